@@ -1,0 +1,107 @@
+"""Converged sampling of the two cuts.
+
+A cut is split into panels on which a polynomial matches every element's phasor. The field is
+summed at the Chebyshev nodes alone and interpolated from there to a dense grid. The panels do not
+depend on the weights, so a taper measures the same alone and in company.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from .geometry import Array, Beam, path_phase
+from .pattern import field
+
+ORDER = 32
+NODES = chebyshev.chebpts1(ORDER)
+NOISE = 1e-8  # in field amplitude: a smaller rise may be interpolation error
+DENSITY = 256
+
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(NODES, ORDER - 1))
+_PROBES = 7
+_MAX_SPLITS = 14
+
+Path = Callable[[Array], tuple[Array, Array]]
+
+
+@cache
+def _upsampler(density: int) -> Array:
+    even = np.linspace(-1, 1, density, endpoint=False)
+    return (chebyshev.chebvander(even, ORDER - 1) @ _TO_SERIES).T
+
+
+def upsample(values: Array, density: int) -> Array:
+    """From (..., panels, ORDER) at the nodes to (..., panels × density), evenly spaced in each."""
+    rows = values.reshape(-1, ORDER)
+    dense = np.empty((len(rows), density), complex)
+    dense.real = np.ascontiguousarray(rows.real) @ _upsampler(density)
+    dense.imag = np.ascontiguousarray(rows.imag) @ _upsampler(density)
+    return dense.reshape(*values.shape[:-2], -1)
+
+
+def panel_nodes(starts: Array, ends: Array) -> Array:
+    """The nodes of each panel, shape (panels, ORDER)."""
+    return starts[:, None] + np.outer(ends - starts, (NODES + 1) / 2)
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A path through the focus. Its coordinate is θ on the angle cut and ln r on the range cut."""
+
+    beam: Beam
+    path: Path
+    focus: float
+    edges: Array
+
+    def coordinates(self, density: int = DENSITY) -> Array:
+        """The dense grid, which holds the focus and both ends, shape (P,)."""
+        inner = np.linspace(self.edges[:-1], self.edges[1:], density, endpoint=False, axis=1)
+        return np.append(inner, self.edges[-1])
+
+    def field(self, weights: Array, density: int = DENSITY) -> Array:
+        """The field of (T, N) weights on the dense grid, shape (T, P)."""
+        points = np.append(panel_nodes(self.edges[:-1], self.edges[1:]), self.edges[-1])
+        values = field(self.beam, weights, *self.path(points))
+        dense = upsample(values[:, :-1].reshape(len(weights), -1, ORDER), density)
+        return np.concatenate([dense, values[:, -1:]], axis=1)
+
+
+@lru_cache(maxsize=8)
+def range_cut(beam: Beam) -> Cut:
+    """θ = θ0, across `beam.range_limits`."""
+
+    def path(log_range: Array) -> tuple[Array, Array]:
+        return np.full_like(log_range, beam.focus_angle), np.exp(-log_range)
+
+    near, far = np.log(beam.range_limits)
+    return _cut(beam, path, near, np.log(beam.focus_range), far)
+
+
+@lru_cache(maxsize=8)
+def angle_cut(beam: Beam) -> Cut:
+    """θ over ±90°, on the arc or the ring."""
+
+    def path(angle: Array) -> tuple[Array, Array]:
+        return angle, beam.angle_cut_nearness(angle)
+
+    return _cut(beam, path, -np.pi / 2, beam.focus_angle, np.pi / 2)
+
+
+def _cut(beam: Beam, path: Path, start: float, focus: float, end: float) -> Cut:
+    """Halve each panel until the series of a few probe elements have converged on it."""
+    probes = np.linspace(-0.5, 0.5, _PROBES) * beam.aperture
+    edges = np.append(np.linspace(start, focus, 4, endpoint=False), np.linspace(focus, end, 5))
+    starts, ends = edges[:-1], edges[1:]
+    for _ in range(_MAX_SPLITS):
+        phase = path_phase(probes, *path(panel_nodes(starts, ends).ravel()), beam.fresnel)
+        tail = _TO_SERIES[-2:] @ np.exp(1j * phase).reshape(-1, ORDER, _PROBES)
+        rough = np.abs(tail).max(axis=(1, 2)) > NOISE
+        if not rough.any():
+            break
+        middles = (starts[rough] + ends[rough]) / 2
+        edges = np.append(edges, middles)
+        starts, ends = np.append(starts[rough], middles), np.append(middles, ends[rough])
+    return Cut(beam, path, focus, np.sort(edges))

@@ -1,0 +1,89 @@
+"""What real phase shifters, attenuators and elements make of a taper."""
+
+import numpy as np
+
+from .geometry import Array
+
+_UNIT = 1 << 40  # densities are summed as whole numbers, so that rounding cannot drop an element
+
+
+def quantise_phase(phase: Array, bits: int) -> Array:
+    """The nearest of 2^bits evenly spaced phases."""
+    step = 2 * np.pi / 2**bits
+    return step * np.round(phase / step)
+
+
+def attenuate(weights: Array, step_db: float | None, range_db: float | None) -> Array:
+    """The nearest attenuator setting for weights with peak 1. Signs are kept.
+
+    An attenuator of limited range cannot switch an element off, so a zero gets its last setting.
+    """
+    with np.errstate(divide="ignore"):
+        loss = -20 * np.log10(np.abs(weights))
+    most = range_db or np.inf
+    if step_db:
+        loss, most = step_db * np.round(loss / step_db), step_db * np.floor(most / step_db + 1e-9)
+    return np.where(weights < 0, -1, 1) * 10 ** (-np.minimum(loss, most) / 20)
+
+
+def error_trials(
+    elements: int, amplitude_db: float, phase: float, dead: float, trials: int, seed: int
+) -> Array:
+    """Each element's complex error factor in each trial, shape (trials, N).
+
+    Amplitude errors are normal in dB and phase errors normal in radians; failures are independent.
+    """
+    generator = np.random.default_rng([seed, 0])
+    level, turn = generator.standard_normal((2, trials, elements))
+    alive = generator.random((trials, elements)) >= dead
+    return alive * np.exp(np.log(10) / 20 * amplitude_db * level + 1j * phase * turn)
+
+
+def error_floor(
+    elements: int, efficiency: float, amplitude_db: float, phase: float, dead: float
+) -> float:
+    """The mean gain that errors add away from the focus: (E|e|² / |E e|² - 1) / (N η)."""
+    spread = np.exp((np.log(10) / 20 * amplitude_db) ** 2 + phase**2) / (1 - dead) - 1
+    return float(spread / (elements * efficiency))
+
+
+def density(weights: Array, keep: int) -> Array:
+    """Each element's chance of being on: in proportion to the taper, at most 1, summing to `keep`.
+
+    What the peak cannot hold goes to the other elements, in proportion again.
+    """
+    shape = np.maximum(weights * np.sign(weights.sum()), 1e-12)
+    full = np.zeros(len(shape), bool)
+    while not full.all():
+        chance = np.where(full, 1, shape * (keep - full.sum()) / shape[~full].sum())
+        if chance.max() <= 1:
+            return chance
+        full |= chance > 1
+    return np.ones(len(shape))
+
+
+def thin_evenly(weights: Array, keep: int) -> Array:
+    """Switch an element on wherever the density's running sum rounds to the next whole number.
+
+    A taper with peak 1 whose own sum rounds to `keep` is its own density.
+    """
+    own = weights.min() >= 0 and abs(weights.sum() - keep) < 0.499
+    return _crossings(weights if own else density(weights, keep), 0.5)
+
+
+def thin_randomly(weights: Array, keep: int, draws: int, seed: int) -> Array:
+    """Draws of exactly `keep` elements, each on with its density, shape (draws, N).
+
+    This is systematic sampling in a random order.
+    """
+    generator, chance = np.random.default_rng([seed, 1]), density(weights, keep)
+    result = np.empty((draws, len(weights)))
+    for row in result:
+        order = generator.permutation(len(weights))
+        row[order] = _crossings(chance[order], generator.uniform(1e-8, 1 - 1e-8))
+    return result
+
+
+def _crossings(chance: Array, offset: float) -> Array:
+    running = np.cumsum(np.round(chance * _UNIT).astype(np.int64)) + int(offset * _UNIT)
+    return np.diff(running // _UNIT, prepend=0).astype(float)

@@ -1,0 +1,64 @@
+"""The beam's own axis: the highest gain over angle at each range, and its half-power ends."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .cuts import panel_nodes, upsample
+from .geometry import Array, Beam, fan, phase_rate
+from .lobes import vertex
+from .pattern import field, normalised, power
+
+_PANEL_PHASE = 38.0  # radians across a panel; its polynomial is then good to 1e-5
+_DENSITY = 256
+_STRIDE = 1.5
+_NEAREST = 1000.0  # the search gives up this many times nearer than the focus
+
+
+def crest(beam: Beam, weights: Array, nearness: float) -> tuple[float, float]:
+    """The angle and gain of the beam's highest point at 1/r. Grating lobes are other beams."""
+    low, high = fan(beam, nearness)
+    panels = int((high - low) * phase_rate(beam, nearness) / _PANEL_PHASE) + 1
+    edges = low + (high - low) / panels * np.arange(panels + 1)
+    values = field(
+        beam, normalised(weights), panel_nodes(edges[:-1], edges[1:]), nearness, fast=True
+    )
+    gain = power(upsample(values, _DENSITY))
+    angles = low + (high - low) / len(gain) * np.arange(len(gain))
+    return vertex(angles, gain, int(np.argmax(gain)))
+
+
+def ridge_ends(beam: Beam, weights: Array, near: float, far: float) -> tuple[float | None, float]:
+    """The near and far range where the crest falls to ½, searched outward from `near` and `far`.
+
+    Those are ranges where the gain is still ½ or more. The far end may be infinite; the near end
+    is None if it was not found, or not sought because the far end is infinite.
+    """
+    centre = 1 / beam.focus_range
+
+    @cache
+    def excess(nearness: float) -> float:
+        return crest(beam, weights, nearness)[1] - 0.5
+
+    outer = _crossing(excess, centre, 1 / far, 0.0)
+    if not outer:
+        return None, np.inf
+    inner = _crossing(excess, centre, 1 / near, _NEAREST * centre)
+    return 1 / inner if inner else None, 1 / outer
+
+
+def _crossing(
+    excess: Callable[[float], float], centre: float, start: float, end: float
+) -> float | None:
+    """Walk from `start` away from `centre`, in growing strides, until `excess` changes sign."""
+    if excess(start) < 2e-6:  # single precision cannot tell this from ½
+        return start
+    while start != end:
+        ahead = centre + _STRIDE * (start - centre)
+        ahead = min(ahead, end) if end > centre else max(ahead, end)
+        if excess(ahead) < 0:
+            return float(brentq(excess, start, ahead, xtol=1e-5 * abs(start - centre)))
+        start = ahead
+    return None

@@ -1,0 +1,80 @@
+"""The near-field Slepian taper of Hussain et al., arXiv:2511.12733, Section IV."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import linalg
+
+from . import closed_forms
+from .concentration import ACCURACY, Region, mainlobe_matrix, total_matrix
+from .geometry import Array, Beam
+
+_LOADING = 0.1
+
+
+@dataclass(frozen=True)
+class Slepian:
+    """Weights with peak 1, and the largest eigenvalues J in falling order."""
+
+    weights: Array
+    eigenvalues: Array
+
+
+def mainlobe_region(beam: Beam, width_factor: float, depth_factor: float) -> Region:
+    """The half-power box of the untapered beam, enlarged in angle and in 1/r."""
+    half = width_factor * closed_forms.beamwidth(beam) / 2
+    near, far = closed_forms.half_power_ranges(beam, depth_factor)
+    return Region(
+        (max(beam.focus_angle - half, -np.pi / 2), min(beam.focus_angle + half, np.pi / 2)),
+        (near, min(far, beam.range_limits[1])),
+    )
+
+
+def design(
+    beam: Beam, width_factor: float, depth_factor: float, centred: bool = False, count: int = 2
+) -> Slepian:
+    """w = |v| for the top eigenvector of A v = J B v, and the `count` largest J.
+
+    With A = F Fᴴ and B = L Lᴴ, the pair shares its eigenvalues with the Gram matrix of L⁻¹F. That
+    is only as large as A's rank, so a direct solver, which close eigenvalues do not slow, is cheap.
+    """
+    positions = _positions(beam.elements, beam.spacing, centred)
+    factor = _low_rank_factor(
+        mainlobe_matrix(positions, mainlobe_region(beam, width_factor, depth_factor))
+    )
+    lower = _total_factor(beam.elements, beam.spacing, beam.range_limits[1], centred)
+    whitened = linalg.solve_triangular(lower, factor, lower=True, check_finite=False)
+    rank = whitened.shape[1]
+    values, vectors = linalg.eigh(
+        linalg.blas.zherk(1.0, whitened, trans=2, lower=1),
+        subset_by_index=(max(0, rank - count), rank - 1),
+        check_finite=False,
+    )
+    top = whitened @ vectors[:, -1]
+    weights = np.abs(linalg.solve_triangular(lower, top, trans="C", lower=True, check_finite=False))
+    return Slepian(weights / weights.max(), values[::-1])
+
+
+def _positions(elements: int, spacing: float, centred: bool) -> Array:
+    return (np.arange(elements) - centred * (elements - 1) / 2) * spacing
+
+
+def _low_rank_factor(matrix: Array) -> Array:
+    """F with F Fᴴ = matrix, by Cholesky with pivoting, shape (N, rank)."""
+    tolerance = ACCURACY * matrix[0, 0].real
+    packed, pivots, rank, _ = linalg.lapack.zpstrf(matrix, tol=tolerance, lower=1, overwrite_a=1)
+    return np.tril(packed[:, :rank])[np.argsort(pivots)]
+
+
+@lru_cache(maxsize=2)  # 64 MB each at N = 2048
+def _total_factor(elements: int, spacing: float, outer: float, centred: bool) -> Array:
+    """B's Cholesky factor. Neither the enlargement factors nor the focus angle change it.
+
+    Below half-wave spacing, weights exist that radiate almost nothing, so B is nearly singular.
+    Diagonal loading, which fades out at d = λ/2, makes those weights cost something.
+    """
+    inner = 0.62 * ((elements - 1) * spacing) ** 1.5
+    matrix = total_matrix(_positions(elements, spacing, centred), (inner, outer))
+    matrix[np.diag_indices(elements)] *= 1 + _LOADING * max(0.0, 1 - 2 * spacing)
+    return linalg.cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)
