@@ -1,0 +1,162 @@
+"""Lessons: Markdown files that set a scenario and quote live numbers. See docs/teaching.md."""
+
+import math
+import re
+import tomllib
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..core import closed_forms, slepian, windows
+from .decoding import decode
+from .edits import Editor
+from .evaluation import Result
+from .links import load_link
+from .memo import Memo
+from .metrics import ALL_METRICS, Metric
+from .quantities import InputError
+from .sliders import SLIDERS
+from .study import Study
+from .tapers import FAMILIES
+from .view import View
+
+BUILT_IN = Path(__file__).parent.parent / "lessons"
+_EIGENVALUES = 24
+_SETTING = re.compile(r"<!--\s*set:\s*(.*?)\s*-->")
+_FIGURE = re.compile(r"\{\{\s*([\w-]+)\.(\w+)\s*\}\}")
+_ARRAY_FIGURES = {
+    "rayleigh_m": "m", "focus_range_m": "m", "depth_limit_m": "m", "focus_rd": "RD", "spacing": "λ", "snr_db": "dB"
+}  # fmt: skip
+_TAPER_FIGURES = {key: metric.unit for key, metric in ALL_METRICS.items()} | {"concentration": ""}
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    text: str
+    settings: str
+
+
+@dataclass(frozen=True)
+class Lesson:
+    name: str
+    title: str
+    slider: str
+    scenario: str
+    equation: str
+    eigenvalues: bool
+    steps: tuple[Step, ...]
+
+    def view(self, step: int) -> View:
+        """The scenario, with what each step up to this one (counted from 1) sets."""
+        editor = Editor()
+        for link in (self.scenario, *(item.settings for item in self.steps[:step])):
+            load_link(editor, link)
+        view = editor.checked()
+        return replace(
+            view, display=replace(view.display, page="learn", lesson=self.name, step=step)
+        )
+
+
+def load_lessons(folder: Path | None = None) -> tuple[dict[str, Lesson], list[InputError]]:
+    """The built-in lessons, then a teacher's own, and an error for each file that was left out."""
+    lessons, errors = {}, []
+    for path in [*sorted(BUILT_IN.glob("*.md")), *(sorted(folder.glob("*.md")) if folder else [])]:
+        try:
+            lesson = _parse(path)
+            lesson.view(len(lesson.steps))
+            lessons[lesson.name] = lesson
+        except (ValueError, OSError) as error:
+            errors.append(InputError(f"lesson {path.name}", str(error)))
+    return lessons, errors
+
+
+def neighbours(lessons: dict[str, Lesson], lesson: Lesson, view: View) -> tuple[str, str]:
+    """The steps before and after the view's, across lessons, as "name/step"; empty at either end."""
+    places = [
+        "",
+        *(f"{item.name}/{n + 1}" for item in lessons.values() for n in range(len(item.steps))),
+        "",
+    ]
+    here = places.index(f"{lesson.name}/{min(view.display.step, len(lesson.steps))}")
+    return places[here - 1], places[here + 1]
+
+
+def _parse(path: Path) -> Lesson:
+    parts = re.split(r"^\+\+\+[ \t]*$", decode(path.read_bytes()), maxsplit=2, flags=re.MULTILINE)
+    if len(parts) != 3:
+        raise ValueError("it must open with settings between two lines of +++")
+    head, sections = tomllib.loads(parts[1]), re.split(r"^## +(.*)$", parts[2], flags=re.MULTILINE)
+    if head.get("format") != 1:
+        raise ValueError("its settings must say format = 1")
+    if str(head.get("slider")) not in SLIDERS:
+        raise ValueError("slider must be one of " + ", ".join(SLIDERS))
+    steps = tuple(
+        Step(title.strip(), _SETTING.sub("", text).strip(), "&".join(_SETTING.findall(text)))
+        for title, text in zip(sections[1::2], sections[2::2], strict=True)
+    )
+    if not 1 <= len(steps) <= 50 or sections[0].strip():
+        raise ValueError("all its text must be in 1 to 50 steps, each under a ## heading")
+    for owner, key in _FIGURE.findall(parts[2]):
+        if key not in (
+            _ARRAY_FIGURES if owner == "array" else _TAPER_FIGURES if owner in FAMILIES else ()
+        ):
+            raise ValueError(f"{{{{{owner}.{key}}}}} is not a known figure")
+    name = (
+        re.sub(r"[^a-z0-9]+", "-", re.sub(r"^\d+\W", "", path.stem.lower())).strip("-") or "lesson"
+    )
+    scenario, equation = (str(head.get(key, "")) for key in ("scenario", "equation"))
+    return Lesson(
+        name,
+        str(head.get("title", name)),
+        head["slider"],
+        scenario,
+        equation,
+        head.get("show") == "eigenvalues",
+        steps,
+    )
+
+
+def fill(text: str, study: Study) -> str:
+    """Replace each {{owner.key}} by its present value and unit."""
+    scenario = study.view.scenario
+    array = scenario.to_dict() | {
+        "depth_limit_m": closed_forms.depth_limit(scenario.beam) * scenario.wavelength_m,
+        "snr_db": study.view.display.snr_db,
+    }
+
+    def figure(match: re.Match[str]) -> str:
+        owner, key = match.groups()
+        if owner == "array":
+            return f"**{float(f'{array[key]:.3g}'):g} {_ARRAY_FIGURES[key]}**"
+        results = [result for result in study.results.values() if result.taper.family == owner]
+        if not results:
+            return f"(add {FAMILIES[owner].label} to see this)"
+        if key == "concentration":
+            return "".join(
+                f"**{value:.4g}**" for value in concentrations(results[-1], study.memo)[:1]
+            )
+        value, unit = study.values(results[-1]).get(key), _TAPER_FIGURES[key]
+        if value is None or math.isinf(value):
+            return "**undefined**" if value is None else "**infinite**"
+        return f"**{Metric('', unit, '').format(value)}{unit if unit == '°' else f' {unit}'.rstrip()}**"
+
+    return _FIGURE.sub(figure, text)
+
+
+def concentrations(result: Result, memo: Memo) -> list[float]:
+    """The largest eigenvalues of a classical or near-field Slepian's problem; none for others."""
+    taper, beam = result.taper, result.scenario.beam
+    if taper.family == "dpss":
+        return list(
+            windows.dpss_concentrations(beam.elements, taper.values[0], _EIGENVALUES).tolist()
+        )
+    if not taper.is_slepian:
+        return []
+
+    def compute() -> list[float]:
+        found = slepian.design(
+            beam, taper.values[0], taper.values[1], taper.family != "slepian", _EIGENVALUES
+        )
+        return list(found.eigenvalues.tolist())
+
+    return list(memo("design", (beam, taper.spec, _EIGENVALUES), compute))

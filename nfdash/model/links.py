@@ -1,0 +1,99 @@
+"""A View as a link and as a scenario file. Both are versioned and need no state on a server."""
+
+import json
+from typing import Any
+from urllib.parse import parse_qsl, quote, urlencode
+
+from .decoding import decode
+from .edits import Editor
+from .quantities import InputError, quoted
+from .view import View
+
+VERSION = 1
+_FORMAT = "nfdash-scenario"
+_ALWAYS = ("elements", "frequency", "focus-range", "focus-angle")
+# A longer link goes after "#", which browsers keep to themselves, so no server or proxy limits it.
+_LONGEST_QUERY = 2000
+_MOST_FIELDS = 200
+_TRACKING = ("utm_", "fbclid", "gclid")  # added by mail and chat services
+
+
+def to_query(view: View) -> str:
+    pairs = [
+        ("v", str(VERSION)),
+        *_settings(view).items(),
+        *(("taper", t.spec) for t in view.tapers),
+    ]
+    return urlencode(pairs, safe=":,", quote_via=quote)
+
+
+def to_link(view: View) -> str:
+    """What follows the page's path in its URL."""
+    query = to_query(view)
+    return ("?" if len(query) <= _LONGEST_QUERY else "#") + query
+
+
+def link_pairs(link: str) -> list[tuple[str, str]]:
+    """The names and values in a query string, a fragment or a whole URL."""
+    text = link.strip()
+    if text.lower().startswith(("http://", "https://", "/")):
+        text = text[min((text.index(c) for c in "?#" if c in text), default=len(text)) :]
+    try:
+        text = text.lstrip("?").replace("#", "&").replace("&amp;", "&")
+        pairs = parse_qsl(text, keep_blank_values=True, max_num_fields=_MOST_FIELDS)
+    except ValueError:
+        raise InputError(
+            "link", f"it is garbled; it may hold {_MOST_FIELDS} settings at most"
+        ) from None
+    return [(name, value) for name, value in pairs if not name.startswith(_TRACKING)]
+
+
+def load_link(editor: Editor, link: str) -> None:
+    """Load all that is good in a link; the editor keeps an error for each part that is not."""
+    try:
+        pairs = link_pairs(link)
+    except InputError as error:
+        editor.errors.append(error)
+        return
+    for version in {value for name, value in pairs if name == "v"} - {str(VERSION)}:
+        editor.errors.append(_version_error("v", version))
+    editor.load(pair for pair in pairs if pair[0] != "v")
+
+
+def to_scenario_file(view: View) -> str:
+    tapers = [taper.spec for taper in view.tapers]
+    data = {"format": _FORMAT, "version": VERSION, "settings": _settings(view), "tapers": tapers}
+    return json.dumps(data, indent=2) + "\n"
+
+
+def load_scenario_file(editor: Editor, content: bytes) -> None:
+    """Replace the editor's view with the file's."""
+    try:
+        data: Any = json.loads(decode(content))
+    except (ValueError, RecursionError) as error:
+        raise InputError("scenario", f"the file is not valid JSON: {str(error)[:80]}") from None
+    if not isinstance(data, dict) or data.get("format") != _FORMAT:
+        raise InputError(
+            "scenario", f'the file lacks "format": "{_FORMAT}"; give an exported scenario'
+        )
+    if data.get("version") != VERSION:
+        raise _version_error("scenario", data.get("version"))
+    settings, tapers = data.get("settings", {}), data.get("tapers", [])
+    if (
+        not isinstance(settings, dict)
+        or not isinstance(tapers, list)
+        or len(settings) + len(tapers) > _MOST_FIELDS
+    ):
+        raise InputError("scenario", '"settings" must be an object and "tapers" a short list')
+    editor.start_from(View())
+    editor.load([*settings.items(), *(("taper", spec) for spec in tapers)])
+
+
+def _settings(view: View) -> dict[str, str]:
+    scenario = view.scenario.texts(defaults=True)
+    return {name: scenario[name] for name in _ALWAYS} | view.texts()
+
+
+def _version_error(name: str, version: object) -> InputError:
+    problem = f"version {quoted(version)} is not known; this nfdash reads version {VERSION}"
+    return InputError(name, f"{problem}, so it may need an upgrade")

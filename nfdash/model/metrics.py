@@ -1,0 +1,158 @@
+"""The metrics as users see them: keys, headings, definitions, units and reasons for having none."""
+
+import math
+from dataclasses import dataclass
+
+from ..core.metrics import Measurement, Span
+from ..core.pattern import decibels
+
+Values = dict[str, float | None]
+
+
+@dataclass(frozen=True)
+class Metric:
+    label: str
+    unit: str
+    definition: str
+    higher_is_better: bool = False
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def format(self, value: float | None) -> str:
+        if value is None:
+            return "undefined"
+        if math.isinf(value):
+            return "∞"
+        if self.unit == "m" or (self.unit == "°" and 0 < abs(value) < 0.1):
+            return f"{value:.0f}" if 100 <= value < 1e6 else f"{value:#.3g}".rstrip(".")
+        return f"{value:z.2f}"
+
+
+METRICS = {
+    "psll_range_db": Metric(
+        "Range PSLL",
+        "dB",
+        "Peak sidelobe level: the highest gain outside the mainlobe on the range cut.",
+    ),
+    "psll_angle_db": Metric(
+        "Angle PSLL",
+        "dB",
+        "Peak sidelobe level: the highest gain outside the mainlobe on the angle cut.",
+    ),
+    "isll_range_db": Metric(
+        "Range ISLL",
+        "dB",
+        "Integrated sidelobe level: gain summed outside the mainlobe over gain summed inside it, "
+        "along the range cut in steps of dr/r.",
+    ),
+    "isll_angle_db": Metric(
+        "Angle ISLL",
+        "dB",
+        "Integrated sidelobe level: gain summed outside the mainlobe over gain summed inside it, "
+        "along the angle cut.",
+    ),
+    "beamdepth_m": Metric(
+        "Beamdepth", "m", "The stretch of the range cut that gets at least half power."
+    ),
+    "beamwidth_deg": Metric(
+        "Beamwidth", "°", "The stretch of the angle cut that gets at least half power."
+    ),
+    "ridge_depth_m": Metric(
+        "Ridge depth",
+        "m",
+        "The half-power depth along the beam's own axis. It exceeds the beamdepth when the beam is "
+        "tilted and the range cut slices across it.",
+    ),
+    "efficiency": Metric(
+        "Efficiency",
+        "",
+        "The gain at the focus against an untapered array of the same total power: (Σw)²/(N Σw²).",
+        higher_is_better=True,
+    ),
+    "tilt_deg": Metric(
+        "Tilt",
+        "°",
+        "The angle between the range cut and the beam's axis, which runs from the taper's centroid "
+        "through the focus.",
+    ),
+    "mainlobe_range_m": Metric(
+        "Range mainlobe",
+        "m",
+        "Between the first minimum on each side of the focus on the range cut.",
+    ),
+    "mainlobe_angle_deg": Metric(
+        "Angle mainlobe",
+        "°",
+        "Between the first minimum on each side of the focus on the angle cut.",
+    ),
+}
+SIDELOBE_KEYS = tuple(METRICS)[:4]
+TABLE_KEYS = tuple(METRICS)[:9]
+EXTRA_METRICS = {
+    "gain_loss_db": Metric(
+        "Gain loss",
+        "dB",
+        "The gain lost at the focus against the ideal taper of the same total power.",
+    ),
+    "leakage_db": Metric(
+        "Leakage", "dB", "The beam's gain at the second user, against its gain at the focus."
+    ),
+    "sir_db": Metric(
+        "SIR",
+        "dB",
+        "Signal over interference for each user, when both get a beam with this taper.",
+        True,
+    ),
+    "sum_rate": Metric(
+        "Sum rate",
+        "bit/s/Hz",
+        "The two users' Shannon rates together, counting noise, leakage and the gain that the taper gives up.",
+        True,
+    ),
+}
+ALL_METRICS = METRICS | EXTRA_METRICS
+
+_NO_SIDELOBE = "the {} cut has no minimum, so nothing lies outside the mainlobe"
+REASONS = {
+    **{key: _NO_SIDELOBE.format(key.split("_")[1]) for key in SIDELOBE_KEYS},
+    "beamdepth_m": "the gain is still above half power at the near end of the range cut",
+    "beamwidth_deg": "the gain is still above half power at an end of the angle cut",
+    "ridge_depth_m": "the beam stays above half power all the way in to the array",
+}
+
+
+def metric_values(measured: Measurement, tilt: float, wavelength_m: float) -> Values:
+    """A measurement in dB, metres and degrees. None is undefined, for the cause in REASONS."""
+    along, across, degree = measured.range, measured.angle, math.degrees(1)
+    near, far = map(math.exp, along.mainlobe)
+    return {
+        "psll_range_db": level_db(along.peak),
+        "psll_angle_db": level_db(across.peak),
+        "isll_range_db": level_db(along.integrated),
+        "isll_angle_db": level_db(across.integrated),
+        "beamdepth_m": _extent(measured.depth, wavelength_m),
+        "beamwidth_deg": _extent(across.half_power, degree),
+        "ridge_depth_m": _extent(measured.ridge, wavelength_m),
+        "efficiency": measured.efficiency,
+        "tilt_deg": round(tilt * degree, 4) + 0.0,
+        "mainlobe_range_m": _extent((near, far), wavelength_m),
+        "mainlobe_angle_deg": _extent(across.mainlobe, degree),
+    }
+
+
+def level_db(ratio: float | None) -> float | None:
+    return None if ratio is None else float(decibels(ratio))
+
+
+def json_values(values: Values) -> dict[str, float | str | None]:
+    """JSON has no infinity, so an infinite depth is the text "inf"."""
+    return {key: "inf" if value == math.inf else value for key, value in values.items()}
+
+
+def _extent(span: Span, scale: float) -> float | None:
+    low, high = span
+    if high == math.inf:
+        return math.inf
+    return None if low is None or high is None else (high - low) * scale

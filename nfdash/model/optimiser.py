@@ -1,0 +1,259 @@
+"""Design to a specification: sweep the Slepians, refine the most promising, and judge the results.
+
+The work comes in short steps with no state between them but their results, so the page can run it
+one request at a time. Every figure that is judged or reported comes from the ordinary metrics.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.optimise import Goal, refine
+from . import sweep
+from .evaluation import Result, evaluate, measure_designs
+from .memo import Memo, no_memo
+from .metrics import METRICS, Values, json_values
+from .quantities import Distance, InputError
+from .scenario import Scenario, Specification
+from .tapers import Taper, parse_taper
+
+NAME = "Optimised"
+_EXTENTS = ("mainlobe_range_m", "mainlobe_angle_deg")
+_WORTHWHILE_DB = 1.0  # over the best Slepian: no further start is tried after such a gain
+_FAR_OFF_DB = 100.0
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One of the user's limits, and the value that a design has."""
+
+    key: str
+    bound: float
+    value: float | None
+
+    @property
+    def excess(self) -> float:
+        """How far the limit is missed, in the metric's unit: 0 if met, infinite if undefined."""
+        if self.value is None:
+            return math.inf
+        return max(
+            0.0, (self.bound - self.value) * (1 if METRICS[self.key].higher_is_better else -1)
+        )
+
+    @property
+    def met(self) -> bool:
+        return self.excess == 0
+
+    @property
+    def shortfall_db(self) -> float:
+        """The miss on one scale for all limits: 10 % too wide is 4 dB, 10 % too lossy under 2."""
+        if self.met or self.value is None or METRICS[self.key].unit == "dB":
+            return min(self.excess, _FAR_OFF_DB)
+        scale = 40 if self.key == "efficiency" else 100
+        return min(scale * abs(math.log10(self.value / self.bound)), _FAR_OFF_DB)
+
+    def __str__(self) -> str:
+        metric = METRICS[self.key]
+        unit, sign = (
+            f" {metric.unit}".rstrip().replace(" °", "°"),
+            "≥" if metric.higher_is_better else "≤",
+        )
+        verdict = "met" if self.met else "missed"
+        if 0 < self.excess < math.inf:
+            verdict += f" by {self.excess:.3g}{unit}"
+        return f"{metric.label} {sign} {self.bound:.4g}{unit}: {verdict}, at {metric.format(self.value)}{unit * (self.value is not None)}"
+
+
+@dataclass(frozen=True)
+class Optimised:
+    """The design that was found, the Slepian it grew from, and how it stands against each limit."""
+
+    result: Result
+    start: Result
+    objective: str
+    limits: tuple[Limit, ...]
+
+    @property
+    def met(self) -> bool:
+        return self.result.metrics[self.objective] is not None and all(x.met for x in self.limits)
+
+    def summary(self) -> list[str]:
+        metric, (before, after) = (
+            METRICS[self.objective],
+            (r.metrics[self.objective] for r in (self.start, self.result)),
+        )
+        lines = [
+            f"{metric.heading}: {metric.format(after)}, from {metric.format(before)} for {self.start.taper.label}"
+        ]
+        if after is None:
+            lines.append(f"Nothing to lower: {self.result.undefined[self.objective]}")
+        return lines + [str(limit) for limit in self.limits]
+
+    def to_dict(self) -> dict[str, Any]:
+        limits = [
+            {
+                "metric": x.key,
+                "met": x.met,
+                **json_values({"limit": x.bound, "value": x.value, "missed_by": x.excess}),
+            }
+            for x in self.limits
+        ]
+        start = {"taper": self.start.taper.spec, "metrics": json_values(self.start.metrics)}
+        return {"minimize": self.objective, "met": self.met, "limits": limits, "start": start}
+
+
+@dataclass(frozen=True)
+class Search:
+    scenario: Scenario
+    specification: Specification
+    memo: Memo = no_memo
+
+    @property
+    def objective(self) -> str:
+        return f"psll_{self.specification.minimize}_db"
+
+    @property
+    def factors(self) -> list[sweep.Factors]:
+        """The whole sweep up to N = 256. Beyond, its coarser parts, to bound the time."""
+        count = self.scenario.elements
+        return sweep.GRID[
+            : 400 if count <= 256 else 100 if count <= 512 else 25 if count <= 1024 else 9
+        ]
+
+    @property
+    def attempts(self) -> int:
+        return 4 if self.scenario.beam.aperture <= 256 else 2
+
+    @property
+    def needs_ridge(self) -> bool:
+        return self.specification.max_ridge_depth is not None
+
+    def limits(self, values: Values) -> tuple[Limit, ...]:
+        wanted = self.specification
+        bounds = {
+            "psll_range_db": wanted.max_psll_range_db,
+            "psll_angle_db": wanted.max_psll_angle_db,
+            "beamdepth_m": self._metres(wanted.max_beamdepth),
+            "beamwidth_deg": wanted.max_beamwidth_deg,
+            "ridge_depth_m": self._metres(wanted.max_ridge_depth),
+            "efficiency": wanted.min_efficiency,
+        }
+        return tuple(
+            Limit(key, bound, values[key]) for key, bound in bounds.items() if bound is not None
+        )
+
+    def rank(self, values: Values) -> tuple[float, float]:
+        """Lower is better: first by how far the limits are missed, then by the objective."""
+        level = values[self.objective]
+        missed = sum(limit.shortfall_db for limit in self.limits(values))
+        return (missed + _FAR_OFF_DB, 0.0) if level is None else (missed, level)
+
+    def starts(self, rows: Sequence[Values]) -> list[Taper]:
+        """The swept designs to refine, in order. The best as it stands is always among them.
+
+        A start scores by its level, its misses and the size of its mainlobe, all in dB, so that a
+        wide mainlobe has to earn its place.
+        """
+
+        def promise(index: int) -> float:
+            area = math.prod(rows[index][key] or math.inf for key in _EXTENTS)
+            return sum(self.rank(rows[index])) + 10 * math.log10(area)
+
+        built = [index for index, row in enumerate(rows) if row["efficiency"]]
+        if not built:
+            raise InputError(
+                "focus-range", "no Slepian can be built here to start from; focus farther"
+            )
+        chosen: dict[float, int] = {}  # one to a beamwidth factor, as neighbours end up alike
+        for index in sorted(built, key=promise):
+            chosen.setdefault(self.factors[index][0], index)
+        first, *rest = chosen.values()
+        order = dict.fromkeys([first, min(built, key=lambda index: self.rank(rows[index])), *rest])
+        return [Taper("slepian", self.factors[index]) for index in order][: self.attempts]
+
+    def attempt(self, start: Taper) -> Taper:
+        """The best design on the way from `start` whose mainlobes kept their extent."""
+        key = (self.scenario, self.specification, start.spec)
+        return parse_taper(self.memo("optimise", key, lambda: self._refine(start).spec))
+
+    def outcome(self, rows: Sequence[Values], tried: Sequence[Taper]) -> Optimised | None:
+        """The result, given the attempts so far, or None if another start should be tried."""
+        starts = self.starts(rows)
+        found = evaluate(self.scenario, tried, memo=self.memo).tapers
+        index = min(range(len(found)), key=lambda i: self.rank(found[i].metrics))
+        (missed, level), swept = self.rank(found[index].metrics), min(map(self.rank, rows))
+        if len(tried) < len(starts) and (missed or (missed, level + _WORTHWHILE_DB) > swept):
+            return None
+        start = evaluate(self.scenario, starts[index], memo=self.memo).tapers[0]
+        return Optimised(found[index], start, self.objective, self.limits(found[index].metrics))
+
+    def _refine(self, start: Taper) -> Taper:
+        first = evaluate(self.scenario, start, memo=self.memo).tapers[0]
+        if first.metrics[self.objective] is None:
+            return start
+        growth = self.specification.mainlobe_growth_percent / 100
+        goals = [self._goal(allowance) for allowance in sorted({0.1, (0.1 + growth) / 2, growth})]
+        path = [
+            w
+            for goal in goals
+            for w in refine(self.scenario.beam, first.weights, first.measurement, goal)
+        ]
+        # A link keeps 21 bits of each weight, so that is what gets measured.
+        tapers = [parse_taper(Taper.from_weights(row, NAME).spec) for row in path]
+        designs = [taper.design(self.scenario.beam) for taper in tapers]
+        results = measure_designs(self.scenario, tapers, designs, ridge=self.needs_ridge)
+
+        def kept_extent(result: Result) -> bool:
+            ratios = ((result.metrics[key] or 0) / (first.metrics[key] or 1) for key in _EXTENTS)
+            return all(abs(ratio - 1) <= growth for ratio in ratios)
+
+        return min([first, *filter(kept_extent, results)], key=lambda r: self.rank(r.metrics)).taper
+
+    def _goal(self, growth: float) -> Goal:
+        wanted, wavelength_m = self.specification, self.scenario.wavelength_m
+        depth, ridge = self._metres(wanted.max_beamdepth), self._metres(wanted.max_ridge_depth)
+        return Goal(
+            minimise_range=wanted.minimize == "range",
+            range_level=wanted.max_psll_range_db,
+            angle_level=wanted.max_psll_angle_db,
+            depth=depth and depth / wavelength_m,
+            width=wanted.max_beamwidth_deg and math.radians(wanted.max_beamwidth_deg),
+            ridge=ridge and ridge / wavelength_m,
+            efficiency=wanted.min_efficiency,
+            growth=growth,
+        )
+
+    def _metres(self, length: Distance | None) -> float | None:
+        return length.metres(self.scenario.rayleigh_m) if length else None
+
+    def advance(self, rows: list[Values], tried: list[Taper]) -> Optimised | None:
+        """Take one step, which extends `rows` or `tried`. Gives the result after the last."""
+        if len(rows) < len(self.factors):
+            batch = self.factors[len(rows) : len(rows) + sweep.step_size(self.scenario)]
+            rows += sweep.measure_factors(
+                self.scenario, batch, ridge=self.needs_ridge, memo=self.memo
+            )
+            return None
+        if len(tried) < len(starts := self.starts(rows)):
+            tried.append(self.attempt(starts[len(tried)]))
+        return self.outcome(rows, tried)
+
+    def progress(self, rows: Sequence[Values], tried: Sequence[Taper]) -> float:
+        """The share of the work done, at most."""
+        return 0.7 * len(rows) / len(self.factors) + 0.3 * len(tried) / self.attempts
+
+
+def optimize(
+    scenario: Scenario,
+    specification: Specification,
+    progress: Callable[[float], object] | None = None,
+) -> Optimised:
+    """Find a non-negative taper for the specification. `progress` is called with the share done."""
+    search = Search(scenario, specification)
+    rows: list[Values] = []
+    tried: list[Taper] = []
+    while not (found := search.advance(rows, tried)):
+        if progress:
+            progress(search.progress(rows, tried))
+    return found

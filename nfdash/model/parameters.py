@@ -1,0 +1,61 @@
+"""Parameters: one declaration of each drives validation, the page, links and the command line."""
+
+from dataclasses import dataclass, field, fields, replace
+from functools import cache
+from typing import Any
+
+from .quantities import InputError, Kind, quoted
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`name` is the flag, the link key and the page id. A default of None means it can be off."""
+
+    name: str
+    label: str
+    kind: Kind
+    default: Any
+    help: str = ""
+    attribute: str = ""
+
+    def read(self, value: object) -> Any:
+        empty = value is None or (isinstance(value, str) and not value.strip())
+        if self.default is None and (empty or (isinstance(value, str) and value == "off")):
+            return None
+        try:
+            return self.kind.read(value)
+        except ValueError as hint:
+            problem = "it is empty" if empty else f"{quoted(value)} is not allowed"
+            cause = f" ({hint})" if hint.args else ""
+            raise InputError(self.name, f"{problem}{cause}; give {self.kind.allowed}") from None
+
+    def write(self, value: Any) -> str:
+        return "" if value is None else self.kind.write(value)
+
+
+def parameter(name: str, label: str, kind: Kind, default: Any = None, help: str = "") -> Any:
+    """Declare a field of a Group."""
+    return field(
+        default=default, metadata={"parameter": Parameter(name, label, kind, default, help)}
+    )
+
+
+@dataclass(frozen=True)
+class Group:
+    """Parameters that belong together. Each takes a number or text, and is checked on creation."""
+
+    def __post_init__(self) -> None:
+        for item in parameters_of(type(self)):
+            value = getattr(self, item.attribute)
+            if value is not item.default:
+                object.__setattr__(self, item.attribute, item.read(value))
+
+    def texts(self, *, defaults: bool = False) -> dict[str, str]:
+        """Each parameter's canonical text by name; those at their default only on request."""
+        values = ((item, getattr(self, item.attribute)) for item in parameters_of(type(self)))
+        return {item.name: item.write(v) for item, v in values if defaults or v != item.default}
+
+
+@cache
+def parameters_of(group: type) -> tuple[Parameter, ...]:
+    return tuple(replace(f.metadata["parameter"], attribute=f.name) for f in fields(group))

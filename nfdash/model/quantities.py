@@ -1,0 +1,215 @@
+"""Read values as people type them, and write them back in one canonical way."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any, NamedTuple, Protocol
+
+_DASHES = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"\u00ba": "°"}
+)
+_QUANTITY = re.compile(r"([+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?) ?(.*)")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message is one line and names the field."""
+
+    def __init__(self, name: str, problem: str) -> None:
+        super().__init__(f"{name}: {problem}")
+        self.name, self.problem = name, problem
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.name, self.problem)
+
+
+def quoted(value: object) -> str:
+    """A user's value, shortened and on one line, for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def plain(text: str) -> str:
+    """Lower case, with ordinary digits, spaces and minus signs."""
+    return " ".join(unicodedata.normalize("NFKC", text.translate(_DASHES)).lower().split())
+
+
+def short(number: float) -> str:
+    """A number without float noise or a needless tail."""
+    return f"{number + 0.0:.12g}".replace("e+", "e")
+
+
+def rounded(number: float, digits: int) -> float:
+    """To that many significant digits."""
+    return float(f"{number:.{digits}g}")
+
+
+def split_quantity(value: object, whole: bool = False) -> tuple[float, str]:
+    """The number and the lower-case unit. Raises ValueError, with a hint where one helps."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number, unit = float(value) if abs(value) < 1e300 else math.inf, ""
+    elif isinstance(value, str) and (match := _QUANTITY.fullmatch(plain(value[:200]))):
+        digits, unit = match.groups()
+        if _GROUPED.fullmatch(digits):
+            if not whole:
+                raise ValueError("the comma could mark decimals or thousands, so use a point")
+            digits = digits.replace(",", "")
+        number = float(digits.replace(",", "."))
+    else:
+        raise ValueError
+    if not math.isfinite(number):
+        raise ValueError
+    return number, unit
+
+
+class Kind(Protocol):
+    """A type of value: how it is read, written and described."""
+
+    @property
+    def allowed(self) -> str: ...
+    def read(self, value: object) -> Any: ...
+    def write(self, value: Any) -> str: ...
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number within limits. `units` maps each accepted suffix to its size."""
+
+    low: float
+    high: float
+    unit: str = ""
+    units: Mapping[str, float] = field(default_factory=dict)
+    whole: bool = False
+
+    @property
+    def allowed(self) -> str:
+        noun = "a whole number" if self.whole else "a number"
+        return f"{noun} from {self.write(self.low)} to {self.write(self.high)} {self.unit}".strip()
+
+    def read(self, value: object) -> float:
+        number, unit = split_quantity(value, self.whole)
+        size = {"": 1, self.unit.lower(): 1, **self.units}.get(unit)
+        if size is None:
+            raise ValueError
+        number = rounded(number * size, 12) + 0.0
+        if not self.low <= number <= self.high or (self.whole and number % 1):
+            raise ValueError
+        return int(number) if self.whole else number
+
+    def write(self, value: float) -> str:
+        return short(value)
+
+
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "km": 1e3}
+DEGREES = {"°": 1.0, "deg": 1.0, "degree": 1.0, "degrees": 1.0, "rad": 180 / math.pi}
+PERCENT = {"%": 0.01}
+_HERTZ = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
+
+
+class Frequency:
+    """Hertz. Typed text under 1000 with no unit is in GHz, as no such hertz value is allowed."""
+
+    allowed = "a frequency from 1 kHz to 10 THz, such as 15GHz"
+    _number = Number(1e3, 1e13, units={unit.lower(): size for unit, size in _HERTZ.items()})
+
+    def read(self, value: object) -> float:
+        number, unit = split_quantity(value)
+        in_gigahertz = isinstance(value, str) and not unit and number < 1000
+        return self._number.read(number * 1e9 if in_gigahertz else value)
+
+    def write(self, value: float) -> str:
+        unit = next(unit for unit, size in _HERTZ.items() if value >= size)
+        return short(value / _HERTZ[unit]) + unit
+
+
+class Distance(NamedTuple):
+    """A range in metres ("m") or in Rayleigh distances ("RD")."""
+
+    value: float
+    unit: str
+
+    def __str__(self) -> str:
+        return short(self.value) + self.unit
+
+    def metres(self, rayleigh_m: float) -> float:
+        return self.value * rayleigh_m if self.unit == "RD" else self.value
+
+
+@dataclass(frozen=True)
+class Length:
+    """A positive Distance. A bare number is in metres."""
+
+    allowed: str = "a positive length, such as 0.3m or 0.002RD"
+
+    def read(self, value: object) -> Distance:
+        number, unit = split_quantity(str(value) if isinstance(value, Distance) else value)
+        if not 1e-12 <= number <= 1e15:
+            raise ValueError
+        if unit.replace("_", "") == "rd":
+            return Distance(rounded(number, 12), "RD")
+        return Distance(Number(1e-12, 1e15, units=METRES).read(f"{number!r}{unit}"), "m")
+
+    def write(self, value: Distance) -> str:
+        return str(value)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of a few words. `options` maps each to its label."""
+
+    options: Mapping[str, str]
+
+    @property
+    def allowed(self) -> str:
+        return "one of " + ", ".join(self.options)
+
+    def read(self, value: object) -> str:
+        if not isinstance(value, str) or plain(value) not in self.options:
+            raise ValueError
+        return plain(value)
+
+    def write(self, value: str) -> str:
+        return value
+
+
+@dataclass(frozen=True)
+class Zoom:
+    """The part of a plot in view: "auto", "whole", or a low and a high limit for each axis."""
+
+    axes: tuple[Number, ...]
+
+    @property
+    def allowed(self) -> str:
+        return "auto, whole or " + ",".join(["LOW,HIGH"] * len(self.axes))
+
+    def read(self, value: object) -> str | tuple[float, ...]:
+        if isinstance(value, str) and value in ("auto", "whole"):
+            return value
+        parts = value if isinstance(value, tuple) else str(value).split(",")
+        if len(parts) != 2 * len(self.axes):
+            raise ValueError
+        limits = tuple(self.axes[index // 2].read(part) for index, part in enumerate(parts))
+        for low, high in zip(limits[::2], limits[1::2], strict=True):
+            if high - low <= 1e-9 * max(abs(low), abs(high), 1e-6):
+                raise ValueError
+        return limits
+
+    def write(self, value: str | tuple[float, ...]) -> str:
+        return value if isinstance(value, str) else ",".join(map(short, value))
+
+
+class Slug:
+    """A name made of letters, digits and hyphens."""
+
+    allowed = "a name of letters, digits and hyphens"
+
+    def read(self, value: object) -> str:
+        if not isinstance(value, str) or not re.fullmatch(r"[a-z0-9-]{1,60}", value):
+            raise ValueError
+        return value
+
+    def write(self, value: str) -> str:
+        return value

@@ -1,0 +1,115 @@
+"""Results as the JSON document and as plain-text tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .metrics import ALL_METRICS, METRICS, json_values
+from .study import Study
+
+
+def document(study: Study) -> dict[str, Any]:
+    """The JSON of `nfdash metrics` and of /api/metrics."""
+    data = study.evaluation.to_dict()
+    for entry, result in zip(data["tapers"], study.evaluation.tapers, strict=True):
+        entry["metrics"] = json_values(study.values(result))
+    return data | {"notices": study.notices}
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Columns of text, the first flush left and the others flush right."""
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return "\n".join(
+        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
+        for name, *cells in rows
+    )
+
+
+def describe(study: Study) -> str:
+    """The scenario in one line."""
+    scenario, texts = study.view.scenario, study.view.scenario.texts(defaults=True)
+    return (
+        f"N = {scenario.elements}, {texts['frequency']}, spacing {scenario.spacing:g} λ, focus "
+        f"{scenario.focus_range_m:.4g} m ({scenario.focus_rd:.4g} RD) at {scenario.focus_angle_deg:g}°, {scenario.model} model"
+    )
+
+
+def metrics_text(study: Study) -> str:
+    """One row to a metric and one column to a taper, then the notices."""
+    results = study.results.values()
+    values = [study.values(result) for result in results]
+    rows = [["", *map(study.label, study.results)]]
+    for key in dict.fromkeys([*METRICS, *study.columns]):
+        rows.append(
+            [ALL_METRICS[key].heading, *(ALL_METRICS[key].format(row[key]) for row in values)]
+        )
+        if key in (study.selected.spread or ()):
+            rows.append(
+                ["  with errors, 5 to 95 %", *(spread_text((r.spread or {})[key]) for r in results)]
+            )
+    return "\n\n".join(
+        filter(None, [describe(study), aligned(rows), "\n".join(study.undefined + study.notices)])
+    )
+
+
+def spread_text(spread: dict[str, float] | None) -> str:
+    return f"{spread['p5']:z.1f} to {spread['p95']:z.1f}" if spread else "undefined"
+
+
+def paper_cell(key: str, cell: dict[str, Any]) -> tuple[str, str, str]:
+    """The printed value, the computed value and their difference."""
+    if cell["printed"] is None:
+        return "NA", METRICS[key].format(cell["computed"]), ""
+    digits = 3 if METRICS[key].unit == "m" else 2
+    return (
+        f"{cell['printed']:.2f}",
+        METRICS[key].format(cell["computed"]),
+        f"{cell['difference']:+z.{digits}f}",
+    )
+
+
+def paper_verdict(data: dict[str, Any]) -> str:
+    limits = data["tolerances"]
+    return (
+        f"{data['within_tolerance']} of the {data['compared']} printed numbers lie within "
+        f"{limits['dB']} dB, {limits['m']} m or {limits['°']}° of the computed ones."
+    )
+
+
+CLOSED_FORM_HEADINGS = ("Quantity", "Formula", "Closed form", "Fresnel sum", "Exact sum")
+
+
+def closed_form_rows(data: dict[str, Any]) -> list[list[str]]:
+    return [
+        [value if isinstance(value, str) else f"{value:.4g}" for value in row.values()]
+        for row in data["closed_forms"]
+    ]
+
+
+def paper_text(data: dict[str, Any]) -> str:
+    keys = list(data["table_2"][0]["cells"])
+    table = [["Table II", *(METRICS[key].heading for key in keys)]]
+    for row in data["table_2"]:
+        printed, computed, differences = zip(
+            *(paper_cell(key, row["cells"][key]) for key in keys), strict=True
+        )
+        flagged = (
+            ("" if row["cells"][key]["within_tolerance"] else "* ") + text
+            for key, text in zip(keys, differences, strict=True)
+        )
+        table += [
+            [f"{row['window']}, printed", *printed],
+            ["  computed", *computed],
+            ["  difference", *flagged],
+        ]
+    parts = [
+        data["paper"],
+        aligned(table),
+        paper_verdict(data) + " A * marks the others.",
+        aligned([["Table I", "Angle", "Range"], *(list(row.values()) for row in data["table_1"])]),
+        aligned([CLOSED_FORM_HEADINGS, *closed_form_rows(data)]),
+        "\n".join(
+            f"{row['point']}\n  paper:    {row['paper']}\n  computed: {row['computed']}"
+            for row in data["departures"]
+        ),
+    ]
+    return "\n\n".join(parts)

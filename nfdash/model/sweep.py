@@ -1,0 +1,104 @@
+"""Slepian designs over a grid of the two enlargement factors, from coarse to fine."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import product
+
+from .evaluation import Result, measure_designs
+from .memo import Memo, no_memo
+from .metrics import METRICS, Values
+from .quantities import InputError
+from .scenario import Scenario
+from .tapers import FAMILIES, Taper, example_spec, parse_taper
+
+# Round values that include the paper's designs. Small depth factors are dense, as the design
+# stops changing much once its region reaches the end of the range cut.
+WIDTH_FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 20, 25, 30)
+DEPTH_FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 40, 50, 70, 100, 200)
+
+Factors = tuple[float, float]
+
+
+def grid(
+    widths: Sequence[float] = WIDTH_FACTORS, depths: Sequence[float] = DEPTH_FACTORS
+) -> list[Factors]:
+    """Every pair of factors, ordered so that any first part covers the whole grid evenly."""
+
+    def stride(cell: tuple[int, int]) -> int:
+        return math.gcd(cell[0] - 3, cell[1] - 2, 8)
+
+    cells = sorted(product(range(len(widths)), range(len(depths))), key=lambda cell: -stride(cell))
+    return [(widths[i], depths[j]) for i, j in cells]
+
+
+GRID = grid()
+
+
+def step_size(scenario: Scenario) -> int:
+    """How many designs take about a fifth of a second."""
+    return max(1, min(20, round(20 * (128 / scenario.elements) ** 1.5)))
+
+
+def measure_factors(
+    scenario: Scenario, factors: Sequence[Factors], *, ridge: bool = True, memo: Memo = no_memo
+) -> list[Values]:
+    """The metrics of each design. All are None for one that cannot be built."""
+
+    def compute() -> list[Values]:
+        tapers = [Taper("slepian", pair) for pair in factors]
+        found = {result.taper: result.metrics for result in _measure(scenario, tapers, ridge)}
+        return [found.get(taper, dict.fromkeys(METRICS)) for taper in tapers]
+
+    key = (scenario.beam, scenario.frequency_hz, tuple(factors), ridge)
+    return list(memo("sweep", key, compute))
+
+
+def sweep_steps(
+    scenario: Scenario,
+    factors: Sequence[Factors] = GRID,
+    *,
+    ridge: bool = True,
+    memo: Memo = no_memo,
+) -> Iterator[list[Values]]:
+    size = step_size(scenario)
+    for start in range(0, len(factors), size):
+        yield measure_factors(scenario, factors[start : start + size], ridge=ridge, memo=memo)
+
+
+def landmarks(scenario: Scenario, memo: Memo = no_memo) -> list[Result]:
+    """The classical and near-field windows, with their default parameters."""
+    tapers = [parse_taper(example_spec(name)) for name, family in FAMILIES.items() if family.window]
+    return _measure(scenario, tapers, True, memo)
+
+
+def pareto_front(rows: Sequence[Values], first: str, second: str) -> list[int]:
+    """The indices of the rows that no other beats in both metrics, best in `first` to worst."""
+
+    def cost(key: str, value: float | None) -> float:
+        if value is None:
+            return math.inf
+        return (
+            -value if METRICS[key].higher_is_better else abs(value) if key == "tilt_deg" else value
+        )
+
+    front, best = [], math.inf
+    for one, other, index in sorted(
+        (cost(first, r[first]), cost(second, r[second]), i) for i, r in enumerate(rows)
+    ):
+        if one < math.inf and other < best:
+            front.append(index)
+            best = other
+    return front
+
+
+def _measure(
+    scenario: Scenario, tapers: list[Taper], ridge: bool, memo: Memo = no_memo
+) -> list[Result]:
+    designs = {}
+    for taper in tapers:
+        with suppress(InputError):
+            designs[taper] = taper.design(scenario.beam)
+    if not designs:
+        return []
+    return measure_designs(scenario, list(designs), list(designs.values()), ridge=ridge, memo=memo)
