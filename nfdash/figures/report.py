@@ -1,0 +1,35 @@
+"""One HTML file that shows a view with interactive figures and needs no server or network."""
+
+from pathlib import Path
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from ..assets import ASSETS
+from ..model.links import to_link
+from ..model.metrics import ALL_METRICS
+from ..model.study import Study
+from ..model.view import PARAMETERS
+from .style import Figure
+from .wire import CONFIG, pack
+
+
+def report(study: Study, figures: dict[str, Figure]) -> str:
+    view = study.view
+    settings = view.scenario.texts(defaults=True) | view.hardware.texts()
+    template = jinja2.Template(
+        Path(__file__).with_suffix(".html").read_text("utf-8"), autoescape=True
+    )
+    return template.render(
+        study=study,
+        settings={
+            PARAMETERS[name].label: f"{text} {getattr(PARAMETERS[name].kind, 'unit', '')}"
+            for name, text in settings.items()
+        },
+        metrics={key: ALL_METRICS[key] for key in study.columns},
+        link=to_link(view),
+        figures=[(title, pack(figure)) for title, figure in figures.items()],
+        config=CONFIG,
+        plotly=get_plotlyjs(),
+        unpack=(ASSETS / "unpack.js").read_text("utf-8"),
+    )

@@ -1,0 +1,89 @@
+"""The tapers themselves, and the eigenvalues behind the Slepians."""
+
+import numpy as np
+
+from ..model.lessons import concentrations
+from ..model.study import Study
+from .style import Figure, Look, as_text, axis, figure, line, markers, taper_colours
+
+
+def weights_figure(study: Study, look: Look) -> Figure:
+    """Each taper's amplitudes. A thinned one is its ideal curve and a row of the elements left on."""
+    colours, data = taper_colours(study.view, look), []
+    thinned, elements = study.view.hardware.keep_elements, np.arange(study.view.scenario.elements)
+    lowest = min(0.0, *(float((r.ideal or r).weights.min()) for r in study.results.values())) - 0.03
+    for index, result in study.results.items():
+        name, chosen = as_text(study.label(index)), index == study.selected_index
+        template = f"{name}<br>element %{{x}}: %{{y:.3f}}<extra></extra>"
+        shown = result.ideal if thinned and result.ideal else result
+        width = look.stroke * (1.5 if chosen else 1)
+        data.append(
+            line(
+                elements,
+                shown.weights,
+                colours[index],
+                width,
+                name=name,
+                hovertemplate=template,
+                showlegend=look.standalone,
+            )
+        )
+        if thinned:
+            on, lowest = np.flatnonzero(result.weights), lowest - 0.12
+            tick = {
+                "symbol": "line-ns",
+                "size": look.size / 2,
+                "color": colours[index],
+                "line": {"color": colours[index], "width": 1.5},
+            }
+            data.append(
+                markers(
+                    on,
+                    np.full(len(on), lowest + 0.06),
+                    tick,
+                    name=f"{name}, on",
+                    hovertemplate=f"{name}<br>element %{{x}} is on<extra></extra>",
+                )
+            )
+        elif chosen and result.ideal:
+            data.append(
+                line(elements, result.ideal.weights, look.ink, look.stroke, "dot", name="Ideal")
+            )
+    x = axis(look, "Element", (-0.5, len(elements) - 0.5), fixedrange=True)
+    return figure(
+        look,
+        data,
+        x,
+        axis(
+            look,
+            "Amplitude",
+            (lowest, 1.05),
+            fixedrange=True,
+            tickvals=[-1, -0.5, 0, 0.5, 1][2 * bool(thinned) :],
+        ),
+    )
+
+
+def eigenvalue_figure(study: Study, look: Look) -> Figure:
+    """The largest concentrations of each classical or near-field Slepian problem on show."""
+    colours, data = taper_colours(study.view, look), []
+    for index, result in study.results.items():
+        if len(values := concentrations(result, study.memo)):
+            name, rank = as_text(study.label(index)), np.arange(1, len(values) + 1)
+            data.append(line(rank, values, colours[index], look.stroke * 0.6))
+            marker = {"size": look.size * 0.6, "color": colours[index]}
+            data.append(
+                markers(
+                    rank,
+                    values,
+                    marker,
+                    name=name,
+                    hovertemplate=f"{name}<br>%{{y:.4f}}<extra></extra>",
+                )
+            )
+    return figure(
+        look,
+        data,
+        axis(look, "Rank", fixedrange=True),
+        axis(look, "J", (-0.06, 1.15), fixedrange=True),
+    )

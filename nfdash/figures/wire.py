@@ -1,0 +1,40 @@
+"""Figures as JSON data. Arrays go as base64, which is many times faster than lists."""
+
+import base64
+from typing import Any
+
+import numpy as np
+
+from ..core.geometry import Array
+from .style import Figure
+
+CONFIG = {
+    "showSendToCloud": False,  # on by default, and it would upload the chart
+    "displaylogo": False,
+    "doubleClick": "autosize",
+    "modeBarButtons": [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"]],
+    "showTips": False,
+}
+
+
+def pack(figure: Figure) -> Figure:
+    """A map's levels go as 16-bit hundredths of a dB, which assets/unpack.js turns back into dB."""
+    traces = []
+    for trace in figure["data"]:
+        levels = {"z": _typed(np.round(100 * trace["z"]), "i2")} if "meta" in trace else {}
+        traces.append(_plain(trace | levels))
+    return {"data": traces, "layout": figure["layout"]}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray):
+        return _typed(value, "f8") if value.size else []
+    return value
+
+
+def _typed(values: Array, dtype: str) -> dict[str, str]:
+    data = base64.b64encode(values.astype("<" + dtype).tobytes()).decode()
+    shape = {"shape": ",".join(map(str, values.shape))} if values.ndim > 1 else {}
+    return {"dtype": dtype, "bdata": data, **shape}

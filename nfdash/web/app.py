@@ -1,0 +1,57 @@
+"""The app factory."""
+
+import dash
+from dash import html
+from threadpoolctl import threadpool_limits
+
+from ..assets import ASSETS
+from . import api, frames, guards, lanes, shell, static
+from .service import Service
+from .settings import Settings
+from .views import design, dialogs, explore, sidebar, tradeoff
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+
+
+def create_app(settings: Settings | None = None) -> dash.Dash:
+    settings = settings or Settings.from_environment()
+    threadpool_limits(
+        1
+    )  # the workers and their threads use the cores; BLAS threads would fight them
+    service, prefix = Service(settings), settings.prefix
+    app = dash.Dash(
+        "nfdash",
+        title="nfdash: near-field beam design",
+        update_title=None,
+        index_string=_INDEX.replace("ICON", static.asset_urls(prefix, "svg")[0]),
+        assets_folder=str(ASSETS),
+        include_assets_files=False,
+        external_stylesheets=static.asset_urls(prefix, "css"),
+        external_scripts=static.asset_urls(prefix, "js"),
+        requests_pathname_prefix=f"{prefix}/",
+        routes_pathname_prefix="/",
+        suppress_callback_exceptions=True,  # the Trade-off view is made on its first visit
+        add_log_handler=False,
+        enable_mcp=False,
+    )
+    app.server.json.sort_keys = False
+    app.server.static_folder = None
+    views = html.Main([explore.layout(), html.Div(id="tradeoff"), html.Div(id="paper")])
+    body = html.Div([sidebar.layout(settings.max_elements), views], className="page")
+    app.layout = html.Div(
+        [shell.header(), shell.message_area(), body, *dialogs.layout(), *lanes.stores()], id="app"
+    )
+    for module in (frames, tradeoff, design, dialogs):
+        module.register(app, service)
+    api.register(app.server, service)
+    static.install(app.server)
+    guards.install(app)
+    if prefix:
+        app.server.wsgi_app = guards.under_prefix(app.server.wsgi_app, prefix)
+    # Dash lists its scripts on the first visit, and a replica may be asked for one before that.
+    app.server.test_client().get("/")
+    return app

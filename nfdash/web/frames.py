@@ -1,0 +1,128 @@
+"""The main callback: apply the edits to the link, evaluate, and send what changed."""
+
+import hashlib
+import json
+from dataclasses import replace
+from typing import Annotated, Any
+
+import orjson
+from dash import Dash, Input
+from pydantic import Field
+
+from ..figures.style import Look
+from ..model.lessons import Lesson
+from ..model.links import to_link
+from ..model.memo import Memo
+from ..model.quantities import InputError
+from ..model.scenario import Hardware
+from ..model.study import study
+from ..model.tapers import Taper
+from ..model.view import View
+from . import controls, lanes, shell
+from .actions import LESSON_SLIDER, Actions
+from .lanes import Reply, Updates
+from .service import Service
+from .views import compare, explore, learn, paper, sidebar, tradeoff
+
+Short = Annotated[str, Field(max_length=300)]
+
+
+class FrameRequest(lanes.Request):
+    """`drawn` holds the digest of what each component shows now."""
+
+    edits: list[tuple[Short, str]] = Field(default=[], max_length=40)
+    drawn: dict[Short, Short] = Field(default={}, max_length=500)
+    dark: bool = False
+
+
+def register(app: Dash, service: Service) -> None:
+    lanes.register(app, "frame", FrameRequest, lambda request: frame(request, service))
+    lanes.listen(app, "start", Input("frame-request", "id"), at_start=True)
+    for name in (*controls.SLIDERS, LESSON_SLIDER):
+        lanes.listen(app, "slide", Input(name, "value"), Input(name, "id"))
+    for name in explore.ZOOMABLE:
+        lanes.listen(app, "zoom", Input(name, "relayoutData"), Input(name, "id"))
+    lanes.listen(app, "point", Input("range-angle-map", "clickData"))
+
+
+def frame(request: FrameRequest, service: Service) -> Reply:
+    editor = service.editor()
+    actions = Actions(editor, service.lessons)
+    actions.open(request.query)
+    before = editor.view
+    for name, text in request.edits:
+        actions.apply(name, text)
+    parts = _first_drawable(actions, before, request, service)
+    view = editor.view
+    extra = controls.refused(editor.errors, dict(request.edits)) | shell.messages(editor)
+    parts = parts | _digested(extra)
+    moved = {name.removeprefix("slide:") for name, _ in request.edits if name.startswith("slide:")}
+    changed = {
+        key: part
+        for key, part in parts.items()
+        if key not in moved and request.drawn.get(key) != part[0]
+    }
+    return {
+        "link": to_link(view),
+        "state": shell.state(view, actions.lesson, request.dark),
+        "refused": "".join(map(str, editor.errors[:1])),
+        "digests": {key: digest for key, (digest, _) in changed.items()},
+        "updates": {key: json.loads(text) for key, (_, text) in changed.items()},
+    }
+
+
+def _first_drawable(
+    actions: Actions, before: View, request: FrameRequest, service: Service
+) -> dict[str, list[str]]:
+    """Draw the edited view; failing that, the last good one; failing that, what can be saved of it."""
+    editor = actions.editor
+    uniform = replace(before, tapers=(*before.tapers[:11], Taper("uniform")))
+    for view in dict.fromkeys(
+        [editor.view, before, uniform, replace(uniform, hardware=Hardware())]
+    ):
+        editor.view = view
+        try:
+            return _cached(view, actions.lesson, shell.look(view, request.dark), service)
+        except InputError as error:
+            editor.errors.append(error)
+    raise editor.errors[-1]
+
+
+def _cached(view: View, lesson: Lesson, look: Look, service: Service) -> dict[str, list[str]]:
+    with service.work(view.scenario.elements) as memo:
+        return dict(
+            memo(
+                "frame",
+                (to_link(view), look),
+                lambda: _digested(draw(view, lesson, look, memo, service)),
+            )
+        )
+
+
+def draw(view: View, lesson: Lesson, look: Look, memo: Memo, service: Service) -> Updates:
+    """The properties of every component that depends on the view."""
+    updates = shell.draw(view) | controls.draw(view) | sidebar.draw(view)
+    if view.display.page == "paper":
+        return updates | paper.draw(look, memo)
+    found = study(view, memo)
+    updates |= compare.draw(found, look)
+    if view.display.page == "tradeoff":
+        return updates | tradeoff.draw(view)
+    if view.display.page == "learn":
+        updates |= learn.draw(found, lesson, look, service)
+    return updates | explore.draw(found, look)
+
+
+def _digested(updates: Updates) -> dict[str, list[str]]:
+    """Each component's digest and JSON text."""
+
+    def as_data(component: Any) -> Any:
+        return component.to_plotly_json()
+
+    texts = {
+        key: orjson.dumps(props, as_data, orjson.OPT_SERIALIZE_NUMPY)
+        for key, props in updates.items()
+    }
+    return {
+        key: [hashlib.sha256(text).hexdigest()[:12], text.decode()] for key, text in texts.items()
+    }

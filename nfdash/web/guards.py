@@ -1,0 +1,119 @@
+"""What every request must pass, how refusals are worded, and the headers on every answer."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Literal
+
+from dash import Dash
+from dash.exceptions import DependencyException
+from flask import Response, abort, jsonify, request
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from werkzeug.exceptions import HTTPException
+
+from ..model.quantities import InputError
+from .lanes import LANES
+from .service import BUSY, Busy
+
+MAX_REQUEST_BYTES = 4 * 1024 * 1024  # a 2 MB upload in base64, and the longest link
+
+
+class _Property(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    id: str
+    property: Literal["data"]
+
+
+class _Value(_Property):
+    value: dict[str, Any]
+
+
+class _Callback(BaseModel):
+    """The one shape of request that the page sends. Dash itself answers others with a 500."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    output: str
+    outputs: _Property
+    inputs: tuple[_Value]
+    changedPropIds: list[str] = Field(default=[], max_length=1)
+    parsedChangedPropsIds: list[str] = Field(default=[], max_length=1)
+    state: tuple[()] = ()
+
+
+def _refusal(status: int, message: str, **more: str) -> Response:
+    response = jsonify(error=message, **more)
+    response.status_code = status
+    return response
+
+
+def install(app: Dash) -> None:
+    server = app.server
+    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    policy = (
+        f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; "
+        "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; object-src 'none'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
+    )
+
+    @server.before_request
+    def check() -> None:
+        if request.endpoint == "/<path:path>":  # Dash would answer any path with the page
+            abort(404)
+        if request.content_encoding:  # a compressed body would slip past the size limit
+            abort(415, "Send the request body uncompressed.")
+        if request.endpoint == "/_dash-update-component" and request.method == "POST":
+            call = _Callback.model_validate_json(request.get_data())
+            wiring = call.output, call.outputs.id, call.inputs[0].id
+            if wiring not in [
+                (f"{lane}-reply.data", f"{lane}-reply", f"{lane}-request") for lane in LANES
+            ]:
+                abort(400, "There is no such callback.")
+
+    @server.after_request
+    def secure(response: Response) -> Response:
+        response.headers.update(
+            {
+                "Content-Security-Policy": policy,
+                "X-Content-Type-Options": "nosniff",
+                "Referrer-Policy": "no-referrer",
+            }
+        )
+        return response
+
+    @server.errorhandler(InputError)
+    def bad_input(error: InputError) -> Response:
+        return _refusal(400, str(error), field=error.name)
+
+    @server.errorhandler(ValidationError)
+    def malformed(error: ValidationError) -> Response:
+        first = error.errors()[0]
+        return _refusal(400, f"request {'.'.join(map(str, first['loc']))[:80]}: {first['msg']}")
+
+    @server.errorhandler(Busy)
+    def busy(_: Busy) -> Response:
+        response = _refusal(503, BUSY)
+        response.headers["Retry-After"] = "1"
+        return response
+
+    @server.errorhandler(DependencyException)
+    def no_such_script(_: DependencyException) -> Response:
+        return _refusal(404, "There is no such file.")
+
+    @server.errorhandler(HTTPException)
+    def refused(error: HTTPException) -> Response:
+        return _refusal(error.code or 400, error.description or error.name)
+
+
+WSGI = Callable[[dict[str, Any], Any], Iterable[bytes]]
+
+
+def under_prefix(application: WSGI, prefix: str) -> WSGI:
+    """Serve the same whether or not the proxy strips the path prefix."""
+
+    def stripped(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        path = environ.get("PATH_INFO", "")
+        if path == prefix or path.startswith(prefix + "/"):
+            environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
+        return application(environ, start_response)
+
+    return stripped

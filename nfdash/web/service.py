@@ -1,0 +1,81 @@
+"""What one worker shares between requests, and the cap on its heavy work."""
+
+import hashlib
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..model.edits import Editor
+from ..model.lessons import load_lessons
+from ..model.memo import Memo
+from .cache import Cache
+from .settings import Settings
+from .stores import open_store
+
+BUSY = "The server is busy with heavy work; try again in a moment."
+_HEAVY_ELEMENTS = 384
+_LIGHT_SECONDS = 0.3  # of processor time, after which any request counts as heavy
+_MOST_SECONDS = 20.0
+
+
+class Busy(Exception):
+    """Heavy work was turned away. What was finished is cached, so a retry goes on from there."""
+
+
+class Service:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.lessons, self.lesson_errors = load_lessons(settings.lessons)
+        for error in self.lesson_errors:
+            logging.getLogger("nfdash").warning("%s", error)
+        salt = f"{_source_digest()} {settings.max_elements} {self.lessons} {self.lesson_errors}"
+        self.cache = Cache(
+            open_store(settings.cache, settings.cache_mb), hashlib.sha256(salt.encode()).hexdigest()
+        )
+        # Jobs have their own slot, so a user's sweep never turns away the same user's sliders.
+        self._slots = {False: threading.Lock(), True: threading.Lock()}
+
+    def editor(self) -> Editor:
+        return Editor(max_elements=self.settings.max_elements)
+
+    @contextmanager
+    def work(self, elements: int = 0, *, job: bool = False, heavy: bool = False) -> Iterator[Memo]:
+        """A Memo for one request. On a miss, heavy work must hold a slot, or Busy is raised.
+
+        `heavy` takes the slot at once, for work that is slow even when all it needs is cached.
+        """
+        slot, started, held = self._slots[job], time.thread_time(), False
+
+        def hold(patience: float) -> None:
+            nonlocal held
+            if not held and not (held := slot.acquire(timeout=patience)):
+                raise Busy
+
+        def memo(kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
+            def admitted() -> Any:
+                spent = time.thread_time() - started
+                if job or elements > _HEAVY_ELEMENTS or spent > _LIGHT_SECONDS:
+                    hold(0.05)
+                if spent > _MOST_SECONDS:
+                    raise Busy
+                return compute()
+
+            return self.cache(kind, key, admitted)
+
+        try:
+            if heavy:
+                hold(0.3)
+            yield memo
+        finally:
+            if held:
+                slot.release()
+
+
+def _source_digest() -> str:
+    """Cached frames hold layout and wording, so they are tied to the code that drew them."""
+    files = sorted(Path(__file__).parent.parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

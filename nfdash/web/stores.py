@@ -1,0 +1,128 @@
+"""Where cached bytes live: a size-bounded folder, or Redis. Either may raise anything."""
+
+import os
+import shutil
+import sqlite3
+import threading
+from pathlib import Path
+from typing import Any, Protocol
+
+import diskcache
+from diskcache.core import MODE_RAW
+
+from ..model.quantities import InputError
+
+_REDIS_SECONDS = 24 * 3600
+
+
+class Store(Protocol):
+    def get(self, shelf: str, key: str) -> bytes | None: ...
+    def set(self, shelf: str, key: str, value: bytes) -> None: ...
+
+
+class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
+    """The stock Disk unpickles whatever a row tells it to (CVE-2025-69872).
+
+    Every value is kept in the database itself, so a row that names a file is foreign too.
+    """
+
+    def store(self, value: bytes, read: bool, key: object = None) -> tuple[int, int, None, Any]:
+        return 0, MODE_RAW, None, sqlite3.Binary(value)
+
+    def fetch(self, mode: int, filename: str | None, value: Any, read: bool) -> bytes | None:
+        return value if mode == MODE_RAW and isinstance(value, bytes) else None
+
+    def remove(self, file_path: str) -> None:
+        """There are no files of ours to remove."""
+
+
+class FolderStore:
+    """Designs and pictures have a cache each, so a flood of pictures evicts no design."""
+
+    def __init__(self, folder: Path, size_bytes: int) -> None:
+        self._folder = folder
+        self._limits = {"designs": size_bytes // 4, "pictures": size_bytes - size_bytes // 4}
+        self._open: dict[str, diskcache.Cache] = {}
+        self._opening = threading.Lock()
+
+    def get(self, shelf: str, key: str) -> bytes | None:
+        return self._use(shelf, "get", key)
+
+    def set(self, shelf: str, key: str, value: bytes) -> None:
+        self._use(shelf, "set", key, value)
+
+    def _use(self, shelf: str, action: str, *arguments: object) -> Any:
+        try:
+            return getattr(self._shelf(shelf), action)(*arguments)
+        except diskcache.Timeout:  # another worker is writing, which is no fault
+            return None
+        except Exception as error:
+            self._open.pop(shelf, None)
+            if type(error) is sqlite3.DatabaseError:  # corrupt, so start it afresh
+                shutil.rmtree(self._folder / shelf, ignore_errors=True)
+            raise
+
+    def _shelf(self, shelf: str) -> diskcache.Cache:
+        folder = self._folder / shelf
+        with self._opening:
+            if shelf not in self._open or not folder.exists():
+                self._folder.mkdir(0o700, parents=True, exist_ok=True)
+                folder.mkdir(0o700, exist_ok=True)
+                if hasattr(os, "getuid") and folder.stat().st_uid != os.getuid():
+                    raise PermissionError("the folder belongs to another user")
+                _probe(folder / diskcache.core.DBNAME)
+                # A tenth is left for the write-ahead log and for the entry being written.
+                limit = int(0.9 * self._limits[shelf])
+                self._open[shelf] = diskcache.Cache(
+                    folder, timeout=0.2, disk=_BytesOnly, size_limit=limit
+                )
+            return self._open[shelf]
+
+
+def _probe(database: Path) -> None:
+    """Fail at once on a locked database, which diskcache would retry for a minute."""
+    connection = sqlite3.connect(database, timeout=0.5, isolation_level=None)
+    try:
+        connection.execute("BEGIN IMMEDIATE")
+    finally:
+        connection.close()
+
+
+class RedisStore:
+    """Redis bounds its own size through `maxmemory`; entries also expire after a day."""
+
+    def __init__(self, url: str) -> None:
+        try:
+            import redis
+            from redis.backoff import NoBackoff
+            from redis.retry import Retry
+
+            self._client = redis.Redis.from_url(
+                url, socket_timeout=0.3, socket_connect_timeout=0.3, retry=Retry(NoBackoff(), 0)
+            )
+        except ImportError:
+            raise InputError(
+                "NFDASH_CACHE", "Redis needs nfdash's [redis] extra; install it"
+            ) from None
+        except ValueError:
+            raise InputError(
+                "NFDASH_CACHE", "the address is not allowed; give redis://HOST:PORT/DB"
+            ) from None
+
+    def get(self, shelf: str, key: str) -> bytes | None:
+        value = self._client.get(f"nfdash:{shelf}:{key}")
+        return value if isinstance(value, bytes) else None
+
+    def set(self, shelf: str, key: str, value: bytes) -> None:
+        self._client.set(f"nfdash:{shelf}:{key}", value, ex=_REDIS_SECONDS)
+
+
+def open_store(location: str, size_mb: int) -> Store | None:
+    """`location` is a folder, a Redis address or "off". Nothing is touched until first use."""
+    if location == "off":
+        return None
+    return (
+        RedisStore(location)
+        if "://" in location
+        else FolderStore(Path(location).expanduser(), size_mb << 20)
+    )

@@ -1,0 +1,118 @@
+"""The Paper view: its figures and tables, computed afresh."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...figures.paper import PANELS, paper_figure, paper_study
+from ...figures.style import Look, taper_colours
+from ...model import paper, summary
+from ...model.memo import Memo
+from ...model.metrics import METRICS
+from ..lanes import Updates
+from ..widgets import button, card, downloads, graph, plain_table
+from .compare import swatch
+
+
+def draw(look: Look, memo: Memo) -> Updates:
+    data = memo("frame", ("paper",), paper.reproduce)
+    lead = [
+        html.H2("The paper, computed afresh"),
+        html.P(data["paper"] + "."),
+        html.P(
+            "Its case is 128 elements at 15 GHz, focused at RD/100 on broadside. The text leaves some "
+            "conventions open; nfdash uses the readings that give its Table II. They are inferred, and "
+            "the authors have not confirmed them."
+        ),
+    ]
+    contrasts = plain_table(
+        ("Property", "Angle", "Range"), (list(row.values()) for row in data["table_1"]), "Table I"
+    )
+    forms = plain_table(
+        summary.CLOSED_FORM_HEADINGS, summary.closed_form_rows(data), "Closed forms"
+    )
+    departures = plain_table(
+        ("Point", "Paper", "Computed"),
+        (list(row.values()) for row in data["departures"]),
+        "Departures",
+    )
+    panels = [
+        html.Div(lead, className="lead-in"),
+        *(_figure(number, look, memo) for number in paper.FIGURES),
+        card(
+            "table-2",
+            "Table II: the six windows",
+            [_open("3", "Table II")],
+            _table_2(data),
+            html.P(summary.paper_verdict(data) + " The others are marked, and discussed below."),
+        ),
+        card(
+            "table-1",
+            "Table I: angle against range",
+            [],
+            contrasts,
+            html.P("Measured on the untapered array in the Fresnel model."),
+        ),
+        card("forms", "Closed forms beside the sums", [], forms),
+        card(
+            "departures",
+            "Where the paper and the computation differ",
+            [],
+            departures,
+            html.P(
+                "None of these changes the paper's finding: one taper can lower both kinds of sidelobe."
+            ),
+        ),
+    ]
+    return {"paper": {"children": panels}}
+
+
+def _open(number: str, name: str) -> Component:
+    return button(
+        "Open in Explore", "figure", paper.FIGURES[number][3], aria_label=f"Open in Explore: {name}"
+    )
+
+
+def _figure(number: str, look: Look, memo: Memo) -> Component:
+    title, caption, _, _ = paper.FIGURES[number]
+    view = paper_study(number, memo).view
+    keys = [
+        html.Span([swatch(colour), taper.label])
+        for taper, colour in zip(view.tapers, taper_colours(view, look), strict=True)
+    ]
+    plots = [
+        html.Div(
+            [
+                graph(name, f"Fig. {number}, {along}", paper_figure(name, look, memo), tools=False),
+                downloads(name, f"Fig. {number}, {along},"),
+            ]
+        )
+        for name, (owner, along) in PANELS.items()
+        if owner == number
+    ]
+    return card(
+        f"figure-{number}",
+        title,
+        [_open(number, f"Fig. {number}")],
+        html.Div(keys, className="keys"),
+        html.Div(plots, className="plots"),
+        html.P(caption),
+    )
+
+
+def _table_2(data: dict[str, Any]) -> Component:
+    def cell(key: str, values: dict[str, Any]) -> Component:
+        printed, computed, difference = summary.paper_cell(key, values)
+        parts = [
+            html.B(computed),
+            html.Small(f"printed {printed}" + (difference and f", Δ {difference}")),
+        ]
+        return html.Div(parts) if values["within_tolerance"] else html.Mark(parts)
+
+    rows = (
+        [row["window"], *(cell(*item) for item in row["cells"].items())] for row in data["table_2"]
+    )
+    return plain_table(
+        ["Window", *(METRICS[key].heading for key in paper.TABLE_KEYS)], rows, "Table II"
+    )
