@@ -6,11 +6,14 @@
   const prefersDark = matchMedia("(prefers-color-scheme: dark)");
   const JUMPS = /^(view|figure|explore|goto|turn|upload|paste)/; // the Back button undoes these
   const MOST_EDITS = 40;
+  const MOST_LINK = 200000; // the server refuses more, and more than MOST_TEXT in an edit
+  const MOST_TEXT = 3000000;
   const drawn = {}; // the digest of what each component shows
   const positions = {}; // where the server last put each slider
   let edits = [];
   let sent = [];
-  let link = location.search + location.hash;
+  const address = () => (location.search + location.hash).slice(0, MOST_LINK);
+  let link = address();
   let addressTimer;
 
   const asked = new URLSearchParams(link.slice(1)).get("theme");
@@ -29,14 +32,14 @@
   // Browsers limit how often the address may change, so a drag writes it a few times a second.
   const writeAddress = (jump) => {
     const write = (method) => {
-      if (link !== location.search + location.hash) history[method](null, "", location.pathname + link);
+      if (link !== address()) history[method](null, "", location.pathname + link);
     };
     if (jump) return write("pushState");
     if (addressTimer) return;
     write("replaceState");
     addressTimer = setTimeout(() => {
       addressTimer = null;
-      if (link !== location.search + location.hash) writeAddress(false);
+      if (link !== address()) writeAddress(false);
     }, 350);
   };
 
@@ -75,7 +78,8 @@
   const edit = (name, value, ...stale) => {
     const repeats = /^slide:|zoom$/.test(name);
     if (repeats && edits.at(-1)?.[0] === name) edits.pop();
-    edits.push([name, String(value)]);
+    const text = String(value).slice(0, MOST_TEXT);
+    edits.push([name, text].map((part) => part.toWellFormed?.() ?? part));
     for (const id of stale) {
       delete drawn[id];
       if (frames.waiting) document.addEventListener("nfdash-frame", () => delete drawn[id], { once: true });
@@ -126,7 +130,7 @@
 
   prefersDark.addEventListener("change", () => frames.poke());
   addEventListener("popstate", () => {
-    link = location.search + location.hash;
+    link = address();
     [edits, sent] = [[], []];
     frames.outdated = frames.waiting;
     frames.poke();

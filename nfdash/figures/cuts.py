@@ -88,18 +88,12 @@ def _peak(
 ) -> list[Trace]:
     """A line at the peak sidelobe's level, which shows even when the lobe is out of view."""
     marker = {"symbol": "triangle-down", "size": 0.8 * look.size, "color": colour}
-    return [
+    traces = [
         line(window, [level, level], colour, look.stroke * 0.6, "dot"),
         markers([place], [level], marker, name="Peak sidelobe"),
-        markers(
-            [window[1]],
-            [0],
-            {"size": 0, "opacity": 0},
-            text=[f"PSLL {level:.1f} dB "],
-            textposition="bottom left",
-            textfont={"color": colour},
-        ),
     ]
+    label = {"text": [f"PSLL {level:.1f} dB "], "textposition": "bottom left", "textfont": {"color": colour}}
+    return traces + [markers(window[1:], [0], {"size": 0, "opacity": 0}, **label)] * look.standalone
 
 
 def _theory(study: Study, along: str, points: Sampling, look: Look) -> Trace:

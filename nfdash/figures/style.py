@@ -27,7 +27,7 @@ SCALE = "Viridis"
 
 @dataclass(frozen=True)
 class Look:
-    """`standalone` figures name their own tapers; on the page one legend serves them all."""
+    """`standalone` figures carry the legend and the levels that the page shows beside them."""
 
     dark: bool = False
     large: bool = False
@@ -111,7 +111,7 @@ def axis(
     **more: Any,
 ) -> Axis:
     result: Axis = {
-        "title": {"text": title, "standoff": 4},
+        "title": {"text": title, "standoff": 4, "font": {"size": look.size}},
         "type": "log" if log else "linear",
         "gridcolor": look.grid,
         "zeroline": False,
@@ -137,7 +137,7 @@ def _log_ticks(low: float, high: float) -> list[float]:
 
 def colourbar(look: Look, title: str) -> dict[str, Any]:
     return {
-        "title": {"text": title, "side": "right"},
+        "title": {"text": title, "side": "right", "font": {"size": look.size}},
         "thickness": look.size,
         "outlinewidth": 0,
         "xpad": 4,
@@ -161,7 +161,7 @@ def figure(look: Look, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Figu
         "font": {"family": FONT, "size": unit, "color": look.ink},
         "paper_bgcolor": look.paper,
         "plot_bgcolor": look.paper,
-        "margin": {"l": 4.4 * unit, "r": unit, "t": 8, "b": 3.3 * unit},
+        "margin": {"l": 4.1 * unit, "r": unit, "t": 0.7 * unit, "b": 3.1 * unit},
         "showlegend": any(trace.get("showlegend") for trace in data),
         "legend": legend,
         "hoverlabel": {

@@ -11,7 +11,7 @@ from ..model.metrics import METRICS, Values
 from ..model.view import Display
 from .style import SCALE, Axis, Figure, Look, Trace, axis, colourbar, figure, line, markers
 
-_NO_VALUE = "Undefined or infinite"
+_NO_VALUE = "Undefined or ∞"
 
 
 def _column(rows: Sequence[Values], key: str) -> Array:
@@ -85,15 +85,20 @@ def scatter_figure(
 
 
 def _with_gutter(values: Array, key: str, look: Look) -> tuple[Array, Axis]:
-    log = METRICS[key].unit == "m"
-    known = np.log10(values[~np.isnan(values)]) if log else values[~np.isnan(values)]
+    """The values with those missing moved to a tick of their own, and the axis for them."""
+    log, missing = METRICS[key].unit == "m", np.isnan(values)
+    known = np.log10(values[~missing]) if log else values[~missing]
     low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
-    margin = 0.09 * max(high - low, 0.01)
-    marks = np.array([low - margin, high + margin, high + margin * (1 + np.isnan(values).any())])
-    start, gutter, end = 10**marks if log else marks
-    return np.where(np.isnan(values), gutter, values), axis(
-        look, METRICS[key].heading, (start, end), log=log, fixedrange=True
-    )
+    margin = 0.06 * max(high - low, 0.01)
+    marks = np.array([low - margin, high + margin, high + 2 * margin, high + 3 * margin])
+    start, end, gutter, beyond = (10**marks if log else marks).tolist()
+    layout = axis(look, METRICS[key].heading, (start, end), log=log, fixedrange=True)
+    if missing.any():
+        step = next(s for s in 10 ** np.floor(np.log10((end - start) / 7)) * np.array([1, 2, 5, 10]) if 7 * s >= end - start)
+        ticks = layout.get("tickvals") or (step * np.arange(np.ceil(start / step), end / step) + 0.0).tolist()
+        layout = axis(look, METRICS[key].heading, (start, beyond), log=log, fixedrange=True)
+        layout |= {"tickvals": [*ticks, gutter], "ticktext": [*(f"{tick:g}" for tick in ticks), "none"]}
+    return np.where(missing, gutter, values), layout
 
 
 def _landmarks(
@@ -107,18 +112,20 @@ def _landmarks(
     """The windows and the live Slepian. A name that would overlap another is left to the hover."""
     spots = np.stack([_share(x, axes[0]), _share(y, axes[1])], axis=1)
     labels, taken = [""] * len(results), np.empty((0, 2))
-    first = ("slepian", "uniform", "hamming", "nf-hamming")
+    first = ("uniform", "hamming", "nf-hamming")
     for index in sorted(range(len(results)), key=lambda i: results[i].taper.family not in first):
+        if results[index].taper.is_slepian:
+            continue
         if not (np.abs(taken - spots[index]) < (0.17, 0.035)).all(axis=1).any():
             labels[index], taken = results[index].taper.label, np.vstack([taken, spots[index]])
     groups = {
         "Classical": ("square", 2, lambda family: not family.startswith(("nf-", "slepian"))),
         "Near-field": ("diamond", 3, lambda family: family.startswith("nf-")),
-        "Your Slepian": ("star", 0, lambda family: family.startswith("slepian")),
+        "Yours": ("star", 0, lambda family: family.startswith("slepian")),
     }
     for name, (symbol, slot, belongs) in groups.items():
         at = [index for index, result in enumerate(results) if belongs(result.taper.family)]
-        size = look.size * (1.4 if symbol == "star" else 0.75)
+        size = look.size * (1.7 if symbol == "star" else 0.75)
         marker = {
             "symbol": symbol,
             "size": size,

@@ -85,5 +85,5 @@ def eigenvalue_figure(study: Study, look: Look) -> Figure:
         look,
         data,
         axis(look, "Rank", fixedrange=True),
-        axis(look, "J", (-0.06, 1.15), fixedrange=True),
+        axis(look, "Share J", (-0.06, 1.15), fixedrange=True),
     )

@@ -10,6 +10,8 @@ from .notices import notices
 from .quantities import InputError
 from .view import View
 
+_NO_SPREAD = "the spread is measured outside the ideal mainlobe, which fills that cut"
+
 
 @dataclass(frozen=True)
 class Study:
@@ -40,7 +42,8 @@ class Study:
         """A sentence for each reason that a metric has no value."""
         names: dict[str, dict[str, None]] = {}
         for index, result in self.results.items():
-            for reason in result.undefined.values():
+            lost = [key for key, found in (result.spread or {}).items() if not found and result.metrics[key]]
+            for reason in [*result.undefined.values(), *[_NO_SPREAD] * bool(lost)]:
                 names.setdefault(reason, {})[self.label(index)] = None
         return [f"Undefined for {', '.join(labels)}: {reason}." for reason, labels in names.items()]
 
@@ -60,7 +63,7 @@ class Study:
     def columns(self) -> list[str]:
         """The keys of the metrics table."""
         extra = ["gain_loss_db"] * self.view.hardware.changes_weights
-        return [*TABLE_KEYS, *extra, *(["leakage_db", "sir_db", "sum_rate"] if self.user else [])]
+        return [*(["leakage_db", "sir_db", "sum_rate"] if self.user else []), *extra, *TABLE_KEYS]
 
     def complete(self) -> "Study":
         """Itself, if every taper could be built; otherwise the first error is raised."""

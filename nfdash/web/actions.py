@@ -91,6 +91,8 @@ class Actions:
             text += view.scenario.focus_range.unit
         if name == "view" and text == "learn" and view.display.page != "learn":
             self._step(f"{self.lesson.name}/{view.display.step}")
+            if replace(view, display=View().display) not in (View(), replace(self.editor.view, display=View().display)):
+                self.editor.notes.append("The lesson sets its own scenario. Your browser's Back button returns to yours.")
         self.editor.set(name, text)
 
     def _slide(self, name: str, position: float) -> None:

@@ -75,5 +75,5 @@ def state(view: View, lesson: Lesson, prefers_dark: bool) -> dict[str, Any]:
         "view": display.page,
         "present": display.present,
         "map": display.map,
-        "show": "eigenvalues" if display.page == "learn" and lesson.eigenvalues else "table",
+        "show": "eigenvalues" if display.page == "learn" and lesson.eigenvalues else "wide-table" if display.user_range else "table",
     }

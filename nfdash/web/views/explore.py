@@ -10,6 +10,7 @@ from ...figures.cuts import cut_figure
 from ...figures.style import Look, taper_colours
 from ...figures.weights import weights_figure
 from ...figures.wire import pack
+from ...model.metrics import METRICS
 from ...model.study import Study
 from ..lanes import Updates
 from ..widgets import attributes, card, graph, pressed, scrolling, switch
@@ -84,6 +85,7 @@ def draw(study: Study, look: Look) -> Updates:
         "legend": [table.taper_button(study, index, colours[index]) for index in study.results],
         "map-title": study.label(study.selected_index),
         "click-hint": f"Click to move the {'second user' if display.click == 'user' else 'focus'}",
+        **{f"{cut}-title": _cut_title(study, cut) for cut in ("range", "angle")},
         "metrics-head": table.head(study),
         "metrics-body": table.rows(study, colours),
         "notices": table.notices(study),
@@ -93,3 +95,9 @@ def draw(study: Study, look: Look) -> Updates:
         updates |= pressed(name, _ZOOMS, study.view.text(name))
     updates |= {name: {"children": content} for name, content in children.items()}
     return updates | {name: {"figure": pack(figure)} for name, figure in figures.items()}
+
+
+def _cut_title(study: Study, cut: str) -> str:
+    key = f"psll_{cut}_db"
+    level = study.selected.metrics[key]
+    return f"{cut.title()} cut · PSLL {METRICS[key].format(level)}{' dB' * (level is not None)}"

@@ -1,0 +1,93 @@
+"""Real servers and a real browser on loopback, for the tests and the benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parent.parent
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+DRAWN = """() => window.nfdash?.settled?.() && document.documentElement.dataset.view
+    && !document.querySelector('.dash-graph--pending')
+    && (!['explore', 'learn'].includes(document.documentElement.dataset.view)
+        || document.querySelector('#range-angle-map .hm image, #range-angle-map .scatterlayer .trace'))"""
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def fetch(url, data=None, headers=None):
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    return opener.open(urllib.request.Request(url, data, headers or {}), timeout=60)
+
+
+@contextmanager
+def running(command, port, env=None, cwd=ROOT, log=None):
+    """A process, once it listens on the port."""
+    clean = {key: value for key, value in os.environ.items() if not key.startswith("NFDASH_")}
+    process = subprocess.Popen([str(part) for part in command], cwd=cwd, env=clean | (env or {}), stdout=log or subprocess.DEVNULL, stderr=log)
+    try:
+        deadline = time.monotonic() + 60
+        while True:
+            assert process.poll() is None, f"{command} exited"
+            assert time.monotonic() < deadline, f"{command} did not start"
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.02)
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(5)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+def serve(port, **env):
+    return running([sys.executable, "-m", "nfdash", "--no-browser", "--port", port], port, env)
+
+
+def gunicorn(port, *options, log=None, **env):
+    command = [sys.executable, "-m", "gunicorn", "--bind", f"127.0.0.1:{port}", "--graceful-timeout", "1", *options, "app:server"]
+    return running(command, port, env, log=log or subprocess.DEVNULL)
+
+
+def chromium_path():
+    """$CHROMIUM, one on PATH, or None for Playwright's own."""
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium(*arguments):
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=[*QUIET, *arguments])
+
+
+def wait_for(page, condition, seconds=40):
+    """Poll from outside, as the page's security policy forbids Playwright's own way."""
+    deadline = time.monotonic() + seconds
+    while not page.evaluate(f"() => Boolean(({condition})())"):
+        assert time.monotonic() < deadline, f"never true: {condition}"
+        page.wait_for_timeout(25)
+
+
+def callback_body(lane, **request):
+    """What the page posts to /_dash-update-component."""
+    value = {"number": 1, "query": ""} | request
+    return {
+        "output": f"{lane}-reply.data",
+        "outputs": {"id": f"{lane}-reply", "property": "data"},
+        "inputs": [{"id": f"{lane}-request", "property": "data", "value": value}],
+        "changedPropIds": [f"{lane}-request.data"],
+    }
