@@ -24,19 +24,19 @@
     if (target.name) nfdash.edit(target.name, target.value, target.id || "taper-list");
   });
 
-  // Redrawing a list replaces its buttons and fields, so the focus is handed to the new twin.
-  nfdash.rememberFocus = () => {
-    const active = document.activeElement;
-    const home = active?.parentElement?.closest("[id]");
-    const place = home && [...home.querySelectorAll("button, input, [tabindex]")].indexOf(active);
-    return {
-      restore() {
-        if (!home || active.isConnected || document.activeElement !== document.body) return;
-        const twins = byId(home.id)?.querySelectorAll("button, input, [tabindex]") ?? [];
-        twins[Math.min(place, twins.length - 1)]?.focus({ preventScroll: true });
-      },
-    };
-  };
+  document.addEventListener("pointerdown", ({ target }) => {
+    if (!target.closest(".dash-slider-container")) return;
+    nfdash.stopPlaying();
+    nfdash.hold(true);
+    const release = new AbortController();
+    for (const name of ["pointerup", "pointercancel"]) {
+      const end = () => {
+        release.abort();
+        nfdash.hold(false);
+      };
+      addEventListener(name, end, { signal: release.signal });
+    }
+  });
 
   // Dash's slider thumbs have no name, and their own value is a position, often a logarithm.
   nfdash.nameSliders = () => {
@@ -48,12 +48,32 @@
       row.querySelector("[data-play]").ariaLabel = row.querySelector("[data-play]").title = `Play ${label}`;
     }
   };
-  // The sliders' own script loads late, so their thumbs may appear after the first frame.
-  const watcher = new MutationObserver(() => {
-    const rows = document.querySelectorAll(".sliding").length;
-    if (!rows || document.querySelectorAll(".sliding [role=slider]").length < rows) return;
-    watcher.disconnect();
-    nfdash.nameSliders();
+
+  // The page starts when Dash has drawn its layout; the sliders' thumbs come a little later.
+  const until = (ready, then) => {
+    const watcher = new MutationObserver(() => {
+      if (!ready()) return;
+      watcher.disconnect();
+      then();
+    });
+    watcher.observe(document.documentElement, { childList: true, subtree: true });
+  };
+  const count = (selector) => document.querySelectorAll(selector).length;
+  until(() => byId("app"), () => {
+    nfdash.unfold();
+    setTimeout(nfdash.start);
   });
-  watcher.observe(document.documentElement, { childList: true, subtree: true });
+  until(
+    () => count(".sliding") && count(".sliding [role=slider]") === count(".sliding"),
+    () => {
+      nfdash.nameSliders();
+      // Watching the thumb is far cheaper than a Dash callback on each move of a drag.
+      new MutationObserver((changes) => {
+        for (const { target } of changes) {
+          const slider = target.closest(".dash-slider-container");
+          if (slider.matches(":focus-within, :active")) nfdash.slide(slider.id, Number(target.ariaValueNow));
+        }
+      }).observe(byId("app"), { subtree: true, attributeFilter: ["aria-valuenow"] });
+    },
+  );
 })();

@@ -5,13 +5,17 @@
   const lanes = {};
   const SLOW_MS = 300; // after this, the page shows that it is working
   const LOST_MS = 5000; // after this, a request is sent again; it doubles each time
-  const GRACE_MS = 700; // from the end of a request to its reply, or it has failed
+
+  const show = (id, text) => {
+    const element = document.getElementById(id);
+    if (element.textContent !== text) element.textContent = text;
+  };
 
   const showState = () => {
     const all = Object.values(lanes);
     const working = all.some((lane) => lane.slow);
-    document.getElementById("working").textContent = working ? "Working…" : "";
-    document.getElementById("trouble").textContent = all.find((lane) => lane.trouble)?.trouble ?? "";
+    show("working", working ? "Working…" : "");
+    show("trouble", all.find((lane) => lane.trouble)?.trouble ?? "");
   };
 
   nfdash.Lane = class {
@@ -41,12 +45,10 @@
       window.dash_clientside.set_props(`${this.name}-request`, { data });
     }
 
-    retryIn(delay, trouble) {
+    retryIn(delay) {
       clearTimeout(this.retryTimer);
       this.retryTimer = setTimeout(() => {
         this.failures += 1;
-        if (trouble) this.trouble = trouble;
-        showState();
         this.send();
       }, delay);
     }
@@ -58,10 +60,11 @@
       showState();
     }
 
-    ended() {
+    failed() {
       if (!this.waiting || this.answered === this.number) return;
-      const delay = GRACE_MS * Math.min(1 + this.failures, 4);
-      this.retryIn(delay, "The server does not answer. Your view is kept; trying again…");
+      this.trouble = "The server does not answer. Your view is kept; trying again…";
+      showState();
+      this.retryIn(500 * Math.min(1 + this.failures, 4));
     }
 
     answer(reply) {
@@ -72,27 +75,25 @@
         showState();
         return this.retryIn(400 + 600 * Math.random());
       }
-      this.settle();
-      this.waiting = true; // a poke during receive() waits for it to finish
+      clearTimeout(this.retryTimer);
       try {
         this.receive(reply);
       } finally {
-        this.waiting = false;
+        this.settle();
         if (this.wanted) this.send();
       }
     }
   };
 
-  // Functions that Dash's clientside callbacks may call. They return nothing, as they have no output.
-  nfdash.listen = (functions) => {
-    const namespace = ((window.dash_clientside ??= {}).nfdash ??= {});
-    for (const [name, run] of Object.entries(functions)) {
-      namespace[name] = (...values) => void run(...values);
-    }
+  // Dash's renderer calls this with the outputs of each callback.
+  nfdash.answer = (outputs) => {
+    const reply = Object.values(outputs)[0].data;
+    lanes[reply.lane].answer(reply);
   };
 
-  nfdash.listen({
-    reply: (reply) => reply && lanes[reply.lane].answer(reply),
-    running: (state) => state && !state[1] && lanes[state[0]].ended(),
-  });
+  // Dash tells nobody of a failed callback, but the browser's record of requests does.
+  new PerformanceObserver((list) => {
+    const bad = ({ name, responseStatus }) => name.includes("_dash-update-component") && (responseStatus ?? 200) !== 200;
+    if (list.getEntries().some(bad)) Object.values(lanes).forEach((lane) => lane.failed());
+  }).observe({ type: "resource" });
 })();

@@ -10,6 +10,7 @@
     clearInterval(playing.timer);
     playing.button.ariaPressed = "false";
     playing = null;
+    nfdash.hold(false);
   };
 
   const play = (id) => {
@@ -23,15 +24,18 @@
     const timer = setInterval(() => {
       if (document.hidden || !nfdash.settled()) return;
       const share = 1 - Math.abs((((performance.now() - started) / ONE_WAY_MS) % 2) - 1);
-      window.dash_clientside.set_props(id, { value: Number((low + share * (high - low)).toFixed(2)) });
+      const value = Number((low + share * (high - low)).toFixed(2));
+      nfdash.slide(id, value);
+      nfdash.update({ [id]: { value } });
     }, 80);
+    nfdash.hold(true);
     playing = { id, timer, button: row.querySelector("[data-play]") };
     playing.button.ariaPressed = "true";
   };
 
   nfdash.buttons = { ...nfdash.buttons, play };
+  nfdash.stopPlaying = stop;
 
-  document.addEventListener("pointerdown", ({ target }) => target.closest(".dash-slider-container") && stop());
   document.addEventListener("nfdash-frame", ({ detail }) => {
     if (detail.done.some(([name]) => /^(view|goto|turn|present)$/.test(name))) stop();
   });

@@ -16,10 +16,8 @@
     ({ error, updates, rows, scenario, running, left }) => {
       if (error) return nfdash.tell(error);
       swept = { rows, scenario, running };
-      const focus = nfdash.rememberFocus();
-      nfdash.update(updates);
-      requestAnimationFrame(focus.restore);
       if (running && left) sweep.poke();
+      nfdash.update(updates);
     },
   );
 

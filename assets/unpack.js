@@ -1,5 +1,5 @@
 // A map travels as 16-bit hundredths of a dB (see nfdash/figures/wire.py). This restores the dB,
-// and gives an x-y map the range and angle that its hover shows.
+// and gives the map the range and angle that its hover shows.
 (window.nfdash ??= {}).unpack = (figure) => {
   const buffer = ({ bdata }) => {
     const text = atob(bdata);
@@ -15,7 +15,8 @@
     const levels = new Int16Array(buffer(trace.z));
     const [xs, ys] = [centres(trace.x), centres(trace.y)];
     const z = ys.map((_, row) => xs.map((_, column) => levels[row * xs.length + column] / 100));
-    if (trace.meta !== "levels on a plane") return { ...trace, z };
+    // The range-angle map's y is log10 r.
+    if (trace.meta === "polar") return { ...trace, z, customdata: ys.map((y) => Array(xs.length).fill(10 ** y)) };
     const polar = (x, y) => [Math.hypot(x, y), (Math.atan2(x, y) * 180) / Math.PI];
     return { ...trace, z, customdata: ys.map((y) => xs.map((x) => polar(x, y))) };
   };

@@ -1,6 +1,5 @@
 """The page in headless Chromium: the time to its first plots, and a 3 s drag of each slider."""
 
-import math
 import statistics
 import time
 
@@ -43,7 +42,7 @@ def drag(browser, url, name):
     page.mouse.down()
     start = time.perf_counter()
     while (elapsed := time.perf_counter() - start) < 3:
-        page.mouse.move(x + 30 * math.sin(elapsed * 2) - 10 * elapsed, y)
+        page.mouse.move(x + 36 * (0.8 - abs(elapsed - 0.8)), y)
         time.sleep(0.01)
     page.mouse.up()
     page.wait_for_timeout(1500)

@@ -13,11 +13,14 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parent.parent
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
 DRAWN = """() => window.nfdash?.settled?.() && document.documentElement.dataset.view
-    && !document.querySelector('.dash-graph--pending')
-    && (!['explore', 'learn'].includes(document.documentElement.dataset.view)
-        || document.querySelector('#range-angle-map .hm image, #range-angle-map .scatterlayer .trace'))"""
+    && !nfdash.isDrawing() && document.querySelector('[role=slider]')"""
 
 
 def free_port():
@@ -34,7 +37,13 @@ def fetch(url, data=None, headers=None):
 def running(command, port, env=None, cwd=ROOT, log=None):
     """A process, once it listens on the port."""
     clean = {key: value for key, value in os.environ.items() if not key.startswith("NFDASH_")}
-    process = subprocess.Popen([str(part) for part in command], cwd=cwd, env=clean | (env or {}), stdout=log or subprocess.DEVNULL, stderr=log)
+    process = subprocess.Popen(
+        [str(part) for part in command],
+        cwd=cwd,
+        env=clean | (env or {}),
+        stdout=log or subprocess.DEVNULL,
+        stderr=log,
+    )
     try:
         deadline = time.monotonic() + 60
         while True:
@@ -58,7 +67,17 @@ def serve(port, **env):
 
 
 def gunicorn(port, *options, log=None, **env):
-    command = [sys.executable, "-m", "gunicorn", "--bind", f"127.0.0.1:{port}", "--graceful-timeout", "1", *options, "app:server"]
+    command = [
+        sys.executable,
+        "-m",
+        "gunicorn",
+        "--bind",
+        f"127.0.0.1:{port}",
+        "--graceful-timeout",
+        "1",
+        *options,
+        "app:server",
+    ]
     return running(command, port, env, log=log or subprocess.DEVNULL)
 
 

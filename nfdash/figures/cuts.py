@@ -92,7 +92,11 @@ def _peak(
         line(window, [level, level], colour, look.stroke * 0.6, "dot"),
         markers([place], [level], marker, name="Peak sidelobe"),
     ]
-    label = {"text": [f"PSLL {level:.1f} dB "], "textposition": "bottom left", "textfont": {"color": colour}}
+    label = {
+        "text": [f"PSLL {level:.1f} dB "],
+        "textposition": "bottom left",
+        "textfont": {"color": colour},
+    }
     return traces + [markers(window[1:], [0], {"size": 0, "opacity": 0}, **label)] * look.standalone
 
 

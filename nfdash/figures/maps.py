@@ -16,31 +16,43 @@ WHITE, REGION, CONTOUR, USER = "#ffffff", "#ffb3e6", "#d7191c", "#ff9f1c"
 
 def map_figure(study: Study, look: Look) -> Figure:
     scenario, display = study.view.scenario, study.view.display
-    polar, image = display.map == "polar", pictures.map_image(study.selected, display, study.memo)
-    where = "%{y:.4g} m, %{x:.2f}°" if polar else "%{customdata[0]:.4g} m, %{customdata[1]:.2f}°"
+    polar, size = display.map == "polar", pictures.MAP_SIZE // (2 if look.draft else 1)
+    image = pictures.map_image(study.selected, display, study.memo, size)
+    where = (
+        "%{customdata:.4g} m, %{x:.2f}°"
+        if polar
+        else "%{customdata[0]:.4g} m, %{customdata[1]:.2f}°"
+    )
     heatmap = {
         "type": "heatmap",
         "x": image.x_edges,
-        "y": image.y_edges,
+        "y": _height(study, image.y_edges),
         "z": image.levels,
         "zmin": display.floor_db,
         "zmax": 0,
-        "zsmooth": "best" if polar else "fast",
+        "zsmooth": "fast",
         "colorscale": SCALE,
         "colorbar": colourbar(look, "Gain (dB)"),
         "hovertemplate": where + "<br>%{z:.1f} dB<extra></extra>",
-        "meta": "levels" if polar else "levels on a plane",  # see assets/unpack.js
+        "meta": display.map,  # see assets/unpack.js
     }
-    contour = line(*image.half_power_contour().T, CONTOUR, look.stroke * 0.9, name="Half power")
+    across, up = image.half_power_contour().T
+    contour = line(across, _height(study, up), CONTOUR, look.stroke * 0.9, name="Half power")
     data = [heatmap, *_guides(study, image, look), contour, *_points(study, look)]
     xs, ys = pictures.map_window(scenario, display)
     if polar:
         x, y = axis(look, "Angle (°)", xs), axis(look, "Range (m)", ys, log=True)
+        y |= {"type": "linear", "tickvals": np.log10(y["tickvals"]).tolist()}
     else:
         ys = (ys[0] or -0.03 * ys[1], ys[1])  # room for the array itself
         x = axis(look, "x (m), along the array", xs, constrain="domain")
         y = axis(look, "y (m)", ys, scaleanchor="x", constrain="domain")
     return figure(look, data, x | {"showgrid": False}, y | {"showgrid": False})
+
+
+def _height(study: Study, metres: Array) -> Array:
+    """Range is drawn as log10 r on a linear axis: on a log axis Plotly paints a map half as fast."""
+    return np.log10(metres) if study.view.display.map == "polar" else metres
 
 
 def _place(study: Study, angle: ArrayLike, distance: ArrayLike) -> tuple[Array, Array]:
@@ -49,7 +61,7 @@ def _place(study: Study, angle: ArrayLike, distance: ArrayLike) -> tuple[Array, 
         angle, np.multiply(distance, study.view.scenario.wavelength_m)
     )
     if study.view.display.map == "polar":
-        return np.degrees(angle), metres
+        return np.degrees(angle), _height(study, metres)
     return metres * np.sin(angle), metres * np.cos(angle)
 
 

@@ -141,9 +141,7 @@ def _axis(axes: Axes, name: str, layout: Axis) -> None:
     log, side = layout["type"] == "log", axes.xaxis if name == "x" else axes.yaxis
     axes.set(**{f"{name}label": layout["title"]["text"], f"{name}scale": layout["type"]})
     if log:
-        side.set_major_formatter(ticker.FormatStrFormatter("%g"))
         side.set_minor_formatter(ticker.NullFormatter())
-        side.set_major_locator(ticker.MaxNLocator(6))
     if "tickvals" in layout:
         side.set_ticks(layout["tickvals"], layout.get("ticktext"))
     if "range" in layout:

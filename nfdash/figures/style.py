@@ -27,11 +27,15 @@ SCALE = "Viridis"
 
 @dataclass(frozen=True)
 class Look:
-    """`standalone` figures carry the legend and the levels that the page shows beside them."""
+    """`standalone` figures carry the legend and the levels that the page shows beside them.
+
+    A `draft`, drawn while a slider is held, has a map of half the resolution.
+    """
 
     dark: bool = False
     large: bool = False
     standalone: bool = False
+    draft: bool = False
 
     @property
     def ink(self) -> str:
@@ -111,28 +115,36 @@ def axis(
     **more: Any,
 ) -> Axis:
     result: Axis = {
-        "title": {"text": title, "standoff": 4, "font": {"size": look.size}},
+        "title": {"text": title, "font": {"size": look.size}},
         "type": "log" if log else "linear",
         "gridcolor": look.grid,
         "zeroline": False,
         "ticks": "outside",
         "ticklen": 3,
         "tickcolor": look.grid,
+        "tickangle": 0,
+        "ticklabeloverflow": "allow",  # checking for it is a sixth of the time to draw
     }
     if limits:
         result["range"] = [float(np.log10(end) if log else end) for end in limits]
-    if limits and log and (ticks := _log_ticks(*limits)):
-        result |= {"tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
+    if limits and log:
+        ticks = round_ticks(*limits, log=True)
+        result |= {"tickvals": ticks, "ticktext": [f"{tick:.10g}" for tick in ticks]}
     return result | more
 
 
-def _log_ticks(low: float, high: float) -> list[float]:
-    """Round values written in full; Plotly's own show 20 as a small 2."""
-    decades = np.log10(high / low)
+def round_ticks(low: float, high: float, *, log: bool) -> list[float]:
+    """Round values between the limits. Plotly's own, on a log axis, show 20 as a small 2."""
+    if not log or (decades := np.log10(high / low)) < 0.55:
+        sizes = 10 ** np.floor(np.log10((high - low) / 6)) * np.array([1, 2, 5, 10, 20])
+        step = sizes[np.argmax(6 * sizes >= high - low)]
+        return [
+            float(step * count) for count in range(int(np.ceil(low / step)), int(high // step) + 1)
+        ]
     steps = (1,) if decades > 2.6 else (1, 2, 5) if decades > 1.1 else (1, 1.5, 2, 3, 5, 7)
     powers = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))) + 1)
     ticks = [float(f"{step}e{power}") for power in powers for step in steps]
-    return [tick for tick in ticks if low <= tick <= high] if decades > 0.55 else []
+    return [tick for tick in ticks if low <= tick <= high]
 
 
 def colourbar(look: Look, title: str) -> dict[str, Any]:
@@ -155,14 +167,18 @@ def figure(look: Look, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Figu
         "yanchor": "bottom",
         "font": {"size": unit - 1},
     }
+    keyed = any(trace.get("showlegend") for trace in data)
+    barred = any("colorbar" in trace or "colorbar" in trace.get("marker", {}) for trace in data)
+    # Fixed margins spare Plotly a second pass; only a legend, which may wrap, needs it.
+    margin = {"l": 4.4 * unit, "r": (6 if barred else 1) * unit, "t": 0.7 * unit, "b": 3.4 * unit}
     layout = {
         "xaxis": x,
         "yaxis": y,
         "font": {"family": FONT, "size": unit, "color": look.ink},
         "paper_bgcolor": look.paper,
         "plot_bgcolor": look.paper,
-        "margin": {"l": 4.1 * unit, "r": unit, "t": 0.7 * unit, "b": 3.1 * unit},
-        "showlegend": any(trace.get("showlegend") for trace in data),
+        "margin": margin | {"autoexpand": keyed},
+        "showlegend": keyed,
         "legend": legend,
         "hoverlabel": {
             "bgcolor": look.paper,

@@ -9,7 +9,19 @@ from ..model import sweep
 from ..model.evaluation import Result
 from ..model.metrics import METRICS, Values
 from ..model.view import Display
-from .style import SCALE, Axis, Figure, Look, Trace, axis, colourbar, figure, line, markers
+from .style import (
+    SCALE,
+    Axis,
+    Figure,
+    Look,
+    Trace,
+    axis,
+    colourbar,
+    figure,
+    line,
+    markers,
+    round_ticks,
+)
 
 _NO_VALUE = "Undefined or ∞"
 
@@ -94,10 +106,12 @@ def _with_gutter(values: Array, key: str, look: Look) -> tuple[Array, Axis]:
     start, end, gutter, beyond = (10**marks if log else marks).tolist()
     layout = axis(look, METRICS[key].heading, (start, end), log=log, fixedrange=True)
     if missing.any():
-        step = next(s for s in 10 ** np.floor(np.log10((end - start) / 7)) * np.array([1, 2, 5, 10]) if 7 * s >= end - start)
-        ticks = layout.get("tickvals") or (step * np.arange(np.ceil(start / step), end / step) + 0.0).tolist()
+        ticks = round_ticks(start, end, log=log)
         layout = axis(look, METRICS[key].heading, (start, beyond), log=log, fixedrange=True)
-        layout |= {"tickvals": [*ticks, gutter], "ticktext": [*(f"{tick:g}" for tick in ticks), "none"]}
+        layout |= {
+            "tickvals": [*ticks, gutter],
+            "ticktext": [*(f"{tick:g}" for tick in ticks), "none"],
+        }
     return np.where(missing, gutter, values), layout
 
 

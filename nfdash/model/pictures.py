@@ -153,7 +153,9 @@ class Image:
         return np.empty((0, 2)) if points is None else np.asarray(points)
 
 
-def map_image(result: Result, display: Display, memo: Memo = no_memo) -> Image:
+def map_image(
+    result: Result, display: Display, memo: Memo = no_memo, size: int = MAP_SIZE
+) -> Image:
     """The map, to 0.01 dB. It is worked out in wavelengths, so every frequency shares one."""
     scenario, polar = result.scenario, display.map == "polar"
     xs, ys = map_window(scenario, display)
@@ -169,11 +171,11 @@ def map_image(result: Result, display: Display, memo: Memo = no_memo) -> Image:
 
     def compute() -> str:
         draw = maps.polar_map if polar else maps.plane_map
-        levels = decibels(draw(scenario.beam, result.feed, *window, MAP_SIZE))
+        levels = decibels(draw(scenario.beam, result.feed, *window, size))
         return base64.b64encode(np.round(100 * levels).astype("<i2").tobytes()).decode()
 
-    packed = memo("picture", (scenario.beam, result.feed.tobytes(), polar, window), compute)
-    levels = np.frombuffer(base64.b64decode(packed), "<i2").reshape(MAP_SIZE, MAP_SIZE) / 100
-    x = np.linspace(*xs, 2 * MAP_SIZE + 1)
-    y = (np.geomspace if polar else np.linspace)(*ys, 2 * MAP_SIZE + 1)
+    packed = memo("picture", (scenario.beam, result.feed.tobytes(), polar, window, size), compute)
+    levels = np.frombuffer(base64.b64decode(packed), "<i2").reshape(size, size) / 100
+    x = np.linspace(*xs, 2 * size + 1)
+    y = (np.geomspace if polar else np.linspace)(*ys, 2 * size + 1)
     return Image(levels, x[::2], y[::2], x[1::2], y[1::2])

@@ -42,7 +42,11 @@ class Study:
         """A sentence for each reason that a metric has no value."""
         names: dict[str, dict[str, None]] = {}
         for index, result in self.results.items():
-            lost = [key for key, found in (result.spread or {}).items() if not found and result.metrics[key]]
+            lost = [
+                key
+                for key, found in (result.spread or {}).items()
+                if not found and result.metrics[key]
+            ]
             for reason in [*result.undefined.values(), *[_NO_SPREAD] * bool(lost)]:
                 names.setdefault(reason, {})[self.label(index)] = None
         return [f"Undefined for {', '.join(labels)}: {reason}." for reason, labels in names.items()]

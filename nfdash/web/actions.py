@@ -91,8 +91,13 @@ class Actions:
             text += view.scenario.focus_range.unit
         if name == "view" and text == "learn" and view.display.page != "learn":
             self._step(f"{self.lesson.name}/{view.display.step}")
-            if replace(view, display=View().display) not in (View(), replace(self.editor.view, display=View().display)):
-                self.editor.notes.append("The lesson sets its own scenario. Your browser's Back button returns to yours.")
+            if replace(view, display=View().display) not in (
+                View(),
+                replace(self.editor.view, display=View().display),
+            ):
+                self.editor.notes.append(
+                    "The lesson sets its own scenario. Your browser's Back button returns to yours."
+                )
         self.editor.set(name, text)
 
     def _slide(self, name: str, position: float) -> None:
@@ -116,7 +121,9 @@ class Actions:
         """A click on the map moves the focus or the second user there."""
         editor, display = self.editor, self.editor.view.display
         angle, distance = (
-            (x, y) if display.map == "polar" else (math.degrees(math.atan2(x, y)), math.hypot(x, y))
+            (x, 10 ** min(max(y, -12), 14))
+            if display.map == "polar"
+            else (math.degrees(math.atan2(x, y)), math.hypot(x, y))
         )
         if display.click == "user":
             editor.set("user-angle", round(angle, 2))

@@ -1,20 +1,35 @@
 """The app factory."""
 
+import json
+import re
+from typing import Any
+
 import dash
 from dash import html
 from threadpoolctl import threadpool_limits
 
 from ..assets import ASSETS
+from ..figures.wire import CONFIG
 from . import api, frames, guards, lanes, shell, static
 from .service import Service
 from .settings import Settings
 from .views import design, dialogs, explore, sidebar, tradeoff
+from .widgets import attributes, lightened
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
-<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+<body><script id="plotly" src="PLOTLY" async></script>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
+
+
+class _Dash(dash.Dash):
+    def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
+        """Leave out two scripts: the unused table, and a polyfill that slows all of Plotly."""
+        parts["scripts"] = re.sub(
+            r'<script src="[^"]*/(polyfill@|dash_table/)[^>]*></script>', "", parts["scripts"]
+        )
+        return str(super().interpolate_index(**parts))
 
 
 def create_app(settings: Settings | None = None) -> dash.Dash:
@@ -23,28 +38,33 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
         1
     )  # the workers and their threads use the cores; BLAS threads would fight them
     service, prefix = Service(settings), settings.prefix
-    app = dash.Dash(
+    app = _Dash(
         "nfdash",
         title="nfdash: near-field beam design",
         update_title=None,
-        index_string=_INDEX.replace("ICON", static.asset_urls(prefix, "svg")[0]),
+        index_string=_INDEX.replace("ICON", static.asset_urls(prefix, "svg")[0]).replace(
+            "PLOTLY", static.plotly_url(prefix)
+        ),
         assets_folder=str(ASSETS),
         include_assets_files=False,
         external_stylesheets=static.asset_urls(prefix, "css"),
         external_scripts=static.asset_urls(prefix, "js"),
         requests_pathname_prefix=f"{prefix}/",
         routes_pathname_prefix="/",
-        suppress_callback_exceptions=True,  # the Trade-off view is made on its first visit
         add_log_handler=False,
         enable_mcp=False,
+        hooks=lanes.HOOKS,
     )
     app.server.json.sort_keys = False
     app.server.static_folder = None
     views = html.Main([explore.layout(), html.Div(id="tradeoff"), html.Div(id="paper")])
     body = html.Div([sidebar.layout(settings.max_elements), views], className="page")
-    app.layout = html.Div(
-        [shell.header(), shell.message_area(), body, *dialogs.layout(), *lanes.stores()], id="app"
+    page = html.Div(
+        [shell.header(), shell.message_area(), body, *dialogs.layout(), *lanes.stores()],
+        id="app",
+        **attributes(data_plot_config=json.dumps(CONFIG)),
     )
+    app.layout = lightened(page)
     for module in (frames, tradeoff, design, dialogs):
         module.register(app, service)
     api.register(app.server, service)

@@ -14,7 +14,7 @@ from ..model.scenario import DEPTH_FACTOR, WIDTH_FACTOR, Hardware, Specification
 from ..model.sliders import SLIDERS, Scale
 from ..model.view import PARAMETERS, View
 from .lanes import Updates
-from .widgets import attributes, icon_button, pressed, switch
+from .widgets import attributes, icon_button, pressed, switch, text_input
 
 ALL = PARAMETERS | {item.name: item for item in (WIDTH_FACTOR, DEPTH_FACTOR)}
 HARDWARE, SPECIFICATION = (
@@ -36,12 +36,12 @@ def slider_row(name: str, item: Parameter, scale: Scale, *below: Any) -> Compone
         step=scale.step,
         value=low,
         marks=None,
-        updatemode="drag",
         allow_direct_input=False,
     )
+    field = dbc.Input(id=f"{name}-field", name=name, placeholder="off" if item.default is None else None, autocomplete="off")
     play = icon_button("play-fill", f"Play {item.label}", data_play=name, aria_pressed="false")
     return html.Div(
-        [_label(name, item), play, _field(name, item), slider, *below],
+        [_label(name, item), play, field, slider, *below],
         className="control sliding",
         id=f"{name}-control",
         **attributes(data_tour=scale.tour_text),
@@ -57,22 +57,13 @@ def control(name: str) -> Component:
             [html.Span(item.label, title=item.help), switch(name, item.label, item.kind.options)],
             className="control",
         )
-    return html.Div([_label(name, item), _field(name, item)], className="control")
+    empty = None if item.default is not None else "any" if name in SPECIFICATION else "off"
+    field = text_input(id=f"{name}-field", name=name, placeholder=empty)
+    return html.Div([_label(name, item), field], className="control")
 
 
 def _label(name: str, item: Parameter) -> Component:
     return html.Label(item.label, htmlFor=f"{name}-field", id=f"{name}-label", title=item.help)
-
-
-def _field(name: str, item: Parameter) -> Component:
-    empty = "any" if name in SPECIFICATION else "off"
-    return dbc.Input(
-        id=f"{name}-field",
-        name=name,
-        type="text",
-        placeholder=empty if item.default is None else None,
-        autocomplete="off",
-    )
 
 
 def field_text(view: View, name: str) -> str:
@@ -114,7 +105,7 @@ def draw(view: View) -> Updates:
         if isinstance(kind := ALL[name].kind, Choice):
             updates |= pressed(name, kind.options, view.text(name))
         else:
-            updates[f"{name}-field"] = {"value": field_text(view, name), "invalid": False}
+            updates[f"{name}-field"] = {"value": field_text(view, name), "className": "form-control"}
     return updates
 
 
@@ -122,4 +113,4 @@ def refused(errors: list[InputError], edits: dict[str, str]) -> Updates:
     """A field whose text was refused keeps it, marked, so that it can be corrected."""
     names = {error.name for error in errors} & edits.keys()
     typed = (name for name in _SHOWN if name in names and not isinstance(ALL[name].kind, Choice))
-    return {f"{name}-field": {"value": edits[name][:200], "invalid": True} for name in typed}
+    return {f"{name}-field": {"value": edits[name][:200], "className": "form-control is-invalid"} for name in typed}

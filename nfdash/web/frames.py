@@ -3,10 +3,9 @@
 import hashlib
 import json
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
-import orjson
-from dash import Dash, Input
+from dash import Dash
 from pydantic import Field
 
 from ..figures.style import Look
@@ -19,10 +18,11 @@ from ..model.study import study
 from ..model.tapers import Taper
 from ..model.view import View
 from . import controls, lanes, shell
-from .actions import LESSON_SLIDER, Actions
+from .actions import Actions
 from .lanes import Reply, Updates
 from .service import Service
 from .views import compare, explore, learn, paper, sidebar, tradeoff
+from .widgets import as_json
 
 Short = Annotated[str, Field(max_length=300)]
 
@@ -33,16 +33,11 @@ class FrameRequest(lanes.Request):
     edits: list[tuple[Short, str]] = Field(default=[], max_length=40)
     drawn: dict[Short, Short] = Field(default={}, max_length=500)
     dark: bool = False
+    draft: bool = False
 
 
 def register(app: Dash, service: Service) -> None:
     lanes.register(app, "frame", FrameRequest, lambda request: frame(request, service))
-    lanes.listen(app, "start", Input("frame-request", "id"), at_start=True)
-    for name in (*controls.SLIDERS, LESSON_SLIDER):
-        lanes.listen(app, "slide", Input(name, "value"), Input(name, "id"))
-    for name in explore.ZOOMABLE:
-        lanes.listen(app, "zoom", Input(name, "relayoutData"), Input(name, "id"))
-    lanes.listen(app, "point", Input("range-angle-map", "clickData"))
 
 
 def frame(request: FrameRequest, service: Service) -> Reply:
@@ -82,7 +77,12 @@ def _first_drawable(
     ):
         editor.view = view
         try:
-            return _cached(view, actions.lesson, shell.look(view, request.dark), service)
+            return _cached(
+                view,
+                actions.lesson,
+                replace(shell.look(view, request.dark), draft=request.draft),
+                service,
+            )
         except InputError as error:
             editor.errors.append(error)
     raise editor.errors[-1]
@@ -107,7 +107,7 @@ def draw(view: View, lesson: Lesson, look: Look, memo: Memo, service: Service) -
     found = study(view, memo)
     updates |= compare.draw(found, look)
     if view.display.page == "tradeoff":
-        return updates | tradeoff.draw(view)
+        return updates | tradeoff.draw()
     if view.display.page == "learn":
         updates |= learn.draw(found, lesson, look, service)
     return updates | explore.draw(found, look)
@@ -115,14 +115,7 @@ def draw(view: View, lesson: Lesson, look: Look, memo: Memo, service: Service) -
 
 def _digested(updates: Updates) -> dict[str, list[str]]:
     """Each component's digest and JSON text."""
-
-    def as_data(component: Any) -> Any:
-        return component.to_plotly_json()
-
-    texts = {
-        key: orjson.dumps(props, as_data, orjson.OPT_SERIALIZE_NUMPY)
-        for key, props in updates.items()
-    }
+    texts = {key: as_json(props) for key, props in updates.items()}
     return {
         key: [hashlib.sha256(text).hexdigest()[:12], text.decode()] for key, text in texts.items()
     }

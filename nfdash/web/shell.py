@@ -26,7 +26,7 @@ def header() -> Component:
         tool("download", "Export", id="export", data_open="export-dialog"),
         tool("circle-half", "Theme", id="theme", data_theme="toggle"),
     ]
-    working = html.Div(id="working", role="status")
+    working = html.Div("Working…", id="working", role="status")
     return html.Header(
         [
             html.H1("nfdash"),
@@ -75,5 +75,9 @@ def state(view: View, lesson: Lesson, prefers_dark: bool) -> dict[str, Any]:
         "view": display.page,
         "present": display.present,
         "map": display.map,
-        "show": "eigenvalues" if display.page == "learn" and lesson.eigenvalues else "wide-table" if display.user_range else "table",
+        "show": "eigenvalues"
+        if display.page == "learn" and lesson.eigenvalues
+        else "wide-table"
+        if display.user_range
+        else "table",
     }

@@ -1,4 +1,4 @@
-"""Static files: Bootstrap from its package, all compressed once and kept by the browser."""
+"""Static files: Bootstrap and Plotly from their packages, all compressed once and kept by the browser."""
 
 import gzip
 import hashlib
@@ -8,14 +8,24 @@ import threading
 import zlib
 from pathlib import Path
 
-from flask import Flask, Response, abort, request, send_from_directory
+from flask import Flask, Response, abort, request, send_file
 
 from ..assets import ASSETS
 
 _YEAR = 365 * 24 * 3600
-_VENDOR = f"/vendor/{importlib.metadata.version('bootstrap-flask')}"
+_BOOTSTRAP = "static/bootstrap5/css"
 _STYLESHEETS = ("bootstrap.min.css", "font/bootstrap-icons.min.css")
 _FONTS = ("font/fonts/bootstrap-icons.woff2", "font/fonts/bootstrap-icons.woff")
+_VENDOR = "/vendor/" + "-".join(map(importlib.metadata.version, ("bootstrap-flask", "plotly")))
+
+
+def _installed(package: str, path: str) -> Path:
+    found = importlib.util.find_spec(package)
+    return Path(str(found and found.origin)).parent / path
+
+
+def plotly_url(prefix: str) -> str:
+    return f"{prefix}{_VENDOR}/plotly.min.js"
 
 
 def asset_urls(prefix: str, extension: str) -> list[str]:
@@ -29,16 +39,19 @@ def asset_urls(prefix: str, extension: str) -> list[str]:
 
 
 def install(server: Flask) -> None:
-    package = importlib.util.find_spec("flask_bootstrap")
-    folder = Path(str(package and package.origin)).with_name("static") / "bootstrap5" / "css"
+    files = {
+        name: _installed("flask_bootstrap", f"{_BOOTSTRAP}/{name}")
+        for name in _STYLESHEETS + _FONTS
+    }
+    files["plotly.min.js"] = _installed("plotly", "package_data/plotly.min.js")
     compressed: dict[tuple[int, int], bytes] = {}  # by content, so odd URLs cannot grow it
     compressing = threading.Lock()
 
     @server.get(f"{_VENDOR}/<path:name>")
     def vendor(name: str) -> Response:
-        if name not in _STYLESHEETS + _FONTS:
+        if name not in files:
             abort(404)
-        return send_from_directory(folder, name)
+        return send_file(files[name])
 
     @server.after_request
     def keep(response: Response) -> Response:
@@ -59,7 +72,7 @@ def install(server: Flask) -> None:
             key = len(content), zlib.crc32(content)
             with compressing:
                 if key not in compressed:
-                    compressed[key] = gzip.compress(content, 5)
+                    compressed[key] = gzip.compress(content, 3)
             response.set_data(compressed[key])
             response.content_encoding = "gzip"
         return response

@@ -3,26 +3,39 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from dash import dcc, html
+import orjson
+from dash import html
 from dash.development.base_component import Component
-
-from ..figures.style import Figure
-from ..figures.wire import CONFIG, pack
-
-_BLANK = {
-    "data": [],
-    "layout": {
-        "xaxis": {"visible": False},
-        "yaxis": {"visible": False},
-        "paper_bgcolor": "rgba(0,0,0,0)",
-        "plot_bgcolor": "rgba(0,0,0,0)",
-    },
-}
 
 
 def attributes(**values: object) -> dict[str, Any]:
     """data_edit="x" as data-edit="x", leaving out those that are None."""
     return {name.replace("_", "-"): value for name, value in values.items() if value is not None}
+
+
+def as_json(value: Any) -> bytes:
+    return orjson.dumps(value, lambda part: part.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY)
+
+
+def lightened(component: Any) -> Any:
+    """The same, with its plain HTML left for assets/draw.js to build.
+
+    Dash's work on each slider move grows with the number of components that it holds.
+    """
+    children = getattr(component, "children", None)
+    if isinstance(children, list | Component):
+        if b'"namespace":"dash_core' in (text := as_json(children)) or b'"namespace":"dash_boot' in text:
+            component.children = [lightened(child) for child in children] if isinstance(children, list) else lightened(children)
+        else:
+            component.children = None
+            setattr(component, "data-children", text.decode())
+    return component
+
+
+def text_input(**props: object) -> dict[str, Any]:
+    """A plain <input>, which Dash's html module lacks, for assets/draw.js to build."""
+    usual = {"className": "form-control", "autocomplete": "off", "spellcheck": "false"}
+    return {"namespace": "dash_html_components", "type": "Input", "props": usual | attributes(**props)}
 
 
 def icon(name: str) -> Component:
@@ -70,16 +83,18 @@ def downloads(name: str, label: str, kinds: Sequence[str] = ("svg", "png")) -> C
     return html.Div(buttons, className="switch")
 
 
-def graph(name: str, label: str, figure: Figure | None = None, *, tools: bool = True) -> Component:
-    config: Any = CONFIG | ({} if tools else {"displayModeBar": False})
-    plot = dcc.Graph(
-        id=name,
-        figure=pack(figure) if figure else _BLANK,
-        config=config,
-        responsive=True,
-        className="plot",
-    )
+def graph(name: str, label: str, *, tools: bool = False) -> Component:
+    """The place for a figure, which assets/draw.js draws. `tools` adds Plotly's zoom buttons."""
+    plot = html.Div(id=name, className="plot", **attributes(data_tools="yes" if tools else None))
     return html.Div(plot, className="plot-frame", role="group", **attributes(aria_label=label))
+
+
+def choices(options: Mapping[str, str]) -> list[Component]:
+    return [html.Option(label, value=value) for value, label in options.items()]
+
+
+def menu(key: str, options: Mapping[str, str], **more: object) -> Component:
+    return html.Select(choices(options), id=key, className="form-select", **attributes(**more))
 
 
 def card(name: str, title: Any, tools: list[Any], *body: Any, hint: str | None = None) -> Component:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
@@ -10,19 +9,19 @@ from ...figures.style import Look, taper_colours
 from ...model.study import Study
 from ...model.tapers import FAMILIES, example_spec
 from ..lanes import Updates
-from ..widgets import button, icon_button
+from ..widgets import button, icon_button, menu, text_input
 
 
 def layout() -> list[Any]:
-    options = [
-        {"label": family.label, "value": example_spec(name)} for name, family in FAMILIES.items()
-    ]
-    menu = dbc.Select(id="add-taper", options=options, value="nf-hamming")
+    options = {example_spec(name): family.label for name, family in FAMILIES.items()}
     return [
         html.Div(id="taper-list"),
-        html.Label("Add a taper", htmlFor="add-taper", className="visually-hidden"),
         html.Div(
-            [menu, button("Add", "add", id="add", data_from="add-taper")], className="taper-row"
+            [
+                menu("add-taper", options, aria_label="Taper to add"),
+                button("Add", "add", id="add", data_from="add-taper"),
+            ],
+            className="taper-row",
         ),
         html.P(
             "Edit a line to change it: kaiser:BETA, taylor:DB,NBAR, chebyshev:DB, dpss:NW. The sliders move the last Slepian.",
@@ -40,10 +39,11 @@ def draw(study: Study, look: Look) -> Updates:
     for index, (taper, colour) in enumerate(
         zip(study.view.tapers, taper_colours(study.view, look), strict=True)
     ):
-        name = f"spec:{index + 1}"
-        field = dbc.Input(name=name, value=taper.spec, type="text", autocomplete="off")
-        label = html.Label([html.Span(f"Taper {index + 1}", className="visually-hidden"), field])
-        text = html.Span(taper.label, className="name") if taper.family == "weights" else label
+        text = (
+            html.Span(taper.label, className="name")
+            if taper.family == "weights"
+            else text_input(name=f"spec:{index + 1}", value=taper.spec, aria_label=f"Taper {index + 1}")
+        )
         remove = icon_button("x-lg", f"Remove {study.label(index)}", "remove", index + 1)
         rows.append(html.Div([swatch(colour), text, remove], className="taper-row"))
     return {"taper-list": {"children": rows}}

@@ -4,7 +4,6 @@ import ipaddress
 import socket
 from typing import Any
 
-import dash_bootstrap_components as dbc
 import segno
 from dash import Dash, html
 from dash.development.base_component import Component
@@ -15,7 +14,7 @@ from .. import lanes
 from ..lanes import Reply
 from ..service import Service
 from ..settings import WEB_ADDRESS, Settings
-from ..widgets import attributes, button, downloads, icon, icon_button
+from ..widgets import attributes, button, downloads, icon, icon_button, text_input
 from .jobs import view_of
 
 _LONGEST_QR = 2900
@@ -57,7 +56,7 @@ def _dialog(name: str, title: str, *body: Any) -> Component:
 def layout() -> list[Component]:
     link = [
         html.Label("Link", htmlFor="share-link", className="visually-hidden"),
-        dbc.Input(id="share-link", readonly=True),
+        text_input(id="share-link", readonly=""),
         button("Copy", kind="tool primary", id="copy", data_copy="share-link"),
     ]
     chooser = button(
@@ -78,7 +77,7 @@ def layout() -> list[Component]:
             ),
             chooser,
             html.Label("Or paste them", htmlFor="pasted"),
-            dbc.Textarea(id="pasted", rows=4, placeholder="0.08, 0.35, 0.77, 1, …"),
+            html.Textarea(id="pasted", className="form-control", rows=4, placeholder="0.08, 0.35, 0.77, 1, …"),
             button("Add to the comparison", kind="tool primary", id="paste", data_paste="pasted"),
         ),
         _dialog(

@@ -16,7 +16,6 @@ from ..lanes import Updates
 from ..widgets import attributes, card, graph, pressed, scrolling, switch
 from . import table
 
-ZOOMABLE = ("range-cut", "angle-cut", "range-angle-map")
 _ZOOMS = {"auto": "Zoomed", "whole": "Whole"}
 _CUT_HINT = (
     "The selected taper's mainlobe is shaded, and the dotted line is its peak sidelobe level."
@@ -46,27 +45,27 @@ def layout() -> Component:
             "map",
             "Map",
             map_tools,
-            graph("range-angle-map", "Map of the gain"),
+            graph("range-angle-map", "Map of the gain", tools=True),
             html.Div([*keys, html.Span(id="click-hint")], className="keys"),
         ),
         card(
             "range",
             "Range cut",
             [switch("range-zoom", "Range zoom", _ZOOMS)],
-            graph("range-cut", "Gain against range"),
+            graph("range-cut", "Gain against range", tools=True),
             hint=_CUT_HINT,
         ),
         card(
             "angle",
             "Angle cut",
             [switch("angle-zoom", "Angle zoom", _ZOOMS)],
-            graph("angle-cut", "Gain against angle"),
+            graph("angle-cut", "Gain against angle", tools=True),
             hint=_CUT_HINT,
         ),
         html.Section(
             [scrolling(metrics, "Metrics"), html.Div(id="notices")], className="panel table-panel"
         ),
-        card("weights", "Weights", [], graph("weights", "Amplitude of each element", tools=False)),
+        card("weights", "Weights", [], graph("weights", "Amplitude of each element")),
         html.Div(id="lesson-figure"),
     ]
     return html.Div(panels, id="explore")
@@ -75,9 +74,9 @@ def layout() -> Component:
 def draw(study: Study, look: Look) -> Updates:
     display, colours = study.view.display, taper_colours(study.view, look)
     figures = {
+        "range-angle-map": maps.map_figure(study, look),
         "range-cut": cut_figure(study, "range", look),
         "angle-cut": cut_figure(study, "angle", look),
-        "range-angle-map": maps.map_figure(study, look),
     }
     if not look.large:
         figures["weights"] = weights_figure(study, look)

@@ -1,6 +1,5 @@
 """The Learn view: a lesson's text and its one slider, beside the live plots."""
 
-import dash_bootstrap_components as dbc
 from dash import dcc, html
 from dash.development.base_component import Component
 
@@ -14,19 +13,15 @@ from .. import controls
 from ..actions import LESSON_SLIDER
 from ..lanes import Updates
 from ..service import Service
-from ..widgets import button, card, graph, icon
+from ..widgets import button, card, choices, graph, icon, menu
 
 
 def layout() -> Component:
     """The slider is a stand-in that takes on the parameter which the lesson names."""
-    menu = [
-        html.Label("Lesson", htmlFor="goto-field", className="visually-hidden"),
-        dbc.Select(id="goto-field", name="goto", options=[]),
-    ]
     back = button([icon("arrow-left"), "Back"], "turn", "back", id="lesson-back")
     onward = button("Next", "turn", "next", kind="tool primary", id="lesson-next")
     parts = [
-        html.Div(menu, className="lesson-menu"),
+        html.Div(menu("goto-field", {}, name="goto", aria_label="Lesson"), className="lesson-menu"),
         html.H2(id="lesson-step"),
         html.Div(id="lesson-text"),
         html.Div(id="lesson-equation"),
@@ -41,22 +36,17 @@ def draw(study: Study, lesson: Lesson, look: Look, service: Service) -> Updates:
     step = lesson.steps[number - 1]
     before, after = neighbours(service.lessons, lesson, study.view)
     asking = step.title.lower().startswith("predict")
-    options = [
-        {"label": f"{n}. {item.title}", "value": item.name}
-        for n, item in enumerate(service.lessons.values(), 1)
-    ]
+    titles = {item.name: f"{n}. {item.title}" for n, item in enumerate(service.lessons.values(), 1)}
     text = [
         dcc.Markdown(fill(step.text, study)),
         *(html.P(f"Left out: {error}", className="worse") for error in service.lesson_errors),
     ]
     updates: Updates = {
-        "goto-field": {"options": options, "value": lesson.name},
+        "goto-field": {"children": choices(titles), "value": lesson.name},
         "lesson-step": {"children": step.title},
         "lesson-text": {"children": text},
         "lesson-equation": {
-            "children": dcc.Markdown(f"$$\n{lesson.equation}\n$$", mathjax=True)
-            if lesson.equation
-            else []
+            "children": dcc.Markdown(lesson.equation and f"$$\n{lesson.equation}\n$$", mathjax=True)
         },
         "lesson-place": {"children": f"{number} of {len(lesson.steps)}"},
         "lesson-back": {"disabled": not before},
@@ -74,7 +64,7 @@ def draw(study: Study, lesson: Lesson, look: Look, service: Service) -> Updates:
             "eigenvalues",
             "Eigenvalues: the share of power in the region",
             [],
-            graph("eigenvalues", "Eigenvalues", tools=False),
+            graph("eigenvalues", "Eigenvalues"),
         )
         updates |= {
             "lesson-figure": {"children": panel},

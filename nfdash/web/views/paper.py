@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from ...figures.paper import PANELS, paper_figure, paper_study
 from ...figures.style import Look, taper_colours
+from ...figures.wire import pack
 from ...model import paper, summary
 from ...model.memo import Memo
 from ...model.metrics import METRICS
@@ -65,7 +66,8 @@ def draw(look: Look, memo: Memo) -> Updates:
             ),
         ),
     ]
-    return {"paper": {"children": panels}}
+    figures = {name: {"figure": pack(paper_figure(name, look, memo))} for name in PANELS}
+    return {"paper": {"children": panels}, **figures}
 
 
 def _open(number: str, name: str) -> Component:
@@ -84,7 +86,7 @@ def _figure(number: str, look: Look, memo: Memo) -> Component:
     plots = [
         html.Div(
             [
-                graph(name, f"Fig. {number}, {along}", paper_figure(name, look, memo), tools=False),
+                graph(name, f"Fig. {number}, {along}"),
                 downloads(name, f"Fig. {number}, {along},"),
             ]
         )

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-import dash_bootstrap_components as dbc
-from dash import Dash, Input, html
+from dash import Dash, html
 from dash.development.base_component import Component
 from pydantic import Field
 
@@ -16,7 +15,7 @@ from ...model.view import PARAMETERS, View
 from .. import lanes, shell
 from ..lanes import Reply, Updates
 from ..service import Service
-from ..widgets import button, card, downloads, graph, progress
+from ..widgets import button, card, downloads, graph, menu, progress
 from .jobs import Rows, view_of
 
 _MENUS = ("x", "y", "colour", "grid")
@@ -34,23 +33,16 @@ class SweepRequest(lanes.Request):
 
 def register(app: Dash, service: Service) -> None:
     lanes.register(app, "sweep", SweepRequest, lambda request: step(request, service))
-    for name in ("tradeoff-plot", "factor-map"):
-        lanes.listen(app, "explore", Input(name, "clickData"))
 
 
 def _menu(name: str) -> Component:
-    item = PARAMETERS[name]
-    options = [{"label": metric.label, "value": key} for key, metric in METRICS.items()]
+    options = {key: metric.label for key, metric in METRICS.items()}
     return html.Label(
-        [
-            item.label,
-            dbc.Select(id=f"{name}-field", name=name, options=options, value=item.default),
-        ],
-        className="menu",
+        [PARAMETERS[name].label, menu(f"{name}-field", options, name=name)], className="menu"
     )
 
 
-def draw(view: View) -> Updates:
+def draw() -> Updates:
     """The panels are made on the first visit, which keeps them off the first screen's load."""
     bar = [
         html.P(
@@ -68,14 +60,14 @@ def draw(view: View) -> Updates:
             "The trade-off",
             [downloads("tradeoff", "Trade-off")],
             html.Div(list(map(_menu, _MENUS[:3])), className="menus"),
-            graph("tradeoff-plot", "One metric against another", tools=False),
+            graph("tradeoff-plot", "One metric against another"),
         ),
         card(
             "factors",
             "Over the two factors",
             [downloads("factor-map", "Factor map")],
             html.Div(_menu("grid"), className="menus"),
-            graph("factor-map", "A metric over the two factors", tools=False),
+            graph("factor-map", "A metric over the two factors"),
         ),
         card(
             "front",
@@ -109,7 +101,7 @@ def step(request: SweepRequest, service: Service) -> Reply:
             "children": "Stop" if running or not left else "Resume",
             "disabled": not left,
         },
-        **{f"{menu}-field": {"value": view.text(menu)} for menu in _MENUS},
+        **{f"{item}-field": {"value": view.text(item)} for item in _MENUS},
     }
     return {
         "updates": updates,
