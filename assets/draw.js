@@ -37,11 +37,12 @@
     if (place >= 0) (stops()[place] ?? stops().at(-1))?.focus({ preventScroll: true });
   };
 
-  // Figures wait here and are drawn one to a task, so the slider's thumb moves between them.
+  // Figures wait here and are drawn in short tasks, so the slider's thumb moves between them.
   const waiting = new Map();
   const plotly = new Promise((resolve) => (window.Plotly ? resolve() : byId("plotly").addEventListener("load", resolve)));
   const pause = () => new Promise((resolve) => setTimeout(resolve));
   let drawing = null;
+  let skips = 0;
 
   const sized = (plot, layout) => ({ ...layout, width: plot.parentElement.clientWidth, height: plot.parentElement.clientHeight });
 
@@ -76,11 +77,15 @@
   const drawAll = async () => {
     await plotly;
     await pause(); // Dash sends the next request meanwhile, so the server works while this draws
+    let since = performance.now();
     try {
       for (const [id, figure] of waiting) {
+        if (id === "weights" && nfdash.isHeld() && ++skips % 3) continue; // the least of the plots
         waiting.delete(id);
         if (byId(id)) await drawOne(byId(id), figure);
+        if (performance.now() - since < 30) continue;
         await pause();
+        since = performance.now();
       }
     } finally {
       drawing = null;

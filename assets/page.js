@@ -90,6 +90,7 @@
       draft = held;
       if (released) frames.poke();
     },
+    isHeld: () => draft,
     link: () => link,
     prefersDark: () => prefersDark.matches,
     settled: () => !frames.waiting && !edits.length,

@@ -1,5 +1,6 @@
 """The `nfdash` command."""
 
+import gc
 import json
 import sys
 from collections.abc import Callable
@@ -135,7 +136,8 @@ def cli() -> None:
 def serve(host: str, port: str, no_browser: bool) -> None:
     """Serve the dashboard."""
     number = _PORT.read(port)
-    from .web.serve import run  # Dash is slow to import
+    gc.disable()  # until the app is built: collecting while Dash loads only slows the start
+    from .web.serve import run
 
     run(host, number, open_browser=not no_browser)
 

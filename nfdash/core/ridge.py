@@ -59,6 +59,6 @@ def _crossing(
         ahead = centre + _STRIDE * (start - centre)
         ahead = min(ahead, end) if end > centre else max(ahead, end)
         if excess(ahead) < 0:
-            return float(brentq(excess, start, ahead, xtol=1e-5 * abs(start - centre)))
+            return float(brentq(excess, start, ahead, xtol=2e-4 * abs(start - centre)))
         start = ahead
     return None

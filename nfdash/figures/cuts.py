@@ -64,7 +64,7 @@ def cut_figure(study: Study, along: str, look: Look) -> Figure:
         0,
         line(
             edges[[0, 0, 1, 1]],
-            [-300, 300, 300, -300],
+            [display.floor_db, top, top, display.floor_db],
             shade,
             0,
             fill="toself",

@@ -70,11 +70,13 @@ def _guides(study: Study, image: pictures.Image, look: Look) -> Iterator[Trace]:
     beam, taper, thin = study.view.scenario.beam, study.selected.taper, look.stroke * 0.6
     polar = study.view.display.map == "polar"
     angles = np.radians(image.x_edges[::4]) if polar else np.linspace(-np.pi / 2, np.pi / 2, 181)
-    yield line(
-        *_place(study, beam.focus_angle, beam.range_limits), WHITE, thin, "dot", name="Range cut"
-    )
     distances = np.maximum(1 / beam.angle_cut_nearness(angles), 1e-6 * beam.focus_range)
-    yield line(*_place(study, angles, distances), WHITE, thin, "dot", name="Angle cut")
+    # One trace with a gap in it draws faster than two.
+    both = (
+        np.append([beam.focus_angle] * 3, angles),
+        np.append([*beam.range_limits, np.nan], distances),
+    )
+    yield line(*_place(study, *both), WHITE, thin, "dot", name="Cuts")
     if taper.is_slepian:
         region = slepian.mainlobe_region(beam, *taper.values)
         arc = np.linspace(*region.angles, 40)

@@ -38,7 +38,12 @@ def slider_row(name: str, item: Parameter, scale: Scale, *below: Any) -> Compone
         marks=None,
         allow_direct_input=False,
     )
-    field = dbc.Input(id=f"{name}-field", name=name, placeholder="off" if item.default is None else None, autocomplete="off")
+    field = dbc.Input(
+        id=f"{name}-field",
+        name=name,
+        placeholder="off" if item.default is None else None,
+        autocomplete="off",
+    )
     play = icon_button("play-fill", f"Play {item.label}", data_play=name, aria_pressed="false")
     return html.Div(
         [_label(name, item), play, field, slider, *below],
@@ -105,7 +110,10 @@ def draw(view: View) -> Updates:
         if isinstance(kind := ALL[name].kind, Choice):
             updates |= pressed(name, kind.options, view.text(name))
         else:
-            updates[f"{name}-field"] = {"value": field_text(view, name), "className": "form-control"}
+            updates[f"{name}-field"] = {
+                "value": field_text(view, name),
+                "className": "form-control",
+            }
     return updates
 
 
@@ -113,4 +121,7 @@ def refused(errors: list[InputError], edits: dict[str, str]) -> Updates:
     """A field whose text was refused keeps it, marked, so that it can be corrected."""
     names = {error.name for error in errors} & edits.keys()
     typed = (name for name in _SHOWN if name in names and not isinstance(ALL[name].kind, Choice))
-    return {f"{name}-field": {"value": edits[name][:200], "className": "form-control is-invalid"} for name in typed}
+    return {
+        f"{name}-field": {"value": edits[name][:200], "className": "form-control is-invalid"}
+        for name in typed
+    }

@@ -1,6 +1,7 @@
 """Run the dashboard on waitress, a production server that works on Windows too."""
 
 import errno
+import gc
 import logging
 import socket
 import threading
@@ -10,6 +11,7 @@ from dataclasses import replace
 import waitress
 
 from ..model.quantities import InputError, quoted
+from . import static
 from .app import create_app
 from .guards import MAX_REQUEST_BYTES
 from .settings import Settings
@@ -36,7 +38,10 @@ def run(host: str, port: int, *, open_browser: bool) -> None:
     if open_browser:  # it starts while the app is built, and its request waits in the socket
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    threading.Thread(target=static.compress_plotly, daemon=True).start()
     app = create_app(settings)
+    gc.freeze()
+    gc.enable()
     print(f"nfdash is at {url} (Ctrl+C stops it)", flush=True)
     waitress.serve(
         app.server,

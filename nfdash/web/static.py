@@ -24,6 +24,24 @@ def _installed(package: str, path: str) -> Path:
     return Path(str(found and found.origin)).parent / path
 
 
+_PLOTLY = _installed("plotly", "package_data/plotly.min.js")
+_compressed: dict[tuple[int, int], bytes] = {}  # by content, so odd URLs cannot grow it
+_compressing = threading.Lock()
+
+
+def _compress(content: bytes) -> bytes:
+    key = len(content), zlib.crc32(content)
+    if key not in _compressed:
+        with _compressing:
+            _compressed[key] = _compressed.get(key) or gzip.compress(content, 3)
+    return _compressed[key]
+
+
+def compress_plotly() -> None:
+    """It is by far the largest file, so this is worth doing before the first visit."""
+    _compress(_PLOTLY.read_bytes())
+
+
 def plotly_url(prefix: str) -> str:
     return f"{prefix}{_VENDOR}/plotly.min.js"
 
@@ -43,9 +61,7 @@ def install(server: Flask) -> None:
         name: _installed("flask_bootstrap", f"{_BOOTSTRAP}/{name}")
         for name in _STYLESHEETS + _FONTS
     }
-    files["plotly.min.js"] = _installed("plotly", "package_data/plotly.min.js")
-    compressed: dict[tuple[int, int], bytes] = {}  # by content, so odd URLs cannot grow it
-    compressing = threading.Lock()
+    files["plotly.min.js"] = _PLOTLY
 
     @server.get(f"{_VENDOR}/<path:name>")
     def vendor(name: str) -> Response:
@@ -68,11 +84,6 @@ def install(server: Flask) -> None:
         response.vary.add("Accept-Encoding")
         if request.accept_encodings["gzip"] and not request.path.endswith(_FONTS):
             response.direct_passthrough = False
-            content = response.get_data()
-            key = len(content), zlib.crc32(content)
-            with compressing:
-                if key not in compressed:
-                    compressed[key] = gzip.compress(content, 3)
-            response.set_data(compressed[key])
+            response.set_data(_compress(response.get_data()))
             response.content_encoding = "gzip"
         return response

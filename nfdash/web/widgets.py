@@ -24,8 +24,15 @@ def lightened(component: Any) -> Any:
     """
     children = getattr(component, "children", None)
     if isinstance(children, list | Component):
-        if b'"namespace":"dash_core' in (text := as_json(children)) or b'"namespace":"dash_boot' in text:
-            component.children = [lightened(child) for child in children] if isinstance(children, list) else lightened(children)
+        if (
+            b'"namespace":"dash_core' in (text := as_json(children))
+            or b'"namespace":"dash_boot' in text
+        ):
+            component.children = (
+                [lightened(child) for child in children]
+                if isinstance(children, list)
+                else lightened(children)
+            )
         else:
             component.children = None
             setattr(component, "data-children", text.decode())
@@ -35,7 +42,11 @@ def lightened(component: Any) -> Any:
 def text_input(**props: object) -> dict[str, Any]:
     """A plain <input>, which Dash's html module lacks, for assets/draw.js to build."""
     usual = {"className": "form-control", "autocomplete": "off", "spellcheck": "false"}
-    return {"namespace": "dash_html_components", "type": "Input", "props": usual | attributes(**props)}
+    return {
+        "namespace": "dash_html_components",
+        "type": "Input",
+        "props": usual | attributes(**props),
+    }
 
 
 def icon(name: str) -> Component:

@@ -42,7 +42,9 @@ def draw(study: Study, look: Look) -> Updates:
         text = (
             html.Span(taper.label, className="name")
             if taper.family == "weights"
-            else text_input(name=f"spec:{index + 1}", value=taper.spec, aria_label=f"Taper {index + 1}")
+            else text_input(
+                name=f"spec:{index + 1}", value=taper.spec, aria_label=f"Taper {index + 1}"
+            )
         )
         remove = icon_button("x-lg", f"Remove {study.label(index)}", "remove", index + 1)
         rows.append(html.Div([swatch(colour), text, remove], className="taper-row"))

@@ -77,7 +77,9 @@ def layout() -> list[Component]:
             ),
             chooser,
             html.Label("Or paste them", htmlFor="pasted"),
-            html.Textarea(id="pasted", className="form-control", rows=4, placeholder="0.08, 0.35, 0.77, 1, …"),
+            html.Textarea(
+                id="pasted", className="form-control", rows=4, placeholder="0.08, 0.35, 0.77, 1, …"
+            ),
             button("Add to the comparison", kind="tool primary", id="paste", data_paste="pasted"),
         ),
         _dialog(
