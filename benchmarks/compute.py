@@ -5,6 +5,7 @@ import os
 for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ[_name] = "1"
 
+import itertools
 import resource
 import statistics
 import subprocess
@@ -48,9 +49,13 @@ def afresh(work):
 def update(query):
     """A whole frame through the real route, with every component sent."""
     client = create_app(Settings(cache="off")).server.test_client()
+    floors = itertools.count(-60, 1e-6)  # a new link each time, so no frame is remembered
 
     def post():
-        reply = client.post("/_dash-update-component", json=callback_body("frame", query=query))
+        reply = client.post(
+            "/_dash-update-component",
+            json=callback_body("frame", query=f"{query}&floor={next(floors)}"),
+        )
         assert b"range-angle-map" in reply.data
 
     return afresh(post)

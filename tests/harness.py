@@ -110,3 +110,7 @@ def callback_body(lane, **request):
         "inputs": [{"id": f"{lane}-request", "property": "data", "value": value}],
         "changedPropIds": [f"{lane}-request.data"],
     }
+
+
+def program(name):
+    return shutil.which(name) or shutil.which(name, path="/usr/sbin:/usr/local/sbin")

@@ -65,10 +65,12 @@ def path_phase(x: Array, angle: ArrayLike, nearness: ArrayLike, fresnel: bool = 
 
 def path_terms(angle: ArrayLike, nearness: ArrayLike, fresnel: bool) -> Array:
     """What the path owes to each of P points alone, shape (P, 5). `nearness` is u = 1/r."""
-    angle, u = np.broadcast_arrays(np.atleast_1d(angle), nearness)
-    sine, cosine2 = np.sin(angle), np.cos(angle) ** 2
+    sine, cosine2, u = np.sin(angle), np.cos(angle) ** 2, np.asarray(nearness)
     bend, scale = (u * cosine2, np.pi) if fresnel else (u, 2 * np.pi)
-    return np.stack([-2 * scale * sine, scale * bend, -sine, u, cosine2], axis=-1)
+    terms = np.empty((*np.broadcast(sine, u).shape, 5))
+    for index, term in enumerate((-2 * scale * sine, scale * bend, -sine, u, cosine2)):
+        terms[..., index] = term
+    return terms.reshape(-1, 5)
 
 
 def phase_from_terms(powers: Array, terms: Array, fresnel: bool) -> Array:

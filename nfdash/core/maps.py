@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from . import closed_forms
-from .geometry import Array, Beam, fan, grating_angles
+from .geometry import Array, Beam, fan, grating_angles, phase_rate
 from .pattern import field, gain, normalised, power
 
 Limits = tuple[float, float]
@@ -22,24 +22,33 @@ def pixel_centres(limits: Limits, count: int) -> Array:
 def polar_gain(beam: Beam, weights: Array, angles: Array, ranges: Array) -> Array:
     """G on a grid, shape (ranges, angles).
 
-    Away from the array the field is a smooth function of 1/r, so those rows are interpolated from
-    as many Chebyshev nodes as its phase needs, where that is fewer.
+    Away from the array the field is smooth in angle and in 1/r, so there it is interpolated from
+    as few points as its phase needs.
     """
     half, u, weights = beam.aperture / 2, 1 / ranges, normalised(weights)
     smooth = u < (np.inf if beam.fresnel else 0.8 / half)
-    span = np.ptp(u[smooth]) if smooth.any() else 0.0
-    order = int(0.625 * np.pi * half**2 * span) + 16  # |d(r_n - r)/du| ≤ 0.625 x² there
-    if order >= smooth.sum():
-        return gain(beam, weights, angles, u[:, None], fast=True)
-    nodes, least = chebyshev.chebpts1(order), u[smooth].min()
-    rows = np.append(least + span * (nodes + 1) / 2, u[~smooth])
-    values = field(beam, weights, angles, rows[:, None], fast=True).astype(complex, order="C")
-    basis = chebyshev.chebvander(nodes, order - 1) * np.append(1, np.full(order - 1, 2)) / order
-    spread = chebyshev.chebvander(2 * (u[smooth] - least) / span - 1, order - 1) @ basis.T
-    result = np.empty((len(u), len(angles)))
-    result[smooth] = power((spread @ values[:order].view(float)).view(complex))
-    result[~smooth] = power(values[order:])
+    result = np.empty((len(u), len(angles)), np.float32)
+    result[~smooth] = power(field(beam, weights, angles, u[~smooth, None], fast=True))
+    if smooth.any():
+        rows, down = _fewer(u[smooth], 1.25 * np.pi * half**2)  # |d(r_n - r)/du| ≤ 0.625 x² there
+        columns, across = _fewer(angles, phase_rate(beam, u[smooth].max()))
+        values = field(beam, weights, columns, rows[:, None], fast=True)
+        real, imaginary = (down @ (part.copy() @ across.T) for part in (values.real, values.imag))
+        result[smooth] = real**2 + imaginary**2
     return result
+
+
+def _fewer(points: Array, rate: float) -> tuple[Array, Array]:
+    """Chebyshev nodes for a phase that turns at `rate`, and the matrix from them to the points."""
+    least, span = points.min(), np.ptp(points)
+    turn = rate * span / 2
+    order = int(turn + 4 * turn ** (1 / 3)) + 8
+    if order >= len(points):
+        return points, np.eye(len(points), dtype=np.float32)
+    nodes, degrees = chebyshev.chebpts1(order), np.arange(order)
+    at_nodes = np.cos(np.outer(np.arccos(nodes), degrees)) * np.minimum(degrees + 1, 2) / order
+    at_points = chebyshev.chebvander(2 * (points - least) / span - 1, order - 1)
+    return least + span * (nodes + 1) / 2, (at_points @ at_nodes.T).astype(np.float32)
 
 
 def polar_map(beam: Beam, weights: Array, angles: Limits, ranges: Limits, size: int) -> Array:

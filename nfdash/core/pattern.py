@@ -18,8 +18,8 @@ def field(
     shape S. The result is S or (T, *S). `fast` works in single precision, for pictures.
     """
     real, complex_ = (np.float32, np.complex64) if fast else (np.float64, np.complex128)
-    shape = np.broadcast_shapes(np.shape(angle), np.shape(nearness))
-    terms = path_terms(angle, nearness, beam.fresnel).reshape(-1, 5).astype(real)
+    shape = np.broadcast(angle, nearness).shape
+    terms = path_terms(angle, nearness, beam.fresnel).astype(real)
     powers = np.vander(beam.positions, 3, True).T.astype(real, order="C")
     feed = np.atleast_2d(weights) * np.exp(1j * beam.focus_phase)
     # Real and imaginary parts side by side keep the products real, which is the faster kind.

@@ -12,8 +12,8 @@ from .lobes import vertex
 from .pattern import field, normalised, power
 
 _PANEL_PHASE = 38.0  # radians across a panel; its polynomial is then good to 1e-5
-_DENSITY = 256
-_STRIDE = 1.5
+_DENSITY = 128
+_STRIDE = 2.0
 _NEAREST = 1000.0  # the search gives up this many times nearer than the focus
 
 
@@ -38,27 +38,34 @@ def ridge_ends(beam: Beam, weights: Array, near: float, far: float) -> tuple[flo
     """
     centre = 1 / beam.focus_range
 
-    @cache
-    def excess(nearness: float) -> float:
-        return crest(beam, weights, nearness)[1] - 0.5
+    def height(nearness: float) -> float:
+        return crest(beam, weights, nearness)[1]
 
-    outer = _crossing(excess, centre, 1 / far, 0.0)
+    outer = _crossing(height, centre, 1 / far, 0.0)
     if not outer:
         return None, np.inf
-    inner = _crossing(excess, centre, 1 / near, _NEAREST * centre)
+    inner = _crossing(height, centre, 1 / near, _NEAREST * centre)
     return 1 / inner if inner else None, 1 / outer
 
 
 def _crossing(
-    excess: Callable[[float], float], centre: float, start: float, end: float
+    height: Callable[[float], float], centre: float, start: float, end: float
 ) -> float | None:
-    """Walk from `start` away from `centre`, in growing strides, until `excess` changes sign."""
-    if excess(start) < 2e-6:  # single precision cannot tell this from ½
+    """Walk from `start` toward `end` until the height falls below ½, and refine that point.
+
+    1/height is close to a straight line in the distance from the centre, so the search uses it.
+    """
+
+    @cache
+    def excess(stretch: float) -> float:
+        return 2 - 1 / height(max(centre + stretch * (start - centre), 0))
+
+    here, last = 1.0, (end - centre) / (start - centre)
+    if excess(here) < 1e-5:  # single precision cannot tell this from ½
         return start
-    while start != end:
-        ahead = centre + _STRIDE * (start - centre)
-        ahead = min(ahead, end) if end > centre else max(ahead, end)
+    while here < last:
+        ahead = min(here * min(1.05 / max(1 - excess(here), 0.01), _STRIDE), last)
         if excess(ahead) < 0:
-            return float(brentq(excess, start, ahead, xtol=2e-4 * abs(start - centre)))
-        start = ahead
+            return centre + float(brentq(excess, here, ahead, rtol=2e-4)) * (start - centre)
+        here = ahead
     return None

@@ -146,10 +146,10 @@ class Image:
 
     def half_power_contour(self) -> Array:
         """Points (x, y), shape (P, 2), with a row of NaN between separate loops."""
-        generator = contourpy.contour_generator(
+        level = float(decibels(0.5))
+        points = contourpy.contour_generator(
             self.x, self.y, self.levels, line_type="ChunkCombinedNan"
-        )
-        points = generator.lines(float(decibels(0.5)))[0][0]
+        ).lines(level)[0][0]
         return np.empty((0, 2)) if points is None else np.asarray(points)
 
 

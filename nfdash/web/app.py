@@ -1,5 +1,6 @@
 """The app factory."""
 
+import gc
 import json
 import re
 from typing import Any
@@ -74,4 +75,5 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
         app.server.wsgi_app = guards.under_prefix(app.server.wsgi_app, prefix)
     # Dash lists its scripts on the first visit, and a replica may be asked for one before that.
     app.server.test_client().get("/")
+    gc.freeze()  # what is loaded by now stays, so later collections need not walk it
     return app

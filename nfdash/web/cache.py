@@ -6,6 +6,7 @@ import logging
 import threading
 import time
 import zlib
+from collections import OrderedDict
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
@@ -15,56 +16,64 @@ from ..model.memo import NUMERICS_VERSION
 from .stores import Store
 
 log = logging.getLogger("nfdash")
+_FRAMES = 32
 _REST_SECONDS = 5.0  # a store that failed is left alone this long
 
 
 class Cache:
-    def __init__(self, store: Store | None, salt: str = "") -> None:
-        """`salt` joins the key of every picture."""
-        self._store, self._salt = store, salt
+    """Frames, which hold layout and wording, stay in memory. All else goes to the store."""
+
+    def __init__(self, store: Store | None) -> None:
+        self._store = store
         self._running: dict[str, Future[Any]] = {}
+        self._frames: OrderedDict[str, Any] = OrderedDict()
         self._lock = threading.Lock()
         self._rest_until, self._failing = 0.0, False
 
     def __call__(self, kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
         """Threads that want the same result wait for the first, even with no working store."""
-        shelf = "pictures" if kind in ("picture", "frame") else "designs"
-        named = (NUMERICS_VERSION, __version__, self._salt * (shelf == "pictures"), kind, key)
-        digest = hashlib.sha256(repr(named).encode()).hexdigest()
+        named = repr((NUMERICS_VERSION, __version__, kind, key))
+        digest = hashlib.sha256(named.encode()).hexdigest()
         mine: Future[Any] = Future()
         with self._lock:
+            if digest in self._frames:
+                self._frames.move_to_end(digest)
+                return self._frames[digest]
             first = self._running.setdefault(digest, mine)
         if first is not mine:
             return first.result()
         try:
-            if (value := self._load(shelf, digest)) is None:
-                log.debug("computing %s %s", kind, digest[:12])
-                value = compute()
-                self._save(shelf, digest, value)
+            mine.set_result(
+                self._frame(digest, compute)
+                if kind == "frame"
+                else self._stored(kind, digest, compute)
+            )
         except BaseException as error:
             mine.set_exception(error)
-            raise
-        else:
-            mine.set_result(value)
-            return value
-        finally:
-            with self._lock:
-                del self._running[digest]
+        with self._lock:
+            del self._running[digest]
+        return mine.result()
 
-    def _load(self, shelf: str, digest: str) -> Any:
+    def _frame(self, digest: str, compute: Callable[[], Any]) -> Any:
+        log.debug("computing frame %s", digest)
+        value = compute()
+        with self._lock:
+            self._frames[digest] = value
+            if len(self._frames) > _FRAMES:
+                self._frames.popitem(last=False)
+        return value
+
+    def _stored(self, kind: str, digest: str, compute: Callable[[], Any]) -> Any:
+        shelf = "pictures" if kind == "picture" else "designs"
         stored = self._attempt(lambda store: store.get(shelf, digest))
         if stored and stored[:4] == _checksum(
             digest, stored[4:]
         ):  # a cut value comes back silently
             return json.loads(stored[4:])
-        return None
-
-    def _save(self, shelf: str, digest: str, value: Any) -> None:
-        def save(store: Store) -> None:
-            text = json.dumps(value, separators=(",", ":")).encode()
-            store.set(shelf, digest, _checksum(digest, text) + text)
-
-        self._attempt(save)
+        value = compute()
+        text = json.dumps(value).encode()
+        self._attempt(lambda store: store.set(shelf, digest, _checksum(digest, text) + text))
+        return value
 
     def _attempt(self, action: Callable[[Store], Any]) -> Any:
         if self._store is None or time.monotonic() < self._rest_until:

@@ -1,10 +1,10 @@
 """The main callback: apply the edits to the link, evaluate, and send what changed."""
 
 import hashlib
-import json
 from dataclasses import replace
 from typing import Annotated
 
+import orjson
 from dash import Dash
 from pydantic import Field
 
@@ -62,7 +62,7 @@ def frame(request: FrameRequest, service: Service) -> Reply:
         "state": shell.state(view, actions.lesson, request.dark),
         "refused": "".join(map(str, editor.errors[:1])),
         "digests": {key: digest for key, (digest, _) in changed.items()},
-        "updates": {key: json.loads(text) for key, (_, text) in changed.items()},
+        "updates": {key: orjson.loads(text) for key, (_, text) in changed.items()},
     }
 
 

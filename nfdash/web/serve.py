@@ -40,7 +40,6 @@ def run(host: str, port: int, *, open_browser: bool) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     threading.Thread(target=static.compress_plotly, daemon=True).start()
     app = create_app(settings)
-    gc.freeze()
     gc.enable()
     print(f"nfdash is at {url} (Ctrl+C stops it)", flush=True)
     waitress.serve(

@@ -1,12 +1,10 @@
 """What one worker shares between requests, and the cap on its heavy work."""
 
-import hashlib
 import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from ..model.edits import Editor
@@ -32,10 +30,8 @@ class Service:
         self.lessons, self.lesson_errors = load_lessons(settings.lessons)
         for error in self.lesson_errors:
             logging.getLogger("nfdash").warning("%s", error)
-        salt = f"{_source_digest()} {settings.max_elements} {self.lessons} {self.lesson_errors}"
-        self.cache = Cache(
-            open_store(settings.cache, settings.cache_mb), hashlib.sha256(salt.encode()).hexdigest()
-        )
+        self.cache = Cache(open_store(settings.cache, settings.cache_mb))
+        self._turn = threading.Lock()
         # Jobs have their own slot, so a user's sweep never turns away the same user's sliders.
         self._slots = {False: threading.Lock(), True: threading.Lock()}
 
@@ -47,18 +43,30 @@ class Service:
         """A Memo for one request. On a miss, heavy work must hold a slot, or Busy is raised.
 
         `heavy` takes the slot at once, for work that is slow even when all it needs is cached.
+        Light requests take turns, as threads that trade the interpreter lock all finish later.
         """
-        slot, started, held = self._slots[job], time.thread_time(), False
+        large, slot, started = (
+            job or heavy or elements > _HEAVY_ELEMENTS,
+            self._slots[job],
+            time.thread_time(),
+        )
+        held = [self._turn] if not large and self._turn.acquire(timeout=1) else []
 
         def hold(patience: float) -> None:
-            nonlocal held
-            if not held and not (held := slot.acquire(timeout=patience)):
-                raise Busy
+            if slot not in held:
+                release()
+                if not slot.acquire(timeout=patience):
+                    raise Busy
+                held.append(slot)
+
+        def release() -> None:
+            while held:
+                held.pop().release()
 
         def memo(kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
             def admitted() -> Any:
                 spent = time.thread_time() - started
-                if job or elements > _HEAVY_ELEMENTS or spent > _LIGHT_SECONDS:
+                if large or spent > _LIGHT_SECONDS:
                     hold(0.05)
                 if spent > _MOST_SECONDS:
                     raise Busy
@@ -71,11 +79,4 @@ class Service:
                 hold(0.3)
             yield memo
         finally:
-            if held:
-                slot.release()
-
-
-def _source_digest() -> str:
-    """Cached frames hold layout and wording, so they are tied to the code that drew them."""
-    files = sorted(Path(__file__).parent.parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+            release()

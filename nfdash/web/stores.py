@@ -1,6 +1,7 @@
 """Where cached bytes live: a size-bounded folder, or Redis. Either may raise anything."""
 
 import os
+import re
 import shutil
 import sqlite3
 import threading
@@ -8,10 +9,11 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import diskcache
-from diskcache.core import MODE_RAW
+from diskcache.core import MODE_BINARY, MODE_RAW
 
 from ..model.quantities import InputError
 
+_OWN_FILE = re.compile(r"[0-9a-f]{2}[/\\][0-9a-f]{2}[/\\][0-9a-f]{28}\.val")
 _REDIS_SECONDS = 24 * 3600
 
 
@@ -21,19 +23,16 @@ class Store(Protocol):
 
 
 class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
-    """The stock Disk unpickles whatever a row tells it to (CVE-2025-69872).
-
-    Every value is kept in the database itself, so a row that names a file is foreign too.
-    """
-
-    def store(self, value: bytes, read: bool, key: object = None) -> tuple[int, int, None, Any]:
-        return 0, MODE_RAW, None, sqlite3.Binary(value)
+    """The stock Disk unpickles, opens or deletes whatever a row tells it to (CVE-2025-69872)."""
 
     def fetch(self, mode: int, filename: str | None, value: Any, read: bool) -> bytes | None:
+        if mode == MODE_BINARY and _OWN_FILE.fullmatch(filename or ""):
+            return bytes(super().fetch(mode, filename, value, False))
         return value if mode == MODE_RAW and isinstance(value, bytes) else None
 
     def remove(self, file_path: str) -> None:
-        """There are no files of ours to remove."""
+        if _OWN_FILE.fullmatch(file_path):
+            super().remove(file_path)
 
 
 class FolderStore:
@@ -74,7 +73,13 @@ class FolderStore:
                 # A tenth is left for the write-ahead log and for the entry being written.
                 limit = int(0.9 * self._limits[shelf])
                 self._open[shelf] = diskcache.Cache(
-                    folder, timeout=0.2, disk=_BytesOnly, size_limit=limit
+                    folder,
+                    timeout=0.2,
+                    disk=_BytesOnly,
+                    size_limit=limit,
+                    cull_limit=3,
+                    sqlite_wal_autocheckpoint=64,
+                    sqlite_mmap_size=0,
                 )
             return self._open[shelf]
 

@@ -1,0 +1,20 @@
+FROM python:3.11.13-slim-bookworm AS build
+WORKDIR /opt/source
+COPY pyproject.toml constraints.txt README.md ./
+COPY nfdash nfdash
+COPY assets assets
+RUN python -m venv /opt/venv \
+    && /opt/venv/bin/pip install --no-cache-dir --constraint constraints.txt ".[redis]" \
+    && /opt/venv/bin/pip uninstall --yes pip \
+    && find /opt/venv -type d -name tests -prune -exec rm -r {} +
+
+FROM python:3.11.13-slim-bookworm
+COPY --from=build /opt/venv /opt/venv
+WORKDIR /opt/app
+COPY app.py gunicorn.conf.py ./
+ENV PATH=/opt/venv/bin:$PATH HOME=/tmp PORT=8000
+USER 10001:10001
+EXPOSE 8000
+HEALTHCHECK --interval=30s --timeout=5s --start-period=15s \
+    CMD ["python", "-c", "import os, urllib.request as u; u.urlopen('http://127.0.0.1:%s/healthz' % os.environ['PORT'], timeout=4)"]
+CMD ["gunicorn", "app:server"]

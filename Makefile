@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: run test bench load replay
+
+run: .venv/has-app
+	$(BIN)/nfdash
+
+test: .venv/has-test
+	$(BIN)/python -m tests.prepare
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+bench: .venv/has-bench
+	$(BIN)/python -m tests.prepare
+	$(BIN)/python -m benchmarks.compute
+	$(BIN)/python -m benchmarks.browser
+
+load: .venv/has-bench
+	$(BIN)/python -m benchmarks.load
+
+replay: .venv/has-test
+	$(BIN)/python -m tests.replay_image
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("nfdash needs Python 3.11 or later: set PYTHON=")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-app: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv; the first time takes a minute."
+	$(INSTALL) .
+	touch $@
+
+.venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[$*]'
+	touch $@

@@ -1,0 +1,38 @@
+"""Install the programs that the tests drive, where they are missing."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+from .harness import chromium_path, program
+
+
+def main():
+    missing = [] if chromium_path() else ["chromium"]
+    missing += [name for name in ("nginx", "redis-server") if not program(name)]
+    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    if missing and shutil.which("apt-get") and (as_root or os.environ.get("CI")):
+        apt = [
+            *([] if as_root else ["sudo"]),
+            "env",
+            "DEBIAN_FRONTEND=noninteractive",
+            "apt-get",
+            "-qq",
+        ]
+        subprocess.run([*apt, "update"], check=True)
+        install = [
+            *apt,
+            "install",
+            "--yes",
+            "--no-install-recommends",
+            "fonts-dejavu-core",
+            *missing,
+        ]
+        subprocess.run(install, check=True, stdout=subprocess.DEVNULL)
+    if not chromium_path():
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+
+
+if __name__ == "__main__":
+    main()
