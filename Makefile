@@ -16,7 +16,7 @@ test: .venv/has-test
 
 bench: .venv/has-bench
 	$(BIN)/python -m tests.prepare
-	$(BIN)/python -m benchmarks.compute
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 $(BIN)/python -m benchmarks.compute
 	$(BIN)/python -m benchmarks.browser
 
 load: .venv/has-bench

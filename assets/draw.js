@@ -66,7 +66,9 @@
     const { data, layout } = nfdash.unpack(structuredClone(figure));
     plot.figure = figure;
     const config = { ...JSON.parse(byId("app").dataset.plotConfig), displayModeBar: "tools" in frame.dataset && "hover" };
-    await window.Plotly.react(plot, data, { ...sized(plot, layout), dragmode: plot.layout?.dragmode ?? layout.dragmode }, config);
+    // Under a finger, a drag scrolls the page until the toolbar's zoom or pan is chosen.
+    const dragmode = plot.layout?.dragmode ?? (matchMedia("(pointer: coarse)").matches ? false : "zoom");
+    await window.Plotly.react(plot, data, { ...sized(plot, layout), dragmode }, config);
     if (!first) return;
     resizer.observe(frame);
     for (const name of ["click", "relayout"]) {

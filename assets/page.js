@@ -16,6 +16,7 @@
   const address = () => (location.search + location.hash).slice(0, MOST_LINK);
   let link = address();
   let draft = false; // whether a slider is held or playing
+  let outdated = false; // whether the address changed under the request in flight
   let addressTimer;
 
   const asked = new URLSearchParams(link.slice(1)).get("theme");
@@ -44,6 +45,7 @@
     "frame",
     () => {
       dirty.clear();
+      outdated = false;
       sent = [...sent, ...edits.splice(0, MOST_EDITS - sent.length)]; // a retry keeps its edits
       return { query: link, edits: sent, drawn: { ...drawn }, dark: prefersDark.matches, draft };
     },
@@ -51,7 +53,7 @@
       const done = sent;
       sent = [];
       if (reply.error) return nfdash.tell(reply.error);
-      if (frames.outdated) return void (frames.outdated = false);
+      if (outdated) return;
       link = reply.link;
       writeAddress(done.some(([name]) => JUMPS.test(name)));
       for (const [key, value] of Object.entries(reply.state)) {
@@ -110,7 +112,7 @@
   addEventListener("popstate", () => {
     link = address();
     [edits, sent] = [[], []];
-    frames.outdated = frames.waiting;
+    outdated = true;
     frames.poke();
   });
 })();

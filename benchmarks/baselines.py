@@ -38,7 +38,7 @@ def direct_map(beam, weights, angles, ranges):
 
 
 def acoular_steering(beam, angles, ranges):
-    """Acoular's steering vectors for the grid, as a function. Its distances are found beforehand."""
+    """Acoular's steering vectors for the grid, as a function to time."""
     import acoular
 
     x, y = np.outer(ranges, np.sin(angles)).ravel(), np.outer(ranges, np.cos(angles)).ravel()

@@ -17,7 +17,10 @@ WATCH = """() => {
     const tick = (now) => { stalls.push(now - last); last = now; requestAnimationFrame(tick); };
     requestAnimationFrame(tick);
 }"""
-SHOWN = "() => document.querySelector('#metrics-table').innerText + JSON.stringify(document.querySelector('#range-cut .js-plotly-plot').data)"
+SHOWN = (
+    "() => document.querySelector('#metrics-table').innerText + "
+    "JSON.stringify(document.querySelector('#range-cut .js-plotly-plot').data)"
+)
 
 
 def first_plots(browser):
@@ -54,7 +57,8 @@ def drag(browser, url, name):
     page.close()
     rate = 1e3 * sum(paint <= released for paint in paints) / (released - pressed)
     print(
-        f"{name:18}{rate:5.1f} repaints/s, last {max(paints[-1] - released, 0) / 1e3:.2f} s after release, "
+        f"{name:18}{rate:5.1f} repaints/s, last "
+        f"{max(paints[-1] - released, 0) / 1e3:.2f} s after release, "
         f"longest stall {max(stalls):.0f} ms, final frame {'right' if fresh else 'STALE'}"
     )
 

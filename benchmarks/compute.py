@@ -1,10 +1,5 @@
 """The server's work against its baselines: one thread, no cache, the median of repeated runs."""
 
-import os
-
-for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
-    os.environ[_name] = "1"
-
 import itertools
 import resource
 import statistics
@@ -24,7 +19,10 @@ from tests.harness import callback_body
 
 from . import baselines
 
-TARGET = "--minimize range --max-psll-angle=-39 --max-beamdepth 0.30m --max-beamwidth 1.8 --min-efficiency 0.42"
+TARGET = (
+    "--minimize range --max-psll-angle=-39 --max-beamdepth "
+    "0.30m --max-beamwidth 1.8 --min-efficiency 0.42"
+)
 
 
 def seconds(work, repeats):
@@ -68,7 +66,8 @@ def peak_megabytes(elements):
 
 def report(name, ours, baseline, target):
     print(
-        f"{name:34}{1e3 * ours:8.1f} ms  baseline {1e3 * baseline:6.0f} ms {baseline / ours:6.0f}x  (target {target})"
+        f"{name:34}{1e3 * ours:8.1f} ms  baseline {1e3 * baseline:6.0f} "
+        f"ms {baseline / ours:6.0f}x  (target {target})"
     )
 
 
@@ -104,14 +103,17 @@ def main():
     small, large = seconds(update(""), 30), seconds(update("elements=1280"), 3)
     report("Whole update", small, plain, "40x")
     print(
-        f"Update at N = 1280: {large:.2f} s, {large / small:.0f}x the time at 128 (target 40x at most)"
+        f"Update at N = 1280: {large:.2f} s, {large / small:.0f}x "
+        "the time at 128 (target 40x at most)"
     )
     print(
-        f"Peak memory: {memory[1280]:.0f} MB at N = 1280 (target 500), {memory[2048]:.0f} MB at 2048 (target 1000)"
+        f"Peak memory: {memory[1280]:.0f} MB at N = 1280 (target "
+        f"500), {memory[2048]:.0f} MB at 2048 (target 1000)"
     )
     errors = seconds(update("phase-error=5&amplitude-error=0.5"), 5)
     print(
-        f"Update with 200 error trials: {1e3 * errors:.0f} ms, {errors / small:.1f}x the time without"
+        f"Update with 200 error trials: {1e3 * errors:.0f} "
+        f"ms, {errors / small:.1f}x the time without"
     )
 
     swept = seconds(lambda: list(sweep.sweep_steps(nfdash.Scenario())), 1)
@@ -119,7 +121,8 @@ def main():
     command = [sys.executable, "-m", "nfdash", "optimize", *TARGET.split()]
     designed = seconds(lambda: subprocess.run(command, capture_output=True, check=True), 3)
     print(
-        f"nfdash optimize, whole command: {designed:.1f} s, {designed / riemann:.1f} Riemann designs (target 5 s)"
+        f"nfdash optimize, whole command: {designed:.1f} s, "
+        f"{designed / riemann:.1f} Riemann designs (target 5 s)"
     )
 
 

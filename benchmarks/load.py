@@ -47,7 +47,8 @@ def student(port, seconds, seed):
         time.sleep(max(start + tick - time.perf_counter(), 0))
         query = (
             f"focus-angle={pick.uniform(-30, 30):.4f}&focus-range={pick.uniform(0.008, 0.05):.6f}RD"
-            f"&beamwidth-factor={pick.uniform(1, 12):.2f}&beamdepth-factor={pick.uniform(1, 100):.1f}"
+            f"&beamwidth-factor={pick.uniform(1, 12):.2f}&"
+            f"beamdepth-factor={pick.uniform(1, 100):.1f}"
         )
         _, reply = ask(port, "frame", query=query)
         results.append((time.perf_counter() - start - tick, bool(reply and "updates" in reply)))
@@ -64,7 +65,8 @@ def classroom(port, clients, seconds, label, meanwhile=()):
         )
     times, good = zip(*(result for run in runs for result in run), strict=True)
     print(
-        f"{label}: {len(times)} views, {good.count(False)} failed, median {np.median(times):.2f} s, 95th percentile {np.percentile(times, 95):.2f} s"
+        f"{label}: {len(times)} views, {good.count(False)} failed, median "
+        f"{np.median(times):.2f} s, 95th percentile {np.percentile(times, 95):.2f} s"
     )
     return [other.result() for other in others]
 
@@ -113,7 +115,8 @@ def main():
                 )
             computed = len(re.findall("computing frame", log.read_text()))
             print(
-                f"300 clients, one link: {replies.count(None)} failed, computed {computed} times by 2 workers"
+                f"300 clients, one link: {replies.count(None)} "
+                f"failed, computed {computed} times by 2 workers"
             )
 
             classroom(port, 1, 10, "1 client (the baseline)")
@@ -135,7 +138,8 @@ def main():
                 for t in run
             ]
             print(
-                f"  {len(refusals)} heavy requests turned away, in a median of {np.median(refusals):.2f} s"
+                f"  {len(refusals)} heavy requests turned away, "
+                f"in a median of {np.median(refusals):.2f} s"
             )
 
 

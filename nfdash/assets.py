@@ -1,4 +1,4 @@
-"""Where the page's CSS and JavaScript are: inside the installed package, or beside it in a checkout."""
+"""The page's CSS and JavaScript: inside the installed package, or beside it in a checkout."""
 
 from pathlib import Path
 

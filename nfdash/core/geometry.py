@@ -66,6 +66,7 @@ def path_phase(x: Array, angle: ArrayLike, nearness: ArrayLike, fresnel: bool = 
 def path_terms(angle: ArrayLike, nearness: ArrayLike, fresnel: bool) -> Array:
     """What the path owes to each of P points alone, shape (P, 5). `nearness` is u = 1/r."""
     sine, cosine2, u = np.sin(angle), np.cos(angle) ** 2, np.asarray(nearness)
+    u = u if fresnel else np.minimum(u, 1e12)  # nearer makes no difference, and u² would overflow
     bend, scale = (u * cosine2, np.pi) if fresnel else (u, 2 * np.pi)
     terms = np.empty((*np.broadcast(sine, u).shape, 5))
     for index, term in enumerate((-2 * scale * sine, scale * bend, -sine, u, cosine2)):

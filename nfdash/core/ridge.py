@@ -14,7 +14,7 @@ from .pattern import field, normalised, power
 _PANEL_PHASE = 38.0  # radians across a panel; its polynomial is then good to 1e-5
 _DENSITY = 128
 _STRIDE = 2.0
-_NEAREST = 1000.0  # the search gives up this many times nearer than the focus
+_NEAREST = 20.0  # the search gives up this many times nearer than the focus
 
 
 def crest(beam: Beam, weights: Array, nearness: float) -> tuple[float, float]:

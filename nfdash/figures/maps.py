@@ -51,7 +51,7 @@ def map_figure(study: Study, look: Look) -> Figure:
 
 
 def _height(study: Study, metres: Array) -> Array:
-    """Range is drawn as log10 r on a linear axis: on a log axis Plotly paints a map half as fast."""
+    """Range is log10 r on a linear axis, as on a log axis Plotly paints a map half as fast."""
     return np.log10(metres) if study.view.display.map == "polar" else metres
 
 

@@ -83,7 +83,7 @@ def _colour(css: str) -> Any:
 
 
 def _heatmap(axes: Axes, trace: Trace) -> Any:
-    limits = {"vmin": trace.get("zmin"), "vmax": trace.get("zmax")}
+    limits: Any = {"vmin": trace.get("zmin"), "vmax": trace.get("zmax")}
     mesh = axes.pcolormesh(
         trace["x"], trace["y"], trace["z"], cmap="viridis", rasterized=True, **limits
     )

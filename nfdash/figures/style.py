@@ -62,7 +62,7 @@ class Look:
 
 
 def taper_colours(view: View, look: Look) -> list[str]:
-    """A colour for each taper. The live Slepian and each family keep theirs as others come and go."""
+    """The live Slepian and each family keep their colour as others come and go."""
     slots = {} if view.live is None else {view.live: 0}
     for index, taper in sorted(
         enumerate(view.tapers), key=lambda pair: pair[1].family not in _RESERVED

@@ -1,6 +1,6 @@
 """The sweep: one metric against another, and one metric over the two factors."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -132,7 +132,7 @@ def _landmarks(
             continue
         if not (np.abs(taken - spots[index]) < (0.17, 0.035)).all(axis=1).any():
             labels[index], taken = results[index].taper.label, np.vstack([taken, spots[index]])
-    groups = {
+    groups: dict[str, tuple[str, int, Callable[[str], bool]]] = {
         "Classical": ("square", 2, lambda family: not family.startswith(("nf-", "slepian"))),
         "Near-field": ("diamond", 3, lambda family: family.startswith("nf-")),
         "Yours": ("star", 0, lambda family: family.startswith("slepian")),
@@ -173,6 +173,7 @@ def factor_figure(rows: Sequence[Values], key: str, look: Look) -> Figure:
     values, (texts, specs) = _column(rows, key), _designs(rows, [key])
     everywhere = np.stack(np.meshgrid(np.arange(len(widths)), np.arange(len(depths))), axis=-1)
     nearest = ((everywhere[:, :, None] - cells) ** 2).sum(axis=-1).argmin(axis=-1)
+    blank = cells[np.isnan(values)]
     heatmap = {
         "type": "heatmap",
         "x": np.arange(len(widths) + 1) - 0.5,
@@ -183,11 +184,11 @@ def factor_figure(rows: Sequence[Values], key: str, look: Look) -> Figure:
         **_clickable(texts[nearest], specs[nearest]),
     }
     cross = {"symbol": "x", "size": look.size * 0.55, "color": look.colour(1)}
-    data = [heatmap, markers(*cells[np.isnan(values)].T, cross, name=_NO_VALUE, showlegend=True)]
+    data = [heatmap, markers(blank[:, 0], blank[:, 1], cross, name=_NO_VALUE, showlegend=True)]
 
     def factor_axis(title: str, factors: Sequence[float]) -> Axis:
         at = list(range(1, len(factors), 2))
-        ticks = {"tickvals": at, "ticktext": [f"{factors[index]:g}" for index in at]}
+        ticks: Axis = {"tickvals": at, "ticktext": [f"{factors[index]:g}" for index in at]}
         return axis(
             look, title, (-0.5, len(factors) - 0.5), showgrid=False, fixedrange=True, **ticks
         )

@@ -8,7 +8,7 @@ from .style import Figure, Look, as_text, axis, figure, line, markers, taper_col
 
 
 def weights_figure(study: Study, look: Look) -> Figure:
-    """Each taper's amplitudes. A thinned one is its ideal curve and a row of the elements left on."""
+    """The amplitudes. A thinned taper is its ideal curve and a row of the elements left on."""
     colours, data = taper_colours(study.view, look), []
     thinned, elements = study.view.hardware.keep_elements, np.arange(study.view.scenario.elements)
     lowest = min(0.0, *(float((r.ideal or r).weights.min()) for r in study.results.values())) - 0.03

@@ -33,9 +33,9 @@ class Editor:
             self.set("elements", self.max_elements)
 
     def load(self, pairs: Pairs) -> None:
-        """Take the settings of a link, in any order. Tapers named there replace the present ones."""
+        """Take a link's settings, in any order. Tapers named there replace the present ones."""
         pairs = list(pairs)
-        tapers = []
+        tapers: list[Taper] = []
         for spec in (value for name, value in pairs if name == "taper"):
             try:
                 self._check_room(len(tapers))

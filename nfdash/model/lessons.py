@@ -12,7 +12,7 @@ from .edits import Editor
 from .evaluation import Result
 from .links import load_link
 from .memo import Memo
-from .metrics import ALL_METRICS, Metric
+from .metrics import ALL_METRICS
 from .quantities import InputError
 from .sliders import SLIDERS
 from .study import Study
@@ -24,9 +24,14 @@ _EIGENVALUES = 24
 _SETTING = re.compile(r"<!--\s*set:\s*(.*?)\s*-->")
 _FIGURE = re.compile(r"\{\{\s*([\w-]+)\.(\w+)\s*\}\}")
 _ARRAY_FIGURES = {
-    "rayleigh_m": "m", "focus_range_m": "m", "depth_limit_m": "m", "focus_rd": "RD", "spacing": "λ", "snr_db": "dB"
-}  # fmt: skip
-_TAPER_FIGURES = {key: metric.unit for key, metric in ALL_METRICS.items()} | {"concentration": ""}
+    "rayleigh_m": "m",
+    "focus_range_m": "m",
+    "depth_limit_m": "m",
+    "focus_rd": "RD",
+    "spacing": "λ",
+    "snr_db": "dB",
+}
+_TAPER_FIGURES = (*ALL_METRICS, "concentration")
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,7 @@ def load_lessons(folder: Path | None = None) -> tuple[dict[str, Lesson], list[In
 
 
 def neighbours(lessons: dict[str, Lesson], lesson: Lesson, view: View) -> tuple[str, str]:
-    """The steps before and after the view's, across lessons, as "name/step"; empty at either end."""
+    """The steps before and after this one, as "name/step"; empty at the ends of the course."""
     places = [
         "",
         *(f"{item.name}/{n + 1}" for item in lessons.values() for n in range(len(item.steps))),
@@ -135,10 +140,10 @@ def fill(text: str, study: Study) -> str:
             return "".join(
                 f"**{value:.4g}**" for value in concentrations(results[-1], study.memo)[:1]
             )
-        value, unit = study.values(results[-1]).get(key), _TAPER_FIGURES[key]
+        value = study.values(results[-1]).get(key)
         if value is None or math.isinf(value):
             return "**undefined**" if value is None else "**infinite**"
-        return f"**{Metric('', unit, '').format(value)}{unit if unit == '°' else f' {unit}'.rstrip()}**"
+        return f"**{ALL_METRICS[key].with_unit(value)}**"
 
     return _FIGURE.sub(figure, text)
 

@@ -76,7 +76,7 @@ def load_scenario_file(editor: Editor, content: bytes) -> None:
         raise InputError(
             "scenario", f'the file lacks "format": "{_FORMAT}"; give an exported scenario'
         )
-    if data.get("version") != VERSION:
+    if str(data.get("version")) != str(VERSION):
         raise _version_error("scenario", data.get("version"))
     settings, tapers = data.get("settings", {}), data.get("tapers", [])
     if (

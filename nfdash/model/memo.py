@@ -6,7 +6,8 @@ from typing import Any
 # Raise this whenever a change to the numerics changes a result; it is part of every cache key.
 NUMERICS_VERSION = 1
 
-# memo(kind, key, compute) gives what compute() does. Results are JSON data; repr(key) tells them apart.
+# memo(kind, key, compute) gives what compute() does, which must be JSON data.
+# repr(key) tells results apart.
 Memo = Callable[[str, tuple[object, ...], Callable[[], Any]], Any]
 
 

@@ -20,6 +20,13 @@ class Metric:
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
+    @property
+    def suffix(self) -> str:
+        return self.unit if self.unit in ("", "°") else f" {self.unit}"
+
+    def with_unit(self, value: float | None) -> str:
+        return self.format(value) + self.suffix * (value is not None)
+
     def format(self, value: float | None) -> str:
         if value is None:
             return "undefined"
@@ -108,7 +115,8 @@ EXTRA_METRICS = {
     "sum_rate": Metric(
         "Sum rate",
         "bit/s/Hz",
-        "The two users' Shannon rates together, counting noise, leakage and the gain that the taper gives up.",
+        "The two users' Shannon rates together, counting "
+        "noise, leakage and the gain that the taper gives up.",
         True,
     ),
 }
@@ -119,7 +127,7 @@ REASONS = {
     **{key: _NO_SIDELOBE.format(key.split("_")[1]) for key in SIDELOBE_KEYS},
     "beamdepth_m": "the gain is still above half power at the near end of the range cut",
     "beamwidth_deg": "the gain is still above half power at an end of the angle cut",
-    "ridge_depth_m": "the beam stays above half power all the way in to the array",
+    "ridge_depth_m": "the beam is still above half power at a twentieth of the focus range",
 }
 
 

@@ -32,14 +32,17 @@ def _about_scenario(evaluation: Evaluation) -> Iterator[str]:
         who = "" if len(endless) == len(evaluation.tapers) else " for " + ", ".join(endless)
         yield (
             f"Beamdepth is infinite{who}: the gain never falls to half beyond the focus. "
-            f"An untapered beam has a finite depth only within {limit_m:.3g} m."
+            f"An untapered beam has a finite depth only within about {limit_m:.3g} m."
         )
     if len(gratings := np.degrees(grating_angles(beam))):
         places = ", ".join(f"{angle:z.0f}°" for angle in gratings)
         yield f"Grating lobes near {places}: the elements are too far apart for this focus angle."
     focus = beam.positions, beam.focus_angle, 1 / beam.focus_range
     error = np.abs(path_phase(*focus) - path_phase(*focus, fresnel=True)).max()
-    poor = f"The Fresnel model is poor at this range: its phases are off by up to {np.degrees(error):.0f}°."
+    poor = (
+        "The Fresnel model is poor at this range: its "
+        f"phases are off by up to {np.degrees(error):.0f}°."
+    )
     if beam.fresnel and error > np.pi / 8:
         yield f"{poor} Use the exact model."
     elif error > 2 * np.pi and any(result.taper.is_slepian for result in evaluation.tapers):
@@ -62,7 +65,9 @@ def _about_taper(result: Result) -> Iterator[str]:
     if len(result.eigenvalues) > 1 and result.eigenvalues[1] > result.eigenvalues[0] * (
         1 - _CROWDED
     ):
-        yield f"{taper.label} is not unique: its top eigenvalues all but coincide. Lower the factors."
+        yield (
+            f"{taper.label} is not unique: its top eigenvalues all but coincide. Lower the factors."
+        )
     if taper.family == "taylor" and taper.values[1] < (
         least := windows.taylor_least_nbar(taper.values[0])
     ):
@@ -73,7 +78,8 @@ def _about_hardware(evaluation: Evaluation, result: Result) -> Iterator[str]:
     hardware, ideal = evaluation.hardware, result.ideal or result
     if keep := hardware.keep_elements:
         levels = [
-            f"{METRICS[key].format(ideal.metrics[key])} to {METRICS[key].format(result.metrics[key])} dB"
+            f"{METRICS[key].format(ideal.metrics[key])} to "
+            f"{METRICS[key].format(result.metrics[key])} dB"
             for key in ("psll_range_db", "psll_angle_db")
         ]
         yield (

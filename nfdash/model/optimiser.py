@@ -54,15 +54,11 @@ class Limit:
         return min(scale * abs(math.log10(self.value / self.bound)), _FAR_OFF_DB)
 
     def __str__(self) -> str:
-        metric = METRICS[self.key]
-        unit, sign = (
-            f" {metric.unit}".rstrip().replace(" °", "°"),
-            "≥" if metric.higher_is_better else "≤",
-        )
-        verdict = "met" if self.met else "missed"
+        metric, verdict = METRICS[self.key], "met" if self.met else "missed"
         if 0 < self.excess < math.inf:
-            verdict += f" by {self.excess:.3g}{unit}"
-        return f"{metric.label} {sign} {self.bound:.4g}{unit}: {verdict}, at {metric.format(self.value)}{unit * (self.value is not None)}"
+            verdict += f" by {self.excess:.3g}{metric.suffix}"
+        limit = f"{'≥' if metric.higher_is_better else '≤'} {self.bound:.4g}{metric.suffix}"
+        return f"{metric.label} {limit}: {verdict}, at {metric.with_unit(self.value)}"
 
 
 @dataclass(frozen=True)
@@ -84,7 +80,8 @@ class Optimised:
             (r.metrics[self.objective] for r in (self.start, self.result)),
         )
         lines = [
-            f"{metric.heading}: {metric.format(after)}, from {metric.format(before)} for {self.start.taper.label}"
+            f"{metric.heading}: {metric.format(after)}, from "
+            f"{metric.format(before)} for {self.start.taper.label}"
         ]
         if after is None:
             lines.append(f"Nothing to lower: {self.result.undefined[self.objective]}")

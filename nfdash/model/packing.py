@@ -23,8 +23,11 @@ def pack(weights: Array) -> str:
     steps, streams = np.round(weights * _SCALE).astype(np.int64), []
     for order in _ORDERS:
         words = ((steps << 1) ^ (steps >> 63)).astype("<u4")
-        planes = words.view(np.uint8).reshape(-1, 4).T.tobytes()
-        streams.append(bytes([_VERSION, order]) + zlib.compress(planes, 9))
+        deflater, planes = zlib.compressobj(9), words.view(np.uint8).reshape(-1, 4).T
+        blocks = [
+            deflater.compress(plane.tobytes()) + deflater.flush(zlib.Z_BLOCK) for plane in planes
+        ]
+        streams.append(b"".join([bytes([_VERSION, order]), *blocks, deflater.flush()]))
         steps = np.diff(steps, prepend=0)
     return base64.urlsafe_b64encode(min(streams, key=len)).decode().rstrip("=")
 

@@ -1,4 +1,4 @@
-"""The results of Hussain, Sultan, Abdallah, Celik and Eltawil (arXiv:2511.12733), computed afresh."""
+"""The results of Hussain et al. (arXiv:2511.12733), computed afresh."""
 
 import math
 from dataclasses import replace
@@ -40,7 +40,8 @@ FIGURES = {
     ),
     "2": (
         "Fig. 2: a window for one cut spoils the other",
-        "Hamming lowers the sidelobes in angle and fills the nulls in range. NF-Hamming does the reverse.",
+        "Hamming lowers the sidelobes in angle and fills "
+        "the nulls in range. NF-Hamming does the reverse.",
         ("range", "angle"),
         "taper=uniform&taper=hamming&taper=nf-hamming-paper&floor=-50",
     ),
@@ -105,12 +106,27 @@ def _contrasts(uniform: Result) -> list[dict[str, object]]:
         np.array(uniform.measurement.depth, float) * scenario.wavelength_m - scenario.focus_range_m
     )
     sparse = evaluate(replace(scenario, spacing=1.5), "uniform").tapers[0].metrics
-    return _records("property angle range", [
-        ("Shape", "Sinc", "Fresnel integral"),
-        ("Half-power points", f"Symmetric: {left:+.3f}°, {right:+.3f}°", f"Lopsided: {near:+.3f} m, {far:+.3f} m"),
-        ("Peak sidelobe", f"{metrics['psll_angle_db']:.2f} dB (printed -13.46)", f"{metrics['psll_range_db']:.2f} dB (printed -8.7)"),
-        ("Grating lobes at d = 1.5 λ", f"Present: {sparse['psll_angle_db']:z.2f} dB", f"Absent: {sparse['psll_range_db']:.2f} dB"),
-    ])  # fmt: skip
+    return _records(
+        "property angle range",
+        [
+            ("Shape", "Sinc", "Fresnel integral"),
+            (
+                "Half-power points",
+                f"Symmetric: {left:+.3f}°, {right:+.3f}°",
+                f"Lopsided: {near:+.3f} m, {far:+.3f} m",
+            ),
+            (
+                "Peak sidelobe",
+                f"{metrics['psll_angle_db']:.2f} dB (printed -13.46)",
+                f"{metrics['psll_range_db']:.2f} dB (printed -8.7)",
+            ),
+            (
+                "Grating lobes at d = 1.5 λ",
+                f"Present: {sparse['psll_angle_db']:z.2f} dB",
+                f"Absent: {sparse['psll_range_db']:.2f} dB",
+            ),
+        ],
+    )
 
 
 def _gamma_3db() -> float:
@@ -159,25 +175,57 @@ def _departures(results: dict[str, Result], fresnel: Result) -> list[dict[str, o
     literal, proper = (
         results[spec].metrics["psll_range_db"] for spec in ("nf-hamming-paper", "nf-hamming")
     )
-    return _records("point paper computed", [
-        ("Slepian-3 in angle", "PSLL -37.64 dB, ISLL -33.09 dB",
-         f"{mine['psll_angle_db']:.2f} and {mine['isll_angle_db']:.2f} dB. The cut has only shallow ripples "
-         f"there, so much depends on which one ends the mainlobe: the third gives {psll:.1f} and {isll:.1f} dB."),
-        ("The constant α", f"Defined as γ = {gamma:.3f}",
-         f"The beamdepth formula matches the Fresnel sum with α = γ² = {gamma**2:.3f}."),
-        ("ISLL", "Integrates G², with no range limits given",
-         f"The table matches ∫G, taken in dr/r over the cut: {uniform.metrics['isll_range_db']:.2f} dB for "
-         f"uniform against 0.05 printed. In dr it is {in_dr:+.1f} dB."),
-        ("Uniform angle PSLL", "-13.46 dB",
-         f"That is the small-angle estimate. The Fresnel sum gives {fresnel.metrics['psll_angle_db']:.2f} dB "
-         f"and exact paths {uniform.metrics['psll_angle_db']:.2f} dB."),
-        ("NF-Hamming", "|n| w(n²)",
-         f"Read literally, n² wraps around the window, which gives the table's row ({literal:.1f} dB in "
-         f"range). Scaled to the aperture, the same map reaches {proper:.1f} dB."),
-        ("Concentration J", "A fraction of the total power",
-         f"{third.eigenvalues[0]:.3f} for Slepian-3. It can exceed 1, as the focus lies nearer than the "
-         "total region begins."),
-        ("Element positions", "Counted from the first element in the design",
-         f"That makes the taper lopsided and tilts the beam. Slepian-3 is {mine['beamdepth_m']:.2f} m deep "
-         f"on the cut but {mine['ridge_depth_m']:.2f} m along its own axis, at efficiency {mine['efficiency']:.2f}."),
-    ])  # fmt: skip
+    return _records(
+        "point paper computed",
+        [
+            (
+                "Slepian-3 in angle",
+                "PSLL -37.64 dB, ISLL -33.09 dB",
+                f"{mine['psll_angle_db']:.2f} and {mine['isll_angle_db']:.2f} "
+                "dB. The cut has only shallow ripples "
+                "there, so much depends on which one ends the "
+                f"mainlobe: the third gives {psll:.1f} and {isll:.1f} dB.",
+            ),
+            (
+                "The constant α",
+                f"Defined as γ = {gamma:.3f}",
+                f"The beamdepth formula matches the Fresnel sum with α = γ² = {gamma**2:.3f}.",
+            ),
+            (
+                "ISLL",
+                "Integrates G², with no range limits given",
+                "The table matches ∫G, taken in dr/r over the cut: "
+                f"{uniform.metrics['isll_range_db']:.2f} dB for "
+                f"uniform against 0.05 printed. In dr it is {in_dr:+.1f} dB.",
+            ),
+            (
+                "Uniform angle PSLL",
+                "-13.46 dB",
+                "That is the small-angle estimate. The Fresnel sum "
+                f"gives {fresnel.metrics['psll_angle_db']:.2f} dB "
+                f"and exact paths {uniform.metrics['psll_angle_db']:.2f} dB.",
+            ),
+            (
+                "NF-Hamming",
+                "|n| w(n²)",
+                "Read literally, n² wraps around the window, "
+                f"which gives the table's row ({literal:.1f} dB in "
+                f"range). Scaled to the aperture, the same map reaches {proper:.1f} dB.",
+            ),
+            (
+                "Concentration J",
+                "A fraction of the total power",
+                f"{third.eigenvalues[0]:.3f} for Slepian-3. It "
+                "can exceed 1, as the focus lies nearer than the "
+                "total region begins.",
+            ),
+            (
+                "Element positions",
+                "Counted from the first element in the design",
+                "That makes the taper lopsided and tilts the beam. "
+                f"Slepian-3 is {mine['beamdepth_m']:.2f} m deep "
+                f"on the cut but {mine['ridge_depth_m']:.2f} m along "
+                f"its own axis, at efficiency {mine['efficiency']:.2f}.",
+            ),
+        ],
+    )

@@ -1,5 +1,6 @@
 """Parameters: one declaration of each drives validation, the page, links and the command line."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any
@@ -56,6 +57,8 @@ class Group:
         return {item.name: item.write(v) for item, v in values if defaults or v != item.default}
 
 
-@cache
-def parameters_of(group: type) -> tuple[Parameter, ...]:
+def _declared(group: type) -> tuple[Parameter, ...]:
     return tuple(replace(f.metadata["parameter"], attribute=f.name) for f in fields(group))
+
+
+parameters_of: Callable[[type], tuple[Parameter, ...]] = cache(_declared)

@@ -118,7 +118,7 @@ def cut_levels(results: list[Result], points: Sampling) -> Array:
 
 
 def outline(levels: Array) -> Array:
-    """The indices worth drawing. Where there are too many, each run keeps its highest and lowest."""
+    """The indices worth drawing. Of too many, each run keeps its highest and lowest."""
     run = len(levels) // _POINTS
     if run < 3:
         return np.arange(len(levels))
@@ -177,5 +177,5 @@ def map_image(
     packed = memo("picture", (scenario.beam, result.feed.tobytes(), polar, window, size), compute)
     levels = np.frombuffer(base64.b64decode(packed), "<i2").reshape(size, size) / 100
     x = np.linspace(*xs, 2 * size + 1)
-    y = (np.geomspace if polar else np.linspace)(*ys, 2 * size + 1)
+    y = (np.geomspace if polar else np.linspace)(ys[0], ys[1], 2 * size + 1)
     return Image(levels, x[::2], y[::2], x[1::2], y[1::2])

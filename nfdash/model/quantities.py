@@ -5,8 +5,9 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any, NamedTuple, Protocol
+
+import numpy as np
 
 _DASHES = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"\u00ba": "°"}
@@ -49,8 +50,11 @@ def rounded(number: float, digits: int) -> float:
 
 def split_quantity(value: object, whole: bool = False) -> tuple[float, str]:
     """The number and the lower-case unit. Raises ValueError, with a hint where one helps."""
-    if isinstance(value, Real) and not isinstance(value, bool):
-        number, unit = float(value) if abs(value) < 1e300 else math.inf, ""
+    if isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool):
+        number, unit = (
+            math.inf if isinstance(value, int) and abs(value) > 1e300 else float(value),
+            "",
+        )
     elif isinstance(value, str) and (match := _QUANTITY.fullmatch(plain(value[:200]))):
         digits, unit = match.groups()
         if _GROUPED.fullmatch(digits):

@@ -76,11 +76,13 @@ class Study:
         return self
 
     def label(self, index: int) -> str:
-        """A taper's name, marked where a pinned Slepian could be mistaken for the live one."""
-        taper = self.view.tapers[index]
-        return taper.label + " (pinned)" * (
-            index != self.view.live and taper.is_slepian and taper in self.view.tapers[index + 1 :]
-        )
+        """A taper's name, made distinct where others in the view share it."""
+        tapers = self.view.tapers
+        twins = [i for i, other in enumerate(tapers) if other.label == tapers[index].label]
+        if len(twins) == 1 or index == self.view.live:
+            return tapers[index].label
+        pinned = len(twins) == 2 and self.view.live in twins
+        return f"{tapers[index].label} ({'pinned' if pinned else twins.index(index) + 1})"
 
     def values(self, result: Result) -> Values:
         """A result's metrics, with those of the second user where there is one."""

@@ -29,7 +29,8 @@ def describe(study: Study) -> str:
     scenario, texts = study.view.scenario, study.view.scenario.texts(defaults=True)
     return (
         f"N = {scenario.elements}, {texts['frequency']}, spacing {scenario.spacing:g} λ, focus "
-        f"{scenario.focus_range_m:.4g} m ({scenario.focus_rd:.4g} RD) at {scenario.focus_angle_deg:g}°, {scenario.model} model"
+        f"{scenario.focus_range_m:.4g} m ({scenario.focus_rd:.4g} "
+        f"RD) at {scenario.focus_angle_deg:g}°, {scenario.model} model"
     )
 
 

@@ -79,7 +79,7 @@ class Design:
 
 @dataclass(frozen=True)
 class Taper:
-    """A family with its parameters, or, in the family "weights", one fixed amplitude per element."""
+    """A family with its parameters, or in the family "weights" an amplitude per element."""
 
     family: str
     values: tuple[float, ...] = ()

@@ -98,7 +98,7 @@ class View:
 
     @property
     def live(self) -> int | None:
-        """The index of the Slepian that the factor sliders move: the last. The others are pinned."""
+        """The index of the last Slepian, which the factor sliders move. The others are pinned."""
         return max((i for i, taper in enumerate(self.tapers) if taper.is_slepian), default=None)
 
     def text(self, name: str) -> str:

@@ -224,7 +224,8 @@ tapers = [
 evaluation = nfdash.evaluate(scenario, tapers, hardware)
 
 angle, focus_m = scenario.focus_angle_deg, scenario.focus_range_m
-ranges, angles = np.geomspace({near:.6g}, {far:.6g}, 2000), np.linspace({left:.6g}, {right:.6g}, 2000)
+ranges = np.geomspace({near:.6g}, {far:.6g}, 2000)
+angles = np.linspace({left:.6g}, {right:.6g}, 2000)
 plt.rcParams["text.parse_math"] = False
 figure, (in_range, in_angle) = plt.subplots(2, layout="constrained")
 for result in evaluation.tapers:

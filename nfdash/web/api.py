@@ -32,7 +32,8 @@ def register(server: Flask, service: Service) -> None:
     @server.route("/api/export/<name>", methods=["GET", "POST"])
     def download(name: str) -> Response:
         asked = view()
-        with service.work(asked.scenario.elements, job=needs_sweep(name), heavy=True) as memo:
+        drawn = name.endswith(("svg", "png", "html", "map.csv"))
+        with service.work(asked.scenario.elements, job=needs_sweep(name), heavy=drawn) as memo:
             content = export(name, study(asked, memo))
         # `export` has checked the name against its own list, so it is safe in a header.
         headers = {"Content-Disposition": f'attachment; filename="nfdash-{name}"'}

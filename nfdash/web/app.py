@@ -7,6 +7,7 @@ from typing import Any
 
 import dash
 from dash import html
+from flask import Flask
 from threadpoolctl import threadpool_limits
 
 from ..assets import ASSETS
@@ -20,7 +21,8 @@ from .widgets import attributes, lightened
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
-<body><script id="plotly" src="PLOTLY" async></script>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+<body><script id="plotly" src="PLOTLY" async></script>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 
 
@@ -30,7 +32,7 @@ class _Dash(dash.Dash):
         parts["scripts"] = re.sub(
             r'<script src="[^"]*/(polyfill@|dash_table/)[^>]*></script>', "", parts["scripts"]
         )
-        return str(super().interpolate_index(**parts))
+        return str(super().interpolate_index(**parts))  # type: ignore[no-untyped-call]
 
 
 def create_app(settings: Settings | None = None) -> dash.Dash:
@@ -39,8 +41,10 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
         1
     )  # the workers and their threads use the cores; BLAS threads would fight them
     service, prefix = Service(settings), settings.prefix
+    server: Any = Flask("nfdash", static_folder=None)
     app = _Dash(
         "nfdash",
+        server=server,
         title="nfdash: near-field beam design",
         update_title=None,
         index_string=_INDEX.replace("ICON", static.asset_urls(prefix, "svg")[0]).replace(
@@ -57,7 +61,6 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
         hooks=lanes.HOOKS,
     )
     app.server.json.sort_keys = False
-    app.server.static_folder = None
     views = html.Main([explore.layout(), html.Div(id="tradeoff"), html.Div(id="paper")])
     body = html.Div([sidebar.layout(settings.max_elements), views], className="page")
     page = html.Div(

@@ -17,6 +17,7 @@ from .stores import Store
 
 log = logging.getLogger("nfdash")
 _FRAMES = 32
+_WAIT_SECONDS = 0.5  # for another thread's result; a longer wait would tie up all the threads
 _REST_SECONDS = 5.0  # a store that failed is left alone this long
 
 
@@ -31,7 +32,7 @@ class Cache:
         self._rest_until, self._failing = 0.0, False
 
     def __call__(self, kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
-        """Threads that want the same result wait for the first, even with no working store."""
+        """Threads that want the same result wait for the first, or raise TimeoutError."""
         named = repr((NUMERICS_VERSION, __version__, kind, key))
         digest = hashlib.sha256(named.encode()).hexdigest()
         mine: Future[Any] = Future()
@@ -41,7 +42,7 @@ class Cache:
                 return self._frames[digest]
             first = self._running.setdefault(digest, mine)
         if first is not mine:
-            return first.result()
+            return first.result(_WAIT_SECONDS)
         try:
             mine.set_result(
                 self._frame(digest, compute)

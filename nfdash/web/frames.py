@@ -1,6 +1,7 @@
 """The main callback: apply the edits to the link, evaluate, and send what changed."""
 
 import hashlib
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Annotated
 
@@ -45,13 +46,18 @@ def frame(request: FrameRequest, service: Service) -> Reply:
     actions = Actions(editor, service.lessons)
     actions.open(request.query)
     before = editor.view
-    for name, text in request.edits:
-        actions.apply(name, text)
+    reading = any(name.startswith(("upload", "paste")) for name, _ in request.edits)
+    with service.work(heavy=True) if reading else nullcontext():
+        for name, text in request.edits:
+            actions.apply(name, text)
     parts = _first_drawable(actions, before, request, service)
     view = editor.view
-    extra = controls.refused(editor.errors, dict(request.edits)) | shell.messages(editor)
-    parts = parts | _digested(extra)
-    moved = {name.removeprefix("slide:") for name, _ in request.edits if name.startswith("slide:")}
+    if request.edits or editor.errors:  # a message stays until the user does something else
+        told = controls.refused(editor.errors, dict(request.edits)) | shell.messages(editor)
+        parts = parts | _digested(told)
+    # The thumb stays where the user put it, which may lie between two values, unless refused.
+    slid = (name.removeprefix("slide:") for name, _ in request.edits if name.startswith("slide:"))
+    moved = set() if editor.errors else set(slid)
     changed = {
         key: part
         for key, part in parts.items()
@@ -69,7 +75,7 @@ def frame(request: FrameRequest, service: Service) -> Reply:
 def _first_drawable(
     actions: Actions, before: View, request: FrameRequest, service: Service
 ) -> dict[str, list[str]]:
-    """Draw the edited view; failing that, the last good one; failing that, what can be saved of it."""
+    """Draw the edited view, or else the last good one, or else what can be saved of that."""
     editor = actions.editor
     uniform = replace(before, tapers=(*before.tapers[:11], Taper("uniform")))
     for view in dict.fromkeys(

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from dash import Dash
 from dash.exceptions import DependencyException
-from flask import Response, abort, jsonify, request
+from flask import Flask, Response, abort, jsonify, request
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from werkzeug.exceptions import HTTPException
 
@@ -47,7 +47,7 @@ def _refusal(status: int, message: str, **more: str) -> Response:
 
 
 def install(app: Dash) -> None:
-    server = app.server
+    server: Flask = app.server
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     policy = (
         f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; "

@@ -72,7 +72,10 @@ class Service:
                     raise Busy
                 return compute()
 
-            return self.cache(kind, key, admitted)
+            try:
+                return self.cache(kind, key, admitted)
+            except TimeoutError:
+                raise Busy from None
 
         try:
             if heavy:

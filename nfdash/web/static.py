@@ -1,4 +1,4 @@
-"""Static files: Bootstrap and Plotly from their packages, all compressed once and kept by the browser."""
+"""Static files, Bootstrap and Plotly among them: compressed once, and kept by the browser."""
 
 import gzip
 import hashlib

@@ -53,9 +53,9 @@ class FolderStore:
     def _use(self, shelf: str, action: str, *arguments: object) -> Any:
         try:
             return getattr(self._shelf(shelf), action)(*arguments)
-        except diskcache.Timeout:  # another worker is writing, which is no fault
-            return None
         except Exception as error:
+            if isinstance(error, diskcache.Timeout) and "locked" in str(error.__context__):
+                return None  # another worker is writing, which is no fault
             self._open.pop(shelf, None)
             if type(error) is sqlite3.DatabaseError:  # corrupt, so start it afresh
                 shutil.rmtree(self._folder / shelf, ignore_errors=True)

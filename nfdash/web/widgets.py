@@ -39,7 +39,7 @@ def lightened(component: Any) -> Any:
     return component
 
 
-def text_input(**props: object) -> dict[str, Any]:
+def text_input(**props: object) -> Any:
     """A plain <input>, which Dash's html module lacks, for assets/draw.js to build."""
     usual = {"className": "form-control", "autocomplete": "off", "spellcheck": "false"}
     return {

@@ -104,7 +104,7 @@ def _mat_elements(data: bytes, order: str) -> Iterator[tuple[int, bytes]]:
 
 
 def _mat(data: bytes) -> Iterator[tuple[str, Array]]:
-    """SciPy's reader trusts the sizes and types in a file, so it gets only checked numeric matrices."""
+    """SciPy trusts a file's sizes and types, so it gets only checked numeric matrices."""
     from scipy.io import loadmat
 
     if data.startswith(b"MATLAB 7.3"):
@@ -137,7 +137,7 @@ def _xlsx(data: bytes) -> Iterator[tuple[str, list[Row]]]:
 
     cells = 0
     for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-        sheet.reset_dimensions()  # type: ignore[union-attr]  # the stated size may be wrong or huge
+        sheet.reset_dimensions()  # the stated size may be wrong or huge
         rows = []
         for number, values in enumerate(islice(sheet.iter_rows(values_only=True), MAX_ROWS), 1):
             if (cells := cells + len(values)) > _MAX_CELLS:

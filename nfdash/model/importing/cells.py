@@ -144,7 +144,7 @@ def to_float(digits: str) -> float:
 
 
 def words(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{3})(dB|DB|Db)\b", " db", heading[:200])
+    spaced = re.sub(r"(?<=[a-z]{3})(dB|DB|Db)\b|\b[dD] B\b", " db", heading[:200])
     return re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z]{2})(?<!d)(?=[A-Z][a-z])", " ", spaced)))
 
 
@@ -166,7 +166,7 @@ def role(heading: str) -> Role:
 
 
 def unit_of_title(heading: str) -> Role:
-    """The unit that free text gives: "Pegel (dB)" is in dB, while "Taylor 30 dB" only names a level."""
+    """The unit in free text: "Pegel (dB)" is in dB, while "Taylor 30 dB" only names a level."""
     found = words(heading)
     for before, word in zip(["", *found], found, strict=False):
         if word in _DECIBELS and not before.isdigit():

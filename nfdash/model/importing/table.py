@@ -49,6 +49,7 @@ def from_complex(values: Array) -> Column:
 
 def find_weights(rows: list[Row]) -> Column:
     """Raises ValueError, naming the row, where the table is bad or could be read in two ways."""
+    rows = rows[1:] if rows and rows[0].cells == ("", "0") else rows  # pandas heads a bare list so
     numeric = [row for row in rows if row.numbers and not row.comment]
     wide = [row for row in numeric if row.numbers >= 4]
     if not numeric:
@@ -129,7 +130,7 @@ class _Table:
         if len(self.columns) == 1 and row.filled == 1:
             return {self.columns[0]: " ".join(filter(None, (*row.cells, *units.cells)))}
         shift = int(
-            len(row.cells) == self.columns[-1] and self._counts(0)
+            len(row.cells) == self.columns[-1] == 1 and self._counts(0)
         )  # R leaves row names bare
         self.columns = sorted(
             {
@@ -189,7 +190,7 @@ class _Table:
         left = [index for index in numeric if not self._counts(index)] or numeric[-1:]
         if len(left) != 1:
             raise ValueError(
-                f"{len(left)} columns could be the weights; head the right one 'amplitude'"
+                f"{len(left) or 'no'} columns could be the weights; head the right one 'amplitude'"
             )
         return left[0], unit_of_title(self.headings.get(left[0], ""))
 
@@ -222,7 +223,10 @@ class _Table:
         marked = [i for i, text in enumerate(digits) if re.search("[.,]", text)]
         grouped = all(re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", digits[i]) for i in marked)
         if marked and grouped and any(re.fullmatch(r"[+-]?\d{3}", text) for text in digits):
-            problem = "whose mark could group thousands or start decimals; write the numbers without grouping"
+            problem = (
+                "whose mark could group thousands or start "
+                "decimals; write the numbers without grouping"
+            )
             raise self._fail(self.rows[marked[0]], f"holds {quoted(digits[marked[0]])}, {problem}")
         if (
             any("," in text and "." not in text for text in digits)
@@ -245,7 +249,8 @@ class _Table:
             )
         if kind in ("db", "attenuation") or not values.any():
             raise ValueError(
-                f"{self.place}s {self.rows[0].number} to {self.rows[-1].number} are all zero; at least one weight must not be"
+                f"{self.place}s {self.rows[0].number} to {self.rows[-1].number} "
+                "are all zero; at least one weight must not be"
             )
         if values.max() <= 0:
             raise ValueError(

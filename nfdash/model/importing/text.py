@@ -20,7 +20,11 @@ def split_rows(text: str) -> list[Row]:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     if len(lines) > MAX_ROWS or len(re.findall(r"[^\s,;|]+|[,;|]", text)) > 2 * _MAX_CELLS:
         raise ValueError("it has far more rows or cells than an array has elements")
-    lines = [(number, line) for number, line in lines if not re.fullmatch(r'"?sep=.?"?\s*', line)]
+    lines = [
+        (number, line)
+        for number, line in lines
+        if not re.fullmatch(r'("?sep=.?"?|```\w*)\s*', line)
+    ]
     data = [line for _, line in lines if re.search(r"\d", line) and not _is_comment(line)]
     titles = [line for _, line in lines if not re.search(r"\d", line)]
     try:

@@ -24,7 +24,8 @@ def layout() -> list[Any]:
             className="taper-row",
         ),
         html.P(
-            "Edit a line to change it: kaiser:BETA, taylor:DB,NBAR, chebyshev:DB, dpss:NW. The sliders move the last Slepian.",
+            "Edit a line to change it: kaiser:BETA, taylor:DB,NBAR, "
+            "chebyshev:DB, dpss:NW. The sliders move the last Slepian.",
             className="hint",
         ),
     ]

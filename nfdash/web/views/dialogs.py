@@ -73,7 +73,9 @@ def layout() -> list[Component]:
             "import",
             "Import weights or a scenario",
             html.P(
-                "One amplitude for each element, as CSV, text, xlsx, .npy, .npz or .mat, up to 2 MB. A heading that says dB or power is converted. An exported scenario loads here too."
+                "One amplitude for each element, as CSV, text, xlsx, .npy, "
+                ".npz or .mat, up to 2 MB. A heading that says dB or "
+                "power is converted. An exported scenario loads here too."
             ),
             chooser,
             html.Label("Or paste them", htmlFor="pasted"),

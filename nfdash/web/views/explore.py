@@ -98,5 +98,4 @@ def draw(study: Study, look: Look) -> Updates:
 
 def _cut_title(study: Study, cut: str) -> str:
     key = f"psll_{cut}_db"
-    level = study.selected.metrics[key]
-    return f"{cut.title()} cut · PSLL {METRICS[key].format(level)}{' dB' * (level is not None)}"
+    return f"{cut.title()} cut · PSLL {METRICS[key].with_unit(study.selected.metrics[key])}"

@@ -22,8 +22,10 @@ def draw(look: Look, memo: Memo) -> Updates:
         html.H2("The paper, computed afresh"),
         html.P(data["paper"] + "."),
         html.P(
-            "Its case is 128 elements at 15 GHz, focused at RD/100 on broadside. The text leaves some "
-            "conventions open; nfdash uses the readings that give its Table II. They are inferred, and "
+            "Its case is 128 elements at 15 GHz, focused "
+            "at RD/100 on broadside. The text leaves some "
+            "conventions open; nfdash uses the readings "
+            "that give its Table II. They are inferred, and "
             "the authors have not confirmed them."
         ),
     ]
@@ -62,7 +64,8 @@ def draw(look: Look, memo: Memo) -> Updates:
             [],
             departures,
             html.P(
-                "None of these changes the paper's finding: one taper can lower both kinds of sidelobe."
+                "None of these changes the paper's finding: "
+                "one taper can lower both kinds of sidelobe."
             ),
         ),
     ]

@@ -38,7 +38,7 @@ def head(study: Study) -> Component:
 
 
 def rows(study: Study, colours: list[str]) -> list[Component]:
-    reference, found = study.values(study.reference()), []
+    reference, found = study.values(study.reference()), list[Component]()
     for index, result in study.results.items():
         values = study.values(result)
         cells = [_cell(key, result, values, reference) for key in study.columns]

@@ -85,9 +85,10 @@ def step(request: SweepRequest, service: Service) -> Reply:
     scenario, look = view.scenario, shell.look(view, request.dark)
     name = " ".join(scenario.texts(defaults=True).values())
     rows = request.rows if request.scenario == name else []
-    running = request.running or not rows
+    running = request.running
     with service.work(job=True) as memo:
-        if running and (batch := sweep.GRID[len(rows) :][: sweep.step_size(scenario)]):
+        batch = sweep.GRID[len(rows) :][: sweep.step_size(scenario)]
+        if batch and (running or not rows):
             rows = rows + sweep.measure_factors(scenario, batch, memo=memo)
         windows, live = sweep.landmarks(scenario, memo), study(view, memo).live
     left = len(rows) < len(sweep.GRID)

@@ -1,0 +1,117 @@
+import pytest
+
+from ..harness import DRAWN, chromium, free_port, serve, wait_for
+
+PLAIN_HOST = "classroom.test"  # resolved to loopback inside the browser: plain HTTP, not localhost
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium(
+        f"--host-resolver-rules=MAP {PLAIN_HOST} 127.0.0.1", "--no-proxy-server"
+    ) as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    with serve(port := free_port(), NFDASH_CACHE=str(tmp_path_factory.mktemp("cache"))):
+        yield f"http://127.0.0.1:{port}/"
+
+
+class Tab:
+    """A page, with what a user does on it and sees there."""
+
+    def __init__(self, page, url):
+        self.page, self.complaints, self.requests = page, [], []
+        self.page.on(
+            "console",
+            lambda message: (
+                message.type in ("error", "warning") and self.complaints.append(message.text)
+            ),
+        )
+        self.page.on("pageerror", lambda error: self.complaints.append(error.stack))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(url)
+        self.origin = "/".join(url.split("/")[:3])
+        if not url.startswith("file:"):
+            self.settle()
+
+    def until(self, expression):
+        wait_for(self.page, f"() => {expression}")
+
+    def settle(self):
+        self.page.wait_for_timeout(60)
+        wait_for(self.page, DRAWN)
+
+    def click(self, selector):
+        self.page.click(selector)
+        self.settle()
+
+    def type(self, name, text):
+        self.page.fill(f"[name='{name}']", text)
+        self.page.press(f"[name='{name}']", "Enter")
+        self.settle()
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+        self.settle()
+
+    def text(self, selector):
+        return self.page.inner_text(selector)
+
+    def plot(self, name, expression):
+        return self.page.eval_on_selector(f"#{name} .js-plotly-plot", f"plot => {expression}")
+
+    def pixel(self, name, x, y):
+        """Where a point of the plot's own coordinates is on the screen."""
+        return self.plot(
+            name,
+            f"""{{ const {{ xaxis: x, yaxis: y }} = plot._fullLayout;
+            const box = plot.getBoundingClientRect();
+            return [box.x + x._offset + x.l2p({x}), box.y + y._offset + y.l2p({y})]; }}""",
+        )
+
+    def table(self):
+        """Each taper's values, without the lines under them."""
+        rows = (
+            "rows => rows.map(row => [row.cells[0].innerText, "
+            "...[...row.cells].slice(1).map(cell => cell.firstChild.textContent)])"
+        )
+        return {
+            name: values
+            for name, *values in self.page.eval_on_selector_all("#metrics-table tbody tr", rows)
+        }
+
+    @property
+    def link(self):
+        self.until("location.search + location.hash === nfdash.link()")
+        return self.page.url
+
+
+@pytest.fixture(scope="session")
+def profile(browser):
+    """Shared between tests, as its cache of scripts makes each visit much quicker."""
+    return browser.new_context(viewport={"width": 1440, "height": 900})
+
+
+@pytest.fixture
+def visit(browser, profile, site):
+    """Opens a link; with options, in a new profile. Every tab must end with a clean console."""
+    tabs = []
+
+    def open_tab(link="", size=(1440, 900), **options):
+        page = (browser.new_context(**options) if options else profile).new_page()
+        page.set_viewport_size({"width": size[0], "height": size[1]})
+        tabs.append(Tab(page, link if "://" in link else site + link))
+        return tabs[-1]
+
+    yield open_tab
+    for tab in tabs:
+        tab.page.close()
+    for tab in tabs:
+        assert tab.complaints == []
+        assert [
+            url for url in tab.requests if not url.startswith((tab.origin, "data:", "blob:"))
+        ] == []

@@ -1,0 +1,221 @@
+import math
+import re
+
+import numpy as np
+import pytest
+
+from nfdash import Scenario, evaluate
+from nfdash.model.metrics import METRICS, TABLE_KEYS
+
+from .. import direct
+
+
+def assert_shows(tab, scenario, spec):
+    """The table has the package's numbers, and all three plots the direct sum's."""
+    result = evaluate(scenario, spec).tapers[0]
+    assert tab.table()[result.taper.label] == [
+        METRICS[key].format(result.metrics[key]) for key in TABLE_KEYS
+    ]
+    beam, curve = (
+        scenario.beam,
+        f"(t => [[...t.x], [...t.y]])(plot._fullData.find(t => t.name === '{result.taper.label}'))",
+    )
+    (metres, along), (degrees, across) = (
+        np.array(tab.plot(name, curve)) for name in ("range-cut", "angle-cut")
+    )
+    assert 10 ** (along / 10) == pytest.approx(
+        direct.gain(beam, result.weights, beam.focus_angle, metres / scenario.wavelength_m),
+        abs=1e-6,
+    )
+    assert 10 ** (across / 10) == pytest.approx(
+        direct.gain(beam, result.weights, np.radians(degrees), beam.focus_range), abs=1e-6
+    )
+    edges, row_m, levels = tab.plot(
+        "range-angle-map", "(t => [[...t.x], t.customdata[90][0], t.z[90]])(plot._fullData[0])"
+    )
+    centres = np.radians(np.convolve(edges, [0.5, 0.5], "valid"))
+    expected = direct.gain(beam, result.weights, centres, row_m / scenario.wavelength_m)
+    assert 10 ** (np.array(levels) / 10) == pytest.approx(expected, rel=0.01, abs=1e-7)
+
+
+def test_it_opens_on_the_papers_case_and_fits_the_screen(visit):
+    tab = visit()
+    assert_shows(tab, Scenario(), "slepian:10,100")
+    assert list(tab.table()) == ["Uniform", "Hamming", "Slepian-3"]
+    assert "no minimum" in tab.text("#notices")
+    boxes = (
+        "boxes => boxes.every(box => box.scrollHeight <= "
+        "box.clientHeight && box.scrollWidth <= box.clientWidth)"
+    )
+    assert tab.page.eval_on_selector_all("html, main, aside, .table-panel .scrolling", boxes)
+    assert tab.page.get_attribute("#focus-range [role=slider]", "aria-valuenow") == "-2"
+
+
+def test_each_of_the_six_sliders_moves_plots_and_numbers(visit):
+    tab, settings = visit(), {}
+    for name, keys, change, spec in [
+        ("elements", ["ArrowLeft"] * 4, {"elements": 108}, "slepian:10,100"),
+        ("frequency", ["End"], {"frequency_hz": 300e9}, "slepian:10,100"),
+        ("focus-range", ["ArrowRight"] * 5, {"focus_range": "0.0126RD"}, "slepian:10,100"),
+        ("focus-angle", ["PageDown"] * 2, {"focus_angle_deg": -10}, "slepian:10,100"),
+        ("beamwidth-factor", ["PageDown"] * 3, {}, "slepian:5.01,100"),
+        ("beamdepth-factor", ["PageDown"] * 5, {}, "slepian:5.01,10"),
+    ]:
+        tab.page.focus(f"#{name} [role=slider]")
+        tab.press(*keys)
+        settings |= change
+        assert_shows(tab, Scenario(**settings), spec)
+    tab.until("document.querySelector('#frequency [role=slider]').ariaValueText === '300 GHz'")
+
+
+def test_a_drag_repaints_with_one_request_at_a_time_and_ends_on_its_last_value(visit):
+    tab = visit()
+    tab.page.evaluate("performance.clearResourceTimings()")
+    box, before = tab.page.locator("#focus-angle [role=slider]").bounding_box(), tab.table()
+    tab.page.mouse.move(box["x"] + 8, box["y"] + 8)
+    tab.page.mouse.down()
+    tab.page.mouse.move(box["x"] + 40, box["y"] + 8, steps=12)
+    tab.settle()
+    assert tab.table() != before
+    tab.page.mouse.move(box["x"] - 20, box["y"] + 8, steps=12)
+    tab.page.mouse.up()
+    tab.settle()
+    angle = float(tab.page.get_attribute("#focus-angle [role=slider]", "aria-valuenow"))
+    assert angle < -10
+    assert_shows(tab, Scenario(focus_angle_deg=angle), "slepian:10,100")
+    assert tab.plot("range-angle-map", "plot.data[0].z.length") == 256
+    spans = tab.page.evaluate(
+        "performance.getEntriesByType('resource').filter(e => "
+        "e.name.includes('_dash-update')).map(e => [e.startTime, e.responseEnd])"
+    )
+    assert len(spans) > 2
+    assert (np.diff(np.ravel(spans)) >= 0).all()
+
+
+def test_typing_clamping_and_bad_input(visit):
+    tab = visit("?elements=abc&focus-angle=%E2%88%9220")
+    assert "elements: 'abc'" in tab.text("#messages")
+    tab.type("frequency", "28ghz")
+    tab.type("focus-range", "1,6 m")
+    assert_shows(tab, Scenario(128, 28e9, "1.6m", -20), "slepian:10,100")
+    assert (
+        tab.page.input_value("#frequency-field"),
+        tab.text("#hold-rd"),
+        tab.text("#messages"),
+    ) == ("28 GHz", "0.0185 RD", "")
+    good = tab.table()
+    for text, cause in (("5000", "4 to 2048"), ("", "it is empty")):
+        tab.type("elements", text)
+        assert cause in tab.text("#messages")
+        assert tab.table() == good
+    tab.type("elements", "4")
+    assert "clamped" in tab.text("#messages")
+    assert "infinite" in tab.text("#notices")
+    tab.click("#hold-rd")
+    assert "RD&" in tab.link
+
+
+def test_presets_pinning_and_the_list_of_tapers(visit):
+    tab = visit()
+    tab.click("#pin")
+    tab.click("#slepian-1")
+    tab.click("#compare-section summary")
+    tab.page.select_option("#add-taper", "kaiser:6")
+    tab.click("#add")
+    tab.type("spec:5", "kaiser:3,5")
+    tab.click("[aria-label='Remove Hamming']")
+    assert list(tab.table()) == ["Uniform", "Slepian-3", "Slepian-1", "Kaiser 3.5"]
+    tab.page.focus("#metrics-table button >> nth=2")
+    tab.press("Enter")
+    assert (
+        tab.text("#map-title")
+        == tab.page.evaluate("document.activeElement.innerText")
+        == "Slepian-1"
+    )
+
+
+def test_zoom_survives_a_slider_and_the_link_holds_the_whole_view(visit):
+    tab = visit()
+    tab.click("#range-zoom-whole")
+    for name, start, end in (
+        ("angle-cut", (-4, -20), (2, -20)),
+        ("range-angle-map", (-5, 0.1), (5, 0.4)),
+    ):
+        tab.page.mouse.move(*tab.pixel(name, *start))
+        tab.page.mouse.down()
+        tab.page.mouse.move(*tab.pixel(name, *end), steps=4)
+        tab.page.mouse.up()
+        tab.settle()
+    tab.type("elements", "100")
+    tab.click("#theme")
+    assert tab.plot("angle-cut", "plot.layout.xaxis.range") == pytest.approx([-4, 2], abs=0.1)
+    assert tab.plot(
+        "range-angle-map", "[plot._fullData[0].x[0], plot._fullData[0].y[0]]"
+    ) == pytest.approx([-5, 0.1], abs=0.1)
+    assert tab.plot("range-cut", "10 ** plot.layout.xaxis.range[1]") == pytest.approx(
+        Scenario(100).rayleigh_m
+    )
+    other, everything = (
+        visit(tab.link, color_scheme="light"),
+        "JSON.stringify([plot.figure, document.documentElement.dataset.bsTheme])",
+    )
+    for name in ("range-cut", "angle-cut", "range-angle-map"):
+        assert other.plot(name, everything) == tab.plot(name, everything)
+    assert other.page.get_attribute("html", "data-bs-theme") == "dark"
+    tab.page.mouse.dblclick(*tab.pixel("angle-cut", -1, -30))
+    tab.until("!nfdash.link().includes('angle-zoom')")
+
+
+@pytest.mark.parametrize(
+    ("kind", "x", "y"),
+    [
+        ("polar", 6, math.log10(2.5)),
+        ("xy", 2.5 * math.sin(math.radians(6)), 2.5 * math.cos(math.radians(6))),
+    ],
+)
+def test_the_map_answers_hover_and_click(visit, kind, x, y):
+    tab = visit(f"?map={kind}")
+    tab.page.mouse.move(*tab.pixel("range-angle-map", x, y))
+    tab.until("document.querySelector('#range-angle-map .hovertext')")
+    metres, degrees, level = map(
+        float,
+        re.findall(
+            r"-?[\d.]+", tab.page.text_content("#range-angle-map .hovertext").replace("\u2212", "-")
+        ),
+    )
+    assert (metres, degrees) == pytest.approx((2.5, 6), rel=0.06)
+    assert level == pytest.approx(
+        evaluate(tapers="slepian:10,100").tapers[0].gain_db(degrees, metres), abs=0.1
+    )
+    tab.page.mouse.down()
+    tab.page.mouse.up()
+    tab.settle()
+    assert float(tab.text("#hold-m").split()[0]) == pytest.approx(metres, rel=0.005)
+    assert float(tab.page.input_value("#focus-angle-field")[:-1]) == pytest.approx(
+        degrees, abs=0.011
+    )
+
+
+def test_a_second_user_and_real_hardware(visit):
+    tab = visit()
+    tab.click("#user-section summary")
+    tab.click("#click-user")
+    tab.page.mouse.click(*tab.pixel("range-angle-map", -3, 0.35))
+    tab.settle()
+    place = (
+        float(tab.page.input_value("#user-angle-field")[:-1]),
+        float(tab.page.input_value("#user-range-field").split()[0]),
+    )
+    assert (
+        tab.table()["Uniform"][0] == f"{evaluate(tapers='uniform').tapers[0].gain_db(*place):.2f}"
+    )
+    tab.click("#remove-user")
+    tab.click("#hardware-section summary")
+    tab.type("keep-elements", "34")
+    tab.type("phase-error", "5")
+    assert tab.table()["Slepian-3"][1:3] == ["-16.82", "-11.55"]
+    assert {"Ideal", "Mean of trials", "5 to 95 % of trials"} <= set(
+        tab.plot("angle-cut", "plot.data.map(t => t.name)")
+    )
+    assert tab.plot("weights", "plot._fullData.at(-1).x.length") == 34
+    assert visit(tab.link).text("#metrics-table") == tab.text("#metrics-table")

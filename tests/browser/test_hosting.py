@@ -1,0 +1,106 @@
+"""Failures in mid-use, and the arrangement in deploy/ with real nginx and Redis."""
+
+import os
+import re
+from contextlib import ExitStack
+
+import pytest
+import redis
+
+from nfdash import Scenario
+
+from ..harness import ROOT, fetch, free_port, gunicorn, program, running, serve
+from .test_explore import assert_shows
+
+
+def test_the_page_recovers_from_a_restart_and_keeps_its_plots(visit):
+    with serve(port := free_port(), NFDASH_CACHE="off"):
+        tab = visit(f"http://127.0.0.1:{port}/")
+    tab.page.focus("#focus-angle [role=slider]")
+    tab.page.keyboard.press("PageUp")
+    tab.until(
+        "document.querySelector('#trouble').innerText &"
+        "& document.querySelector('#working').innerText"
+    )
+    assert_shows(tab, Scenario(), "slepian:10,100")
+    tab.page.keyboard.press("PageUp")
+    with serve(port, NFDASH_CACHE="off"):
+        tab.settle()
+    assert_shows(tab, Scenario(focus_angle_deg=10), "slepian:10,100")
+    assert tab.text("#trouble") == tab.text("#working") == ""
+    tab.complaints.clear()  # the browser logs each refused request
+
+
+def test_a_request_that_is_never_answered_is_sent_again(visit):
+    tab = visit()
+    tab.page.route("**/_dash-update-component*", lambda route: None, times=1)
+    tab.type("focus-angle", "3")
+    assert_shows(tab, Scenario(focus_angle_deg=3), "slepian:10,100")
+
+
+def nginx_config(folder, port, replicas):
+    site = (
+        (ROOT / "deploy" / "nginx.conf")
+        .read_text()
+        .replace("listen 8080", f"listen 127.0.0.1:{port}")
+    )
+    site = re.sub(
+        r"replica-(\d):8000", lambda name: f"127.0.0.1:{replicas[int(name[1]) - 1]}", site
+    )
+    paths = "".join(
+        f"{kind}_temp_path {folder}/{kind};"
+        for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    )
+    (folder / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {folder}/pid; "
+        f"events {{}} http {{ access_log off; {paths} {site} }}"
+    )
+    return folder / "nginx.conf"
+
+
+@pytest.mark.skipif(
+    not (program("nginx") and program("redis-server")) and not os.environ.get("CI"),
+    reason="needs nginx and redis-server",
+)
+def test_behind_nginx_no_view_is_lost_when_a_replica_or_redis_stops(visit, tmp_path):
+    front, cache, *ports = (free_port() for _ in range(4))
+    with ExitStack() as stack:
+        store = stack.enter_context(
+            running(
+                [program("redis-server"), "--port", cache, "--bind", "127.0.0.1", "--save", ""],
+                cache,
+                cwd=tmp_path,
+            )
+        )
+        settings = {
+            "NFDASH_CACHE": f"redis://127.0.0.1:{cache}/0",
+            "NFDASH_PREFIX": "/nfdash",
+            "WEB_CONCURRENCY": "1",
+        }
+        replicas = [stack.enter_context(gunicorn(port, **settings)) for port in ports]
+        stack.enter_context(
+            running(
+                [
+                    program("nginx"),
+                    "-e",
+                    tmp_path / "log",
+                    "-c",
+                    nginx_config(tmp_path, front, ports),
+                ],
+                front,
+            )
+        )
+        assert fetch(f"http://127.0.0.1:{ports[0]}/healthz").status == 200
+        tab = visit(f"http://127.0.0.1:{front}/?elements=64")
+        assert redis.Redis("127.0.0.1", cache).keys("nfdash:designs:*")
+        for angles, victim in (((5, 10), replicas[0]), ((15, 20), store)):
+            victim.terminate()
+            victim.wait()
+            for angle in angles:
+                tab.type("focus-angle", str(angle))
+                assert_shows(tab, Scenario(64, focus_angle_deg=angle), "slepian:10,100")
+        tab.click("#share")
+        tab.until(
+            f"document.querySelector('#share-link').value.startsWith('http://127.0.0.1:{front}/nfdash/?v=1')"
+        )
+        assert fetch(f"http://127.0.0.1:{front}/nfdash/api/metrics").status == 200

@@ -1,0 +1,133 @@
+"""Trade-off, the optimiser's form, Paper, Learn and presenting."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from nfdash import Scenario, evaluate
+
+SMALL = "?elements=32&focus-range=0.03RD"
+
+
+def test_the_sweep_fills_stops_resumes_and_a_click_opens_a_design(visit):
+    tab = visit("?elements=96&view=tradeoff")
+    tab.until("document.querySelector('#sweep-status').innerText")
+    tab.page.click("#sweep-stop")
+    tab.until("document.querySelector('#sweep-stop').innerText === 'Resume'")
+    asked = len(tab.requests)
+    tab.page.wait_for_timeout(500)
+    assert (len(tab.requests), int(tab.text("#sweep-status").split()[0]) < 400) == (asked, True)
+    tab.type("elements", "24")
+    tab.page.click("#sweep-stop")
+    tab.page.select_option("#y-field", "efficiency")
+    tab.until("document.querySelector('#sweep-status').innerText.startsWith('400 of')")
+    tab.settle()
+    drawn = tab.plot(
+        "tradeoff-plot",
+        "(t => t.y[t.customdata.indexOf('slepian:5,50')])(plot._fullData.find(t "
+        "=> t.name === 'Slepians'))",
+    )
+    assert drawn == pytest.approx(
+        evaluate(Scenario(24), "slepian:5,50").tapers[0].metrics["efficiency"]
+    )
+    tab.page.mouse.click(*tab.pixel("factor-map", 6, 16))
+    tab.until("document.documentElement.dataset.view === 'explore'")
+    assert tab.text("#map-title") == "Slepian-2"
+
+
+def test_a_designed_taper_joins_the_comparison_and_the_link(visit):
+    tab = visit(SMALL)
+    tab.click("#design-section summary")
+    tab.type("max-psll-angle", "-25")
+    tab.page.fill("#min-efficiency-field", "0.6")  # not yet entered when Design is pressed
+    tab.page.click("#design-start")
+    tab.until("document.querySelector('#map-title').innerText === 'Optimised'")
+    row = tab.table()["Optimised"]
+    assert (float(row[1]) <= -25, float(row[7]) >= 0.6) == (True, True)
+    assert "Efficiency ≥ 0.6: met" in tab.text("#design-result")
+    assert visit(tab.link).table() == tab.table()
+
+
+def test_the_paper_view_opens_its_figures_in_explore(visit):
+    tab = visit("?view=paper")
+    assert (
+        tab.page.locator("#paper .js-plotly-plot").count(),
+        tab.page.locator("#paper mark").count(),
+    ) == (5, 2)
+    tab.click("[aria-label='Open in Explore: Fig. 3']")
+    assert len(tab.table()) == 6
+    tab.page.go_back()
+    tab.until("document.documentElement.dataset.view === 'paper'")
+
+
+def test_a_lesson_by_arrow_keys_with_its_equation_and_play(visit):
+    tab = visit("?view=learn&lesson=beamdepth&present=on", size=(1280, 720))
+    tab.until("document.querySelector('#lesson-equation svg')")
+    tab.press("ArrowRight")
+    assert (tab.text("#lesson-step"), tab.text("#lesson-next")) == ("Predict", "Reveal")
+    tab.press("ArrowRight")
+    tab.until("document.querySelector('#lesson-text').innerText.includes('is infinite')")
+    assert "step=3" in tab.link
+    tab.type("lesson-slider", "0.04")
+    depth = evaluate(Scenario(focus_range="0.04RD"), "uniform").tapers[0].metrics["beamdepth_m"]
+    tab.until(f"document.querySelector('#lesson-text').innerText.includes('{depth:.2f} m')")
+    tab.page.click("#lesson [data-play]")
+    tab.until("parseFloat(document.querySelector('#lesson-slider-field').value) > 0.06")
+    tab.press("Escape")
+    stopped = tab.link
+    tab.page.wait_for_timeout(400)
+    assert tab.link == stopped
+    assert tab.plot("range-cut", "plot.layout.font.size") >= 20
+
+
+def test_every_lesson_step_fits_a_projector(visit):
+    tab = visit("?view=learn&present=on", size=(1280, 720))
+    for _ in range(22):
+        tab.until("document.querySelector('#lesson-equation svg')")
+        assert tab.page.eval_on_selector_all(
+            "aside, main", "all => all.every(box => box.scrollHeight <= box.clientHeight)"
+        ), tab.link
+        tab.press("ArrowRight")
+    assert tab.page.is_disabled("#lesson-next")
+
+
+def test_tab_reaches_the_six_sliders_by_name(visit):
+    tab, names = visit(), []
+    for _ in range(36):
+        tab.page.keyboard.press("Tab")
+        names += tab.page.evaluate(
+            "(e => e.role === 'slider' ? [e.ariaLabel] : [])(document.activeElement)"
+        )
+    assert names == [
+        "Elements N",
+        "Frequency",
+        "Focus range",
+        "Focus angle",
+        "Beamwidth factor",
+        "Beamdepth factor",
+    ]
+
+
+@pytest.mark.parametrize(("theme", "size"), [("light", (1440, 900)), ("dark", (390, 844))])
+def test_axe_finds_nothing_serious_and_nothing_overflows(visit, theme, size):
+    tab = visit(SMALL + "&user-range=0.5", size, color_scheme=theme, bypass_csp=True)
+    tab.page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    for button in (
+        "view-explore",
+        "share",
+        "import",
+        "export",
+        "view-tradeoff",
+        "view-paper",
+        "view-learn",
+        "present",
+    ):
+        tab.click(f"#{button}")
+        found = Axe().run(tab.page, {"exclude": [".plot svg"]}).response["violations"]
+        assert [
+            (v["id"], v["nodes"][0]["html"])
+            for v in found
+            if v["impact"] in ("serious", "critical")
+        ] == [], button
+        assert tab.page.evaluate("document.documentElement.scrollWidth") <= size[0], button
+        if tab.page.locator("dialog[open]").count():
+            tab.press("Escape")

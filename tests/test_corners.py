@@ -1,0 +1,102 @@
+"""Every corner of the limits gives finite numbers or a clear message."""
+
+import json
+import random
+from itertools import product
+
+import pytest
+
+from nfdash.model.tapers import FAMILIES, Taper
+
+from .conftest import ask
+
+SHAPES = list(product((0.0001, 10), (-80, 80), (0.1, 2)))
+
+
+def check(client, query):
+    response = client.get("/api/metrics?" + query)
+    data = json.loads(response.text, parse_constant=pytest.fail)
+    if response.status_code != 200:
+        assert (response.status_code, data["error"].startswith(data["field"])) == (400, True), query
+        return
+    for taper in data["tapers"]:
+        assert {key for key, value in taper["metrics"].items() if value is None} == set(
+            taper["undefined"]
+        )
+        assert 0 < taper["metrics"]["efficiency"] <= 1 + 1e-12
+
+
+def extremes(family):
+    limits = ((item.kind.low, item.kind.high) for item in FAMILIES[family].parameters)
+    return [Taper(family, values).spec for values in product(*limits)]
+
+
+@pytest.mark.parametrize(("focus", "angle", "spacing"), SHAPES)
+@pytest.mark.parametrize("elements", [4, 21])
+def test_every_taper_at_its_limits(client, elements, focus, angle, spacing):
+    pick = random.Random(f"{elements}{focus}{angle}{spacing}")
+    for spec in (spec for family in FAMILIES for spec in extremes(family)):
+        switches = (
+            f"model={pick.choice(['exact', 'fresnel'])}&"
+            f"angle-cut={pick.choice(['arc', 'ring'])}&frequency={pick.choice(['1kHz', '10THz'])}"
+        )
+        if angle > 0 or "slepian" not in spec:  # those are the slow ones, and mirror each other
+            check(
+                client,
+                f"elements={elements}&focus-range={focus}RD&focus-angle={angle}&spacing={spacing}&{switches}&taper={spec}",
+            )
+
+
+@pytest.mark.parametrize(
+    ("focus", "angle", "spacing", "spec"),
+    [(0.0001, 80, 0.1, "slepian:0.1,0.1"), (10, -80, 2, "hann")],
+)
+def test_the_largest_array(client, focus, angle, spacing, spec):
+    check(
+        client,
+        f"elements=2048&focus-range={focus}RD&focus-angle={angle}&spacing={spacing}&taper={spec}",
+    )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_page_draws_any_mix_of_limits(client, seed):
+    options = {
+        "elements": "4 5 24",
+        "frequency": "1kHz 10THz",
+        "focus-range": "0.0001RD 10RD",
+        "focus-angle": "-80 80",
+        "spacing": "0.1 2",
+        "model": "fresnel",
+        "angle-cut": "ring",
+        "map": "xy",
+        "theory": "on",
+        "floor": "-100 -10",
+        "phase-bits": "1 16",
+        "attenuator-step": "0.01 20",
+        "attenuator-range": "0.1 120",
+        "amplitude-error": "6",
+        "phase-error": "60",
+        "dead-percent": "50",
+        "trials": "10",
+        "keep-elements": "1 4",
+        "thinning": "random",
+        "user-range": "1e-12 1e15",
+        "user-angle": "-90 90",
+        "snr": "-30 60",
+        "view": "learn",
+        "selected": "1 12",
+        "range-zoom": "whole 1e-12,1e15 1,1.00001",
+        "angle-zoom": "whole 89.999,90",
+        "taper": "hann taylor:13,100 dpss:50",
+        "map-zoom": "whole -90,90,1e-12,1e15 0,1e-6,1,1.000001",
+        "xy-zoom": "whole -1e15,1e15,-1e15,1e15 -2,-1,-2,-1 0,1e-9,0,1e-9",
+    }
+    pick = random.Random(seed)
+    query = "&".join(
+        f"{name}={pick.choice(values.split())}"
+        for name, values in options.items()
+        if name == "elements" or pick.random() < 0.5
+    )
+    reply = ask(client, query=query)
+    assert "figure" in reply["updates"]["range-cut"], query
+    assert "nan" not in json.dumps(reply["updates"]["metrics-body"]).lower()

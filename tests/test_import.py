@@ -1,0 +1,240 @@
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.io import savemat
+
+from nfdash import InputError
+from nfdash.model.importing import read_bytes
+
+W = np.array([0.25, 0.5, 1, 0.75, 0.125])
+PLAIN = [str(value) for value in W]
+COMMAS = [text.replace(".", ",") for text in PLAIN]
+DB = 20 * np.log10(W)
+
+
+def table(heading, *columns, separator=",", end="\n"):
+    rows = (separator.join(map(str, row)) for row in zip(*columns, strict=True))
+    return end.join([*([heading] if heading else []), *rows]) + end
+
+
+def saved(save, *values, **named):
+    buffer = io.BytesIO()
+    save(buffer, *values, **named)
+    return buffer.getvalue()
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    return saved(book.save)
+
+
+def zipped(name, content):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def read(content):
+    return read_bytes(content.encode() if isinstance(content, str) else content, "my weights.csv")
+
+
+INDEXED = table("Element,Amplitude", range(1, 6), W)
+PHASES = np.array([10, -70, 45, 170, 0])
+FEED = W * np.exp(1j * np.radians(PHASES))
+GOOD = {
+    "column": table("", W),
+    "row": ", ".join(PLAIN),
+    "row of decimal commas": ";".join(COMMAS),
+    "spaced decimal commas": " ".join(COMMAS),
+    "labelled row": "amplitude\t" + "\t".join(PLAIN),
+    "two rows": "element,0,1,2,3,4\namplitude," + ",".join(PLAIN),
+    "python list": f"w = {W.tolist()}",
+    "column of decimal commas": table("Gewicht", COMMAS),
+    "quoted decimal commas": table("n,weight", range(5), [f'"{text}"' for text in COMMAS]),
+    "semicolons": table("sep=;\nNr;Amplitude", range(5), COMMAS, separator=";", end="\r\n"),
+    "bare index": table("", range(5), W),
+    "index and whole numbers": table("", range(5), (8 * W).astype(int)),
+    "pandas index": table(",0", range(5), W),
+    "r row names": table('"amplitude"', [f'"{n}"' for n in range(1, 6)], W, separator=" "),
+    "names": table("name,weight", "ABCDE", W),
+    "shuffled": table("element,weight", [4, 3, 2, 1, 0], W[::-1]),
+    "title": "Taylor 30 dB taper, 5 elements\n\nFrequency,15\n" + INDEXED,
+    "title that says dB": "Taylor 30 dB\n" + table("", W),
+    "comment that says power": "# from the power amplifier test\n" + table("", W),
+    "comments and blank rows": "% made 2026\n"
+    + INDEXED.upper().replace("\n", "\n\n,\n")
+    + "# end\n",
+    "fenced": f"```csv\n{INDEXED}```\n",
+    "old mac": INDEXED.replace("\n", "\r"),
+    "percent": table("weight", [f"{100 * value}%" for value in W]),
+    **{
+        code: ("Größe\n" + INDEXED).encode(code)
+        for code in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850")
+    },
+    "dB": table("element,Amplitude (dB)", range(5), DB),
+    "spaced dB": table("Element Amplitude (dB)", range(5), DB, separator="  "),
+    "dB in other words": table("Pegel [dB]", DB + 30),
+    "camel case dB": table("n,weightdB", range(5), [f"{x}".replace("-", "\u2212") for x in DB]),
+    "commented dB": table("# amplitude_db", DB),
+    "dB over a row": "gain dB\n" + ",".join(map(str, DB)),
+    "row of units": table("element,amplitude\n,dB", range(5), DB),
+    "dB in each cell": table("", [f"{x} dB" for x in DB]),
+    "attenuation": table("Attenuation dB", -DB),
+    "power": table("POWER", W**2),
+    "power in dB": table("power_db", DB),
+    "phased-array-modeling": "# Phased Array Weights Export\n# N_elements: 5\n#\n"
+    + table(
+        "element,x,y,weight_real,weight_imag,weight_mag,weight_phase_deg",
+        range(5),
+        np.arange(5) / 100,
+        [0.0] * 5,
+        FEED.real,
+        FEED.imag,
+        W,
+        PHASES,
+    ),
+    "real and imaginary": table("re,im", FEED.real, FEED.imag),
+    "xlsx": workbook(
+        [["My array"], [], [None, "Element", "Weight"], *([None, n, w] for n, w in enumerate(W))]
+    ),
+    "npy": saved(np.save, W.astype("f4")),
+    "npy table": saved(np.save, np.stack([np.arange(5), W], axis=1)),
+    "complex npy": saved(np.save, FEED),
+    "npz": saved(np.savez, W),
+    "named npz": saved(np.savez, x=np.linspace(0, 1, 5), weights_db=DB),
+    "mat": saved(savemat, {"myTaper": W, "note": "text", "fc": 15e9}),
+    "compressed mat": saved(savemat, {"w": W[:, None]}, do_compression=True),
+}
+
+
+@pytest.mark.parametrize("name", GOOD)
+def test_files_as_people_save_them(name):
+    assert read(GOOD[name]).taper.values == pytest.approx(W)
+
+
+@pytest.mark.parametrize(
+    ("name", "told"),
+    [
+        ("dB", "rows 2 to 6, column 'Amplitude (dB)'; converted from dB"),
+        ("phased-array-modeling", "phases were set aside"),
+        ("complex npy", "phases were set aside"),
+        ("semicolons", "decimal commas"),
+    ],
+)
+def test_it_tells_what_was_read(name, told):
+    assert told in read(GOOD[name]).account
+
+
+def test_signs_are_kept():
+    signed = [-0.1, 0.5, 1, 0.5, -0.1]
+    assert read(table("", signed)).taper.values == pytest.approx(signed)
+    assert read(
+        table("mag,phase_deg", np.abs(signed), [180, 0, 0, 0, -180])
+    ).taper.values == pytest.approx(signed)
+
+
+BAD = {
+    "text": (INDEXED.replace("0.5", "half"), "row 3 holds 'half'"),
+    "text first": (INDEXED.replace("0.25", "low"), "row 2 holds 'low'"),
+    "text last": (table("", [*W, "end"]), "row 6 holds 'end'"),
+    "typo first": (table("", ["0.2x", *W]), "row 1 holds '0.2x'"),
+    "nan first": (table("", ["NaN", *W]), "row 1 holds 'NaN'"),
+    "spreadsheet error": (table("weight", [1, "#N/A", *W]), "row 3 holds '#N/A'"),
+    "empty cell": (INDEXED.replace("0.75", ""), "row 5 has an empty cell"),
+    "empty first cell": (table("", range(5), ["", *W[1:]]), "row 1 has an empty cell"),
+    "gap in a row": ("1,0.5,,0.5,1", "row 1, column 3 has an empty cell"),
+    "zeros": (table("w", [0] * 5), "rows 2 to 6 are all zero"),
+    "cancelling": ("1 -1 1 -1", "sum to zero"),
+    "unlabelled dB": (table("", DB), "look like dB"),
+    "negative power": (table("power", -W), "row 4 holds a negative power"),
+    "two unnamed columns": (table("", W, W[::-1]), "2 columns could be the weights"),
+    "two named columns": (table("weight,amplitude", W, W), "both 'weight' and 'amplitude'"),
+    "comma twice over": (table("n,weight", range(5), COMMAS), "row 2 has more cells"),
+    "thousands": (
+        table("n;weight", range(4), ["512", "1.024", "1.024", "512"], separator=";"),
+        "row 3 .*thousands",
+    ),
+    "missing element": (table("element,w", [0, 1, 3, 4, 5], W), "row 4 .*missing"),
+    "too few": ("1\n2\n", "there are 2; give 4 to 2048"),
+    "too many": ("1\n" * 3000, "there are 3000"),
+    "empty": ("", "no numbers"),
+    "binary": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "not text"),
+    "large": (b"1\n" * 1_100_000, "over 2 MB"),
+    "zip bomb": (zipped("w.npy", bytes(20_000_000)), "unpacks to"),
+    "mat bomb": (saved(savemat, {"w": np.zeros(3_000_000)}, do_compression=True), "unpacks to"),
+    "lying header": (
+        saved(np.save, W).replace(b"(5,), }" + b" " * 10, b"(50000000000,), }"),
+        "unpacks to",
+    ),
+    "pickle": (saved(np.save, np.array([{}, 1], object)), "never loaded"),
+    "nan in npy": (saved(np.save, [1, np.nan, 1, 1]), "row 2 holds 'nan'"),
+    "several arrays": (saved(np.savez, a=W, b=W), "several arrays"),
+    "two sheets": (workbook([list(W)], [list(W)]), "both hold numbers"),
+    "cut xlsx": (GOOD["xlsx"][:900], "damaged"),
+    "old excel": (b"\xd0\xcf\x11\xe0" + bytes(100), "xlsx or CSV"),
+}
+
+
+@pytest.mark.parametrize("name", BAD)
+def test_bad_files_name_the_cause(name):
+    with pytest.raises(InputError, match=f"my weights.csv.*{BAD[name][1]}"):
+        read(BAD[name][0])
+
+
+def assert_weights_or_a_message(content):
+    try:
+        values = np.array(read(content).taper.values)
+    except InputError as error:
+        assert len(str(error).splitlines()) == 1
+        assert not any(
+            word in str(error) for word in ("convert", "arg is", "iterable", "shape mismatch")
+        ), error
+    else:
+        assert np.abs(values).max() == 1
+
+
+@given(
+    st.sampled_from(list(GOOD)),
+    st.lists(st.tuples(st.floats(0, 1), st.integers(0, 255)), max_size=4),
+    st.floats(0.5, 2),
+)
+def test_damaged_files(name, changes, kept):
+    content = bytearray(GOOD[name].encode() if isinstance(GOOD[name], str) else GOOD[name])
+    for place, byte in changes:
+        content[int(place * (len(content) - 1))] = byte
+    assert_weights_or_a_message(bytes(content[: int(kept * len(content))]))
+
+
+@given(
+    st.lists(
+        st.sampled_from(
+            [
+                *'\n\n\n,,;\t "#.-',
+                "1",
+                "0.5",
+                "2",
+                "1e999",
+                "w",
+                "dB",
+                "phase",
+                "re",
+                "im",
+                "n",
+                "-inf",
+            ]
+        ),
+        max_size=40,
+    )
+)
+def test_any_text(pieces):
+    assert_weights_or_a_message("".join(pieces))

@@ -1,0 +1,123 @@
+import json
+import math
+
+import pytest
+from scipy.signal import windows
+
+from nfdash import Scenario, Taper, evaluate
+from nfdash.model.notices import notices
+
+from . import direct
+from .conftest import DATA
+
+CASES = json.loads((DATA / "reference.json").read_text())["cases"]
+
+
+def assert_close(found, expected):
+    """To 0.05 dB, 2 % on mainlobe extents and 0.5 % on the rest."""
+    for key, value in expected.items():
+        if value is None or float(value) == math.inf:
+            assert found[key] == (value and math.inf), key
+        else:
+            within = (
+                {"abs": 0.05}
+                if key.endswith("_db")
+                else {"rel": 0.02 if "mainlobe" in key else 0.005}
+            )
+            assert found[key] == pytest.approx(value, **within), key
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["taper"])
+def test_reference_cases(case):
+    given = case["scenario"]
+    scenario = Scenario(
+        given["elements"], given["frequency_hz"], f"{given['focus_rd']}RD", given["focus_angle_deg"]
+    )
+    result = evaluate(scenario, case["taper"]).tapers[0]
+    assert_close(result.metrics, case["metrics"])
+    if "weights" in case:
+        assert result.weights == pytest.approx(case["weights"], abs=1e-4)
+        assert result.eigenvalues[0] == pytest.approx(case["concentration"], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "spec"),
+    [
+        (Scenario(47, "60GHz", "0.03RD", -35), "slepian:6,30"),
+        (Scenario(33, focus_range="0.05RD", focus_angle_deg=55), "kaiser:3"),
+        (Scenario(41, focus_range="2RD", focus_angle_deg=-10), "slepian:4,10"),
+        (Scenario(48, focus_range="0.135RD"), "uniform"),
+        (Scenario(48, focus_range="0.04RD", spacing=0.3), "nf-hann"),
+        (
+            Scenario(40, focus_range="0.02RD", spacing=0.75, focus_angle_deg=30),
+            "slepian-centred:2,5",
+        ),
+        (Scenario(51, focus_range="0.03RD", focus_angle_deg=20, model="fresnel"), "slepian:8,8"),
+        (Scenario(45, focus_range="0.03RD", focus_angle_deg=-15, angle_cut="ring"), "taylor:35,6"),
+        (Scenario(64, focus_range="0.006RD"), "uniform"),
+    ],
+)
+def test_other_scenarios_match_the_direct_method(scenario, spec):
+    result = evaluate(scenario, spec).tapers[0]
+    assert_close(result.metrics, direct.metrics(scenario, result.weights))
+
+
+def test_a_flat_top_window_keeps_its_signs_and_its_ripple_is_no_edge():
+    scenario, weights = (
+        Scenario(64, focus_range="0.1RD", model="fresnel", angle_cut="ring"),
+        windows.flattop(64),
+    )
+    result = evaluate(scenario, Taper.from_weights(weights)).tapers[0]
+    assert result.weights.min() < 0
+    assert result.metrics["psll_angle_db"] < -70
+    expected = direct.metrics(scenario, weights)
+    assert_close(result.metrics, {key: expected[key] for key in expected if key != "isll_angle_db"})
+
+
+@pytest.mark.parametrize("level", [25, 60, 120])
+def test_chebyshev_sidelobes_are_at_their_design_level(level):
+    scenario = Scenario(model="fresnel", angle_cut="ring")
+    assert evaluate(scenario, f"chebyshev:{level}").tapers[0].metrics[
+        "psll_angle_db"
+    ] == pytest.approx(-level, abs=0.01)
+
+
+def test_undefined_metrics_have_a_reason():
+    result = evaluate(
+        Scenario(4, focus_angle_deg=80, spacing=0.1, focus_range="1RD"), "hann"
+    ).tapers[0]
+    assert result.metrics["psll_angle_db"] is None
+    assert "no minimum" in result.undefined["psll_angle_db"]
+    assert "half power" in result.undefined["beamwidth_deg"]
+
+
+def test_frequency_only_scales_lengths():
+    low, high = (
+        evaluate(Scenario(frequency_hz=hz), "slepian:5,50").tapers[0].metrics for hz in (3e9, 30e9)
+    )
+    assert low == pytest.approx(
+        {key: value * (10 if key.endswith("_m") else 1) for key, value in high.items()}
+    )
+
+
+def test_a_taper_measures_the_same_alone_and_in_company():
+    assert evaluate().tapers[2].metrics == pytest.approx(
+        evaluate(tapers="slepian:10,100").tapers[0].metrics, abs=1e-9
+    )
+
+
+@pytest.mark.parametrize(
+    ("scenario", "spec", "expected"),
+    [
+        (Scenario(), "uniform", None),
+        (Scenario(), "slepian-centred:10,100", None),
+        (Scenario(focus_range="0.2RD"), "uniform", "Beamdepth is infinite"),
+        (Scenario(spacing=1, focus_angle_deg=30), "uniform", "Grating lobes near -30°"),
+        (Scenario(model="fresnel"), "uniform", "Fresnel model is poor"),
+        (Scenario(), "slepian:10,100", "tilted by 12.0°"),
+        (Scenario(), "taylor:50,2", "needs NBAR of 9"),
+    ],
+)
+def test_notices(scenario, spec, expected):
+    found = evaluate(scenario, spec)
+    assert [expected in text for text in notices(found, found.tapers[0])] == [True] * bool(expected)

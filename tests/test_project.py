@@ -1,0 +1,147 @@
+"""The shape of the project: its layers, its packaging and its docs."""
+
+import ast
+import os
+import re
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+import nfdash
+from nfdash.figures.exports import USUAL
+
+from .harness import ROOT, fetch, free_port, running
+
+LAYERS = ["core", "model", "figures", "web", "cli"]
+BIN = Path(sys.executable).parent
+DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_imports_run_one_way(layer):
+    barred = {*LAYERS[LAYERS.index(layer) + 1 :], *(["dash", "flask"] if layer != "web" else [])}
+    for file in (ROOT / "nfdash" / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = [getattr(node, "module", None) or alias.name for alias in node.names]
+                assert not barred & {
+                    name.removeprefix("nfdash.").split(".")[0] for name in names
+                }, file
+
+
+def test_importing_the_package_loads_neither_dash_nor_plotly():
+    code = "import nfdash, sys; print({'dash', 'plotly', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def assert_styled_page(port):
+    base = f"http://127.0.0.1:{port}"
+    urls = re.findall(r'(?:src|href)="([^"]+)"', fetch(base).read().decode())
+    assert {file.name for file in (ROOT / "assets").iterdir()} <= {
+        re.sub(r".*/|\?.*", "", url) for url in urls
+    }
+    assert all(fetch(base + url).read() for url in urls)
+
+
+@pytest.mark.parametrize("source", [str(ROOT), f"git+{ROOT.as_uri()}"], ids=["wheel", "git"])
+def test_installed_elsewhere_it_serves_the_whole_page(tmp_path, source):
+    install = [
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "--target",
+        tmp_path,
+    ]
+    subprocess.run([sys.executable, "-m", "pip", *install, source], check=True, capture_output=True)
+    port, settings = free_port(), {"PYTHONPATH": str(tmp_path), "NFDASH_CACHE": "off"}
+    where = subprocess.check_output(
+        [sys.executable, "-c", "from nfdash.assets import ASSETS; print(ASSETS)"],
+        cwd=tmp_path / "bin",
+        env=os.environ | settings,
+        text=True,
+    )
+    assert Path(where.strip()) == tmp_path / "nfdash" / "static"
+    with running(
+        [tmp_path / "bin" / "nfdash", "--no-browser", "--port", port],
+        port,
+        settings,
+        cwd=tmp_path / "bin",
+    ):
+        assert_styled_page(port)
+        assert (
+            b"Plotly.newPlot"
+            in fetch(
+                f"http://127.0.0.1:{port}/api/export/report.html?view=learn&lesson=price"
+            ).read()
+        )
+
+
+@contextmanager
+def a_busy_port_below_a_free_one():
+    for _ in range(50):
+        with socket.create_server(("127.0.0.1", 0)) as busy, socket.socket() as probe:
+            port = busy.getsockname()[1]
+            if probe.connect_ex(("127.0.0.1", port + 1)):
+                yield port
+                return
+
+
+def test_app_py_moves_to_the_next_free_port(tmp_path):
+    with a_busy_port_below_a_free_one() as port, (tmp_path / "log").open("w") as log:
+        command = [sys.executable, "app.py", "--no-browser", "--port", port]
+        with running(command, port + 1, {"NFDASH_CACHE": "off"}, log=log):
+            assert_styled_page(port + 1)
+    assert f"Port {port} is busy, so {port + 1} is used" in (tmp_path / "log").read_text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="hadolint is installed on Linux only")
+def test_the_dockerfile_passes_hadolint():
+    linted = subprocess.run([BIN / "hadolint", ROOT / "Dockerfile"], capture_output=True, text=True)
+    assert (linted.returncode, linted.stdout) == (0, "")
+
+
+def blocks(language):
+    return [
+        block
+        for doc in DOCS
+        for block in re.findall(rf"```{language}\n(.*?)```", doc.read_text("utf-8"), re.DOTALL)
+    ]
+
+
+@pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split()[2])
+def test_commands_in_the_docs_run_and_print_what_is_shown(tmp_path, block):
+    environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "PYTHONUTF8": "1"}
+    for command, shown in re.findall(
+        r"^\$ (.*)\n((?:[^$].*\n)*)", block.replace("\\\n", ""), re.MULTILINE
+    ):
+        printed = subprocess.run(
+            command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert printed.returncode == 0, printed.stderr
+        assert all(line in printed.stdout for line in shown.splitlines() if line != "...")
+
+
+@pytest.mark.parametrize("block", blocks("python"), ids=lambda block: block[:20])
+def test_python_in_the_docs_runs_and_prints_what_is_shown(capsys, tmp_path, monkeypatch, block):
+    monkeypatch.chdir(tmp_path)
+    exec(block, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*# (.*)", block)
+
+
+def test_the_docs_cover_the_public_surface_and_their_links_hold():
+    text = "".join(doc.read_text("utf-8") for doc in DOCS)
+    names = [
+        *nfdash.__all__,
+        *nfdash.model.view.PARAMETERS,
+        *(name.split(".")[0] for name in USUAL),
+    ]
+    assert [name for name in names if not re.search(rf"[`.-]{name}\b", text)] == []
+    for doc in DOCS:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", doc.read_text("utf-8")):
+            assert (doc.parent / target).exists(), target
