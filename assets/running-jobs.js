@@ -31,7 +31,10 @@
       designing = error || taper ? null : { query: designing.query, rows, tried };
       showDesign(updates);
       if (error) nfdash.tell(error);
-      if (taper) nfdash.edit("explore", taper);
+      if (taper) {
+        nfdash.edit("explore", taper);
+        document.getElementById("design-result").scrollIntoView({ block: "nearest" });
+      }
       design.poke();
     },
   );

@@ -57,7 +57,7 @@ def metrics(scenario, weights):
         return gain(beam, weights, theta, np.exp(log))
 
     def on_ridge(log):
-        coarse = np.linspace(max(theta - 0.6, -np.pi / 2), min(theta + 0.6, np.pi / 2), 600)
+        coarse = np.linspace(max(theta - 1, -np.pi / 2), min(theta + 1, np.pi / 2), 1000)
         best = coarse[gain(beam, weights, coarse, np.exp(log)).argmax()]
         return gain(beam, weights, best + np.linspace(-0.002, 0.002, 81), np.exp(log)).max()
 
@@ -72,7 +72,7 @@ def metrics(scenario, weights):
         _cut(on_angle, -np.pi / 2, theta, np.pi / 2, "angle"),
     )
     low, high = (
-        _half_power(on_angle, theta, theta + way * np.geomspace(1e-4, 0.5, 90)) for way in (-1, 1)
+        _half_power(on_angle, theta, theta + way * np.geomspace(1e-4, 1.1, 100)) for way in (-1, 1)
     )
     return along | across | {
         "mainlobe_range_m": np.ptp(np.exp(range_edges)) * metres,

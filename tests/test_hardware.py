@@ -122,3 +122,18 @@ def test_too_many_elements_are_explained_or_refused():
     assert any("holds only 34" in text for text in notices(found, found.tapers[0]))
     with pytest.raises(InputError, match=r"keep-elements.*128"):
         built(keep_elements=129)
+
+
+def test_a_rippling_ridge_ends_at_its_first_dip():
+    result = built(keep_elements=34)
+    ranges_m, angles = np.linspace(0.9, 4, 621), np.radians(np.linspace(-12, 12, 241))
+    heights = [
+        direct.gain(
+            result.scenario.beam, result.weights, angles, r / result.scenario.wavelength_m
+        ).max()
+        for r in ranges_m
+    ]
+    low = ranges_m[np.array(heights) < 0.5]
+    assert result.metrics["ridge_depth_m"] == pytest.approx(
+        low[low > 1.6].min() - low[low < 1.6].max(), abs=0.01
+    )

@@ -55,6 +55,7 @@ def test_reference_cases(case):
         (Scenario(51, focus_range="0.03RD", focus_angle_deg=20, model="fresnel"), "slepian:8,8"),
         (Scenario(45, focus_range="0.03RD", focus_angle_deg=-15, angle_cut="ring"), "taylor:35,6"),
         (Scenario(64, focus_range="0.006RD"), "uniform"),
+        (Scenario(35, focus_range="0.0097RD", focus_angle_deg=22), "slepian:10,8"),
     ],
 )
 def test_other_scenarios_match_the_direct_method(scenario, spec):

@@ -13,6 +13,8 @@ import pytest
 
 import nfdash
 from nfdash.figures.exports import USUAL
+from nfdash.model.lessons import load_lessons
+from nfdash.model.study import study
 
 from .harness import ROOT, fetch, free_port, running
 
@@ -145,3 +147,12 @@ def test_the_docs_cover_the_public_surface_and_their_links_hold():
     for doc in DOCS:
         for target in re.findall(r"\]\((?!http)([^)#]+)", doc.read_text("utf-8")):
             assert (doc.parent / target).exists(), target
+
+
+def test_the_lesson_in_the_docs_loads(tmp_path):
+    (tmp_path / "8-size.md").write_text(*blocks("markdown"), "utf-8")
+    lessons, errors = load_lessons(tmp_path)
+    before, after = (
+        study(lessons["size"].view(step)).selected.metrics["beamwidth_deg"] for step in (1, 2)
+    )
+    assert (errors, after / before) == ([], pytest.approx(0.5, abs=0.06))

@@ -8,9 +8,9 @@ from scipy.optimize import brentq
 
 from .cuts import DENSITY, Cut, angle_cut, range_cut
 from .geometry import Array, Beam
-from .lobes import Lobes, find_lobes
+from .lobes import Lobes, find_lobes, half_power_point
 from .pattern import gain, normalised, power
-from .ridge import ridge_ends
+from .ridge import NEAREST, ridge_ends
 
 _SAMPLES_AT_ONCE = 2_000_000
 
@@ -39,7 +39,7 @@ def measure(beam: Beam, weights: Array, *, ridge: bool = True) -> list[Measureme
     lobes = cut_lobes(range_cut(beam), weights), cut_lobes(angle_cut(beam), weights)
     for row, along, across in zip(weights, *lobes, strict=True):
         near, far = (None if t is None else float(np.exp(t)) for t in along.half_power)
-        far = far or _beyond_the_cut(beam, row)
+        near, far = near or _before_the_cut(beam, row), far or _beyond_the_cut(beam, row)
         ends = ridge_ends(beam, row, near or beam.range_limits[0], far) if ridge else (None, None)
         results.append(Measurement(along, across, (near, far), ends, efficiency(row)))
     return results
@@ -61,6 +61,14 @@ def cut_lobes(
     for start in range(0, len(weights), batch):
         for row in power(cut.field(normalised(weights[start : start + batch]), density)):
             yield find_lobes(t, row, cut.focus, mainlobe)
+
+
+def _before_the_cut(beam: Beam, weights: Array) -> float | None:
+    """The near half-power range where the cut starts after it, if there is one within reach."""
+    start = beam.range_limits[0]
+    t = np.log(np.geomspace(start, min(beam.focus_range / NEAREST, start / 2), 500))
+    found = half_power_point(t, gain(beam, weights, beam.focus_angle, np.exp(-t)))
+    return None if found is None else float(np.exp(found))
 
 
 def _beyond_the_cut(beam: Beam, weights: Array) -> float:

@@ -77,6 +77,7 @@ def scatter_figure(
     dots = {
         "size": look.size * 0.65,
         "color": tint[:count][~blank],
+        "line": {"color": look.colour(1), "width": 0.6 * look.dark},
         "colorscale": SCALE,
         "colorbar": colourbar(look, METRICS[keys[2]].heading),
     }
@@ -130,7 +131,7 @@ def _landmarks(
     for index in sorted(range(len(results)), key=lambda i: results[i].taper.family not in first):
         if results[index].taper.is_slepian:
             continue
-        if not (np.abs(taken - spots[index]) < (0.17, 0.035)).all(axis=1).any():
+        if not (np.abs(taken - spots[index]) < (0.24, 0.04)).all(axis=1).any():
             labels[index], taken = results[index].taper.label, np.vstack([taken, spots[index]])
     groups: dict[str, tuple[str, int, Callable[[str], bool]]] = {
         "Classical": ("square", 2, lambda family: not family.startswith(("nf-", "slepian"))),
@@ -157,6 +158,7 @@ def _landmarks(
             showlegend=True,
             text=[labels[i] for i in at],
             textposition=sides,
+            cliponaxis=False,
             **_clickable(texts, specs),
         )
 

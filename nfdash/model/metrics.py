@@ -32,9 +32,9 @@ class Metric:
             return "undefined"
         if math.isinf(value):
             return "∞"
-        if self.unit == "m" or (self.unit == "°" and 0 < abs(value) < 0.1):
+        if self.unit == "m":
             return f"{value:.0f}" if 100 <= value < 1e6 else f"{value:#.3g}".rstrip(".")
-        return f"{value:z.2f}"
+        return f"{value:z.3f}" if self.unit == "°" and 0 < abs(value) < 0.1 else f"{value:z.2f}"
 
 
 METRICS = {
@@ -125,7 +125,7 @@ ALL_METRICS = METRICS | EXTRA_METRICS
 _NO_SIDELOBE = "the {} cut has no minimum, so nothing lies outside the mainlobe"
 REASONS = {
     **{key: _NO_SIDELOBE.format(key.split("_")[1]) for key in SIDELOBE_KEYS},
-    "beamdepth_m": "the gain is still above half power at the near end of the range cut",
+    "beamdepth_m": "the gain is still above half power at a twentieth of the focus range",
     "beamwidth_deg": "the gain is still above half power at an end of the angle cut",
     "ridge_depth_m": "the beam is still above half power at a twentieth of the focus range",
 }

@@ -34,7 +34,7 @@ TABLE_II = {
 FIGURES = {
     "1": (
         "Fig. 1: the untapered beam in range",
-        "The shaded part is the mainlobe; the dotted line is the peak sidelobe.",
+        "The shaded part is the mainlobe; the dotted line marks the highest lobe outside it.",
         ("range",),
         "taper=uniform&floor=-25",
     ),

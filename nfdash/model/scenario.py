@@ -242,7 +242,7 @@ class Specification(Group):
 
     minimize: str = parameter(
         "minimize",
-        "Lower the sidelobes in",
+        "Minimise PSLL in",
         Choice({"range": "Range", "angle": "Angle"}),
         "range",
         "The cut whose peak sidelobe is lowered.",

@@ -20,7 +20,7 @@ from .jobs import view_of
 _LONGEST_QR = 2900
 _LOCAL = (
     "Others cannot open this link, as the server is reached on this computer only. To let a class "
-    "in, restart it with: nfdash serve --host 0.0.0.0"
+    "in, restart it with "
 )
 _EXPORTS = (
     ("Weights of the selected taper", "weights", ("csv", "npz", "mat")),
@@ -102,7 +102,11 @@ def register(app: Dash, service: Service) -> None:
 def share(request: ShareRequest, service: Service) -> Reply:
     address = _public_address(request.address, service.settings)
     link = address + to_link(view_of(request.query, service))
-    body: list[Any] = [html.P(_LOCAL, className="warning")] if _is_local(address) else []
+    body: list[Any] = (
+        [html.P([_LOCAL, html.Code("nfdash --host 0.0.0.0")], className="warning")]
+        if _is_local(address)
+        else []
+    )
     if len(link) <= _LONGEST_QR:
         code = segno.make(link, error="l", micro=False).svg_data_uri(scale=4, light="#fff")
         body.append(html.Img(src=code, alt="QR code of the link", className="qr"))

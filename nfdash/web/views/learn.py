@@ -62,7 +62,7 @@ def draw(study: Study, lesson: Lesson, look: Look, service: Service) -> Updates:
     if lesson.eigenvalues:
         panel = card(
             "eigenvalues",
-            "Eigenvalues: the share of power in the region",
+            "Eigenvalues",
             [],
             graph("eigenvalues", "Eigenvalues"),
         )

@@ -80,8 +80,11 @@ def _open(number: str, name: str) -> Component:
 
 
 def _figure(number: str, look: Look, memo: Memo) -> Component:
-    title, caption, _, _ = paper.FIGURES[number]
-    view = paper_study(number, memo).view
+    title, caption, cuts, _ = paper.FIGURES[number]
+    found = paper_study(number, memo)
+    view, marked = found.view, found.selected
+    levels = " and ".join(f"{marked.metrics[f'psll_{cut}_db']:.1f} dB in {cut}" for cut in cuts)
+    caption += f" The peak sidelobe of {marked.taper.label} is {levels}."
     keys = [
         html.Span([swatch(colour), taper.label])
         for taper, colour in zip(view.tapers, taper_colours(view, look), strict=True)
