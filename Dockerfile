@@ -6,7 +6,10 @@ COPY assets assets
 RUN python -m venv /opt/venv \
     && /opt/venv/bin/pip install --no-cache-dir --constraint constraints.txt ".[redis]" \
     && /opt/venv/bin/pip uninstall --yes pip \
-    && find /opt/venv -type d -name tests -prune -exec rm -r {} +
+    && find /opt/venv -type d \( -name tests -o -name bootswatch -o -name labextension \) \
+        -prune -exec rm -r {} + \
+    && find /opt/venv \( -name '*.map' -o -name '*.dev.js' \) -delete \
+    && rm -rf /opt/venv/share
 
 FROM python:3.11.13-slim-bookworm
 COPY --from=build /opt/venv /opt/venv

@@ -2,12 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test bench load replay
+.PHONY: run test bench load replay programs
 
 run: .venv/has-app
 	$(BIN)/nfdash
 
-test: .venv/has-test
+test:
+	$(MAKE) --jobs 2 .venv/has-test programs
 	$(BIN)/python -m tests.prepare
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -24,6 +25,9 @@ load: .venv/has-bench
 
 replay: .venv/has-test
 	$(BIN)/python -m tests.replay_image
+
+programs:
+	$(PYTHON) -m tests.prepare --apt-only
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("nfdash needs Python 3.11 or later: set PYTHON=")'

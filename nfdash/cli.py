@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import click
-from threadpoolctl import threadpool_limits
 
 from . import __version__
+from .core import runtime
 from .figures.exports import EXPORTS, USUAL, export
 from .model import importing, links, optimiser, paper, summary, sweep, writing
 from .model.edits import Editor
@@ -256,7 +256,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):  # a legacy console lacks λ and ∞
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    threadpool_limits(1)  # the matrices are small, and one thread makes results repeat exactly
+    if arguments[0] != "serve":
+        runtime.prepare()
     try:
         cli.main(arguments, prog_name="nfdash", standalone_mode=False)
     except (InputError, click.UsageError) as error:

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
-from threadpoolctl import threadpool_limits
 
 from nfdash.cli import main
+from nfdash.core import runtime
 from nfdash.web.app import create_app
 from nfdash.web.settings import Settings
 
@@ -17,7 +17,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=200
 )
 settings.load_profile("seeded")
-threadpool_limits(1)
+runtime.prepare()
 
 
 @pytest.fixture

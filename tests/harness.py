@@ -10,8 +10,6 @@ import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
-
 ROOT = Path(__file__).parent.parent
 QUIET = [
     "--disable-background-networking",
@@ -89,6 +87,8 @@ def chromium_path():
 
 @contextmanager
 def chromium(*arguments):
+    from playwright.sync_api import sync_playwright  # tests.prepare runs before it is installed
+
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium_path(), args=[*QUIET, *arguments])
 

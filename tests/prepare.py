@@ -30,7 +30,7 @@ def main():
             *missing,
         ]
         subprocess.run(install, check=True, stdout=subprocess.DEVNULL)
-    if not chromium_path():
+    if not chromium_path() and "--apt-only" not in sys.argv:
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
 
 

@@ -1,8 +1,8 @@
 """Closed forms for the untapered array, from Section III of arXiv:2511.12733."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import fresnel
 
 from .geometry import Array, Beam
 
@@ -35,7 +35,7 @@ def beamdepth(beam: Beam) -> float:
 def fresnel_gain(gamma: ArrayLike) -> Array:
     """(C²(γ) + S²(γ)) / γ²."""
     argument = np.maximum(gamma, 1e-9)
-    sine, cosine = fresnel(argument)
+    sine, cosine = scipy.special.fresnel(argument)
     return (cosine**2 + sine**2) / argument**2
 
 

@@ -15,9 +15,8 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.polynomial import chebyshev, legendre
-from scipy.fft import dct
-from scipy.special import sici
 
 from .geometry import Array
 
@@ -87,7 +86,7 @@ def total_matrix(positions: Array, ranges: tuple[float, float]) -> Array:
     order = int(turn + 6 * turn ** (1 / 3)) + 6
     q_nodes = middle + half * chebyshev.chebpts1(order)[::-1]
     values, _ = _range_integral(np.outer(1 - sines**2, q_nodes), ranges)
-    series = dct(shifts @ values, axis=1).T / order
+    series = scipy.fft.dct(shifts @ values, axis=1).T / order
     series[0] /= 2
 
     def entries(offsets: slice, q: Array) -> Array:
@@ -100,7 +99,10 @@ def _range_integral(z: Array, ranges: tuple[float, float]) -> tuple[Array, Array
     """F(z) and dF/dz, from the sine and cosine integrals."""
     near, far = ranges
     size = np.maximum(np.abs(z), 1e-100)
-    (si_near, ci_near), (si_far, ci_far) = sici(size / near), sici(size / far)
+    (si_near, ci_near), (si_far, ci_far) = (
+        scipy.special.sici(size / near),
+        scipy.special.sici(size / far),
+    )
     slope = np.sign(z) * (si_far - si_near) - 1j * (ci_near - ci_far)
     return far * np.exp(-1j * z / far) - near * np.exp(-1j * z / near) + z * slope, slope
 

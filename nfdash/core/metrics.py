@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from .cuts import DENSITY, Cut, angle_cut, range_cut
 from .geometry import Array, Beam
@@ -79,4 +79,6 @@ def _beyond_the_cut(beam: Beam, weights: Array) -> float:
 
     if excess(0.0) >= 0:
         return np.inf
-    return float(1 / brentq(excess, 0.0, 1.001 / beam.range_limits[1], xtol=1e-30, rtol=1e-9))
+    return float(
+        1 / scipy.optimize.brentq(excess, 0.0, 1.001 / beam.range_limits[1], xtol=1e-30, rtol=1e-9)
+    )

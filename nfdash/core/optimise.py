@@ -12,7 +12,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from .cuts import Cut, angle_cut, range_cut
 from .geometry import Array, Beam
@@ -59,7 +59,7 @@ def refine(beam: Beam, start: Array, measured: Measurement, goal: Goal) -> Array
         values, gradients = zip(*problem.constraints(np.frombuffer(key)), strict=True)
         return np.concatenate(values), np.concatenate(gradients)
 
-    minimize(
+    scipy.optimize.minimize(
         lambda x: problem.price @ x,
         problem.initial,
         jac=lambda _: problem.price,

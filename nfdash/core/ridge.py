@@ -1,7 +1,7 @@
 """The beam's own axis: the highest gain over angle at each range, and its half-power ends."""
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from .closed_forms import depth_limit
 from .cuts import panel_nodes, upsample
@@ -56,7 +56,9 @@ def _crossing(beam: Beam, weights: Array, start: float, end: float) -> float | N
         return 2 - 1 / seen[u][1]
 
     def refined(inside: float, outside: float) -> float:
-        return float(brentq(excess, inside, outside, xtol=2e-4 * abs(inside - centre)))
+        return float(
+            scipy.optimize.brentq(excess, inside, outside, xtol=2e-4 * abs(inside - centre))
+        )
 
     if excess(start) < 1e-5:  # single precision cannot tell this from ½
         return start

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from . import closed_forms
 from .concentration import ACCURACY, Region, mainlobe_matrix, total_matrix
@@ -44,15 +44,17 @@ def design(
         mainlobe_matrix(positions, mainlobe_region(beam, width_factor, depth_factor))
     )
     lower = _total_factor(beam.elements, beam.spacing, beam.range_limits[1], centred)
-    whitened = linalg.solve_triangular(lower, factor, lower=True, check_finite=False)
+    whitened = scipy.linalg.solve_triangular(lower, factor, lower=True, check_finite=False)
     rank = whitened.shape[1]
-    values, vectors = linalg.eigh(
-        linalg.blas.zherk(1.0, whitened, trans=2, lower=1),
+    values, vectors = scipy.linalg.eigh(
+        scipy.linalg.blas.zherk(1.0, whitened, trans=2, lower=1),
         subset_by_index=(max(0, rank - count), rank - 1),
         check_finite=False,
     )
     top = whitened @ vectors[:, -1]
-    weights = np.abs(linalg.solve_triangular(lower, top, trans="C", lower=True, check_finite=False))
+    weights = np.abs(
+        scipy.linalg.solve_triangular(lower, top, trans="C", lower=True, check_finite=False)
+    )
     return Slepian(weights / weights.max(), values[::-1])
 
 
@@ -63,7 +65,9 @@ def _positions(elements: int, spacing: float, centred: bool) -> Array:
 def _low_rank_factor(matrix: Array) -> Array:
     """F with F Fᴴ = matrix, by Cholesky with pivoting, shape (N, rank)."""
     tolerance = ACCURACY * matrix[0, 0].real
-    packed, pivots, rank, _ = linalg.lapack.zpstrf(matrix, tol=tolerance, lower=1, overwrite_a=1)
+    packed, pivots, rank, _ = scipy.linalg.lapack.zpstrf(
+        matrix, tol=tolerance, lower=1, overwrite_a=1
+    )
     return np.tril(packed[:, :rank])[np.argsort(pivots)]
 
 
@@ -77,4 +81,4 @@ def _total_factor(elements: int, spacing: float, outer: float, centred: bool) ->
     inner = 0.62 * ((elements - 1) * spacing) ** 1.5
     matrix = total_matrix(_positions(elements, spacing, centred), (inner, outer))
     matrix[np.diag_indices(elements)] *= 1 + _LOADING * max(0.0, 1 - 2 * spacing)
-    return linalg.cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)
+    return scipy.linalg.cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)

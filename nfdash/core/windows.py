@@ -1,12 +1,10 @@
-"""Classical windows and their near-field twins. Each takes N, then its own parameters.
-
-`scipy.signal` takes half a second to import, so it is loaded only for the windows NumPy lacks.
-"""
+"""Classical windows and their near-field twins. Each takes N, then its own parameters."""
 
 import warnings
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 
 from .geometry import Array
 
@@ -16,9 +14,7 @@ _CONTINUOUS = 16385  # samples that stand in for a window on [0, 1], good to 1e-
 
 
 def taylor(elements: int, level_db: float, nbar: float) -> Array:
-    from scipy.signal import windows
-
-    return np.asarray(windows.taylor(elements, int(nbar), level_db, norm=False))
+    return np.asarray(scipy.signal.windows.taylor(elements, int(nbar), level_db, norm=False))
 
 
 def taylor_least_nbar(level_db: float) -> int:
@@ -27,25 +23,21 @@ def taylor_least_nbar(level_db: float) -> int:
 
 
 def chebyshev(elements: int, level_db: float) -> Array:
-    from scipy.signal import windows
-
     with warnings.catch_warnings():  # the warning below 45 dB concerns spectral analysis
         warnings.simplefilter("ignore", UserWarning)
-        return np.asarray(windows.chebwin(elements, level_db))
+        return np.asarray(scipy.signal.windows.chebwin(elements, level_db))
 
 
 def dpss(elements: int, half_bandwidth: float) -> Array:
-    from scipy.signal import windows
-
-    return np.asarray(windows.dpss(elements, half_bandwidth))
+    return np.asarray(scipy.signal.windows.dpss(elements, half_bandwidth))
 
 
 def dpss_concentrations(elements: int, half_bandwidth: float, count: int) -> Array:
     """The share of each of the first `count` sequences' energy that lies in the band."""
-    from scipy.signal import windows
-
     return np.asarray(
-        windows.dpss(elements, half_bandwidth, min(count, elements), return_ratios=True)[1]
+        scipy.signal.windows.dpss(
+            elements, half_bandwidth, min(count, elements), return_ratios=True
+        )[1]
     )
 
 

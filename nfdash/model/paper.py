@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from ..core import closed_forms, cuts
 from ..core.geometry import Array, Beam
@@ -130,12 +130,16 @@ def _contrasts(uniform: Result) -> list[dict[str, object]]:
 
 
 def _gamma_3db() -> float:
-    return float(brentq(lambda gamma: float(closed_forms.fresnel_gain(gamma)) - 0.5, 1, 1.6))
+    return float(
+        scipy.optimize.brentq(lambda gamma: float(closed_forms.fresnel_gain(gamma)) - 0.5, 1, 1.6)
+    )
 
 
 def _closed_forms(fresnel: Result, exact: Result) -> list[dict[str, object]]:
     scenario, beam = exact.scenario, exact.scenario.beam
-    lobe = minimize_scalar(lambda gamma: -float(closed_forms.fresnel_gain(gamma)), bounds=(2, 2.6))
+    lobe = scipy.optimize.minimize_scalar(
+        lambda gamma: -float(closed_forms.fresnel_gain(gamma)), bounds=(2, 2.6)
+    )
     forms = [
         ("beamwidth_deg", "0.886 λ / (N d cos θ₀)", math.degrees(closed_forms.beamwidth(beam))),
         (

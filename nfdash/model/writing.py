@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+import scipy
 
 from ..core.geometry import Array
 from . import pictures
@@ -84,13 +85,11 @@ def weights_npz(study: Study) -> bytes:
 
 
 def weights_mat(study: Study) -> bytes:
-    from scipy.io import savemat
-
     # `load` would let a variable named real hide MATLAB's function of that name.
     names = {"real": "weight_real", "imaginary": "weight_imag"}
     arrays = _with_facts(study, _weight_columns(study))
     buffer = io.BytesIO()
-    savemat(
+    scipy.io.savemat(
         buffer,
         {names.get(key, key): a.astype(float) for key, a in arrays.items()},
         oned_as="column",

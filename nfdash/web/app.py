@@ -8,7 +8,6 @@ from typing import Any
 import dash
 from dash import html
 from flask import Flask
-from threadpoolctl import threadpool_limits
 
 from ..assets import ASSETS
 from ..figures.wire import CONFIG
@@ -35,11 +34,9 @@ class _Dash(dash.Dash):
         return str(super().interpolate_index(**parts))  # type: ignore[no-untyped-call]
 
 
-def create_app(settings: Settings | None = None) -> dash.Dash:
+def create_app(settings: Settings | None = None, *, early: bool = False) -> dash.Dash:
+    """`early` returns while SciPy still loads, which is not safe in a server that forks."""
     settings = settings or Settings.from_environment()
-    threadpool_limits(
-        1
-    )  # the workers and their threads use the cores; BLAS threads would fight them
     service, prefix = Service(settings), settings.prefix
     server: Any = Flask("nfdash", static_folder=None)
     app = _Dash(
@@ -78,5 +75,8 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
         app.server.wsgi_app = guards.under_prefix(app.server.wsgi_app, prefix)
     # Dash lists its scripts on the first visit, and a replica may be asked for one before that.
     app.server.test_client().get("/")
+    service.preparing.start()
+    if not early:
+        service.preparing.join()
     gc.freeze()  # what is loaded by now stays, so later collections need not walk it
     return app

@@ -96,7 +96,8 @@ def install(app: Dash) -> None:
         return response
 
     @server.errorhandler(DependencyException)
-    def no_such_script(_: DependencyException) -> Response:
+    @server.errorhandler(FileNotFoundError)  # Dash lists source maps that the image leaves out
+    def no_such_script(_: Exception) -> Response:
         return _refusal(404, "There is no such file.")
 
     @server.errorhandler(HTTPException)

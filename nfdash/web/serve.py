@@ -39,7 +39,7 @@ def run(host: str, port: int, *, open_browser: bool) -> None:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     threading.Thread(target=static.compress_plotly, daemon=True).start()
-    app = create_app(settings)
+    app = create_app(settings, early=True)
     gc.enable()
     print(f"nfdash is at {url} (Ctrl+C stops it)", flush=True)
     waitress.serve(

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..core import runtime
 from ..model.edits import Editor
 from ..model.lessons import load_lessons
 from ..model.memo import Memo
@@ -31,6 +32,7 @@ class Service:
         for error in self.lesson_errors:
             logging.getLogger("nfdash").warning("%s", error)
         self.cache = Cache(open_store(settings.cache, settings.cache_mb))
+        self.preparing = threading.Thread(target=runtime.prepare)
         self._turn = threading.Lock()
         # Jobs have their own slot, so a user's sweep never turns away the same user's sliders.
         self._slots = {False: threading.Lock(), True: threading.Lock()}
@@ -45,6 +47,8 @@ class Service:
         `heavy` takes the slot at once, for work that is slow even when all it needs is cached.
         Light requests take turns, as threads that trade the interpreter lock all finish later.
         """
+        if self.preparing.is_alive():
+            self.preparing.join()
         large, slot, started = (
             job or heavy or elements > _HEAVY_ELEMENTS,
             self._slots[job],

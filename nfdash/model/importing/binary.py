@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
+import scipy
 
 from ...core.geometry import Array
 from ..quantities import quoted
@@ -105,8 +106,6 @@ def _mat_elements(data: bytes, order: str) -> Iterator[tuple[int, bytes]]:
 
 def _mat(data: bytes) -> Iterator[tuple[str, Array]]:
     """SciPy trusts a file's sizes and types, so it gets only checked numeric matrices."""
-    from scipy.io import loadmat
-
     if data.startswith(b"MATLAB 7.3"):
         raise _Refused("it is a version 7.3 MAT-file; save it with save(..., '-v7')")
     order, room = "<" if data[126:128] == b"IM" else ">", _MAX_UNPACKED
@@ -128,7 +127,9 @@ def _mat(data: bytes) -> Iterator[tuple[str, Array]]:
                 raise EOFError
             alone = data[:128] + struct.pack(order + "II", kind, len(content)) + content
             yield from (
-                item for item in loadmat(io.BytesIO(alone)).items() if not item[0].startswith("__")
+                item
+                for item in scipy.io.loadmat(io.BytesIO(alone)).items()
+                if not item[0].startswith("__")
             )
 
 
