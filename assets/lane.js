@@ -3,6 +3,7 @@
 (() => {
   const nfdash = (window.nfdash ??= {});
   const lanes = {};
+  let others = 0; // slow tasks outside the lanes
   const SLOW_MS = 300; // after this, the page shows that it is working
   const LOST_MS = 5000; // after this, a request is sent again; it doubles each time
 
@@ -13,9 +14,16 @@
 
   const showState = () => {
     const all = Object.values(lanes);
-    const working = all.some((lane) => lane.slow);
+    const working = others > 0 || all.some((lane) => lane.slow);
     show("working", working ? "Working…" : "");
     show("trouble", all.find((lane) => lane.trouble)?.trouble ?? "");
+  };
+
+  nfdash.whileWorking = async (task) => {
+    others += 1;
+    showState();
+    await task().finally(() => (others -= 1));
+    showState();
   };
 
   nfdash.Lane = class {

@@ -27,12 +27,15 @@
     }
   };
 
-  const download = async (name, _, tries = 20) => {
+  const download = async (name, tries = 20) => {
     if (document.querySelector("dialog[open]")) say("Working…");
     try {
       const base = location.pathname.replace(/\/?$/, "/");
       const response = await fetch(`${base}api/export/${name}`, { method: "POST", body: nfdash.link() });
-      if (response.status === 503 && tries) return void setTimeout(download, 1000, name, _, tries - 1);
+      if (response.status === 503 && tries) {
+        await new Promise((resolve) => setTimeout(resolve, 1000));
+        return download(name, tries - 1);
+      }
       if (!response.ok) return say((await response.json()).error);
       const href = URL.createObjectURL(await response.blob());
       Object.assign(document.createElement("a"), { href, download: `nfdash-${name}` }).click();
@@ -66,7 +69,7 @@
     choose: () => chooser.click(),
     paste: (id) => refuseLarge("Pasted", new Blob([byId(id).value]).size) || nfdash.edit("paste", byId(id).value),
     copy,
-    export: download,
+    export: (name) => nfdash.whileWorking(() => download(name)),
   });
 
   // Dash has no plain file input, and its Upload reads a whole file before anything can refuse it.

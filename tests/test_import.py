@@ -75,6 +75,9 @@ GOOD = {
     + INDEXED.upper().replace("\n", "\n\n,\n")
     + "# end\n",
     "fenced": f"```csv\n{INDEXED}```\n",
+    "comment that ends in power": "# measured at full power\n" + table("", W),
+    "comment with a level": "# SLL (dB): 30\n" + table("", W),
+    "dB under a comment": "# weights\n" + table("Pegel (dB)", DB + 30),
     "old mac": INDEXED.replace("\n", "\r"),
     "percent": table("weight", [f"{100 * value}%" for value in W]),
     **{
@@ -156,6 +159,7 @@ BAD = {
     "zeros": (table("w", [0] * 5), "rows 2 to 6 are all zero"),
     "cancelling": ("1 -1 1 -1", "sum to zero"),
     "unlabelled dB": (table("", DB), "look like dB"),
+    "dB or not": (table("Sidelobes below 30 in dB", W), "says dB, but"),
     "negative power": (table("power", -W), "row 4 holds a negative power"),
     "two unnamed columns": (table("", W, W[::-1]), "2 columns could be the weights"),
     "two named columns": (table("weight,amplitude", W, W), "both 'weight' and 'amplitude'"),

@@ -32,6 +32,12 @@ class Editor:
         if view.scenario.elements > self.max_elements:
             self.set("elements", self.max_elements)
 
+    def show(self, view: View) -> None:
+        """Start from this view, in the present theme and mode."""
+        now = self.view.display
+        self.start_from(view)
+        self._change("display", theme=now.theme, present=now.present)
+
     def load(self, pairs: Pairs) -> None:
         """Take a link's settings, in any order. Tapers named there replace the present ones."""
         pairs = list(pairs)

@@ -1,20 +1,17 @@
 """What the page's controls do to the view. Each edit is a name and a text."""
 
 import base64
-import binascii
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 from ..model import importing, links
 from ..model.decoding import decode
-from ..model.edits import Editor
-from ..model.lessons import Lesson, neighbours
 from ..model.parameters import Parameter
 from ..model.quantities import Choice, InputError, Number, quoted, rounded, split_quantity
 from ..model.sliders import SLIDERS
 from ..model.tapers import Taper, parse_taper
-from ..model.view import PARAMETERS, View
+from ..model.view import View
+from .course import Course
 
 LESSON_SLIDER = "lesson-slider"
 _ANY = Parameter("position", "", Number(-1e15, 1e15), 0)
@@ -22,33 +19,8 @@ _UNIT = Parameter("hold", "", Choice({"m": "m", "rd": "RD"}), "")
 
 
 class Actions:
-    def __init__(self, editor: Editor, lessons: dict[str, Lesson]) -> None:
-        self.editor, self.lessons = editor, lessons
-
-    @property
-    def lesson(self) -> Lesson:
-        return self.lessons.get(self.editor.view.display.lesson or "") or next(
-            iter(self.lessons.values())
-        )
-
-    def open(self, link: str) -> None:
-        """Load a link. One that names a lesson and no array starts from that lesson's scenario."""
-        links.load_link(self.editor, link)
-        display = self.editor.view.display
-        if display.lesson and display.lesson not in self.lessons:
-            self.editor.errors.append(
-                InputError(
-                    "lesson",
-                    f"{quoted(display.lesson)} is not known; give one of {', '.join(self.lessons)}",
-                )
-            )
-            self.editor.set("lesson", None)
-        if display.page == "learn" and "elements=" not in link:
-            self._step(f"{self.lesson.name}/{display.step}")
-            again = Editor(self.editor.view, self.editor.max_elements)
-            links.load_link(again, link)
-            again.set("lesson", self.lesson.name)
-            self.editor.view = again.view
+    def __init__(self, course: Course) -> None:
+        self.course, self.editor = course, course.editor
 
     def apply(self, name: str, text: str) -> None:
         verb, _, target = name.partition(":")
@@ -64,11 +36,8 @@ class Actions:
             "remove": lambda: editor.remove(self._index(text)),
             "explore": lambda: self._explore(parse_taper(text)),
             "figure": lambda: self._figure(text),
-            "goto": lambda: self._step(text),
-            "turn": lambda: self._step(
-                neighbours(self.lessons, self.lesson, editor.view)[text == "next"]
-                or f"{self.lesson.name}/{editor.view.display.step}"
-            ),
+            "goto": lambda: self.course.go(text),
+            "turn": lambda: self.course.turn(text),
             "paste": lambda: self._import(text.encode(errors="replace"), "Pasted"),
             "upload": lambda: self._upload(text, target),
         }
@@ -78,7 +47,7 @@ class Actions:
             editor.errors.append(error)
 
     def _control(self, name: str) -> str:
-        return self.lesson.slider if name == LESSON_SLIDER else name
+        return self.course.lesson.slider if name == LESSON_SLIDER else name
 
     def _index(self, text: str) -> int:
         count = len(self.editor.view.tapers)
@@ -90,24 +59,15 @@ class Actions:
         if name == "focus-range" and _is_bare(text):
             text += view.scenario.focus_range.unit
         if name == "view" and text == "learn" and view.display.page != "learn":
-            self._step(f"{self.lesson.name}/{view.display.step}")
-            if replace(view, display=View().display) not in (
-                View(),
-                replace(self.editor.view, display=View().display),
-            ):
-                self.editor.notes.append(
-                    "The lesson sets its own scenario. Your browser's Back button returns to yours."
-                )
+            self.course.enter()
         self.editor.set(name, text)
 
     def _slide(self, name: str, position: float) -> None:
         if name not in SLIDERS:
             raise InputError(quoted(name), "no slider has this name")
         scale, editor = SLIDERS[name], self.editor
-        value, scenario = (
-            scale.value(min(max(position, scale.ends[0]), scale.ends[1])),
-            editor.view.scenario,
-        )
+        value = scale.value(min(max(position, scale.ends[0]), scale.ends[1]))
+        scenario = editor.view.scenario
         if name == "focus-range":
             editor.place_focus(value * scenario.rayleigh_m)
         elif name == "user-range":
@@ -147,27 +107,13 @@ class Actions:
         editor.set("view", "explore")
 
     def _figure(self, link: str) -> None:
-        self._start_from(View())
+        self.editor.show(View())
         links.load_link(self.editor, link)
-
-    def _step(self, place: str) -> None:
-        name, _, step = place.partition("/")
-        if name not in self.lessons:
-            raise InputError("lesson", f"{quoted(name)} is not known")
-        lesson = self.lessons[name]
-        self._start_from(lesson.view(min(PARAMETERS["step"].read(step or 1), len(lesson.steps))))
-
-    def _start_from(self, view: View) -> None:
-        """A new view, in the present theme and mode."""
-        now = self.editor.view.display
-        self.editor.start_from(
-            replace(view, display=replace(view.display, theme=now.theme, present=now.present))
-        )
 
     def _upload(self, encoded: str, filename: str) -> None:
         try:
             content = base64.b64decode(encoded)
-        except (binascii.Error, ValueError):
+        except ValueError:
             raise InputError("upload", "it arrived damaged; try again") from None
         self._import(content, filename)
 
@@ -177,9 +123,8 @@ class Actions:
             self.editor.notes.append(f"Loaded the scenario in {quoted(filename)}.")
         else:
             reading = importing.read_bytes(content, filename)
-            self.editor.add(
-                parse_taper(reading.taper.spec)
-            )  # to a link's precision, from the start
+            as_in_a_link = parse_taper(reading.taper.spec)
+            self.editor.add(as_in_a_link)
             self.editor.notes.append(reading.account)
 
 

@@ -9,7 +9,6 @@ from ..model import summary
 from ..model.quantities import InputError
 from ..model.study import study
 from ..model.view import View
-from .actions import Actions
 from .lanes import MAX_LINK
 from .service import Service
 
@@ -19,9 +18,7 @@ def register(server: Flask, service: Service) -> None:
         query = request.get_data() if request.method == "POST" else request.query_string
         if len(query) > MAX_LINK:
             raise InputError("link", f"it is too long; give at most {MAX_LINK} characters")
-        actions = Actions(service.editor(), service.lessons)
-        actions.open(query.decode(errors="replace"))
-        return actions.editor.checked()
+        return service.view(query.decode(errors="replace"))
 
     @server.route("/api/metrics", methods=["GET", "POST"])
     def metrics() -> Response:

@@ -39,14 +39,13 @@ def create_app(settings: Settings | None = None, *, early: bool = False) -> dash
     settings = settings or Settings.from_environment()
     service, prefix = Service(settings), settings.prefix
     server: Any = Flask("nfdash", static_folder=None)
+    index = _INDEX.replace("ICON", static.asset_urls(prefix, "svg")[0])
     app = _Dash(
         "nfdash",
         server=server,
         title="nfdash: near-field beam design",
         update_title=None,
-        index_string=_INDEX.replace("ICON", static.asset_urls(prefix, "svg")[0]).replace(
-            "PLOTLY", static.plotly_url(prefix)
-        ),
+        index_string=index.replace("PLOTLY", static.plotly_url(prefix)),
         assets_folder=str(ASSETS),
         include_assets_files=False,
         external_stylesheets=static.asset_urls(prefix, "css"),

@@ -20,6 +20,7 @@ from ..model.tapers import Taper
 from ..model.view import View
 from . import controls, lanes, shell
 from .actions import Actions
+from .course import Course
 from .lanes import Reply, Updates
 from .service import Service
 from .views import compare, explore, learn, paper, sidebar, tradeoff
@@ -42,15 +43,14 @@ def register(app: Dash, service: Service) -> None:
 
 
 def frame(request: FrameRequest, service: Service) -> Reply:
-    editor = service.editor()
-    actions = Actions(editor, service.lessons)
-    actions.open(request.query)
+    course = service.open(request.query)
+    editor, actions = course.editor, Actions(course)
     before = editor.view
     reading = any(name.startswith(("upload", "paste")) for name, _ in request.edits)
     with service.work(heavy=True) if reading else nullcontext():
         for name, text in request.edits:
             actions.apply(name, text)
-    parts = _first_drawable(actions, before, request, service)
+    parts = _first_drawable(course, before, request, service)
     view = editor.view
     if request.edits or editor.errors:  # a message stays until the user does something else
         told = controls.refused(editor.errors, dict(request.edits)) | shell.messages(editor)
@@ -65,7 +65,7 @@ def frame(request: FrameRequest, service: Service) -> Reply:
     }
     return {
         "link": to_link(view),
-        "state": shell.state(view, actions.lesson, request.dark),
+        "state": shell.state(view, course.lesson, request.dark),
         "refused": "".join(map(str, editor.errors[:1])),
         "digests": {key: digest for key, (digest, _) in changed.items()},
         "updates": {key: orjson.loads(text) for key, (_, text) in changed.items()},
@@ -73,10 +73,10 @@ def frame(request: FrameRequest, service: Service) -> Reply:
 
 
 def _first_drawable(
-    actions: Actions, before: View, request: FrameRequest, service: Service
+    course: Course, before: View, request: FrameRequest, service: Service
 ) -> dict[str, list[str]]:
     """Draw the edited view, or else the last good one, or else what can be saved of that."""
-    editor = actions.editor
+    editor = course.editor
     uniform = replace(before, tapers=(*before.tapers[:11], Taper("uniform")))
     for view in dict.fromkeys(
         [editor.view, before, uniform, replace(uniform, hardware=Hardware())]
@@ -85,7 +85,7 @@ def _first_drawable(
         try:
             return _cached(
                 view,
-                actions.lesson,
+                course.lesson,
                 replace(shell.look(view, request.dark), draft=request.draft),
                 service,
             )

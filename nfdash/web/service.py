@@ -11,7 +11,9 @@ from ..core import runtime
 from ..model.edits import Editor
 from ..model.lessons import load_lessons
 from ..model.memo import Memo
+from ..model.view import View
 from .cache import Cache
+from .course import Course
 from .settings import Settings
 from .stores import open_store
 
@@ -37,8 +39,15 @@ class Service:
         # Jobs have their own slot, so a user's sweep never turns away the same user's sliders.
         self._slots = {False: threading.Lock(), True: threading.Lock()}
 
-    def editor(self) -> Editor:
-        return Editor(max_elements=self.settings.max_elements)
+    def open(self, link: str) -> Course:
+        """As much of a link as is good; the course's editor has the errors."""
+        course = Course(Editor(max_elements=self.settings.max_elements), self.lessons)
+        course.open(link)
+        return course
+
+    def view(self, link: str) -> View:
+        """Raises InputError unless all of the link is good."""
+        return self.open(link).editor.checked()
 
     @contextmanager
     def work(self, elements: int = 0, *, job: bool = False, heavy: bool = False) -> Iterator[Memo]:
@@ -49,11 +58,8 @@ class Service:
         """
         if self.preparing.is_alive():
             self.preparing.join()
-        large, slot, started = (
-            job or heavy or elements > _HEAVY_ELEMENTS,
-            self._slots[job],
-            time.thread_time(),
-        )
+        large = job or heavy or elements > _HEAVY_ELEMENTS
+        slot, started = self._slots[job], time.thread_time()
         held = [self._turn] if not large and self._turn.acquire(timeout=1) else []
 
         def hold(patience: float) -> None:

@@ -15,7 +15,8 @@ from ...core.geometry import Array
 from ..quantities import quoted
 from ..scenario import MAX_ELEMENTS
 from .cells import VALUE_ROLES, Row, role
-from .table import MAX_ROWS, Column, find_weights, from_complex
+from .layout import MAX_ROWS
+from .table import Column, find_weights, from_complex
 
 _MAX_UNPACKED = 16 * 1024 * 1024
 _MAX_CELLS = 60_000

@@ -1,5 +1,6 @@
 """What one cell of a table holds: a number, or a heading that says what a column is."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Literal
@@ -111,6 +112,10 @@ class Row:
     def filled(self) -> int:
         return sum(map(bool, self.cells))
 
+    @property
+    def texts(self) -> int:
+        return self.filled - self.numbers
+
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
 
@@ -134,7 +139,13 @@ def split_number(cell: str) -> tuple[str, str] | None:
     return (match[1], match[2] or "") if match else None
 
 
-def to_float(digits: str) -> float:
+def value_of(cell: str) -> float:
+    """The number in a cell, or NaN."""
+    part = split_number(cell)
+    return _to_float(part[0]) * (0.01 if part[1] == "%" else 1) if part else math.nan
+
+
+def _to_float(digits: str) -> float:
     """The last point or comma marks the decimals, unless it repeats and so groups thousands."""
     digits = digits.replace(" ", "").replace("'", "").replace("d", "e")
     marks = [mark for mark in digits if mark in ".,"]
@@ -168,7 +179,7 @@ def role(heading: str) -> Role:
 def unit_of_title(heading: str) -> Role:
     """The unit in free text: "Pegel (dB)" is in dB, while "Taylor 30 dB" only names a level."""
     found = words(heading)
-    for before, word in zip(["", *found], found, strict=False):
-        if word in _DECIBELS and not before.isdigit():
-            return "attenuation" if set(found) & _KEYWORDS["attenuation"] else "db"
-    return "power" if found and found[-1] in _KEYWORDS["power"] else "amplitude"
+    before, last = ["", "", *found][-2:]
+    if last in _DECIBELS and not before.isdigit():
+        return "attenuation" if _KEYWORDS["attenuation"].intersection(found) else "db"
+    return "power" if last in _KEYWORDS["power"] and len(found) <= 2 else "amplitude"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from .cells import Row, is_attempt, is_number
-from .table import MAX_ROWS
+from .layout import MAX_ROWS
 
 _COMMENT = re.compile(r"\s*(#+|%+|//|!)\s*")
 _SAMPLE = 400  # lines, from the end, that decide the separator

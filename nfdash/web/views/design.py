@@ -14,7 +14,7 @@ from ..controls import SPECIFICATION, control
 from ..lanes import Link, Reply
 from ..service import Service
 from ..widgets import button, progress
-from .jobs import Rows, view_of
+from .jobs import Rows
 
 
 class DesignRequest(lanes.Request):
@@ -38,7 +38,7 @@ def register(app: Dash, service: Service) -> None:
 
 def step(request: DesignRequest, service: Service) -> Reply:
     view, rows, tried = (
-        view_of(request.query, service),
+        service.view(request.query),
         request.rows,
         list(map(parse_taper, request.tried)),
     )

@@ -15,7 +15,6 @@ from ..lanes import Reply
 from ..service import Service
 from ..settings import WEB_ADDRESS, Settings
 from ..widgets import attributes, button, downloads, icon, icon_button, text_input
-from .jobs import view_of
 
 _LONGEST_QR = 2900
 _LOCAL = (
@@ -101,7 +100,7 @@ def register(app: Dash, service: Service) -> None:
 
 def share(request: ShareRequest, service: Service) -> Reply:
     address = _public_address(request.address, service.settings)
-    link = address + to_link(view_of(request.query, service))
+    link = address + to_link(service.view(request.query))
     body: list[Any] = (
         [html.P([_LOCAL, html.Code("nfdash --host 0.0.0.0")], className="warning")]
         if _is_local(address)

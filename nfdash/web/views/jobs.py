@@ -5,11 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from ...model.links import load_link
 from ...model.metrics import METRICS, Values
 from ...model.sweep import GRID
-from ...model.view import View
-from ..service import Service
 
 
 def _plausible(row: Values) -> Values:
@@ -24,9 +21,3 @@ def _plausible(row: Values) -> Values:
 
 
 Rows = Annotated[list[Annotated[Values, AfterValidator(_plausible)]], Field(max_length=len(GRID))]
-
-
-def view_of(query: str, service: Service) -> View:
-    editor = service.editor()
-    load_link(editor, query)
-    return editor.checked()

@@ -16,7 +16,7 @@ from .. import lanes, shell
 from ..lanes import Reply, Updates
 from ..service import Service
 from ..widgets import button, card, downloads, graph, menu, progress
-from .jobs import Rows, view_of
+from .jobs import Rows
 
 _MENUS = ("x", "y", "colour", "grid")
 _MOST_LISTED = 12
@@ -81,7 +81,7 @@ def draw() -> Updates:
 
 
 def step(request: SweepRequest, service: Service) -> Reply:
-    view = view_of(request.query, service)
+    view = service.view(request.query)
     scenario, look = view.scenario, shell.look(view, request.dark)
     name = " ".join(scenario.texts(defaults=True).values())
     rows = request.rows if request.scenario == name else []
