@@ -156,6 +156,7 @@ BAD = {
     "empty cell": (INDEXED.replace("0.75", ""), "row 5 has an empty cell"),
     "empty first cell": (table("", range(5), ["", *W[1:]]), "row 1 has an empty cell"),
     "gap in a row": ("1,0.5,,0.5,1", "row 1, column 3 has an empty cell"),
+    "gap after a label": ("note,,1,0.5,0.5,1,x", "column 7 holds 'x'"),
     "zeros": (table("w", [0] * 5), "rows 2 to 6 are all zero"),
     "cancelling": ("1 -1 1 -1", "sum to zero"),
     "unlabelled dB": (table("", DB), "look like dB"),

@@ -121,7 +121,7 @@ class Row:
 
 
 def _tidy(cell: str) -> str:
-    return plain(cell[:200]).lstrip("'").replace("\u2019", "'")
+    return plain(cell if len(cell) < 200 else "0…").lstrip("'").replace("\u2019", "'")
 
 
 def is_number(cell: str) -> bool:

@@ -103,7 +103,7 @@ def _first_data_row(rows: list[Row]) -> int:
     heading = max((index for index in earlier if _is_heading(rows[index])), default=None)
     for index in reversed(earlier):
         under_heading = heading is not None and index > heading and not _is_units(rows[index])
-        if not (under_heading or is_attempt(next(filter(None, rows[index].cells)))):
+        if not (under_heading or is_attempt(next(filter(None, rows[index].cells), ""))):
             break
         start = index
     return start
