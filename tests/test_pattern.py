@@ -108,6 +108,16 @@ def test_map_is_within_a_twentieth_of_a_db(scenario, half_angle):
     assert np.abs(drawn - exact)[exact > -60].max() < 0.05
 
 
+@pytest.mark.parametrize(("elements", "angle"), [(128, 0), (512, -40)])
+def test_the_whole_map_shows_the_peak_at_every_range(elements, angle):
+    beam, weights = Scenario(elements, focus_angle_deg=angle).beam, np.ones(elements)
+    image = maps.polar_map(beam, weights, (-np.pi / 2, np.pi / 2), beam.range_limits, 256)
+    rows = np.exp(maps.pixel_centres(np.log(beam.range_limits), 256))[::16]
+    angles = np.linspace(-np.pi / 2, np.pi / 2, 6 * elements + 1)
+    peaks = [direct.gain(beam, weights, angles, row).max() for row in rows]
+    assert (decibels(image.max(axis=1)[::16]) > decibels(np.array(peaks)) - 1.5).all()
+
+
 def test_a_beam_narrower_than_a_pixel_still_shows_with_its_grating_lobe():
     beam, weights = (
         Scenario(1000, focus_range="1RD", focus_angle_deg=30.1, spacing=1).beam,

@@ -58,7 +58,8 @@ def polar_map(beam: Beam, weights: Array, angles: Limits, ranges: Limits, size: 
         beam, weights, pixel_centres(angles, size), np.exp(pixel_centres(logs, size))
     )
     if _too_coarse(beam, np.ptp(angles) / size, beam.focus_range * np.ptp(logs) / size):
-        angle, distance, values = _beam_samples(beam, weights, np.exp(pixel_centres(logs, size)))
+        rows = np.exp(pixel_centres(logs, size))
+        angle, distance, values = _beam_samples(beam, weights, rows, np.ptp(angles) / size)
         _hold_peaks(image, angle, angles, np.log(distance), logs, values)
     return image
 
@@ -71,7 +72,7 @@ def plane_map(beam: Beam, weights: Array, xs: Limits, ys: Limits, size: int) -> 
     pixel = max(np.ptp(xs), np.ptp(ys)) / size
     if _too_coarse(beam, pixel / beam.focus_range, pixel):
         rows = np.linspace(distances.min(), distances.max(), 2 * size)
-        angle, distance, values = _beam_samples(beam, weights, rows)
+        angle, distance, values = _beam_samples(beam, weights, rows, pixel / rows)
         _hold_peaks(image, distance * np.sin(angle), xs, distance * np.cos(angle), ys, values)
     return image
 
@@ -81,8 +82,13 @@ def _too_coarse(beam: Beam, angle_step: float, range_step: float) -> bool:
     return max(steps) * _SAMPLES_PER_BEAM > 1
 
 
-def _beam_samples(beam: Beam, weights: Array, ranges: Array) -> tuple[Array, Array, Array]:
-    """Angles, ranges and gains across the beam and each grating lobe, and closely at each focus."""
+def _beam_samples(
+    beam: Beam, weights: Array, ranges: Array, pixel: Array | float
+) -> tuple[Array, Array, Array]:
+    """Angles, ranges and gains across the beam and each grating lobe, and closely at each focus.
+
+    Ranges are left out where the beam has spread over many times `pixel`, the angle of one there.
+    """
     angles, distances = [], []
     for centre in (beam.focus_angle, *grating_angles(beam)):
         squeeze = max(np.cos(centre) / np.cos(beam.focus_angle), 0.05) ** 2
@@ -90,7 +96,8 @@ def _beam_samples(beam: Beam, weights: Array, ranges: Array) -> tuple[Array, Arr
         close = (
             1 / lobe.focus_range + np.linspace(-2, 2, 17) / closed_forms.depth_limit(beam) / squeeze
         )
-        u = np.append(1 / ranges, close[close > 0])
+        narrow = np.ptp(fan(lobe, 1 / ranges), axis=0) < _ACROSS_FAN / 2 * pixel
+        u = np.append(1 / ranges[narrow], close[close > 0])
         angles.append(np.linspace(*fan(lobe, u), _ACROSS_FAN + 1).ravel())
         distances.append(np.tile(1 / u, _ACROSS_FAN + 1))
     angle = np.concatenate([*angles, [beam.focus_angle]])
