@@ -24,6 +24,7 @@ from .style import (
 )
 
 _NO_VALUE = "Undefined or ∞"
+_NAME_SIZE = (0.45, 0.04)  # as shares of the axes, on a phone
 
 
 def _column(rows: Sequence[Values], key: str) -> Array:
@@ -131,7 +132,7 @@ def _landmarks(
     for index in sorted(range(len(results)), key=lambda i: results[i].taper.family not in first):
         if results[index].taper.is_slepian:
             continue
-        if not (np.abs(taken - spots[index]) < (0.24, 0.04)).all(axis=1).any():
+        if not (np.abs(taken - spots[index]) < _NAME_SIZE).all(axis=1).any():
             labels[index], taken = results[index].taper.label, np.vstack([taken, spots[index]])
     groups: dict[str, tuple[str, int, Callable[[str], bool]]] = {
         "Classical": ("square", 2, lambda family: not family.startswith(("nf-", "slepian"))),
