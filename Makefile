@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
+# The checks start many processes. Bytecode is written on first import, not at install.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test bench load replay programs
 
 run: .venv/has-app
@@ -39,5 +42,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) '.[$*]'
+	$(INSTALL) '.[$*]' --no-compile
 	touch $@

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
+HEADLESS = "chromium-headless-shell"  # builds no window for each page, so the tests run faster
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -81,7 +82,8 @@ def gunicorn(port, *options, log=None, **env):
 
 def chromium_path():
     """$CHROMIUM, one on PATH, or None for Playwright's own."""
-    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    usual = (HEADLESS, "chromium", "chromium-browser", "google-chrome")
+    names = (os.environ.get("CHROMIUM", ""), *usual)
     return next(filter(None, map(shutil.which, names)), None)
 
 

@@ -5,11 +5,11 @@ import shutil
 import subprocess
 import sys
 
-from .harness import chromium_path, program
+from .harness import HEADLESS, chromium_path, program
 
 
 def main():
-    missing = [] if chromium_path() else ["chromium"]
+    missing = [] if chromium_path() else [HEADLESS]
     missing += [name for name in ("nginx", "redis-server") if not program(name)]
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0
     if missing and shutil.which("apt-get") and (as_root or os.environ.get("CI")):
@@ -21,6 +21,8 @@ def main():
             "-qq",
         ]
         subprocess.run([*apt, "update"], check=True)
+        if subprocess.run(["apt-cache", "show", HEADLESS], capture_output=True).returncode:
+            missing = [name for name in missing if name != HEADLESS]  # Playwright's will serve
         install = [
             *apt,
             "install",
