@@ -54,6 +54,9 @@ FEED = W * np.exp(1j * np.radians(PHASES))
 GOOD = {
     "column": table("", W),
     "row": ", ".join(PLAIN),
+    "long title": table("Taper measured on the bench " * 9, W),
+    "long comment": table("# " + "Taper measured on the bench " * 9, W),
+    "long title over a row": "Taper measured on the bench " * 9 + "\n" + ",".join(PLAIN),
     "row of decimal commas": ";".join(COMMAS),
     "spaced decimal commas": " ".join(COMMAS),
     "labelled row": "amplitude\t" + "\t".join(PLAIN),
@@ -151,6 +154,8 @@ BAD = {
     "text first": (INDEXED.replace("0.25", "low"), "row 2 holds 'low'"),
     "text last": (table("", [*W, "end"]), "row 6 holds 'end'"),
     "typo first": (table("", ["0.2x", *W]), "row 1 holds '0.2x'"),
+    "overlong number first": (table("", ["1" + "0" * 250 + "e-250", *W]), "row 1 holds '1000"),
+    "overlong number last": (table("", [*W, "1" + "0" * 250 + "e-250"]), "row 6 holds '1000"),
     "nan first": (table("", ["NaN", *W]), "row 1 holds 'NaN'"),
     "spreadsheet error": (table("weight", [1, "#N/A", *W]), "row 3 holds '#N/A'"),
     "empty cell": (INDEXED.replace("0.75", ""), "row 5 has an empty cell"),

@@ -121,7 +121,9 @@ class Row:
 
 
 def _tidy(cell: str) -> str:
-    return plain(cell if len(cell) < 200 else "0…").lstrip("'").replace("\u2019", "'")
+    """A long cell is cut short, and marked so that what is left cannot pass for a number."""
+    cut = cell if len(cell) < 200 else cell[:200] + "…"
+    return plain(cut).lstrip("'").replace("\u2019", "'")
 
 
 def is_number(cell: str) -> bool:
