@@ -54,12 +54,10 @@ def _fewer(points: Array, rate: float) -> tuple[Array, Array]:
 def polar_map(beam: Beam, weights: Array, angles: Limits, ranges: Limits, size: int) -> Array:
     """G on size × size pixels, even in angle and in ln r, shape (ranges, angles)."""
     logs = float(np.log(ranges[0])), float(np.log(ranges[1]))
-    image = polar_gain(
-        beam, weights, pixel_centres(angles, size), np.exp(pixel_centres(logs, size))
-    )
-    if _too_coarse(beam, np.ptp(angles) / size, beam.focus_range * np.ptp(logs) / size):
-        rows = np.exp(pixel_centres(logs, size))
-        angle, distance, values = _beam_samples(beam, weights, rows, np.ptp(angles) / size)
+    rows, pixel = np.exp(pixel_centres(logs, size)), np.ptp(angles) / size
+    image = polar_gain(beam, weights, pixel_centres(angles, size), rows)
+    if _too_coarse(beam, pixel, beam.focus_range * np.ptp(logs) / size):
+        angle, distance, values = _beam_samples(beam, weights, rows, pixel)
         _hold_peaks(image, angle, angles, np.log(distance), logs, values)
     return image
 
