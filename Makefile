@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1
+SCRIPTS := $(wildcard assets/*.js assets/*/*.js)
 
 # The checks start many processes. Bytecode is written on first import, not at install.
 unexport PYTHONDONTWRITEBYTECODE
@@ -16,6 +17,7 @@ test:
 	$(BIN)/python -m tests.prepare
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/biome check --config-path .ci --error-on-warnings $(SCRIPTS)
 	$(BIN)/mypy
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
 

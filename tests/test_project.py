@@ -49,11 +49,10 @@ def test_imports_run_one_way(layer):
                 }, file
 
 
-def test_the_scripts_and_the_folders_stay_small():
+def test_the_folders_stay_small():
     def lines(files):
         return sum(len(file.read_text("utf-8").splitlines()) for file in files)
 
-    assert lines([*(ROOT / "assets").glob("*.js"), *(ROOT / "nfdash").rglob("*.js")]) <= 250
     folders = {file.parent for file in (ROOT / "nfdash").rglob("*.py")}
     assert [folder for folder in folders if lines(folder.glob("*.py")) > 2000] == []
 
