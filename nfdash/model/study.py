@@ -1,7 +1,7 @@
 """A View, evaluated: all that the page shows and the exports hold."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
@@ -10,7 +10,7 @@ from ..core.interference import leakages, sum_rate
 from ..core.pattern import decibels
 from . import notices
 from .designs import Design, Unfinished, design_taper
-from .evaluation import SLOW, Evaluation, Result, evaluate_designs
+from .evaluation import Evaluation, Result, evaluate_designs
 from .memo import Memo, no_memo, remembering
 from .metrics import ALL_METRICS, METRICS, SKIRT_OF, TABLE_KEYS, Values
 from .notices import Notice, Rank
@@ -38,7 +38,6 @@ _COLUMNS = (
 )
 _LESSER = (("isll_range_db", "isll_angle_db"), ("ridge_depth_m",), ("sir_db",))
 _MOST_COLUMNS = 9
-_LIVE_RIDGE_COUNT = 2048
 _NO_SPREAD = "the spread is measured outside the ideal mainlobe, which fills that cut"
 
 
@@ -47,7 +46,8 @@ class Study:
     """`results` maps a taper's index in the view to its result; `failures` holds the others.
 
     `pending` gives the share done of designs that need more time. With no result yet, `view` has
-    uniform added as a stand-in.
+    uniform added as a stand-in. In a preview, `stale` lists the quiet designs whose weights were
+    made for an earlier view.
     """
 
     view: View
@@ -57,6 +57,13 @@ class Study:
     memo: Memo = no_memo
     pending: dict[int, float] = field(default_factory=dict)
     stand_in: bool = False
+    is_preview: bool = False
+    stale: tuple[int, ...] = ()
+
+    @property
+    def provisional(self) -> bool:
+        """Whether the numbers are approximate."""
+        return any(result.provisional for result in self.results.values())
 
     @property
     def selected_index(self) -> int:
@@ -219,46 +226,64 @@ class Study:
         found = next((r for r in self.results.values() if r.taper.family == "uniform"), None)
         if found:
             return found
-        scenario, later = self.view.scenario, self.selected.pending
+        scenario = self.view.scenario
         hardware = replace(
             self.view.hardware, amplitude_error_db=0, phase_error_deg=0, dead_percent=0
         )
         designs = [design_taper(_UNIFORM, scenario)]
-        return evaluate_designs(scenario, [_UNIFORM], designs, hardware, self.memo, later).tapers[0]
+        return evaluate_designs(
+            scenario, [_UNIFORM], designs, hardware, self.memo, preview=self.is_preview
+        ).tapers[0]
 
 
 def study(
-    view: View, memo: Memo = no_memo, patience: float | None = None, *, lean: bool = False
+    view: View,
+    memo: Memo = no_memo,
+    seconds: float | None = None,
+    *,
+    lean: bool | None = None,
+    patience: float | None = None,
 ) -> Study:
-    """Evaluate the tapers that can be built. Raises InputError only if none can.
+    """Evaluate the tapers that can be built, exactly. Raises InputError only if none can.
 
-    `patience` is the seconds that quiet designs may take, and 0 asks for a draft. The next call
-    with the same memo goes on from where this one stopped. A draft leaves the spill pending, and
-    if it is `lean` or the array is large, the ridge depth too.
+    Quiet designs may run for `seconds`, and are pending if that is not enough. The next call with
+    the same memo goes on from where this one stopped.
     """
-    memo, deadline = remembering(memo), deadline_in(patience)
+    if patience == 0 or (lean is not None and seconds == 0):
+        from .preview import preview
+
+        return preview(view, memo)
+    memo, deadline = remembering(memo), deadline_in(seconds)
+
+    def design(index: int) -> Design:
+        return design_taper(view.tapers[index], view.scenario, memo, deadline)
+
+    return assemble(view, design, memo, is_preview=False)
+
+
+def assemble(view: View, design: Callable[[int], Design], memo: Memo, *, is_preview: bool) -> Study:
+    """Measure what `design` gives for each taper's index, and note those it cannot give."""
     designs: dict[int, Design] = {}
     failures, pending = {}, {}
-    for index, taper in enumerate(view.tapers):
+    for index in range(len(view.tapers)):
         try:
-            designs[index] = design_taper(taper, view.scenario, memo, deadline)
+            designs[index] = design(index)
         except InputError as error:
             failures[index] = error
-        except Unfinished as design:
-            pending[index] = design.share
+        except Unfinished as unfinished:
+            pending[index] = unfinished.share
     if not designs and not pending:
         raise failures[0]
-    if stand_in := not designs:
+    stand_in = not designs
+    if stand_in:
         designs[len(view.tapers)] = design_taper(_UNIFORM, view.scenario)
         view = replace(view, tapers=(*view.tapers, _UNIFORM))
     tapers = [view.tapers[index] for index in designs]
-    lean = lean or view.scenario.count > _LIVE_RIDGE_COUNT
-    later = () if patience != 0 else SLOW if lean else ("spill_db",)
     evaluation = evaluate_designs(
-        view.scenario, tapers, list(designs.values()), view.hardware, memo, later
+        view.scenario, tapers, list(designs.values()), view.hardware, memo, preview=is_preview
     )
     results = dict(zip(designs, evaluation.tapers, strict=True))
-    return Study(view, evaluation, results, failures, memo, pending, stand_in)
+    return Study(view, evaluation, results, failures, memo, pending, stand_in, is_preview)
 
 
 def study_of(evaluation: Evaluation, display: Display | None = None) -> Study:

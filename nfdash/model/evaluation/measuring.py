@@ -1,6 +1,6 @@
 """`evaluate`: the one route from settings to numbers, for the page, the command line and Python."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -19,8 +19,6 @@ from ..settings.quantities import InputError
 from ..settings.scenario import Hardware, Scenario
 from ..tapers import DEFAULT_SPECS, MAX_TAPERS, NULL, Taper, parse_taper, suited
 from .results import Evaluation, Result, fed
-
-SLOW = ("ridge_depth_m", "spill_db")
 
 
 def evaluate(
@@ -48,11 +46,12 @@ def evaluate_designs(
     designs: Sequence[Design],
     hardware: Hardware,
     memo: Memo,
-    later: Container[str] = (),
+    *,
+    preview: bool = False,
 ) -> Evaluation:
-    """Measure the designs as the hardware would be set. `later` names SLOW metrics to leave out."""
-    ridge, spill = (key not in later for key in SLOW)
-    measured = partial(measure_designs, scenario, tapers, ridge=ridge, spill=spill, memo=memo)
+    """Measure the designs as the hardware would be set. A `preview` leaves out the slow steps."""
+    slow = not preview
+    measured = partial(measure_designs, scenario, tapers, ridge=slow, spill=slow, memo=memo)
     results = measured(designs)
     if hardware.changes_weights:
         built = [
@@ -61,7 +60,9 @@ def evaluate_designs(
         ]
         phases = realise.phases(scenario.beam.focus_phase, hardware)
         results = list(map(_against_ideal, measured(built, phases=phases), results))
-    if hardware.has_errors:
+    if preview:
+        results = [replace(result, is_preview=True) for result in results]
+    elif hardware.has_errors:
         results = [_with_errors(result, hardware, memo) for result in results]
     return Evaluation(scenario, hardware, tuple(results))
 

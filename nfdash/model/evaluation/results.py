@@ -49,6 +49,8 @@ class Result:
     bound_db: float | None = None
     peaks: dict[str, Peak | None] = field(default_factory=dict)
     pending: tuple[str, ...] = ()
+    is_preview: bool = False
+    provisional: bool = False
 
     def __repr__(self) -> str:
         keys = ("psll_range_db", "psll_angle_db", "spill_db", "zone_peak_db", "efficiency")

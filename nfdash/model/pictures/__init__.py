@@ -3,6 +3,7 @@
 from .band import band_levels, focus_track, frequency_hz, spot_peak, tuned
 from .curves import (
     Sampling,
+    cut_curves,
     cut_levels,
     envelope_levels,
     error_band,
@@ -20,6 +21,7 @@ __all__ = [
     "Sampling",
     "angle_window",
     "band_levels",
+    "cut_curves",
     "cut_levels",
     "envelope_levels",
     "error_band",

@@ -31,6 +31,14 @@ class Sampling:
         return Sampling(self.x[kept], self.angle[kept], self.nearness[kept])
 
 
+def cut_curves(
+    results: list[Result], along: str, window: Limits, offset: float = 0
+) -> tuple[Sampling, Array]:
+    """The points of the "range" or "angle" cut in the window, and each result's dB at them."""
+    points = sample_cut(results[0].scenario, along, window)
+    return points, cut_levels(results, points, offset)
+
+
 def sample_cut(scenario: Scenario, along: str, window: Limits) -> Sampling:
     """Enough points to resolve every lobe of the "range" or "angle" cut inside the window."""
     if along == "range":
@@ -61,6 +69,7 @@ def cut_levels(
     """Each result's gain in dB at that offset in the band, shape (results, points)."""
     feeds = np.array([result.feed for result in results])
     beam = tuned(results[0].scenario, offset)
+    fast = fast or results[0].is_preview
     return decibels(gain(beam, feeds, points.angle, points.nearness, fast=fast))
 
 

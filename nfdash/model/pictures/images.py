@@ -20,6 +20,7 @@ from .band import tuned
 from .windows import focal_plane_window, map_window
 
 MAP_SIZE = 256
+PREVIEW_MAP_SIZE = 128
 _DEGREE = math.degrees(1)
 
 
@@ -43,9 +44,10 @@ class Image:
 
 
 def map_image(
-    result: Result, display: Display, memo: Memo = no_memo, size: int = MAP_SIZE
+    result: Result, display: Display, memo: Memo = no_memo, size: int | None = None
 ) -> Image:
     """The map at the display's frequency, over range and angle or over the x-y plane."""
+    size = size or _map_size(result)
     scenario, polar = result.scenario, display.map == "polar"
     xs, ys = map_window(scenario, display)
     if ys[0] < 0 < ys[1] and not scenario.positions_m[:, 2].any():
@@ -56,11 +58,16 @@ def map_image(
     return _image(levels, xs, ys, log=polar)
 
 
-def focal_plane_image(result: Result, offset: float, memo: Memo, size: int) -> Image:
+def focal_plane_image(result: Result, offset: float, memo: Memo, size: int | None = None) -> Image:
     """Azimuth by elevation at the focus's range, in degrees."""
+    size = size or _map_size(result) // 2
     window, beam = focal_plane_window(result.scenario), tuned(result.scenario, offset)
     radians = _scaled(window, (_DEGREE, _DEGREE))
     return _image(_levels(maps.focal_plane_map, beam, result.feed, radians, size, memo), *window)
+
+
+def _map_size(result: Result) -> int:
+    return PREVIEW_MAP_SIZE if result.is_preview else MAP_SIZE
 
 
 def _scaled(window: tuple[Limits, Limits], units: tuple[float, float]) -> list[Limits]:
