@@ -1,4 +1,4 @@
-"""Quiet zones, each an interval of angle by an interval of range, and the focal box."""
+"""Quiet zones, each an interval of angle, of range and perhaps of elevation, and the focal box."""
 
 import math
 from collections.abc import Sequence
@@ -6,16 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.geometry import Region
 from .parameters import Parameter
 from .quantities import DEGREES, Distance, InputError, Length, Number, quoted, rounded, short
 
 MAX_ZONES = 8
 _ANGLE, _RANGE = Number(-90, 90, "°", DEGREES), Length("a positive length, such as 3m or 0.02RD")
-_LIMITS = [
-    Parameter(name, name, kind, 0)
-    for name, kind in (("A1", _ANGLE), ("A2", _ANGLE), ("R1", _RANGE), ("R2", _RANGE))
-]
-_FORM = "A1,A2,R1,R2, two angles and two ranges, such as -1,1,3m,5m"
+_KINDS = {"A1": _ANGLE, "A2": _ANGLE, "R1": _RANGE, "R2": _RANGE, "E1": _ANGLE, "E2": _ANGLE}
+_LIMITS = [Parameter(name, name, kind, 0) for name, kind in _KINDS.items()]
+_FORM = (
+    "A1,A2,R1,R2[,E1,E2]: two angles, two ranges and, for a zone with height, two elevations, "
+    "such as -1,1,3m,5m"
+)
 _ROUND_DEG, _ROUND_LOG = 1.0, 0.15  # the room round a user: ±1°, and ±15 % in range
 
 Box = tuple[float, float, float, float]  # two angles in degrees, then two ranges in metres
@@ -23,33 +25,65 @@ Box = tuple[float, float, float, float]  # two angles in degrees, then two range
 
 @dataclass(frozen=True)
 class Zone:
-    """Either interval may have no width, so a line or a point is a zone too."""
+    """Any interval may have no width, so a line or a point is a zone too.
+
+    With no `elevations_deg` it is flat, and lies at the focus's elevation wherever that goes.
+    """
 
     angles_deg: tuple[float, float]
     ranges: tuple[Distance, Distance]
+    elevations_deg: tuple[float, float] | None = None
 
     def __str__(self) -> str:
-        return ",".join([*map(short, self.angles_deg), *map(str, self.ranges)])
+        elevations = map(short, self.elevations_deg or ())
+        return ",".join([*map(short, self.angles_deg), *map(str, self.ranges), *elevations])
+
+    @property
+    def format_version(self) -> int:
+        """The first version of links and scenario files that could hold it."""
+        return 3 if self.elevations_deg else 2
 
     def limits(self, rayleigh_m: float) -> Box:
         near, far = (limit.metres(rayleigh_m) for limit in self.ranges)
         return (*self.angles_deg, near, far)
 
+    def numbers(self, rayleigh_m: float) -> list[float]:
+        """Its four or six limits, in degrees and metres."""
+        return [*self.limits(rayleigh_m), *(self.elevations_deg or ())]
+
+    def region(self, rayleigh_m: float, wavelength_m: float) -> Region:
+        """The zone in radians and wavelengths, as the numerics take it."""
+        low, high, near, far = self.limits(rayleigh_m)
+        angles = math.radians(low), math.radians(high)
+        return Region(angles, (near / wavelength_m, far / wavelength_m))
+
+    def reaches(self, elevation_deg: float) -> bool:
+        """Whether it meets the map of a focus at that elevation, as a flat zone always does."""
+        if self.elevations_deg is None:
+            return True
+        bottom, top = self.elevations_deg
+        return bottom <= elevation_deg <= top
+
 
 def read_zone(value: object) -> Zone:
-    """From its text or its four limits. The ranges' order may depend on the array: see Scenario."""
-    parts = _parts((*value.angles_deg, *value.ranges) if isinstance(value, Zone) else value)
-    if len(parts) != len(_LIMITS):
-        raise InputError("zone", f"{quoted(value)} does not have four limits; give {_FORM}")
+    """From its text or its limits. The ranges' order may depend on the array: see Scenario."""
+    given = value
+    if isinstance(value, Zone):
+        given = (*value.angles_deg, *value.ranges, *(value.elevations_deg or ()))
+    parts = _parts(given)
+    if len(parts) not in (4, 6):
+        raise InputError("zone", f"{quoted(value)} does not have four limits, or six; give {_FORM}")
     try:
-        low, high, near, far = (item.read(p) for item, p in zip(_LIMITS, parts, strict=True))
+        limits = [item.read(part) for item, part in zip(_LIMITS, parts, strict=False)]
     except InputError as error:
         raise InputError("zone", f"in {quoted(value)}, {error}") from None
-    if low > high:
-        raise InputError(
-            "zone", f"in {quoted(value)} the angles are reversed; give the lower first"
-        )
-    return Zone((low, high), (near, far))
+    low, high, near, far, *heights = limits
+    zone = Zone((low, high), (near, far), (heights[0], heights[1]) if heights else None)
+    for name, ends in (("angles", zone.angles_deg), ("elevations", zone.elevations_deg)):
+        if ends and ends[0] > ends[1]:
+            problem = f"in {quoted(value)} the {name} are reversed; give the lower first"
+            raise InputError("zone", problem)
+    return zone
 
 
 def zone_round(user: tuple[float, float], focus: tuple[float, float]) -> Zone:
