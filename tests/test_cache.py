@@ -10,6 +10,7 @@ import pytest
 
 from nfdash import Scenario, evaluate
 from nfdash.server import cache as cache_module
+from nfdash.server import stores
 from nfdash.server.cache import Cache
 from nfdash.server.stores import FolderStore
 
@@ -18,6 +19,10 @@ LARGE = "x" * 100_000
 
 def opened(folder, size=8 << 20):
     return Cache(FolderStore(folder, size))
+
+
+def bytes_in(folder):
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
 
 
 def sql(folder, statement, *values):
@@ -54,8 +59,21 @@ def test_it_stays_within_its_limit_and_pictures_evict_no_design(tmp_path):
     cache("design", (), lambda: "kept")
     for index in range(150):
         cache("picture", (index,), lambda: LARGE)
-    assert sum(file.stat().st_size for file in tmp_path.rglob("*") if file.is_file()) <= 4 << 20
+    assert bytes_in(tmp_path) <= 4 << 20
     assert cache("design", (), pytest.fail) == "kept"
+
+
+@pytest.mark.parametrize("large_bytes", [200_000, 1_000_000, 5_000_000])
+def test_a_large_value_evicts_as_many_small_ones_as_it_needs(tmp_path, large_bytes):
+    store = FolderStore(tmp_path, 4 << 20)
+    for index in range(700):
+        store.set("pictures", f"small {index}", bytes(4000))
+    kept = []
+    for index in range(12):
+        kept.append(store.set("pictures", f"large {index}", bytes(large_bytes)))
+        assert bytes_in(tmp_path) <= 3 << 20  # the pictures' share
+        assert kept[-1] == (store.get("pictures", f"large {index}") is not None)
+    assert kept[0] == (large_bytes < 3 << 20)
 
 
 class Trap:
@@ -94,6 +112,7 @@ def test_a_deleted_folder_comes_back(tmp_path):
 @pytest.mark.parametrize("fault", ["corrupt", "not a folder", "locked", "read-only", "full"])
 def test_a_broken_cache_only_logs_one_line(tmp_path, caplog, monkeypatch, fault):
     monkeypatch.setattr(cache_module, "_REST_SECONDS", 0)
+    monkeypatch.setattr(stores, "_PROBE_SECONDS", 0.01)
     folder = tmp_path / "cache"
     (folder / "designs").mkdir(parents=True)
     store, database = FolderStore(folder, 8 << 20), folder / "designs" / "cache.db"
@@ -110,9 +129,8 @@ def test_a_broken_cache_only_logs_one_line(tmp_path, caplog, monkeypatch, fault)
             "PRAGMA query_only = 1" if fault == "read-only" else "PRAGMA max_page_count = 1"
         )
     cache = Cache(store)
-    assert [cache("design", (index,), lambda: "y" * 20_000) for index in range(3)] == [
-        "y" * 20_000
-    ] * 3
+    value = "y" * 20_000
+    assert [cache("design", (index,), lambda: value) for index in range(3)] == [value] * 3
     assert [record.levelname for record in caplog.records] == ["WARNING"]
 
 

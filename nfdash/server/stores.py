@@ -1,11 +1,13 @@
 """Where cached bytes live: a folder or Redis, which may raise anything, or memory."""
 
+import contextlib
 import os
 import re
 import shutil
 import sqlite3
 import threading
 from collections import Counter, OrderedDict, defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -15,6 +17,9 @@ from diskcache.core import MODE_BINARY, MODE_RAW
 from ..model.settings.quantities import InputError
 
 _OWN_FILE = re.compile(r"[0-9a-f]{2}[/\\][0-9a-f]{2}[/\\][0-9a-f]{28}\.val")
+_PAGE_BYTES = 4096  # in SQLite
+_MOST_LOG_BYTES = 64 * _PAGE_BYTES
+_PROBE_SECONDS = 0.5
 _REDIS_SECONDS = 24 * 3600
 _ENTRY_BYTES = 250  # what a key and its place in a dictionary take
 
@@ -81,14 +86,14 @@ class FolderStore:
         self._opening = threading.Lock()
 
     def get(self, shelf: str, key: str) -> bytes | None:
-        return self._use(shelf, "get", key)
+        return self._use(shelf, lambda cache: cache.get(key))
 
     def set(self, shelf: str, key: str, value: bytes) -> bool:
-        return bool(self._use(shelf, "set", key, value))
+        return bool(self._use(shelf, lambda cache: _set_within_limit(cache, key, value)))
 
-    def _use(self, shelf: str, action: str, *arguments: object) -> Any:
+    def _use(self, shelf: str, action: Callable[[diskcache.Cache], Any]) -> Any:
         try:
-            return getattr(self._shelf(shelf), action)(*arguments)
+            return action(self._shelf(shelf))
         except Exception as error:
             if isinstance(error, diskcache.Timeout) and "locked" in str(error.__context__):
                 return None  # another worker is writing, which is no fault
@@ -106,24 +111,43 @@ class FolderStore:
                 if hasattr(os, "getuid") and folder.stat().st_uid != os.getuid():
                     raise PermissionError("the folder belongs to another user")
                 _probe(folder / diskcache.core.DBNAME)
-                # A tenth is left for the write-ahead log and for the entry being written.
-                limit = int(0.9 * self._limits[shelf])
-                self._open[shelf] = diskcache.Cache(
-                    folder,
-                    timeout=0.2,
-                    disk=_BytesOnly,
-                    size_limit=limit,
-                    cull_limit=3,
-                    sqlite_wal_autocheckpoint=64,
-                    sqlite_mmap_size=0,
-                    sqlite_cache_size=64,  # pages; the usual 32 MB would be for each thread
-                )
+                self._open[shelf] = _open_cache(folder, self._limits[shelf])
             return self._open[shelf]
+
+
+def _open_cache(folder: Path, size_bytes: int) -> diskcache.Cache:
+    """diskcache does not count SQLite's write-ahead log, so a tenth of the size is left for it."""
+    log_bytes = min(size_bytes // 40, _MOST_LOG_BYTES)
+    return diskcache.Cache(
+        folder,
+        timeout=0.2,
+        disk=_BytesOnly,
+        size_limit=int(0.9 * size_bytes),
+        cull_limit=1,
+        sqlite_wal_autocheckpoint=max(1, log_bytes // _PAGE_BYTES),
+        sqlite_journal_size_limit=log_bytes,
+        sqlite_mmap_size=0,
+        sqlite_cache_size=64,  # pages; the usual 32 MB would be for each thread
+    )
+
+
+def _set_within_limit(cache: diskcache.Cache, key: str, value: bytes) -> bool:
+    """`Cache.set` evicts only `cull_limit` entries, which may be far smaller than the new one.
+
+    `Cache.cull` evicts ten at a time, so in a cache of very few entries it takes the new one too.
+    """
+    if len(value) > cache.size_limit:
+        return False
+    cache.set(key, value)
+    if cache.volume() > cache.size_limit:
+        with contextlib.suppress(diskcache.Timeout):  # another worker is writing, and culls next
+            cache.cull()
+    return key in cache
 
 
 def _probe(database: Path) -> None:
     """Fail at once on a locked database, which diskcache would retry for a minute."""
-    connection = sqlite3.connect(database, timeout=0.5, isolation_level=None)
+    connection = sqlite3.connect(database, timeout=_PROBE_SECONDS, isolation_level=None)
     try:
         connection.execute("BEGIN IMMEDIATE")
     finally:
@@ -163,8 +187,6 @@ def open_store(location: str, size_mb: int) -> Store | None:
     """`location` is a folder, a Redis address or "off". Nothing is touched until first use."""
     if location == "off":
         return None
-    return (
-        RedisStore(location)
-        if "://" in location
-        else FolderStore(Path(location).expanduser(), size_mb << 20)
-    )
+    if "://" in location:
+        return RedisStore(location)
+    return FolderStore(Path(location).expanduser(), size_mb * 2**20)
