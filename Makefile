@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1
-SCRIPTS := $(wildcard assets/*.js assets/*/*.js)
+SCRIPTS := $(wildcard assets/*.js assets/*.mjs assets/*/*.js assets/*/*.mjs)
 
 # The checks start many processes. Bytecode is written on first import, not at install.
 unexport PYTHONDONTWRITEBYTECODE

@@ -2,11 +2,16 @@
 
 import csv
 import io
+import os
 import re
+import signal
 import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from textwrap import dedent
 from urllib.parse import urlsplit
 
 import nbformat
@@ -121,40 +126,100 @@ def test_a_sweep_gives_the_rows_of_the_command_and_shows_progress(nfdash_command
     assert list(frame.efficiency) == pytest.approx([float(row["efficiency"]) for row in printed])
 
 
-def test_show_opens_a_tab_on_one_server_that_ends_with_the_script():
-    script = """if True:
-        import nfdash, os, sys, webbrowser
-        webbrowser.open = print
-        for elements in (16, 32):
-            nfdash.show(nfdash.Scenario(elements))
-        print("dash" in sys.modules, flush=True)
-        input()
-        os._exit(0)  # as abruptly as a kernel that is killed"""
-    with subprocess.Popen(
-        [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as process:
-        first, second, loaded_dash = (process.stdout.readline().strip() for _ in range(3))
-        assert (urlsplit(first).netloc, loaded_dash) == (urlsplit(second).netloc, "False")
-        assert "elements=32" in second
-        assert "http://localhost:*" in fetch(second).headers["Content-Security-Policy"]
-        process.communicate("\n")
+@contextmanager
+def script(text):
+    """A Python process that has `show` print its link. It is killed with its workers."""
+    preamble = "import nfdash, os, sys, webbrowser; webbrowser.open = print\n"
+    command = [sys.executable, "-u", "-c", preamble + dedent(text)]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def assert_stops_serving(link):
     for _ in range(200):
         with socket.socket() as probe:
-            if probe.connect_ex(("127.0.0.1", urlsplit(first).port)):
+            if probe.connect_ex(("127.0.0.1", urlsplit(link).port)):
                 return
         time.sleep(0.05)
     pytest.fail("the server outlived the script")
 
 
-def test_on_jupyterhub_the_link_goes_through_the_users_proxy(monkeypatch):
-    monkeypatch.setenv("JUPYTERHUB_SERVICE_PREFIX", "/user/ada@example.edu/")
-    monkeypatch.setattr(dashboard, "_server", server := dashboard._Server())
-    monkeypatch.setattr("webbrowser.open", len)
-    prefix, port = re.match(r"(/user/ada@example.edu/proxy/(\d+)/)\?", nfdash.show()).groups()
-    assert f'src="{prefix}_dash' in fetch(f"http://127.0.0.1:{port}/").read().decode()
+@pytest.mark.slow
+def test_show_opens_a_tab_on_one_server_that_ends_with_a_killed_script():
+    text = """
+        import signal
+        for elements in (16, 32):
+            nfdash.show(nfdash.Scenario(elements))
+        if os.fork() == 0:
+            signal.pause()  # a worker that outlives the script, with copies of its open files
+        print("dash" in sys.modules)
+        input()
+    """
+    with script(text) as process:
+        first, second, loaded_dash = (process.stdout.readline().strip() for _ in range(3))
+        assert (urlsplit(first).netloc, loaded_dash) == (urlsplit(second).netloc, "False")
+        assert "elements=32" in second
+        assert "http://localhost:*" in fetch(second).headers["Content-Security-Policy"]
+        process.kill()
+        process.wait()
+        assert_stops_serving(first)
+
+
+@pytest.mark.slow
+def test_a_script_that_forks_keeps_its_server_and_then_exits():
+    text = """
+        import multiprocessing.pool
+        nfdash.show()
+        if (fork := os.fork()) == 0:
+            sys.exit()  # which runs the script's exit handlers
+        os.waitpid(fork, 0)
+        pool = multiprocessing.get_context("fork").Pool(1)
+        print(pool.apply(abs, [-3]))
+        input()
+    """
+    with script(text) as process:
+        link, result = (process.stdout.readline().strip() for _ in range(2))
+        assert (fetch(link).status, result) == (200, "3")
+        process.stdin.write("\n")
+        process.stdin.flush()
+        assert process.wait(30) == 0
+        assert_stops_serving(link)
+
+
+@pytest.fixture(scope="module")
+def on_a_hub():
+    """The link that `show` gives on JupyterHub, and the process that serves it."""
+    server = dashboard._Server()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JUPYTERHUB_SERVICE_PREFIX", "/user/ada@example.edu/")
+        patch.setattr(dashboard, "_server", server)
+        patch.setattr("webbrowser.open", lambda link: True)
+        link = nfdash.show()
+    yield link, server._process
     server._stop()
 
 
+@pytest.mark.slow
+def test_on_jupyterhub_the_link_goes_through_the_users_proxy(on_a_hub):
+    link, _ = on_a_hub
+    prefix, port = re.match(r"(/user/ada@example.edu/proxy/(\d+)/)\?", link).groups()
+    assert f'src="{prefix}_dash' in fetch(f"http://127.0.0.1:{port}/").read().decode()
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_the_server_has_no_input_for_a_thread_to_block_on(on_a_hub):
+    """On Windows, a pending read of a piped stdin hangs the loading of NumPy's and SciPy's DLLs."""
+    _, process = on_a_hub
+    assert Path(f"/proc/{process.pid}/fd/0").readlink() == Path(os.devnull)
+
+
+@pytest.mark.slow
 def test_the_example_notebook_runs_in_a_real_kernel(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "example.ipynb", as_version=4)
     nbformat.validate(notebook)

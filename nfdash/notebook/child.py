@@ -1,10 +1,13 @@
 """The process that serves the dashboard for `show`, to this computer alone."""
 
+import contextlib
 import os
 import sys
 import threading
 from dataclasses import replace
 from urllib.parse import quote
+
+import psutil
 
 from ..server import serve
 from ..server.settings import Settings
@@ -20,9 +23,10 @@ _NOTEBOOKS = (
 )
 
 
-def main() -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    listener, settings = serve.listen(_HOST, 0), Settings.from_environment()
+def main(parent_pid: int) -> None:
+    threading.Thread(target=_end_with, args=(parent_pid,), daemon=True).start()
+    settings = Settings.from_environment()
+    listener = serve.listen(_HOST, 0)
     port = listener.getsockname()[1]
     origin, prefix = f"http://{_HOST}:{port}", ""
     if hub := os.environ.get("JUPYTERHUB_SERVICE_PREFIX"):  # through jupyter-server-proxy
@@ -31,10 +35,16 @@ def main() -> None:
     serve.serve(create_app, settings, listener, f"{READY}{origin}{prefix}/")
 
 
-def _end_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _end_with(parent_pid: int) -> None:
+    """Watch the process itself, since a pipe from it would not do.
+
+    Its forks would hold a pipe open. And on Windows, a thread that waits on standard input hangs
+    the loading of NumPy's and SciPy's libraries (numpy/numpy#24290).
+    """
+    with contextlib.suppress(psutil.NoSuchProcess):
+        psutil.Process(parent_pid).wait()
     os._exit(0)
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]))

@@ -1,7 +1,7 @@
 """`show`: the dashboard in a notebook's cell, or in a browser's tab.
 
 It is served by a second process, which leaves the caller's BLAS threads, imports, output and
-interpreter lock alone. That process ends when its standard input closes, so it dies with ours.
+interpreter lock alone. It is stopped at exit, and ends by itself if ours is killed.
 """
 
 import atexit
@@ -43,21 +43,26 @@ class _Server:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[str] | None = None
-        self._address, self._lock = "", threading.Lock()
+        self._address = ""
+        self._lock = threading.Lock()
 
     def address(self) -> str:
         with self._lock:
-            if not (self._address and self._process and self._process.poll() is None):
+            if not self._is_serving():
                 self._start()
             return self._address
+
+    def _is_serving(self) -> bool:
+        """False in a fork too, where `poll` finds no such child, so a fork leaves it alone."""
+        return bool(self._address) and self._process is not None and self._process.poll() is None
 
     def _start(self) -> None:
         Settings.from_environment()  # so that a bad setting is an InputError here
         self._stop()
         self._process = process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "nfdash.notebook.child"],
+            [sys.executable, "-P", "-m", "nfdash.notebook.child", str(os.getpid())],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONUTF8": "1"},
-            stdin=subprocess.PIPE,
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
@@ -78,14 +83,16 @@ class _Server:
         raise RuntimeError("The dashboard did not start:\n" + "".join(said))
 
     def _stop(self) -> None:
-        if self._process and self._process.stdin:
-            self._process.stdin.close()
+        if self._process:
+            self._process.terminate()
             self._process.wait()
         self._address = ""
 
     def _finish(self) -> None:
         """A script at a terminal would otherwise end, and its page with it, before it is seen."""
-        if self._process and not hasattr(sys, "ps1") and sys.stdout and sys.stdout.isatty():
+        is_script = not hasattr(sys, "ps1")
+        at_terminal = sys.stdout is not None and sys.stdout.isatty()
+        if self._process and self._is_serving() and is_script and at_terminal:
             print(f"{READY}{self._address} (Ctrl+C stops it)", flush=True)
             with contextlib.suppress(KeyboardInterrupt):
                 self._process.wait()
