@@ -2,8 +2,10 @@
 
 from .files.importing import read_positions, read_weights
 from .model.evaluation import Evaluation, Result, evaluate
+from .model.settings.hardware import Hardware
 from .model.settings.quantities import InputError
-from .model.settings.scenario import Hardware, Scenario, Specification
+from .model.settings.scenario import Scenario
+from .model.settings.specification import Specification
 from .model.tapers import Taper
 from .notebook.dashboard import show
 from .notebook.sweeping import sweep

@@ -60,7 +60,7 @@ def test_complex_weights_make_version_2():
 
 
 def test_a_later_version_is_named():
-    assert "may need an upgrade" in str(loaded("v=3&elements=8").errors[0])
+    assert "may need an upgrade" in str(loaded("v=4&elements=8").errors[0])
 
 
 TRACKING = """

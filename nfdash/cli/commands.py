@@ -12,9 +12,12 @@ from .. import __version__
 from ..figures import exports
 from ..files import summary, writing
 from ..model.memo import no_memo, remembering
+from ..model.settings.hardware import Hardware
 from ..model.settings.parameters import Parameter
 from ..model.settings.quantities import InputError, Number
-from ..model.settings.scenario import DEPTH_FACTOR, WIDTH_FACTOR, Hardware, Scenario, Specification
+from ..model.settings.scenario import Scenario
+from ..model.settings.specification import Specification
+from ..model.settings.taper_parameters import DEPTH_FACTOR, WIDTH_FACTOR
 from ..model.study import Study, study
 from ..model.view import View
 from ..studies import paper, search, sweep
@@ -37,7 +40,7 @@ def _view(flags: dict[str, Any]) -> View:
 def _study(flags: dict[str, Any]) -> Study:
     """How files were read is told only on success, so that an error stays one line."""
     (view, remarks), memo = read_view(flags), remembering(no_memo)
-    designs = sum(taper.is_quiet for taper in view.tapers)
+    designs = sum(taper.entry.needs_zones for taper in view.tapers)
     if designs and sys.stderr.isatty():
         with progress("Designing") as show:
             while pending := study(view, memo, _BAR_PERIOD_S).complete().pending:
@@ -123,7 +126,7 @@ def sweep_command(
 ) -> None:
     """Write the metrics of a grid of Slepian designs as CSV."""
     scenario = _view(flags).scenario
-    if reason := scenario.cannot("sweep"):
+    if reason := sweep.refusal(scenario):
         raise InputError("array", reason)
     widths = _factors(WIDTH_FACTOR, beamwidth_factors) or sweep.WIDTH_FACTORS
     depths = _factors(DEPTH_FACTOR, beamdepth_factors) or sweep.DEPTH_FACTORS

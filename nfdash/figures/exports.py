@@ -115,7 +115,7 @@ def unavailable(name: str, view: View) -> str | None:
         return "the focal plane is drawn for a rectangle; set rows to 2 or more"
     if stem == "band" and not scenario.bandwidth_hz:
         return "there is no band to draw; set a bandwidth"
-    return scenario.cannot("sweep") if needs_sweep(name) else None
+    return sweep.refusal(scenario) if needs_sweep(name) else None
 
 
 def usual(view: View) -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..model.evaluation import Result
-from ..model.metrics import ALL_METRICS, Values
+from ..model.metrics import METRICS, Values
 from ..model.tapers import Taper
 from ..model.view import Display
 from ..studies import sweep
@@ -74,7 +74,7 @@ class _Designs:
         return np.array([any(key in skirts for key in keys) for skirts in self.skirts], bool)
 
     def heading(self, key: str) -> str:
-        metric = ALL_METRICS[key]
+        metric = METRICS[key]
         if key == "tilt_deg":
             return f"{metric.label}, either way ({metric.unit})"
         return f"{metric.label} or skirt (dB)" if self.by_skirt(key).any() else metric.heading
@@ -92,9 +92,7 @@ class _Designs:
         texts = []
         for taper, row, skirts in zip(self.tapers, self.rows, self.skirts, strict=True):
             replaced = [key for key in dict.fromkeys(keys) if key in skirts]
-            notes = [
-                f"({ALL_METRICS[k].label} {ALL_METRICS[k].with_unit(row[k])})" for k in replaced
-            ]
+            notes = [f"({METRICS[k].label} {METRICS[k].with_unit(row[k])})" for k in replaced]
             missed = [str(limit) for limit in judged(row, self.limits or {}) if not limit.met]
             texts.append("<br>".join([taper.label, *readings(row, keys), *notes, *missed]))
         return np.array(texts)
@@ -165,12 +163,7 @@ def _slepian_groups(
 
 def _landmark_groups(designs: _Designs, count: int, look: Look) -> Iterator[_Group]:
     """The same for the windows and the live Slepian, which come after the swept designs."""
-    names = np.array(
-        [
-            "Yours" if t.is_slepian else "Near-field" if t.family.startswith("nf-") else "Classical"
-            for t in designs.tapers
-        ]
-    )
+    names = np.array([t.entry.landmark or "Yours" for t in designs.tapers])
     faded = translucent(look.colour(_GREY_SLOT), 2 * _FADED)
     for name, symbol, size, slot in (
         ("Classical", "square", 0.75, 2),
@@ -194,7 +187,7 @@ def _cross(look: Look) -> dict[str, object]:
 def _with_gutter(designs: _Designs, key: str, look: Look) -> tuple[Array, Axis]:
     """The values with those missing moved to a tick of their own, and the axis for them."""
     values, title = designs.column(key), designs.heading(key)
-    log, missing = ALL_METRICS[key].unit == "m", np.isnan(values)
+    log, missing = METRICS[key].unit == "m", np.isnan(values)
     known = np.log10(values[~missing]) if log else values[~missing]
     low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
     margin = 0.06 * max(high - low, 0.01)

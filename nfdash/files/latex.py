@@ -2,9 +2,9 @@
 
 import math
 
-from ..model.metrics import ALL_METRICS
+from ..model.metrics import METRICS
 from ..model.study import Study
-from .versions import LATEST
+from .versions import table_version
 
 _ESCAPES = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},
@@ -17,7 +17,7 @@ _FOOTNOTE = "$^*$Flatters the beam: a higher level lies outside what it measures
 
 def metrics_latex(study: Study) -> str:
     keys = study.print_columns
-    metrics = [ALL_METRICS[key] for key in keys]
+    metrics = [METRICS[key] for key in keys]
     head = [
         ["Taper", *(_text(m.label) for m in metrics)],
         ["", *(_text(m.unit and f"({m.unit})") for m in metrics)],
@@ -31,7 +31,7 @@ def metrics_latex(study: Study) -> str:
         f"{study.label(i)}: {r.bound_text}." for i, r in study.results.items() if r.bound_text
     ]
     lines = [
-        f"% nfdash metrics table, format {LATEST}",
+        f"% nfdash metrics table, format {table_version(keys)}",
         *(f"% {sentence}" for sentence in study.undefined + study.caveats),
         r"\begin{tabular}{l" + "r" * len(metrics) + "}",
         r"\hline",
@@ -50,4 +50,4 @@ def _text(label: str) -> str:
 def _number(key: str, value: float | None) -> str:
     if value is None:
         return "undefined"
-    return r"$\infty$" if math.isinf(value) else f"${ALL_METRICS[key].format(value)}$"
+    return r"$\infty$" if math.isinf(value) else f"${METRICS[key].format(value)}$"

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from ..model import pictures
 from ..model.settings.parameters import Group, parameters_of
 from ..model.study import Study
-from .versions import FIRST_SCENARIO
 
 
 def snippet(study: Study) -> str:
@@ -22,13 +21,14 @@ def snippet(study: Study) -> str:
     specs = "".join(f"    {result.taper.spec!a},\n" for result in study.results.values())
     top = "None" if scenario.has_amplitudes or any(t.phases for t in view.tapers) else "3"
     limits = f"ylim=({view.display.floor_db:g}, {top})"
+    basics = [item.name for item in parameters_of(type(scenario)) if item.version == 1]
     return f"""# Reproduces an nfdash view.
 import matplotlib.pyplot as plt
 import numpy as np
 
 import nfdash
 
-scenario = {_call(scenario, FIRST_SCENARIO)}
+scenario = {_call(scenario, basics)}
 hardware = {_call(view.hardware)}
 tapers = [
 {specs}]

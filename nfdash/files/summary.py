@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..model.metrics import ALL_METRICS, METRICS, json_values
+from ..model.metrics import METRICS, json_values
 from ..model.study import Study
 
 
@@ -59,10 +59,10 @@ def metrics_text(study: Study) -> str:
     rows = [["", *(study.label(index) + gap for index in study.results)]]
     for key in study.metric_keys:
         cells = (
-            ALL_METRICS[key].format(row[key]) + ("*" if key in result.caveats else gap)
+            METRICS[key].format(row[key]) + ("*" if key in result.caveats else gap)
             for row, result in zip(values, results, strict=True)
         )
-        rows.append([ALL_METRICS[key].heading, *cells])
+        rows.append([METRICS[key].heading, *cells])
         if key in (study.selected.spread or ()):
             spreads = (spread_text((result.spread or {})[key]) + gap for result in results)
             rows.append(["  with errors, 5 to 95 %", *spreads])

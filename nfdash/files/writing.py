@@ -13,11 +13,11 @@ import scipy
 from ..core.geometry import Array
 from ..model import pictures
 from ..model.evaluation import Result, wrapped_degrees
-from ..model.metrics import ALL_METRICS, REASONS, Values, caveats_of
+from ..model.metrics import METRICS, Values, caveats_of, file_keys
 from ..model.settings.quantities import rounded
 from ..model.study import Study
 from ..studies.sweep import Factors, fair_front, pareto_front
-from .versions import FIRST_EXTRA_METRICS, FIRST_METRICS, LATEST
+from .versions import table_version
 
 _VERSION_KEY = "nfdash_format"
 # More rows than this, at full precision, would make a file too large to import again.
@@ -49,7 +49,8 @@ def for_excel(table: str) -> str:
 
 
 def _records_csv(records: Sequence[dict[str, object]]) -> str:
-    return to_csv(list(records[0]), [list(record.values()) for record in records], LATEST)
+    version = table_version(key for key in records[0] if key in METRICS)
+    return to_csv(list(records[0]), [list(record.values()) for record in records], version)
 
 
 def _weight_columns(study: Study) -> tuple[dict[str, Array], int]:
@@ -69,7 +70,7 @@ def _weight_columns(study: Study) -> tuple[dict[str, Array], int]:
         later["weight_phase_deg"] = wrapped_degrees(result.weight_phases_rad)
     if scenario.shape != "line":
         later |= {"position_y_m": y, "position_z_m": z}
-    return first | later, LATEST if later else 1
+    return first | later, 2 if later else 1
 
 
 def weights_csv(study: Study) -> str:
@@ -86,7 +87,7 @@ def _with_facts(study: Study, arrays: dict[str, Array], version: int) -> dict[st
     later += ["focus_elevation_deg"] * bool(scenario.focus_elevation_deg)
     keys = ("frequency_hz", "focus_range_m", "focus_angle_deg", *later)
     facts = {key: np.array(getattr(scenario, key)) for key in keys}
-    return arrays | facts | {_VERSION_KEY: np.array(LATEST if later else version)}
+    return arrays | facts | {_VERSION_KEY: np.array(2 if later else version)}
 
 
 def _npz(arrays: dict[str, Array]) -> bytes:
@@ -126,7 +127,7 @@ def _where_drawn(study: Study) -> dict[str, float]:
 def _pattern_csv(study: Study, headings: list[str], rows: list[list[object]]) -> str:
     where = _where_drawn(study)
     lines = ([*row, *where.values()] for row in rows)
-    return to_csv([*headings, *where], lines, LATEST if where else 1)
+    return to_csv([*headings, *where], lines, 2 if where else 1)
 
 
 def cuts_csv(study: Study) -> str:
@@ -158,7 +159,7 @@ def map_csv(study: Study) -> str:
 
 def map_npz(study: Study) -> bytes:
     where = {key: np.array(value) for key, value in _where_drawn(study).items()}
-    return _npz(_with_facts(study, _map_arrays(study) | where, LATEST if where else 1))
+    return _npz(_with_facts(study, _map_arrays(study) | where, 2 if where else 1))
 
 
 def _sentences(by_key: dict[str, str]) -> str:
@@ -166,7 +167,7 @@ def _sentences(by_key: dict[str, str]) -> str:
 
 
 def metrics_csv(study: Study) -> str:
-    first = [key for key in study.metric_keys if key in FIRST_METRICS + FIRST_EXTRA_METRICS]
+    first = [key for key in study.metric_keys if METRICS[key].version == 1]
     later = [key for key in study.metric_keys if key not in first]
     bounded = any(result.bound_db is not None for result in study.results.values())
 
@@ -201,15 +202,17 @@ def sweep_rows(
     axes = "psll_angle_db", "psll_range_db"
     front = set(pareto_front(rows, *axes))
     fair = set(fair_front(rows, *axes, [window.metrics for window in windows]))
-    later = [k for k in ALL_METRICS if k not in FIRST_METRICS and any(k in row for row in rows)]
+    keys = file_keys({key for row in rows for key in row})
+    first = [key for key in keys if METRICS[key].version == 1]
+    later = [key for key in keys if key not in first]
 
     def record(index: int, row: Values) -> dict[str, object]:
-        why = {key: REASONS.get(key, "") for key, value in row.items() if value is None}
+        why = {key: METRICS[key].why_undefined for key, value in row.items() if value is None}
         if row["efficiency"] is None:
             why = {"": "the design region is too wide to integrate"}
         return {
             **dict(zip(("beamwidth_factor", "beamdepth_factor"), factors[index], strict=True)),
-            **{key: row[key] for key in FIRST_METRICS},
+            **{key: row[key] for key in first},
             "pareto": int(index in front),
             "why_undefined": _sentences(why),
             **{key: row.get(key) for key in later},

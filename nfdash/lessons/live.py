@@ -6,16 +6,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core import closed_forms, search, slepian, windows
-from ..core.geometry import Beam
+from ..core import closed_forms, search
 from ..core.pattern import decibels
 from ..model import pictures
+from ..model.designs import Request
 from ..model.evaluation import Result
+from ..model.families import FAMILIES
 from ..model.memo import Memo
-from ..model.metrics import ALL_METRICS
+from ..model.metrics import METRICS
 from ..model.settings.quantities import frequency_text, length_text
 from ..model.study import Study
-from ..model.tapers import FAMILIES
 from ..model.view import View
 
 _EIGENVALUES = 24
@@ -50,7 +50,7 @@ def _concentration(result: Result, study: Study) -> float | None:
 def _outside_region_db(result: Result, study: Study) -> float | None:
     """The highest gain outside a Slepian's own design region."""
     beam = result.scenario.beam
-    if not result.taper.is_slepian:
+    if not result.taper.entry.has_region:
         return None
 
     def compute() -> float | None:
@@ -89,7 +89,7 @@ def check(text: str) -> None:
     sides = [side for match in _CHOICE.finditer(text) for side in match.group(1, 3)]
     for name in [*_FIGURE.findall(text), *(side for side in sides if re.fullmatch(_NAME, side))]:
         owner, key = name.split(".")
-        known = _ARRAY_FIGURES if owner == "array" else (*ALL_METRICS, *_TAPER_FIGURES)
+        known = _ARRAY_FIGURES if owner == "array" else (*METRICS, *_TAPER_FIGURES)
         if owner not in ("array", *FAMILIES) or key not in known:
             raise ValueError(f"{{{{{name}}}}} is not a known figure")
     if _CHOICE_PART.search(_CHOICE.sub("", text)):
@@ -136,28 +136,12 @@ def _written(name: str, study: Study) -> str:
     if value is None or math.isinf(value):
         return "**undefined**" if value is None else "**infinite**"
     special = _ARRAY_FIGURES if owner == "array" else _TAPER_FIGURES
-    return f"**{special[key][1](value) if key in special else ALL_METRICS[key].with_unit(value)}**"
+    return f"**{special[key][1](value) if key in special else METRICS[key].with_unit(value)}**"
 
 
 def concentrations(result: Result, memo: Memo) -> list[float]:
     """The largest eigenvalues of a classical or near-field Slepian's problem; none for others."""
-    taper, beam = result.taper, result.scenario.beam
-    if beam.shape != "line":
+    eigenvalues = result.taper.entry.eigenvalues
+    if not eigenvalues or result.scenario.shape != "line":
         return []
-    if taper.family == "dpss":
-        return list(
-            windows.dpss_concentrations(beam.elements, taper.values[0], _EIGENVALUES).tolist()
-        )
-    if not taper.is_slepian:
-        return []
-
-    width, depth = taper.values
-    side = -1 if taper.family == "slepian-mirrored" else 1
-    row = beam.sides[0]
-    line = Beam(row.elements, row.spacing, row.focus_range, side * row.focus_angle)
-
-    def compute() -> list[float]:
-        found = slepian.design(line, width, depth, taper.family == "slepian-centred", _EIGENVALUES)
-        return list(found.eigenvalues.tolist())
-
-    return list(memo("design", (line, taper.spec, _EIGENVALUES), compute))
+    return eigenvalues(Request(result.taper, result.scenario, memo), _EIGENVALUES)

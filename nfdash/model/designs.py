@@ -1,18 +1,24 @@
-"""Build a taper's weights for a scenario."""
+"""The ways of building a taper's weights for a scenario. Each family names one as its designer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core import slepian
+from ..core import slepian, windows
 from ..core.geometry import Array, Beam
 from ..core.slepian.concentration import RegionTooWide
 from . import quiet
 from .memo import Memo, no_memo
 from .peaks import find_peak
+from .settings.checks import MAX_ELEMENTS, MAX_SIDE
 from .settings.quantities import Fix, InputError, short
-from .settings.scenario import MAX_ELEMENTS, MAX_SIDE, Scenario
-from .tapers import FAMILIES, NULL, Taper, focusing
+from .settings.scenario import Scenario
+from .weights import NULL, focusing
+
+if TYPE_CHECKING:
+    from .tapers import Taper
 
 
 @dataclass(frozen=True)
@@ -35,70 +41,149 @@ class Unfinished(Exception):
         self.share = share
 
 
+@dataclass(frozen=True)
+class Request:
+    """What a designer is given. `deadline` is a `time.monotonic`."""
+
+    taper: "Taper"
+    scenario: Scenario
+    memo: Memo = no_memo
+    deadline: float | None = None
+
+    @property
+    def name(self) -> str:
+        """The field that an error names."""
+        return f"taper {self.taper.label}"
+
+
+Designer = Callable[[Request], Design]
+
+
 def design_taper(
-    taper: Taper, scenario: Scenario, memo: Memo = no_memo, deadline: float | None = None
+    taper: "Taper", scenario: Scenario, memo: Memo = no_memo, deadline: float | None = None
 ) -> Design:
     """Raises InputError if it cannot be done, and Unfinished past a `time.monotonic` deadline."""
-    name = f"taper {taper.label}"
-    if taper.is_imported:
-        return _imported(taper, scenario, memo)
-    feature = FAMILIES[taper.family].feature
-    if reason := feature and scenario.cannot(feature):
-        raise InputError(name, reason)
-    if taper.is_quiet:
-        found = quiet.design(scenario, taper.kind, taper.values[0], taper.values[1], memo, deadline)
-        if isinstance(found, quiet.Pending):
-            raise Unfinished(found.share)
-        return Design(found.weights, bound_db=found.bound_db)
-    if scenario.shape in ("ring", "custom"):
-        return Design(np.ones(scenario.count))
-    along_row, along_column = scenario.beam.sides
-    row = _on_line(taper, along_row, memo)
-    if scenario.rows == 1:
+    request = Request(taper, scenario, memo, deadline)
+    if reason := taper.entry.refusal(scenario):
+        raise InputError(request.name, reason)
+    return taper.entry.design(request)
+
+
+def uniform(request: Request) -> Design:
+    return Design(np.ones(request.scenario.count))
+
+
+def _by_rows_and_columns(request: Request, on_line: Callable[[Request, Beam], Design]) -> Design:
+    """A line's design, or for a rectangle the product of a row's and a column's."""
+    rows = request.scenario.rows
+    along_row, along_column = request.scenario.beam.sides
+    row = on_line(request, along_row)
+    if rows == 1:
         return row
     try:
-        column = _on_line(taper, along_column, memo)
+        column = on_line(request, along_column)
     except InputError as error:
-        problem = f"down a column of N = {scenario.rows} elements, {error.problem}"
-        raise InputError(name, problem) from None
+        problem = f"down a column of N = {rows} elements, {error.problem}"
+        raise InputError(request.name, problem) from None
     return Design(np.outer(column.weights, row.weights).ravel())
 
 
-def _on_line(taper: Taper, line: Beam, memo: Memo) -> Design:
-    name, count = f"taper {taper.label}", line.elements
-    if taper.family == "dpss" and taper.values[0] >= count / 2:
-        raise InputError(name, f"NW must be below N/2, which is {short(count / 2)}")
-    if window := FAMILIES[taper.family].window:
-        return Design(focusing(window(count, *taper.values), name))
-    side = -1 if taper.family == "slepian-mirrored" else 1
-    shape = Beam(count, line.spacing, line.focus_range, side * line.focus_angle)
-    key = (shape, taper.spec)
-    weights, eigenvalues = memo("design", key, lambda: _slepian(taper, shape, name))
-    return Design(np.array(weights[::side]), tuple(eigenvalues))
+@dataclass(frozen=True)
+class WindowDesigner:
+    """Samples `window(N, *values)`. `check(N, *values)` says why it cannot be, if so."""
+
+    window: windows.Window
+    check: Callable[..., str | None] | None = None
+
+    def __call__(self, request: Request) -> Design:
+        return _by_rows_and_columns(request, self._on_line)
+
+    def _on_line(self, request: Request, line: Beam) -> Design:
+        values = request.taper.values
+        if self.check and (problem := self.check(line.elements, *values)):
+            raise InputError(request.name, problem)
+        return Design(focusing(self.window(line.elements, *values), request.name))
 
 
-def _slepian(taper: Taper, line: Beam, name: str) -> list[list[float]]:
-    width, depth = taper.values
-    try:
-        found = slepian.design(line, width, depth, taper.family == "slepian-centred")
-    except RegionTooWide:
-        problem = "its design region would take minutes to integrate"
-        raise InputError(
-            name, f"{problem}; lower N or the beamwidth factor, or focus farther"
-        ) from None
-    return [found.weights.tolist(), found.eigenvalues.tolist()]
+def check_dpss(count: int, half_bandwidth: float) -> str | None:
+    if half_bandwidth >= count / 2:
+        return f"NW must be below N/2, which is {short(count / 2)}"
+    return None
 
 
-def _imported(taper: Taper, scenario: Scenario, memo: Memo) -> Design:
-    name, weights, beam = f"taper {taper.label}", taper.given, scenario.beam
+def dpss_eigenvalues(request: Request, count: int) -> list[float]:
+    (half_bandwidth,) = request.taper.values
+    found = windows.dpss_concentrations(request.scenario.elements, half_bandwidth, count)
+    return list(found.tolist())
+
+
+@dataclass(frozen=True)
+class SlepianDesigner:
+    """Counts the elements from the first, as the paper does, or from the centre or the last."""
+
+    centred: bool = False
+    mirrored: bool = False
+
+    def __call__(self, request: Request) -> Design:
+        return _by_rows_and_columns(request, self._on_line)
+
+    def eigenvalues(self, request: Request, count: int) -> list[float]:
+        """The `count` largest of a line's concentration problem."""
+        along_row, _ = request.scenario.beam.sides
+        line, (width, depth) = self._as_counted(along_row), request.taper.values
+
+        def compute() -> list[float]:
+            found = slepian.design(line, width, depth, self.centred, count)
+            return list(found.eigenvalues.tolist())
+
+        return list(request.memo("design", (line, request.taper.spec, count), compute))
+
+    def _as_counted(self, line: Beam) -> Beam:
+        angle = -line.focus_angle if self.mirrored else line.focus_angle
+        return Beam(line.elements, line.spacing, line.focus_range, angle)
+
+    def _on_line(self, request: Request, line: Beam) -> Design:
+        line, (width, depth) = self._as_counted(line), request.taper.values
+
+        def compute() -> list[list[float]]:
+            try:
+                found = slepian.design(line, width, depth, self.centred)
+            except RegionTooWide:
+                problem = (
+                    "its design region would take minutes to integrate; "
+                    "lower N or the beamwidth factor, or focus farther"
+                )
+                raise InputError(request.name, problem) from None
+            return [found.weights.tolist(), found.eigenvalues.tolist()]
+
+        weights, eigenvalues = request.memo("design", (line, request.taper.spec), compute)
+        if self.mirrored:
+            weights = weights[::-1]
+        return Design(np.array(weights), tuple(eigenvalues))
+
+
+def quiet_zones(request: Request) -> Design:
+    efficiency, guard_db = request.taper.values
+    found = quiet.design(
+        request.scenario, request.taper.kind, efficiency, guard_db, request.memo, request.deadline
+    )
+    if isinstance(found, quiet.Pending):
+        raise Unfinished(found.share)
+    return Design(found.weights, bound_db=found.bound_db)
+
+
+def imported(request: Request) -> Design:
+    taper, scenario, beam = request.taper, request.scenario, request.scenario.beam
+    weights = taper.given
     if len(weights) != scenario.count:
-        raise _miscount(name, len(weights), scenario)
-    if taper.family == "feed":
+        raise _miscount(request.name, len(weights), scenario)
+    if taper.entry.whole_feed:
         weights = weights * np.exp(-1j * beam.focus_phase)
     if abs(beam.focus_amplitude @ weights) < NULL * np.abs(weights).sum():
-        peak = find_peak(scenario, weights, memo)
+        peak = find_peak(scenario, weights, request.memo)
         problem = f"the focus lies in a null, so no level can be taken from it; it peaks at {peak}"
-        raise InputError(name, problem, peak.fix(scenario) if taper.family == "feed" else None)
+        fix = peak.fix(scenario) if taper.entry.whole_feed else None
+        raise InputError(request.name, problem, fix)
     return Design(weights)
 
 
@@ -107,8 +192,7 @@ def _miscount(name: str, given: int, scenario: Scenario) -> InputError:
     elements, left_over = divmod(given, rows)
     longest = MAX_ELEMENTS if rows == 1 else MAX_SIDE
     if scenario.shape == "custom" or left_over or not 4 <= elements <= longest:
-        return InputError(
-            name, f"{problem}; give one for each element" + ", row after row" * (rows > 1)
-        )
+        order = ", row after row" if rows > 1 else ""
+        return InputError(name, f"{problem}; give one for each element{order}")
     fix = Fix(f"Set N to {elements}", (("elements", str(elements)),))
     return InputError(name, f"{problem}; set elements to {elements}", fix)

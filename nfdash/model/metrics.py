@@ -1,21 +1,83 @@
-"""The metrics as users see them: keys, headings, definitions, units and reasons for having none."""
+"""The registry of metrics. An entry says what one is, how it is read and where it shows."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Container
+from dataclasses import KW_ONLY, dataclass
 
+from ..core.lobes import Lobes
 from ..core.metrics import Measurement, Span
 from ..core.pattern import decibels
 from .settings.scenario import Scenario
 
 Values = dict[str, float | None]
 
+# A skirt casts doubt on a PSLL when it is this far above it, and high enough to be no mainlobe's
+# own flank: a Gaussian's is at -27 dB.
+_CAVEAT_MARGIN_DB = 1.0
+_CAVEAT_FLOOR_DB = -25.0
+_NO_SIDELOBE = "the {} cut has no minimum, so nothing lies outside the mainlobe"
+
+
+@dataclass(frozen=True)
+class Measured:
+    """What a metric is read from: one beam's cuts, in wavelengths and radians, and its tilt."""
+
+    cuts: Measurement
+    tilt: float
+    scenario: Scenario
+
+    def metres(self, span: Span) -> float | None:
+        return _extent(span, self.scenario.wavelength_m)
+
+    @property
+    def range_mainlobe(self) -> Span:
+        log_near, log_far = self.cuts.range.mainlobe
+        return math.exp(log_near), math.exp(log_far)
+
+    @property
+    def peak_range_m(self) -> float | None:
+        if self.cuts.peak_range is None:
+            return None
+        return self.cuts.peak_range * self.scenario.wavelength_m
+
+    @property
+    def elevation(self) -> Lobes:
+        assert self.cuts.elevation, "only a rectangle has an elevation cut"
+        return self.cuts.elevation
+
 
 @dataclass(frozen=True)
 class Metric:
+    """One entry of METRICS.
+
+    version: the first format of files and links that had it.
+    column: its place in the page's table, lowest first.
+    opening: whether the table shows it before More is switched on.
+    print_column: its place in the LaTeX table and the report. None leaves it out.
+    axis: whether the Trade-off view can plot and rank designs by it.
+    compared: whether its difference from the untapered beam's is a gain or a loss.
+    sidelobes_of: the cut whose skirt gives it a caveat.
+    applies: whether a scenario has it.
+    read: its value from the cuts. Those with none are searched for, or depend on the hardware or
+        the second user, and the evaluation adds them.
+    why_undefined: the reason whenever it has no value.
+    """
+
     label: str
     unit: str
     definition: str
+    _: KW_ONLY
+    version: int
+    column: int
+    opening: bool = False
+    print_column: int | None = None
+    axis: bool = False
     higher_is_better: bool = False
+    compared: bool = True
+    sidelobes_of: str | None = None
+    applies: Callable[[Scenario], bool] = lambda scenario: True
+    read: Callable[[Measured], float | None] | None = None
+    why_undefined: str = ""
 
     @property
     def heading(self) -> str:
@@ -26,7 +88,9 @@ class Metric:
         return self.unit if self.unit in ("", "°") else f" {self.unit}"
 
     def with_unit(self, value: float | None) -> str:
-        return self.format(value) + self.suffix * (value is not None)
+        if value is None:
+            return self.format(value)
+        return self.format(value) + self.suffix
 
     def format(self, value: float | None) -> str:
         if value is None:
@@ -35,7 +99,9 @@ class Metric:
             return "∞"
         if self.unit == "m":
             return f"{value:.0f}" if 100 <= value < 1e6 else f"{value:#.3g}".rstrip(".")
-        return f"{value:z.3f}" if self.unit == "°" and 0 < abs(value) < 0.1 else f"{value:z.2f}"
+        if self.unit == "°" and 0 < abs(value) < 0.1:
+            return f"{value:z.3f}"
+        return f"{value:z.2f}"
 
 
 METRICS = {
@@ -43,193 +109,330 @@ METRICS = {
         "Range PSLL",
         "dB",
         "Peak sidelobe level: the highest gain outside the mainlobe on the range cut.",
+        version=1,
+        column=70,
+        opening=True,
+        print_column=50,
+        axis=True,
+        sidelobes_of="range",
+        read=lambda found: level_db(found.cuts.range.peak),
+        why_undefined=_NO_SIDELOBE.format("range"),
     ),
     "psll_angle_db": Metric(
         "Angle PSLL",
         "dB",
         "Peak sidelobe level: the highest gain outside the mainlobe on the angle cut.",
+        version=1,
+        column=80,
+        opening=True,
+        print_column=60,
+        axis=True,
+        sidelobes_of="angle",
+        read=lambda found: level_db(found.cuts.angle.peak),
+        why_undefined=_NO_SIDELOBE.format("angle"),
     ),
     "isll_range_db": Metric(
         "Range ISLL",
         "dB",
-        "Integrated sidelobe level: gain summed outside the mainlobe over gain summed inside it, "
-        "along the range cut in steps of dr/r.",
+        "Integrated sidelobe level: gain summed outside the mainlobe over gain summed inside "
+        "it, along the range cut in steps of dr/r.",
+        version=1,
+        column=100,
+        opening=True,
+        print_column=70,
+        axis=True,
+        sidelobes_of="range",
+        read=lambda found: level_db(found.cuts.range.integrated),
+        why_undefined=_NO_SIDELOBE.format("range"),
     ),
     "isll_angle_db": Metric(
         "Angle ISLL",
         "dB",
-        "Integrated sidelobe level: gain summed outside the mainlobe over gain summed inside it, "
-        "along the angle cut.",
+        "Integrated sidelobe level: gain summed outside the mainlobe over gain summed inside "
+        "it, along the angle cut.",
+        version=1,
+        column=110,
+        opening=True,
+        print_column=80,
+        axis=True,
+        sidelobes_of="angle",
+        read=lambda found: level_db(found.cuts.angle.integrated),
+        why_undefined=_NO_SIDELOBE.format("angle"),
     ),
     "beamdepth_m": Metric(
-        "Beamdepth", "m", "The stretch of the range cut that gets at least half power."
+        "Beamdepth",
+        "m",
+        "The stretch of the range cut that gets at least half power.",
+        version=1,
+        column=140,
+        opening=True,
+        print_column=90,
+        axis=True,
+        read=lambda found: found.metres(found.cuts.depth),
+        why_undefined="the gain is still above half power at a twentieth of the focus range",
     ),
     "beamwidth_deg": Metric(
-        "Beamwidth", "°", "The stretch of the angle cut that gets at least half power."
+        "Beamwidth",
+        "°",
+        "The stretch of the angle cut that gets at least half power.",
+        version=1,
+        column=150,
+        opening=True,
+        print_column=100,
+        axis=True,
+        read=lambda found: _degrees(found.cuts.angle.half_power),
+        why_undefined="the gain is still above half power at an end of the angle cut",
     ),
     "ridge_depth_m": Metric(
         "Ridge depth",
         "m",
-        "The half-power depth along the beam's own axis. It exceeds the beamdepth when the beam is "
-        "tilted and the range cut slices across it.",
+        "The half-power depth along the beam's own axis. It exceeds the beamdepth when the beam"
+        " is tilted and the range cut slices across it.",
+        version=1,
+        column=170,
+        print_column=110,
+        axis=True,
+        read=lambda found: found.metres(found.cuts.ridge),
+        why_undefined="the beam is still above half power at a twentieth of the focus range",
     ),
     "efficiency": Metric(
         "Efficiency",
         "",
         "The gain at the focus against an untapered array of the same total power: (Σw)²/(N Σw²).",
+        version=1,
+        column=180,
+        opening=True,
+        print_column=120,
+        axis=True,
         higher_is_better=True,
+        read=lambda found: found.cuts.efficiency,
     ),
     "tilt_deg": Metric(
         "Tilt",
         "°",
-        "The angle between the range cut and the beam's axis, which runs from the taper's centroid "
-        "through the focus.",
+        "The angle between the range cut and the beam's axis, which runs from the taper's "
+        "centroid through the focus.",
+        version=1,
+        column=190,
+        print_column=130,
+        axis=True,
+        compared=False,
+        read=lambda found: round(math.degrees(found.tilt), 4) + 0.0,
     ),
     "mainlobe_range_m": Metric(
         "Range mainlobe",
         "m",
         "Between the first minimum on each side of the focus on the range cut.",
+        version=1,
+        column=200,
+        axis=True,
+        read=lambda found: found.metres(found.range_mainlobe),
     ),
     "mainlobe_angle_deg": Metric(
         "Angle mainlobe",
         "°",
         "Between the first minimum on each side of the focus on the angle cut.",
+        version=1,
+        column=210,
+        axis=True,
+        read=lambda found: _degrees(found.cuts.angle.mainlobe),
     ),
     "skirt_range_db": Metric(
         "Range skirt",
         "dB",
         "The highest gain on the range cut beyond three times the half-power offset, in 1/r. "
         "Unlike the PSLL it needs no minimum, so it counts shoulders too.",
+        version=2,
+        column=220,
+        print_column=140,
+        axis=True,
+        read=lambda found: level_db(found.cuts.range.skirt),
+        why_undefined="the beam is too broad for a skirt to start on the range cut",
     ),
     "skirt_angle_db": Metric(
         "Angle skirt",
         "dB",
-        "The highest gain on the angle cut beyond three times the half-power offset. "
-        "Unlike the PSLL it needs no minimum, so it counts shoulders too.",
+        "The highest gain on the angle cut beyond three times the half-power offset. Unlike the"
+        " PSLL it needs no minimum, so it counts shoulders too.",
+        version=2,
+        column=230,
+        print_column=150,
+        axis=True,
+        read=lambda found: level_db(found.cuts.angle.skirt),
+        why_undefined="the beam is too broad for a skirt to start on the angle cut",
     ),
     "spill_db": Metric(
         "Spill",
         "dB",
-        "The highest gain anywhere in the plane outside the focal box, on the cuts or off them. "
-        "The box is the same for every taper.",
-    ),
-}
-SIDELOBE_KEYS = tuple(METRICS)[:4]
-TABLE_KEYS = tuple(METRICS)[:9]
-SKIRT_OF = {key: "skirt" + key[4:] for key in SIDELOBE_KEYS}
-EXTRA_METRICS = {
-    "gain_loss_db": Metric(
-        "Gain loss",
-        "dB",
-        "The gain lost at the focus against the ideal taper of the same total power.",
+        "The highest gain anywhere in the plane outside the focal box, on the cuts or off them."
+        " The box is the same for every taper.",
+        version=2,
+        column=120,
+        opening=True,
+        print_column=190,
+        axis=True,
+        why_undefined="the focal box covers the whole plane",
     ),
     "leakage_db": Metric(
-        "Leakage", "dB", "The beam's gain at the second user, against its gain at the focus."
+        "Leakage",
+        "dB",
+        "The beam's gain at the second user, against its gain at the focus.",
+        version=1,
+        column=20,
+        opening=True,
+        print_column=10,
     ),
     "sir_db": Metric(
         "SIR",
         "dB",
         "Signal over interference at the second user, when both get a beam with this taper.",
-        True,
+        version=1,
+        column=30,
+        opening=True,
+        print_column=20,
+        higher_is_better=True,
     ),
     "sum_rate": Metric(
         "Sum rate",
         "bit/s/Hz",
-        "The two users' Shannon rates together, counting "
-        "noise, leakage and the gain that the taper gives up.",
-        True,
+        "The two users' Shannon rates together, counting noise, leakage and the gain that the "
+        "taper gives up.",
+        version=1,
+        column=40,
+        opening=True,
+        print_column=30,
+        higher_is_better=True,
+    ),
+    "gain_loss_db": Metric(
+        "Gain loss",
+        "dB",
+        "The gain lost at the focus against the ideal taper of the same total power.",
+        version=1,
+        column=50,
+        opening=True,
+        print_column=40,
     ),
     "sir_focus_db": Metric(
         "SIR at focus",
         "dB",
         "The same for the user at the focus. It differs with complex weights or spreading.",
-        True,
+        version=2,
+        column=240,
+        higher_is_better=True,
     ),
-    "zone_peak_db": Metric("Zone peak", "dB", "The highest gain in any quiet zone."),
+    "zone_peak_db": Metric(
+        "Zone peak",
+        "dB",
+        "The highest gain in any quiet zone.",
+        version=2,
+        column=10,
+        opening=True,
+        print_column=160,
+        axis=True,
+        applies=lambda scenario: bool(scenario.zones),
+    ),
     "peak_range_m": Metric(
         "Peak range",
         "m",
         "Where the mainlobe peaks on the range cut. Levels and half power are taken from there.",
+        version=2,
+        column=130,
+        print_column=200,
+        compared=False,
+        applies=lambda scenario: scenario.has_amplitudes,
+        read=lambda found: found.peak_range_m,
+        why_undefined="the gain rises all the way to the end of the range cut",
     ),
     "band_edge_db": Metric(
         "Band edge",
         "dB",
         "The gain at the focus at the worse edge of the band, against the carrier's.",
-        True,
+        version=2,
+        column=60,
+        opening=True,
+        print_column=170,
+        higher_is_better=True,
+        applies=lambda scenario: bool(scenario.bandwidth_hz),
     ),
     "beamwidth_elevation_deg": Metric(
-        "Elevation width", "°", "The stretch of the elevation cut that gets at least half power."
+        "Elevation width",
+        "°",
+        "The stretch of the elevation cut that gets at least half power.",
+        version=2,
+        column=160,
+        opening=True,
+        print_column=210,
+        applies=lambda scenario: scenario.rows > 1,
+        read=lambda found: _degrees(found.elevation.half_power),
+        why_undefined="the gain is still above half power at an end of the elevation cut",
     ),
     "psll_elevation_db": Metric(
         "Elevation PSLL",
         "dB",
         "Peak sidelobe level: the highest gain outside the mainlobe on the elevation cut.",
+        version=2,
+        column=90,
+        opening=True,
+        print_column=180,
+        applies=lambda scenario: scenario.rows > 1,
+        read=lambda found: level_db(found.elevation.peak),
+        why_undefined=_NO_SIDELOBE.format("elevation"),
     ),
 }
-ALL_METRICS = METRICS | EXTRA_METRICS
-AXIS_KEYS = (*METRICS, "zone_peak_db")
-
-# A skirt casts doubt on a PSLL when it is this far above it, and high enough to be no mainlobe's
-# own flank: a Gaussian's is at -27 dB.
-_CAVEAT_MARGIN_DB, _CAVEAT_FLOOR_DB = 1.0, -25.0
-
-_NO_SIDELOBE = "the {} cut has no minimum, so nothing lies outside the mainlobe"
-REASONS = {
-    **{key: _NO_SIDELOBE.format(key.split("_")[1]) for key in SIDELOBE_KEYS},
-    "beamdepth_m": "the gain is still above half power at a twentieth of the focus range",
-    "beamwidth_deg": "the gain is still above half power at an end of the angle cut",
-    "ridge_depth_m": "the beam is still above half power at a twentieth of the focus range",
-    **{
-        f"skirt_{cut}_db": f"the beam is too broad for a skirt to start on the {cut} cut"
-        for cut in ("range", "angle")
-    },
-    "peak_range_m": "the gain rises all the way to the end of the range cut",
-    "spill_db": "the focal box covers the whole plane",
-    "psll_elevation_db": _NO_SIDELOBE.format("elevation"),
-    "beamwidth_elevation_deg": "the gain is still above half power at an end of the elevation cut",
+SKIRT_OF = {
+    key: f"skirt_{metric.sidelobes_of}_db" for key, metric in METRICS.items() if metric.sidelobes_of
 }
+AXIS_KEYS = tuple(key for key, metric in METRICS.items() if metric.axis)
+ALL_METRICS = METRICS
+TABLE_KEYS = tuple(METRICS)[:9]
+REASONS = {key: metric.why_undefined for key, metric in METRICS.items()}
+
+
+def table_keys(present: Container[str], *, more: bool) -> list[str]:
+    """The columns of the page's table, out of the metrics that are present."""
+    shown = [key for key, metric in METRICS.items() if key in present and (more or metric.opening)]
+    return sorted(shown, key=lambda key: METRICS[key].column)
+
+
+def print_keys(present: Container[str]) -> list[str]:
+    """The columns of a printed table, which has no switch for more."""
+    places = {
+        key: metric.print_column
+        for key, metric in METRICS.items()
+        if key in present and metric.print_column is not None
+    }
+    return sorted(places, key=lambda key: places[key])
+
+
+def file_keys(present: Container[str]) -> list[str]:
+    """All that are present, by the format that first had them, so that each keeps its place."""
+    return sorted((key for key in METRICS if key in present), key=lambda key: METRICS[key].version)
 
 
 def caveats_of(values: Values) -> dict[str, str]:
     """A sentence for each sidelobe level that leaves out a higher shoulder."""
     found = {}
     for key, skirt_key in SKIRT_OF.items():
-        psll, skirt = values.get("psll" + key[4:]), values.get(skirt_key)
+        cut = METRICS[key].sidelobes_of
+        psll, skirt = values.get(f"psll_{cut}_db"), values.get(skirt_key)
         if psll is None or skirt is None:
             continue
         if skirt > max(psll + _CAVEAT_MARGIN_DB, _CAVEAT_FLOOR_DB):
             found[key] = (
-                f"the {key.split('_')[1]} cut has a skirt at {skirt:z.1f} dB before its first "
+                f"the {cut} cut has a skirt at {skirt:z.1f} dB before its first "
                 "minimum, which counts as mainlobe, so its PSLL and ISLL flatter the beam"
             )
     return found
 
 
 def metric_values(measured: Measurement, tilt: float, scenario: Scenario) -> Values:
-    """A measurement in dB, metres and degrees. None is undefined, for the cause in REASONS."""
-    along, across, degree = measured.range, measured.angle, math.degrees(1)
-    (near, far), wavelength_m = map(math.exp, along.mainlobe), scenario.wavelength_m
-    values: Values = {
-        "psll_range_db": level_db(along.peak),
-        "psll_angle_db": level_db(across.peak),
-        "isll_range_db": level_db(along.integrated),
-        "isll_angle_db": level_db(across.integrated),
-        "beamdepth_m": _extent(measured.depth, wavelength_m),
-        "beamwidth_deg": _extent(across.half_power, degree),
-        "ridge_depth_m": _extent(measured.ridge, wavelength_m),
-        "efficiency": measured.efficiency,
-        "tilt_deg": round(tilt * degree, 4) + 0.0,
-        "mainlobe_range_m": _extent((near, far), wavelength_m),
-        "mainlobe_angle_deg": _extent(across.mainlobe, degree),
-        "skirt_range_db": level_db(along.skirt),
-        "skirt_angle_db": level_db(across.skirt),
+    """The metrics that are read from the cuts, in dB, metres and degrees. None is undefined."""
+    found = Measured(measured, tilt, scenario)
+    return {
+        key: metric.read(found)
+        for key, metric in METRICS.items()
+        if metric.read and metric.applies(scenario)
     }
-    if scenario.has_amplitudes:
-        values["peak_range_m"] = measured.peak_range and measured.peak_range * wavelength_m
-    if rise := measured.elevation:
-        values["beamwidth_elevation_deg"] = _extent(rise.half_power, degree)
-        values["psll_elevation_db"] = level_db(rise.peak)
-    return values
 
 
 def level_db(ratio: float | None) -> float | None:
@@ -246,3 +449,7 @@ def _extent(span: Span, scale: float) -> float | None:
     if high == math.inf:
         return math.inf
     return None if low is None or high is None else (high - low) * scale
+
+
+def _degrees(span: Span) -> float | None:
+    return _extent(span, math.degrees(1))

@@ -29,7 +29,7 @@ class Place:
     field: float
 
     def __str__(self) -> str:
-        rise = f", elevation {self.elevation_deg:z.2f}°" * bool(round(self.elevation_deg, 2))
+        rise = f", elevation {self.elevation_deg:z.2f}°" if round(self.elevation_deg, 2) else ""
         return f"{self.angle_deg:z.2f}° and {length_text(self.range_m)}{rise}"
 
     def fix(self, scenario: Scenario) -> Fix | None:

@@ -1,92 +1,29 @@
-"""The registry of tapers, and the SPEC text that names one."""
+"""A Taper: a family with its values, and the SPEC text that names one."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import windows
 from ..core.geometry import Array
+from .families import FAMILIES as FAMILIES
+from .families import IMPORTED, Family
+from .families import SPEC_HELP as SPEC_HELP
 from .settings import packing
-from .settings.parameters import Parameter
-from .settings.quantities import InputError, Level, Number, plain, printable, quoted, short
-from .settings.scenario import (
-    DEPTH_FACTOR,
-    QUIET_EFFICIENCY,
-    QUIET_GUARD,
-    QUIET_KIND,
-    WIDTH_FACTOR,
-    Scenario,
-)
+from .settings.quantities import InputError, plain, printable, quoted, short
+from .settings.scenario import Scenario
+from .settings.taper_parameters import QUIET_EFFICIENCY, QUIET_GUARD, QUIET_KIND
+from .weights import NULL as NULL
+from .weights import checked, focusing, peak_one
 
 MAX_TAPERS = 12
 PRESETS = {"Slepian-1": "slepian:1,1", "Slepian-2": "slepian:5,50", "Slepian-3": "slepian:10,100"}
 DEFAULT_SPECS = ("uniform", "hamming", "slepian:10,100")
-
-
-@dataclass(frozen=True)
-class Family:
-    """A kind of taper. Those with no window depend on the focus too.
-
-    `feature` is what to ask `Scenario.cannot` about; None suits every array.
-    """
-
-    label: str
-    window: windows.Window | None
-    parameters: tuple[Parameter, ...] = ()
-    feature: str | None = "windows"
-
-
-def _parameter(
-    name: str, low: float, high: float, default: float, whole: bool = False
-) -> Parameter:
-    return Parameter(name, name, Number(low, high, whole=whole), default)
-
-
-_CLASSICAL = {
-    "uniform": Family("Uniform", np.ones, feature=None),
-    "hamming": Family("Hamming", np.hamming),
-    "hann": Family("Hann", np.hanning),
-    "blackman": Family("Blackman", np.blackman),
-    "kaiser": Family("Kaiser", np.kaiser, (_parameter("BETA", 0, 100, 6),)),
-    "taylor": Family(
-        "Taylor",
-        windows.taylor,
-        (
-            Parameter("DB", "DB", Level(13, 120, "dB"), 30),
-            _parameter("NBAR", 1, 100, 4, whole=True),
-        ),
-    ),
-    "chebyshev": Family(
-        "Chebyshev", windows.chebyshev, (Parameter("DB", "DB", Level(10, 150, "dB"), 40),)
-    ),
-    "dpss": Family("DPSS", windows.dpss, (_parameter("NW", 0.1, 50, 2),)),
-}
-FAMILIES = {
-    "slepian": Family("Slepian", None, (WIDTH_FACTOR, DEPTH_FACTOR), "slepian"),
-    "slepian-centred": Family("Centred Slepian", None, (WIDTH_FACTOR, DEPTH_FACTOR), "slepian"),
-    **_CLASSICAL,
-    **{
-        f"nf-{name}": Family(
-            f"NF-{family.label}", partial(windows.near_field_twin, family.window), family.parameters
-        )
-        for name, family in _CLASSICAL.items()
-        if family.window
-    },
-    "nf-hamming-paper": Family("NF-Hamming (paper)", windows.nf_hamming_paper),
-    "slepian-mirrored": Family("Mirrored Slepian", None, (WIDTH_FACTOR, DEPTH_FACTOR), "slepian"),
-    "quiet": Family("Quiet", None, (QUIET_EFFICIENCY, QUIET_GUARD), "quiet"),
-}
-IMPORTED = ("weights", "feed")
-SPEC_HELP = (
-    "uniform, hamming, hann, blackman, kaiser:BETA, taylor:DB,NBAR, chebyshev:DB, dpss:NW, "
-    "nf- before any of those, nf-hamming-paper, slepian:KW,KD, slepian-centred:KW,KD, "
-    "slepian-mirrored:KW,KD or quiet:KIND,ETA[,DB]"
-)
-NULL = 1e-4  # of the field that the weights could give: below it, there is no beam to measure
+_COMPLEX_VERSION = 2  # the first format with phases in imported weights
 
 
 @dataclass(frozen=True, repr=False)
@@ -107,7 +44,7 @@ class Taper:
     @classmethod
     def from_weights(cls, weights: ArrayLike, name: str = "Own weights") -> "Taper":
         """A taper with these real or complex weights, on top of the focusing phase."""
-        values = _checked(weights, "weights")
+        values = checked(weights, "weights")
         return cls._imported("weights", focusing(values, "weights"), name)
 
     @classmethod
@@ -118,7 +55,7 @@ class Taper:
 
         A positive phase is a lead, with time as exp(+jωt). `conjugate` takes the other convention.
         """
-        values = peak_one(_checked(feed, "feed"), "feed")
+        values = peak_one(checked(feed, "feed"), "feed")
         return cls._imported("feed", values.conj() if conjugate else values, name)
 
     @classmethod
@@ -130,26 +67,36 @@ class Taper:
         return cls(family, tuple(magnitudes), label, phases=tuple(phases))
 
     def __repr__(self) -> str:
-        if self.is_imported:
+        if self.entry.imported:
             return f"<Taper {self.name!r}: {self.family} of {len(self.values)} elements>"
         return f"<Taper {self.spec}>"
 
     @property
+    def entry(self) -> Family:
+        """Its family's entry in the registry, which says what it can do."""
+        return IMPORTED.get(self.family) or FAMILIES[self.family]
+
+    @property
+    def version(self) -> int:
+        """The first format that can hold it."""
+        return max(self.entry.version, _COMPLEX_VERSION if self.phases else 1)
+
+    @property
     def is_slepian(self) -> bool:
-        return self.family.startswith("slepian")
+        return self.entry.has_region
 
     @property
     def is_quiet(self) -> bool:
-        return self.family == "quiet"
+        return self.entry.needs_zones
 
     @property
     def is_imported(self) -> bool:
-        return self.family in IMPORTED
+        return self.entry.imported
 
     @property
     def settings(self) -> dict[str, float]:
         """The values by their parameters' names."""
-        names = (item.name for item in FAMILIES[self.family].parameters)
+        names = (item.name for item in self.entry.parameters)
         return dict(zip(names, self.values, strict=True))
 
     @property
@@ -161,52 +108,27 @@ class Taper:
     @cached_property
     def spec(self) -> str:
         """The text that `parse_taper` turns back into this taper."""
-        if self.is_imported:
+        if self.entry.imported:
             return f"{self.family}:{packing.pack(self.given)}:{self.name}"
-        parts = [self.kind] * self.is_quiet + self._numbers
-        return self.family + (":" + ",".join(parts) if parts else "")
+        parts = [self.kind, *self._numbers] if self.entry.choice else self._numbers
+        return f"{self.family}:{','.join(parts)}" if parts else self.family
 
     @cached_property
     def label(self) -> str:
-        if self.is_imported:
+        if self.entry.imported:
             return self.name
-        preset = next((name for name, spec in PRESETS.items() if spec == self.spec), None)
-        words = FAMILIES[self.family].label, self.kind, ", ".join(self._numbers)
-        return preset or " ".join(filter(None, words))
+        for name, spec in PRESETS.items():
+            if spec == self.spec:
+                return name
+        words = self.entry.label, self.kind, ", ".join(self._numbers)
+        return " ".join(word for word in words if word)
 
     @property
     def _numbers(self) -> list[str]:
-        usual_guard = self.is_quiet and self.values[-1] == QUIET_GUARD.default
-        return list(map(short, self.values[:-1] if usual_guard else self.values))
-
-
-def _checked(given: ArrayLike, name: str) -> Array:
-    try:
-        values = np.asarray(given)
-    except ValueError:
-        values = np.array(None)
-    if values.ndim != 1 or values.dtype.kind not in "biufc" or not np.isfinite(values).all():
-        raise InputError(name, "give one finite number for each element, in a flat list")
-    if not 4 <= len(values) <= packing.MAX_COUNT:
-        raise InputError(name, f"there are {len(values)}; give 4 to {packing.MAX_COUNT}")
-    return values.astype(complex if values.dtype.kind == "c" else float)
-
-
-def peak_one(weights: Array, name: str) -> Array:
-    peak = np.abs(weights).max()
-    if not 0 < peak < np.inf:
-        raise InputError(name, "every weight is zero; at least one must not be")
-    if np.iscomplexobj(weights) and abs(peak - 1) < 1e-6:
-        peak = 1.0  # as packing left it: scaling again would change the link at every edit
-    return np.where(np.abs(weights) > 1e-15 * peak, weights / peak, 0.0)
-
-
-def focusing(weights: Array, name: str) -> Array:
-    """The weights with peak 1, if they leave a beam at the focus."""
-    scaled = peak_one(weights, name)
-    if abs(scaled.sum()) < NULL * np.abs(scaled).sum():
-        raise InputError(name, "the weights sum to zero, so there is no beam at the focus")
-    return scaled
+        values = list(self.values)
+        if self.entry.last_is_optional and values[-1] == self.entry.parameters[-1].default:
+            values.pop()
+        return [short(value) for value in values]
 
 
 def parse_taper(spec: object) -> Taper:
@@ -225,18 +147,35 @@ def parse_taper(spec: object) -> Taper:
             raise InputError("taper", f"{quoted(spec)}: {error}") from None
     if name not in FAMILIES:
         raise InputError("taper", f"{quoted(spec)} is not known; give {SPEC_HELP}")
-    wanted = (QUIET_KIND,) * (name == "quiet") + FAMILIES[name].parameters
-    parts = re.split(";" if ";" in tail else ",", tail) if len(wanted) > 1 else [tail]
-    if name == "quiet" and len(parts) == len(wanted) - 1:
-        parts.append(QUIET_GUARD.default)
-    if len(parts if tail.strip() else []) != len(wanted):
+    family = FAMILIES[name]
+    wanted, parts = family.arguments, _spec_parts(tail, family)
+    if len(parts) != len(wanted):
         problem = f"{quoted(spec)} has the wrong number of values; write it as {example_spec(name)}"
         raise InputError("taper", problem)
     try:
-        values = [item.read(part) for item, part in zip(wanted, parts, strict=False)]
+        values = [item.read(part) for item, part in zip(wanted, parts, strict=True)]
     except InputError as error:
         raise InputError("taper", f"in {quoted(spec)}, {error}") from None
-    return quiet_taper(*values) if name == "quiet" else Taper(name, tuple(values))
+    return _of_arguments(name, values)
+
+
+def _spec_parts(tail: str, family: Family) -> list[object]:
+    """A comma may be a decimal mark: in a lone value, or where semicolons part the values."""
+    if not tail.strip():
+        return []
+    if len(family.arguments) <= 1:
+        return [tail]
+    parts: list[object] = [*tail.split(";" if ";" in tail else ",")]
+    if family.last_is_optional and len(parts) == len(family.arguments) - 1:
+        parts.append(family.parameters[-1].default)
+    return parts
+
+
+def _of_arguments(family: str, arguments: list[Any]) -> Taper:
+    if FAMILIES[family].choice:
+        kind, *values = arguments
+        return Taper(family, tuple(values), kind=kind)
+    return Taper(family, tuple(arguments))
 
 
 def is_packed_feed(spec: str) -> bool:
@@ -254,12 +193,9 @@ def quiet_taper(
 
 def example_spec(family: str) -> str:
     """A family's SPEC with its default parameters."""
-    if family == "quiet":
-        return quiet_taper().spec
-    return Taper(family, tuple(item.default for item in FAMILIES[family].parameters)).spec
+    return _of_arguments(family, [item.default for item in FAMILIES[family].arguments]).spec
 
 
 def suited(tapers: Iterable[Taper], scenario: Scenario) -> list[Taper]:
-    """Those that this shape of array can take."""
-    features = ((taper, FAMILIES[taper.family].feature) for taper in tapers)
-    return [taper for taper, feature in features if not (feature and scenario.cannot(feature))]
+    """Those that this array can take."""
+    return [taper for taper in tapers if not taper.entry.refusal(scenario)]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from ..model.metrics import METRICS, Values
 from ..model.settings.quantities import Distance
-from ..model.settings.scenario import Scenario, Specification
+from ..model.settings.scenario import Scenario
+from ..model.settings.specification import Specification
 
 FAR_OFF_DB = 100.0
 

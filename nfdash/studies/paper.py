@@ -19,7 +19,14 @@ CITATION = (
     "A. Hussain, A. Sultan, A. Abdallah, A. Celik and A. M. Eltawil, “Near-Field Tapering with "
     "Slepian Window: Balancing the Range–Angle Sidelobe Trade-off”, arXiv:2511.12733"
 )
-TABLE_KEYS = tuple(METRICS)[:6]
+TABLE_KEYS = (
+    "psll_range_db",
+    "psll_angle_db",
+    "isll_range_db",
+    "isll_angle_db",
+    "beamdepth_m",
+    "beamwidth_deg",
+)
 TOLERANCES = {"dB": 1.4, "m": 0.02, "°": 0.16}
 # Table II as printed, in the order of TABLE_KEYS.
 TABLE_II = {

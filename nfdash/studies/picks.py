@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.evaluation import Result
-from ..model.metrics import ALL_METRICS, Values, caveats_of
+from ..model.metrics import METRICS, Values, caveats_of
 from ..model.tapers import Taper
 from ..model.view import View
 from . import sweep
@@ -26,7 +26,7 @@ def readings(values: Values, keys: Sequence[str]) -> tuple[str, ...]:
     """Each metric as it is ranked, with its label, and then the price."""
     lines, skirts, caveats = [], sweep.stand_ins(values), caveats_of(values)
     for key in dict.fromkeys(skirts.get(key, key) for key in (*keys, *PRICE_KEYS)):
-        metric, mark = ALL_METRICS[key], " (flattered)" * (key in caveats)
+        metric, mark = METRICS[key], " (flattered)" * (key in caveats)
         lines.append(f"{metric.label} {metric.with_unit(values.get(key))}{mark}")
     return tuple(lines)
 

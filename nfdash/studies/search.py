@@ -17,8 +17,10 @@ from ..model.evaluation import Result, evaluate, measure_designs
 from ..model.memo import Memo, no_memo
 from ..model.metrics import METRICS, Values, json_values
 from ..model.patience import OutOfTime, lasting
+from ..model.settings.checks import SHAPE_NAMES
 from ..model.settings.quantities import InputError
-from ..model.settings.scenario import Scenario, Specification
+from ..model.settings.scenario import Scenario
+from ..model.settings.specification import Specification
 from ..model.tapers import Taper, parse_taper
 from . import sweep
 from .limits import FAR_OFF_DB, Bounds, Limit, bounds, judged
@@ -112,6 +114,13 @@ class Optimised:
         return verdict | {"limits": limits, "start": start}
 
 
+def refusal(scenario: Scenario) -> str | None:
+    """Why the optimiser cannot work on this array, or None if it can."""
+    if scenario.shape == "line":
+        return None
+    return f"the optimiser shapes the taper of a line, and this is {SHAPE_NAMES[scenario.shape]}"
+
+
 @dataclass(frozen=True)
 class Search:
     scenario: Scenario
@@ -119,7 +128,7 @@ class Search:
     memo: Memo = no_memo
 
     def __post_init__(self) -> None:
-        if reason := self.scenario.cannot("optimise"):
+        if reason := refusal(self.scenario):
             raise InputError("optimize", reason)
 
     @cached_property

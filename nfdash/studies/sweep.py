@@ -7,11 +7,12 @@ from itertools import product
 
 from ..model.designs import design_taper
 from ..model.evaluation import Result, measure_designs
+from ..model.families import FAMILIES
 from ..model.memo import Memo, no_memo
-from ..model.metrics import ALL_METRICS, AXIS_KEYS, METRICS, SKIRT_OF, Values, caveats_of
+from ..model.metrics import AXIS_KEYS, METRICS, SKIRT_OF, Values, caveats_of
 from ..model.settings.quantities import InputError
 from ..model.settings.scenario import Scenario
-from ..model.tapers import FAMILIES, Taper, example_spec, parse_taper
+from ..model.tapers import Taper, example_spec, parse_taper
 from .limits import Bounds, keeps
 
 # Round values that include the paper's designs. Small depth factors are dense, as the design
@@ -44,7 +45,7 @@ def step_size(scenario: Scenario) -> int:
 
 def axis_keys(scenario: Scenario) -> tuple[str, ...]:
     """The metrics that designs can be plotted and ranked by."""
-    return AXIS_KEYS if scenario.zones else tuple(METRICS)
+    return tuple(key for key in AXIS_KEYS if METRICS[key].applies(scenario))
 
 
 def measure_factors(
@@ -84,7 +85,9 @@ def sweep_steps(
 def landmarks(scenario: Scenario, memo: Memo = no_memo) -> list[Result]:
     """The classical and near-field windows, with their default parameters."""
     _check(scenario)
-    tapers = [parse_taper(example_spec(name)) for name, family in FAMILIES.items() if family.window]
+    tapers = [
+        parse_taper(example_spec(name)) for name, family in FAMILIES.items() if family.landmark
+    ]
     return _measure(scenario, tapers, True, True, memo)
 
 
@@ -94,18 +97,17 @@ def pareto_front(rows: Sequence[Values], first: str, second: str) -> list[int]:
     def cost(key: str, value: float | None) -> float:
         if value is None:
             return math.inf
-        return (
-            -value
-            if ALL_METRICS[key].higher_is_better
-            else abs(value)
-            if key == "tilt_deg"
-            else value
-        )
+        metric = METRICS[key]
+        if metric.higher_is_better:
+            return -value
+        return value if metric.compared else abs(value)
 
+    costs = [
+        (cost(first, row[first]), cost(second, row[second]), index)
+        for index, row in enumerate(rows)
+    ]
     front, best = [], math.inf
-    for one, other, index in sorted(
-        (cost(first, r[first]), cost(second, r[second]), i) for i, r in enumerate(rows)
-    ):
+    for one, other, index in sorted(costs):
         if one < math.inf and other < best:
             front.append(index)
             best = other
@@ -141,8 +143,13 @@ def fair_front(
     return pareto_front(ranked, first, second)
 
 
+def refusal(scenario: Scenario) -> str | None:
+    """Why this array has no sweep, or None if it has."""
+    return FAMILIES["slepian"].refusal(scenario)
+
+
 def _check(scenario: Scenario) -> None:
-    if reason := scenario.cannot("sweep"):
+    if reason := refusal(scenario):
         raise InputError("sweep", reason)
 
 

@@ -6,7 +6,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from ...files.links import to_link
-from ...model.metrics import ALL_METRICS, SKIRT_OF
+from ...model.metrics import METRICS, SKIRT_OF
 from ...model.settings.quantities import length_text
 from ...model.study import Study
 from ...model.view import PARAMETERS
@@ -28,7 +28,7 @@ def report(study: Study, figures: dict[str, Figure]) -> str:
             PARAMETERS[name].label: f"{text} {getattr(PARAMETERS[name].kind, 'unit', '')}"
             for name, text in settings.items()
         },
-        metrics={key: ALL_METRICS[key] for key in study.print_columns},
+        metrics={key: METRICS[key] for key in study.print_columns},
         skirt_of=SKIRT_OF,
         rayleigh=length_text(view.scenario.rayleigh_m),
         link=to_link(view),

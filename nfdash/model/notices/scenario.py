@@ -38,7 +38,8 @@ def root_cause(scenario: Scenario) -> Notice | None:
         pairs = tuple((name, usual[name]) for name in ("elements", "focus-range"))
         text += " So small an array cannot focus in range; add elements."
         return Notice(text, Fix(f"Use {usual['elements']} elements", pairs), Rank.CAUSE)
-    clear_m = (1 + is_ring) * _CLEAR * max(scenario.aperture_m, scenario.wavelength_m)
+    apertures = 2 * _CLEAR if is_ring else _CLEAR
+    clear_m = apertures * max(scenario.aperture_m, scenario.wavelength_m)
     moved = scenario.nearest_focus(clear_m, digits=2)
     label = f"Move the focus to {length_text(moved.metres(scenario.rayleigh_m))}"
     return Notice(text, Fix(label, (("focus-range", str(moved)),)), Rank.CAUSE)
@@ -66,7 +67,7 @@ def about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
     if beam.fresnel and (error := fresnel_error(beam)) > np.pi / 8:
         fix = Fix("Use the exact model", (("model", "exact"),))
         yield Notice(f"{poor(np.degrees(error))} Use the exact model.", fix, Rank.MODEL)
-    elif any(result.taper.is_slepian for result in evaluation.tapers) and (
+    elif any(result.taper.entry.has_region for result in evaluation.tapers) and (
         (error := max(map(fresnel_error, beam.sides))) > 2 * np.pi
     ):
         text = "The plots are exact, but the Slepian is designed with it."

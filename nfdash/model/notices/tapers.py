@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core import windows
 from ..evaluation import Evaluation, Result
 from ..memo import Memo
 from ..metrics import METRICS, Values
@@ -28,20 +27,17 @@ _LOPSIDED_DEG = 1.0  # nearer broadside, a Slepian and its mirror image hardly d
 
 def about_taper(result: Result, memo: Memo) -> Iterator[Notice]:
     taper, eigenvalues = result.taper, result.eigenvalues
-    if taper.is_imported and not result.pending:
+    if taper.entry.imported and not result.pending:
         yield from _about_pointing(result.ideal or result, memo)
     if not root_cause(result.scenario):
         yield from _about_tilt(result)
         if len(eigenvalues) > 1 and eigenvalues[1] > eigenvalues[0] * (1 - _CROWDED):
             problem = "is not unique: its top eigenvalues all but coincide. Lower the factors."
             yield Notice(f"{taper.label} {problem}", rank=Rank.DESIGN)
-    if taper.family == "taylor" and taper.values[1] < (
-        least := windows.taylor_least_nbar(taper.values[0])
-    ):
-        text = f"{taper.label} misses its design level; that needs NBAR of {least} or more."
-        yield Notice(text, rank=Rank.DESIGN)
+    if taper.entry.warning and (amiss := taper.entry.warning(*taper.values)):
+        yield Notice(f"{taper.label} {amiss}.", rank=Rank.DESIGN)
     if result.bound_text:
-        before = ", before the hardware," * bool(result.ideal)
+        before = ", before the hardware," if result.ideal else ""
         yield Notice(f"{taper.label}{before} reaches {result.bound_text}.", rank=Rank.BOUND)
 
 
@@ -58,7 +54,7 @@ def _about_tilt(result: Result) -> Iterator[Notice]:
 
 def _about_pointing(result: Result, memo: Memo) -> Iterator[Notice]:
     """Weights of one sign peak at the focus. A feed stays put when the focus moves to its peak."""
-    feed, label, is_feed = result.feed, result.taper.label, result.taper.family == "feed"
+    feed, label, is_feed = result.feed, result.taper.label, result.taper.entry.whole_feed
     least_db = _OFF_PEAK_DB if is_feed else _NULL_DB
     if np.abs(feed).sum() < abs(feed.sum()) * 10 ** (least_db / 20):
         return
@@ -79,8 +75,10 @@ def _about_pointing(result: Result, memo: Memo) -> Iterator[Notice]:
 def about_mirror(view: View, index: int) -> Iterator[Notice]:
     """Said of the paper's Slepian off broadside, until its mirror image is there too."""
     taper, angle = view.tapers[index], view.scenario.focus_angle_deg
-    mirrored = replace(taper, family="slepian-mirrored")
-    if taper.family != "slepian" or abs(angle) < _LOPSIDED_DEG or mirrored in view.tapers:
+    if not taper.entry.mirror or abs(angle) < _LOPSIDED_DEG:
+        return
+    mirrored = replace(taper, family=taper.entry.mirror)
+    if mirrored in view.tapers:
         return
     tapers = list(view.tapers)
     if len(tapers) == MAX_TAPERS:
@@ -88,7 +86,7 @@ def about_mirror(view: View, index: int) -> Iterator[Notice]:
     pairs = (*(("taper", item.spec) for item in (*tapers, mirrored)), ("selected", ""))
     yield Notice(
         f"{taper.label} gives another beam at {angle:g}° than at {-angle:g}°, as the paper counts "
-        f"from the first element. slepian-mirrored counts from the last, and swaps the two.",
+        f"from the first element. {mirrored.family} counts from the last, and swaps the two.",
         Fix("Add the mirrored taper", pairs),
     )
 
@@ -123,7 +121,7 @@ def about_hardware(evaluation: Evaluation, result: Result) -> Iterator[Notice]:
             yield Notice("A density cannot be negative, so negative weights were counted as zero.")
     if hardware.has_errors:
         floor = error_floor_db(len(result.weights), result.measurement.efficiency, hardware)
-        whose = f" to {label}" * (len(evaluation.tapers) > 1)
+        whose = f" to {label}" if len(evaluation.tapers) > 1 else ""
         yield Notice(
             f"Random errors add a mean floor of {floor:.1f} dB{whose}. The 5 to 95 % ranges over "
             f"{hardware.trials} trials are measured outside the ideal design's mainlobe."

@@ -3,9 +3,10 @@
 from dataclasses import fields
 from typing import Any
 
+from .checks import MAX_BAND_SHARE, MAX_ELEMENTS, MAX_SIDE, nearest_divisors
 from .layouts import Layout
 from .quantities import Distance, InputError, frequency_text, quoted, rounded
-from .scenario import MAX_BAND_SHARE, MAX_ELEMENTS, MAX_SIDE, Scenario, nearest_divisors
+from .scenario import Scenario
 
 _ARRAY_KEYS = ("elements", "frequency_hz", "spacing", "rows", "array")
 _CLEAR_OF_ANY_ARRAY = Distance(10, "RD")

@@ -5,12 +5,16 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any
 
-from .quantities import InputError, Kind, quoted
+from .quantities import InputError, Kind, Versioned, quoted
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """`name` is the flag, the link key and the page id. A default of None means it can be off."""
+    """`name` is the flag, the link key and the page id. A default of None means it can be off.
+
+    `version` is the first format of links and files that had it. `symbol` stands for it in a
+    taper's SPEC, where that is not its name.
+    """
 
     name: str
     label: str
@@ -18,6 +22,8 @@ class Parameter:
     default: Any
     help: str = ""
     attribute: str = ""
+    version: int = 1
+    symbol: str = ""
 
     @property
     def repeats(self) -> bool:
@@ -40,12 +46,21 @@ class Parameter:
     def write(self, value: Any) -> str:
         return "" if value is None else self.kind.write(value)
 
+    def version_of(self, value: Any) -> int:
+        """The first format that can hold this value. A default is not written, so any can."""
+        if value == self.default:
+            return 1
+        if isinstance(self.kind, Versioned):
+            return max(self.version, self.kind.version_of(value))
+        return self.version
 
-def parameter(name: str, label: str, kind: Kind, default: Any = None, help: str = "") -> Any:
+
+def parameter(
+    name: str, label: str, kind: Kind, default: Any = None, help: str = "", *, version: int = 1
+) -> Any:
     """Declare a field of a Group."""
-    return field(
-        default=default, metadata={"parameter": Parameter(name, label, kind, default, help)}
-    )
+    declared = Parameter(name, label, kind, default, help, version=version)
+    return field(default=default, metadata={"parameter": declared})
 
 
 @dataclass(frozen=True)
@@ -57,6 +72,12 @@ class Group:
             value = getattr(self, item.attribute)
             if value is not item.default:
                 object.__setattr__(self, item.attribute, item.read(value))
+
+    @property
+    def version(self) -> int:
+        """The first format that can hold these values."""
+        items = parameters_of(type(self))
+        return max(item.version_of(getattr(self, item.attribute)) for item in items)
 
     def texts(self, *, defaults: bool = False) -> dict[str, str]:
         """Each parameter's canonical text by name; those at their default only on request."""

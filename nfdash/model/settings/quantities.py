@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -108,6 +108,13 @@ class Kind(Protocol):
     def write(self, value: Any) -> str: ...
 
 
+@runtime_checkable
+class Versioned(Protocol):
+    """A Kind with values that came in a later format than its parameter did."""
+
+    def version_of(self, value: Any) -> int: ...
+
+
 @dataclass(frozen=True)
 class Number:
     """A number within limits. `units` maps each accepted suffix to its size."""
@@ -202,16 +209,24 @@ class Length:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of a few words. `options` maps each to its label."""
+    """One of a few words. `options` maps each to its label.
+
+    `versions` gives the first format of each option that came later than its parameter.
+    """
 
     options: Mapping[str, str]
+    versions: Mapping[str, int] = field(default_factory=dict)
+
+    def version_of(self, value: str) -> int:
+        return self.versions.get(value, 1)
 
     @property
     def allowed(self) -> str:
         return "one of " + ", ".join(self.options)
 
     def read(self, value: object) -> str:
-        value = ("off", "on")[value] if isinstance(value, bool) else value
+        if isinstance(value, bool):
+            value = "on" if value else "off"
         if not isinstance(value, str) or plain(value) not in self.options:
             raise ValueError
         return plain(value)

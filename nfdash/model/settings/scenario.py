@@ -1,4 +1,4 @@
-"""The parameters that change results: the array and its focus, the hardware, and design limits."""
+"""The Scenario: an array, its focus, its band and its quiet zones."""
 
 import math
 from dataclasses import astuple, dataclass, replace
@@ -6,37 +6,37 @@ from functools import cached_property
 
 from ...core import search
 from ...core.geometry import SPEED_OF_LIGHT_M_S, Array, Beam, Positions, Region
+from .checks import FOCUS_LIMITS_RD as FOCUS_LIMITS_RD
+from .checks import MAX_BAND_SHARE as MAX_BAND_SHARE
+from .checks import MAX_ELEMENTS as MAX_ELEMENTS
+from .checks import MAX_SIDE as MAX_SIDE
+from .checks import SHAPE_NAMES, check_scenario
+from .hardware import Hardware as Hardware
 from .layouts import ArrayKind, Layout
-from .packing import MAX_COUNT
-from .parameters import Group, Parameter, parameter, parameters_of
+from .parameters import Group, parameter, parameters_of
 from .quantities import (
     DEGREES,
-    PERCENT,
     SWITCH,
     Choice,
     Distance,
     Frequency,
-    InputError,
     Length,
-    Level,
     Number,
     frequency_text,
     length_text,
-    quoted,
     rounded,
 )
+from .specification import Specification as Specification
+from .taper_parameters import DEPTH_FACTOR as DEPTH_FACTOR
+from .taper_parameters import QUIET_EFFICIENCY as QUIET_EFFICIENCY
+from .taper_parameters import QUIET_GUARD as QUIET_GUARD
+from .taper_parameters import QUIET_KIND as QUIET_KIND
+from .taper_parameters import QUIET_KINDS as QUIET_KINDS
+from .taper_parameters import WIDTH_FACTOR as WIDTH_FACTOR
 from .zones import Box, FocalBox, Zone, Zones
 
-MAX_ELEMENTS = 2048
-MAX_SIDE = 128
 MAX_QUIET_COUNT = 1024
-MAX_BAND_SHARE = 0.4
-FOCUS_LIMITS_RD = (1e-4, 10.0)
 _FOCUS = Length("a range from 0.0001RD to 10RD, in RD or in metres, such as 0.01RD or 1.6m")
-_ON_AN_ELEMENT = 0.02  # wavelengths, which allows for a place typed to four digits
-_FAINT = 1e-6  # of an element's field: levels taken from a fainter focus would overflow
-_APERTURES = (0.1, 4096.0)  # wavelengths: these take in every line and ring
-_SHAPE_NAMES = {"rectangle": "a rectangle", "ring": "a ring", "custom": "an array from a file"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,6 +49,7 @@ class Scenario(Group):
         Number(4, MAX_ELEMENTS, whole=True),
         128,
         "Number of elements in the line or the ring, or in each row of a rectangle.",
+        version=1,
     )
     frequency_hz: float = parameter(
         "frequency",
@@ -56,6 +57,7 @@ class Scenario(Group):
         Frequency(),
         15e9,
         "Carrier frequency. With the focus held in RD it only rescales the range axis.",
+        version=1,
     )
     focus_range: Distance = parameter(
         "focus-range",
@@ -63,6 +65,7 @@ class Scenario(Group):
         _FOCUS,
         Distance(0.01, "RD"),
         "From the array's centre to the focus, in metres or in Rayleigh distances (RD).",
+        version=1,
     )
     focus_angle_deg: float = parameter(
         "focus-angle",
@@ -70,6 +73,7 @@ class Scenario(Group):
         Number(-80, 80, "°", DEGREES),
         0.0,
         "From broadside, positive toward the last element.",
+        version=1,
     )
     spacing: float = parameter(
         "spacing",
@@ -77,6 +81,7 @@ class Scenario(Group):
         Number(0.1, 2, "λ", {"lambda": 1}),
         0.5,
         "Distance between elements, in wavelengths.",
+        version=1,
     )
     model: str = parameter(
         "model",
@@ -84,6 +89,7 @@ class Scenario(Group):
         Choice({"exact": "Exact", "fresnel": "Fresnel"}),
         "exact",
         "Exact path lengths, or their second-order expansion.",
+        version=1,
     )
     angle_cut: str = parameter(
         "angle-cut",
@@ -91,9 +97,15 @@ class Scenario(Group):
         Choice({"arc": "Arc", "ring": "Ring"}),
         "arc",
         "Along the arc r = r0, or along the ring cos²θ/r = const.",
+        version=1,
     )
     zones: tuple[Zone, ...] = parameter(
-        "zone", "Quiet zone", Zones(), (), "A region in which the beam should be quiet."
+        "zone",
+        "Quiet zone",
+        Zones(),
+        (),
+        "A region in which the beam should be quiet.",
+        version=2,
     )
     focal_box: tuple[float, float] = parameter(
         "focal-box",
@@ -101,6 +113,7 @@ class Scenario(Group):
         FocalBox(),
         (8.0, 3.0),
         "Spill is measured outside a box of this many untapered beamwidths and beamdepths.",
+        version=2,
     )
     rows: int = parameter(
         "rows",
@@ -108,9 +121,15 @@ class Scenario(Group):
         Number(1, MAX_SIDE, whole=True),
         1,
         f"More than one makes a rectangle, of up to {MAX_SIDE} elements to a row.",
+        version=2,
     )
     array: str | Layout = parameter(
-        "array", "Array", ArrayKind(), "line", "How the elements are laid out."
+        "array",
+        "Array",
+        ArrayKind(),
+        "line",
+        "How the elements are laid out.",
+        version=2,
     )
     focus_elevation_deg: float = parameter(
         "focus-elevation",
@@ -118,9 +137,15 @@ class Scenario(Group):
         Number(-80, 80, "°", DEGREES),
         0.0,
         "Out of the x-z plane, positive toward the last row. The map and the cuts lie there too.",
+        version=2,
     )
     spreading: str = parameter(
-        "spreading", "Spreading 1/r", SWITCH, "off", "Let each element's field fall as 1/r."
+        "spreading",
+        "Spreading 1/r",
+        SWITCH,
+        "off",
+        "Let each element's field fall as 1/r.",
+        version=2,
     )
     element_exponent: float = parameter(
         "element-exponent",
@@ -128,6 +153,7 @@ class Scenario(Group):
         Number(0, 20),
         0.0,
         "q in each element's field pattern cos^q, which is 0 behind it. 0 is isotropic.",
+        version=2,
     )
     bandwidth_hz: float | None = parameter(
         "bandwidth",
@@ -135,6 +161,7 @@ class Scenario(Group):
         Frequency("a frequency of up to 40 % of the carrier, such as 400MHz", low=0),
         None,
         "The width of the band round the carrier.",
+        version=2,
     )
     delay_group: int | None = parameter(
         "delay-group",
@@ -142,6 +169,7 @@ class Scenario(Group):
         Number(1, 2 * MAX_ELEMENTS, whole=True),
         None,
         "How many neighbours share a true time delay. Empty means phase shifters alone.",
+        version=2,
     )
 
     def __post_init__(self) -> None:
@@ -152,8 +180,7 @@ class Scenario(Group):
         if isinstance(self.array, Layout):
             object.__setattr__(self, "elements", self.array.count)
         object.__setattr__(self, "bandwidth_hz", self.bandwidth_hz or None)
-        for check in (_check_array, _check_focus, _check_band, _check_zones):
-            check(self)
+        check_scenario(self)
 
     def __repr__(self) -> str:
         texts = self.texts() | ({"array": "positions:…"} if self.shape == "custom" else {})
@@ -268,7 +295,7 @@ class Scenario(Group):
 
     def cannot(self, feature: str) -> str | None:
         """Why this array has no "windows", "slepian", "sweep", "optimise" or "quiet" designs."""
-        shape = _SHAPE_NAMES.get(self.shape)
+        shape = None if self.shape == "line" else SHAPE_NAMES[self.shape]
         if feature == "quiet":
             too_many = f"quiet designs take up to {MAX_QUIET_COUNT} elements, not {self.count}"
             return too_many if self.count > MAX_QUIET_COUNT else None
@@ -306,269 +333,3 @@ class Scenario(Group):
 
 
 _ARRAY = next(item for item in parameters_of(Scenario) if item.name == "array")
-
-
-def _check_array(scenario: Scenario) -> None:
-    if scenario.rows > 1 and scenario.array != "line":
-        shape = _SHAPE_NAMES["ring" if scenario.array == "ring" else "custom"]
-        raise InputError("rows", f"{shape} has no rows; give 1, or make the array a line")
-    if scenario.rows > 1 and scenario.elements > MAX_SIDE:
-        problem = f"{quoted(scenario.elements)} is not allowed with {scenario.rows} rows"
-        raise InputError("elements", f"{problem}; a rectangle takes 4 to {MAX_SIDE} to a row")
-    across = scenario.aperture_m / scenario.wavelength_m
-    if not _APERTURES[0] <= across <= _APERTURES[1]:
-        problem = (
-            f"it is {across:.3g} wavelengths across at {frequency_text(scenario.frequency_hz)}"
-        )
-        allowed = "{:g} to {:g} are allowed".format(*_APERTURES)
-        raise InputError("array", f"{problem}, and {allowed}; check the unit and the frequency")
-
-
-def _check_focus(scenario: Scenario) -> None:
-    value, unit = scenario.focus_range
-    low, high = scenario.focus_limits(unit)
-    if not low <= value <= high:
-        here = f", which is {low:.4g} m to {high:.4g} m for this array" if unit == "m" else ""
-        problem = f"{quoted(scenario.focus_range)} is not allowed; give 0.0001RD to 10RD{here}"
-        raise InputError("focus-range", problem)
-    is_flat = scenario.shape in ("line", "rectangle")  # and so has the focus in front of it
-    if not is_flat and scenario.beam.clearance < _ON_AN_ELEMENT:
-        problem = f"at {length_text(scenario.focus_range_m)} the focus is on an element"
-        raise InputError("focus-range", f"{problem}; move it off the array")
-    if (
-        scenario.element_exponent
-        and replace(scenario.beam, spreading=False).mean_amplitude < _FAINT
-    ):
-        problem = "the elements radiate almost nothing toward this focus"
-        raise InputError("element-exponent", f"{problem}; lower it, or focus nearer broadside")
-
-
-def _check_band(scenario: Scenario) -> None:
-    widest = rounded(MAX_BAND_SHARE * scenario.frequency_hz, 12)
-    if (width := scenario.bandwidth_hz or 0) > widest:
-        problem = f"{frequency_text(width)} is not allowed; give up to 40 % of the carrier"
-        raise InputError("bandwidth", f"{problem}, which is {frequency_text(widest)}")
-    if (group := scenario.delay_group) and scenario.elements % group:
-        nearest = " or ".join(map(str, nearest_divisors(scenario.elements, group)))
-        whole = "elements" + " of a row" * (scenario.rows > 1)
-        problem = f"{quoted(group)} does not divide the {scenario.elements} {whole}"
-        raise InputError("delay-group", f"{problem}; give {nearest}")
-
-
-def nearest_divisors(whole: int, wanted: int) -> list[int]:
-    """The one just below `wanted`, and the one just above it if there is one."""
-    divisors = [size for size in range(1, whole + 1) if whole % size == 0]
-    return [*[d for d in divisors if d <= wanted][-1:], *[d for d in divisors if d > wanted][:1]]
-
-
-def _check_zones(scenario: Scenario) -> None:
-    angle, range_m = scenario.focus_angle_deg, rounded(scenario.focus_range_m, 12)
-    for zone, (low, high, near, far) in zip(scenario.zones, scenario.zone_limits, strict=True):
-        if near > far:
-            problem = f"in {quoted(zone)} the ranges are reversed; give the nearer first"
-            raise InputError("zone", problem)
-        if low <= angle <= high and rounded(near, 12) <= range_m <= rounded(far, 12):
-            problem = f"{quoted(zone)} holds the focus, at {angle:g}° and {length_text(range_m)}"
-            raise InputError("zone", f"{problem}, so it cannot be quiet; keep the two apart")
-
-
-WIDTH_FACTOR = Parameter(
-    "beamwidth-factor",
-    "Beamwidth factor",
-    Number(0.1, 50, "×", {"x": 1}),
-    10.0,
-    "How many untapered beamwidths the Slepian's design region spans.",
-)
-DEPTH_FACTOR = Parameter(
-    "beamdepth-factor",
-    "Beamdepth factor",
-    Number(0.1, 500, "×", {"x": 1}),
-    100.0,
-    "How many untapered beamdepths, counted in 1/r, the Slepian's design region spans.",
-)
-QUIET_KINDS = {"amplitude": "Amplitude", "phase": "Phase", "complex": "Complex"}
-QUIET_KIND = Parameter(
-    "quiet-kind",
-    "Kind",
-    Choice(QUIET_KINDS),
-    "complex",
-    "What the design may change: the amplitudes, the phases, or both.",
-)
-QUIET_EFFICIENCY = Parameter(
-    "quiet-efficiency",
-    "Least efficiency",
-    Number(0.01, 1, units=PERCENT),
-    0.6,
-    "The least share of the untapered gain that the quiet design keeps.",
-)
-QUIET_GUARD = Parameter(
-    "quiet-guard",
-    "Guard",
-    Level(0, 40, "dB"),
-    8.0,
-    "How far down the quiet design keeps both cuts outside the mainlobe. 0 is off.",
-)
-
-
-@dataclass(frozen=True)
-class Hardware(Group):
-    """How a real array departs from the ideal. Everything is off by default."""
-
-    phase_bits: int | None = parameter(
-        "phase-bits",
-        "Phase bits",
-        Number(1, 16, whole=True),
-        None,
-        "Resolution of the phase shifters.",
-    )
-    attenuator_step_db: float | None = parameter(
-        "attenuator-step",
-        "Attenuator step",
-        Number(0.01, 20, "dB"),
-        None,
-        "Resolution of the attenuators.",
-    )
-    attenuator_range_db: float | None = parameter(
-        "attenuator-range",
-        "Attenuator range",
-        Number(0.1, 120, "dB"),
-        None,
-        "The most that an attenuator can take off.",
-    )
-    amplitude_error_db: float = parameter(
-        "amplitude-error",
-        "Amplitude error",
-        Number(0, 6, "dB"),
-        0.0,
-        "RMS of each element's random amplitude error.",
-    )
-    phase_error_deg: float = parameter(
-        "phase-error",
-        "Phase error",
-        Number(0, 60, "°", DEGREES),
-        0.0,
-        "RMS of each element's random phase error.",
-    )
-    dead_percent: float = parameter(
-        "dead-percent",
-        "Dead elements",
-        Number(0, 50, "%"),
-        0.0,
-        "Each element's chance of having failed.",
-    )
-    trials: int = parameter(
-        "trials",
-        "Trials",
-        Number(10, 1000, whole=True),
-        200,
-        "Monte Carlo trials for errors and failures.",
-    )
-    keep_elements: int | None = parameter(
-        "keep-elements",
-        "Keep elements",
-        Number(1, MAX_COUNT, whole=True),
-        None,
-        "Thin the array to this many equal elements, with a density that follows the taper.",
-    )
-    thinning: str = parameter(
-        "thinning",
-        "Thinning",
-        Choice({"even": "Even", "random": "Random"}),
-        "even",
-        "Cumulative rounding, or the best of many random draws.",
-    )
-    draws: int = parameter(
-        "draws",
-        "Draws",
-        Number(1, 1000, whole=True),
-        100,
-        "Random thinnings to choose the best from.",
-    )
-    seed: int = parameter(
-        "seed", "Seed", Number(0, 2**32 - 1, whole=True), 0, "The same seed gives the same draw."
-    )
-
-    @property
-    def has_errors(self) -> bool:
-        return bool(self.amplitude_error_db or self.phase_error_deg or self.dead_percent)
-
-    @property
-    def changes_weights(self) -> bool:
-        attenuators = self.attenuator_step_db or self.attenuator_range_db
-        return bool(self.phase_bits or attenuators or self.keep_elements)
-
-
-@dataclass(frozen=True)
-class Specification(Group):
-    """What the optimiser lowers, and the limits it must keep."""
-
-    minimize: str = parameter(
-        "minimize",
-        "Minimise PSLL in",
-        Choice({"range": "Range", "angle": "Angle"}),
-        "range",
-        "The cut whose peak sidelobe is lowered.",
-    )
-    max_psll_angle_db: float | None = parameter(
-        "max-psll-angle",
-        "Max angle PSLL",
-        Number(-120, 0, "dB"),
-        None,
-        "Highest peak sidelobe allowed in angle.",
-    )
-    max_psll_range_db: float | None = parameter(
-        "max-psll-range",
-        "Max range PSLL",
-        Number(-120, 0, "dB"),
-        None,
-        "Highest peak sidelobe allowed in range.",
-    )
-    max_beamdepth: Distance | None = parameter(
-        "max-beamdepth",
-        "Max beamdepth",
-        Length(),
-        None,
-        "Deepest half-power beam on the range cut.",
-    )
-    max_beamwidth_deg: float | None = parameter(
-        "max-beamwidth",
-        "Max beamwidth",
-        Number(0.001, 180, "°", DEGREES),
-        None,
-        "Widest half-power beam.",
-    )
-    max_ridge_depth: Distance | None = parameter(
-        "max-ridge-depth",
-        "Max ridge depth",
-        Length(),
-        None,
-        "Deepest half-power beam along its own axis.",
-    )
-    min_efficiency: float | None = parameter(
-        "min-efficiency",
-        "Min efficiency",
-        Number(0, 1, units=PERCENT),
-        None,
-        "Least share of the untapered gain to keep.",
-    )
-    mainlobe_growth_percent: float = parameter(
-        "mainlobe-growth",
-        "Mainlobe growth",
-        Number(10, 100, "%"),
-        10.0,
-        "How far each mainlobe extent may move from the starting design's.",
-    )
-    max_skirt_range_db: float | None = parameter(
-        "max-skirt-range",
-        "Max range skirt",
-        Number(-120, 0, "dB"),
-        None,
-        "Highest gain allowed in range beyond three half-power offsets.",
-    )
-    max_skirt_angle_db: float | None = parameter(
-        "max-skirt-angle",
-        "Max angle skirt",
-        Number(-120, 0, "dB"),
-        None,
-        "Highest gain allowed in angle beyond three half-power offsets.",
-    )
