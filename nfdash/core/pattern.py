@@ -76,7 +76,7 @@ def _waves(
 ) -> tuple[Array, Array]:
     """a_n times the cosine and the sine of each path's phase, less any `lead`."""
     phase = beam.phase(elements, points)
-    cosine, sine = _cosine_and_sine(phase if lead is None else phase - lead)
+    cosine, sine = cosine_and_sine(phase if lead is None else phase - lead)
     if beam.attenuated:
         amplitude = beam.amplitude(elements, points) / beam.mean_amplitude
         cosine *= amplitude
@@ -84,7 +84,7 @@ def _waves(
     return cosine, sine
 
 
-def _cosine_and_sine(phase: Array) -> tuple[Array, Array]:
+def cosine_and_sine(phase: Array) -> tuple[Array, Array]:
     """Overwrites `phase`. In double precision one tangent is far cheaper than the pair."""
     if phase.dtype == np.float32:
         return np.cos(phase), np.sin(phase, out=phase)

@@ -1,29 +1,15 @@
 """The near-field Slepian taper of Hussain et al., arXiv:2511.12733, Section IV."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 import scipy
 
-from .. import closed_forms
-from ..geometry import Array, Beam, Region
+from ..geometry import Array, Beam
 from .concentration import ACCURACY, mainlobe_matrix, total_matrix
+from .problem import Slepian, element_positions, loading, mainlobe_region, total_ranges
 
-_LOADING = 0.1
-
-
-@dataclass(frozen=True)
-class Slepian:
-    """Weights with peak 1, and the largest eigenvalues J in falling order."""
-
-    weights: Array
-    eigenvalues: Array
-
-
-def mainlobe_region(beam: Beam, width_factor: float, depth_factor: float) -> Region:
-    """The region of A."""
-    return closed_forms.half_power_box(beam, width_factor, depth_factor)
+__all__ = ["Slepian", "design", "mainlobe_region"]
 
 
 def design(
@@ -33,12 +19,15 @@ def design(
 
     With A = F Fᴴ and B = L Lᴴ, the pair shares its eigenvalues with the Gram matrix of L⁻¹F. That
     is only as large as A's rank, so a direct solver, which close eigenvalues do not slow, is cheap.
+    The weights have shape (N,).
+
+    References: Hussain et al., arXiv:2511.12733, Section IV.
     """
-    positions = _positions(beam.elements, beam.spacing, centred)
+    positions = element_positions(beam.elements, beam.spacing, centred)
     factor = _low_rank_factor(
         mainlobe_matrix(positions, mainlobe_region(beam, width_factor, depth_factor))
     )
-    lower = _total_factor(beam.elements, beam.spacing, beam.range_limits[1], centred)
+    lower = _total_factor(beam.elements, beam.spacing, total_ranges(beam), centred)
     whitened = scipy.linalg.solve_triangular(lower, factor, lower=True, check_finite=False)
     rank = whitened.shape[1]
     values, vectors = scipy.linalg.eigh(
@@ -53,10 +42,6 @@ def design(
     return Slepian(weights / weights.max(), values[::-1])
 
 
-def _positions(elements: int, spacing: float, centred: bool) -> Array:
-    return (np.arange(elements) - centred * (elements - 1) / 2) * spacing
-
-
 def _low_rank_factor(matrix: Array) -> Array:
     """F with F Fᴴ = matrix, by Cholesky with pivoting, shape (N, rank)."""
     tolerance = ACCURACY * matrix[0, 0].real
@@ -67,13 +52,10 @@ def _low_rank_factor(matrix: Array) -> Array:
 
 
 @lru_cache(maxsize=2)  # 64 MB each at N = 2048
-def _total_factor(elements: int, spacing: float, outer: float, centred: bool) -> Array:
-    """B's Cholesky factor. Neither the enlargement factors nor the focus angle change it.
-
-    Below half-wave spacing, weights exist that radiate almost nothing, so B is nearly singular.
-    Diagonal loading, which fades out at d = λ/2, makes those weights cost something.
-    """
-    inner = 0.62 * ((elements - 1) * spacing) ** 1.5
-    matrix = total_matrix(_positions(elements, spacing, centred), (inner, outer))
-    matrix[np.diag_indices(elements)] *= 1 + _LOADING * max(0.0, 1 - 2 * spacing)
+def _total_factor(
+    elements: int, spacing: float, ranges: tuple[float, float], centred: bool
+) -> Array:
+    """B's Cholesky factor. Neither the enlargement factors nor the focus angle change it."""
+    matrix = total_matrix(element_positions(elements, spacing, centred), ranges)
+    matrix[np.diag_indices(elements)] *= 1 + loading(spacing)
     return scipy.linalg.cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)

@@ -18,11 +18,14 @@ import scipy
 from numpy.polynomial import chebyshev, legendre
 
 from ..geometry import Array, Region
+from ..interpolation import interpolation, order_for
 
 ACCURACY = 1e-8  # of an entry of A, relative to the diagonal
 
 _MAX_LOOKUPS = 6e8  # a few seconds of work
 _BLOCK = 4096  # entries computed together
+
+Ends = float | Array
 
 
 class RegionTooWide(ValueError):
@@ -38,16 +41,13 @@ def mainlobe_matrix(positions: Array, region: Region) -> Array:
     most = 1 - np.clip(0, low, high) ** 2
     # Each end r of the range integral adds a term of size r/y at phase y = q cos²θ / r.
     phase = max(min(reach * most / r, r / (far - near) / ACCURACY) for r in (near, far))
-    rate = 2 * np.pi * np.ptp(positions) + 2 * max(-low, high) * phase / most
-    sines, shifts = _angle_rule(positions, low, high, rate)
-    if len(sines) * len(positions) ** 2 / 2 > _MAX_LOOKUPS:
-        raise RegionTooWide
+    cosines_squared, shifts = angle_rule(positions, low, high, phase / most, ACCURACY)
     # A Hermite cubic errs by h⁴/384 of the fastest term, for rows h radians apart.
     turn = min(0.5, (384 * ACCURACY * max(1, 3 * (far - near) / near)) ** 0.25)
     rows = int(reach * most / near / turn) + 64
     step = reach * most / rows
     table = _cubic_table(step * np.arange(rows + 2), region.ranges)
-    scales = (1 - sines**2) / step
+    scales = cosines_squared / step
 
     def entries(offsets: slice, q: Array) -> Array:
         total = np.zeros(q.shape, complex)
@@ -70,13 +70,13 @@ def total_matrix(positions: Array, ranges: tuple[float, float]) -> Array:
     differences = squares - np.minimum.accumulate(squares), squares - np.maximum.accumulate(squares)
     least, most = differences[1].min(), differences[0].max()
     middle, half = (most + least) / 2, (most - least) / 2
-    sines, shifts = _angle_rule(
+    sines, shifts = _gauss_rule(
         positions, -1, 1, 2 * np.pi * np.ptp(positions) + 2 * most / ranges[0]
     )
     turn = half / ranges[0]
     order = int(turn + 6 * turn ** (1 / 3)) + 6
     q_nodes = middle + half * chebyshev.chebpts1(order)[::-1]
-    values, _ = _range_integral(np.outer(1 - sines**2, q_nodes), ranges)
+    values, _ = range_integral(np.outer(1 - sines**2, q_nodes), ranges)
     series = scipy.fft.dct(shifts @ values, axis=1).T / order
     series[0] /= 2
 
@@ -86,8 +86,15 @@ def total_matrix(positions: Array, ranges: tuple[float, float]) -> Array:
     return _lower_triangle(squares, entries)
 
 
-def _range_integral(z: Array, ranges: tuple[float, float]) -> tuple[Array, Array]:
-    """F(z) and dF/dz, from the sine and cosine integrals."""
+def range_integral(z: Array, ranges: tuple[Ends, Ends]) -> tuple[Array, Array]:
+    """F(z) = ∫ exp(-jz/r) dr between the ranges, and dF/dz, each with the shape of z.
+
+        F = [r exp(-jz/r)] + z dF/dz,   dF/dz = [sgn(z) Si(|z|/r) + j Ci(|z|/r)],
+
+    where [ ] is the value at the far range less that at the near one. Lengths are in wavelengths.
+
+    References: Abramowitz and Stegun, Handbook of Mathematical Functions, Section 5.2.
+    """
     near, far = ranges
     size = np.maximum(np.abs(z), 1e-100)
     (si_near, ci_near), (si_far, ci_far) = (
@@ -100,7 +107,7 @@ def _range_integral(z: Array, ranges: tuple[float, float]) -> tuple[Array, Array
 
 def _cubic_table(z: Array, ranges: tuple[float, float]) -> Array:
     """Hermite cubics of F between evenly spaced z, highest power first, shape (4, rows)."""
-    value, slope = _range_integral(z, ranges)
+    value, slope = range_integral(z, ranges)
     slope *= z[1]
     rise, start, end = np.diff(value), slope[:-1], slope[1:]
     return np.stack([start + end - 2 * rise, 3 * rise - 2 * start - end, start, value[:-1]])
@@ -116,10 +123,34 @@ def _look_up(table: Array, place: Array) -> Array:
     return values
 
 
+def angle_rule(
+    positions: Array, low: float, high: float, phase: float, accuracy: float
+) -> tuple[Array, Array]:
+    """Nodes c = cos²θ, shape (K,), and the weights W, shape (N, K), with which
+
+        ∫ exp(j 2π (p_n - p_0) s) F(q (1 - s²)) ds = Σ_k W[n, k] F(q c_k)
+
+    for s from `low` to `high`, where F turns by up to `phase` radians as c goes from 0 to 1. F is
+    the costly factor, so where it turns slowly it is interpolated from a few Chebyshev nodes.
+    """
+    rate = 2 * np.pi * np.ptp(positions) + 2 * max(-low, high) * phase
+    sines, shifts = _gauss_rule(positions, low, high, rate)
+    least, most = 1 - max(low**2, high**2), 1 - np.clip(0, low, high) ** 2
+    order = order_for(phase * (most - least) / 2, accuracy)
+    if order >= len(sines):
+        nodes = 1 - sines**2
+    else:
+        nodes, to_points = interpolation(1 - sines**2, order)
+        shifts = shifts @ to_points
+    if len(nodes) * len(positions) ** 2 / 2 > _MAX_LOOKUPS:
+        raise RegionTooWide
+    return nodes, shifts
+
+
 _gauss = cache(legendre.leggauss)
 
 
-def _angle_rule(positions: Array, low: float, high: float, rate: float) -> tuple[Array, Array]:
+def _gauss_rule(positions: Array, low: float, high: float, rate: float) -> tuple[Array, Array]:
     """Gauss nodes s for an integrand turning at `rate`, and weight × exp(j 2π (p_n - p_0) s).
 
     F is even in s, so a region that is symmetric about broadside needs only half the nodes.
@@ -149,7 +180,9 @@ def _lower_triangle(squares: Array, entries: Callable[[slice, Array], Array]) ->
         m = np.arange(length)
         n = m + np.arange(offsets.start, offsets.stop)[:, None]
         inside = n < size
-        values = entries(offsets, (squares[np.minimum(n, size - 1)] - squares[m]) * inside)
-        padded[:length, offsets] = (values * inside).T
+        values = entries(
+            offsets, np.where(inside, squares[np.minimum(n, size - 1)] - squares[m], 0)
+        )
+        padded[:length, offsets] = np.where(inside, values, 0).T
         first = offsets.stop
     return padded.ravel()[: size * size].reshape(size, size).T

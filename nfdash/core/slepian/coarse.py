@@ -1,0 +1,95 @@
+"""The Slepian of a long line, from a hundred or so places along it, for previews.
+
+Once the phase that focuses on the region is taken out, the eigenvector varies slowly along the
+array, so a few samples hold it. They would also alias spatial frequencies that the array tells
+apart. So A and B are written as functions of place and spatial frequency, and only the band of
+frequencies that the samples can hold is kept.
+"""
+
+import numpy as np
+import scipy
+from numpy.polynomial import legendre
+
+from ..geometry import Array, Beam, Region
+from .concentration import angle_rule, range_integral
+from .problem import Slepian, element_positions, loading, mainlobe_region, total_ranges
+
+EXACT_UP_TO = 192  # elements: the exact design costs little more than this one
+_LEAST_SAMPLES = 72
+_SAMPLES_PER_BEAMWIDTH = 2.4
+_ACCURACY = 1e-4  # of an entry of A, relative to the diagonal
+_RANGE_NODES, _RANGE_WEIGHTS = legendre.leggauss(12)
+
+
+def design(beam: Beam, width_factor: float, depth_factor: float, centred: bool = False) -> Slepian:
+    """Nearly `slepian.design`, in a time that does not grow with N."""
+    elements = element_positions(beam.elements, beam.spacing, centred)
+    count = _LEAST_SAMPLES + round(_SAMPLES_PER_BEAMWIDTH * width_factor)
+    step = beam.elements * beam.spacing / count
+    places = elements[0] - beam.spacing / 2 + step * (np.arange(count) + 0.5)
+
+    region = mainlobe_region(beam, width_factor, depth_factor)
+    sine = float(np.sin(region.angles).mean())
+    curvature = (1 - sine**2) / float(np.mean(region.ranges))
+    focusing = np.exp(2j * np.pi * (sine * places - curvature * places**2 / 2))
+    mainlobe = _mainlobe_matrix(places, region) * np.outer(focusing.conj(), focusing)
+    total = _total_matrix(beam, places, sine - curvature * places)
+
+    values, vectors = scipy.linalg.eigh(
+        mainlobe, total, subset_by_index=(count - 2, count - 1), check_finite=False
+    )
+    weights = np.abs(scipy.interpolate.CubicSpline(places, vectors[:, -1])(elements))
+    return Slepian(weights / weights.max(), values[::-1] * beam.elements / count)
+
+
+def _mainlobe_matrix(places: Array, region: Region) -> Array:
+    """The lower triangle of A at M places h apart, shape (M, M).
+
+    A point at 1/r = u has the spatial frequency s - p u cos²θ at the place p. So the entry for two
+    places with the mean p keeps the ranges with |u - u_middle| ≤ 1 / (2 h |p| cos²θ).
+    """
+    rows, columns = np.tril_indices(len(places))
+    step, sines = places[1] - places[0], np.sin(region.angles)
+    means = (places[rows] + places[columns]) / 2
+    q = 2 * np.pi * (places[rows] - places[columns]) * means
+
+    near, far = region.ranges
+    middle = 2 / (near + far)
+    reach = 1 / np.maximum(2 * step * np.abs(means) * (1 - sines.mean() ** 2), 1e-9)
+    ends = 1 / np.minimum(1 / near, middle + reach), 1 / np.maximum(1 / far, middle - reach)
+    phase = max(np.minimum(np.abs(q) / r, r / (far - near) / _ACCURACY).max() for r in ends)
+    cosines_squared, shifts = angle_rule(places, *sines, phase, _ACCURACY)
+
+    integrals, _ = range_integral(np.outer(cosines_squared, q), ends)
+    matrix = np.zeros((len(places), len(places)), complex)
+    matrix[rows, columns] = (shifts[rows - columns] * integrals.T).sum(axis=1)
+    return matrix
+
+
+def _total_matrix(beam: Beam, places: Array, frequencies: Array) -> Array:
+    """The lower triangle of B, for weights whose spatial frequency is near f at each place p.
+
+    B's region is so far away that it only scales such weights, by
+
+        b(p, f) = (1/d) Σ_g ∫ (1 + 4 p g/r + 4 p²/r²)^(-1/2) dr,
+
+    summed over the aliases g = f + k/d with |g| ≤ 1. The diagonal holds b, and the rest holds
+    ∂b/∂f times the band-limited derivative (-1)^k / (j 2π k h), for places k steps of h apart.
+    """
+    inner, outer = total_ranges(beam)
+    ranges = inner * (outer / inner) ** ((_RANGE_NODES + 1) / 2)
+    widths = ranges * np.log(outer / inner) * _RANGE_WEIGHTS / 2
+    most = int(np.ceil(beam.spacing)) + 1
+    aliases = frequencies % (1 / beam.spacing) + np.arange(-most, most)[:, None] / beam.spacing
+    visible = (aliases >= -1) & (aliases < 1)
+
+    ratios = places[:, None] / ranges
+    stretch = 1 + 4 * ratios * np.clip(aliases, -1, 1)[..., None] + 4 * ratios**2
+    level = np.sum(stretch**-0.5 @ widths, axis=0, where=visible) / beam.spacing
+    slope = np.sum(-2 * ratios * stretch**-1.5 @ widths, axis=0, where=visible) / beam.spacing
+
+    matrix = np.diag(level + 2 * (outer - inner) * loading(beam.spacing)).astype(complex)
+    rows, columns = np.tril_indices(len(places), -1)
+    derivative = (-1.0) ** (rows - columns) / (2j * np.pi * (places[rows] - places[columns]))
+    matrix[rows, columns] = derivative * (slope[rows] + slope[columns]) / 2
+    return matrix
