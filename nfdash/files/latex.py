@@ -2,7 +2,7 @@
 
 import math
 
-from ..model.metrics import METRICS
+from ..model.metrics import METRICS, Metric
 from ..model.study import Study
 from .versions import table_version
 
@@ -17,15 +17,15 @@ _FOOTNOTE = "$^*$Flatters the beam: a higher level lies outside what it measures
 
 def metrics_latex(study: Study) -> str:
     keys = study.print_columns
-    metrics = [METRICS[key] for key in keys]
+    metrics = {key: METRICS[key].shown_in(study.view.scenario) for key in keys}
     head = [
-        ["Taper", *(_text(m.label) for m in metrics)],
-        ["", *(_text(m.unit and f"({m.unit})") for m in metrics)],
+        ["Taper", *(_text(m.label) for m in metrics.values())],
+        ["", *(_text(m.unit and f"({m.unit})") for m in metrics.values())],
     ]
     body = []
     for index, result in study.results.items():
-        values, caveats = study.values(result), result.caveats
-        cells = (_number(key, values[key]) + "$^*$" * (key in caveats) for key in keys)
+        values = study.values(result)
+        cells = (_cell(metrics[key], values[key], key in result.caveats) for key in keys)
         body.append([_text(study.label(index)), *cells])
     bounds = [
         f"{study.label(i)}: {r.bound_text}." for i, r in study.results.items() if r.bound_text
@@ -38,7 +38,8 @@ def metrics_latex(study: Study) -> str:
     ]
     for part in (head, body):
         lines += [" & ".join(row) + r" \\" for row in part] + [r"\hline"]
-    for note in [_FOOTNOTE] * bool(study.caveats) + list(map(_text, bounds)):
+    notes = [_FOOTNOTE] if study.caveats else []
+    for note in [*notes, *map(_text, bounds)]:
         lines.append(rf"\multicolumn{{{len(keys) + 1}}}{{l}}{{\footnotesize {note}}} \\")
     return "\n".join([*lines, r"\end{tabular}", ""])
 
@@ -47,7 +48,8 @@ def _text(label: str) -> str:
     return "{" + "".join(_ESCAPES.get(character, character) for character in label) + "}"
 
 
-def _number(key: str, value: float | None) -> str:
+def _cell(metric: Metric, value: float | None, has_caveat: bool) -> str:
     if value is None:
         return "undefined"
-    return r"$\infty$" if math.isinf(value) else f"${METRICS[key].format(value)}$"
+    number = r"$\infty$" if math.isinf(value) else f"${metric.format(value)}$"
+    return number + "$^*$" if has_caveat else number

@@ -35,9 +35,9 @@ def describe(study: Study) -> str:
     }
     parts = [
         f"N = {size[scenario.shape]}",
-        texts["frequency"],
+        texts["frequency"] + scenario.medium_text,
         scenario.shape != "custom" and f"spacing {scenario.spacing:g} λ",
-        f"focus {scenario.focus_range_m:.4g} m ({scenario.focus_rd:.4g} RD) "
+        f"focus {scenario.length_text(scenario.focus_range_m)} ({scenario.focus_rd:.4g} RD) "
         f"at {scenario.focus_angle_deg:g}°",
         scenario.focus_elevation_deg and f"elevation {scenario.focus_elevation_deg:g}°",
         f"{scenario.model} model",
@@ -58,15 +58,17 @@ def metrics_text(study: Study) -> str:
     gap = " " if study.caveats else ""  # so that the digits line up beside a mark
     rows = [["", *(study.label(index) + gap for index in study.results)]]
     for key in study.metric_keys:
+        metric = METRICS[key].shown_in(study.view.scenario)
         cells = (
-            METRICS[key].format(row[key]) + ("*" if key in result.caveats else gap)
+            metric.format(row[key]) + ("*" if key in result.caveats else gap)
             for row, result in zip(values, results, strict=True)
         )
-        rows.append([METRICS[key].heading, *cells])
+        rows.append([metric.heading, *cells])
         if key in (study.selected.spread or ()):
             spreads = (spread_text((result.spread or {})[key]) + gap for result in results)
             rows.append(["  with errors, 5 to 95 %", *spreads])
-    notes = ["* " * (note in study.caveats) + note for note in study.footnotes] + study.notices
+    notes = [f"* {note}" if note in study.caveats else note for note in study.footnotes]
+    notes += study.notices
     return "\n\n".join(filter(None, [describe(study), aligned(rows), "\n".join(notes)]))
 
 

@@ -103,7 +103,8 @@ def fill(text: str, study: Study) -> str:
         left, sign, right, words = match.groups()
         a, b = (_value(s, study) if re.fullmatch(_NAME, s) else float(s) for s in (left, right))
         holds = a is not None and b is not None and (a < b if sign == "<" else a > b)
-        return words.partition("{{else}}")[0 if holds else 2]
+        then, _, otherwise = words.partition("{{else}}")
+        return then if holds else otherwise
 
     return _FIGURE.sub(lambda match: _written(match[1], study), _CHOICE.sub(choose, text))
 
@@ -116,11 +117,13 @@ def _last(family: str, study: Study) -> Result | None:
 def _value(name: str, study: Study) -> float | None:
     owner, key = name.split(".")
     if owner == "array":
-        return _ARRAY_FIGURES[key][0](study.view)
+        of_view, _ = _ARRAY_FIGURES[key]
+        return of_view(study.view)
     if not (result := _last(owner, study)):
         return None
     if key in _TAPER_FIGURES:
-        return _TAPER_FIGURES[key][0](result, study)
+        of_result, _ = _TAPER_FIGURES[key]
+        return of_result(result, study)
     return study.values(result).get(key)
 
 
@@ -136,7 +139,10 @@ def _written(name: str, study: Study) -> str:
     if value is None or math.isinf(value):
         return "**undefined**" if value is None else "**infinite**"
     special = _ARRAY_FIGURES if owner == "array" else _TAPER_FIGURES
-    return f"**{special[key][1](value) if key in special else METRICS[key].with_unit(value)}**"
+    if key in special:
+        _, write = special[key]
+        return f"**{write(value)}**"
+    return f"**{METRICS[key].shown_in(study.view.scenario).with_unit(value)}**"
 
 
 def concentrations(result: Result, memo: Memo) -> list[float]:

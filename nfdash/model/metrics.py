@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Container
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 from ..core.lobes import Lobes
 from ..core.metrics import Measurement, Span
 from ..core.pattern import decibels
+from .settings.quantities import METRES
 from .settings.scenario import Scenario
 
 Values = dict[str, float | None]
@@ -61,6 +62,9 @@ class Metric:
     read: its value from the cuts. Those with none are searched for, or depend on the hardware or
         the second user, and the evaluation adds them.
     why_undefined: the reason whenever it has no value.
+
+    Values are always in the unit that ends the key. `shown_in` gives an entry that writes them in
+    the unit that suits a scenario.
     """
 
     label: str
@@ -80,6 +84,18 @@ class Metric:
     why_undefined: str = ""
 
     @property
+    def is_length(self) -> bool:
+        return self.unit in METRES
+
+    def shown_in(self, scenario: Scenario) -> "Metric":
+        """The same metric, with a length's heading and text in the scenario's own unit."""
+        return replace(self, unit=scenario.length_unit) if self.is_length else self
+
+    def scaled(self, value: float) -> float:
+        """A value, or a difference of two, in the unit of the heading."""
+        return value / METRES[self.unit] if self.is_length else value
+
+    @property
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
@@ -97,7 +113,8 @@ class Metric:
             return "undefined"
         if math.isinf(value):
             return "∞"
-        if self.unit == "m":
+        value = self.scaled(value)
+        if self.is_length:
             return f"{value:.0f}" if 100 <= value < 1e6 else f"{value:#.3g}".rstrip(".")
         if self.unit == "°" and 0 < abs(value) < 0.1:
             return f"{value:z.3f}"

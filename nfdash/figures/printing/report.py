@@ -28,7 +28,7 @@ def report(study: Study, figures: dict[str, Figure]) -> str:
             PARAMETERS[name].label: f"{text} {getattr(PARAMETERS[name].kind, 'unit', '')}"
             for name, text in settings.items()
         },
-        metrics={key: METRICS[key] for key in study.print_columns},
+        metrics={key: METRICS[key].shown_in(view.scenario) for key in study.print_columns},
         skirt_of=SKIRT_OF,
         rayleigh=length_text(view.scenario.rayleigh_m),
         link=to_link(view),

@@ -44,11 +44,12 @@ def about_taper(result: Result, memo: Memo) -> Iterator[Notice]:
 def _about_tilt(result: Result) -> Iterator[Notice]:
     depth, ridge = result.metrics["beamdepth_m"], result.metrics["ridge_depth_m"]
     if depth and ridge and ridge > _TILTED * depth:
-        show, tilt = METRICS["beamdepth_m"].format, abs(result.metrics["tilt_deg"] or 0)
+        show = METRICS["beamdepth_m"].shown_in(result.scenario).with_unit
+        tilt = abs(result.metrics["tilt_deg"] or 0)
         cause = f"is tilted by {tilt:.1f}°" if tilt >= 0.05 else "peaks beside the range cut"
         yield Notice(
             f"{result.taper.label}'s beam {cause}, so the range cut understates its depth: "
-            f"{show(depth)} m on the cut, {show(ridge)} m along its own axis."
+            f"{show(depth)} on the cut, {show(ridge)} along its own axis."
         )
 
 

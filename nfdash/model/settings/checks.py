@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from .quantities import InputError, frequency_text, length_text, quoted, rounded
+from .quantities import SMALL_M, InputError, frequency_text, length_text, quoted, rounded
 
 if TYPE_CHECKING:
     from .scenario import Scenario
 
 MAX_ELEMENTS = 2048
 MAX_SIDE = 128
-MAX_BAND_SHARE = 0.4
+MAX_BAND_SHARE = 1.0
 FOCUS_LIMITS_RD = (1e-4, 10.0)
 SHAPE_NAMES = {
     "line": "a line",
@@ -51,7 +51,8 @@ def _check_focus(scenario: "Scenario") -> None:
     value, unit = scenario.focus_range
     low, high = scenario.focus_limits(unit)
     if not low <= value <= high:
-        here = f", which is {low:.4g} m to {high:.4g} m for this array" if unit == "m" else ""
+        limits = f"{_exact_length(low)} to {_exact_length(high)}"
+        here = f", which is {limits} for this array" if unit == "m" else ""
         problem = f"{quoted(scenario.focus_range)} is not allowed; give 0.0001RD to 10RD{here}"
         raise InputError("focus-range", problem)
     is_flat = scenario.shape in ("line", "rectangle")  # and so has the focus in front of it
@@ -66,10 +67,14 @@ def _check_focus(scenario: "Scenario") -> None:
         raise InputError("element-exponent", f"{problem}; lower it, or focus nearer broadside")
 
 
+def _exact_length(metres: float) -> str:
+    return length_text(metres, 4) if metres < SMALL_M else f"{metres:.4g} m"
+
+
 def _check_band(scenario: "Scenario") -> None:
     widest = rounded(MAX_BAND_SHARE * scenario.frequency_hz, 12)
     if (width := scenario.bandwidth_hz or 0) > widest:
-        problem = f"{frequency_text(width)} is not allowed; give up to 40 % of the carrier"
+        problem = f"{frequency_text(width)} is not allowed; give up to 100 % of the carrier"
         raise InputError("bandwidth", f"{problem}, which is {frequency_text(widest)}")
     if (group := scenario.delay_group) and scenario.elements % group:
         nearest = " or ".join(map(str, nearest_divisors(scenario.elements, group)))
@@ -92,6 +97,7 @@ def _check_zones(scenario: "Scenario") -> None:
         if near > far:
             problem = f"in {quoted(zone)} the ranges are reversed; give the nearer first"
             raise InputError("zone", problem)
-        if low <= angle <= high and rounded(near, 12) <= range_m <= rounded(far, 12):
+        in_plane = low <= angle <= high and rounded(near, 12) <= range_m <= rounded(far, 12)
+        if in_plane and zone.reaches(scenario.focus_elevation_deg):
             problem = f"{quoted(zone)} holds the focus, at {angle:g}° and {length_text(range_m)}"
             raise InputError("zone", f"{problem}, so it cannot be quiet; keep the two apart")

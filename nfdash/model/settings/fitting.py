@@ -1,14 +1,16 @@
 """Change some of a Scenario's settings, and bring those that depend on them within their limits."""
 
+import math
 from dataclasses import fields
 from typing import Any
 
 from .checks import MAX_BAND_SHARE, MAX_ELEMENTS, MAX_SIDE, nearest_divisors
 from .layouts import Layout
-from .quantities import Distance, InputError, frequency_text, quoted, rounded
+from .media import medium_of, same_wavelength_hz
+from .quantities import Distance, InputError, frequency_text, length_text, quoted, rounded
 from .scenario import Scenario
 
-_ARRAY_KEYS = ("elements", "frequency_hz", "spacing", "rows", "array")
+_ARRAY_KEYS = ("elements", "frequency_hz", "spacing", "rows", "array", "wave_speed")
 _CLEAR_OF_ANY_ARRAY = Distance(10, "RD")
 
 
@@ -31,6 +33,20 @@ def fitted(old: Scenario, named: dict[str, Any], max_elements: int) -> tuple[Sce
             values[key] = value
             notes.append(note)
 
+    medium = medium_of(values["wave_speed"])
+    if medium != old.medium:
+        carrier_hz = same_wavelength_hz(old.frequency_hz, old.medium, medium)
+        is_kept = math.isclose(medium.speed_m_s / carrier_hz, old.wavelength_m, rel_tol=1e-4)
+        why = "which keeps the wavelength" if is_kept else "the limit for this wave"
+        move(
+            "frequency_hz", carrier_hz, f"Frequency was set to {frequency_text(carrier_hz)}, {why}."
+        )
+        if old.bandwidth_hz:
+            width_hz = rounded(old.bandwidth_hz / old.frequency_hz * values["frequency_hz"], 5)
+            note = (
+                f"Bandwidth was set to {frequency_text(width_hz)}, the same share of the carrier."
+            )
+            move("bandwidth_hz", width_hz, note)
     if values["array"] != "line":
         move("rows", 1, "Rows was set to 1, as only a line can be stacked into a rectangle.")
     if not isinstance(values["array"], Layout):
@@ -47,10 +63,10 @@ def fitted(old: Scenario, named: dict[str, Any], max_elements: int) -> tuple[Sce
     low, high = array.focus_limits(unit)
     if not low <= value <= high:
         value = rounded(low * 1.0005 if value < low else high * 0.9995, 4)
-        note = f"Focus range was clamped to {value:g} m, its limit for this array."
+        note = f"Focus range was clamped to {length_text(value, 4)}, its limit for this array."
         move("focus_range", Distance(value, unit), note)
     if (values["bandwidth_hz"] or 0) > (widest := rounded(MAX_BAND_SHARE * array.frequency_hz, 12)):
-        note = f"Bandwidth was clamped to {frequency_text(widest)}, 40 % of the carrier."
+        note = f"Bandwidth was clamped to {frequency_text(widest)}, 100 % of the carrier."
         move("bandwidth_hz", widest, note)
     if group := values["delay_group"]:
         size = min(nearest_divisors(array.elements, group), key=lambda size: abs(size - group))

@@ -71,7 +71,14 @@ class Group:
         for item in parameters_of(type(self)):
             value = getattr(self, item.attribute)
             if value is not item.default:
-                object.__setattr__(self, item.attribute, item.read(value))
+                self._put(item.attribute, self._in_context(item).read(value))
+
+    def _put(self, attribute: str, value: object) -> None:
+        object.__setattr__(self, attribute, value)
+
+    def _in_context(self, item: Parameter) -> Parameter:
+        """The parameter, with any limits that the group's other values put on it."""
+        return item
 
     @property
     def version(self) -> int:
@@ -99,3 +106,7 @@ def _declared(group: type) -> tuple[Parameter, ...]:
 
 
 parameters_of: Callable[[type], tuple[Parameter, ...]] = cache(_declared)
+
+
+def parameter_named(group: type, name: str) -> Parameter:
+    return next(item for item in parameters_of(group) if item.name == name)

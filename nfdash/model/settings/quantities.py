@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
+SMALL_M = 0.1  # a shorter length is written in mm
 _DASHES = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"\u00ba": "°"}
 )
@@ -60,31 +61,37 @@ def rounded(number: float, digits: int) -> float:
     return float(f"{number:.{digits}g}")
 
 
-def length_text(metres: float) -> str:
-    """To three digits, in the unit that suits its size."""
-    metres = rounded(metres, 3)
-    sizes = ((1e3, 1e3, "km"), (0.1, 1.0, "m"), (1e-4, 1e-3, "mm"), (0.0, 1e-6, "µm"))
-    size, unit = next((size, unit) for least, size, unit in sizes if abs(metres) >= least)
-    return f"{short(metres / size)} {unit}" if metres else "0 m"
+def length_text(metres: float, digits: int = 3) -> str:
+    """In the unit that suits its size."""
+    metres = rounded(metres, digits)
+    if not metres:
+        return "0 m"
+    for least, unit in ((1e3, "km"), (SMALL_M, "m"), (1e-4, "mm")):
+        if abs(metres) >= least:
+            return f"{short(metres / METRES[unit])} {unit}"
+    return f"{short(metres * 1e6)} µm"
 
 
 def frequency_text(hertz: float) -> str:
     """To five digits, in the unit that suits its size."""
-    unit = _hertz_unit(hertz)
-    return f"{hertz / _HERTZ[unit]:.5g} {unit}"
+    unit, size = frequency_unit(hertz)
+    return f"{hertz / size:.5g} {unit}"
 
 
-def _hertz_unit(hertz: float) -> str:
-    return next((unit for unit, size in _HERTZ.items() if abs(hertz) >= size), "Hz")
+def frequency_unit(hertz: float) -> tuple[str, float]:
+    """The unit that suits a frequency, and its size in hertz."""
+    for unit, size in _HERTZ.items():
+        if abs(hertz) >= size:
+            return unit, size
+    return "Hz", 1.0
 
 
 def split_quantity(value: object, whole: bool = False) -> tuple[float, str]:
     """The number and the lower-case unit. Raises ValueError, with a hint where one helps."""
     if isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool):
-        number, unit = (
-            math.inf if isinstance(value, int) and abs(value) > 1e300 else float(value),
-            "",
-        )
+        if isinstance(value, int) and abs(value) > 1e300:  # float() would overflow
+            raise ValueError
+        number, unit = float(value), ""
     elif isinstance(value, str) and (match := _QUANTITY.fullmatch(plain(value[:200]))):
         digits, unit = match.groups()
         if _GROUPED.fullmatch(digits):
@@ -160,20 +167,23 @@ _HERTZ = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
 
 @dataclass(frozen=True)
 class Frequency:
-    """Hertz. Typed text under 1000 with no unit is in GHz, as no such carrier is allowed."""
+    """Hertz. With `bare_gigahertz`, typed text under 1000 with no unit is in GHz."""
 
     allowed: str = "a frequency from 1 kHz to 10 THz, such as 15GHz"
     low: float = 1e3
+    high: float = 1e13
+    bare_gigahertz: bool = True
 
     def read(self, value: object) -> float:
         number, unit = split_quantity(value)
-        in_gigahertz = isinstance(value, str) and not unit and number < 1000
-        hertz = Number(self.low, 1e13, units={unit.lower(): size for unit, size in _HERTZ.items()})
-        return hertz.read(number * 1e9 if in_gigahertz else value)
+        if self.bare_gigahertz and isinstance(value, str) and not unit and number < 1000:
+            value = number * _HERTZ["GHz"]
+        units = {name.lower(): size for name, size in _HERTZ.items()}
+        return Number(self.low, self.high, units=units).read(value)
 
     def write(self, value: float) -> str:
-        unit = _hertz_unit(value)
-        return short(value / _HERTZ[unit]) + unit
+        unit, size = frequency_unit(value)
+        return short(value / size) + unit
 
 
 class Distance(NamedTuple):

@@ -1,11 +1,11 @@
 """The Scenario: an array, its focus, its band and its quiet zones."""
 
 import math
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...core import search
-from ...core.geometry import SPEED_OF_LIGHT_M_S, Array, Beam, Positions, Region
+from ...core.geometry import Array, Beam, Positions, Region
 from .checks import FOCUS_LIMITS_RD as FOCUS_LIMITS_RD
 from .checks import MAX_BAND_SHARE as MAX_BAND_SHARE
 from .checks import MAX_ELEMENTS as MAX_ELEMENTS
@@ -13,18 +13,20 @@ from .checks import MAX_SIDE as MAX_SIDE
 from .checks import SHAPE_NAMES, check_scenario
 from .hardware import Hardware as Hardware
 from .layouts import ArrayKind, Layout
-from .parameters import Group, parameter, parameters_of
+from .media import RADIO, Medium, WaveSpeed, in_medium, medium_of, same_wavelength_hz
+from .parameters import Group, Parameter, parameter, parameter_named, parameters_of
 from .quantities import (
     DEGREES,
+    METRES,
     SWITCH,
     Choice,
     Distance,
-    Frequency,
     Length,
     Number,
     frequency_text,
     length_text,
     rounded,
+    short,
 )
 from .specification import Specification as Specification
 from .taper_parameters import DEPTH_FACTOR as DEPTH_FACTOR
@@ -36,6 +38,20 @@ from .taper_parameters import WIDTH_FACTOR as WIDTH_FACTOR
 from .zones import Box, FocalBox, Zone, Zones
 
 MAX_QUIET_COUNT = 1024
+_WIDEST_SECOND_BAND = 0.4  # of the carrier: the most that format 2 allowed
+_SMALL_FOCUS_M = 0.3  # with a nearer focus, depths are a few centimetres at most
+_ALWAYS_IN_DATA = (
+    "elements",
+    "frequency_hz",
+    "focus_rd",
+    "focus_range_m",
+    "focus_angle_deg",
+    "spacing",
+    "model",
+    "angle_cut",
+    "wavelength_m",
+    "rayleigh_m",
+)
 _FOCUS = Length("a range from 0.0001RD to 10RD, in RD or in metres, such as 0.01RD or 1.6m")
 
 
@@ -54,9 +70,10 @@ class Scenario(Group):
     frequency_hz: float = parameter(
         "frequency",
         "Frequency",
-        Frequency(),
+        RADIO.carrier,
         15e9,
-        "Carrier frequency. With the focus held in RD it only rescales the range axis.",
+        "Carrier frequency. With the focus held in RD it only rescales the range axis. "
+        "Sound takes 20 Hz to 100 MHz.",
         version=1,
     )
     focus_range: Distance = parameter(
@@ -158,7 +175,7 @@ class Scenario(Group):
     bandwidth_hz: float | None = parameter(
         "bandwidth",
         "Bandwidth",
-        Frequency("a frequency of up to 40 % of the carrier, such as 400MHz", low=0),
+        RADIO.bandwidth,
         None,
         "The width of the band round the carrier.",
         version=2,
@@ -171,21 +188,53 @@ class Scenario(Group):
         "How many neighbours share a true time delay. Empty means phase shifters alone.",
         version=2,
     )
+    wave_speed: str | float = parameter(
+        "wave-speed",
+        "Wave speed",
+        WaveSpeed(),
+        "light",
+        "Of radio waves, or of sound in air (343 m/s), water (1480) or tissue (1540). "
+        "There is no attenuation and no refraction.",
+        version=3,
+    )
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "array", _ARRAY.read(self.array))
+        # The array and the medium decide how the others are read.
+        self._put("array", parameter_named(Scenario, "array").read(self.array))
+        self._put("wave_speed", parameter_named(Scenario, "wave-speed").read(self.wave_speed))
+        if self.frequency_hz is Scenario.frequency_hz:  # none was given
+            usual = medium_of(Scenario.wave_speed)
+            self._put("frequency_hz", same_wavelength_hz(self.frequency_hz, usual, self.medium))
         if isinstance(self.array, Layout):  # it sets the count itself, within its own limits
-            object.__setattr__(self, "elements", Scenario.elements)
+            self._put("elements", Scenario.elements)
         super().__post_init__()
         if isinstance(self.array, Layout):
-            object.__setattr__(self, "elements", self.array.count)
-        object.__setattr__(self, "bandwidth_hz", self.bandwidth_hz or None)
+            self._put("elements", self.array.count)
+        self._put("bandwidth_hz", self.bandwidth_hz or None)
         check_scenario(self)
+
+    def _in_context(self, item: Parameter) -> Parameter:
+        return in_medium(item, self.wave_speed)
 
     def __repr__(self) -> str:
         texts = self.texts() | ({"array": "positions:…"} if self.shape == "custom" else {})
         given = (p for p in parameters_of(Scenario) if p.name in texts)
         return f"Scenario({', '.join(f'{p.attribute}={texts[p.name]!r}' for p in given)})"
+
+    @property
+    def version(self) -> int:
+        versions = [super().version, *(zone.format_version for zone in self.zones)]
+        if (self.bandwidth_hz or 0) > rounded(_WIDEST_SECOND_BAND * self.frequency_hz, 12):
+            versions.append(3)
+        return max(versions)
+
+    @property
+    def medium(self) -> Medium:
+        return medium_of(self.wave_speed)
+
+    @property
+    def wave_speed_m_s(self) -> float:
+        return self.medium.speed_m_s
 
     @property
     def shape(self) -> str:
@@ -201,7 +250,7 @@ class Scenario(Group):
 
     @property
     def wavelength_m(self) -> float:
-        return SPEED_OF_LIGHT_M_S / self.frequency_hz
+        return self.wave_speed_m_s / self.frequency_hz
 
     @cached_property
     def _layout(self) -> Beam:
@@ -234,6 +283,15 @@ class Scenario(Group):
         return self.focus_range.metres(self.rayleigh_m)
 
     @property
+    def length_unit(self) -> str:
+        """The unit in which its lengths are shown, "m" or "mm". Data is always in metres."""
+        return "mm" if self.focus_range_m < _SMALL_FOCUS_M else "m"
+
+    def length_text(self, metres: float, digits: int = 4) -> str:
+        """A length in `length_unit`, such as "32.5 mm"."""
+        return f"{short(rounded(metres / METRES[self.length_unit], digits))} {self.length_unit}"
+
+    @property
     def focus_rd(self) -> float:
         value, unit = self.focus_range
         return value if unit == "RD" else value / self.rayleigh_m
@@ -262,11 +320,7 @@ class Scenario(Group):
     @property
     def zone_regions(self) -> tuple[Region, ...]:
         """The zones in radians and wavelengths, as the numerics take them."""
-        unit = self.wavelength_m
-        return tuple(
-            Region((math.radians(low), math.radians(high)), (near / unit, far / unit))
-            for low, high, near, far in self.zone_limits
-        )
+        return tuple(zone.region(self.rayleigh_m, self.wavelength_m) for zone in self.zones)
 
     @property
     def focal_region(self) -> Region:
@@ -275,7 +329,8 @@ class Scenario(Group):
     @property
     def focal_limits(self) -> Box:
         """The focal box in degrees and metres."""
-        (low, high), (near, far) = astuple(self.focal_region)
+        low, high = self.focal_region.angles
+        near, far = self.focal_region.ranges
         unit = self.wavelength_m
         return math.degrees(low), math.degrees(high), near * unit, far * unit
 
@@ -313,23 +368,31 @@ class Scenario(Group):
         """The array and its focus in a few words."""
         size = f"{self.elements} × {self.rows}" if self.rows > 1 else self.count
         focus = f"{length_text(self.focus_range_m)} at {self.focus_angle_deg:g}°"
-        return f"{self.shape} of {size}, {frequency_text(self.frequency_hz)}, focus {focus}"
+        wave = frequency_text(self.frequency_hz) + self.medium_text
+        return f"{self.shape} of {size}, {wave}, focus {focus}"
+
+    @property
+    def medium_text(self) -> str:
+        """Words to follow the frequency, such as " in air". There are none for light."""
+        if self.wave_speed == Scenario.wave_speed:
+            return ""
+        if isinstance(self.wave_speed, str):
+            return f" in {self.wave_speed}"
+        return f" at {self.medium.label}"
 
     def to_dict(self) -> dict[str, object]:
         """What only some scenarios have is left out where it is off."""
-        keys = "elements frequency_hz focus_rd focus_range_m focus_angle_deg spacing model"
-        data = {k: getattr(self, k) for k in f"{keys} angle_cut wavelength_m rayleigh_m".split()}
+        data = {key: getattr(self, key) for key in _ALWAYS_IN_DATA}
         for item in parameters_of(Scenario):
             value = getattr(self, item.attribute)
             if item.attribute not in {*data, "focus_range"} and value != item.default:
                 data[item.attribute] = list(value) if isinstance(value, tuple) else value
         if self.zones:
-            data["zones"] = [list(limits) for limits in self.zone_limits]
+            data["zones"] = [zone.numbers(self.rayleigh_m) for zone in self.zones]
         if isinstance(self.array, Layout):
             data["array"] = str(self.array)
+        if "wave_speed" in data:
+            data["wave_speed_m_s"] = self.wave_speed_m_s
         if self.shape != "line":
             data |= {"shape": self.shape, "count": self.count, "aperture_m": self.aperture_m}
         return data
-
-
-_ARRAY = next(item for item in parameters_of(Scenario) if item.name == "array")
