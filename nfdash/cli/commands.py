@@ -21,7 +21,7 @@ from ..model.settings.taper_parameters import DEPTH_FACTOR, WIDTH_FACTOR
 from ..model.study import Study, study
 from ..model.view import View
 from ..studies import paper, search, sweep
-from .console import Command, as_flags, progress, say, tell
+from .console import Command, progress, say, tell
 from .flags import read_view, view_flags
 
 _PORT = Parameter("port", "Port", Number(0, 65535, whole=True), 8050)
@@ -107,7 +107,7 @@ def metrics(as_json: bool, **flags: Any) -> None:
     """Print each taper's metrics."""
     found = _study(flags)
     fixes = (notice.fix for notice in found.advice if notice.fix)
-    offers = [as_flags(fix) for fix in fixes if "taper" not in dict(fix.pairs)]
+    offers = [summary.as_flags(fix) for fix in fixes if "taper" not in dict(fix.pairs)]
     _print(summary.document(found), "\n".join([summary.metrics_text(found), *offers]), as_json)
 
 
@@ -184,6 +184,8 @@ def optimize(as_json: bool, **flags: Any) -> None:
 def export_command(files: tuple[str, ...], output: Path, force: bool, **flags: Any) -> None:
     """Write weights, data, figures and a report. Weights and the map are the last taper's."""
     found = _study(flags)
+    for offer in summary.facing_offer(found.view.scenario).values():
+        tell(offer)
     names = list(files or exports.usual(found.view))
     _check_free([output / name for name in names], force)
     for name, content in {name: exports.export(name, found) for name in names}.items():

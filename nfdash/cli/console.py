@@ -8,8 +8,6 @@ from contextlib import contextmanager
 
 import click
 
-from ..model.settings.quantities import Fix
-
 _SPELLED = {
     **{"∞": "inf", "°": "deg", "×": "x", "±": "+/-", "·": "*", "µ": "u", "²": "^2", "½": "1/2"},
     **{"≤": "<=", "≥": ">=", "≈": "~", "√": "sqrt", "Σ": "sum ", "\u2212": "-", "\u2013": "-"},
@@ -38,7 +36,7 @@ def readable(text: str, encoding: str | None) -> str:
         for match in _CELL.finditer(line):
             cell = match[2].translate(table)
             gap = match.end() - len(written) - len(cell) if written else len(match[1])
-            written += " " * max(gap, 2 * bool(written)) + cell
+            written += " " * max(gap, 2 if written else 0) + cell
         lines.append(written)
     return "\n".join(lines)
 
@@ -51,11 +49,6 @@ def _spelled(character: str) -> str:
         return name.title() if greek[1] == "CAPITAL" else name
     bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore")
     return (bare or character.encode("ascii", "backslashreplace")).decode()
-
-
-def as_flags(fix: Fix) -> str:
-    """A button of the page, as the flags that do the same."""
-    return f"{fix.label}: " + " ".join(f"--{name}={text}" for name, text in fix.pairs)
 
 
 @contextmanager

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model.metrics import METRICS, json_values
+from ..model.notices.facing import about_facing
+from ..model.settings.quantities import Fix
+from ..model.settings.scenario import Scenario
 from ..model.study import Study
 
 
@@ -12,7 +15,21 @@ def document(study: Study) -> dict[str, Any]:
     data = study.evaluation.to_dict()
     for entry, result in zip(data["tapers"], study.evaluation.tapers, strict=True):
         entry["metrics"] = json_values(study.values(result))
-    return data | {"notices": study.notices}
+    offers = facing_offer(study.view.scenario)
+    return data | {"notices": [offers.get(text, text) for text in study.notices]}
+
+
+def as_flags(fix: Fix) -> str:
+    """A button of the page, as the flags that do the same."""
+    return f"{fix.label}: " + " ".join(f"--{name}={text}" for name, text in fix.pairs)
+
+
+def facing_offer(scenario: Scenario) -> dict[str, str]:
+    """The notice of an array that faces away, if any, and the same with the flag that turns it."""
+    notice = about_facing(scenario.array, scenario.array_facing)
+    if notice and notice.fix:
+        return {notice.text: f"{notice.text} {as_flags(notice.fix)}"}
+    return {}
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:

@@ -1,18 +1,20 @@
 """The ways of building a taper's weights for a scenario. Each family names one as its designer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core import slepian, windows
 from ..core.geometry import Array, Beam
+from ..core.slepian import coarse
 from ..core.slepian.concentration import RegionTooWide
 from . import quiet
 from .memo import Memo, no_memo
 from .peaks import find_peak
 from .settings.checks import MAX_ELEMENTS, MAX_SIDE
+from .settings.hardware import Hardware
 from .settings.quantities import Fix, InputError, short
 from .settings.scenario import Scenario
 from .weights import NULL, focusing
@@ -43,12 +45,14 @@ class Unfinished(Exception):
 
 @dataclass(frozen=True)
 class Request:
-    """What a designer is given. `deadline` is a `time.monotonic`."""
+    """What a designer is given. `deadline` is a `time.monotonic`. A preview may approximate."""
 
     taper: "Taper"
     scenario: Scenario
     memo: Memo = no_memo
     deadline: float | None = None
+    hardware: Hardware = field(default_factory=Hardware)
+    preview: bool = False
 
     @property
     def name(self) -> str:
@@ -60,10 +64,16 @@ Designer = Callable[[Request], Design]
 
 
 def design_taper(
-    taper: "Taper", scenario: Scenario, memo: Memo = no_memo, deadline: float | None = None
+    taper: "Taper",
+    scenario: Scenario,
+    memo: Memo = no_memo,
+    deadline: float | None = None,
+    hardware: Hardware | None = None,
+    *,
+    preview: bool = False,
 ) -> Design:
     """Raises InputError if it cannot be done, and Unfinished past a `time.monotonic` deadline."""
-    request = Request(taper, scenario, memo, deadline)
+    request = Request(taper, scenario, memo, deadline, hardware or Hardware(), preview)
     if reason := taper.entry.refusal(scenario):
         raise InputError(request.name, reason)
     return taper.entry.design(request)
@@ -144,10 +154,15 @@ class SlepianDesigner:
 
     def _on_line(self, request: Request, line: Beam) -> Design:
         line, (width, depth) = self._as_counted(line), request.taper.values
+        key: tuple[object, ...] = (line, request.taper.spec)
+        is_coarse = request.preview and line.elements > coarse.EXACT_UP_TO
+        if is_coarse:
+            key += ("coarse",)
+        design = coarse.design if is_coarse else slepian.design
 
         def compute() -> list[list[float]]:
             try:
-                found = slepian.design(line, width, depth, self.centred)
+                found = design(line, width, depth, self.centred)
             except RegionTooWide:
                 problem = (
                     "its design region would take minutes to integrate; "
@@ -156,7 +171,7 @@ class SlepianDesigner:
                 raise InputError(request.name, problem) from None
             return [found.weights.tolist(), found.eigenvalues.tolist()]
 
-        weights, eigenvalues = request.memo("design", (line, request.taper.spec), compute)
+        weights, eigenvalues = request.memo("design", key, compute)
         if self.mirrored:
             weights = weights[::-1]
         return Design(np.array(weights), tuple(eigenvalues))

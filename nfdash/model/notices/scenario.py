@@ -10,6 +10,7 @@ from ...core.geometry import fresnel_error, grating_angles
 from ..evaluation import Evaluation
 from ..settings.quantities import Fix, length_text
 from ..settings.scenario import Scenario
+from .facing import about_facing
 from .notice import Notice, Rank
 
 _TOO_NEAR = 0.16  # apertures: nearer than this, or than a wavelength, the cuts lose their lobes
@@ -47,6 +48,8 @@ def root_cause(scenario: Scenario) -> Notice | None:
 
 def about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
     scenario, beam = evaluation.scenario, evaluation.scenario.beam
+    if misfacing := about_facing(scenario.array, scenario.array_facing):
+        yield misfacing
     if cause := root_cause(scenario):
         yield cause
         return

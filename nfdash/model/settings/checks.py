@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from .facing import FORWARD
 from .quantities import SMALL_M, InputError, frequency_text, length_text, quoted, rounded
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ def check_scenario(scenario: "Scenario") -> None:
 
 
 def _check_array(scenario: "Scenario") -> None:
+    if scenario.array_facing != FORWARD and scenario.shape != "custom":
+        raise InputError("array-facing", "it turns positions from a file; give those first")
     if scenario.rows > 1 and scenario.array != "line":
         shape = SHAPE_NAMES["ring" if scenario.array == "ring" else "custom"]
         raise InputError("rows", f"{shape} has no rows; give 1, or make the array a line")

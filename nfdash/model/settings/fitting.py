@@ -5,12 +5,13 @@ from dataclasses import fields
 from typing import Any
 
 from .checks import MAX_BAND_SHARE, MAX_ELEMENTS, MAX_SIDE, nearest_divisors
+from .facing import FORWARD
 from .layouts import Layout
 from .media import medium_of, same_wavelength_hz
 from .quantities import Distance, InputError, frequency_text, length_text, quoted, rounded
 from .scenario import Scenario
 
-_ARRAY_KEYS = ("elements", "frequency_hz", "spacing", "rows", "array", "wave_speed")
+_ARRAY_KEYS = ("elements", "frequency_hz", "spacing", "rows", "array", "wave_speed", "array_facing")
 _CLEAR_OF_ANY_ARRAY = Distance(10, "RD")
 
 
@@ -47,6 +48,8 @@ def fitted(old: Scenario, named: dict[str, Any], max_elements: int) -> tuple[Sce
                 f"Bandwidth was set to {frequency_text(width_hz)}, the same share of the carrier."
             )
             move("bandwidth_hz", width_hz, note)
+    if "array" in named and "array_facing" not in named:
+        values["array_facing"] = FORWARD
     if values["array"] != "line":
         move("rows", 1, "Rows was set to 1, as only a line can be stacked into a rectangle.")
     if not isinstance(values["array"], Layout):

@@ -11,6 +11,7 @@ from .checks import MAX_BAND_SHARE as MAX_BAND_SHARE
 from .checks import MAX_ELEMENTS as MAX_ELEMENTS
 from .checks import MAX_SIDE as MAX_SIDE
 from .checks import SHAPE_NAMES, check_scenario
+from .facing import FORWARD, FacingKind, turned
 from .hardware import Hardware as Hardware
 from .layouts import ArrayKind, Layout
 from .media import RADIO, Medium, WaveSpeed, in_medium, medium_of, same_wavelength_hz
@@ -197,6 +198,14 @@ class Scenario(Group):
         "There is no attenuation and no refraction.",
         version=3,
     )
+    array_facing: str = parameter(
+        "array-facing",
+        "Array facing",
+        FacingKind(),
+        FORWARD,
+        "The axis of a positions file along which the array radiates.",
+        version=3,
+    )
 
     def __post_init__(self) -> None:
         # The array and the medium decide how the others are read.
@@ -258,7 +267,7 @@ class Scenario(Group):
         custom = None
         if isinstance(self.array, Layout):
             unit = 1 if self.array.in_wavelengths else self.wavelength_m
-            custom = Positions(self.array.points / unit)
+            custom = Positions(turned(self.array.points, self.array_facing) / unit)
         circle = self.array == "ring"
         return Beam(
             self.elements, self.spacing, math.inf, 0.0, rows=self.rows, circle=circle, custom=custom
