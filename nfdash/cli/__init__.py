@@ -5,9 +5,10 @@ import sys
 import click
 
 from ..core import runtime
+from ..files.summary import as_flags
 from ..model.settings.quantities import InputError
 from .commands import cli
-from .console import as_flags, tell
+from .console import tell
 
 
 def main(arguments: list[str] | None = None) -> None:
