@@ -101,8 +101,8 @@ def test_a_point_is_a_zone_even_deep_in_a_null():
 def test_local_peaks_are_the_sidelobes_and_the_edges():
     beam = Beam(32, 0.5, 1e9, 0.0)
     arc = Region(tuple(np.arcsin([1.2 / 16, 3.3 / 16])), (1e9, 1e9))
-    angles, _, gains = search.local_peaks(beam, np.ones(32), arc, 0.01)
-    assert 16 * np.sin(angles) == pytest.approx([1.43, 2.46, 3.3], abs=0.01)
+    places, gains = search.local_peaks(beam, np.ones(32), arc, 0.01)
+    assert 16 * np.sin(places[:, 0]) == pytest.approx([1.43, 2.46, 3.3], abs=0.01)
     assert decibels(gains[0]) == pytest.approx(-13.23, abs=0.01)
 
 

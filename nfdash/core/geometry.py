@@ -19,16 +19,21 @@ _OUTWARD = np.array([way for way in np.ndindex(3, 3, 3) if way != (1, 1, 1)]) - 
 
 
 def rayleigh_distance(elements: int, spacing: float) -> float:
-    """R_D = 2 D² for a line, with aperture D = (N - 1) d."""
+    """R_D = 2D²/λ for a line, with aperture D = (N - 1) d. Lengths are in wavelengths.
+
+    References: Hussain, Sultan, Abdallah, Celik and Eltawil, arXiv:2511.12733.
+    """
     return 2 * ((elements - 1) * spacing) ** 2
 
 
 @dataclass(frozen=True)
 class Region:
-    """Limits in angle and in range."""
+    """Limits in angle, range, elevation and f/f0. With no `elevations` it lies at the focus's."""
 
     angles: tuple[float, float]
     ranges: tuple[float, float]
+    elevations: tuple[float, float] | None = None
+    ratios: tuple[float, float] = (1.0, 1.0)
 
 
 @dataclass(frozen=True, init=False)
@@ -81,7 +86,14 @@ class Beam:
     def shape(self) -> str:
         if self.custom:
             return "custom"
-        return "ring" if self.circle else "rectangle" if self.rows > 1 else "line"
+        if self.circle:
+            return "ring"
+        return "rectangle" if self.rows > 1 else "line"
+
+    @property
+    def has_height(self) -> bool:
+        """Whether the elements differ in y, so that the array can tell elevation from angle."""
+        return bool(np.ptp(self.xyz[:, 1]))
 
     @property
     def level_line(self) -> bool:
@@ -105,7 +117,7 @@ class Beam:
         if self.circle:
             turns = 2 * np.pi * np.arange(self.elements) / self.elements
             radius = self.elements * self.spacing / (2 * np.pi)
-            return radius * np.column_stack([np.sin(turns), 0 * turns, np.cos(turns)])
+            return radius * np.column_stack([np.sin(turns), np.zeros_like(turns), np.cos(turns)])
         xyz = np.zeros((self.rows, self.elements, 3))
         xyz[..., 0] = np.arange(self.elements) - (self.elements - 1) / 2
         xyz[..., 1] = np.arange(self.rows)[:, None] - (self.rows - 1) / 2
@@ -180,12 +192,18 @@ class Beam:
         return paths.path_phase(self.terms, self.focus_terms, self.fresnel)[0]
 
     @cached_property
+    def delay_phase(self) -> Array:
+        """k₀τ_n: the share of `focus_phase` that delays give, which is each group's mean; (N,)."""
+        if not self.delay_group:
+            return np.zeros(self.count)
+        return self.focus_phase.reshape(-1, self.delay_group).mean(axis=1).repeat(self.delay_group)
+
+    @cached_property
     def feed_phase(self) -> Array:
         """The lead that each element gets at this frequency. Only a delay's share scales."""
         if not self.delay_group:
             return self.focus_phase
-        delays = self.focus_phase.reshape(-1, self.delay_group).mean(axis=1)
-        return self.focus_phase + (self.frequency_ratio - 1) * delays.repeat(self.delay_group)
+        return self.focus_phase + (self.frequency_ratio - 1) * self.delay_phase
 
     @cached_property
     def focus_amplitude(self) -> Array:
@@ -231,18 +249,26 @@ def fresnel_error(beam: Beam) -> float:
 
 
 def phase_rate(beam: Beam, nearness: float, *, elevation: bool = False) -> float:
-    """An upper bound on how fast any element's phase turns with angle or elevation, in rad/rad."""
+    """An upper bound on how fast any element's phase turns with angle or elevation, in rad/rad.
+
+    It is k ρ for exact paths, with ρ the farthest that an element lies from the axis of turning.
+    Fresnel's quadratic term adds the share D/2r of that, or D/4r for a line in the map's plane.
+    """
     half = reach = beam.aperture / 2
     if beam.shape == "rectangle" and not elevation:
         reach = (beam.elements - 1) * beam.spacing / 2
-    bend = half * nearness / (2 if beam.level_line else 1) if beam.fresnel else 0
+    bend = half * nearness if beam.fresnel else 0.0
+    if beam.level_line:
+        bend /= 2
     return 2 * np.pi * beam.frequency_ratio * reach * (1 + bend)
 
 
 def grating_angles(beam: Beam) -> Array:
     """The other visible directions in the map where sin θ = sin θ0 + m λ/(d cos ε).
 
-    Only a line's and a rectangle's are known.
+    Gives θ in radians for whole m ≠ 0, rising. Only a line's and a rectangle's are known.
+
+    References: Van Trees, Optimum Array Processing (2002), chapter 2.
     """
     if beam.shape in ("ring", "custom"):
         return np.empty(0)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..band import band_steering
 from ..geometry import Array, Beam, Region
 from ..metrics import efficiency
 from ..pattern import gain, steering
@@ -21,7 +22,7 @@ _NEAR_GUARD = 0.9  # lower peaks on the cuts are of no interest yet
 
 @dataclass(frozen=True)
 class Peaks:
-    """Points of angle and 1/r, shape (P, 2), and the level at each."""
+    """Places of angle, 1/r, elevation and f/f0, shape (P, 4), and the level at each."""
 
     points: Array
     levels: Array
@@ -36,12 +37,17 @@ class Peaks:
         return self.points[order[self.levels[order] > level]]
 
 
-NO_PEAKS = Peaks(np.empty((0, 2)), np.empty(0))
+NO_PEAKS = Peaks(np.empty((0, 4)), np.empty(0))
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`kind` is "amplitude", "phase" or "complex". `guard` is a level, or None for no guard."""
+    """`kind` is "amplitude", "phase" or "complex". `guard` is a level, or None for no guard.
+
+    It is to lower the highest |F| in the zones, over all their elevations and frequencies, with
+    F(focus) = 1, ‖x‖² ≤ 1/`efficiency`, no slope of |F| at the focus, and |F| ≤ `guard` on the
+    guarded parts of the cuts. Those rules hold at the carrier.
+    """
 
     beam: Beam
     zones: tuple[Region, ...]
@@ -73,14 +79,14 @@ class Problem:
         beam = self.beam
         focus = np.array([beam.focus_angle, 1 / beam.focus_range, beam.focus_elevation])
         nudges = np.diag(_NUDGE / beam.aperture ** np.array([1, 2, 1]))
-        ways = nudges if np.ptp(beam.xyz[:, 1]) else nudges[:2]
+        ways = nudges if beam.has_height else nudges[:2]
         slopes = steering(beam, *(focus + ways).T) - steering(beam, *(focus - ways).T)
         # An array that cannot tell one way from the other leaves only rounding there.
         return [row / size for row in slopes if (size := np.linalg.norm(row)) > _NUDGE**2]
 
     def rows(self, points: Array) -> Array:
-        """The matrix that takes x to the field at (P, 2) points of angle and 1/r."""
-        return steering(self.beam, *points.T) * self.uniform
+        """The matrix that takes x to the field at (P, 4) places."""
+        return band_steering(self.beam, *points.T) * self.uniform
 
     def weights(self, x: Array) -> Array:
         """The weights that x stands for. A penalty leaves amplitudes a trace below zero."""
@@ -96,19 +102,20 @@ class Problem:
     def zone_peaks(self, weights: Array, goal: float) -> Peaks:
         """Each zone's higher local maxima. If none passes `goal`, the metric's search checks."""
         peaks = [local_peaks(self.beam, weights, zone, _NEAR_TOP) for zone in self.zones]
-        if max(gains.max() for _, _, gains in peaks) <= goal**2:
+        if max(gains.max() for _, gains in peaks) <= goal**2:
             (top,) = highest(self.beam, weights[None], self.zones)
-            peaks.append((np.array([top.angle]), np.array([1 / top.range]), np.array([top.gain])))
-        angle, nearness, gains = np.hstack(peaks)
-        return Peaks(np.column_stack([angle, nearness]), np.sqrt(gains))
+            peaks.append((top.place[None], np.array([top.gain])))
+        places, gains = (np.concatenate(part) for part in zip(*peaks, strict=True))
+        return Peaks(places, np.sqrt(gains))
 
-    def guard_peaks(self, weights: Array) -> Peaks:
-        """The same on the guarded parts of the cuts, as far as they come near the guard."""
+    def guard_peaks(self, weights: Array, near: float = _NEAR_GUARD) -> Peaks:
+        """The same on the guarded parts of the cuts, as far as they reach `near` times the guard."""
         if self.guard is None:
             return NO_PEAKS
-        least = (_NEAR_GUARD * self.guard) ** 2
-        points = np.vstack([guard.peaks(weights, least) for guard in self.guards])
-        return Peaks(points, np.sqrt(gain(self.beam, weights, *points.T)))
+        least = (near * self.guard) ** 2
+        angle, nearness = np.vstack([guard.peaks(weights, least) for guard in self.guards]).T
+        places = np.broadcast_arrays(angle, nearness, self.beam.focus_elevation, 1.0)
+        return Peaks(np.column_stack(places), np.sqrt(gain(self.beam, weights, angle, nearness)))
 
     @cached_property
     def guards(self) -> list[Guard]:

@@ -5,18 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..band import band_field
 from ..geometry import Array, Beam, Region
-from ..pattern import field, focused, power
+from ..pattern import focused, power
 from . import bounds
-from .tiles import ZOOM, Patch, Tile, whole_tiles
+from .patches import ZOOM, Patch, batch_size, node_values
+from .tiles import AXES, Tile, mesh, whole_tile
 
 _MARGIN = 10 ** (-2.5 / 10)  # the most that a coarse sample can read below the peak beside it
 _WORTHWHILE = 10 ** (0.005 / 10)  # a tile is skipped unless it may be this much higher
-_MOST_QUARTERINGS = 4  # of a tile whose polynomial fits badly, as beside an element
+_MOST_HALVINGS = 4  # of a tile whose polynomial fits badly, as beside an element
 _MOST_POLISHED = 64  # local peaks; for the lower ones the polynomial is good enough
-_EITHER_SIDE = np.array([[-1], [1]])
-_STENCIL = np.linspace(-1, 1, 5)
-_WIDE_REACHES = np.geomspace(16, 0.5 / ZOOM, 9)  # in coarse samples
+_STENCIL_IN_PLANE, _STENCIL_IN_VOLUME = np.linspace(-1, 1, 5), np.linspace(-1, 1, 3)
+_FINE_REACH = np.array([0.5 / ZOOM])  # in coarse samples
+_WIDE_REACHES = np.geomspace(16, 0.5 / ZOOM, 9)
 # Work is counted in element paths, of which a second does some 2e8.
 _TILE_WORK = 400_000
 _ZOOM_WORK = 1000
@@ -31,7 +33,13 @@ class Peak:
     gain: float
     angle: float
     range: float
+    elevation: float
+    frequency_ratio: float
     complete: bool = True
+
+    @property
+    def place(self) -> Array:
+        return np.array([self.angle, 1 / self.range, self.elevation, self.frequency_ratio])
 
 
 def highest(
@@ -42,127 +50,175 @@ def highest(
     `fast` searches in single precision, which is enough above -70 dB.
     """
     search = _Search(beam, focused(beam, weights), fast)
-    for tile in whole_tiles(beam, regions):
-        search.limits = tile.limits
-        search.visit(tile, np.arange(len(weights)))
+    for region in regions:
+        search.whole = whole_tile(beam, region)
+        search.visit(search.whole, np.arange(len(weights)))
     return [search.peak(index) for index in range(len(weights))]
 
 
-def local_peaks(
-    beam: Beam, weights: Array, region: Region, share: float
-) -> tuple[Array, Array, Array]:
-    """The angle, 1/r and G of each local maximum above `share` of the highest, highest first.
+def local_peaks(beam: Beam, weights: Array, region: Region, share: float) -> tuple[Array, Array]:
+    """The places (K, 4) and G (K,) of the local maxima above `share` of the highest, highest first.
 
     Maxima along the region's edges count, and a few on the seams of tiles may come with them.
     """
-    unit, (whole,) = focused(beam, weights), whole_tiles(beam, [region])
+    unit, whole = focused(beam, weights), whole_tile(beam, region)
     found, top = [], 0.0
     for patch in _patches(beam, unit, whole):
-        levels = patch.levels[0]
-        top = max(top, levels.max())
-        rows, columns = np.nonzero(_summits(levels) & (levels >= top * share * _MARGIN))
-        if len(rows):
-            found.append(patch.zoom(0, rows, columns))
+        top = max(top, patch.levels.max())
+        samples = _summits(patch.levels[0], top * share * _MARGIN)
+        if len(samples):
+            gains, places = patch.zoom(0, samples)
+            found.append((gains, places, np.broadcast_to(patch.cell, places.shape)))
     gains, places, cells = (np.concatenate(part) for part in zip(*found, strict=True))
     best = np.argsort(-gains)[:_MOST_POLISHED]
-    gains[best], places[best] = _polish(beam, unit, places[best], cells[best], whole.limits)
+    gains[best], places[best] = _polish(beam, unit, places[best], cells[best], whole, _FINE_REACH)
     kept = np.argsort(-gains)[: np.count_nonzero(gains >= share * gains.max())]
-    return places[kept, 0], places[kept, 1], gains[kept]
+    return places[kept], gains[kept]
 
 
-def _patches(beam: Beam, weights: Array, tile: Tile, quarterings: int = 0) -> Iterator[Patch]:
+def fits(beam: Beam, regions: Sequence[Region], most_nodes: int) -> bool:
+    """Whether the small tiles that cover the regions have no more nodes than that."""
+    tiles, nodes = [whole_tile(beam, region) for region in regions], 0
+    while tiles and nodes <= most_nodes:
+        tile = tiles.pop()
+        if tile.small:
+            nodes += tile.nodes
+        else:
+            tiles += tile.split(beam)
+    return nodes <= most_nodes
+
+
+def _patches(beam: Beam, weights: Array, tile: Tile, halvings: int = 0) -> Iterator[Patch]:
     """Patches that cover the tile, with no part skipped."""
-    if tile.small:
-        patch = Patch(beam, weights[None], tile, fast=False)
-        if quarterings == _MOST_QUARTERINGS or not patch.rough(patch.levels.max())[0]:
-            yield patch
-            return
-    for part in tile.split(beam):
-        yield from _patches(beam, weights, part, quarterings + tile.small)
+    if not tile.small:
+        for part in tile.split(beam):
+            yield from _patches(beam, weights, part, halvings)
+        return
+    patch = Patch(tile, node_values(beam, weights[None], tile, fast=False))
+    if halvings < _MOST_HALVINGS and patch.rough(patch.levels.max())[0]:
+        for part in tile.halve(beam, patch.errors[0]):
+            yield from _patches(beam, weights, part, halvings + 1)
+    else:
+        yield patch
 
 
-def _summits(levels: Array) -> Array:
-    """Where a sample is no lower than any of its neighbours."""
-    around = np.pad(levels, 1, mode="edge")
-    around = np.maximum.reduce([around[:-2], around[1:-1], around[2:]])
-    return levels >= np.maximum.reduce([around[:, :-2], around[:, 1:-1], around[:, 2:]])
+def _summits(levels: Array, least: float) -> Array:
+    """The samples (K, 4) that reach `least`, and are no lower than any of their neighbours."""
+    around = levels
+    for axis in AXES:
+        if levels.shape[axis] > 1:
+            before = around.swapaxes(0, axis)
+            around = around.copy()
+            after = around.swapaxes(0, axis)
+            np.maximum(after[1:], before[:-1], out=after[1:])
+            np.maximum(after[:-1], before[1:], out=after[:-1])
+    return np.argwhere(levels >= np.maximum(around, least))
 
 
-def _crests(levels: Array, mark: float) -> tuple[Array, Array]:
-    """The samples that are a maximum along either axis, and beside which G may reach `mark`."""
-    rows, columns = np.nonzero(levels >= mark * _MARGIN)
-    here, (last_row, last_column) = levels[rows, columns], np.subtract(levels.shape, 1)
-    down = levels[np.clip(rows + _EITHER_SIDE, 0, last_row), columns] - here
-    across = levels[rows, np.clip(columns + _EITHER_SIDE, 0, last_column)] - here
+def _crests(levels: Array, mark: float) -> Array:
+    """A plane's samples that are a maximum along either axis, and beside which G may reach `mark`.
+
+    The shape is (K, 4).
+    """
+    samples, plane = np.argwhere(levels >= mark * _MARGIN), levels[:, :, 0, 0]
+    rows, columns, either_side = samples[:, 0], samples[:, 1], np.array([[-1], [1]])
+    here, (last_row, last_column) = plane[rows, columns], np.subtract(plane.shape, 1)
+    down = plane[np.clip(rows + either_side, 0, last_row), columns] - here
+    across = plane[rows, np.clip(columns + either_side, 0, last_column)] - here
     most_rise = np.abs(down).max(axis=0) + np.abs(across).max(axis=0)
-    kept = (np.minimum(down.max(axis=0), across.max(axis=0)) <= 0) & (here + most_rise >= mark)
-    return rows[kept], columns[kept]
+    is_crest = np.minimum(down.max(axis=0), across.max(axis=0)) <= 0
+    return samples[is_crest & (here + most_rise >= mark)]
 
 
 def _polish(
-    beam: Beam, weights: Array, places: Array, cells: Array, limits: Array, wide: bool = False
+    beam: Beam, weights: Array, places: Array, cells: Array, whole: Tile, reaches: Array
 ) -> tuple[Array, Array]:
-    """The highest direct sum round each of (K, 2) places, and where it is."""
-    each = np.arange(len(places))
-    for reach in _WIDE_REACHES if wide else [0.5 / ZOOM]:
-        marks = places[..., None] + reach * cells[..., None] * _STENCIL
-        marks = np.clip(marks, *limits.T[..., None])
-        gains = power(field(beam, weights, marks[:, 0, :, None], marks[:, 1, None, :]))
-        gains = gains.reshape(len(places), -1)
-        rows, columns = np.divmod(gains.argmax(axis=1), len(_STENCIL))
-        places = np.column_stack([marks[each, 0, rows], marks[each, 1, columns]])
+    """The highest direct sum round each of (K, 4) places, and where it is.
+
+    It looks as many cells away as each of `reaches` in turn, but stays inside the `whole` region.
+    """
+    stencil = _STENCIL_IN_PLANE if whole.planar else _STENCIL_IN_VOLUME
+    each, (lows, highs) = np.arange(len(places)), whole.limits.T[..., None]
+    for reach in reaches:
+        near = np.clip(places[..., None] + reach * cells[..., None] * stencil, lows, highs)
+        marks = [near[:, axis] if axis in whole.wide else near[:, axis, :1] for axis in AXES]
+        grid = power(band_field(beam, weights, *mesh(marks)))
+        gains = grid.reshape(len(places), -1)
+        best = np.unravel_index(gains.argmax(axis=1), grid.shape[1:])
+        places = np.column_stack([marks[axis][each, best[axis]] for axis in AXES])
     return gains.max(axis=1), places
 
 
 class _Search:
     """Each taper's best so far. Tapers share the sums on a tile, but each goes its own way."""
 
+    whole: Tile  # the region that is being searched
+
     def __init__(self, beam: Beam, weights: Array, fast: bool) -> None:
         self.beam, self.weights, self.fast = beam, weights, fast
         self.best = np.full(len(weights), -1.0)
-        self.limits = np.zeros((2, 2))  # of the region that is being searched
-        self.found: dict[int, tuple[Array, Array, Array]] = {}
+        self.found: dict[int, tuple[Array, Array, Tile]] = {}  # the place, its cell and its region
         self.complete = np.ones(len(weights), bool)
         self.work_left = float(np.clip(_WORK_PER_ELEMENT * beam.count, *_WORK_LIMITS))
 
-    def visit(self, tile: Tile, tapers: Array, quarterings: int = 0) -> None:
+    def visit(self, tile: Tile, tapers: Array, halvings: int = 0) -> None:
         """Search a tile for those tapers, its most promising parts first."""
         if self.work_left < 0 and self.best[tapers].min() >= 0:
             self.complete[tapers] = False
         elif tile.small:
-            self._scan(tile, tapers, quarterings)
+            self._scan(tile, tapers, halvings)
         else:
             parts = tile.split(self.beam)
             ceilings = bounds.ceilings(self.beam, self.weights[tapers], parts)
-            self.work_left -= 2 * len(parts) * bounds.SAMPLES * self.beam.count + _TILE_WORK
+            self.work_left -= 2 * len(parts) * bounds.samples(tile) * self.beam.count + _TILE_WORK
             for index in np.argsort(-ceilings.max(axis=1), kind="stable"):
                 hopeful = tapers[ceilings[index] > self.best[tapers] * _WORTHWHILE]
                 if len(hopeful):
-                    self.visit(parts[index], hopeful, quarterings)
+                    self.visit(parts[index], hopeful, halvings)
 
-    def _scan(self, tile: Tile, tapers: Array, quarterings: int) -> None:
-        patch = Patch(self.beam, self.weights[tapers], tile, self.fast)
-        self.work_left -= patch.values[0].size * self.beam.count + _TILE_WORK
-        tops = patch.levels.max(axis=(1, 2))
-        mark = np.maximum(tops, self.best[tapers])
-        hopeful = (np.sqrt(tops) + patch.errors) ** 2 >= mark * _MARGIN
-        rough = hopeful & patch.rough(mark) & (quarterings < _MOST_QUARTERINGS)
-        for index in np.flatnonzero(~rough & (tops >= mark * _MARGIN)).tolist():
-            rows, columns = _crests(patch.levels[index], mark[index])
-            if not len(rows):
+    def _scan(self, tile: Tile, tapers: Array, halvings: int) -> None:
+        """Search a small tile, and then its halves for any taper whose polynomial fits badly."""
+        values = node_values(self.beam, self.weights[tapers], tile, self.fast)
+        self.work_left -= tile.nodes * self.beam.count + _TILE_WORK
+        errors, step = np.empty((len(tapers), len(AXES))), batch_size(tile)
+        rough = np.empty(len(tapers), bool)
+        for start in range(0, len(tapers), step):
+            batch = slice(start, start + step)
+            patch = Patch(tile, values[batch])
+            rough[batch] = self._read(patch, tapers[batch], may_halve=halvings < _MOST_HALVINGS)
+            errors[batch] = patch.errors
+        if rough.any():
+            for part in tile.halve(self.beam, errors[rough].max(axis=0)):
+                self.visit(part, tapers[rough], halvings + 1)
+
+    def _read(self, patch: Patch, tapers: Array, may_halve: bool) -> Array:
+        """Note each taper's peak on the patch. Gives which of them need a finer one."""
+        tops = patch.levels.reshape(len(tapers), -1).max(axis=1)
+        marks = np.maximum(tops, self.best[tapers])
+        hopeful = (np.sqrt(tops) + patch.errors.max(axis=1)) ** 2 >= marks * _MARGIN
+        rough = hopeful & patch.rough(marks) & may_halve
+        for index in np.flatnonzero(~rough & (tops >= marks * _MARGIN)).tolist():
+            if patch.tile.planar:
+                samples = _crests(patch.levels[index], marks[index])
+            else:
+                samples = _summits(patch.levels[index], marks[index] * _MARGIN)
+            if not len(samples):
                 continue
-            self.work_left -= len(rows) * _ZOOM_WORK
-            levels, places, cells = patch.zoom(index, rows, columns)
+            self.work_left -= len(samples) * _ZOOM_WORK
+            levels, places = patch.zoom(index, samples)
             top, taper = levels.argmax(), tapers[index]
             if levels[top] > self.best[taper]:
                 self.best[taper] = levels[top]
-                self.found[taper] = places[top, None], cells[top, None], self.limits
-        if rough.any():
-            for part in tile.split(self.beam):
-                self.visit(part, tapers[rough], quarterings + 1)
+                self.found[taper] = places[top], patch.cell, self.whole
+        return rough
 
     def peak(self, taper: int) -> Peak:
-        wide = self.beam.attenuated  # amplitudes have creases, which a polynomial rounds off
-        found = _polish(self.beam, self.weights[taper], *self.found[taper], wide)
-        (gain,), ((angle, nearness),) = found
-        return Peak(float(gain), float(angle), float(1 / nearness), bool(self.complete[taper]))
+        place, cell, whole = self.found[taper]
+        # Amplitudes have creases, which a polynomial rounds off.
+        reaches = _WIDE_REACHES if self.beam.attenuated else _FINE_REACH
+        gains, places = _polish(
+            self.beam, self.weights[taper], place[None], cell[None], whole, reaches
+        )
+        angle, nearness, elevation, ratio = places[0].tolist()
+        complete = bool(self.complete[taper])
+        return Peak(float(gains[0]), angle, 1 / nearness, elevation, ratio, complete)

@@ -1,30 +1,29 @@
-"""Rectangles in angle and 1/r, small enough that a polynomial matches the field on each."""
+"""Boxes in angle, 1/r, elevation and f/f0, small enough that a polynomial matches the field.
+
+A place is those four coordinates, in that order. An axis with no width costs nothing.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise, product
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from ..geometry import Array, Beam, Region
-from ..pattern import field, power
 
+ANGLE, NEARNESS, ELEVATION, FREQUENCY = AXES = range(4)
 MOST_TURN = 48.0  # radians that any element's phase may turn across a tile that is summed
-ZOOM = 7  # fine samples to a coarse one
+_MOST_NODES = 100_000
 _MOST_PARTS = 8
-_LEAST_ORDER = 12
-_SAMPLES_PER_NODE = 2
-_TOLERANCE = 2e-3  # of the amplitude that is sought
-_NOISE = {True: 1e-5, False: 1e-10}  # in amplitude, in single and in double precision
+_LEAST_ORDER_IN_PLANE, _LEAST_ORDER_IN_VOLUME = 12, 8
 _PROBE_GRID = np.linspace(0, 1, 5)
 
 
 @dataclass(frozen=True)
 class Tile:
-    """`limits` is [[lowest angle, highest], [lowest 1/r, highest]].
+    """`limits` has the lowest and highest of each coordinate, shape (4, 2).
 
     Across each axis, the elements' phases turn by `drift` ± `turn` at most.
     """
@@ -33,119 +32,100 @@ class Tile:
     turn: Array
     drift: Array
 
+    @cached_property
+    def wide(self) -> list[int]:
+        """The axes that have any width."""
+        return [axis for axis, (low, high) in enumerate(self.limits.tolist()) if high > low]
+
     @property
-    def small(self) -> bool:
-        return bool(self.turn.max() <= MOST_TURN)
+    def planar(self) -> bool:
+        """Whether it lies at one elevation and one frequency, as a map does."""
+        return ELEVATION not in self.wide and FREQUENCY not in self.wide
 
     @cached_property
     def orders(self) -> list[int]:
-        """How many Chebyshev nodes each axis needs."""
+        """How many Chebyshev nodes each axis needs.
+
+        exp(jtx/2) on -1 ≤ x ≤ 1 has the coefficients 2jⁿ Jₙ(t/2), which fall steeply once n passes
+        t/2 by a few t^⅓. Here t is the turn.
+
+        References: Abramowitz and Stegun, Handbook of Mathematical Functions, 9.1.44 and 9.1.45.
+        """
+        least = _LEAST_ORDER_IN_PLANE if self.planar else _LEAST_ORDER_IN_VOLUME
         return [
-            max(int(turn / 2 + 3 * turn ** (1 / 3)) + 2, _LEAST_ORDER) if high > low else 1
-            for turn, (low, high) in zip(self.turn.tolist(), self.limits.tolist(), strict=True)
+            max(int(turn / 2 + 3 * turn ** (1 / 3)) + 2, least) if axis in self.wide else 1
+            for axis, turn in enumerate(self.turn.tolist())
         ]
 
-    def at(self, axis: int, shares: Array) -> Array:
-        """The coordinates that lie those shares of the way across."""
-        low, high = self.limits[axis]
-        return low + (high - low) * shares
+    @property
+    def nodes(self) -> int:
+        return math.prod(self.orders)
+
+    @property
+    def small(self) -> bool:
+        return bool(self.turn.max() <= MOST_TURN) and self.nodes <= _MOST_NODES
 
     def split(self, beam: Beam) -> list["Tile"]:
-        """Small tiles, or large ones if those would be very many. A small tile is quartered."""
-        parts = np.minimum(self.orders, 2) if self.small else np.ceil(self.turn / MOST_TURN)
+        """A large tile's parts: small ones, or large ones if those would be very many."""
+        if not self.planar:
+            return self.halve(beam, self.turn)
+        parts = np.maximum(np.ceil(self.turn / MOST_TURN), 1)
         while parts.max() > _MOST_PARTS:
             parts = np.ceil(parts / 4)
-        spans = []
-        for (low, high), count in zip(self.limits, parts, strict=True):
-            edges = np.linspace(low, high, max(int(count), 1) + 1).tolist()
-            spans.append(list(pairwise(edges)))
+        return self._cut(beam, parts.astype(int).tolist())
+
+    def halve(self, beam: Beam, need: Array) -> list["Tile"]:
+        """Halve both axes of a plane. Of a volume, halve those with half the most `need`."""
+        axes = self.wide
+        if not self.planar:
+            axes = [axis for axis in axes if need[axis] >= need[self.wide].max() / 2]
+        return self._cut(beam, [2 if axis in axes else 1 for axis in AXES])
+
+    def _cut(self, beam: Beam, counts: list[int]) -> list["Tile"]:
+        spans = [
+            pairwise(np.linspace(low, high, count + 1).tolist()) if count > 1 else [(low, high)]
+            for (low, high), count in zip(self.limits.tolist(), counts, strict=True)
+        ]
         return _tiles(beam, np.array(list(product(*spans))))
 
 
-def whole_tiles(beam: Beam, regions: Sequence[Region]) -> list[Tile]:
-    """One tile for each region."""
-    limits = [(each.angles, (1 / each.ranges[1], 1 / each.ranges[0])) for each in regions]
-    return _tiles(beam, np.array(limits, float))
+def whole_tile(beam: Beam, region: Region) -> Tile:
+    near, far = region.ranges
+    elevations = region.elevations or (beam.focus_elevation, beam.focus_elevation)
+    limits = region.angles, (1 / far, 1 / near), elevations, region.ratios
+    (tile,) = _tiles(beam, np.array([limits], float))
+    return tile
 
 
-def grid_points(limits: Array, shares: Array) -> tuple[Array, Array]:
-    """Angles (K, S, 1) and nearnesses (K, 1, S), at S shares of the way across K tiles."""
-    marks = limits[..., :1] + (limits[..., 1:] - limits[..., :1]) * shares
-    return marks[:, 0, :, None], marks[:, 1, None, :]
+def mesh(marks: Sequence[Array]) -> list[Array]:
+    """Each axis's (K, S) marks, shaped so that they broadcast to K grids, (K, S₀, S₁, S₂, S₃)."""
+    return [
+        along.reshape(len(along), *(-1 if other == axis else 1 for other in AXES))
+        for axis, along in enumerate(marks)
+    ]
+
+
+def grid_points(limits: Array, shares: Array) -> list[Array]:
+    """The `mesh` at those shares of the way across each of K tiles that are wide the same ways."""
+    lows, widths = limits[..., :1], limits[..., 1:] - limits[..., :1]
+    marks = lows + widths * shares
+    return mesh([marks[:, axis] if widths[0, axis, 0] else lows[:, axis] for axis in AXES])
 
 
 def _tiles(beam: Beam, limits: Array) -> list[Tile]:
-    size = len(_PROBE_GRID)
-    points = beam.points(*grid_points(limits, _PROBE_GRID))
-    phase = beam.phase(beam.probes, points).reshape(len(limits), size, size, -1)
-    steps = np.stack([np.diff(phase, axis=axis).reshape(len(limits), -1) for axis in (1, 2)], 1)
-    least, most = (size - 1) * steps.min(axis=2), (size - 1) * steps.max(axis=2)
-    return list(map(Tile, limits, (most - least) / 2, (most + least) / 2))
-
-
-@dataclass(frozen=True)
-class _Axis:
-    """Places as shares of a tile's width, and matrices from the values at the nodes.
-
-    Samples include both ends and crowd toward them, as the ripples of a polynomial do.
-    """
-
-    nodes: Array
-    to_tail: Array  # the last terms of the series
-    to_coarse: Array
-    fine: Array  # (coarse samples, ZOOM): the places round each
-    to_fine: Array
-
-
-@cache
-def _axis(order: int, dtype: type) -> _Axis:
-    nodes, cells = chebyshev.chebpts1(order), _SAMPLES_PER_NODE * (order - 1)
-    to_series: Array = np.linalg.inv(chebyshev.chebvander(nodes, order - 1)).astype(dtype)
-    around = (np.arange(ZOOM) - ZOOM // 2) / ZOOM if cells else np.zeros(1)
-    fine = -np.cos(math.pi * (np.arange(cells + 1)[:, None] + around) / max(cells, 1))
-    to_fine: Array = chebyshev.chebvander(fine, order - 1).astype(dtype) @ to_series
-    tail = to_series[-2:] * bool(cells)
-    return _Axis(
-        (nodes + 1) / 2, tail, to_fine[:, len(around) // 2].copy(), (fine + 1) / 2, to_fine
-    )
-
-
-class Patch:
-    """The field of (T, N) weights on a small tile, summed at its nodes and interpolated between.
-
-    `levels` is its power on a coarse grid, shape (T, angles, nearnesses).
-    """
-
-    def __init__(self, beam: Beam, weights: Array, tile: Tile, fast: bool) -> None:
-        dtype = np.complex64 if fast else np.complex128
-        self.tile, self.noise = tile, _NOISE[fast]
-        self.axes = across, along = [_axis(order, dtype) for order in tile.orders]
-        angle, nearness = tile.at(0, across.nodes)[:, None], tile.at(1, along.nodes)
-        self.values = field(beam, weights, angle, nearness, fast=fast)
-        self.values *= np.exp(1j * tile.drift[0] * across.nodes).astype(dtype)[:, None]
-        self.values *= np.exp(1j * tile.drift[1] * along.nodes).astype(dtype)
-        self.levels = power(across.to_coarse @ self.values @ along.to_coarse.T)
-
-    @cached_property
-    def errors(self) -> Array:
-        """About how far each interpolated field is from the true one, shape (T,)."""
-        tails = self.axes[0].to_tail @ self.values, self.values @ self.axes[1].to_tail.T
-        return np.maximum(*(np.abs(tail).max(axis=(1, 2)) for tail in tails))
-
-    def rough(self, level: Array) -> Array:
-        """Whether each polynomial is too poor to find a peak of that power."""
-        return self.errors > np.maximum(_TOLERANCE * np.sqrt(level), self.noise)
-
-    def zoom(self, index: int, rows: Array, columns: Array) -> tuple[Array, Array, Array]:
-        """The highest fine sample round each of K coarse ones, for the weights at `index`.
-
-        Gives its power (K,), its angle and 1/r (K, 2), and the coarse samples' spacing (K, 2).
-        """
-        across, along = self.axes
-        fine = across.to_fine[rows] @ self.values[index] @ along.to_fine[columns].swapaxes(1, 2)
-        levels = power(fine).reshape(len(rows), -1)
-        up, right = np.divmod(levels.argmax(axis=1), fine.shape[2])
-        shares = np.column_stack([across.fine[rows, up], along.fine[columns, right]])
-        low, width = self.tile.limits[:, 0], np.ptp(self.tile.limits, axis=1)
-        cell = width * (math.pi / 2) / [len(across.fine), len(along.fine)]
-        return levels.max(axis=1), low + width * shares, np.broadcast_to(cell, shares.shape)
+    """Tiles with (K, 4, 2) limits, whose turns are read from the phases of the beam's probes."""
+    angle, nearness, elevation, ratio = grid_points(limits, _PROBE_GRID)
+    phase = beam.phase(beam.probes, beam.points(angle, nearness, elevation))
+    phase = phase.reshape(*np.broadcast(angle, nearness, elevation).shape, -1) * ratio[..., None]
+    if beam.delay_group:
+        phase -= (ratio[..., None] - 1) * beam.phase(beam.probes, beam.focus_terms)
+    least, most = np.zeros((2, len(limits), len(AXES)))
+    for axis in AXES:
+        if cells := phase.shape[axis + 1] - 1:
+            steps = np.diff(phase, axis=axis + 1).reshape(len(limits), -1)
+            least[:, axis], most[:, axis] = cells * steps.min(axis=1), cells * steps.max(axis=1)
+    turn = (most - least) / 2
+    if beam.delay_group:  # a probe has a delay of its own, where an element shares its group's
+        undelayed = np.abs(beam.focus_phase - beam.delay_phase).max()
+        turn[:, FREQUENCY] += undelayed * np.ptp(limits[:, FREQUENCY], axis=1)
+    return list(map(Tile, limits, turn, (most + least) / 2))

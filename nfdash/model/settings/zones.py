@@ -55,7 +55,11 @@ class Zone:
         """The zone in radians and wavelengths, as the numerics take it."""
         low, high, near, far = self.limits(rayleigh_m)
         angles = math.radians(low), math.radians(high)
-        return Region(angles, (near / wavelength_m, far / wavelength_m))
+        ranges = near / wavelength_m, far / wavelength_m
+        if self.elevations_deg is None:
+            return Region(angles, ranges)
+        bottom, top = map(math.radians, self.elevations_deg)
+        return Region(angles, ranges, (bottom, top))
 
     def reaches(self, elevation_deg: float) -> bool:
         """Whether it meets the map of a focus at that elevation, as a flat zone always does."""
