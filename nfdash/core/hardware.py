@@ -1,10 +1,44 @@
 """What real phase shifters, attenuators and elements make of a taper."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from .geometry import Array
 
+_NEPERS_PER_DB = math.log(10) / 20
 _UNIT = 1 << 40  # densities are summed as whole numbers, so that rounding cannot drop an element
+
+
+@dataclass(frozen=True)
+class Steps:
+    """What the phase shifters and attenuators can be set to. None is no limit."""
+
+    phase_bits: int | None = None
+    attenuator_step_db: float | None = None
+    attenuator_range_db: float | None = None
+
+    @property
+    def phase_step(self) -> float:
+        """In radians; 0 if any phase can be set."""
+        return 2 * np.pi / 2**self.phase_bits if self.phase_bits else 0.0
+
+    @property
+    def amplitude_step(self) -> float:
+        """In nepers, in which an error weighs as much as one of phase in radians."""
+        return (self.attenuator_step_db or 0) * _NEPERS_PER_DB
+
+    @property
+    def least_amplitude(self) -> float:
+        """That of the attenuator's last setting."""
+        return float(self.nearest_amplitudes(np.zeros(1))[0])
+
+    def nearest_phases(self, phases: Array) -> Array:
+        return quantise_phase(phases, self.phase_bits) if self.phase_bits else phases
+
+    def nearest_amplitudes(self, amplitudes: Array) -> Array:
+        return attenuate(amplitudes, self.attenuator_step_db, self.attenuator_range_db)
 
 
 def quantise_phase(phase: Array, bits: int) -> Array:
@@ -19,14 +53,14 @@ def attenuate(weights: Array, step_db: float | None, range_db: float | None) -> 
     An attenuator of limited range cannot switch an element off, so a zero gets its last setting.
     """
     with np.errstate(divide="ignore"):
-        loss = -20 * np.log10(np.abs(weights))
-    most = range_db or np.inf
+        loss_db = -20 * np.log10(np.abs(weights))
+    most_db = range_db or np.inf
     if step_db:
-        loss, most = step_db * np.round(loss / step_db), step_db * np.floor(most / step_db + 1e-9)
+        loss_db = step_db * np.round(loss_db / step_db)
+        most_db = step_db * np.floor(most_db / step_db + 1e-9)
+    amplitudes = 10 ** (-np.minimum(loss_db, most_db) / 20)
     turns = np.exp(1j * np.angle(weights))
-    return (turns if np.iscomplexobj(weights) else turns.real) * 10 ** (
-        -np.minimum(loss, most) / 20
-    )
+    return amplitudes * (turns if np.iscomplexobj(weights) else turns.real)
 
 
 def error_trials(
@@ -39,14 +73,20 @@ def error_trials(
     generator = np.random.default_rng([seed, 0])
     level, turn = generator.standard_normal((2, trials, elements))
     alive = generator.random((trials, elements)) >= dead
-    return alive * np.exp(np.log(10) / 20 * amplitude_db * level + 1j * phase * turn)
+    return np.where(alive, np.exp(_NEPERS_PER_DB * amplitude_db * level + 1j * phase * turn), 0)
 
 
 def error_floor(
     elements: int, efficiency: float, amplitude_db: float, phase: float, dead: float
 ) -> float:
-    """The mean gain that errors add away from the focus: (E|e|² / |E e|² - 1) / (N η)."""
-    spread = np.exp((np.log(10) / 20 * amplitude_db) ** 2 + phase**2) / (1 - dead) - 1
+    """The mean gain that errors add away from the focus: (E|e|² / |E e|² - 1) / (N η).
+
+    For the factors e of `error_trials`, E|e|² / |E e|² = exp(σₐ² + σᵩ²) / (1 - p), with σₐ in
+    nepers, σᵩ in radians and a dead share p. The result is a power ratio to the focus.
+
+    References: Mailloux, Phased Array Antenna Handbook, 2nd edition (2005), chapter 7.
+    """
+    spread = np.exp((_NEPERS_PER_DB * amplitude_db) ** 2 + phase**2) / (1 - dead) - 1
     return float(spread / (elements * efficiency))
 
 

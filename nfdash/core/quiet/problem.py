@@ -99,7 +99,7 @@ class Problem:
     def peak_stays(self, x: Array) -> bool:
         return bool((np.abs((self.equalities[1:] @ x).real) < _MOST_SLOPE).all())
 
-    def zone_peaks(self, weights: Array, goal: float) -> Peaks:
+    def zone_peaks(self, weights: Array, goal: float = np.inf) -> Peaks:
         """Each zone's higher local maxima. If none passes `goal`, the metric's search checks."""
         peaks = [local_peaks(self.beam, weights, zone, _NEAR_TOP) for zone in self.zones]
         if max(gains.max() for _, gains in peaks) <= goal**2:

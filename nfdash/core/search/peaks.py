@@ -76,18 +76,6 @@ def local_peaks(beam: Beam, weights: Array, region: Region, share: float) -> tup
     return places[kept], gains[kept]
 
 
-def fits(beam: Beam, regions: Sequence[Region], most_nodes: int) -> bool:
-    """Whether the small tiles that cover the regions have no more nodes than that."""
-    tiles, nodes = [whole_tile(beam, region) for region in regions], 0
-    while tiles and nodes <= most_nodes:
-        tile = tiles.pop()
-        if tile.small:
-            nodes += tile.nodes
-        else:
-            tiles += tile.split(beam)
-    return nodes <= most_nodes
-
-
 def _patches(beam: Beam, weights: Array, tile: Tile, halvings: int = 0) -> Iterator[Patch]:
     """Patches that cover the tile, with no part skipped."""
     if not tile.small:

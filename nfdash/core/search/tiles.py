@@ -4,10 +4,10 @@ A place is those four coordinates, in that order. An axis with no width costs no
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import accumulate, pairwise, product
 
 import numpy as np
 
@@ -95,6 +95,39 @@ def whole_tile(beam: Beam, region: Region) -> Tile:
     limits = region.angles, (1 / far, 1 / near), elevations, region.ratios
     (tile,) = _tiles(beam, np.array([limits], float))
     return tile
+
+
+def small_tiles(beam: Beam, regions: Sequence[Region]) -> Iterator[Tile]:
+    """Small tiles that cover the regions."""
+    tiles = [whole_tile(beam, region) for region in regions]
+    while tiles:
+        tile = tiles.pop()
+        if tile.small:
+            yield tile
+        else:
+            tiles += tile.split(beam)
+
+
+def fits(beam: Beam, regions: Sequence[Region], most_nodes: int) -> bool:
+    """Whether the small tiles that cover the regions have no more nodes than that."""
+    nodes = accumulate(tile.nodes for tile in small_tiles(beam, regions))
+    return all(so_far <= most_nodes for so_far in nodes)
+
+
+def scattered_places(beam: Beam, regions: Sequence[Region], most: int) -> Array:
+    """Places (P, 4) on a grid that fixes the field in the regions, or `most` of them at random.
+
+    The grid has each small tile's Chebyshev extrema, so it takes in the edges and the corners.
+    """
+    tiles, generator = list(small_tiles(beam, regions)), np.random.default_rng(0)
+    kept, places = min(most / sum(tile.nodes for tile in tiles), 1), []
+    for tile in tiles:
+        chosen = generator.choice(tile.nodes, math.ceil(kept * tile.nodes), replace=False)
+        indices = np.column_stack(np.unravel_index(chosen, tile.orders))
+        shares = (1 - np.cos(np.pi * indices / np.maximum(np.subtract(tile.orders, 1), 1))) / 2
+        low, high = tile.limits.T
+        places.append(low + (high - low) * shares)
+    return np.vstack(places)
 
 
 def mesh(marks: Sequence[Array]) -> list[Array]:
