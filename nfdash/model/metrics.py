@@ -15,7 +15,7 @@ Values = dict[str, float | None]
 # A skirt casts doubt on a PSLL when it is this far above it, and high enough to be no mainlobe's
 # own flank: a Gaussian's is at -27 dB.
 _CAVEAT_MARGIN_DB = 1.0
-_CAVEAT_FLOOR_DB = -25.0
+CAVEAT_FLOOR_DB = -25.0
 _NO_SIDELOBE = "the {} cut has no minimum, so nothing lies outside the mainlobe"
 
 
@@ -434,7 +434,7 @@ def caveats_of(values: Values) -> dict[str, str]:
         psll, skirt = values.get(f"psll_{cut}_db"), values.get(skirt_key)
         if psll is None or skirt is None:
             continue
-        if skirt > max(psll + _CAVEAT_MARGIN_DB, _CAVEAT_FLOOR_DB):
+        if skirt > max(psll + _CAVEAT_MARGIN_DB, CAVEAT_FLOOR_DB):
             found[key] = (
                 f"the {cut} cut has a skirt at {skirt:z.1f} dB before its first "
                 "minimum, which counts as mainlobe, so its PSLL and ISLL flatter the beam"

@@ -109,7 +109,7 @@ class Problem:
         return Peaks(places, np.sqrt(gains))
 
     def guard_peaks(self, weights: Array, near: float = _NEAR_GUARD) -> Peaks:
-        """The same on the guarded parts of the cuts, as far as they reach `near` times the guard."""
+        """The same on the guarded parts of the cuts, where they reach `near` times the guard."""
         if self.guard is None:
             return NO_PEAKS
         least = (near * self.guard) ** 2

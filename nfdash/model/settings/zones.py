@@ -12,8 +12,11 @@ from .quantities import DEGREES, Distance, InputError, Length, Number, quoted, r
 
 MAX_ZONES = 8
 _ANGLE, _RANGE = Number(-90, 90, "°", DEGREES), Length("a positive length, such as 3m or 0.02RD")
-_KINDS = {"A1": _ANGLE, "A2": _ANGLE, "R1": _RANGE, "R2": _RANGE, "E1": _ANGLE, "E2": _ANGLE}
-_LIMITS = [Parameter(name, name, kind, 0) for name, kind in _KINDS.items()]
+_LIMITS = [
+    *(Parameter(name, name, _ANGLE, 0) for name in ("A1", "A2")),
+    *(Parameter(name, name, _RANGE, 0) for name in ("R1", "R2")),
+    *(Parameter(name, name, _ANGLE, 0) for name in ("E1", "E2")),
+]
 _FORM = (
     "A1,A2,R1,R2[,E1,E2]: two angles, two ranges and, for a zone with height, two elevations, "
     "such as -1,1,3m,5m"
