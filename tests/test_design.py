@@ -3,14 +3,19 @@
 import csv
 import io
 import json
+import re
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from nfdash import Scenario, Specification, evaluate, optimize
 from nfdash.model.view import View
 from nfdash.studies import sweep
+from nfdash.studies.limits import Bounds, ranked_value
 from nfdash.studies.picks import picks
 from nfdash.studies.search import Search
+from nfdash.studies.verdict import Verdict
 
 from . import direct
 from .test_metrics import assert_close
@@ -32,16 +37,17 @@ def test_pareto_front_minds_direction_and_skips_undefined():
     assert sweep.pareto_front(rows, "psll_range_db", "efficiency") == [0, 1]
 
 
+@pytest.mark.slow
 def test_the_fair_front_ranks_a_flattered_level_by_its_skirt():
     scenario, axes = Scenario(256, "28GHz", "5m", 30), ("psll_angle_db", "psll_range_db")
     rows = sweep.measure_factors(scenario, [(30, 30), (6, 10), (2, 2)], ridge=False, spill=False)
     assert 0 in sweep.pareto_front(rows, *axes)
     assert rows[0]["psll_range_db"] == pytest.approx(-37, abs=0.5)
-    assert sweep.ranked_value(rows[0], "psll_range_db") == pytest.approx(-11, abs=0.5)
+    assert ranked_value(rows[0], "psll_range_db") == pytest.approx(-11, abs=0.5)
     windows = [window.metrics for window in sweep.landmarks(scenario)]
     front = sweep.fair_front(rows, *axes, windows)
     assert max(front) >= len(rows)  # a window is on it
-    costly = sweep.fair_front(rows, *axes, windows, {"efficiency": 0.7})
+    costly = sweep.fair_front(rows, *axes, windows, Bounds({"efficiency": 0.7}))
     assert min([*rows, *windows][index]["efficiency"] for index in costly) >= 0.7
 
 
@@ -74,6 +80,7 @@ def test_sweep_command(nfdash_command):
     assert "no minimum" in rows["10.0", "1.0"]["why_undefined"]
 
 
+@pytest.mark.slow
 def test_it_beats_the_papers_design(cli_json):
     limits = [
         "--max-psll-angle=-39",
@@ -104,6 +111,7 @@ def test_it_beats_the_papers_design(cli_json):
     assert ["skirt" in line for line in data["optimization"]["warnings"]] == [True, False, False]
 
 
+@pytest.mark.slow
 def test_skirt_limits_hold_on_a_direct_sum():
     scenario = Scenario(48, focus_range="0.02RD")
     found = optimize(scenario, Specification(max_skirt_range_db=-11, max_skirt_angle_db=-18))
@@ -113,6 +121,7 @@ def test_skirt_limits_hold_on_a_direct_sum():
     )
 
 
+@pytest.mark.slow
 def test_without_limits_a_low_level_comes_with_its_faults():
     found = optimize(Scenario(48, focus_range="0.02RD"), Specification())
     assert (found.met, found.clean) == (True, False)
@@ -134,6 +143,7 @@ def test_without_limits_a_low_level_comes_with_its_faults():
         ),
     ],
 )
+@pytest.mark.slow
 def test_elsewhere_it_beats_every_swept_slepian_and_repeats(scenario, wanted):
     search, rows, tried = Search(scenario, wanted), [], []
     while not (found := search.advance(rows, tried)):
@@ -148,6 +158,7 @@ def test_elsewhere_it_beats_every_swept_slepian_and_repeats(scenario, wanted):
     assert search.attempt(found.start.taper) == found.result.taper
 
 
+@pytest.mark.slow
 def test_limits_out_of_reach_exit_1_with_the_misses(nfdash_command):
     code, out, err = nfdash_command(
         "optimize",
@@ -171,7 +182,52 @@ def test_limits_out_of_reach_exit_1_with_the_misses(nfdash_command):
         )
 
 
+@pytest.mark.slow
 def test_with_no_sidelobe_to_lower_it_says_so():
     found = optimize(Scenario(4), Specification())
     assert not found.met
     assert "no minimum" in found.summary()[1]
+
+
+@pytest.mark.slow
+def test_a_fair_design_keeps_its_limits_by_the_skirts_of_a_direct_sum(cli_json):
+    scenario = Scenario(32, focus_range="0.03RD")
+    flags = "--elements", 32, "--focus-range", "0.03RD", "--max-psll-angle=-20"
+    plain = cli_json("optimize", *flags)
+    fair = cli_json("optimize", *flags, "--fair", "on")
+    _, hidden_db = direct.skirts(scenario.beam, np.array(plain["tapers"][0]["weights"]))
+    assert plain["optimization"]["met"]
+    assert hidden_db > -15
+
+    (found,) = fair["tapers"]
+    range_db, angle_db = direct.skirts(scenario.beam, np.array(found["weights"]))
+    level_db = fair["optimization"]["level_db"]
+    assert angle_db < -19.95
+    assert range_db < max(level_db + 1, -25) + 0.05
+    swept = sweep.measure_factors(scenario, sweep.GRID, ridge=False, spill=False)
+    limits = Bounds({"psll_angle_db": -20}, fair=True)
+    best_db = min(ranked_value(row, "psll_range_db") or 0 for row in swept if limits.keeps(row))
+    assert level_db < best_db - 1
+
+
+def test_an_existing_design_is_judged_against_the_present_limits():
+    (result,) = evaluate(tapers="slepian:10,100").tapers
+    wanted = Specification(max_psll_angle_db=-30)
+    assert Verdict(result, wanted).met
+    fair = Verdict(result, wanted.fair_unless_off())
+    assert fair.verdict == "This design misses the present limits."
+    assert "Angle PSLL ≤ -30 dB: missed by 19.1 dB, at -10.90 dB (its skirt)" in fair.summary()
+    assert Verdict(result, replace(wanted, fair=False).fair_unless_off()).met
+
+
+def test_a_cut_with_no_sidelobe_counts_as_its_skirt_only_when_fair():
+    (result,) = evaluate(tapers="hamming").tapers
+    assert Verdict(result, Specification()).level is None
+    assert Verdict(result, Specification(fair=True)).level == pytest.approx(-7.48, abs=0.05)
+
+
+def test_small_limits_are_told_in_millimetres():
+    (result,) = evaluate(Scenario(frequency_hz=5e6, wave_speed="tissue"), "uniform").tapers
+    (limit,) = Verdict(result, Specification(max_beamdepth="3mm")).limits
+    assert limit.excess == pytest.approx(0.00074, abs=1e-5)
+    assert re.fullmatch(r"Beamdepth ≤ 3 mm: missed by 0\.7\d+ mm, at 3\.74 mm", str(limit))

@@ -12,7 +12,7 @@ from ..model.settings.quantities import InputError, quoted
 from ..model.study import Study
 from ..model.view import View
 from ..studies import sweep
-from ..studies.limits import bounds
+from ..studies.picks import tradeoff_bounds
 from . import paper, tradeoff
 from .band import band_figure
 from .cuts import cut_figure
@@ -35,12 +35,12 @@ def _sweep_csv(study: Study) -> str:
 
 def _tradeoff(study: Study) -> Figure:
     windows = sweep.landmarks(study.view.scenario, study.memo)
-    display, limits = study.view.display, bounds(study.view.scenario, study.view.specification)
+    display, limits = study.view.display, tradeoff_bounds(study.view)
     return tradeoff.scatter_figure(_swept(study), windows, study.live, display, _LOOK, limits)
 
 
 def _factor_map(study: Study) -> Figure:
-    limits = bounds(study.view.scenario, study.view.specification)
+    limits = tradeoff_bounds(study.view)
     return tradeoff.factor_figure(_swept(study), study.view.display.grid_metric, _LOOK, limits)
 
 

@@ -15,7 +15,7 @@ from ..model.metrics import METRICS, Values
 from ..model.tapers import Taper
 from ..model.view import Display
 from ..studies import sweep
-from ..studies.limits import Bounds, judged, keeps
+from ..studies.limits import NO_BOUNDS, Bounds, stand_ins
 from ..studies.picks import readings, swept_tapers
 from .callouts import callouts
 from .style import (
@@ -57,31 +57,34 @@ class _Designs:
 
     tapers: Sequence[Taper]
     rows: Sequence[Values]
-    limits: Bounds | None
+    limits: Bounds
 
     @cached_property
     def skirts(self) -> list[dict[str, str]]:
-        return list(map(sweep.stand_ins, self.rows))
+        return list(map(stand_ins, self.rows))
 
     def column(self, key: str) -> Array:
         """The ranked values, with NaN where there is none to plot."""
         pairs = zip(self.rows, self.skirts, strict=True)
         values = np.array([row.get(skirts.get(key, key)) for row, skirts in pairs], float)
-        values = np.abs(values) if key == "tilt_deg" else values
+        metric = self.limits.metric(key)
+        values *= metric.scaled(1.0)
+        if not metric.compared:
+            values = np.abs(values)
         return np.where(np.isfinite(values), values, np.nan)
 
     def by_skirt(self, *keys: str) -> Array:
         return np.array([any(key in skirts for key in keys) for skirts in self.skirts], bool)
 
     def heading(self, key: str) -> str:
-        metric = METRICS[key]
-        if key == "tilt_deg":
+        metric = self.limits.metric(key)
+        if not metric.compared:
             return f"{metric.label}, either way ({metric.unit})"
         return f"{metric.label} or skirt (dB)" if self.by_skirt(key).any() else metric.heading
 
     @cached_property
     def broken(self) -> Array:
-        return np.array([not keeps(row, self.limits) for row in self.rows], bool)
+        return np.array([not self.limits.keeps(row) for row in self.rows], bool)
 
     @property
     def specs(self) -> Array:
@@ -93,8 +96,10 @@ class _Designs:
         for taper, row, skirts in zip(self.tapers, self.rows, self.skirts, strict=True):
             replaced = [key for key in dict.fromkeys(keys) if key in skirts]
             notes = [f"({METRICS[k].label} {METRICS[k].with_unit(row[k])})" for k in replaced]
-            missed = [str(limit) for limit in judged(row, self.limits or {}) if not limit.met]
-            texts.append("<br>".join([taper.label, *readings(row, keys), *notes, *missed]))
+            missed = [str(limit) for limit in self.limits.judged(row) if not limit.met]
+            texts.append(
+                "<br>".join([taper.label, *readings(row, keys, self.limits), *notes, *missed])
+            )
         return np.array(texts)
 
 
@@ -104,7 +109,7 @@ def scatter_figure(
     live: Result | None,
     display: Display,
     look: Look,
-    limits: Bounds | None = None,
+    limits: Bounds = NO_BOUNDS,
 ) -> Figure:
     """Designs with no value on an axis sit in a gutter at that axis's far end, as crosses."""
     across, up = display.x_metric, display.y_metric
@@ -154,7 +159,7 @@ def _slepian_groups(
         "symbol": symbols[coloured].tolist(),
         "size": look.size * 0.65,
         "color": columns[2, coloured],
-        "line": {"color": grey, "width": 0.6 * look.dark},
+        "line": {"color": grey, "width": 0.6 if look.dark else 0},
         "colorscale": SCALE,
         "colorbar": colourbar(look, designs.heading(keys[2])),
     }
@@ -187,7 +192,7 @@ def _cross(look: Look) -> dict[str, object]:
 def _with_gutter(designs: _Designs, key: str, look: Look) -> tuple[Array, Axis]:
     """The values with those missing moved to a tick of their own, and the axis for them."""
     values, title = designs.column(key), designs.heading(key)
-    log, missing = METRICS[key].unit == "m", np.isnan(values)
+    log, missing = METRICS[key].is_length, np.isnan(values)
     known = np.log10(values[~missing]) if log else values[~missing]
     low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
     margin = 0.06 * max(high - low, 0.01)
@@ -205,7 +210,7 @@ def _with_gutter(designs: _Designs, key: str, look: Look) -> tuple[Array, Axis]:
 
 
 def factor_figure(
-    rows: Sequence[Values], key: str, look: Look, limits: Bounds | None = None
+    rows: Sequence[Values], key: str, look: Look, limits: Bounds = NO_BOUNDS
 ) -> Figure:
     """Until the sweep ends, a cell that is still to come takes the colour of the nearest done."""
     widths, depths = sweep.WIDTH_FACTORS, sweep.DEPTH_FACTORS

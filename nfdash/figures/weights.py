@@ -32,7 +32,7 @@ def weights_figure(study: Study, look: Look) -> Figure:
         dots, more["yaxis2"] = phase_dots(phases, study.selected.weights, look)
         data.append(dots)
     x = axis(look, "Element", (-0.5, count - 0.5), fixedrange=True)
-    ticks = [-1, -0.5, 0, 0.5, 1][2 * thinned :]
+    ticks = [0, 0.5, 1] if thinned else [-1, -0.5, 0, 0.5, 1]
     y = axis(look, "Amplitude", (lowest, 1.05), fixedrange=True, tickvals=ticks)
     return figure(look, data, x, y, **more)
 

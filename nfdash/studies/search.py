@@ -9,13 +9,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 from ..core.optimise import Goal, refine
 from ..model.designs import design_taper
 from ..model.evaluation import Result, evaluate, measure_designs
 from ..model.memo import Memo, no_memo
-from ..model.metrics import METRICS, Values, json_values
+from ..model.metrics import _CAVEAT_FLOOR_DB, Values
 from ..model.patience import OutOfTime, lasting
 from ..model.settings.checks import SHAPE_NAMES
 from ..model.settings.quantities import InputError
@@ -23,95 +22,15 @@ from ..model.settings.scenario import Scenario
 from ..model.settings.specification import Specification
 from ..model.tapers import Taper, parse_taper
 from . import sweep
-from .limits import FAR_OFF_DB, Bounds, Limit, bounds, judged
+from .limits import FAR_OFF_DB, Bounds, Limit, bounds
+from .verdict import Optimised as Optimised
 
 NAME = "Optimised"
 _EXTENTS = ("mainlobe_range_m", "mainlobe_angle_deg")
 _WORTHWHILE_DB = 1.0  # over the best Slepian: no further start is tried after such a gain
-_ALWAYS_REPORTED = ("skirt_range_db", "skirt_angle_db", "spill_db", "efficiency")
-_HALF_POWER_DB = -3.0
-_TILTED = 2.0  # a ridge this many times the beamdepth makes the beamdepth misleading
-
-
-@dataclass(frozen=True)
-class Optimised:
-    """The design that was found, the Slepian it grew from, and how it stands against each limit."""
-
-    result: Result
-    start: Result
-    objective: str
-    limits: tuple[Limit, ...]
-
-    @property
-    def met(self) -> bool:
-        return self.result.metrics[self.objective] is not None and all(x.met for x in self.limits)
-
-    @property
-    def warnings(self) -> list[str]:
-        """What is wrong with the beam, though its levels and limits may not show it."""
-        values, found = self.result.metrics, []
-        for cut in ("range", "angle"):
-            skirt = values[f"skirt_{cut}_db"]
-            if caveat := self.result.caveats.get(f"psll_{cut}_db"):
-                found.append(caveat)
-            elif values[f"psll_{cut}_db"] is None and skirt is not None:
-                found.append(f"the {cut} cut has no sidelobe, but a skirt at {skirt:z.1f} dB")
-        ridge, depth = values["ridge_depth_m"], values["beamdepth_m"]
-        if ridge == math.inf:
-            found.append("the beam never falls to half power along its own axis")
-        elif ridge and depth and ridge > _TILTED * depth:
-            found.append(f"the beam is tilted, and {ridge / depth:.1f} times as deep as on the cut")
-        if (spill := values["spill_db"]) is not None and spill > _HALF_POWER_DB:
-            found.append(f"it reaches {spill:z.1f} dB outside the focal box")
-        return found
-
-    @property
-    def clean(self) -> bool:
-        return self.met and not self.warnings
-
-    @property
-    def verdict(self) -> str:
-        if self.result.metrics[self.objective] is None:
-            return "There is no sidelobe to lower here."
-        if not self.met:
-            return "The limits cannot all be met. This is the nearest design found."
-        if not self.warnings:
-            return "All limits are met." if self.limits else "No limits were set."
-        if not self.limits:
-            return "No limits were set, and the beam pays for its level: see the warnings."
-        return "The design keeps your limits, but has faults they do not cover: see the warnings."
-
-    def summary(self) -> list[str]:
-        """The level, each limit, the price that was paid, and any warnings."""
-        metric, (before, after) = (
-            METRICS[self.objective],
-            (r.metrics[self.objective] for r in (self.start, self.result)),
-        )
-        lines = [
-            f"{metric.heading}: {metric.format(after)}, from "
-            f"{metric.format(before)} for {self.start.taper.label}"
-        ]
-        if after is None:
-            lines.append(f"Nothing to lower: {self.result.undefined[self.objective]}")
-        price = ", ".join(
-            f"{METRICS[key].label.lower()} {METRICS[key].with_unit(self.result.metrics[key])}"
-            for key in _ALWAYS_REPORTED
-        )
-        warnings = (f"Warning: {warning}" for warning in self.warnings)
-        return [*lines, *map(str, self.limits), f"Its price: {price}", *warnings]
-
-    def to_dict(self) -> dict[str, Any]:
-        limits = [
-            {
-                "metric": x.key,
-                "met": x.met,
-                **json_values({"limit": x.bound, "value": x.value, "missed_by": x.excess}),
-            }
-            for x in self.limits
-        ]
-        start = {"taper": self.start.taper.spec, "metrics": json_values(self.start.metrics)}
-        verdict = {"minimize": self.objective, "met": self.met, "warnings": self.warnings}
-        return verdict | {"limits": limits, "start": start}
+_SWEPT_UP_TO = ((256, 400), (512, 100), (1024, 25))  # elements, and designs of the grid
+_FEWEST_SWEPT = 9
+_FAIR_STARTS = 2
 
 
 def refusal(scenario: Scenario) -> str | None:
@@ -137,35 +56,53 @@ class Search:
 
     @property
     def objective(self) -> str:
-        return f"psll_{self.specification.minimize}_db"
+        return self.specification.objective
 
     @property
     def factors(self) -> list[sweep.Factors]:
         """The whole sweep up to N = 256. Beyond, its coarser parts, to bound the time."""
-        count = self.scenario.elements
-        return sweep.GRID[
-            : 400 if count <= 256 else 100 if count <= 512 else 25 if count <= 1024 else 9
-        ]
+        for elements, designs in _SWEPT_UP_TO:
+            if self.scenario.elements <= elements:
+                return sweep.GRID[:designs]
+        return sweep.GRID[:_FEWEST_SWEPT]
 
     @property
     def attempts(self) -> int:
-        return 4 if self.scenario.beam.aperture <= 256 else 2
+        """The most starts that are tried."""
+        usual = 4 if self.scenario.beam.aperture <= 256 else 2
+        return usual + _FAIR_STARTS if self.specification.is_fair else usual
 
     @property
     def needs_ridge(self) -> bool:
         return self.specification.max_ridge_depth is not None
 
     def limits(self, values: Values) -> tuple[Limit, ...]:
-        return judged(values, self.bounds)
+        return self.bounds.judged(values)
+
+    def level(self, values: Values) -> float | None:
+        """The level that is to be lowered, as it counts."""
+        return values[self.bounds.counted_key(values, self.objective)]
 
     def rank(self, values: Values) -> tuple[float, float]:
         """Lower is better: first by how far the limits are missed, then by the objective."""
-        level = values[self.objective]
+        level = self.level(values)
         missed = sum(limit.shortfall_db for limit in self.limits(values))
         return (missed + FAR_OFF_DB, 0.0) if level is None else (missed, level)
 
     def starts(self, rows: Sequence[Values]) -> list[Taper]:
         """The swept designs to refine, in order. The best as it stands is always among them.
+
+        Refining can lower a skirt a long way, so a fair search also tries the starts that their
+        plain PSLLs recommend.
+        """
+        starts = self._by_promise(rows)
+        if self.specification.is_fair:
+            plain = Search(self.scenario, replace(self.specification, fair="off"))
+            starts = list(dict.fromkeys([*starts[:_FAIR_STARTS], *plain.starts(rows), *starts]))
+        return starts[: self.attempts]
+
+    def _by_promise(self, rows: Sequence[Values]) -> list[Taper]:
+        """One design to a beamwidth factor, with the best as it stands in second place.
 
         A start scores by its level, its misses and the size of its mainlobe, all in dB, so that a
         wide mainlobe has to earn its place.
@@ -185,7 +122,7 @@ class Search:
             chosen.setdefault(self.factors[index][0], index)
         first, *rest = chosen.values()
         order = dict.fromkeys([first, min(built, key=lambda index: self.rank(rows[index])), *rest])
-        return [Taper("slepian", self.factors[index]) for index in order][: self.attempts]
+        return [Taper("slepian", self.factors[index]) for index in order]
 
     def attempt(self, start: Taper) -> Taper:
         """The best design on the way from `start` whose mainlobes kept their extent."""
@@ -197,15 +134,18 @@ class Search:
         starts = self.starts(rows)
         found = evaluate(self.scenario, tried, memo=self.memo).tapers
         index = min(range(len(found)), key=lambda i: self.rank(found[i].metrics))
-        (missed, level), swept = self.rank(found[index].metrics), min(map(self.rank, rows))
-        if len(tried) < len(starts) and (missed or (missed, level + _WORTHWHILE_DB) > swept):
+        missed, level = self.rank(found[index].metrics)
+        beats_the_sweep = (missed, level + _WORTHWHILE_DB) <= min(map(self.rank, rows))
+        # Ranked by skirts, the swept Slepians are too easily beaten for that to be a sign.
+        is_enough = not missed and beats_the_sweep and not self.specification.is_fair
+        if len(tried) < len(starts) and not is_enough:
             return None
         start = evaluate(self.scenario, starts[index], memo=self.memo).tapers[0]
-        return Optimised(found[index], start, self.objective, self.limits(found[index].metrics))
+        return Optimised(found[index], self.specification, start)
 
     def _refine(self, start: Taper) -> Taper:
         first = evaluate(self.scenario, start, memo=self.memo).tapers[0]
-        if first.metrics[self.objective] is None:
+        if self.level(first.metrics) is None:
             return start
         growth = self.specification.mainlobe_growth_percent / 100
         goals = [self._goal(allowance) for allowance in sorted({0.1, (0.1 + growth) / 2, growth})]
@@ -229,9 +169,10 @@ class Search:
 
     def _goal(self, growth: float) -> Goal:
         wanted, wavelength_m = self.specification, self.scenario.wavelength_m
-        depth, ridge = self.bounds.get("beamdepth_m"), self.bounds.get("ridge_depth_m")
+        depth = self.bounds.limits.get("beamdepth_m")
+        ridge = self.bounds.limits.get("ridge_depth_m")
         return Goal(
-            minimise_range=wanted.minimize == "range",
+            lowered=wanted.minimize,
             range_level=wanted.max_psll_range_db,
             angle_level=wanted.max_psll_angle_db,
             depth=depth and depth / wavelength_m,
@@ -241,6 +182,7 @@ class Search:
             growth=growth,
             range_skirt=wanted.max_skirt_range_db,
             angle_skirt=wanted.max_skirt_angle_db,
+            harmless_skirt=_CAVEAT_FLOOR_DB if wanted.is_fair else None,
         )
 
     def advance(self, rows: list[Values], tried: list[Taper]) -> Optimised | None:

@@ -9,11 +9,11 @@ from ..model.designs import design_taper
 from ..model.evaluation import Result, measure_designs
 from ..model.families import FAMILIES
 from ..model.memo import Memo, no_memo
-from ..model.metrics import AXIS_KEYS, METRICS, SKIRT_OF, Values, caveats_of
+from ..model.metrics import AXIS_KEYS, METRICS, Values
 from ..model.settings.quantities import InputError
 from ..model.settings.scenario import Scenario
 from ..model.tapers import Taper, example_spec, parse_taper
-from .limits import Bounds, keeps
+from .limits import NO_BOUNDS, Bounds, ranked_value
 
 # Round values that include the paper's designs. Small depth factors are dense, as the design
 # stops changing much once its region reaches the end of the range cut.
@@ -114,30 +114,16 @@ def pareto_front(rows: Sequence[Values], first: str, second: str) -> list[int]:
     return front
 
 
-def stand_ins(values: Values) -> dict[str, str]:
-    """The key of each PSLL that has a caveat or no value, and of the skirt that ranks it."""
-    caveats = caveats_of(values)
-    return {
-        key: SKIRT_OF[key]
-        for key in ("psll_range_db", "psll_angle_db")
-        if values[SKIRT_OF[key]] is not None and (values[key] is None or key in caveats)
-    }
-
-
-def ranked_value(values: Values, key: str) -> float | None:
-    return values.get(stand_ins(values).get(key, key))
-
-
 def fair_front(
     rows: Sequence[Values],
     first: str,
     second: str,
     windows: Sequence[Values] = (),
-    limits: Bounds | None = None,
+    limits: Bounds = NO_BOUNDS,
 ) -> list[int]:
     """The front of `ranked_value` among those that keep the limits. Indices count rows first."""
     ranked = [
-        {key: ranked_value(row, key) if keeps(row, limits) else None for key in (first, second)}
+        {key: ranked_value(row, key) if limits.keeps(row) else None for key in (first, second)}
         for row in (*rows, *windows)
     ]
     return pareto_front(ranked, first, second)

@@ -1,6 +1,6 @@
 """The parameters of the optimiser: its aim and its limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .parameters import Group, parameter
 from .quantities import DEGREES, PERCENT, Choice, Distance, Length, Number
@@ -90,3 +90,25 @@ class Specification(Group):
         "Highest gain allowed in angle beyond three half-power offsets.",
         version=2,
     )
+    fair: str = parameter(
+        "fair",
+        "Count skirts",
+        Choice({"auto": "Auto", "on": "On", "off": "Off"}),
+        "auto",
+        "Count a PSLL that has a caveat, or no value, as its skirt, in the aim and in the limits. "
+        "Auto is on in the dashboard and off elsewhere.",
+        version=3,
+    )
+
+    @property
+    def objective(self) -> str:
+        """The key of the metric to lower."""
+        return f"psll_{self.minimize}_db"
+
+    @property
+    def is_fair(self) -> bool:
+        return self.fair == "on"
+
+    def fair_unless_off(self) -> "Specification":
+        """The same, with "auto" taken as on."""
+        return replace(self, fair="on") if self.fair == "auto" else self
