@@ -49,6 +49,11 @@ def point_terms(
     return terms.reshape(len(terms), -1).T
 
 
+def directions_and_nearness(points: Array) -> tuple[Array, Array]:
+    """e, shape (3, P), and u, shape (P,), back from the points' terms."""
+    return points.T[:3] / (-4 * np.pi), points.T[3] / (2 * np.pi)
+
+
 def path_ratio(elements: Array, points: Array) -> Array:
     """r_n / r, shape (P, N)."""
     square = points[:, 4:9] @ elements[:5]
@@ -79,3 +84,17 @@ def path_amplitude(
         height = points[:, 2:3] / (-4 * np.pi) - u * elements[2]
         amplitude *= np.clip(height / ratio, 0, 1) ** exponent
     return amplitude
+
+
+def cosine_and_sine(phase: Array) -> tuple[Array, Array]:
+    """Overwrites `phase`. In double precision one tangent is far cheaper than the pair."""
+    if phase.dtype == np.float32:
+        return np.cos(phase), np.sin(phase, out=phase)
+    phase *= 0.5
+    tangent = np.tan(phase, out=phase)
+    scale = tangent * tangent
+    scale += 1
+    np.divide(2, scale, out=scale)
+    tangent *= scale
+    scale -= 1
+    return scale, tangent

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import condensing
 from .geometry import Array, Beam
+from .paths import cosine_and_sine as cosine_and_sine
 
 FLOOR_DB = -200.0
 _CHUNK_BYTES = 1 << 17  # the working arrays of a chunk stay in the processor's cache
@@ -21,19 +23,35 @@ def field(
     *,
     fast: bool = False,
 ) -> Array:
-    """Σ w_n a_n exp(jk (r_n(focus) - r_n(point))), less the phase common to all elements.
+    """The field at each point, less the phase that is common to all elements:
 
-    `weights` is (N,) or (T, N), real or complex; `angle`, `nearness` (1/r) and `elevation`
-    broadcast to a shape S. The result is S or (T, *S). a_n is 1 unless the beam is attenuated.
-    `fast` works in single precision, for pictures.
+        F = Σ_n w_n a_n exp(jk (r_n(focus) - r_n(point))),
+
+    where r_n is the path from element n, and a_n is 1 unless the beam is attenuated. `weights` is
+    (N,) or (T, N), real or complex. `angle` and `elevation` in radians, and `nearness`, 1/r in
+    1/wavelengths, broadcast to a shape S. The result is S or (T, *S). `fast` works in single
+    precision, for pictures.
+
+    References: Hussain et al., arXiv:2511.12733, Section II, for a line.
     """
-    real, complex_ = (np.float32, np.complex64) if fast else (np.float64, np.complex128)
     shape = np.broadcast(angle, nearness, 0 if elevation is None else elevation).shape
-    points = np.ascontiguousarray(beam.points(angle, nearness, elevation), real)
+    points = beam.points(angle, nearness, elevation)
     elements, feed = beam.terms, np.atleast_2d(weights) * np.exp(1j * beam.feed_phase)
     if beam.rows > 1 and elevation is None and not beam.focus_elevation:
         elements, feed = _folded(beam, feed)
-    elements = elements.astype(real)
+    if beam.condensed:
+        total = np.empty((len(points), len(feed)), np.complex64 if fast else np.complex128)
+        for part in condensing.parts(beam, elements, feed, points):
+            total[part.points] = _sum(beam, part.elements, part.feed, points[part.points], fast)
+    else:
+        total = _sum(beam, elements, feed, points, fast)
+    return total.T.reshape(weights.shape[:-1] + shape)
+
+
+def _sum(beam: Beam, elements: Array, feed: Array, points: Array, fast: bool) -> Array:
+    """The field of (T, N) feeds, from the terms of the elements and of P points, shape (P, T)."""
+    real, complex_ = (np.float32, np.complex64) if fast else (np.float64, np.complex128)
+    elements, points = elements.astype(real), np.ascontiguousarray(points, real)
     # Real and imaginary parts side by side keep the products real, which is the faster kind.
     by_cosine = np.ascontiguousarray(feed.T, complex_).view(real)
     by_sine = np.ascontiguousarray(-1j * feed.T, complex_).view(real)
@@ -43,7 +61,7 @@ def field(
         part = slice(start, start + step)
         cosine, sine = _waves(beam, elements, points[part])
         total[part] = cosine @ by_cosine + sine @ by_sine
-    return total.view(complex_).T.reshape(weights.shape[:-1] + shape)
+    return total.view(complex_)
 
 
 def steering(
@@ -82,20 +100,6 @@ def _waves(
         cosine *= amplitude
         sine *= amplitude
     return cosine, sine
-
-
-def cosine_and_sine(phase: Array) -> tuple[Array, Array]:
-    """Overwrites `phase`. In double precision one tangent is far cheaper than the pair."""
-    if phase.dtype == np.float32:
-        return np.cos(phase), np.sin(phase, out=phase)
-    phase *= 0.5
-    tangent = np.tan(phase, out=phase)
-    scale = tangent * tangent
-    scale += 1
-    np.divide(2, scale, out=scale)
-    tangent *= scale
-    scale -= 1
-    return scale, tangent
 
 
 def normalised(weights: Array) -> Array:

@@ -1,0 +1,157 @@
+"""A few stand-in elements that give a large array's field at points that lie close together.
+
+Let φ_P(p) be the phase of the path from a place p to a point P, and C a point near P. Then
+exp(-j (φ_P - φ_C)) varies slowly over the array, and a polynomial through a few Chebyshev nodes
+p_k of the array's bounding box matches it. With those nodes' Lagrange polynomials l_k,
+
+    Σ_n x_n exp(-j φ_P(p_n)) = Σ_k y_k exp(-j φ_P(p_k)),
+    y_k = exp(j φ_C(p_k)) Σ_n l_k(p_n) x_n exp(-j φ_C(p_n)).
+
+So elements at the nodes, fed y_k, stand in for the array. Points that are spread widely are split
+into clusters, each with stand-ins of its own.
+
+References: Candès, Demanet and Ying, "A fast butterfly algorithm for the computation of Fourier
+integral operators", Multiscale Model. Simul. 7 (2009), of which this is a single level.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from . import paths
+from .geometry import Array, Beam
+from .interpolation import order_for, to_series
+
+EXACT_UP_TO = 192  # elements: the direct sum is as quick
+ACCURACY = 1e-5  # in field amplitude, against that of all the elements in phase
+_PROBES = np.linspace(-1, 1, 4)
+_CLEARANCE = 0.2  # of the box's diagonal: nearer, paths bend too sharply between the probes
+# Work is counted in paths from an element to a point.
+_WORK_PER_CLUSTER = 100_000
+_WORK_PER_ELEMENT = 30
+
+
+@dataclass(frozen=True)
+class Part:
+    """Elements, as their terms (11, K), whose feed (T, K) gives the field at some of the points."""
+
+    points: Array
+    elements: Array
+    feed: Array
+
+
+@lru_cache(maxsize=8)
+def condensed(beam: Beam) -> Beam:
+    """The same beam with its sums left to stand-ins, if it is large enough to gain by them."""
+    return replace(beam, condensed=True) if beam.count > EXACT_UP_TO else beam
+
+
+def parts(beam: Beam, elements: Array, feed: Array, points: Array) -> Iterator[Part]:
+    """Share out the points (P, terms) among stand-ins and, where those would not pay, the array."""
+    count = elements.shape[1]
+    overhead = _WORK_PER_CLUSTER + _WORK_PER_ELEMENT * count
+    direct = np.ones(len(points), bool)
+    if len(points) * count > 2 * overhead:
+        box = _Box(elements)
+        clear = np.flatnonzero(box.is_clear_of(points))
+        turns = box.turns(beam, points[clear])
+        for members, centre, orders in _clusters(turns, np.arange(len(clear)), overhead):
+            if overhead + len(members) * math.prod(orders) < len(members) * count / 2:
+                direct[clear[members]] = False
+                stand_ins = box.stand_ins(beam, feed, points[clear[centre], None], orders)
+                yield Part(clear[members], *stand_ins)
+    if direct.any():
+        yield Part(np.flatnonzero(direct), elements, feed)
+
+
+def _clusters(
+    turns: Array, members: Array, overhead: int
+) -> Iterator[tuple[Array, int, list[int]]]:
+    """Halve a set of points while that saves more work than another cluster costs.
+
+    Gives each cluster's members, its most central one, and the nodes that each axis needs.
+    """
+    if not len(members):
+        return
+    least, most = turns.min(axis=2, keepdims=True), turns.max(axis=2, keepdims=True)
+    offsets, halves = turns - (least + most) / 2, (most - least)[..., 0] / 2
+    widest = halves.max(axis=1)
+    if widest.max() > 1 and len(members) * math.prod(_orders(widest)) > 3 * overhead:
+        axis, step = np.unravel_index(halves.argmax(), halves.shape)
+        upper = offsets[axis, step] > 0
+        for side in (upper, ~upper):
+            yield from _clusters(turns.compress(side, axis=2), members[side], overhead)
+        return
+    centre = np.abs(offsets).max(axis=(0, 1)).argmin()
+    reach = (halves + np.abs(offsets[..., centre])).max(axis=1)
+    yield members, members[centre], _orders(reach)
+
+
+def _orders(turns: Array) -> list[int]:
+    """Two more than a straight phase needs, as these bend."""
+    return [order_for(turn, ACCURACY) + 2 for turn in turns.tolist()]
+
+
+class _Box:
+    """The elements' bounding box, in which each axis that has a length runs from -1 to 1."""
+
+    def __init__(self, elements: Array) -> None:
+        low, high = elements[:3].min(axis=1), elements[:3].max(axis=1)
+        self.elements, self.middle, self.half = elements, (low + high) / 2, (high - low) / 2
+        self.axes = np.flatnonzero(self.half > 1e-9 * self.half.max())
+        self.places = [
+            ((elements[axis] - self.middle[axis]) / self.half[axis]).tobytes() for axis in self.axes
+        ]
+
+    def lattice(self, marks: list[Array]) -> Array:
+        """The terms of the places with those coordinates on each axis; the last varies fastest."""
+        xyz = np.zeros((*map(len, marks), 3))
+        for axis, along in zip(self.axes, np.ix_(*marks), strict=True):
+            xyz[..., axis] = along * self.half[axis]
+        return paths.element_terms(xyz.reshape(-1, 3) + self.middle)
+
+    def is_clear_of(self, points: Array) -> Array:
+        """Whether each point is well outside. Lengths are in units of r, which may be infinite."""
+        directions, nearness = paths.directions_and_nearness(points)
+        offsets = np.abs(directions - self.middle[:, None] * nearness)
+        gaps = np.maximum(offsets - self.half[:, None] * nearness, 0)
+        return np.linalg.norm(gaps, axis=0) > 2 * _CLEARANCE * np.linalg.norm(self.half) * nearness
+
+    def turns(self, beam: Beam, points: Array) -> Array:
+        """How fast each point's phase turns along each axis, at several places: (axes, S, P)."""
+        count = len(self.axes)
+        phases = beam.phase(self.lattice([_PROBES] * count), points).T.astype(np.float32, order="C")
+        phases = phases.reshape(*[len(_PROBES)] * count, len(points))
+        steps = [np.diff(phases, axis=axis) for axis in range(count)]
+        shape = len(_PROBES) ** (count - 1) * (len(_PROBES) - 1), len(points)
+        return np.array([step.reshape(shape) for step in steps]) / float(_PROBES[1] - _PROBES[0])
+
+    def stand_ins(
+        self, beam: Beam, feed: Array, centre: Array, orders: list[int]
+    ) -> tuple[Array, Array]:
+        """The nodes' terms and their feed y, for points near `centre`."""
+        cosine, sine = paths.cosine_and_sine(beam.phase(self.elements, centre))
+        spread = np.ascontiguousarray((feed * (cosine - 1j * sine)).T, np.complex64)
+        spread = spread.view(np.float32)  # real and imaginary parts side by side
+        first, *others = map(_polynomials, self.places, orders)
+        for polynomials in reversed(others):
+            spread = np.einsum("kn,nc->nkc", polynomials, spread).reshape(len(spread), -1)
+        sums = (first @ spread).view(np.complex64).reshape(*orders, len(feed))
+        for order in orders:  # from the Chebyshev polynomials to Lagrange's, an axis at a time
+            sums = sums.reshape(order, -1).T @ to_series(order)
+        nodes = self.lattice([chebyshev.chebpts1(order) for order in orders])
+        return nodes, sums.reshape(len(feed), -1) * np.exp(1j * beam.phase(nodes, centre))
+
+
+def _polynomials(places: bytes, order: int) -> Array:
+    """T_k at each element's place on an axis, shape (order, N)."""
+    return _table(places, 1 << order.bit_length())[:order]
+
+
+@lru_cache(maxsize=8)
+def _table(places: bytes, order: int) -> Array:
+    return chebyshev.chebvander(np.frombuffer(places), order - 1).T.astype(np.float32, order="C")
