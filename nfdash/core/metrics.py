@@ -32,9 +32,14 @@ class Measurement:
     elevation: Lobes | None = None
     peak_range: float | None = None
 
+    def to_dict(self) -> dict[str, Any]:
+        """JSON data."""
+        items = vars(self).items()
+        return {name: vars(value) if isinstance(value, Lobes) else value for name, value in items}
+
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Measurement":
-        """The reverse of `dataclasses.asdict`."""
+        """The reverse of `to_dict`."""
         cuts = [cut for cut in ("range", "angle", "elevation") if data[cut]]
         fields: dict[str, Any] = data | {cut: Lobes(**data[cut]) for cut in cuts}
         return cls(**fields)

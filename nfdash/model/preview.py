@@ -10,6 +10,7 @@ from . import quiet
 from .designs import Design, Unfinished, design_taper
 from .memo import Memo, no_memo, remembering
 from .patience import deadline_in
+from .settings.quantities import InputError
 from .settings.scenario import Scenario
 from .study import Study, assemble
 from .view import View
@@ -28,7 +29,7 @@ def preview(view: View, memo: Memo = no_memo, stale: View | None = None) -> Stud
     """
     memo = remembering(memo)
     found = assemble(view, partial(_design, view, stale, memo), memo, is_preview=True)
-    kept = [index for index, result in found.results.items() if result.taper.is_quiet]
+    kept = [index for index, result in found.results.items() if result.taper.entry.needs_zones]
     return replace(found, stale=tuple(i for i in kept if not _is_unchanged(view, stale, i)))
 
 
@@ -36,19 +37,23 @@ def _is_unchanged(view: View, stale: View | None, index: int) -> bool:
     """Whether the drag has left a taper's design as it was."""
     if stale is None:
         return False
-    return stale.scenario == view.scenario and stale.tapers[index] == view.tapers[index]
+    same_array = (stale.scenario, stale.hardware) == (view.scenario, view.hardware)
+    return same_array and stale.tapers[index] == view.tapers[index]
 
 
 def _design(view: View, stale: View | None, memo: Memo, index: int) -> Design:
     taper, scenario = view.tapers[index], view.scenario
-    if not taper.is_quiet:
-        return design_taper(taper, scenario, memo)
-    quiet.check(scenario, f"taper {taper.label}")
-    if stale is None or index >= len(stale.tapers) or not stale.tapers[index].is_quiet:
+    if not taper.entry.needs_zones:
+        return design_taper(taper, scenario, memo, hardware=view.hardware, preview=True)
+    name = f"taper {taper.label}"
+    if reason := taper.entry.refusal(scenario):
+        raise InputError(name, reason)
+    quiet.check(scenario, name)
+    if stale is None or index >= len(stale.tapers) or not stale.tapers[index].entry.needs_zones:
         raise Unfinished(0.0)
     earlier = stale.tapers[index]
     try:
-        design = design_taper(earlier, stale.scenario, memo, deadline_in(0))
+        design = design_taper(earlier, stale.scenario, memo, deadline_in(0), stale.hardware)
     except Unfinished:
         raise StaleDesignMissing(f"{earlier.label} has not been designed yet") from None
     if _is_unchanged(view, stale, index):

@@ -10,8 +10,9 @@ from ..core.geometry import Array, Beam
 from ..core.metrics import Measurement, cut_lobes
 from ..core.pattern import decibels
 from .memo import Memo
+from .settings.hardware import Hardware
 from .settings.quantities import Fix, InputError
-from .settings.scenario import Hardware
+from .weights import NULL
 
 PERCENTILES = (5, 50, 95)
 _DENSITY = 96  # samples to a panel: enough for statistics, at a third of the cost
@@ -20,18 +21,23 @@ _BATCH_WEIGHTS = 1 << 22  # held at once by all trials or draws, which keeps wit
 Spread = dict[str, dict[str, float] | None]
 
 
-def amplitudes(beam: Beam, weights: Array, hardware: Hardware, memo: Memo) -> Array:
+def amplitudes(
+    beam: Beam, weights: Array, hardware: Hardware, memo: Memo, *, preview: bool = False
+) -> Array:
     """The amplitudes as set, for real or complex weights; those of complex ones have no sign.
 
-    Thinned elements are on or off, so they pass no attenuator.
+    Thinned elements are on or off, so they pass no attenuator. A `preview` takes the first random
+    thinning in place of the best.
     """
     levels = np.abs(weights) if np.iscomplexobj(weights) else weights
     keep = hardware.keep_elements
     if keep and keep > beam.count:
         problem = f"'{keep}' is not allowed; give a whole number from 1 to N, which is {beam.count}"
         raise InputError("keep-elements", problem)
-    if keep and hardware.thinning == "random":
+    if keep and thins_randomly(hardware):
         _check_batch("draws", hardware.draws, beam.count)
+        if preview:
+            return parts.thin_randomly(levels, keep, 1, hardware.seed)[0]
         key = (beam, weights.tobytes(), keep, hardware.draws, hardware.seed)
         return np.array(memo("design", key, lambda: _best_draw(beam, weights, keep, hardware)))
     if keep:
@@ -39,6 +45,10 @@ def amplitudes(beam: Beam, weights: Array, hardware: Hardware, memo: Memo) -> Ar
     if hardware.attenuator_step_db or hardware.attenuator_range_db:
         return parts.attenuate(levels, hardware.attenuator_step_db, hardware.attenuator_range_db)
     return levels
+
+
+def thins_randomly(hardware: Hardware) -> bool:
+    return bool(hardware.keep_elements) and hardware.thinning == "random"
 
 
 def phases(wanted_rad: Array, hardware: Hardware) -> Array:
@@ -53,8 +63,9 @@ def _check_batch(name: str, size: int, count: int) -> None:
         raise InputError(name, problem, Fix(f"Use {most} {name}", ((name, str(most)),)))
 
 
-def _reach_the_focus(beam: Beam, feeds: Array) -> Array:
-    return np.abs(feeds @ beam.focus_amplitude) > 1e-9
+def reaches_the_focus(beam: Beam, feeds: Array) -> Array:
+    """Whether each feed, of peak about 1, leaves a field at the focus to take levels from."""
+    return np.abs(feeds @ beam.focus_amplitude) >= NULL
 
 
 def trial_weights(beam: Beam, feed: Array, hardware: Hardware) -> Array:
@@ -62,7 +73,7 @@ def trial_weights(beam: Beam, feed: Array, hardware: Hardware) -> Array:
     _check_batch("trials", hardware.trials, len(feed))
     errors = parts.error_trials(len(feed), *_error_sizes(hardware), hardware.trials, hardware.seed)
     trials = feed * errors
-    alive = trials[_reach_the_focus(beam, trials)]
+    alive = trials[reaches_the_focus(beam, trials)]
     if not len(alive):
         raise InputError("dead-percent", "no trial leaves a live element; lower it or add trials")
     return alive
@@ -102,8 +113,10 @@ def _best_draw(beam: Beam, weights: Array, keep: int, hardware: Hardware) -> lis
     levels = np.abs(weights) if is_complex else weights
     draws = parts.thin_randomly(levels, keep, hardware.draws, hardware.seed)
     fed = draws * np.exp(1j * np.angle(weights)) if is_complex else draws
-    if not (reaching := _reach_the_focus(beam, fed)).any():
+    reaching = reaches_the_focus(beam, fed)
+    if not reaching.any():
         raise InputError("keep-elements", "no draw reaches the focus; raise it or add draws")
-    draws, fed, cuts = draws[reaching], fed[reaching], (range_cut(beam), angle_cut(beam))
+    draws, fed = draws[reaching], fed[reaching]
+    cuts = range_cut(beam), angle_cut(beam)
     peaks = [[lobes.peak or 0 for lobes in cut_lobes(cut, fed, None, _DENSITY)] for cut in cuts]
     return list(draws[np.argmin(np.max(peaks, axis=0))].tolist())

@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 
 from ...core import band, search
+from ...core.condensing import condensed
 from ...core.geometry import Array
 from ...core.metrics import Measurement, measure, tilt
 from ...core.pattern import decibels
 from .. import realise
 from ..designs import Design, design_taper
 from ..memo import Memo, no_memo
-from ..metrics import ALL_METRICS, Values, level_db, metric_values
+from ..metrics import METRICS, Values, level_db, metric_values
+from ..settings.hardware import Hardware
 from ..settings.quantities import InputError
-from ..settings.scenario import Hardware, Scenario
-from ..tapers import DEFAULT_SPECS, MAX_TAPERS, NULL, Taper, parse_taper, suited
+from ..settings.scenario import Scenario
+from ..tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, parse_taper, suited
 from .results import Evaluation, Result, fed
 
 
@@ -36,7 +38,7 @@ def evaluate(
     chosen = [item if isinstance(item, Taper) else parse_taper(item) for item in listed]
     if tapers is DEFAULT_SPECS:
         chosen = suited(chosen, scenario)
-    designs = [design_taper(taper, scenario, memo) for taper in chosen]
+    designs = [design_taper(taper, scenario, memo, hardware=hardware) for taper in chosen]
     return evaluate_designs(scenario, chosen, designs, hardware, memo)
 
 
@@ -50,8 +52,7 @@ def evaluate_designs(
     preview: bool = False,
 ) -> Evaluation:
     """Measure the designs as the hardware would be set. A `preview` leaves out the slow steps."""
-    slow = not preview
-    measured = partial(measure_designs, scenario, tapers, ridge=slow, spill=slow, memo=memo)
+    measured = partial(measure_designs, scenario, tapers, memo=memo, preview=preview)
     results = measured(designs)
     if hardware.changes_weights:
         built = [
@@ -60,9 +61,9 @@ def evaluate_designs(
         ]
         phases = realise.phases(scenario.beam.focus_phase, hardware)
         results = list(map(_against_ideal, measured(built, phases=phases), results))
-    if preview:
-        results = [replace(result, is_preview=True) for result in results]
-    elif hardware.has_errors:
+    if preview and realise.thins_randomly(hardware):
+        results = [replace(result, provisional=True) for result in results]
+    if hardware.has_errors and not preview:
         results = [_with_errors(result, hardware, memo) for result in results]
     return Evaluation(scenario, hardware, tuple(results))
 
@@ -76,38 +77,55 @@ def measure_designs(
     ridge: bool = True,
     spill: bool = True,
     memo: Memo = no_memo,
+    preview: bool = False,
 ) -> list[Result]:
     """Measure any number of designs together, which shares most of the work.
 
     `phases` stands in for the focusing phases of real designs. Without `ridge` or `spill`, those
-    metrics are left pending.
+    metrics are left pending. A `preview` has neither. On a large array it is also approximate, and
+    leaves the zones' peak pending.
     """
     beam = scenario.beam
     parts = [_split(design.weights, beam.focus_phase, phases) for design in designs]
     feeds = np.array([fed(beam, *part) for part in parts])
-    key = (beam, feeds.tobytes(), ridge)
-    stored = memo("metrics", key, lambda: [asdict(m) for m in measure(beam, feeds, ridge=ridge)])
-    later = ["ridge_depth_m"] * (not ridge) + ["spill_db"] * (not spill)
-    peaks = _plane_peaks(scenario, feeds, spill, memo)
+    if preview:  # what is left is quicker to compute than to store
+        beam, memo, ridge, spill = condensed(beam), no_memo, False, False
+    pending = []
+    if not ridge:
+        pending.append("ridge_depth_m")
+    if not spill:
+        pending.append("spill_db")
+    if scenario.zones and beam.condensed:
+        pending.append("zone_peak_db")
+
+    def measured() -> list[dict[str, Any]]:
+        return [found.to_dict() for found in measure(beam, feeds, ridge=ridge)]
+
+    stored = memo("metrics", (beam, feeds.tobytes(), ridge), measured)
+    peaks = _plane_peaks(scenario, feeds, pending, memo)
     results = []
     for index, (taper, design) in enumerate(zip(tapers, designs, strict=True)):
-        found, (weights, set_phases, leads) = Measurement.from_dict(stored[index]), parts[index]
+        found = Measurement.from_dict(stored[index])
+        weights, set_phases, leads = parts[index]
         values = metric_values(found, tilt(beam, weights), scenario)
         values |= {key: level_db(peak.gain if peak else None) for key, peak in peaks[index].items()}
-        values |= dict.fromkeys(later) | _band_values(scenario, feeds[index])
+        values |= _band_values(scenario, feeds[index])
+        values |= dict.fromkeys(pending)
         results.append(
             Result(
                 scenario,
                 taper,
                 weights,
                 set_phases,
-                {key: values[key] for key in ALL_METRICS if key in values},
+                {key: values[key] for key in METRICS if key in values},
                 found,
                 design.eigenvalues,
                 weight_phases_rad=leads,
                 bound_db=design.bound_db,
                 peaks=peaks[index],
-                pending=tuple(later),
+                pending=tuple(pending),
+                is_preview=preview,
+                provisional=beam.condensed,
             )
         )
     return results
@@ -123,7 +141,7 @@ def _split(
 
 
 def _plane_peaks(
-    scenario: Scenario, feeds: Array, spill: bool, memo: Memo
+    scenario: Scenario, feeds: Array, pending: list[str], memo: Memo
 ) -> list[dict[str, search.Peak | None]]:
     """For each feed, the highest gain outside the focal box and inside the zones."""
     beam, box, zones = scenario.beam, scenario.focal_region, scenario.zone_regions
@@ -134,9 +152,9 @@ def _plane_peaks(
         return [data and search.Peak(**data) for data in found]
 
     peaks = {}
-    if spill:
+    if "spill_db" not in pending:
         peaks["spill_db"] = stored(box, lambda: search.spill(beam, feeds, box))
-    if zones:
+    if zones and "zone_peak_db" not in pending:
         peaks["zone_peak_db"] = stored(zones, lambda: search.highest(beam, feeds, zones))
     return [{key: found[row] for key, found in peaks.items()} for row in range(len(feeds))]
 
@@ -152,10 +170,10 @@ def _band_values(scenario: Scenario, feed: Array) -> Values:
 def _as_built(ideal: Result, design: Design, hardware: Hardware, memo: Memo) -> Design:
     """One phase shifter sets the whole of an element's phase: the focusing phase and any lead."""
     beam, leads = ideal.scenario.beam, ideal.weight_phases_rad
-    levels = realise.amplitudes(beam, design.weights, hardware, memo)
+    levels = realise.amplitudes(beam, design.weights, hardware, memo, preview=ideal.is_preview)
     wanted = beam.focus_phase + (0 if leads is None else leads)
     feed = levels * np.exp(1j * (realise.phases(wanted, hardware) - beam.focus_phase))
-    if abs(beam.focus_amplitude @ feed) < NULL:
+    if not realise.reaches_the_focus(beam, feed):
         problem = "with this hardware nothing reaches the focus; use finer steps or more elements"
         raise InputError(f"taper {ideal.taper.label}", problem)
     return replace(design, weights=levels if leads is None else feed)

@@ -13,14 +13,14 @@ from ...core.geometry import Array, Beam
 from ...core.metrics import Measurement
 from ...core.search import Peak
 from .. import quiet
-from ..metrics import ALL_METRICS, REASONS, Values, caveats_of, json_values
+from ..metrics import METRICS, Values, caveats_of, json_values
 from ..realise import Spread
+from ..settings.hardware import Hardware
 from ..settings.parameters import Parameter
 from ..settings.quantities import Frequency
-from ..settings.scenario import Hardware, Scenario
+from ..settings.scenario import Scenario
 from ..tapers import Taper
 
-_FREQUENCY = Parameter("frequency", "Frequency", Frequency(low=1), 0)
 _CUT_SHORT = "the pattern has too many lobes to search them all, so the true level may be higher"
 
 
@@ -34,6 +34,7 @@ class Result:
 
     `ideal` is the same without the hardware, where that differs. `spread` holds percentiles of the
     sidelobe levels, where there are random errors. The metrics in `pending` are None for now.
+    A preview's numbers are `provisional` if they are approximate.
     """
 
     scenario: Scenario
@@ -54,14 +55,14 @@ class Result:
 
     def __repr__(self) -> str:
         keys = ("psll_range_db", "psll_angle_db", "spill_db", "zone_peak_db", "efficiency")
-        shown = (f"{k}={ALL_METRICS[k].format(self.metrics[k])}" for k in keys if k in self.metrics)
+        shown = (f"{k}={METRICS[k].format(self.metrics[k])}" for k in keys if k in self.metrics)
         return f"<Result {self.taper.label!r}: {', '.join(shown)}>"
 
     @property
     def undefined(self) -> dict[str, str]:
         """The reason for each metric that has no value."""
         missing = (key for key, value in self.metrics.items() if value is None)
-        return {key: REASONS[key] for key in missing if key not in self.pending}
+        return {key: METRICS[key].why_undefined for key in missing if key not in self.pending}
 
     @property
     def caveats(self) -> dict[str, str]:
@@ -107,7 +108,9 @@ class Result:
         """
         scenario, beam = self.scenario, self.scenario.beam
         if frequency_hz is not None:
-            ratio = _FREQUENCY.read(frequency_hz) / scenario.frequency_hz
+            kind = Frequency(low=1, bare_gigahertz=not scenario.medium.wave.is_sound)
+            frequency = Parameter("frequency", "Frequency", kind, 0)
+            ratio = frequency.read(frequency_hz) / scenario.frequency_hz
             beam = band.detuned(beam, ratio, scenario.delay_group)
         nearness = scenario.wavelength_m / np.asarray(range_m, float)
         return pattern.decibels(pattern.gain(beam, self.feed, np.radians(angle_deg), nearness))
@@ -128,7 +131,9 @@ class Result:
         if self.ideal:
             data["phases_deg"] = wrapped_degrees(self._whole_phases_rad).tolist()
             data["ideal"] = self.ideal._numbers()
-        return data | ({"spread": self.spread} if self.spread else {})
+        if self.spread:
+            data["spread"] = self.spread
+        return data
 
     def _numbers(self) -> dict[str, Any]:
         data: dict[str, Any] = {"weights": self.weights.tolist()}
@@ -164,7 +169,7 @@ class Evaluation:
         """A column to a taper, as on the command line, with a note for each gap and caveat."""
         head = "".join(f"<th>{_as_html(result.taper.label)}</th>" for result in self.tapers)
         rows = "".join(
-            f"<tr><th>{ALL_METRICS[key].heading}</th>"
+            f"<tr><th>{METRICS[key].shown_in(self.scenario).heading}</th>"
             + "".join(f"<td>{_cell(result, key)}</td>" for result in self.tapers)
             + "</tr>"
             for key in self.tapers[0].metrics
@@ -182,7 +187,8 @@ class Evaluation:
 
 
 def _cell(result: Result, key: str) -> str:
-    return ALL_METRICS[key].format(result.metrics[key]) + "*" * (key in result.caveats)
+    text = METRICS[key].shown_in(result.scenario).format(result.metrics[key])
+    return f"{text}*" if key in result.caveats else text
 
 
 def _as_html(text: str) -> str:

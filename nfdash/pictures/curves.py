@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core import cuts, search
-from ...core.geometry import Array
-from ...core.maps import Limits
-from ...core.pattern import decibels, gain
-from .. import realise
-from ..evaluation import Result
-from ..memo import Memo
-from ..settings.scenario import Hardware, Scenario
+from ..core import cuts, search
+from ..core.geometry import Array, Beam
+from ..core.maps import Limits
+from ..core.pattern import decibels, gain
+from ..model import realise
+from ..model.evaluation import Result
+from ..model.memo import Memo
+from ..model.settings.hardware import Hardware
+from ..model.settings.scenario import Scenario
 from .band import tuned
 
 _POINTS = 400
@@ -35,19 +36,23 @@ def cut_curves(
     results: list[Result], along: str, window: Limits, offset: float = 0
 ) -> tuple[Sampling, Array]:
     """The points of the "range" or "angle" cut in the window, and each result's dB at them."""
-    points = sample_cut(results[0].scenario, along, window)
+    points = sample_cut(results[0].scenario, along, window, tuned(results[0], 0))
     return points, cut_levels(results, points, offset)
 
 
-def sample_cut(scenario: Scenario, along: str, window: Limits) -> Sampling:
-    """Enough points to resolve every lobe of the "range" or "angle" cut inside the window."""
+def sample_cut(
+    scenario: Scenario, along: str, window: Limits, beam: Beam | None = None
+) -> Sampling:
+    """Enough points to resolve every lobe of the "range" or "angle" cut inside the window.
+
+    A preview gives its own `beam`, whose cuts it has already split into panels.
+    """
     if along == "range":
-        cut, limits = (
-            cuts.range_cut(scenario.beam),
-            np.log(np.array(window) / scenario.wavelength_m),
-        )
+        cut = cuts.range_cut(beam or scenario.beam)
+        limits = np.log(np.array(window) / scenario.wavelength_m)
     else:
-        cut, limits = cuts.angle_cut(scenario.beam), np.radians(window)
+        cut = cuts.angle_cut(beam or scenario.beam)
+        limits = np.radians(window)
     low, high = np.clip(limits, cut.edges[0], cut.edges[-1])
     inner = cut.edges[(cut.edges > low) & (cut.edges < high)]
     marks = np.concatenate([[low], inner, [high]])
@@ -68,7 +73,7 @@ def cut_levels(
 ) -> Array:
     """Each result's gain in dB at that offset in the band, shape (results, points)."""
     feeds = np.array([result.feed for result in results])
-    beam = tuned(results[0].scenario, offset)
+    beam = tuned(results[0], offset)
     fast = fast or results[0].is_preview
     return decibels(gain(beam, feeds, points.angle, points.nearness, fast=fast))
 
@@ -80,19 +85,19 @@ def outline(levels: Array) -> Array:
         return np.arange(len(levels))
     runs = np.pad(levels, (0, -len(levels) % run), mode="edge").reshape(-1, run)
     starts = run * np.arange(len(runs))
-    return np.unique([0, len(levels) - 1, *(starts + runs.argmax(1)), *(starts + runs.argmin(1))])
+    return np.unique(np.r_[0, len(levels) - 1, starts + runs.argmax(1), starts + runs.argmin(1)])
 
 
 def error_band(result: Result, hardware: Hardware, points: Sampling, offset: float = 0) -> Array:
     """The mean, 5th and 95th percentile of the gain over the trials, in dB, shape (3, points)."""
     trials = realise.trial_weights(result.scenario.beam, result.feed, hardware)
-    gains = gain(tuned(result.scenario, offset), trials, points.angle, points.nearness, fast=True)
+    gains = gain(tuned(result, offset), trials, points.angle, points.nearness, fast=True)
     return decibels([gains.mean(axis=0), *np.percentile(gains, [5, 95], axis=0)])
 
 
 def envelope_levels(result: Result, ranges_m: Array, offset: float, memo: Memo) -> Array:
     """The highest gain over all angles at each range, in dB."""
-    beam, ranges = tuned(result.scenario, offset), ranges_m / result.scenario.wavelength_m
+    beam, ranges = tuned(result, offset), ranges_m / result.scenario.wavelength_m
     key = (beam, result.feed.tobytes(), "envelope", ranges.astype(np.float32).tobytes())
     return decibels(
         memo("picture", key, lambda: search.envelope(beam, result.feed, ranges).tolist())
@@ -102,7 +107,10 @@ def envelope_levels(result: Result, ranges_m: Array, offset: float, memo: Memo) 
 def zone_crossings(scenario: Scenario, along: str) -> list[Limits]:
     """The stretches of the "range" or "angle" cut that lie in a zone, in metres or degrees."""
     stretches: list[Limits] = []
-    for first, last, near, far in scenario.zone_limits:
+    for zone in scenario.zones:
+        if not zone.reaches(scenario.focus_elevation_deg):
+            continue
+        first, last, near, far = zone.limits(scenario.rayleigh_m)
         if along == "range":
             if first - _ON_THE_CUT <= scenario.focus_angle_deg <= last + _ON_THE_CUT:
                 stretches.append((near, far))

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import contourpy
 import numpy as np
 
-from ...core import maps
-from ...core.geometry import Array, Beam
-from ...core.maps import Limits
-from ...core.pattern import decibels
-from ..evaluation import Result
-from ..memo import Memo, no_memo
-from ..settings.quantities import rounded
-from ..view import Display
+from ..core import maps
+from ..core.geometry import Array
+from ..core.maps import Limits
+from ..core.pattern import decibels
+from ..model.evaluation import Result
+from ..model.memo import Memo, no_memo
+from ..model.settings.quantities import rounded
+from ..model.view import Display
 from .band import tuned
 from .windows import focal_plane_window, map_window
 
@@ -47,23 +47,25 @@ def map_image(
     result: Result, display: Display, memo: Memo = no_memo, size: int | None = None
 ) -> Image:
     """The map at the display's frequency, over range and angle or over the x-y plane."""
-    size = size or _map_size(result)
-    scenario, polar = result.scenario, display.map == "polar"
+    scenario, is_polar = result.scenario, display.map == "polar"
     xs, ys = map_window(scenario, display)
     if ys[0] < 0 < ys[1] and not scenario.positions_m[:, 2].any():
         ys = 0, ys[1]  # behind a flat array there is only a mirror image
-    units = _DEGREE if polar else scenario.wavelength_m, scenario.wavelength_m
-    draw, beam = maps.polar_map if polar else maps.plane_map, tuned(scenario, display.band_offset)
-    levels = _levels(draw, beam, result.feed, _scaled((xs, ys), units), size, memo)
-    return _image(levels, xs, ys, log=polar)
+    draw: Callable[..., Array]
+    if is_polar:
+        draw, window = maps.polar_map, _scaled((xs, ys), (_DEGREE, scenario.wavelength_m))
+    else:
+        units = scenario.wavelength_m, scenario.wavelength_m
+        draw, window = maps.plane_map, _scaled((xs, ys), units)
+    levels = _levels(draw, result, display.band_offset, window, size or _map_size(result), memo)
+    return _image(levels, xs, ys, log=is_polar)
 
 
 def focal_plane_image(result: Result, offset: float, memo: Memo, size: int | None = None) -> Image:
     """Azimuth by elevation at the focus's range, in degrees."""
-    size = size or _map_size(result) // 2
-    window, beam = focal_plane_window(result.scenario), tuned(result.scenario, offset)
+    window, size = focal_plane_window(result.scenario), size or _map_size(result) // 2
     radians = _scaled(window, (_DEGREE, _DEGREE))
-    return _image(_levels(maps.focal_plane_map, beam, result.feed, radians, size, memo), *window)
+    return _image(_levels(maps.focal_plane_map, result, offset, radians, size, memo), *window)
 
 
 def _map_size(result: Result) -> int:
@@ -79,9 +81,17 @@ def _scaled(window: tuple[Limits, Limits], units: tuple[float, float]) -> list[L
 
 
 def _levels(
-    draw: Callable[..., Array], beam: Beam, feed: Array, window: list[Limits], size: int, memo: Memo
+    draw: Callable[..., Array],
+    result: Result,
+    offset: float,
+    window: list[Limits],
+    size: int,
+    memo: Memo,
 ) -> Array:
-    """In dB, to 0.01, which is how they are cached."""
+    """In dB, to 0.01, which is how they are cached. A preview is quicker to draw than to store."""
+    beam, feed = tuned(result, offset), result.feed
+    if result.is_preview:
+        return decibels(draw(beam, feed, *window, size))
 
     def compute() -> str:
         levels = decibels(draw(beam, feed, *window, size))

@@ -1,6 +1,6 @@
 """The numbers behind the plots: what part is in view, and the samples that draw it."""
 
-from .band import band_levels, focus_track, frequency_hz, spot_peak, tuned
+from .band import band_levels, focus_track, frequency_hz, spot_peak
 from .curves import (
     Sampling,
     cut_curves,
@@ -35,6 +35,5 @@ __all__ = [
     "sample_cut",
     "spot_peak",
     "to_plot_units",
-    "tuned",
     "zone_crossings",
 ]

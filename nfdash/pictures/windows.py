@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...core import closed_forms
-from ...core.maps import Limits
-from ..settings.scenario import Scenario
-from ..view import Display
+from ..core import closed_forms
+from ..core.maps import Limits
+from ..model.settings.scenario import Scenario
+from ..model.view import Display
 from .band import focus_track
 
 Zoom = str | tuple[float, ...]
@@ -37,9 +37,9 @@ def _ranges(scenario: Scenario, zoom: Zoom) -> Limits:
         near, far = max(near, inner), min(far, outer, 5 * scenario.beam.focus_range)
     window = near * scenario.wavelength_m, far * scenario.wavelength_m
     wanted = np.log([sight[2:] for sight in _sights(scenario)]).tolist()
-    if (
-        stretched := _stretched(logs := (math.log(window[0]), math.log(window[1])), wanted)
-    ) == logs:
+    logs = math.log(window[0]), math.log(window[1])
+    stretched = _stretched(logs, wanted)
+    if stretched == logs:
         return window
     return math.exp(stretched[0]), math.exp(stretched[1])
 
@@ -112,4 +112,8 @@ def _stretched(window: Limits, spans: list[list[float]]) -> Limits:
     missed = [end for span in spans if span[1] <= window[0] or span[0] >= window[1] for end in span]
     low, high = min([window[0], *missed]), max([window[1], *missed])
     margin = _MARGIN * (high - low)
-    return low - margin * (low in missed), high + margin * (high in missed)
+    if low in missed:
+        low -= margin
+    if high in missed:
+        high += margin
+    return low, high

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ...core import band
-from ...core.geometry import Array, Beam
-from ...core.pattern import decibels, gain
-from ..evaluation import Result
-from ..settings.scenario import Scenario
+from ..core import band
+from ..core.condensing import condensed
+from ..core.geometry import Array, Beam
+from ..core.pattern import decibels, gain
+from ..model.evaluation import Result
+from ..model.settings.scenario import Scenario
 
 
 def _ratio(scenario: Scenario, offset: Array | float) -> Array:
@@ -17,11 +18,13 @@ def frequency_hz(scenario: Scenario, offset: Array | float) -> Array:
     return scenario.frequency_hz * _ratio(scenario, offset)
 
 
-def tuned(scenario: Scenario, offset: float) -> Beam:
-    """The beam at that offset, with its phase shifters still set for the carrier."""
+def tuned(result: Result, offset: float) -> Beam:
+    """The beam to draw at that offset, with its phase shifters still set for the carrier."""
+    scenario = result.scenario
+    beam = condensed(scenario.beam) if result.is_preview else scenario.beam
     if not (offset and scenario.bandwidth_hz):
-        return scenario.beam
-    return band.detuned(scenario.beam, float(_ratio(scenario, offset)), scenario.delay_group)
+        return beam
+    return band.detuned(beam, float(_ratio(scenario, offset)), scenario.delay_group)
 
 
 def band_levels(results: list[Result], offsets: Array) -> Array:
@@ -48,4 +51,4 @@ def spot_peak(result: Result, offset: float) -> float:
     if not np.isfinite(angle_deg + range_m):
         return top
     there = np.radians(angle_deg), scenario.wavelength_m / range_m
-    return top * float(gain(tuned(scenario, offset), result.feed, *there))
+    return top * float(gain(tuned(result, offset), result.feed, *there))

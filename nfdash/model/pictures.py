@@ -1,0 +1,3 @@
+"""Moved to nfdash.pictures."""
+
+from ..pictures import *  # noqa: F403
