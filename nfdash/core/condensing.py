@@ -20,15 +20,19 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from numpy.polynomial import chebyshev
 
 from . import paths
 from .geometry import Array, Beam
-from .interpolation import order_for, to_series
+from .interpolation import order_for
 
 EXACT_UP_TO = 192  # elements: the direct sum is as quick
-ACCURACY = 1e-5  # in field amplitude, against that of all the elements in phase
+# In field amplitude, against that of all the elements in phase.
+_ACCURACY = {np.float32: 1e-5, np.float64: 1e-10}
+_TABLE_SIZE = 1 << 20
 _PROBES = np.linspace(-1, 1, 4)
+_FLAT = 1e-9  # wavelengths
 _CLEARANCE = 0.2  # of the box's diagonal: nearer, paths bend too sharply between the probes
 # Work is counted in paths from an element to a point.
 _WORK_PER_CLUSTER = 100_000
@@ -50,16 +54,21 @@ def condensed(beam: Beam) -> Beam:
     return replace(beam, condensed=True) if beam.count > EXACT_UP_TO else beam
 
 
-def parts(beam: Beam, elements: Array, feed: Array, points: Array) -> Iterator[Part]:
-    """Share out the points (P, terms) among stand-ins and, where those would not pay, the array."""
+def parts(beam: Beam, elements: Array, feed: Array, points: Array, real: type) -> Iterator[Part]:
+    """Share out the points (P, terms) among stand-ins and, where those would not pay, the array.
+
+    `real` is the precision in which the field will be summed.
+    """
     count = elements.shape[1]
     overhead = _WORK_PER_CLUSTER + _WORK_PER_ELEMENT * count
     direct = np.ones(len(points), bool)
     if len(points) * count > 2 * overhead:
-        box = _Box(elements)
+        box = _Box(elements, real)
         clear = np.flatnonzero(box.is_clear_of(points))
         turns = box.turns(beam, points[clear])
-        for members, centre, orders in _clusters(turns, np.arange(len(clear)), overhead):
+        for members, centre, orders in _clusters(
+            turns, np.arange(len(clear)), overhead, _ACCURACY[real]
+        ):
             if overhead + len(members) * math.prod(orders) < len(members) * count / 2:
                 direct[clear[members]] = False
                 stand_ins = box.stand_ins(beam, feed, points[clear[centre], None], orders)
@@ -69,7 +78,7 @@ def parts(beam: Beam, elements: Array, feed: Array, points: Array) -> Iterator[P
 
 
 def _clusters(
-    turns: Array, members: Array, overhead: int
+    turns: Array, members: Array, overhead: int, accuracy: float
 ) -> Iterator[tuple[Array, int, list[int]]]:
     """Halve a set of points while that saves more work than another cluster costs.
 
@@ -80,29 +89,33 @@ def _clusters(
     least, most = turns.min(axis=2, keepdims=True), turns.max(axis=2, keepdims=True)
     offsets, halves = turns - (least + most) / 2, (most - least)[..., 0] / 2
     widest = halves.max(axis=1)
-    if widest.max() > 1 and len(members) * math.prod(_orders(widest)) > 3 * overhead:
+    if widest.max() > 1 and len(members) * math.prod(_orders(widest, accuracy)) > 3 * overhead:
         axis, step = np.unravel_index(halves.argmax(), halves.shape)
         upper = offsets[axis, step] > 0
         for side in (upper, ~upper):
-            yield from _clusters(turns.compress(side, axis=2), members[side], overhead)
+            yield from _clusters(turns.compress(side, axis=2), members[side], overhead, accuracy)
         return
     centre = np.abs(offsets).max(axis=(0, 1)).argmin()
     reach = (halves + np.abs(offsets[..., centre])).max(axis=1)
-    yield members, members[centre], _orders(reach)
+    yield members, members[centre], _orders(reach, accuracy)
 
 
-def _orders(turns: Array) -> list[int]:
+def _orders(turns: Array, accuracy: float) -> list[int]:
     """Two more than a straight phase needs, as these bend."""
-    return [order_for(turn, ACCURACY) + 2 for turn in turns.tolist()]
+    return [order_for(turn, accuracy) + 2 for turn in turns.tolist()]
 
 
 class _Box:
-    """The elements' bounding box, in which each axis that has a length runs from -1 to 1."""
+    """The elements' bounding box, in which each axis that has a length runs from -1 to 1.
 
-    def __init__(self, elements: Array) -> None:
+    The longest axis comes last.
+    """
+
+    def __init__(self, elements: Array, real: type) -> None:
+        self.real = real
         low, high = elements[:3].min(axis=1), elements[:3].max(axis=1)
         self.elements, self.middle, self.half = elements, (low + high) / 2, (high - low) / 2
-        self.axes = np.flatnonzero(self.half > 1e-9 * self.half.max())
+        self.axes = [axis for axis in np.argsort(self.half) if self.half[axis] > _FLAT]
         self.places = [
             ((elements[axis] - self.middle[axis]) / self.half[axis]).tobytes() for axis in self.axes
         ]
@@ -134,24 +147,27 @@ class _Box:
         self, beam: Beam, feed: Array, centre: Array, orders: list[int]
     ) -> tuple[Array, Array]:
         """The nodes' terms and their feed y, for points near `centre`."""
-        cosine, sine = paths.cosine_and_sine(beam.phase(self.elements, centre))
-        spread = np.ascontiguousarray((feed * (cosine - 1j * sine)).T, np.complex64)
-        spread = spread.view(np.float32)  # real and imaginary parts side by side
-        first, *others = map(_polynomials, self.places, orders)
-        for polynomials in reversed(others):
-            spread = np.einsum("kn,nc->nkc", polynomials, spread).reshape(len(spread), -1)
-        sums = (first @ spread).view(np.complex64).reshape(*orders, len(feed))
-        for order in orders:  # from the Chebyshev polynomials to Lagrange's, an axis at a time
-            sums = sums.reshape(order, -1).T @ to_series(order)
-        nodes = self.lattice([chebyshev.chebpts1(order) for order in orders])
-        return nodes, sums.reshape(len(feed), -1) * np.exp(1j * beam.phase(nodes, centre))
+        cosine, sine = paths.cosine_and_sine(beam.phase(self.elements, centre).astype(self.real))
+        arriving = feed * (cosine - 1j * sine)
+        products = np.concatenate([arriving.real, arriving.imag], dtype=self.real)
+        *others, last = map(self._polynomials, self.places, orders)
+        for polynomials in others:
+            products = products[..., None, :] * polynomials
+        sums = last @ products.reshape(-1, products.shape[-1]).T
+        sums = sums.T.reshape(2, len(feed), *orders)
+        # From the Chebyshev polynomials to Lagrange's, for nodes in falling order.
+        real, imaginary = scipy.fft.dctn(sums, 3, axes=range(2, sums.ndim)) / math.prod(orders)
+        nodes = self.lattice([-chebyshev.chebpts1(order) for order in orders])
+        shares = (real + 1j * imaginary).reshape(len(feed), -1)
+        return nodes, shares * np.exp(1j * beam.phase(nodes, centre))
+
+    def _polynomials(self, places: bytes, order: int) -> Array:
+        """T_k at each element's place on an axis, shape (order, N), from a roomy table."""
+        rows = max(1 << order.bit_length(), min(_TABLE_SIZE // self.elements.shape[1], 512))
+        return _tables(places, rows)[self.real][:order]
 
 
-def _polynomials(places: bytes, order: int) -> Array:
-    """T_k at each element's place on an axis, shape (order, N)."""
-    return _table(places, 1 << order.bit_length())[:order]
-
-
-@lru_cache(maxsize=8)
-def _table(places: bytes, order: int) -> Array:
-    return chebyshev.chebvander(np.frombuffer(places), order - 1).T.astype(np.float32, order="C")
+@lru_cache(maxsize=4)  # 12 MB each at N = 2048
+def _tables(places: bytes, rows: int) -> dict[type, Array]:
+    table = chebyshev.chebvander(np.frombuffer(places), rows - 1).T
+    return {np.float64: table, np.float32: table.astype(np.float32)}

@@ -13,15 +13,19 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from .geometry import Array, Beam
-from .paths import path_ratio
-from .pattern import field
+from .interpolation import to_series
+from .paths import cosine_and_sine, path_ratio
+from .pattern import field, power
 
 ORDER = 32
 NODES = chebyshev.chebpts1(ORDER)
 NOISE = 1e-8  # in field amplitude: a smaller rise may be interpolation error
 DENSITY = 256
 
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(NODES, ORDER - 1))
+_PRECISE_PANELS = 24  # on each side of the focus
+_MANY_PANELS = 128
+_CONDENSED_DENSITY = 64
+_TO_SERIES = to_series(ORDER)
 _MAX_SPLITS = 14
 _ROUNDING = 1e-10
 
@@ -44,6 +48,16 @@ def upsample(values: Array, density: int) -> Array:
     return dense.reshape(*values.shape[:-2], -1)
 
 
+def upsampled_power(values: Array, density: int) -> Array:
+    """|upsample(values, density)|²."""
+    rows = values.reshape(-1, ORDER)
+    real = np.ascontiguousarray(rows.real, float) @ _upsampler(density)
+    imaginary = np.ascontiguousarray(rows.imag, float) @ _upsampler(density)
+    real *= real
+    real += np.square(imaginary, out=imaginary)
+    return real.reshape(*values.shape[:-2], -1)
+
+
 def panel_nodes(starts: Array, ends: Array) -> Array:
     """The nodes of each panel, shape (panels, ORDER)."""
     return starts[:, None] + np.outer(ends - starts, (NODES + 1) / 2)
@@ -59,17 +73,45 @@ class Cut:
     edges: Array
     logarithmic: bool = False
 
+    @property
+    def density(self) -> int:
+        """The samples to a panel that its metrics need."""
+        if self.beam.condensed and len(self.edges) > _MANY_PANELS:
+            return _CONDENSED_DENSITY
+        return DENSITY
+
     def coordinates(self, density: int = DENSITY) -> Array:
         """The dense grid, which holds the focus and both ends, shape (P,)."""
         inner = np.linspace(self.edges[:-1], self.edges[1:], density, endpoint=False, axis=1)
         return np.append(inner, self.edges[-1])
 
+    def _at_nodes(self, weights: Array) -> tuple[Array, Array]:
+        """The field at the nodes, shape (T, panels, ORDER), and at the cut's end, shape (T, 1).
+
+        A condensed beam keeps double precision only near the focus, where a very shallow ripple
+        can end the mainlobe.
+        """
+        t = np.append(panel_nodes(self.edges[:-1], self.edges[1:]), self.edges[-1])
+        precise = np.ones(len(t), bool)
+        if self.beam.condensed:
+            precise = (
+                np.abs(np.arange(len(t)) - t.searchsorted(self.focus)) < _PRECISE_PANELS * ORDER
+            )
+        values = np.empty((len(weights), len(t)), complex)
+        values[:, precise] = field(self.beam, weights, *self.path(t[precise]))
+        if not precise.all():
+            values[:, ~precise] = field(self.beam, weights, *self.path(t[~precise]), fast=True)
+        return values[:, :-1].reshape(len(weights), -1, ORDER), values[:, -1:]
+
     def field(self, weights: Array, density: int = DENSITY) -> Array:
         """The field of (T, N) weights on the dense grid, shape (T, P)."""
-        points = np.append(panel_nodes(self.edges[:-1], self.edges[1:]), self.edges[-1])
-        values = field(self.beam, weights, *self.path(points))
-        dense = upsample(values[:, :-1].reshape(len(weights), -1, ORDER), density)
-        return np.concatenate([dense, values[:, -1:]], axis=1)
+        values, last = self._at_nodes(weights)
+        return np.concatenate([upsample(values, density), last], axis=1)
+
+    def power(self, weights: Array, density: int = DENSITY) -> Array:
+        """The same field's power, which is quicker to find by itself."""
+        values, last = self._at_nodes(weights)
+        return np.concatenate([upsampled_power(values, density), power(last)], axis=1)
 
 
 @lru_cache(maxsize=8)
@@ -110,22 +152,28 @@ def _cut(beam: Beam, path: Path, start: float, focus: float, end: float) -> Cut:
     starts, ends = edges[:-1], edges[1:]
     probes = _probes(beam, path, edges)
     for _ in range(_MAX_SPLITS):
-        points = beam.points(*path(panel_nodes(starts, ends).ravel()))
-        waves = np.exp(1j * beam.phase(probes, points))
-        if beam.attenuated:
-            waves *= beam.amplitude(probes, points) / beam.mean_amplitude
-        tail = _TO_SERIES[-2:] @ waves.reshape(len(starts), ORDER, -1)
-        sizes = np.abs(waves).max(axis=1).reshape(-1, ORDER)  # 1, unless the beam is attenuated
-        allowed = np.maximum(
-            NOISE * np.maximum(sizes.min(axis=1), 1), _ROUNDING * sizes.max(axis=1)
-        )
-        rough = np.abs(tail).max(axis=(1, 2)) > allowed
+        rough = _is_rough(beam, probes, beam.points(*path(panel_nodes(starts, ends).ravel())))
         if not rough.any():
             break
         middles = (starts[rough] + ends[rough]) / 2
         edges = np.append(edges, middles)
         starts, ends = np.append(starts[rough], middles), np.append(middles, ends[rough])
     return Cut(beam, path, focus, np.sort(edges))
+
+
+def _is_rough(beam: Beam, probes: Array, points: Array) -> Array:
+    """For each panel's run of ORDER points, whether any probe's series has yet to converge."""
+    panels = len(points) // ORDER
+    waves = np.array(cosine_and_sine(beam.phase(probes, points).T))
+    allowed = np.full(panels, NOISE)
+    if beam.attenuated:
+        amplitude = beam.amplitude(probes, points).T / beam.mean_amplitude
+        waves *= amplitude
+        sizes = amplitude.max(axis=0).reshape(panels, ORDER)
+        allowed *= np.maximum(sizes.min(axis=1), 1)
+        allowed = np.maximum(allowed, _ROUNDING * sizes.max(axis=1))
+    real, imaginary = (waves.reshape(-1, ORDER) @ _TO_SERIES[-2:].T).reshape(2, -1, panels, 2)
+    return np.sqrt(real**2 + imaginary**2).max(axis=(0, 2)) > allowed
 
 
 def _probes(beam: Beam, path: Path, edges: Array) -> Array:

@@ -21,7 +21,7 @@ def order_for(turn: float, accuracy: float) -> int:
     return int(turn + margin * turn ** (1 / 3)) + 2
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def to_series(order: int) -> Array:
     """The matrix from the values at `chebpts1(order)` to their series, shape (order, order)."""
     angles = np.arccos(chebyshev.chebpts1(order))

@@ -10,6 +10,7 @@ from .geometry import Array
 
 SKIRT_OFFSETS = 3  # a skirt starts this many half-power offsets from the peak
 _FLAT_TOP = 10 ** (-0.1 / 10)  # a dip within 0.1 dB of the focus is ripple on the mainlobe
+_FIRST_LOOK = 1024  # samples
 _DOUBT_RATIO = 10 ** (1 / 10)
 _DOUBT_LEVEL = 10 ** (-25 / 10)  # even a Gaussian mainlobe has a skirt of -27 dB
 
@@ -107,12 +108,16 @@ def _skirt(t: Array, gain: Array, edges: Span) -> tuple[float | None, float | No
     for way, edge in zip((-1, 1), edges, strict=True):
         if edge is not None:
             after = min(int(np.searchsorted(t, edge, "right")), len(t) - 1)
-            start = after - (way < 0)
+            start = after if way > 0 else after - 1
             place, level = vertex(t, gain, start + way * int(gain[start::way].argmax()))
-            found += [(level, place)] * (way * (place - edge) >= 0)
+            if way * (place - edge) >= 0:
+                found.append((level, place))
             pair = slice(after - 1, after + 1)
             found.append((float(np.interp(edge, t[pair], np.sqrt(gain[pair]))) ** 2, edge))
-    return max(found)[::-1] if found else (None, None)
+    if not found:
+        return None, None
+    level, place = max(found)
+    return place, level
 
 
 def vertex(t: Array, values: Array, index: int) -> tuple[float, float]:
@@ -144,16 +149,22 @@ def half_power_point(t: Array, gain: Array) -> float | None:
 def _first_minimum(t: Array, gain: Array) -> float:
     """The first local minimum of samples that run outward from the focus, or their end."""
     start = int(np.argmax(gain < _FLAT_TOP))
-    amplitude = np.sqrt(gain[start:])
-    risen = amplitude - np.minimum.accumulate(amplitude) > NOISE
-    if start == 0 or not risen.any():
+    if start == 0:
         return float(t[-1])
-    return vertex(t, gain, start + int(np.argmin(amplitude[: np.argmax(risen)])))[0]
+    for stop in (start + _FIRST_LOOK, len(gain)):  # it is usually near
+        amplitude = np.sqrt(gain[start:stop])
+        risen = amplitude - np.minimum.accumulate(amplitude) > NOISE
+        if risen.any():
+            return vertex(t, gain, start + int(np.argmin(amplitude[: np.argmax(risen)])))[0]
+    return float(t[-1])
 
 
 def _split_integral(t: Array, gain: Array, edges: tuple[float, float]) -> tuple[float, float]:
     """∫G inside the edges, and outside them, by the trapezoid rule."""
-    widths = np.diff(t)
-    areas = widths * (gain[1:] + gain[:-1]) / 2
-    share = (np.clip(t[1:], *edges) - np.clip(t[:-1], *edges)) / widths
-    return float(areas @ share), float(areas @ (1 - share))
+    doubled_areas = np.diff(t) * (gain[1:] + gain[:-1])
+    first = max(int(np.searchsorted(t, edges[0])) - 1, 0)
+    last = int(np.searchsorted(t, edges[1], "right"))
+    marks, touching = t[first : last + 1], doubled_areas[first:last]
+    share = np.diff(np.clip(marks, *edges)) / np.diff(marks)
+    outside = doubled_areas[:first].sum() + touching @ (1 - share) + doubled_areas[last:].sum()
+    return float(touching @ share / 2), float(outside / 2)

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from . import closed_forms
 from .band import drifted_focus
 from .geometry import Array, Beam, grating_angles, phase_rate
+from .interpolation import interpolation
 from .pattern import field, focused, gain, power
 from .ridge import fan
 
@@ -93,15 +93,13 @@ def _spread_out(values: Array, down: Array, across: Array) -> Array:
 
 def _fewer(points: Array, rate: float) -> tuple[Array, Array]:
     """Chebyshev nodes for a phase that turns at `rate`, and the matrix from them to the points."""
-    least, span = points.min(), np.ptp(points)
-    turn = min(rate * span / 2, len(points)) if span else 1
+    span = np.ptp(points)
+    turn = min(rate * span / 2, len(points)) if span else len(points)
     order = int(turn + 4 * turn ** (1 / 3)) + 8
-    if order >= len(points) or not span:
+    if order >= len(points):
         return points, np.eye(len(points), dtype=np.float32)
-    nodes, degrees = chebyshev.chebpts1(order), np.arange(order)
-    at_nodes = np.cos(np.outer(np.arccos(nodes), degrees)) * np.minimum(degrees + 1, 2) / order
-    at_points = chebyshev.chebvander(2 * (points - least) / span - 1, order - 1)
-    return least + span * (nodes + 1) / 2, (at_points @ at_nodes.T).astype(np.float32)
+    nodes, to_points = interpolation(points, order)
+    return nodes, to_points.astype(np.float32)
 
 
 def polar_map(beam: Beam, weights: Array, angles: Limits, ranges: Limits, size: int) -> Array:

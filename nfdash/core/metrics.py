@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .cuts import DENSITY, Cut, angle_cut, elevation_cut, range_cut
+from .cuts import Cut, angle_cut, elevation_cut, range_cut
 from .geometry import Array, Beam
 from .lobes import Lobes, find_lobes, half_power_point
 from .lobes import Span as Span
@@ -46,25 +46,46 @@ class Measurement:
 
 
 def efficiency(weights: Array) -> float:
-    """|Σw|² / (N Σ|w|²): the gain kept at the focus, against equal weights of the same power."""
+    """η = |Σw|² / (N Σ|w|²), from 0 to 1, for weights of shape (N,).
+
+    It is the gain kept at the focus, against equal weights of the same power.
+
+    References: Harris, "On the use of windows for harmonic analysis with the discrete Fourier
+    transform", Proc. IEEE 66 (1978), where it is the processing gain.
+    """
     return float(abs(weights.sum()) ** 2 / (len(weights) * power(weights).sum()))
 
 
 def measure(beam: Beam, weights: Array, *, ridge: bool = True) -> list[Measurement]:
     """Measure each row of (T, N) weights. The ridge is the slow part and can be left out."""
-    results, cut = [], range_cut(beam)
-    upward = cut_lobes(elevation_cut(beam), weights) if beam.rows > 1 else [None] * len(weights)
-    lobes = cut_lobes(cut, weights), cut_lobes(angle_cut(beam), weights), upward
-    for row, along, across, up in zip(weights, *lobes, strict=True):
-        unit = focused(beam, row) / np.sqrt(along.top)  # its field is 1 at the peak
-        peak = float(np.exp(along.centre)) if beam.attenuated else beam.focus_range
-        near, far = (None if t is None else float(np.exp(t)) for t in along.half_power)
-        near, far = near or _before_the_cut(beam, unit), far or _beyond_the_cut(beam, unit)
+    in_range = cut_lobes(range_cut(beam), weights)
+    in_angle = cut_lobes(angle_cut(beam), weights)
+    in_elevation = (
+        cut_lobes(elevation_cut(beam), weights) if beam.rows > 1 else [None] * len(weights)
+    )
+    return [
+        _measurement(beam, row, along, across, upward, ridge=ridge)
+        for row, along, across, upward in zip(
+            weights, in_range, in_angle, in_elevation, strict=True
+        )
+    ]
+
+
+def _measurement(
+    beam: Beam, weights: Array, along: Lobes, across: Lobes, upward: Lobes | None, *, ridge: bool
+) -> Measurement:
+    unit = focused(beam, weights) / np.sqrt(along.top)  # its field is 1 at the peak
+    peak = float(np.exp(along.centre)) if beam.attenuated else beam.focus_range
+    log_near, log_far = along.half_power
+    near = _before_the_cut(beam, unit) if log_near is None else float(np.exp(log_near))
+    far = _beyond_the_cut(beam, unit) if log_far is None else float(np.exp(log_far))
+    ends: Span = (None, None)
+    if ridge:
         start = near or min(beam.range_limits[0], 0.99 * peak)  # the peak may be the cut's end
-        ends = ridge_ends(beam, unit, start, peak, far) if ridge else (None, None)
-        summit = peak if cut.edges[0] < along.centre < cut.edges[-1] else None
-        results.append(Measurement(along, across, (near, far), ends, efficiency(row), up, summit))
-    return results
+        ends = ridge_ends(beam, unit, start, peak, far)
+    edges = range_cut(beam).edges
+    summit = peak if edges[0] < along.centre < edges[-1] else None
+    return Measurement(along, across, (near, far), ends, efficiency(weights), upward, summit)
 
 
 def tilt(beam: Beam, weights: Array) -> float:
@@ -74,13 +95,17 @@ def tilt(beam: Beam, weights: Array) -> float:
 
 
 def cut_lobes(
-    cut: Cut, weights: Array, mainlobe: tuple[float, float] | None = None, density: int = DENSITY
+    cut: Cut,
+    weights: Array,
+    mainlobe: tuple[float, float] | None = None,
+    density: int | None = None,
 ) -> Iterator[Lobes]:
     """The lobes for each row of weights, with a bounded batch in memory at a time."""
+    density = density or cut.density
     t = cut.coordinates(density)
     batch = max(1, _SAMPLES_AT_ONCE // len(t))
     for start in range(0, len(weights), batch):
-        for row in power(cut.field(focused(cut.beam, weights[start : start + batch]), density)):
+        for row in cut.power(focused(cut.beam, weights[start : start + batch]), density):
             yield find_lobes(
                 t, row, cut.focus, mainlobe, logarithmic=cut.logarithmic, climb=cut.beam.attenuated
             )
@@ -102,6 +127,7 @@ def _beyond_the_cut(beam: Beam, weights: Array) -> float:
 
     if excess(0.0) >= 0:
         return np.inf
-    return float(
-        1 / scipy.optimize.brentq(excess, 0.0, 1.001 / beam.range_limits[1], xtol=1e-30, rtol=1e-9)
-    )
+    end = 1.001 / beam.range_limits[1]
+    if excess(end) <= 0:  # an approximate cut may pass a crossing that is at its very end
+        return 1 / end
+    return float(1 / scipy.optimize.brentq(excess, 0.0, end, xtol=1e-30, rtol=1e-9))

@@ -40,17 +40,22 @@ def field(
     if beam.rows > 1 and elevation is None and not beam.focus_elevation:
         elements, feed = _folded(beam, feed)
     if beam.condensed:
-        total = np.empty((len(points), len(feed)), np.complex64 if fast else np.complex128)
-        for part in condensing.parts(beam, elements, feed, points):
+        real, complex_ = _types(fast)
+        total = np.empty((len(points), len(feed)), complex_)
+        for part in condensing.parts(beam, elements, feed, points, real):
             total[part.points] = _sum(beam, part.elements, part.feed, points[part.points], fast)
     else:
         total = _sum(beam, elements, feed, points, fast)
     return total.T.reshape(weights.shape[:-1] + shape)
 
 
+def _types(fast: bool) -> tuple[type, type]:
+    return (np.float32, np.complex64) if fast else (np.float64, np.complex128)
+
+
 def _sum(beam: Beam, elements: Array, feed: Array, points: Array, fast: bool) -> Array:
     """The field of (T, N) feeds, from the terms of the elements and of P points, shape (P, T)."""
-    real, complex_ = (np.float32, np.complex64) if fast else (np.float64, np.complex128)
+    real, complex_ = _types(fast)
     elements, points = elements.astype(real), np.ascontiguousarray(points, real)
     # Real and imaginary parts side by side keep the products real, which is the faster kind.
     by_cosine = np.ascontiguousarray(feed.T, complex_).view(real)
@@ -73,7 +78,7 @@ def steering(
     fast: bool = False,
 ) -> Array:
     """The matrix that takes weights to their `field` at P points, shape (P, N)."""
-    real, complex_ = (np.float32, np.complex64) if fast else (np.float64, np.complex128)
+    real, complex_ = _types(fast)
     points = np.ascontiguousarray(beam.points(angle, nearness, elevation), real)
     cosine, sine = _waves(beam, beam.terms.astype(real), points, beam.feed_phase.astype(real))
     matrix = np.empty(cosine.shape, complex_)

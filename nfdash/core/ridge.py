@@ -5,7 +5,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from .closed_forms import beamwidth, depth_limit
-from .cuts import panel_nodes, upsample
+from .cuts import panel_nodes, upsampled_power
 from .geometry import Array, Beam, phase_rate
 from .lobes import vertex
 from .pattern import field, focused, power
@@ -62,7 +62,7 @@ def _crest(beam: Beam, weights: Array, nearness: float) -> tuple[float, float]:
     panels = int((high - low) * phase_rate(beam, nearness) / _PANEL_PHASE) + 1
     edges = low + (high - low) / panels * np.arange(panels + 1)
     values = field(beam, weights, panel_nodes(edges[:-1], edges[1:]), nearness, fast=True)
-    levels = power(upsample(values, _DENSITY))
+    levels = upsampled_power(values, _DENSITY)
     angles = low + (high - low) / len(levels) * np.arange(len(levels))
     return vertex(angles, levels, int(np.argmax(levels)))
 
