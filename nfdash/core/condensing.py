@@ -29,7 +29,7 @@ from .interpolation import order_for
 
 EXACT_UP_TO = 192  # elements: the direct sum is as quick
 # In field amplitude, against that of all the elements in phase.
-_ACCURACY = {np.float32: 1e-5, np.float64: 1e-10}
+_ACCURACY: dict[type, float] = {np.float32: 1e-5, np.float64: 1e-10}
 _TABLE_SIZE = 1 << 20
 _PROBES = np.linspace(-1, 1, 4)
 _FLAT = 1e-9  # wavelengths
@@ -149,7 +149,7 @@ class _Box:
         """The nodes' terms and their feed y, for points near `centre`."""
         cosine, sine = paths.cosine_and_sine(beam.phase(self.elements, centre).astype(self.real))
         arriving = feed * (cosine - 1j * sine)
-        products = np.concatenate([arriving.real, arriving.imag], dtype=self.real)
+        products: Array = np.concatenate([arriving.real, arriving.imag], dtype=self.real)
         *others, last = map(self._polynomials, self.places, orders)
         for polynomials in others:
             products = products[..., None, :] * polynomials

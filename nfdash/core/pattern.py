@@ -49,7 +49,7 @@ def field(
     return total.T.reshape(weights.shape[:-1] + shape)
 
 
-def _types(fast: bool) -> tuple[type, type]:
+def _types(fast: bool) -> tuple[type[np.floating], type[np.complexfloating]]:
     return (np.float32, np.complex64) if fast else (np.float64, np.complex128)
 
 

@@ -58,7 +58,7 @@ def _mainlobe_matrix(places: Array, region: Region) -> Array:
     reach = 1 / np.maximum(2 * step * np.abs(means) * (1 - sines.mean() ** 2), 1e-9)
     ends = 1 / np.minimum(1 / near, middle + reach), 1 / np.maximum(1 / far, middle - reach)
     phase = max(np.minimum(np.abs(q) / r, r / (far - near) / _ACCURACY).max() for r in ends)
-    cosines_squared, shifts = angle_rule(places, *sines, phase, _ACCURACY)
+    cosines_squared, shifts = angle_rule(places, sines[0], sines[1], phase, _ACCURACY)
 
     integrals, _ = range_integral(np.outer(cosines_squared, q), ends)
     matrix = np.zeros((len(places), len(places)), complex)
