@@ -7,7 +7,7 @@ SCRIPTS := $(wildcard assets/*.js assets/*.mjs assets/*/*.js assets/*/*.mjs)
 # The checks start many processes. Bytecode is written on first import, not at install.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test bench load lowest replay programs
+.PHONY: run test bench load lowest image programs
 
 run: .venv/has-app
 	$(BIN)/nfdash
@@ -34,8 +34,8 @@ lowest: .venv/has-test
 	$(BIN)/python -m tests.prepare
 	$(BIN)/python -m tests.lowest
 
-replay: .venv/has-test
-	$(BIN)/python -m tests.replay_image
+image:
+	$(PYTHON) -m tests.image $(ENGINE)
 
 programs:
 	$(PYTHON) -m tests.prepare --apt-only
