@@ -21,6 +21,7 @@ from .harness import ROOT, fetch, free_port, running
 LAYERS = [
     "core",
     "model",
+    "pictures",
     "studies",
     "files",
     "lessons",
