@@ -14,10 +14,11 @@ from plotly import graph_objects
 from scipy.io import loadmat
 from scipy.signal import windows
 
-from nfdash import Result, Scenario, Taper, evaluate, read_weights
+from nfdash import Hardware, Result, Scenario, Taper, evaluate, read_weights
 from nfdash.figures.exports import EXPORTS, export, standalone_figure
 from nfdash.files import links, summary, writing
 from nfdash.files.importing import read_bytes, read_positions
+from nfdash.files.weights import weights_csv
 from nfdash.model.edits import Editor
 from nfdash.model.study import Study, study
 from nfdash.model.view import View
@@ -118,6 +119,7 @@ def test_cuts_map_and_metrics_hold_the_pattern():
     assert "{Slepian-3} & $-20.37$ & $-34.36$$^*$" in export("metrics.tex", found).decode()
 
 
+@pytest.mark.slow
 def test_labels_stay_text():
     found = study(View(Scenario(8), tapers=(Taper.from_weights(np.hamming(8), LABEL),)))
     assert rows("metrics.csv", found)[0]["taper"] == "'" + LABEL
@@ -131,6 +133,7 @@ def test_labels_stay_text():
 
 
 @pytest.mark.parametrize("name", [name for name in EXPORTS if name.endswith("svg")] + ["map.png"])
+@pytest.mark.slow
 def test_figures_are_drawn(name):
     link = "elements=16&focus-range=0.05RD&phase-error=5&keep-elements=8&user-range=0.1"
     content = export(name, studied(link + "&bandwidth=1GHz" + "&rows=2" * ("focal" in name)))
@@ -165,6 +168,7 @@ def test_figures_fit_plotlys_schema(name, link):
     ],
     ids=["line", "rectangle", "custom"],
 )
+@pytest.mark.slow
 def test_the_snippet_runs_and_gives_the_views_numbers(link):
     found = studied(link)
     environment = os.environ | {"MPLBACKEND": "agg"}
@@ -260,14 +264,16 @@ def test_formats_keep_their_version_2_fields():
         assert export(f"{name}.csv", found).splitlines()[0] == heading
 
 
-def test_the_largest_export_is_small_enough_to_import():
-    scenario = Scenario(128, rows=128, focus_range="0.0123RD", frequency_hz=28e9)
+@pytest.mark.slow
+@pytest.mark.parametrize(("group", "hardware"), [(None, Hardware()), (1, Hardware(16, 0.01))])
+def test_the_largest_export_is_small_enough_to_import(group, hardware):
+    scenario = Scenario(128, rows=128, focus_range="0.0123RD", frequency_hz=28e9, delay_group=group)
     weights = np.random.default_rng(0).random(128 * 128) * np.exp(1j * np.linspace(0, 1, 128 * 128))
     result = Result(
         scenario, Taper("uniform"), abs(weights), scenario.beam.focus_phase, {}, None,
         weight_phases_rad=np.angle(weights),
     )  # fmt: skip
-    content = writing.weights_csv(Study(View(scenario), None, {0: result}, {})).encode()
+    content = weights_csv(Study(View(scenario, hardware), None, {0: result}, {})).encode()
     assert read_bytes(content, "w").taper.given == pytest.approx(weights / abs(weights).max())
 
 

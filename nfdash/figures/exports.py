@@ -4,9 +4,11 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from ..files import writing
+from ..files.containers import for_excel
 from ..files.latex import metrics_latex
 from ..files.links import to_scenario_file
 from ..files.snippet import snippet
+from ..files.weights import weights_csv, weights_mat, weights_npz
 from ..model.metrics import Values
 from ..model.settings.quantities import InputError, quoted
 from ..model.study import Study
@@ -82,15 +84,15 @@ _FIGURES: dict[str, Callable[[Study], Figure]] = {
     **{name: partial(_paper, name) for name in paper.PANELS},
 }
 EXPORTS: dict[str, Callable[[Study], str | bytes]] = {
-    "weights.csv": writing.weights_csv,
-    "weights.npz": writing.weights_npz,
-    "weights.mat": writing.weights_mat,
+    "weights.csv": weights_csv,
+    "weights.npz": weights_npz,
+    "weights.mat": weights_mat,
     "cuts.csv": writing.cuts_csv,
     "map.csv": writing.map_csv,
     "map.npz": writing.map_npz,
     "metrics.csv": writing.metrics_csv,
-    "metrics-excel.csv": lambda study: writing.for_excel(writing.metrics_csv(study)),
-    "cuts-excel.csv": lambda study: writing.for_excel(writing.cuts_csv(study)),
+    "metrics-excel.csv": lambda study: for_excel(writing.metrics_csv(study)),
+    "cuts-excel.csv": lambda study: for_excel(writing.cuts_csv(study)),
     "metrics.tex": metrics_latex,
     "sweep.csv": _sweep_csv,
     "scenario.json": lambda study: to_scenario_file(study.view),

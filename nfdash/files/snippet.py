@@ -6,17 +6,17 @@ from ..model import pictures
 from ..model.settings.parameters import Group, parameters_of
 from ..model.study import Study
 
+_ALONG_THE_RING = " * (np.cos(np.radians(angles)) / np.cos(np.radians(angle))) ** 2"
+
 
 def snippet(study: Study) -> str:
     """A program that gives this view's numbers and draws its cuts."""
     view, scenario = study.view, study.view.scenario
     near, far = pictures.range_window(scenario, view.display.range_zoom)
     left, right = pictures.angle_window(scenario, view.display.angle_zoom)
-    ring = " * (np.cos(np.radians(angles)) / np.cos(np.radians(angle))) ** 2" * (
-        scenario.angle_cut == "ring"
-    )
+    ring = _ALONG_THE_RING if scenario.angle_cut == "ring" else ""
     tuned_hz = float(pictures.frequency_hz(scenario, view.display.band_offset))
-    tuned = f", frequency_hz={tuned_hz!r}" * (tuned_hz != scenario.frequency_hz)
+    tuned = f", frequency_hz={tuned_hz!r}" if tuned_hz != scenario.frequency_hz else ""
     user = f'    print("  at the second user:", result.gain_db{study.user}, "dB")\n'
     specs = "".join(f"    {result.taper.spec!a},\n" for result in study.results.values())
     top = "None" if scenario.has_amplitudes or any(t.phases for t in view.tapers) else "3"

@@ -43,29 +43,36 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 def describe(study: Study) -> str:
     """The scenario in one line."""
-    scenario, texts = study.view.scenario, study.view.scenario.texts(defaults=True)
+    scenario = study.view.scenario
+    texts, changed = scenario.texts(defaults=True), scenario.texts()
     size = {
         "line": f"{scenario.count}",
         "rectangle": f"{scenario.elements} × {scenario.rows}",
         "ring": f"{scenario.count} in a ring",
         "custom": f"{scenario.count} at given positions",
     }
-    parts = [
-        f"N = {size[scenario.shape]}",
-        texts["frequency"] + scenario.medium_text,
-        scenario.shape != "custom" and f"spacing {scenario.spacing:g} λ",
-        f"focus {scenario.length_text(scenario.focus_range_m)} ({scenario.focus_rd:.4g} RD) "
-        f"at {scenario.focus_angle_deg:g}°",
-        scenario.focus_elevation_deg and f"elevation {scenario.focus_elevation_deg:g}°",
-        f"{scenario.model} model",
-        scenario.spreading == "on" and "1/r spreading",
-        scenario.element_exponent and f"cos^{scenario.element_exponent:g} elements",
-        scenario.bandwidth_hz and f"bandwidth {texts['bandwidth']}",
-        scenario.delay_group and f"delay groups of {scenario.delay_group}",
-        "focal-box" in scenario.texts() and f"focal box {texts['focal-box']}",
-        *(f"zone {zone}" for zone in scenario.zones),
-    ]
-    return ", ".join(part for part in parts if isinstance(part, str))
+    parts = [f"N = {size[scenario.shape]}", texts["frequency"] + scenario.medium_text]
+    if scenario.shape != "custom":
+        parts.append(f"spacing {scenario.spacing:g} λ")
+    if "array-facing" in changed:
+        parts.append(f"facing {scenario.array_facing}")
+    focus = f"{scenario.length_text(scenario.focus_range_m)} ({scenario.focus_rd:.4g} RD)"
+    parts.append(f"focus {focus} at {scenario.focus_angle_deg:g}°")
+    if scenario.focus_elevation_deg:
+        parts.append(f"elevation {scenario.focus_elevation_deg:g}°")
+    parts.append(f"{scenario.model} model")
+    if scenario.spreading == "on":
+        parts.append("1/r spreading")
+    if scenario.element_exponent:
+        parts.append(f"cos^{scenario.element_exponent:g} elements")
+    if scenario.bandwidth_hz:
+        parts.append(f"bandwidth {texts['bandwidth']}")
+    if scenario.delay_group:
+        parts.append(f"delay groups of {scenario.delay_group}")
+    if "focal-box" in changed:
+        parts.append(f"focal box {texts['focal-box']}")
+    parts += (f"zone {zone}" for zone in scenario.zones)
+    return ", ".join(parts)
 
 
 def metrics_text(study: Study) -> str:

@@ -1,116 +1,22 @@
-"""Results as data files. docs/files.md describes each format.
+"""Patterns, metrics and sweeps as data files. docs/files.md describes each format.
 
-Columns that came after version 1 follow those of version 1, so that each keeps its place.
+Each version's columns follow those of the versions before it, so that each keeps its place.
 """
 
-import csv
-import io
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-import scipy
 
 from ..core.geometry import Array
 from ..model import pictures
-from ..model.evaluation import Result, wrapped_degrees
+from ..model.evaluation import Result
 from ..model.metrics import METRICS, Values, caveats_of, file_keys
-from ..model.settings.quantities import rounded
 from ..model.study import Study
 from ..studies.sweep import Factors, fair_front, pareto_front
-from .versions import table_version
+from .containers import Named, add_scenario, to_csv, to_npz
+from .versions import LATEST, table_version
 
-_VERSION_KEY = "nfdash_format"
-# More rows than this, at full precision, would make a file too large to import again.
-_MOST_EXACT_ROWS, _FEWER_DIGITS = 8192, 10
-
-
-def to_csv(headings: Sequence[str], rows: Iterable[Sequence[object]], version: int = 1) -> str:
-    """A last column holds the format's version. Text that a spreadsheet would run gets a quote."""
-
-    def cell(value: object) -> object:
-        if value is None:
-            return "undefined"
-        return (
-            "'" + value
-            if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@"))
-            else value
-        )
-
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow([*map(cell, headings), _VERSION_KEY])
-    writer.writerows([*map(cell, row), version] for row in rows)
-    return buffer.getvalue()
-
-
-def for_excel(table: str) -> str:
-    """Excel reads CSV as UTF-8 only after this mark, which spoils other readers' first heading."""
-    return "\ufeff" + table
-
-
-def _records_csv(records: Sequence[dict[str, object]]) -> str:
-    version = table_version(key for key in records[0] if key in METRICS)
-    return to_csv(list(records[0]), [list(record.values()) for record in records], version)
-
-
-def _weight_columns(study: Study) -> tuple[dict[str, Array], int]:
-    """The columns and their version. A phase is a lead, with time as exp(+jωt)."""
-    result, scenario = study.selected, study.view.scenario
-    x, y, z = scenario.positions_m.T
-    first = {
-        "element": np.arange(scenario.count),
-        "position_m": x,
-        "amplitude": result.weights,
-        "focusing_phase_deg": wrapped_degrees(result.phases_rad),
-        "real": result.excitation.real,
-        "imaginary": result.excitation.imag,
-    }
-    later = {}
-    if result.weight_phases_rad is not None:
-        later["weight_phase_deg"] = wrapped_degrees(result.weight_phases_rad)
-    if scenario.shape != "line":
-        later |= {"position_y_m": y, "position_z_m": z}
-    return first | later, 2 if later else 1
-
-
-def weights_csv(study: Study) -> str:
-    columns, version = _weight_columns(study)
-    numbers, *lists = (column.tolist() for column in columns.values())
-    if len(numbers) > _MOST_EXACT_ROWS:
-        lists = [[rounded(value, _FEWER_DIGITS) for value in values] for values in lists]
-    return to_csv(list(columns), zip(numbers, *lists, strict=True), version)
-
-
-def _with_facts(study: Study, arrays: dict[str, Array], version: int) -> dict[str, Array]:
-    scenario = study.view.scenario
-    later = ["rows"] * (scenario.rows > 1)
-    later += ["focus_elevation_deg"] * bool(scenario.focus_elevation_deg)
-    keys = ("frequency_hz", "focus_range_m", "focus_angle_deg", *later)
-    facts = {key: np.array(getattr(scenario, key)) for key in keys}
-    return arrays | facts | {_VERSION_KEY: np.array(2 if later else version)}
-
-
-def _npz(arrays: dict[str, Array]) -> bytes:
-    buffer = io.BytesIO()
-    np.savez_compressed(buffer, allow_pickle=False, **arrays)
-    return buffer.getvalue()
-
-
-def weights_npz(study: Study) -> bytes:
-    return _npz(_with_facts(study, *_weight_columns(study)))
-
-
-def weights_mat(study: Study) -> bytes:
-    # `load` would let a variable hide MATLAB's or Octave's function of the same name.
-    names = {"real": "weight_real", "imaginary": "weight_imag", "rows": "row_count"}
-    arrays = _with_facts(study, *_weight_columns(study))
-    buffer = io.BytesIO()
-    scipy.io.savemat(
-        buffer,
-        {names.get(key, key): a.astype(float) for key, a in arrays.items()},
-        oned_as="column",
-    )
-    return buffer.getvalue()
+_SHARES = ("p5", "p50", "p95")
 
 
 def _where_drawn(study: Study) -> dict[str, float]:
@@ -158,37 +64,59 @@ def map_csv(study: Study) -> str:
 
 
 def map_npz(study: Study) -> bytes:
-    where = {key: np.array(value) for key, value in _where_drawn(study).items()}
-    return _npz(_with_facts(study, _map_arrays(study) | where, 2 if where else 1))
+    variables = Named()
+    variables.add(1, **_map_arrays(study))
+    variables.add(2, **_where_drawn(study))
+    add_scenario(variables, study.view.scenario)
+    return to_npz(variables)
 
 
 def _sentences(by_key: dict[str, str]) -> str:
     return "; ".join(dict.fromkeys(by_key.values()))
 
 
+def _of_versions(values: Values, first: int, last: int) -> Values:
+    keys = (key for key in file_keys(values) if first <= METRICS[key].version <= last)
+    return {key: values[key] for key in keys}
+
+
+def _percentiles(result: Result, keys: Iterable[str]) -> Values:
+    spread = result.spread or {}
+    return {f"{key}_{share}": (spread[key] or {}).get(share) for key in keys for share in _SHARES}
+
+
 def metrics_csv(study: Study) -> str:
-    first = [key for key in study.metric_keys if METRICS[key].version == 1]
-    later = [key for key in study.metric_keys if key not in first]
-    bounded = any(result.bound_db is not None for result in study.results.values())
+    results, keys = study.results.values(), file_keys(study.values(study.selected))
+    spread_keys = list(study.selected.spread or {})
+    first_spread = [key for key in spread_keys if METRICS[key].version == 1]
+    later_spread = [key for key in spread_keys if key not in first_spread]
+    bounded = [result for result in results if result.bound_db is not None]
+    has_bound_kind = any(result.taper.version >= 3 for result in bounded)
 
     def record(index: int, result: Result) -> dict[str, object]:
         values = study.values(result)
-        spread = {
-            f"{key}_{share}": (levels or {}).get(share)
-            for key, levels in (result.spread or {}).items()
-            for share in ("p5", "p50", "p95")
-        }
-        return {
-            "taper": study.label(index),
-            **{key: values[key] for key in first},
-            **spread,
-            "why_undefined": _sentences(result.undefined),
-            **{key: values[key] for key in later},
-            **({"bound_db": "" if result.bound_db is None else result.bound_db} if bounded else {}),
-            "caveats": _sentences(result.caveats),
-        }
+        row: dict[str, object] = {"taper": study.label(index)}
+        row |= _of_versions(values, 1, 1)
+        row |= _percentiles(result, first_spread)
+        row["why_undefined"] = _sentences(result.undefined)
+        row |= _of_versions(values, 2, 2)
+        if bounded:
+            row["bound_db"] = "" if result.bound_db is None else result.bound_db
+        row["caveats"] = _sentences(result.caveats)
+        row |= _of_versions(values, 3, LATEST)
+        row |= _percentiles(result, later_spread)
+        if has_bound_kind:
+            row["bound_kind"] = result.to_dict().get("bound_kind", "")
+        return row
 
-    return _records_csv([record(*item) for item in study.results.items()])
+    version = table_version(keys)
+    if later_spread or has_bound_kind:
+        version = max(version, 3)
+    return _records_csv([record(*item) for item in study.results.items()], version)
+
+
+def _records_csv(records: Sequence[dict[str, object]], version: int) -> str:
+    return to_csv(list(records[0]), [list(record.values()) for record in records], version)
 
 
 def sweep_rows(
@@ -203,21 +131,21 @@ def sweep_rows(
     front = set(pareto_front(rows, *axes))
     fair = set(fair_front(rows, *axes, [window.metrics for window in windows]))
     keys = file_keys({key for row in rows for key in row})
-    first = [key for key in keys if METRICS[key].version == 1]
-    later = [key for key in keys if key not in first]
 
     def record(index: int, row: Values) -> dict[str, object]:
         why = {key: METRICS[key].why_undefined for key, value in row.items() if value is None}
         if row["efficiency"] is None:
             why = {"": "the design region is too wide to integrate"}
+        values = {key: row.get(key) for key in keys}
         return {
             **dict(zip(("beamwidth_factor", "beamdepth_factor"), factors[index], strict=True)),
-            **{key: row[key] for key in first},
+            **_of_versions(values, 1, 1),
             "pareto": int(index in front),
             "why_undefined": _sentences(why),
-            **{key: row.get(key) for key in later},
+            **_of_versions(values, 2, 2),
             "pareto_fair": int(index in fair),
             "caveats": _sentences(caveats_of(row)),
+            **_of_versions(values, 3, LATEST),
         }
 
     return [record(*item) for item in sorted(enumerate(rows), key=lambda item: factors[item[0]])]
@@ -226,4 +154,5 @@ def sweep_rows(
 def sweep_csv(
     factors: Sequence[Factors], rows: Sequence[Values], windows: Sequence[Result] = ()
 ) -> str:
-    return _records_csv(sweep_rows(factors, rows, windows))
+    version = table_version({key for row in rows for key in row})
+    return _records_csv(sweep_rows(factors, rows, windows), version)
