@@ -14,7 +14,7 @@ from ..core.optimise import Goal, refine
 from ..model.designs import design_taper
 from ..model.evaluation import Result, evaluate, measure_designs
 from ..model.memo import Memo, no_memo
-from ..model.metrics import _CAVEAT_FLOOR_DB, Values
+from ..model.metrics import CAVEAT_FLOOR_DB, Values
 from ..model.patience import OutOfTime, lasting
 from ..model.settings.checks import SHAPE_NAMES
 from ..model.settings.quantities import InputError
@@ -182,7 +182,7 @@ class Search:
             growth=growth,
             range_skirt=wanted.max_skirt_range_db,
             angle_skirt=wanted.max_skirt_angle_db,
-            harmless_skirt=_CAVEAT_FLOOR_DB if wanted.is_fair else None,
+            harmless_skirt=CAVEAT_FLOOR_DB if wanted.is_fair else None,
         )
 
     def advance(self, rows: list[Values], tried: list[Taper]) -> Optimised | None:
