@@ -9,6 +9,7 @@ from nfdash import InputError, Scenario, evaluate
 from nfdash.core.quiet import exchange
 from nfdash.model import quiet
 from nfdash.model.memo import no_memo, remembering
+from nfdash.model.verdicts import FLOOR_DB
 from nfdash.studies.quiet import EFFICIENCIES, curve
 
 from . import direct
@@ -84,7 +85,7 @@ def test_random_designs_keep_their_rules_and_their_bound(seed):
     scenario = Scenario(int(rng.integers(24, 48)), "28GHz", "0.02RD", angle, zones=[zone])
     found = quiet.design(scenario, kind, efficiency)
     assert direct_level_db(scenario, found.weights) == pytest.approx(found.level_db, abs=0.05)
-    assert 0 <= found.level_db - found.bound_db <= 0.2 or found.level_db <= quiet.FLOOR_DB
+    assert 0 <= found.level_db - found.bound_db <= 0.2 or found.level_db <= FLOOR_DB
     assert_keeps_the_rules(scenario, found.weights, kind, efficiency)
 
 
@@ -92,7 +93,7 @@ def test_a_null_stops_at_the_floor_and_costs_about_the_gain_that_was_there():
     scenario = Scenario(zones="5,5,1.6m,1.6m")
     uniform, null = evaluate(scenario, ["uniform", "quiet:complex,0.5,0"]).tapers
     gain = 10 ** (uniform.metrics["zone_peak_db"] / 10)
-    assert null.metrics["zone_peak_db"] == pytest.approx(quiet.FLOOR_DB, abs=0.2)
+    assert null.metrics["zone_peak_db"] == pytest.approx(FLOOR_DB, abs=0.2)
     assert 1 - null.metrics["efficiency"] == pytest.approx(gain, rel=0.1)
     assert "designs stop at -60 dB" in null.bound_text
 
@@ -146,7 +147,7 @@ def test_a_solve_ends_at_its_cap_with_the_best_design_so_far(monkeypatch):
 
 def test_the_curve_rises_with_efficiency_and_goes_on_where_it_stopped():
     memo, shares = remembering(no_memo), []
-    while (found := curve(SMALL, "complex", memo=memo, patience=0.02)).share < 1:
+    while (found := curve(SMALL, "complex", memo=memo, seconds=0.02)).share < 1:
         shares.append(found.share)
     assert shares == sorted(shares) != []
     assert [point.efficiency for point in found.points] == sorted(EFFICIENCIES)

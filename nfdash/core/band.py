@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .geometry import Array, Beam, Region
-from .pattern import cosine_and_sine, field, focused, power, steering
+from .paths import cosine_and_sine
+from .pattern import field, focused, power, steering
 
 _VALUES_AT_ONCE = 1 << 14  # the working arrays then stay in the processor's cache
 _FIT_STEPS = 12

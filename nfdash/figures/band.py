@@ -1,45 +1,86 @@
-"""The gain at the focus against frequency."""
+"""The gain at the focus, and the zones' peak, against frequency."""
 
 import math
 
 import numpy as np
 
-from ..model import pictures
+from .. import pictures
+from ..core.geometry import Array
+from ..model.evaluation.zones import levels_by_frequency
+from ..model.settings.quantities import frequency_unit
 from ..model.study import Study
-from .style import Figure, Look, as_text, axis, figure, line, markers, round_ticks, taper_colours
+from ..model.verdicts import FLOOR_DB
+from .style import (
+    Figure,
+    Look,
+    Trace,
+    as_text,
+    axis,
+    figure,
+    line,
+    markers,
+    round_ticks,
+    taper_colours,
+)
 
 _POINTS = 201
+_UNDER_THE_FLOOR_DB = 5  # so that a design that stops at the floor is in view
 
 
 def band_figure(study: Study, look: Look) -> Figure:
-    """Every taper across the band, with a dot at the frequency that the other plots show."""
+    """Every taper across the band, with a dot at the frequency that the other plots show.
+
+    With zones, each taper's zone peak is dashed. A preview leaves those out, but keeps their room.
+    """
     scenario, display = study.view.scenario, study.view.display
-    unit, hertz = ("GHz", 1e9) if scenario.frequency_hz >= 1e9 else ("MHz", 1e6)
+    unit, hertz = frequency_unit(scenario.frequency_hz)
     offsets = np.append(np.linspace(-1, 1, _POINTS), display.band_offset)
     x = pictures.frequency_hz(scenario, offsets) / hertz
     rows = pictures.band_levels(list(study.results.values()), offsets)
-    levels, colours, data = (
-        dict(zip(study.results, rows, strict=True)),
-        taper_colours(study.view, look),
-        [],
-    )
-    for index, row in levels.items():
-        name, chosen = as_text(study.label(index)), index == study.selected_index
-        hover = f"{name}<br>%{{x:.6~g}} {unit}, %{{y:.2f}} dB<extra></extra>"
-        named = {"name": name, "hovertemplate": hover, "showlegend": look.standalone}
-        width = look.stroke * (1.5 if chosen else 1)
-        data.append(line(x[:-1], row[:-1], colours[index], width) | named)
+    data = _curves(study, look, x[:-1], rows[:, :-1], unit, zones=False)
     low, high = max(math.floor(rows.min() - 0.5), display.floor_db), max(float(rows.max()), 0)
-    dot = {"size": look.size * 0.75, "color": colours[study.selected_index]}
-    shown = max(levels[study.selected_index][-1], low)
+    if scenario.zones:
+        low = min(display.floor_db, FLOOR_DB - _UNDER_THE_FLOOR_DB)
+    if scenario.zones and not study.is_preview:
+        ratios, levels = _zone_levels(study)
+        at = ratios * scenario.frequency_hz / hertz
+        data += _curves(study, look, at, levels, unit, zones=True)
+        high = max(high, float(levels.max()))
+    dot = {"size": look.size * 0.75, "color": taper_colours(study.view, look)[study.selected_index]}
+    shown = max(rows[list(study.results).index(study.selected_index), -1], low)
     data.append(markers(x[-1:], [shown], dot, name="Shown", cliponaxis=False))
     pad = 0.04 * (x[-2] - x[0])  # for the label of a tick at an edge
     ticks = round_ticks(x[0], x[-2], log=False, most=6 if look.standalone else 3)
+    title = "Focus —, zones - - (dB)" if scenario.zones else "At the focus (dB)"
     return figure(
         look,
         data,
         axis(
             look, f"Frequency ({unit})", (x[0] - pad, x[-2] + pad), tickvals=ticks, fixedrange=True
         ),
-        axis(look, "At the focus (dB)", (low, high + 0.07 * (high - low)), fixedrange=True),
+        axis(look, title, (low, high + 0.07 * (high - low)), fixedrange=True),
     )
+
+
+def _zone_levels(study: Study) -> tuple[Array, Array]:
+    results = study.results.values()
+    peaks = [result.peaks["zone_band_peak_db"] for result in results]
+    worst = [peak.frequency_ratio for peak in peaks if peak]
+    feeds = np.array([result.feed for result in results])
+    return levels_by_frequency(study.view.scenario, feeds, worst, study.memo)
+
+
+def _curves(
+    study: Study, look: Look, x: Array, rows: Array, unit: str, *, zones: bool
+) -> list[Trace]:
+    """A line for each result's row of levels: at the focus, or dashed in the `zones`."""
+    colours, traces = taper_colours(study.view, look), []
+    for index, row in zip(study.results, rows, strict=True):
+        name = as_text(study.label(index))
+        if zones:
+            name += ", zone peak"
+        width = look.stroke * (1.5 if index == study.selected_index else 1)
+        hover = f"{name}<br>%{{x:.6~g}} {unit}, %{{y:.2f}} dB<extra></extra>"
+        named = {"name": name, "hovertemplate": hover, "showlegend": look.standalone and not zones}
+        traces.append(line(x, row, colours[index], width, "dash" if zones else "solid") | named)
+    return traces

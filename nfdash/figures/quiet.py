@@ -1,13 +1,11 @@
 """The best level in the quiet zones against efficiency."""
 
-from collections.abc import Iterator, Sequence
-
-import numpy as np
+from collections.abc import Sequence
 
 from ..model.evaluation import Result
-from ..model.quiet import FLOOR_DB, verdict
-from ..model.tapers import quiet_taper
-from ..studies.quiet import Curve, Point
+from ..model.tapers import Taper, quiet_taper
+from ..model.verdicts import FLOOR_DB
+from ..studies.quiet import Curve
 from .style import Figure, Look, Trace, as_text, axis, figure, level_text, line, markers
 from .tradeoff import clickable
 
@@ -15,38 +13,56 @@ _QUIET_SLOT, _GREY_SLOT = 6, 1
 _ROOM_DB = 3.0
 
 
-def efficiency_figure(curve: Curve, look: Look, marked: Sequence[Result] = ()) -> Figure:
-    """`marked` are tapers to set beside the curve. A point's `customdata` is its SPEC."""
-    found = [point for point in curve.points if point.level_db is not None]
-    x, y, bound = (
-        np.array([(p.efficiency, p.level_db, p.bound_db) for p in found], float).reshape(-1, 3).T
-    )
-    others = [result for result in marked if result.metrics.get("zone_peak_db") is not None]
-    levels = np.array([*y, *bound, *(result.metrics["zone_peak_db"] for result in others)], float)
-    low, high = (levels.min(), levels.max()) if len(levels) else (FLOOR_DB, 0)
-    colour, kind = look.colour(_QUIET_SLOT), curve.kind.capitalize()
-    texts = [_describe(curve, point) for point in found]
-    specs = [quiet_taper(curve.kind, point.efficiency, curve.guard_db).spec for point in found]
-    limit = "Bound with free amplitudes" if curve.kind == "phase" else "Bound"
+def efficiency_figure(
+    curve: Curve, look: Look, marked: Sequence[Result] = (), current: Taper | None = None
+) -> Figure:
+    """`marked` are tapers to set beside the curve, and `current` is the one of them to ring.
+
+    They are scored as the curve's designs are. A point's `customdata` is its SPEC.
+    """
+    found = {point.efficiency: point.verdict for point in curve.points if point.verdict}
+    x, y = list(found), [verdict.level_db for verdict in found.values()]
+    bounds = [verdict.bound_db for verdict in found.values()]
+    others = [place for result in marked if (place := _place(result, curve))]
+    levels = [*y, *bounds, *(level_db for _, _, level_db in others)]
+    low, high = min(levels, default=FLOOR_DB), max(levels, default=0)
+    texts = [
+        f"Efficiency {efficiency:g} or more<br>{verdict.text.replace('; ', '<br>')}"
+        for efficiency, verdict in found.items()
+    ]
+    specs = [quiet_taper(curve.kind, at, curve.guard_db, built=curve.built).spec for at in x]
+    colour, name, limit = look.colour(_QUIET_SLOT), f"{curve.kind.capitalize()} designs", "Bound"
+    if curve.built:
+        name += " as built"
+    if any(verdict.on_steps for verdict in found.values()):
+        limit = "Bound with no steps"
+    elif curve.kind == "phase":
+        limit = "Bound with free amplitudes"
     data = [
-        line(x, bound, look.ink, look.stroke * 0.7, "dot", name=limit, showlegend=True),
-        line(x, y, colour, look.stroke, name=f"{kind} designs", showlegend=True),
+        line(x, bounds, look.ink, look.stroke * 0.7, "dot", name=limit, showlegend=True),
+        line(x, y, colour, look.stroke, name=name, showlegend=True),
         markers(x, y, {"size": look.size * 0.7, "color": colour}, **clickable(texts, specs)),
         _refusals(curve, high + _ROOM_DB / 2, look),
-        *_tapers(others, look),
+        *(_mark(*place, look, ringed=place[0] == current) for place in others),
     ]
+    title = "Zone peak as built (dB)" if curve.built else "Zone peak (dB)"
     return figure(
         look,
         data,
         axis(look, "Efficiency", (0, 1.04), fixedrange=True),
-        axis(look, "Zone peak (dB)", (low - _ROOM_DB, high + _ROOM_DB), fixedrange=True),
+        axis(look, title, (low - _ROOM_DB, high + _ROOM_DB), fixedrange=True),
         hovermode="closest",
     )
 
 
-def _describe(curve: Curve, point: Point) -> str:
-    sentence = verdict(curve.kind, point.level_db or 0, point.bound_db or 0)
-    return f"Efficiency {point.efficiency:g} or more<br>{sentence.replace('; ', '<br>')}"
+def _place(result: Result, curve: Curve) -> tuple[Taper, float, float] | None:
+    """A taper with its efficiency and its level, unless that is pending."""
+    if curve.built:
+        level_db = result.built_zone_db
+    else:
+        result = result.ideal or result
+        level_db = result.metrics.get("zone_peak_db")
+    return None if level_db is None else (result.taper, result.measurement.efficiency, level_db)
 
 
 def _refusals(curve: Curve, height: float, look: Look) -> Trace:
@@ -63,19 +79,17 @@ def _refusals(curve: Curve, height: float, look: Look) -> Trace:
     )
 
 
-def _tapers(results: Sequence[Result], look: Look) -> Iterator[Trace]:
-    """Quiet designs lie on or by the curve, so they are ringed and left to the hover to name."""
-    for result in results:
-        kept, level = result.measurement.efficiency, result.metrics["zone_peak_db"] or 0
-        label, ringed = as_text(result.taper.label), result.taper.is_quiet
-        style = {"symbol": "square", "size": look.size * 0.65, "color": look.colour(_GREY_SLOT)}
-        ring = {"symbol": "circle-open", "size": look.size * 1.3, "color": look.ink}
-        yield markers(
-            [kept],
-            [level],
-            ring if ringed else style,
-            text=["" if ringed else label],
-            textposition="top left" if kept > 0.8 else "top center",
-            hovertext=[f"{label}<br>Efficiency {kept:.2f}<br>{level_text(level)}"],
-            hovertemplate="%{hovertext}<extra></extra>",
-        )
+def _mark(taper: Taper, efficiency: float, level_db: float, look: Look, *, ringed: bool) -> Trace:
+    """The current design lies on or by the curve, so the legend names it and not a label."""
+    label = as_text(taper.label)
+    hover = {
+        "hovertext": [f"{label}<br>Efficiency {efficiency:.2f}<br>{level_text(level_db)}"],
+        "hovertemplate": "%{hovertext}<extra></extra>",
+    }
+    if ringed:
+        ring = {"symbol": "circle-open", "size": look.size * 1.4, "color": look.ink}
+        named = {"name": "Current design", "showlegend": True}
+        return markers([efficiency], [level_db], ring, **named, **hover)
+    square = {"symbol": "square", "size": look.size * 0.65, "color": look.colour(_GREY_SLOT)}
+    side = "top left" if efficiency > 0.8 else "top center"
+    return markers([efficiency], [level_db], square, text=[label], textposition=side, **hover)

@@ -9,17 +9,13 @@ from .notices import Notice, Rank
 from .settings.quantities import Fix
 from .study import Study
 
-_NO_SPREAD = "the spread is measured outside the ideal mainlobe, which fills that cut"
-
 
 def undefined(study: Study) -> list[str]:
     """A sentence for each reason that a metric has no value."""
 
     def reasons(result: Result) -> Iterator[str]:
         yield from result.undefined.values()
-        for key, percentiles in (result.spread or {}).items():
-            if not percentiles and result.metrics[key] is not None:
-                yield _NO_SPREAD
+        yield from result.spread_undefined.values()
 
     return _sentences(study, "Undefined", reasons)
 
@@ -76,11 +72,14 @@ def _failures(study: Study) -> Iterator[Notice]:
 
 def _all_notices(study: Study) -> Iterator[tuple[int | None, Notice]]:
     """Each with the index of the taper that it is about, if any."""
-    for notice in about.about_scenario(study.evaluation):
+    for notice in chain(
+        about.about_scenario(study.evaluation), about.about_flat_zones(study.view.scenario)
+    ):
         yield None, notice
     for index, result in study.results.items():
         for notice in chain(
             about.about_taper(result, study.memo),
+            about.about_quiet_design(study.view, index, result),
             about.about_users(study.label(index), study.values(result)),
             about.about_hardware(study.evaluation, result),
         ):

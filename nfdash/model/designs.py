@@ -17,6 +17,7 @@ from .settings.checks import MAX_ELEMENTS, MAX_SIDE
 from .settings.hardware import Hardware
 from .settings.quantities import Fix, InputError, short
 from .settings.scenario import Scenario
+from .verdicts import Verdict
 from .weights import NULL, focusing
 
 if TYPE_CHECKING:
@@ -27,12 +28,12 @@ if TYPE_CHECKING:
 class Design:
     """Real or complex weights with peak 1, on top of the focusing phase.
 
-    A Slepian has its two largest eigenvalues, and a quiet design the level that none can beat.
+    A Slepian has its two largest eigenvalues, and a quiet design its verdict.
     """
 
     weights: Array
     eigenvalues: tuple[float, ...] = ()
-    bound_db: float | None = None
+    verdict: Verdict | None = None
 
 
 class Unfinished(Exception):
@@ -178,13 +179,14 @@ class SlepianDesigner:
 
 
 def quiet_zones(request: Request) -> Design:
-    efficiency, guard_db = request.taper.values
+    taper, (efficiency, guard_db) = request.taper, request.taper.values
+    built_on = request.hardware if taper.entry.as_built else None
     found = quiet.design(
-        request.scenario, request.taper.kind, efficiency, guard_db, request.memo, request.deadline
+        request.scenario, taper.kind, efficiency, guard_db, request.memo, request.deadline, built_on
     )
     if isinstance(found, quiet.Pending):
         raise Unfinished(found.share)
-    return Design(found.weights, bound_db=found.bound_db)
+    return Design(found.weights, verdict=found.verdict)
 
 
 def imported(request: Request) -> Design:

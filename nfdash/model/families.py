@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..core import windows
-from . import designs
+from . import designs, quiet
 from .designs import Designer, Request, SlepianDesigner, WindowDesigner
 from .settings.checks import SHAPE_NAMES
 from .settings.parameters import Parameter
@@ -21,7 +21,6 @@ from .settings.taper_parameters import (
     WIDTH_FACTOR,
 )
 
-MAX_QUIET_COUNT = 1024
 STRAIGHT_ROWS = ("line", "rectangle")
 EVERY_SHAPE = tuple(SHAPE_NAMES)
 
@@ -40,6 +39,7 @@ class Family:
     untapered: whether it is the beam that the others are compared with.
     has_region: whether its parameters are the two factors of a design region.
     needs_zones: whether it is designed for the quiet zones, in steps that can be stopped.
+    as_built: whether that design is for the band and the hardware's steps, and so follows them.
     imported: whether it holds a user's value for each element.
     whole_feed: whether those values include the focusing phase.
     mirror: the family of its mirror image, where that gives another beam off broadside.
@@ -61,6 +61,7 @@ class Family:
     untapered: bool = False
     has_region: bool = False
     needs_zones: bool = False
+    as_built: bool = False
     imported: bool = False
     whole_feed: bool = False
     mirror: str | None = None
@@ -196,6 +197,18 @@ _CLASSICAL = {
     ),
 }
 _TWINS = {f"nf-{name}": _near_field_twin(family) for name, family in _CLASSICAL.items()}
+_QUIET = Family(
+    "Quiet",
+    "The lowest peak in the zones at an efficiency of ETA, with both cuts DB down.",
+    version=2,
+    design=designs.quiet_zones,
+    choice=QUIET_KIND,
+    parameters=(QUIET_EFFICIENCY, QUIET_GUARD),
+    last_is_optional=True,
+    shapes=EVERY_SHAPE,
+    most_elements=quiet.MOST_ELEMENTS,
+    needs_zones=True,
+)
 FAMILIES = {
     "slepian": replace(
         _slepian(
@@ -227,17 +240,13 @@ FAMILIES = {
         SlepianDesigner(mirrored=True),
         version=2,
     ),
-    "quiet": Family(
-        "Quiet",
-        "The lowest peak in the zones at an efficiency of ETA, with both cuts DB down.",
-        version=2,
-        design=designs.quiet_zones,
-        choice=QUIET_KIND,
-        parameters=(QUIET_EFFICIENCY, QUIET_GUARD),
-        last_is_optional=True,
-        shapes=EVERY_SHAPE,
-        most_elements=MAX_QUIET_COUNT,
-        needs_zones=True,
+    "quiet": _QUIET,
+    "quiet-built": replace(
+        _QUIET,
+        label="Quiet built",
+        help="The quiet design for the whole band, and on the steps of the hardware.",
+        version=3,
+        as_built=True,
     ),
 }
 # These come from a file or from Python, so no menu offers them.

@@ -12,9 +12,9 @@ from .settings.scenario import Scenario
 
 Values = dict[str, float | None]
 
-# A skirt casts doubt on a PSLL when it is this far above it, and high enough to be no mainlobe's
-# own flank: a Gaussian's is at -27 dB.
-_CAVEAT_MARGIN_DB = 1.0
+# One level casts doubt on another when it is this far above it. A skirt must also be high enough to
+# be no mainlobe's own flank: a Gaussian's is at -27 dB.
+CAVEAT_MARGIN_DB = 1.0
 CAVEAT_FLOOR_DB = -25.0
 _NO_SIDELOBE = "the {} cut has no minimum, so nothing lies outside the mainlobe"
 
@@ -340,7 +340,7 @@ METRICS = {
     "zone_peak_db": Metric(
         "Zone peak",
         "dB",
-        "The highest gain in any quiet zone.",
+        "The highest gain in any quiet zone, at the carrier.",
         version=2,
         column=10,
         opening=True,
@@ -391,9 +391,33 @@ METRICS = {
         column=90,
         opening=True,
         print_column=180,
+        sidelobes_of="elevation",
         applies=lambda scenario: scenario.rows > 1,
         read=lambda found: level_db(found.elevation.peak),
         why_undefined=_NO_SIDELOBE.format("elevation"),
+    ),
+    "skirt_elevation_db": Metric(
+        "Elevation skirt",
+        "dB",
+        "The highest gain on the elevation cut beyond three times the half-power offset. Unlike "
+        "the PSLL it needs no minimum, so it counts shoulders too.",
+        version=3,
+        column=235,
+        print_column=185,
+        applies=lambda scenario: scenario.rows > 1,
+        read=lambda found: level_db(found.elevation.skirt),
+        why_undefined="the beam is too broad for a skirt to start on the elevation cut",
+    ),
+    "zone_band_peak_db": Metric(
+        "Zone peak in band",
+        "dB",
+        "The highest gain in any quiet zone at any frequency of the band, against the gain at the "
+        "focus at the carrier.",
+        version=3,
+        column=15,
+        opening=True,
+        print_column=165,
+        applies=lambda scenario: bool(scenario.zones and scenario.bandwidth_hz),
     ),
 }
 SKIRT_OF = {
@@ -434,11 +458,36 @@ def caveats_of(values: Values) -> dict[str, str]:
         psll, skirt = values.get(f"psll_{cut}_db"), values.get(skirt_key)
         if psll is None or skirt is None:
             continue
-        if skirt > max(psll + _CAVEAT_MARGIN_DB, CAVEAT_FLOOR_DB):
+        if skirt > max(psll + CAVEAT_MARGIN_DB, CAVEAT_FLOOR_DB):
+            levels = "PSLL and ISLL flatter" if f"isll_{cut}_db" in METRICS else "PSLL flatters"
             found[key] = (
                 f"the {cut} cut has a skirt at {skirt:z.1f} dB before its first "
-                "minimum, which counts as mainlobe, so its PSLL and ISLL flatter the beam"
+                f"minimum, which counts as mainlobe, so its {levels} the beam"
             )
+    return found
+
+
+def zone_caveats(values: Values, medians: Values) -> dict[str, str]:
+    """A sentence for each zone peak that the band, or the median under errors, is well above."""
+    in_band, median_in_band = values.get("zone_band_peak_db"), medians.get("zone_band_peak_db")
+    doubts = {
+        "zone_peak_db": {
+            "across the band": in_band,
+            "in the median array with errors": medians.get("zone_peak_db"),
+        },
+        "zone_band_peak_db": {"across the band in the median array with errors": median_in_band},
+    }
+    found = {}
+    for key, others in doubts.items():
+        if (level := values.get(key)) is None:
+            continue
+        higher = [
+            f"{other:z.1f} dB {where}"
+            for where, other in others.items()
+            if other is not None and other > level + CAVEAT_MARGIN_DB
+        ]
+        if higher:
+            found[key] = f"the zones reach {', and '.join(higher)}"
     return found
 
 

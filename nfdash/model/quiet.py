@@ -1,25 +1,34 @@
 """Quiet-zone designs in users' terms, made in short steps that pass through the memo."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from ..core.geometry import Array
-from ..core.pattern import decibels
-from ..core.quiet import exchange
+from ..core import band, search
+from ..core.geometry import Array, Beam, Region
+from ..core.hardware import Steps
+from ..core.quiet import exchange, rounding
 from ..core.quiet.problem import FLOOR, Problem
-from ..core.quiet.progress import Progress
+from ..core.quiet.progress import Progress, Resumable
+from ..core.quiet.stepped import SteppedProblem
 from .memo import Memo, no_memo
 from .patience import OutOfTime, until
+from .settings.hardware import Hardware
 from .settings.quantities import InputError, short
 from .settings.scenario import Scenario
+from .verdicts import Verdict
 
 KINDS = ("amplitude", "phase", "complex")
-FLOOR_DB = 20 * math.log10(FLOOR)
 DEFAULT_GUARD_DB = 8.0
-_RELAXATION_SHARE = 0.25  # of the work on a phase-only design
+MOST_ELEMENTS = 1024
+# Of the places that resolve the zones over their height and the band, and of those times N.
+MOST_PLACES, MOST_PATHS = 1_000_000, 200_000_000
+
+State = TypeVar("State", bound=Resumable)
 
 
 @dataclass(frozen=True)
@@ -31,19 +40,64 @@ class Pending:
 
 @dataclass(frozen=True)
 class QuietDesign:
-    """Weights with peak 1, their highest level in the zones, and the level that none can beat."""
+    """Weights with peak 1, and what can be said of them."""
 
     weights: Array
-    level_db: float
-    bound_db: float
+    verdict: Verdict
+
+    @property
+    def level_db(self) -> float:
+        return self.verdict.level_db
+
+    @property
+    def bound_db(self) -> float:
+        return self.verdict.bound_db
+
+
+def zones_across_band(scenario: Scenario) -> tuple[Beam, tuple[Region, ...]]:
+    """The beam with its delays, and the zones at every frequency of the band, if there is one."""
+    if not scenario.bandwidth_hz:
+        return scenario.beam, scenario.zone_regions
+    half = scenario.bandwidth_hz / scenario.frequency_hz / 2
+    ratios = 1 - half, 1 + half
+    return band.across(scenario.beam, scenario.zone_regions, ratios, scenario.delay_group)
+
+
+def steps_of(hardware: Hardware) -> Steps:
+    """The steps that a design can be made for. Thinning comes after it, and leaves it none."""
+    if hardware.keep_elements:
+        return Steps()
+    return Steps(hardware.phase_bits, hardware.attenuator_step_db, hardware.attenuator_range_db)
+
+
+def built_differs(scenario: Scenario, hardware: Hardware) -> bool:
+    """Whether there is a band, or there are steps, for an as-built design to take into account."""
+    return bool(scenario.bandwidth_hz) or steps_of(hardware) != Steps()
 
 
 def check(scenario: Scenario, name: str) -> None:
     """Raise InputError if the scenario can have no quiet design."""
-    if reason := scenario.cannot("quiet"):
-        raise InputError(name, reason)
+    if scenario.count > MOST_ELEMENTS:
+        problem = f"quiet designs take up to {MOST_ELEMENTS} elements, not {scenario.count}"
+        raise InputError(name, problem)
     if not scenario.zones:
         problem = "there is no zone to keep quiet; add one, as in zone=-1,1,3m,5m"
+        raise InputError(name, problem)
+
+
+def check_size(scenario: Scenario, name: str, *, as_built: bool) -> None:
+    """Raise InputError if the zones' height, or the band of an as-built design, is too much."""
+    beam, zones = (
+        zones_across_band(scenario) if as_built else (scenario.beam, scenario.zone_regions)
+    )
+    volumes = [zone for zone in zones if zone.elevations or zone.ratios != (1, 1)]
+    most = min(MOST_PLACES, MOST_PATHS // scenario.count)
+    if not search.fits(beam, volumes, most):
+        problem = (
+            f"the zones have too many lobes over their height and the band: with {scenario.count} "
+            f"elements a design takes up to {most:,} places in them; make the zones smaller, "
+            "narrow the band, or use fewer elements"
+        )
         raise InputError(name, problem)
 
 
@@ -54,42 +108,80 @@ def design(
     guard_db: float = DEFAULT_GUARD_DB,
     memo: Memo = no_memo,
     deadline: float | None = None,
+    built_on: Hardware | None = None,
 ) -> QuietDesign | Pending:
     """The quietest design of that kind. Raises InputError if the limits cannot all hold.
+
+    It is for the carrier and ideal hardware, unless it is `built_on` some hardware: then it is for
+    the scenario's band and that hardware's steps.
 
     No new step starts after `deadline`, a `time.monotonic`. A later call with the same memo goes
     on from there.
     """
-    name = f"taper quiet:{kind},{short(efficiency)},{short(guard_db)}"
+    family = "quiet-built" if built_on else "quiet"
+    name = f"taper {family}:{kind},{short(efficiency)},{short(guard_db)}"
     check(scenario, name)
+    check_size(scenario, name, as_built=bool(built_on))
+    beam, zones = (
+        zones_across_band(scenario) if built_on else (scenario.beam, scenario.zone_regions)
+    )
     guard = 10 ** (-guard_db / 20) if guard_db else None
-    problem = Problem(scenario.beam, scenario.zone_regions, kind, efficiency, guard)
-    # Any phase-only design is also a complex one, so the best of those bounds it.
-    stages = [replace(problem, kind="complex"), problem] if kind == "phase" else [problem]
-    marks = [0, _RELAXATION_SHARE, 1] if kind == "phase" else [0, 1]
-    bound = 0.0
+    problem = Problem(beam, zones, kind, efficiency, guard)
+    stepped = SteppedProblem(problem, steps_of(built_on or Hardware()))
+    # Phases, chosen or rounded, make a design a complex one, so the best of those bounds it.
+    relaxed = kind == "phase" or (kind == "amplitude" and stepped.hardware.phase_bits)
+    stages = [replace(problem, kind="complex"), problem] if relaxed else [problem]
+    count, memo = len(stages) + 1 if stepped.matters else len(stages), until(deadline, memo)
+
+    bounds: list[float] = []
     for index, stage in enumerate(stages):
-        found = _solve(stage, bound, until(deadline, memo))
+        begun = exchange.begin(stage, *bounds)
+        found = _resume(begun, partial(exchange.advance, stage), stage, memo)
         if not found.done:
-            return Pending(float(np.interp(index + found.share, range(len(marks)), marks)))
+            return Pending((index + found.share) / count)
         if found.best is None:
             raise InputError(name, _why_not(stage, found, guard_db))
-        bound, best = found.bound, found.best
-    level_db, bound_db = decibels(np.square([found.level, min(max(bound, FLOOR), found.level)]))
-    return QuietDesign(best / np.abs(best).max(), float(level_db), float(bound_db))
+        bounds.append(found.bound)
+        weights, level = found.best / np.abs(found.best).max(), found.level
+    missed: dict[str, float] = {}
+    if stepped.matters:
+        rounded = _onto_steps(stepped, weights, memo)
+        if isinstance(rounded, Pending):
+            return Pending((len(stages) + rounded.share) / count)
+        weights, level, missed = stepped.weights(rounded.best), rounded.level, rounded.missed
+    verdict = Verdict(
+        20 * math.log10(level),
+        20 * math.log10(min(max(bounds[0], FLOOR), level)),
+        kind,
+        across_band=bool(built_on and scenario.bandwidth_hz),
+        on_steps=stepped.matters,
+        missed=tuple(missed.items()),
+    )
+    return QuietDesign(weights, verdict)
 
 
-def _solve(problem: Problem, bound: float, memo: Memo) -> Progress:
-    def step(before: Progress) -> object:
-        return exchange.advance(problem, before).to_dict()
+def _onto_steps(stepped: SteppedProblem, weights: Array, memo: Memo) -> rounding.Search | Pending:
+    try:
+        stored = memo("quiet", (stepped,), lambda: rounding.begin(stepped, weights).to_dict())
+    except OutOfTime:
+        return Pending(0.0)
+    begun = rounding.Search.from_dict(stored)
+    found = _resume(begun, partial(rounding.advance, stepped), stepped, memo)
+    return found if found.done else Pending(found.share)
 
-    now = exchange.begin(problem, bound)
+
+def _resume(now: State, advance: Callable[[State], State], problem: object, memo: Memo) -> State:
+    """Take step after step through the memo, until the search is done or the time is up."""
+
+    def step(before: State) -> object:
+        return advance(before).to_dict()
+
     while not now.done:
         try:
             stored = memo("quiet", (problem, now.steps), partial(step, now))
         except OutOfTime:
             break
-        now = Progress.from_dict(stored)
+        now = now.from_dict(stored)
     return now
 
 
@@ -107,13 +199,3 @@ def _why_not(problem: Problem, found: Progress, guard_db: float) -> str:
         f"{who} that allows both an efficiency of {short(problem.efficiency)} and {rule}; "
         f"lower the efficiency to {most:g}, or {cure}"
     )
-
-
-def verdict(kind: str, level_db: float, bound_db: float) -> str:
-    """A design's level beside its bound, in words."""
-    level, bound = f"{level_db:z.1f} dB", f"{math.floor(bound_db * 10 + 1e-6) / 10:z.1f}"
-    if round(level_db, 1) <= FLOOR_DB:
-        return f"{level}; designs stop at {FLOOR_DB:.0f} dB and then keep what efficiency they can"
-    if kind == "phase":
-        return f"{level} by local search; even with free amplitudes no design can go below {bound}"
-    return f"{level}; no design of this kind can go below {bound}"

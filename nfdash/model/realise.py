@@ -89,14 +89,14 @@ def spread(beam: Beam, feed: Array, ideal: Measurement, hardware: Hardware) -> S
     cuts = {"range": (range_cut(beam), ideal.range), "angle": (angle_cut(beam), ideal.angle)}
     for name, (cut, lobes) in cuts.items():
         found = [] if lobes.peak is None else list(cut_lobes(cut, trials, lobes.mainlobe, _DENSITY))
-        result[f"psll_{name}_db"] = _percentiles([item.peak for item in found if item.peak])
-        result[f"isll_{name}_db"] = _percentiles(
+        result[f"psll_{name}_db"] = percentiles([item.peak for item in found if item.peak])
+        result[f"isll_{name}_db"] = percentiles(
             [item.integrated for item in found if item.integrated]
         )
     return result
 
 
-def _percentiles(ratios: list[float]) -> dict[str, float] | None:
+def percentiles(ratios: list[float]) -> dict[str, float] | None:
     if not ratios:
         return None
     return {f"p{p}": float(np.percentile(decibels(ratios), p)) for p in PERCENTILES}

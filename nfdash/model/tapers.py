@@ -187,8 +187,15 @@ def quiet_taper(
     kind: str = QUIET_KIND.default,
     efficiency: float = QUIET_EFFICIENCY.default,
     guard_db: float = QUIET_GUARD.default,
+    *,
+    built: bool = False,
 ) -> Taper:
-    return Taper("quiet", (efficiency, guard_db), kind=kind)
+    return Taper("quiet-built" if built else "quiet", (efficiency, guard_db), kind=kind)
+
+
+def as_built(taper: Taper) -> Taper:
+    """The quiet design with the same rules, for the band and the hardware's steps."""
+    return quiet_taper(taper.kind, *taper.values, built=True)
 
 
 def example_spec(family: str) -> str:

@@ -1,6 +1,6 @@
 """`evaluate`: the one route from settings to numbers, for the page, the command line and Python."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -20,6 +20,7 @@ from ..settings.hardware import Hardware
 from ..settings.quantities import InputError
 from ..settings.scenario import Scenario
 from ..tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, parse_taper, suited
+from . import zones
 from .results import Evaluation, Result, fed
 
 
@@ -82,8 +83,8 @@ def measure_designs(
     """Measure any number of designs together, which shares most of the work.
 
     `phases` stands in for the focusing phases of real designs. Without `ridge` or `spill`, those
-    metrics are left pending. A `preview` has neither. On a large array it is also approximate, and
-    leaves the zones' peak pending.
+    metrics are left pending. A `preview` has neither, nor the slower of the zones' peaks. On a
+    large array it is also approximate.
     """
     beam = scenario.beam
     parts = [_split(design.weights, beam.focus_phase, phases) for design in designs]
@@ -95,20 +96,24 @@ def measure_designs(
         pending.append("ridge_depth_m")
     if not spill:
         pending.append("spill_db")
-    if scenario.zones and beam.condensed:
-        pending.append("zone_peak_db")
+    if preview:
+        pending += zones.slow_keys(scenario, large=beam.condensed)
 
     def measured() -> list[dict[str, Any]]:
         return [found.to_dict() for found in measure(beam, feeds, ridge=ridge)]
 
     stored = memo("metrics", (beam, feeds.tobytes(), ridge), measured)
-    peaks = _plane_peaks(scenario, feeds, pending, memo)
+    searched: dict[str, Sequence[search.Peak | None]] = {}
+    if spill:
+        searched["spill_db"] = _spill(scenario, feeds, memo)
+    searched |= zones.zone_peaks(scenario, feeds, pending, memo)
     results = []
     for index, (taper, design) in enumerate(zip(tapers, designs, strict=True)):
         found = Measurement.from_dict(stored[index])
         weights, set_phases, leads = parts[index]
         values = metric_values(found, tilt(beam, weights), scenario)
-        values |= {key: level_db(peak.gain if peak else None) for key, peak in peaks[index].items()}
+        peaks = {key: each[index] for key, each in searched.items()}
+        values |= {key: level_db(peak.gain if peak else None) for key, peak in peaks.items()}
         values |= _band_values(scenario, feeds[index])
         values |= dict.fromkeys(pending)
         results.append(
@@ -121,8 +126,8 @@ def measure_designs(
                 found,
                 design.eigenvalues,
                 weight_phases_rad=leads,
-                bound_db=design.bound_db,
-                peaks=peaks[index],
+                verdict=design.verdict,
+                peaks=peaks,
                 pending=tuple(pending),
                 is_preview=preview,
                 provisional=beam.condensed,
@@ -140,23 +145,15 @@ def _split(
     return weights, focus_phase if phases is None else phases, None
 
 
-def _plane_peaks(
-    scenario: Scenario, feeds: Array, pending: list[str], memo: Memo
-) -> list[dict[str, search.Peak | None]]:
-    """For each feed, the highest gain outside the focal box and inside the zones."""
-    beam, box, zones = scenario.beam, scenario.focal_region, scenario.zone_regions
+def _spill(scenario: Scenario, feeds: Array, memo: Memo) -> list[search.Peak | None]:
+    """For each feed, the highest gain outside the focal box."""
+    beam, box = scenario.beam, scenario.focal_region
 
-    def stored(where: object, find: Callable[[], Sequence[search.Peak | None]]) -> list[Any]:
-        key = (beam, feeds.tobytes(), where)
-        found = memo("metrics", key, lambda: [peak and asdict(peak) for peak in find()])
-        return [data and search.Peak(**data) for data in found]
+    def find() -> object:
+        return [peak and asdict(peak) for peak in search.spill(beam, feeds, box)]
 
-    peaks = {}
-    if "spill_db" not in pending:
-        peaks["spill_db"] = stored(box, lambda: search.spill(beam, feeds, box))
-    if zones and "zone_peak_db" not in pending:
-        peaks["zone_peak_db"] = stored(zones, lambda: search.highest(beam, feeds, zones))
-    return [{key: found[row] for key, found in peaks.items()} for row in range(len(feeds))]
+    stored = memo("metrics", (beam, feeds.tobytes(), box), find)
+    return [data and search.Peak(**data) for data in stored]
 
 
 def _band_values(scenario: Scenario, feed: Array) -> Values:
@@ -185,9 +182,9 @@ def _against_ideal(real: Result, ideal: Result) -> Result:
 
 
 def _with_errors(result: Result, hardware: Hardware, memo: Memo) -> Result:
-    beam, ideal = result.scenario.beam, result.ideal or result
-    key = (beam, result.feed.tobytes(), ideal.feed.tobytes(), hardware)
-    found = memo(
-        "metrics", key, lambda: realise.spread(beam, result.feed, ideal.measurement, hardware)
+    beam, feed, ideal = result.scenario.beam, result.feed, result.ideal or result
+    key = (beam, feed.tobytes(), ideal.feed.tobytes(), hardware)
+    on_cuts = memo("metrics", key, lambda: realise.spread(beam, feed, ideal.measurement, hardware))
+    return replace(
+        result, spread=on_cuts | zones.zone_spread(result.scenario, feed, hardware, memo)
     )
-    return replace(result, spread=found)

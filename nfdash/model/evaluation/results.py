@@ -2,7 +2,7 @@
 
 import html
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,19 @@ from ...core import band, pattern
 from ...core.geometry import Array, Beam
 from ...core.metrics import Measurement
 from ...core.search import Peak
-from .. import quiet
-from ..metrics import METRICS, Values, caveats_of, json_values
+from ..metrics import METRICS, Values, caveats_of, json_values, zone_caveats
 from ..realise import Spread
 from ..settings.hardware import Hardware
 from ..settings.parameters import Parameter
 from ..settings.quantities import Frequency
 from ..settings.scenario import Scenario
 from ..tapers import Taper
+from ..verdicts import ACROSS_BAND, Verdict
 
 _CUT_SHORT = "the pattern has too many lobes to search them all, so the true level may be higher"
+_NO_CUT_SPREAD = "the spread is measured outside the ideal mainlobe, which fills that cut"
+_NO_ZONE_SPREAD = "the zones have too many lobes to search in every trial; use fewer trials"
+_NOTICEABLE_DB = 0.05
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,8 +36,9 @@ class Result:
     in `weights`, the exact focusing phases in `phases_rad`, and the rounding in its own phases.
 
     `ideal` is the same without the hardware, where that differs. `spread` holds percentiles of the
-    sidelobe levels, where there are random errors. The metrics in `pending` are None for now.
-    A preview's numbers are `provisional` if they are approximate.
+    sidelobe levels and the zones' peaks, where there are random errors. A quiet design has a
+    `verdict`. The metrics in `pending` are None for now. A preview's numbers are `provisional` if
+    they are approximate.
     """
 
     scenario: Scenario
@@ -47,7 +51,7 @@ class Result:
     ideal: "Result | None" = None
     spread: Spread | None = None
     weight_phases_rad: Array | None = None
-    bound_db: float | None = None
+    verdict: Verdict | None = None
     peaks: dict[str, Peak | None] = field(default_factory=dict)
     pending: tuple[str, ...] = ()
     is_preview: bool = False
@@ -65,10 +69,24 @@ class Result:
         return {key: METRICS[key].why_undefined for key in missing if key not in self.pending}
 
     @property
+    def spread_undefined(self) -> dict[str, str]:
+        """The reason for each metric that has a value, but no percentiles."""
+        return {
+            key: _NO_CUT_SPREAD if METRICS[key].sidelobes_of else _NO_ZONE_SPREAD
+            for key, percentiles in (self.spread or {}).items()
+            if not percentiles and self.metrics[key] is not None
+        }
+
+    @property
+    def _medians(self) -> Values:
+        return {key: found["p50"] for key, found in (self.spread or {}).items() if found}
+
+    @property
     def caveats(self) -> dict[str, str]:
         """A sentence for each metric whose value flatters the beam."""
         cut_short = (key for key, peak in self.peaks.items() if peak and not peak.complete)
-        return caveats_of(self.metrics) | dict.fromkeys(cut_short, _CUT_SHORT)
+        doubts = caveats_of(self.metrics) | zone_caveats(self.metrics, self._medians)
+        return doubts | dict.fromkeys(cut_short, _CUT_SHORT)
 
     @property
     def spill_at(self) -> tuple[float, float] | None:
@@ -78,12 +96,40 @@ class Result:
         return None
 
     @property
+    def bound_db(self) -> float | None:
+        """For a quiet design, the level that none can beat."""
+        return self.verdict.bound_db if self.verdict else None
+
+    @property
+    def _built_zone_key(self) -> str:
+        return "zone_band_peak_db" if self.scenario.bandwidth_hz else "zone_peak_db"
+
+    @property
+    def built_zone_db(self) -> float | None:
+        """The zones' peak as the hardware is set, and over the band if there is one."""
+        return self.metrics.get(self._built_zone_key)
+
+    @property
     def bound_text(self) -> str | None:
-        """A quiet design's level, before any hardware, beside the level that none can beat."""
-        level_db = (self.ideal or self).metrics.get("zone_peak_db")
-        if self.bound_db is None or level_db is None:
+        """A quiet design's level beside its bound, led by its level as built where that differs."""
+        if self.verdict is None or self.built_zone_db is None:
             return None
-        return quiet.verdict(self.taper.kind, level_db, self.bound_db)
+        verdict = self.verdict
+        scored = self if verdict.on_steps else self.ideal or self
+        designed_db = scored.metrics["zone_band_peak_db" if verdict.across_band else "zone_peak_db"]
+        assert designed_db is not None, "it is pending only where the level as built is too"
+        as_designed = replace(verdict, level_db=designed_db).text
+        median_db = self._medians.get(self._built_zone_key)
+        built_db = self.built_zone_db if median_db is None else median_db
+        if abs(built_db - designed_db) < _NOTICEABLE_DB:
+            return as_designed
+        conditions = {
+            ACROSS_BAND: bool(self.scenario.bandwidth_hz),
+            "on this hardware": self.ideal is not None,
+            "the median with errors": median_db is not None,
+        }
+        where = ", ".join(words for words, holds in conditions.items() if holds)
+        return f"{built_db:z.1f} dB as built ({where}), against a designed {as_designed}"
 
     @property
     def feed(self) -> Array:
@@ -125,9 +171,9 @@ class Result:
         }
         if self.eigenvalues:
             data["concentration"] = self.eigenvalues[0]
-        if self.bound_db is not None:
-            data["bound_db"] = self.bound_db
-            data["bound_kind"] = "relaxation" if self.taper.kind == "phase" else "dual"
+        if self.verdict:
+            data["bound_db"] = self.verdict.bound_db
+            data["bound_kind"] = "relaxation" if self.verdict.is_relaxed else "dual"
         if self.ideal:
             data["phases_deg"] = wrapped_degrees(self._whole_phases_rad).tolist()
             data["ideal"] = self.ideal._numbers()

@@ -37,8 +37,7 @@ def about_taper(result: Result, memo: Memo) -> Iterator[Notice]:
     if taper.entry.warning and (amiss := taper.entry.warning(*taper.values)):
         yield Notice(f"{taper.label} {amiss}.", rank=Rank.DESIGN)
     if result.bound_text:
-        before = ", before the hardware," if result.ideal else ""
-        yield Notice(f"{taper.label}{before} reaches {result.bound_text}.", rank=Rank.BOUND)
+        yield Notice(f"{taper.label} reaches {result.bound_text}.", rank=Rank.BOUND)
 
 
 def _about_tilt(result: Result) -> Iterator[Notice]:
