@@ -19,7 +19,7 @@ SIGNED = Taper.from_weights(np.hamming(32) - 0.2).spec
 
 
 def table(found):
-    return pd.read_csv(io.BytesIO(export("weights.csv", found)), float_precision="round_trip")
+    return pd.read_csv(io.BytesIO(export("weights.csv", found)))
 
 
 def level_db(scenario, excitation, angle_deg, range_m, frequency_hz):
