@@ -45,7 +45,7 @@ def fetch(url, data=None, headers=None):
 
 
 @contextmanager
-def running(command, port, env=None, cwd=ROOT, log=None):
+def running(command, port, env=None, cwd=ROOT, log=None, host="127.0.0.1"):
     """A process, once it listens on the port."""
     clean = {key: value for key, value in os.environ.items() if not key.startswith("NFDASH_")}
     process = subprocess.Popen(
@@ -61,7 +61,7 @@ def running(command, port, env=None, cwd=ROOT, log=None):
             assert process.poll() is None, f"{command} exited"
             assert time.monotonic() < deadline, f"{command} did not start"
             with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                if probe.connect_ex((host, port)) == 0:
                     break
             time.sleep(0.02)
         yield process
@@ -71,25 +71,17 @@ def running(command, port, env=None, cwd=ROOT, log=None):
             process.wait(5)
         except subprocess.TimeoutExpired:
             process.kill()
+            process.wait()
 
 
 def serve(port, **env):
     return running([sys.executable, "-m", "nfdash", "--no-browser", "--port", port], port, env)
 
 
-def gunicorn(port, *options, log=None, **env):
-    command = [
-        sys.executable,
-        "-m",
-        "gunicorn",
-        "--bind",
-        f"127.0.0.1:{port}",
-        "--graceful-timeout",
-        "1",
-        *options,
-        "app:server",
-    ]
-    return running(command, port, env, log=log or subprocess.DEVNULL)
+def gunicorn(port, *options, log=None, host="127.0.0.1", **env):
+    command = [sys.executable, "-m", "gunicorn", "--bind", f"{host}:{port}"]
+    command += ["--graceful-timeout", "1", *options, "app:server"]
+    return running(command, port, env, log=log or subprocess.DEVNULL, host=host)
 
 
 def chromium_path():

@@ -261,6 +261,7 @@ def test_every_thread_that_works_sets_the_blas_limit_itself(monkeypatch):
         assert pool.submit(request).result() == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("server", "hard"), [("waitress", 256), ("waitress", 4096), ("gunicorn", 256)]
 )

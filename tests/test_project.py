@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
@@ -32,22 +33,37 @@ LAYERS = [
     "cli",
 ]
 BIN = Path(sys.executable).parent
+PLAIN_COMMAND = re.compile(r"nfdash [\w .,:=/+-]*")  # with nothing that a shell would act on
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
+def imported_packages(file):
+    """The outside packages and the layers of nfdash that a file imports, anywhere in it."""
+    package = ".".join(file.relative_to(ROOT).parent.parts)
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            names = [f"{module}.{alias.name}" for alias in node.names]
+        else:
+            continue
+        for name in names:
+            yield name.removeprefix("nfdash.").partition(".")[0]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
-    barred = {
-        *LAYERS[LAYERS.index(layer) + 1 :],
-        *(["dash", "flask"] if layer not in ("server", "web") else []),
-    }
+    barred = set(LAYERS[LAYERS.index(layer) + 1 :])
+    if layer not in ("server", "web"):
+        barred |= {"dash", "flask"}
     for file in (ROOT / "nfdash" / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = [getattr(node, "module", None) or alias.name for alias in node.names]
-                assert not barred & {
-                    name.removeprefix("nfdash.").split(".")[0] for name in names
-                }, file
+        assert not barred.intersection(imported_packages(file)), file
+
+
+def test_every_folder_is_a_layer():
+    folders = {file.parent.name for file in (ROOT / "nfdash").glob("*/__init__.py")}
+    assert folders == set(LAYERS)
 
 
 def test_the_folders_stay_small():
@@ -58,6 +74,7 @@ def test_the_folders_stay_small():
     assert [folder for folder in folders if lines(folder.glob("*.py")) > 2000] == []
 
 
+@pytest.mark.slow
 def test_importing_the_package_loads_neither_dash_nor_plotly():
     code = "import nfdash, sys; print({'dash', 'plotly', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
@@ -72,18 +89,12 @@ def assert_styled_page(port):
     assert all(fetch(base + url).read() for url in urls)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", [str(ROOT), f"git+{ROOT.as_uri()}"], ids=["wheel", "git"])
 def test_installed_elsewhere_it_serves_the_whole_page(tmp_path, source):
-    install = [
-        "install",
-        "--quiet",
-        "--no-deps",
-        "--no-index",
-        "--no-build-isolation",
-        "--target",
-        tmp_path,
-    ]
-    subprocess.run([sys.executable, "-m", "pip", *install, source], check=True, capture_output=True)
+    install = [sys.executable, "-m", "pip", "install", "--target", tmp_path, "--no-compile"]
+    offline = ["--no-deps", "--no-index", "--no-build-isolation"]
+    subprocess.run([*install, *offline, source], check=True, capture_output=True)
     port, settings = free_port(), {"PYTHONPATH": str(tmp_path), "NFDASH_CACHE": "off"}
     where = subprocess.check_output(
         [sys.executable, "-c", "from nfdash.assets import ASSETS; print(ASSETS)"],
@@ -92,19 +103,11 @@ def test_installed_elsewhere_it_serves_the_whole_page(tmp_path, source):
         text=True,
     )
     assert Path(where.strip()) == tmp_path / "nfdash" / "static"
-    with running(
-        [tmp_path / "bin" / "nfdash", "--no-browser", "--port", port],
-        port,
-        settings,
-        cwd=tmp_path / "bin",
-    ):
+    command = [tmp_path / "bin" / "nfdash", "--no-browser", "--port", port]
+    with running(command, port, settings, cwd=tmp_path / "bin"):
         assert_styled_page(port)
-        assert (
-            b"Plotly.newPlot"
-            in fetch(
-                f"http://127.0.0.1:{port}/api/export/report.html?view=learn&lesson=price"
-            ).read()
-        )
+        report = fetch(f"http://127.0.0.1:{port}/api/export/report.html?view=learn&lesson=price")
+        assert b"Plotly.newPlot" in report.read()
 
 
 @contextmanager
@@ -117,6 +120,7 @@ def a_busy_port_below_a_free_one():
                 return
 
 
+@pytest.mark.slow
 def test_app_py_moves_to_the_next_free_port(tmp_path):
     with a_busy_port_below_a_free_one() as port, (tmp_path / "log").open("w") as log:
         command = [sys.executable, "app.py", "--no-browser", "--port", port]
@@ -125,6 +129,7 @@ def test_app_py_moves_to_the_next_free_port(tmp_path):
     assert f"Port {port} is busy, so {port + 1} is used" in (tmp_path / "log").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="hadolint is installed on Linux only")
 def test_the_dockerfile_passes_hadolint():
     linted = subprocess.run([BIN / "hadolint", ROOT / "Dockerfile"], capture_output=True, text=True)
@@ -139,19 +144,31 @@ def blocks(language):
     ]
 
 
-@pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split()[2])
-def test_commands_in_the_docs_run_and_print_what_is_shown(tmp_path, block):
+def in_a_shell(command):
     environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "PYTHONUTF8": "1"}
-    for command, shown in re.findall(
-        r"^\$ (.*)\n((?:[^$].*\n)*)", block.replace("\\\n", ""), re.MULTILINE
-    ):
-        printed = subprocess.run(
-            command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert printed.returncode == 0, printed.stderr
-        assert all(line in printed.stdout for line in shown.splitlines() if line != "...")
+    done = subprocess.run(command, shell=True, env=environment, capture_output=True, text=True)
+    return done.returncode, done.stdout, done.stderr
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split()[2])
+def test_commands_in_the_docs_run_and_print_what_is_shown(
+    tmp_path, monkeypatch, nfdash_command, block
+):
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block.replace("\\\n", ""), re.MULTILINE)
+    assert commands
+    for command, shown in commands:
+        if PLAIN_COMMAND.fullmatch(command):  # which spares a second of imports
+            _, *arguments = command.split()
+            code, printed, errors = nfdash_command(*arguments)
+        else:
+            code, printed, errors = in_a_shell(command)
+        assert code == 0, errors
+        assert [line for line in shown.splitlines() if line != "..." and line not in printed] == []
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("block", blocks("python"), ids=lambda block: block[:20])
 def test_python_in_the_docs_runs_and_prints_what_is_shown(capsys, tmp_path, monkeypatch, block):
     monkeypatch.chdir(tmp_path)
