@@ -69,6 +69,29 @@ def highest(beam, weights, angles, ranges, nearest=0):
     return best
 
 
+def highest_in_volume(beam, weights, zone, group=0, steps=(25, 13, 13, 17)):
+    """A grid of angle, 1/r, elevation and f/f0, then a climb from each of its highest peaks."""
+    elevations = zone.elevations or (beam.focus_elevation,) * 2
+    low, high = np.array([zone.angles, 1 / np.array(zone.ranges[::-1]), elevations, zone.ratios]).T
+
+    def level(angle, nearness, elevation, ratio):
+        return gain(beam, weights, angle, 1 / nearness, elevation, ratio, group)
+
+    marks = [np.unique(np.linspace(*ends)) for ends in zip(low, high, steps, strict=True)]
+    space = np.meshgrid(*marks[:3], indexing="ij")
+    grid = np.stack([level(*space, ratio) for ratio in marks[3]], axis=-1)
+    tops = np.argwhere(grid >= ndimage.maximum_filter(grid, 3))
+    best = grid.max()
+    for top in tops[np.argsort(-grid[*tops.T])[:10]]:
+        found = optimize.minimize(
+            lambda shares: -level(*(low + (high - low) * shares)) / grid.max(),
+            top / np.subtract(steps, 1),
+            bounds=[(0, 1)] * 4,
+        )
+        best = max(best, -found.fun * grid.max())
+    return best
+
+
 def spill(beam, weights, box, nearest=0):
     (left, right), (inner, outer), (near, far) = box.angles, box.ranges, beam.range_limits
     parts = [((-np.pi / 2, np.pi / 2), ends) for ends in ((near, inner), (outer, far))]

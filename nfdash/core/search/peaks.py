@@ -10,18 +10,20 @@ from ..geometry import Array, Beam, Region
 from ..pattern import focused, power
 from . import bounds
 from .patches import ZOOM, Patch, batch_size, node_values
+from .samples import MARGIN, by_promise, crests, summits
 from .tiles import AXES, Tile, mesh, whole_tile
 
-_MARGIN = 10 ** (-2.5 / 10)  # the most that a coarse sample can read below the peak beside it
 _WORTHWHILE = 10 ** (0.005 / 10)  # a tile is skipped unless it may be this much higher
 _MOST_HALVINGS = 4  # of a tile whose polynomial fits badly, as beside an element
 _MOST_POLISHED = 64  # local peaks; for the lower ones the polynomial is good enough
+_ZOOMS_IN_VOLUME = 48  # at a time, on one patch; its ridges can have thousands of summits
 _STENCIL_IN_PLANE, _STENCIL_IN_VOLUME = np.linspace(-1, 1, 5), np.linspace(-1, 1, 3)
 _FINE_REACH = np.array([0.5 / ZOOM])  # in coarse samples
 _WIDE_REACHES = np.geomspace(16, 0.5 / ZOOM, 9)
 # Work is counted in element paths, of which a second does some 2e8.
 _TILE_WORK = 400_000
-_ZOOM_WORK = 1000
+_ZOOM_WORK = 1000  # in a plane; in a volume it is about one to each node
+_SAMPLE_WORK = 4  # of a volume's coarse sample
 _WORK_PER_ELEMENT = 1_000_000
 _WORK_LIMITS = (4e8, 2e9)
 
@@ -59,13 +61,16 @@ def highest(
 def local_peaks(beam: Beam, weights: Array, region: Region, share: float) -> tuple[Array, Array]:
     """The places (K, 4) and G (K,) of the local maxima above `share` of the highest, highest first.
 
-    Maxima along the region's edges count, and a few on the seams of tiles may come with them.
+    Maxima along the region's edges count, and a few on the seams of tiles may come with them. In a
+    volume, each tile gives only its most promising ones.
     """
     unit, whole = focused(beam, weights), whole_tile(beam, region)
     found, top = [], 0.0
     for patch in _patches(beam, unit, whole):
         top = max(top, patch.levels.max())
-        samples = _summits(patch.levels[0], top * share * _MARGIN)
+        samples = summits(patch.levels[0], top * share * MARGIN)
+        if not patch.tile.planar:
+            samples = by_promise(patch.levels[0], samples)[0][:_ZOOMS_IN_VOLUME]
         if len(samples):
             gains, places = patch.zoom(0, samples)
             found.append((gains, places, np.broadcast_to(patch.cell, places.shape)))
@@ -88,34 +93,6 @@ def _patches(beam: Beam, weights: Array, tile: Tile, halvings: int = 0) -> Itera
             yield from _patches(beam, weights, part, halvings + 1)
     else:
         yield patch
-
-
-def _summits(levels: Array, least: float) -> Array:
-    """The samples (K, 4) that reach `least`, and are no lower than any of their neighbours."""
-    around = levels
-    for axis in AXES:
-        if levels.shape[axis] > 1:
-            before = around.swapaxes(0, axis)
-            around = around.copy()
-            after = around.swapaxes(0, axis)
-            np.maximum(after[1:], before[:-1], out=after[1:])
-            np.maximum(after[:-1], before[1:], out=after[:-1])
-    return np.argwhere(levels >= np.maximum(around, least))
-
-
-def _crests(levels: Array, mark: float) -> Array:
-    """A plane's samples that are a maximum along either axis, and beside which G may reach `mark`.
-
-    The shape is (K, 4).
-    """
-    samples, plane = np.argwhere(levels >= mark * _MARGIN), levels[:, :, 0, 0]
-    rows, columns, either_side = samples[:, 0], samples[:, 1], np.array([[-1], [1]])
-    here, (last_row, last_column) = plane[rows, columns], np.subtract(plane.shape, 1)
-    down = plane[np.clip(rows + either_side, 0, last_row), columns] - here
-    across = plane[rows, np.clip(columns + either_side, 0, last_column)] - here
-    most_rise = np.abs(down).max(axis=0) + np.abs(across).max(axis=0)
-    is_crest = np.minimum(down.max(axis=0), across.max(axis=0)) <= 0
-    return samples[is_crest & (here + most_rise >= mark)]
 
 
 def _polish(
@@ -183,22 +160,39 @@ class _Search:
         """Note each taper's peak on the patch. Gives which of them need a finer one."""
         tops = patch.levels.reshape(len(tapers), -1).max(axis=1)
         marks = np.maximum(tops, self.best[tapers])
-        hopeful = (np.sqrt(tops) + patch.errors.max(axis=1)) ** 2 >= marks * _MARGIN
+        hopeful = (np.sqrt(tops) + patch.errors.max(axis=1)) ** 2 >= marks * MARGIN
         rough = hopeful & patch.rough(marks) & may_halve
-        for index in np.flatnonzero(~rough & (tops >= marks * _MARGIN)).tolist():
-            if patch.tile.planar:
-                samples = _crests(patch.levels[index], marks[index])
-            else:
-                samples = _summits(patch.levels[index], marks[index] * _MARGIN)
-            if not len(samples):
-                continue
-            self.work_left -= len(samples) * _ZOOM_WORK
-            levels, places = patch.zoom(index, samples)
-            top, taper = levels.argmax(), tapers[index]
-            if levels[top] > self.best[taper]:
-                self.best[taper] = levels[top]
-                self.found[taper] = places[top], patch.cell, self.whole
+        for index in np.flatnonzero(~rough & (tops >= marks * MARGIN)).tolist():
+            read = self._read_plane if patch.tile.planar else self._read_volume
+            read(patch, index, tapers[index], marks[index])
         return rough
+
+    def _read_plane(self, patch: Patch, index: int, taper: int, mark: float) -> None:
+        samples = crests(patch.levels[index], mark)
+        if len(samples):
+            self.work_left -= len(samples) * _ZOOM_WORK
+            self._zoom(patch, index, taper, samples)
+
+    def _read_volume(self, patch: Patch, index: int, taper: int, mark: float) -> None:
+        """Zoom on the summits in order of promise, until none is left that could beat the best."""
+        levels = patch.levels[index]
+        samples, promises = by_promise(levels, summits(levels, mark * MARGIN))
+        work = levels.size * _SAMPLE_WORK
+        for start in range(0, len(samples), _ZOOMS_IN_VOLUME):
+            part = slice(start, start + _ZOOMS_IN_VOLUME)
+            hopeful = promises[part] >= max(self.best[taper] * _WORTHWHILE, mark)
+            if not hopeful.any():
+                break
+            work += np.count_nonzero(hopeful) * patch.tile.nodes
+            self._zoom(patch, index, taper, samples[part][hopeful])
+        self.work_left -= work / len(self.weights)  # so that many tapers get as far as one
+
+    def _zoom(self, patch: Patch, index: int, taper: int, samples: Array) -> None:
+        levels, places = patch.zoom(index, samples)
+        top = levels.argmax()
+        if levels[top] > self.best[taper]:
+            self.best[taper] = levels[top]
+            self.found[taper] = places[top], patch.cell, self.whole
 
     def peak(self, taper: int) -> Peak:
         place, cell, whole = self.found[taper]
