@@ -1,48 +1,88 @@
-// Dash gives up on a callback that fails, and tells nobody. The server keeps no state, so any POST
-// is safe to send again: this does so until it is answered, and says what is going on.
+// Our requests are sent again until they are answered, which is safe as the server keeps no state.
+// Dash would give up on a callback that fails, and tell nobody.
 {
+  const { nfdash } = dash_clientside;
+  const OURS = "nfdash:repeatable"; // web/callbacks.py puts this in each of our callbacks' requests
+  const ACTIONS = "nfdash:actions"; // and edits.js puts this in those that carry the user's actions
   const SLOW_MS = 400; // after this, the page shows that it is working
-  const LOST_MS = 5000; // after this, a request is sent again; it doubles each time
+  const QUICK_SILENCE_MS = 5000; // for what the server answers at once
+  const LONG_SILENCE_MS = 30000; // longer than the server works on any request
+  const SLOWEST_UPLOAD = 10; // bytes a millisecond; an upload's progress cannot be seen
   const LOST = "The server does not answer. Your view is kept; trying again…";
   const BUSY = "The server is busy with heavy work. Retrying…";
+  const FAILED = "The server could not do that. Your view is kept.";
   const plainFetch = window.fetch;
-  const [said, open, slow] = [{}, new Set(), new Set()]; // texts by topic, and requests
+  const open = new Set();
+  const slow = new Set();
 
-  // `topic` is "working", or a kind of trouble. No text takes the last one back.
-  nfdash.say = (topic, text = "") => {
-    if ((said[topic] ?? "") === text) return;
-    said[topic] = text;
-    if (topic === "working") dash_clientside.set_props(topic, { children: text });
-    else dash_clientside.set_props("trouble", { children: said.lost || said.busy || "" });
+  const say = (id, text) => {
+    if ((nfdash.props(id)?.children ?? "") !== text) nfdash.set(id, { children: text });
   };
-  nfdash.isQuiet = () => open.size === 0;
 
-  const untilAnswered = async (url, options) => {
-    for (let tries = 0, patience = LOST_MS; ; tries++) {
-      try {
-        const response = await plainFetch(url, { ...options, signal: AbortSignal.timeout(patience) });
-        const body = await response.blob(); // the connection may break here too
-        if (![502, 503, 504].includes(response.status)) return new Response(body.size ? body : null, response);
-        nfdash.say("lost", response.headers.has("Retry-After") ? BUSY : LOST);
-      } catch (error) {
-        if (["TimeoutError", "AbortError"].includes(error.name)) patience = Math.min(2 * patience, 80000);
-        else nfdash.say("lost", LOST);
+  /** The whole answer. It is given up only when nothing at all has come for `silenceMs`. */
+  const attempt = async (url, options, silenceMs) => {
+    const abort = new AbortController();
+    const giveUpIn = (ms) => setTimeout(() => abort.abort(), ms);
+    let timer = giveUpIn(silenceMs + (options.body?.length ?? 0) / SLOWEST_UPLOAD);
+    try {
+      const response = await plainFetch(url, { ...options, signal: abort.signal });
+      const reader = response.body?.getReader();
+      const chunks = [];
+      while (reader) {
+        clearTimeout(timer);
+        timer = giveUpIn(LONG_SILENCE_MS);
+        const { done, value } = await reader.read();
+        if (done) break;
+        chunks.push(value);
       }
-      await new Promise((resolve) => setTimeout(resolve, 400 * Math.min(1 + tries, 4) + 400 * Math.random()));
+      return new Response(chunks.length ? new Blob(chunks) : null, response);
+    } finally {
+      clearTimeout(timer);
     }
   };
 
-  window.fetch = async (url, options) => {
-    if (options?.method !== "POST") return plainFetch(url, options);
+  const untilAnswered = async (url, options, quick, isWanted) => {
+    let silenceMs = quick ? QUICK_SILENCE_MS : LONG_SILENCE_MS;
+    for (let tries = 1; isWanted(); tries++) {
+      try {
+        const response = await attempt(url, options, silenceMs);
+        if (![502, 503, 504].includes(response.status)) return response;
+        say("trouble", response.headers.has("Retry-After") ? BUSY : LOST);
+      } catch (error) {
+        if (error.name === "AbortError") silenceMs *= 2;
+        else say("trouble", LOST);
+      }
+      await nfdash.sleep(400 * (Math.min(tries, 4) + Math.random()));
+    }
+    return null;
+  };
+
+  /** Like fetch, but it never fails. It gives null if `isWanted` turns false between tries. */
+  nfdash.request = async (url, options, { quick = false, isWanted = () => true } = {}) => {
     const timer = setTimeout(() => {
       slow.add(timer);
-      nfdash.say("working", "Working…");
+      say("working", "Working…");
     }, SLOW_MS);
     open.add(timer);
-    const response = await untilAnswered(url, options);
+    const response = await untilAnswered(url, options, quick, isWanted);
     clearTimeout(timer);
-    for (const requests of [open, slow]) requests.delete(timer);
-    if (!slow.size) for (const topic of ["working", "lost"]) nfdash.say(topic);
+    open.delete(timer);
+    slow.delete(timer);
+    if (slow.size === 0) {
+      say("working", "");
+      say("trouble", response?.status >= 400 ? FAILED : "");
+    }
+    return response;
+  };
+
+  nfdash.isIdle = () => open.size === 0 && nfdash.edits.areDone() && nfdash.pictures.areDone();
+
+  window.fetch = async (url, options) => {
+    const body = typeof options?.body === "string" ? options.body : "";
+    if (!body.includes(OURS)) return plainFetch(url, options);
+    const hasActions = body.includes(ACTIONS);
+    const response = await nfdash.request(url, options, { quick: hasActions });
+    if (hasActions && !response.ok) nfdash.edits.failed();
     return response;
   };
 }

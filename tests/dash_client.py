@@ -1,8 +1,9 @@
-"""Call the page's callbacks over HTTP as Dash's renderer does, for tests that need no browser."""
+"""Use the page over HTTP as its scripts do, for tests that need no browser."""
 
 import json
 from functools import cache
-from urllib.parse import parse_qs
+
+import numpy as np
 
 CALLBACK = "/_dash-update-component"
 
@@ -21,18 +22,14 @@ def _name(item):
 
 
 @cache
-def _find(trigger, output):
-    (found,) = (
-        item
-        for item in callbacks()
-        if trigger in map(_name, item["inputs"]) and output in item["output"]
-    )
+def _find(trigger):
+    (found,) = (item for item in callbacks() if trigger in map(_name, item["inputs"]))
     return found
 
 
-def body(trigger, output="", values=None):
-    """The request for the one callback with that input and output. Values go by "id.property"."""
-    found, values = _find(trigger, output), values or {}
+def body(trigger, values):
+    """Dash's request for the one callback with that input. Values go by "id.property"."""
+    found = _find(trigger)
     names = [] if found.get("no_output") else found["output"].strip(".").split("...")
     outputs = [dict(zip(("id", "property"), name.rsplit(".", 1), strict=True)) for name in names]
 
@@ -51,17 +48,21 @@ def body(trigger, output="", values=None):
     }
 
 
-def frame_of(link, **frame):
-    return {"view": parse_qs(link.lstrip("?#"), keep_blank_values=True)} | frame
+def starting_values():
+    return {"session.data": {}, "browser.data": {}, "design-job.data": {}}
+
+
+def levels(heatmap):
+    """A map's pixels, as assets/painting.js unpacks them."""
+    packed = heatmap["z"]
+    return packed["step"] * np.cumsum(packed["changes"], axis=0)
 
 
 class Page:
     """Holds each property's last value, as the browser would."""
 
     def __init__(self, client):
-        self.client = client
-        self.values = {"drawn.data": {}, "swept.data": {}, "sweeping.data": True, "kept.data": {}}
-        self.values |= {"edit.data": {}, "design-job.data": {}}
+        self.client, self.values = client, starting_values()
 
     def __getitem__(self, name):
         return self.values[name]
@@ -69,45 +70,69 @@ class Page:
     def text(self, name):
         return json.dumps(self.values.get(f"{name}.children"), ensure_ascii=False)
 
-    def fire(self, trigger, value=1, output="", **more):
-        """Set an input, run its callback, and give the names of the properties that were sent."""
+    def _put(self, parts):
+        for name, props in parts.items():
+            self.values |= {f"{name}.{prop}": value for prop, value in props.items()}
+
+    def fire(self, trigger, value=1, **more):
+        """Set an input, and run its ordinary callback."""
         self.values |= {trigger: value} | more
-        response = self.client.post(CALLBACK, json=body(trigger, output, self.values))
+        response = self.client.post(CALLBACK, json=body(trigger, self.values))
         assert response.status_code in (200, 204), response.text
-        answer, sent = response.json if response.data else {}, set()
         for part in ("sideUpdate", "response"):
-            for key, props in answer.get(part, {}).items():
-                for prop, new in props.items():
-                    self._put(f"{key}.{prop}", new)
-                    sent.add(f"{key}.{prop}")
-        return sent
-
-    def _put(self, name, new):
-        if not (isinstance(new, dict) and "__dash_patch_update" in new):
-            self.values[name] = new
-            return
-        self.values[name] = patched = dict(self.values[name])
-        for step in new["operations"]:
-            (key,) = step["location"]
-            if step["operation"] == "Delete":
-                del patched[key]
-            else:
-                patched[key] = step["params"]["value"]
-
-    def open(self, link=""):
-        self.fire("address.data", link)
+            self._put(response.json.get(part, {}) if response.data else {})
         return self
 
+    def act(self, *actions):
+        self.fire("actions.data", {"actions": actions})
+        self._put(self["answer.data"]["controls"])
+        return self
+
+    def use(self, source, value=1, *states):
+        """The control's "id.property" takes that value."""
+        name, prop = source.split(".")
+        return self.act({"id": name, "property": prop, "value": value, "states": states})
+
+    def click(self, name, *states):
+        return self.act({"id": name, "property": "n_clicks", "value": 1, "states": states})
+
+    def open(self, link=""):
+        return self.act({"id": "address", "value": link})
+
     def type(self, name, text):
-        return self.fire(f"{name}-field.n_submit", **{f"{name}-field.value": text})
+        return self.act({"id": f"{name}-field", "value": text})
 
     def slide(self, name, position):
-        return self.fire("slid.data", {name: position}, "view.data")
+        return self.act({"id": "slider", "value": [name, position]})
 
-    def draw(self, output="range-cut.figure", **frame):
-        return self.fire("frame.data", {"view": self["view.data"]} | frame, output)
+    def unfold(self, *names):
+        self.values["folds.active_item"] = names
+        return self.use("folds.active_item", names)
+
+    @property
+    def addresses(self):
+        return self["answer.data"]["pictures"]
+
+    def preview_address(self, name, position):
+        base = self.addresses["previews"].get(name, self.addresses["preview"])
+        return f"{base}&slider={name}&position={position}"
+
+    def get(self, address):
+        path, _, link = address.partition("#")
+        return self.client.post(path, data=link) if link else self.client.get(path)
+
+    def draw(self, address=None):
+        """Show one picture, by default the view's full one, and give it."""
+        response = self.get(address or self.addresses["full"])
+        assert response.status_code == 200, response.text
+        picture = response.json
+        self._put(picture["parts"])
+        self._put({name: {"figure": figure} for name, figure in picture["plots"].items()})
+        return picture
+
+    def drag(self, name, position):
+        return self.draw(self.preview_address(name, position))
 
     @property
     def link(self):
-        self.fire("view.data", self["view.data"], "link.data")
-        return self["link.data"]
+        return self["answer.data"]["links"][-1]

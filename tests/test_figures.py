@@ -57,7 +57,7 @@ def pin(figure, symbol):
 @pytest.mark.parametrize("kind", ["polar", "xy"])
 def test_the_maps_hover_gives_the_place_and_its_gain(kind):
     found = studied(f"map={kind}&focus-angle=20")
-    heatmap, at = map_figure(found, PAGE)["data"][0], np.s_[60:250:19, 5:250:17]
+    heatmap, at = map_figure(found, Look(standalone=True))["data"][0], np.s_[60:250:19, 5:250:17]
     if kind == "polar":
         ranges, angles = (
             heatmap["customdata"][at],

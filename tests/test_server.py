@@ -13,11 +13,10 @@ from nfdash.model.settings.sliders import SLIDERS
 from nfdash.server import static
 from nfdash.server.settings import Settings
 from nfdash.web.app import create_app
-from nfdash.web.site import MAX_LINK, Site
+from nfdash.web.site import MAX_LINK
 
 from .conftest import DATA
-from .dash_client import CALLBACK, Page, body
-from .harness import frame_body
+from .dash_client import CALLBACK, Page, body, starting_values
 
 
 def hosted(**settings):
@@ -26,15 +25,16 @@ def hosted(**settings):
 
 def upload(page, name, content):
     file = {"name": name, "size": len(content), "content": base64.b64encode(content).decode()}
-    page.fire("file.data", file, **{"frame.data": {"view": page["view.data"]}})
+    page.fire("file.data", file)
+    if scenario := page.values.pop("scenario-file.data", None):
+        page.use("scenario-file.data", scenario)
 
 
-def test_only_what_changed_is_sent(page):
-    page.open().draw()
-    assert page.draw() == {"drawn.data"}
-    page.type("frequency", "30GHz")
-    figures = {name for name in page.draw() if name.endswith("figure")}
-    assert figures == {"range-cut.figure", "range-angle-map.figure"}
+def actions_body(*actions, **more):
+    return body("actions.data", starting_values() | {"actions.data": {"actions": actions}} | more)
+
+
+OPEN = {"id": "address", "value": "elements=8"}
 
 
 @pytest.mark.parametrize(
@@ -43,10 +43,10 @@ def test_only_what_changed_is_sent(page):
         (lambda page: page.type("elements", "9999"), "4 to 2048"),
         (lambda page: page.type("frequency", ""), "it is empty"),
         (lambda page: page.slide("nothing", 1), "no slider"),
+        (lambda page: page.slide("elements", "nan"), "no slider"),
+        (lambda page: page.type("spec-7", "hann"), "there is no taper 7"),
         (
-            lambda page: page.fire(
-                "add.n_clicks", **{"add-taper.value": f"file:{DATA}/weights-1.csv"}
-            ),
+            lambda page: page.click("add", f"file:{DATA}/weights-1.csv"),
             "only on the command line",
         ),
         (
@@ -83,9 +83,9 @@ BUTTONS += ["lesson-explore", "zone-user", "draw-zone", "remove-user"]
 EDITS = st.one_of(
     st.tuples(st.just(Page.type), st.sampled_from(list(SLIDERS)), TEXTS),
     st.tuples(st.just(Page.slide), st.sampled_from(list(SLIDERS)), POSITIONS),
-    st.tuples(st.just(Page.fire), st.sampled_from([f"{name}.n_clicks" for name in BUTTONS])),
+    st.tuples(st.just(Page.click), st.sampled_from(BUTTONS)),
     st.tuples(
-        st.just(Page.fire),
+        st.just(Page.use),
         st.just("range-angle-map.clickData"),
         CLICKS.map(lambda point: {"points": [point]}),
     ),
@@ -108,19 +108,14 @@ def test_any_edits_give_a_link_that_opens_cleanly(client, edits):
         None,
         [],
         {},
-        lambda: frame_body("") | {"output": "nope.data"},
-        lambda: frame_body("") | {"inputs": []},
-        lambda: frame_body("", view=5),
-        lambda: frame_body("", moves={"elements": None}),
-        lambda: frame_body("", moves={"elements": "nan"}),
-        lambda: body(
-            "frame.data", "swept", {"frame.data": {"view": {}}, "swept.data": {"designs": -1}}
-        ),
-        lambda: body(
-            "share.n_clicks",
-            "",
-            {"share.n_clicks": 1, "view.data": {}, "origin.data": "javascript:alert(1)"},
-        ),
+        lambda: actions_body(OPEN) | {"output": "nope.data"},
+        lambda: actions_body(OPEN) | {"inputs": []},
+        lambda: actions_body(),
+        lambda: actions_body(OPEN, **{"view.data": 5}),
+        lambda: actions_body({"id": "nope"}),
+        lambda: actions_body({"id": "slider", "value": ["elements", None]}),
+        lambda: actions_body({"id": "pin", "property": "n_clicks", "states": [1, 2]}),
+        lambda: actions_body({"id": {"type": "remove", "key": "x"}, "property": "n_clicks"}),
     ],
 )
 def test_malformed_callbacks_get_400(client, request_body):
@@ -130,8 +125,8 @@ def test_malformed_callbacks_get_400(client, request_body):
 
 
 def test_unknown_keys_in_dashs_request_are_ignored(client):
-    response = client.post(CALLBACK, json=frame_body("elements=8") | {"later": {"key": 1}})
-    assert "range-cut" in response.json["response"]
+    response = client.post(CALLBACK, json=actions_body(OPEN) | {"later": {"key": 1}})
+    assert response.json["response"]["view"]["data"]["elements"] == ["8"]
 
 
 def test_an_overlong_link_is_refused(client, page):
@@ -180,7 +175,7 @@ def test_oversized_and_compressed_bodies_are_refused(client):
     )
     assert (
         client.post(
-            CALLBACK, data=json.dumps(frame_body("")), content_type="text/plain"
+            CALLBACK, data=json.dumps(actions_body(OPEN)), content_type="text/plain"
         ).status_code
         == 415
     )
@@ -208,8 +203,8 @@ def test_the_host_can_lower_n():
     assert "4 to 64" in page.open("elements=65").text("messages")
     for edit in (
         lambda: page.slide("elements", 11),
-        lambda: page.fire("lesson-menu.value", "price"),
-        lambda: page.fire("reset.n_clicks"),
+        lambda: page.use("lesson-menu.value", "price"),
+        lambda: page.click("reset"),
     ):
         edit()
         assert "elements=64&" in page.link
@@ -219,74 +214,71 @@ def test_overflow_is_told_to_try_again(client, page, monkeypatch):
     monkeypatch.setattr("nfdash.server.service._MOST_SECONDS", -1)
     response = client.get("/api/metrics?elements=77")
     assert (response.status_code, response.headers["Retry-After"]) == (503, "1")
-    assert page.open("elements=78").draw() == {"again.data"}
-    assert "try again" in page["again.data"]["why"]
-
-
-def rows_of_the_map(page):
-    return page["range-angle-map.figure"]["data"][0]["z"]["shape"].split(",")[0]
-
-
-def test_a_crowded_server_sends_a_draft_and_fills_it_in_afterwards(monkeypatch):
-    page = hosted().open()
-    monkeypatch.setattr(Site, "crowded", True)
-    monkeypatch.setattr(Site, "spare", False)
-    for again in (False, True):
-        assert "again.data" in page.draw(again=again)
-        assert (rows_of_the_map(page), "pending" in page.text("metrics-body")) == ("128", True)
-    assert page.text("metrics-body").count('"children": "pending"') == 6  # spill and ridge depth
-    monkeypatch.setattr(Site, "spare", True)
-    assert "again.data" not in page.draw(again=True)
-    assert (rows_of_the_map(page), "pending" in page.text("metrics-body")) == ("256", False)
-
-
-def test_a_large_panel_gets_a_draft_first(page):
-    assert "again.data" in page.open("elements=48&rows=48&taper=uniform").draw()
-    assert "pending" in page.text("metrics-body")
+    response = client.get(page.open("elements=78").addresses["full"])
+    assert (response.status_code, response.headers["Retry-After"]) == (503, "1")
 
 
 @pytest.mark.parametrize(
     ("given", "seen", "shared", "warned"),
     [
-        ({"host": "127.0.0.1"}, "http://127.0.0.1:8050/", "http://127.0.0.1:8050/?v=1", True),
-        ({"host": "0.0.0.0"}, "http://localhost:8050/", "http://lectern:8050/?v=1", False),
-        ({}, "https://example.test/nfdash/", "https://example.test/nfdash/?v=1", False),
+        (
+            {"host": "127.0.0.1"},
+            "http://127.0.0.1:8050/",
+            "http://127.0.0.1:8050/?v=1",
+            "--host 0.0.0.0",
+        ),
+        ({}, "http://localhost:8000/", "http://localhost:8000/?v=1", "NFDASH_PUBLIC_URL"),
+        ({"host": "0.0.0.0"}, "http://localhost:8050/", "http://lectern:8050/?v=1", None),
+        ({}, "https://example.test/nfdash/", "https://example.test/nfdash/?v=1", None),
         (
             {"public_url": "https://example.test/a"},
             "http://localhost/",
             "https://example.test/a/?v=1",
-            False,
+            None,
         ),
     ],
 )
 def test_share_links_carry_the_public_address(monkeypatch, given, seen, shared, warned):
     monkeypatch.setattr("socket.gethostname", lambda: "lectern")
     page = hosted(**given).open()
-    page.fire("share.n_clicks", **{"origin.data": seen})
+    page.values["browser.data"] = {"address": seen}
+    page.click("share")
     assert f'"value": "{shared}' in page.text("dialog")
-    assert ("--host 0.0.0.0" in page.text("dialog")) == warned
+    cures = [
+        cure for cure in ("--host 0.0.0.0", "NFDASH_PUBLIC_URL") if cure in page.text("dialog")
+    ]
+    assert cures == ([warned] if warned else [])
+    assert ("this computer only" in page.text("dialog")) == (given.get("host") == "127.0.0.1")
+
+
+def test_an_address_that_is_not_of_the_web_is_not_shared(page):
+    page.open().values["browser.data"] = {"address": "javascript:alert(1)"}
+    page.click("share")
+    assert ("cannot be shared" in page.text("messages"), page.text("dialog")) == (True, "null")
 
 
 def test_a_message_stays_until_the_next_edit(page):
     page.open("focus-range=100m").slide("elements", 2)
     page.draw()
     assert "clamped" in page.text("messages")
-    page.fire("pin.n_clicks")
+    page.click("pin")
     assert page["messages.children"] is None
 
 
-def test_a_sketch_has_the_drafts_changed_figures_and_the_next_frame_replaces_them(client, page):
-    def sketch(**moves):
-        frame = {"view": page["view.data"], "held": True, "moves": moves}
-        figures, page.values["drawn.data"] = client.post(
-            "/_sketch", json=[frame, page["drawn.data"]]
-        ).json
-        return figures
+@settings(max_examples=40)
+@given(st.lists(EDITS, min_size=2, max_size=5))
+def test_edits_in_one_request_end_as_they_do_in_a_request_each(client, edits):
+    slow, fast = (Page(client).open("elements=8") for _ in range(2))
+    actions, links = [], []
+    for action, *arguments in edits:
+        links.append(action(slow, *arguments).link)
+        actions += slow["actions.data"]["actions"]
+    fast.act(*actions)
+    assert (fast["answer.data"]["links"], fast["session.data"]) == (links, slow["session.data"])
 
-    page.open("?elements=32").draw(held=True, moves={"focus-angle": 20})
-    draft = page["range-cut.figure"]
-    page.draw()
-    assert sketch(**{"focus-angle": 20})["range-cut"] == draft
-    assert sketch(**{"focus-angle": 20}) == {}
-    assert {"range-cut.figure", "angle-cut.figure", "range-angle-map.figure"} <= page.draw()
-    assert client.post("/_sketch", json={"view": 1}).status_code == 400
+
+def test_answers_are_compressed_for_those_who_ask(client):
+    plain = client.post(CALLBACK, json=actions_body(OPEN))
+    packed = client.post(CALLBACK, json=actions_body(OPEN), headers={"Accept-Encoding": "gzip"})
+    assert json.loads(gzip.decompress(packed.data)) == plain.json
+    assert len(packed.data) < len(plain.data) / 4

@@ -23,6 +23,7 @@ from .style import (
     figure,
     gain_title,
     length_axis,
+    length_hover,
     line,
     off_carrier,
     taper_colours,
@@ -44,10 +45,8 @@ def cut_figure(study: Study, along: str, look: Look) -> Figure:
     else:
         window = pictures.angle_window(scenario, display.angle_zoom)
         x = axis(look, "Angle (°)", window)
-    points = pictures.sample_cut(scenario, along, window)
-    rows = pictures.cut_levels(
-        list(study.results.values()), points, display.band_offset, fast=look.draft
-    )
+    results = list(study.results.values())
+    points, rows = pictures.cut_curves(results, along, window, display.band_offset)
     levels = dict(zip(study.results, rows, strict=True))
     colour = taper_colours(study.view, look)[study.selected_index]
     curves = [
@@ -57,7 +56,8 @@ def cut_figure(study: Study, along: str, look: Look) -> Figure:
     if along == "range" and display.envelope == "on" and look.affords_extras(scenario.count):
         curves.append(_envelope(study, points, look))
     top = round(max(0.0, *(float(curve["y"].max()) for curve in curves)) + _HEADROOM_DB)
-    top += look.standalone * round(_CAPTION_ROOM * -display.floor_db)
+    if look.standalone:
+        top += round(_CAPTION_ROOM * -display.floor_db)
     if display.theory == "on":
         curves += _theory(study, along, points, look)
     frame = Frame(along, window, (display.floor_db, top))
@@ -81,7 +81,7 @@ def _tapers(
 ) -> Iterator[Trace]:
     """The selected one comes last, so that it is drawn on top."""
     colours, chosen = taper_colours(study.view, look), study.selected_index
-    place = "%{x:.4g} m" if along == "range" else "%{x:.2f}°"
+    place = length_hover("x", study.view.scenario) if along == "range" else "%{x:.2f}°"
     for index in sorted(levels, key=lambda index: index == chosen):
         kept, name = pictures.outline(levels[index]), as_text(study.label(index))
         yield line(
@@ -128,7 +128,7 @@ def _envelope(study: Study, points: Sampling, look: Look) -> Trace:
     count = _ENVELOPE_POINTS // (4 if look.draft else 1)
     focus_m = np.clip(study.view.scenario.focus_range_m, points.x[0], points.x[-1])
     ranges_m = np.union1d(np.geomspace(points.x[0], points.x[-1], count), [focus_m])
-    offset = study.view.display.band_offset
+    offset, place = study.view.display.band_offset, length_hover("x", study.view.scenario)
     return line(
         ranges_m,
         pictures.envelope_levels(study.selected, ranges_m, offset, study.memo),
@@ -136,7 +136,7 @@ def _envelope(study: Study, points: Sampling, look: Look) -> Trace:
         look.stroke,
         "dashdot",
         name="Envelope over all angles",
-        hovertemplate="Envelope<br>%{x:.4g} m, %{y:.1f} dB<extra></extra>",
+        hovertemplate=f"Envelope<br>{place}, %{{y:.1f}} dB<extra></extra>",
         showlegend=True,
     )
 

@@ -12,7 +12,7 @@ from .style import Figure, Look, axis, figure, round_ticks
 
 def focal_plane_figure(study: Study, look: Look) -> Figure:
     result, scenario, offset = study.selected, study.view.scenario, study.view.display.band_offset
-    size = pictures.MAP_SIZE // (1 if look.standalone else 4 if look.draft else 2)
+    size = pictures.MAP_SIZE if look.standalone else None
     image = pictures.focal_plane_image(result, offset, study.memo, size)
     hover = "azimuth %{x:.2f}°, elevation %{y:.2f}°<br>%{z:.1f} dB<extra></extra>"
     focus = np.array([scenario.focus_angle_deg, scenario.focus_elevation_deg])

@@ -29,6 +29,7 @@ from .style import (
     figure,
     gain_title,
     length_axis,
+    length_hover,
     length_unit,
     level_text,
     markers,
@@ -45,10 +46,11 @@ _APART = 0.04  # of the map: the least distance between two labelled points
 
 def map_figure(study: Study, look: Look) -> Figure:
     view, polar = study.view, study.view.display.map == "polar"
-    size = pictures.MAP_SIZE // (2 if look.draft else 1)
-    image = pictures.map_image(study.selected, view.display, study.memo, size)
+    image = pictures.map_image(study.selected, view.display, study.memo)
     heatmap = gain_heatmap(study, image, look) | {"y": _height(polar, image.y_edges)}
-    data = [heatmap | ({} if look.draft else _hover(image, polar)), *_guides(study, image, look)]
+    if not look.draft:
+        heatmap |= _hover(study, image, look)
+    data = [heatmap, *_guides(study, image, look)]
     more: dict[str, Any] = {"shapes": []}
     if polar and not look.standalone:
         more = zone_layout(view, look)
@@ -95,17 +97,19 @@ def gain_heatmap(study: Study, image: pictures.Image, look: Look) -> Trace:
     }
 
 
-def _hover(image: pictures.Image, polar: bool) -> Trace:
-    x, y = np.meshgrid(image.x, image.y)
+def _hover(study: Study, image: pictures.Image, look: Look) -> Trace:
+    """On the page, `meta` has assets/painting.js work out each pixel's place."""
+    scenario, polar = study.view.scenario, study.view.display.map == "polar"
     if polar:
-        where, places = "%{customdata:.4g} m, %{x:.2f}°", y
+        where = length_hover("customdata", scenario) + ", %{x:.2f}°"
     else:
-        where = "%{customdata[0]:.4g} m, %{customdata[1]:.2f}°"
-        places = np.stack([np.hypot(x, y), np.degrees(np.arctan2(x, y))], axis=-1)
-    return {
-        "customdata": places.astype(np.float32),
-        "hovertemplate": where + "<br>%{z:.1f} dB<extra></extra>",
-    }
+        where = length_hover("customdata[0]", scenario) + ", %{customdata[1]:.2f}°"
+    hover: Trace = {"hovertemplate": where + "<br>%{z:.1f} dB<extra></extra>"}
+    if not look.standalone:
+        return hover | {"meta": "polar" if polar else "xy"}
+    x, y = np.meshgrid(image.x, image.y)
+    places = y if polar else np.stack([np.hypot(x, y), np.degrees(np.arctan2(x, y))], axis=-1)
+    return hover | {"customdata": places.astype(np.float32)}
 
 
 def _height(polar: bool, metres: Array) -> Array:
@@ -154,7 +158,7 @@ def _guides(study: Study, image: pictures.Image, look: Look) -> Iterator[Trace]:
 
 def _has_region(study: Study) -> bool:
     """A Slepian is designed in the plane of a row, which the map leaves at any elevation."""
-    return study.selected.taper.is_slepian and not study.view.scenario.focus_elevation_deg
+    return study.selected.taper.entry.has_region and not study.view.scenario.focus_elevation_deg
 
 
 def _track(study: Study) -> Array | None:
@@ -178,9 +182,7 @@ def _spots(study: Study, image: pictures.Image, track: Array | None, look: Look)
         pieces = [track]
         for edge in (-1, 1) if look.affords_extras(result.scenario.count) else ():
             there = replace(display, band_offset=edge)
-            pieces.append(
-                contour(pictures.map_image(result, there, study.memo, len(image.x)), edge)
-            )
+            pieces.append(contour(pictures.map_image(result, there, study.memo), edge))
         yield marks.BAND.line(with_gaps(pieces), look)
     yield marks.HALF_POWER.line(contour(image, display.band_offset), look)
 

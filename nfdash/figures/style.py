@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..core.geometry import Array
 from ..model.pictures import frequency_hz
 from ..model.settings.quantities import frequency_text
+from ..model.settings.scenario import Scenario
 from ..model.view import View
 
 Figure = dict[str, Any]
@@ -157,6 +158,11 @@ def length_unit(limits_m: tuple[float, float], *, log: bool = False) -> str:
         return length - (unit == "m")
 
     return min(_LENGTH_UNITS, key=lambda unit: max(longest(unit), _TICK_ROOM))
+
+
+def length_hover(variable: str, scenario: Scenario) -> str:
+    """A hover's text for a length in metres. Where lengths are small, it takes an SI prefix."""
+    return f"%{{{variable}:.4g}} m" if scenario.length_unit == "m" else f"%{{{variable}:.4~s}}m"
 
 
 def length_axis(

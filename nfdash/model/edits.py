@@ -6,12 +6,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from .settings.checks import MAX_ELEMENTS
 from .settings.fitting import fitted, most_elements
 from .settings.layouts import MAX_POSITIONS, Layout
+from .settings.media import in_medium
 from .settings.parameters import Parameter
 from .settings.quantities import Distance, InputError, Number, quoted, rounded
-from .settings.scenario import DEPTH_FACTOR, MAX_ELEMENTS, QUIET_KIND, WIDTH_FACTOR
 from .settings.sliders import SLIDERS
+from .settings.taper_parameters import DEPTH_FACTOR, QUIET_KIND, WIDTH_FACTOR
 from .settings.zones import Zone, read_zone, zone_round
 from .tapers import MAX_TAPERS, Taper, example_spec, parse_taper, suited
 from .view import ALL_PARAMETERS, GROUP_OF, PARAMETERS, TAPER_PARAMETERS, View
@@ -21,6 +23,7 @@ Pairs = Iterable[tuple[str, Any]]
 # Where the settings of a link cannot all hold and the error names none of them, the first of
 # these that it has is left out.
 _SUSPECTS = ("focus-range", "focus-angle", "focus-elevation", "array", "rows", "elements")
+_DECIDING = ("array", "wave-speed")  # these say how the other settings are read
 
 
 @dataclass
@@ -74,10 +77,12 @@ class Editor:
     def _load_scenario(self, pairs: list[tuple[str, Any]]) -> None:
         """Their limits depend on each other, so they are set together, less those that clash."""
         changes: dict[str, Any] = {}
-        for name, value in sorted(pairs, key=lambda pair: pair[0] != "array"):
+        for name, value in sorted(pairs, key=lambda pair: pair[0] not in _DECIDING):
             with self._keeping_errors():
                 array = changes.get("array", self.view.scenario.array)
-                changes[name] = () if name == "zone" else self._parameter(name, array).read(value)
+                speed = changes.get("wave-speed", self.view.scenario.wave_speed)
+                item = self._parameter(name, array, speed)
+                changes[name] = () if name == "zone" else item.read(value)
         while changes:
             try:
                 self._reshape(changes)
@@ -101,7 +106,7 @@ class Editor:
             self.errors.append(error)
 
     def _set(self, name: str, value: Any) -> None:
-        item = self._parameter(name, self.view.scenario.array)
+        item = self._parameter(name, self.view.scenario.array, self.view.scenario.wave_speed)
         value = item.read(value)
         if name in (WIDTH_FACTOR.name, DEPTH_FACTOR.name):
             self.put_live(_with(live_slepian(self.view), item, value))
@@ -117,8 +122,8 @@ class Editor:
         else:
             self._change(GROUP_OF[name], **{item.attribute: value})
 
-    def _parameter(self, name: str, array: object) -> Parameter:
-        """With the limits that the host and the array put on it."""
+    def _parameter(self, name: str, array: object, wave_speed: Any) -> Parameter:
+        """With the limits that the host, the array and the medium put on it."""
         item = ALL_PARAMETERS.get(name)
         if item is None:
             raise InputError(quoted(name), "no setting has this name")
@@ -127,7 +132,7 @@ class Editor:
             return replace(item, kind=Number(4, most, whole=True))
         if name == "keep-elements":
             return replace(item, kind=Number(1, self.view.scenario.count, whole=True))
-        return item
+        return in_medium(item, wave_speed)
 
     def _change(self, group: str, **changes: Any) -> None:
         self.view = replace(self.view, **{group: replace(getattr(self.view, group), **changes)})
@@ -203,7 +208,12 @@ class Editor:
         self._check_room(len(self.view.tapers))
         self._arrange([*self.view.tapers, taper], len(self.view.tapers))
 
+    def _check_place(self, index: int) -> None:
+        if not 0 <= index < len(self.view.tapers):
+            raise InputError("taper", f"there is no taper {index + 1}")
+
     def put(self, index: int, taper: Taper) -> None:
+        self._check_place(index)
         self._arrange(
             [taper if i == index else old for i, old in enumerate(self.view.tapers)],
             self.view.selected,
@@ -211,7 +221,7 @@ class Editor:
 
     def put_live(self, taper: Taper, *, select: bool = False) -> None:
         """Replace the Slepian or the quiet design that the sliders move, or add the first."""
-        if (live := self.view.live_quiet if taper.is_quiet else self.view.live) is None:
+        if (live := self.view.live_quiet if taper.entry.needs_zones else self.view.live) is None:
             self.add(taper)
             return
         self.put(live, taper)
@@ -223,6 +233,7 @@ class Editor:
         self.add(live_slepian(self.view))
 
     def remove(self, index: int) -> None:
+        self._check_place(index)
         tapers, selected = list(self.view.tapers), self.view.selected
         if len(tapers) == 1:
             raise InputError("taper", "the last one cannot be removed; add another first")

@@ -2,25 +2,28 @@
 
 from dataclasses import dataclass, field
 
-from .metrics import ALL_METRICS, AXIS_KEYS
+from .metrics import AXIS_KEYS, METRICS
+from .settings.hardware import Hardware
 from .settings.parameters import Group, Parameter, parameter, parameters_of
 from .settings.quantities import DEGREES, SWITCH, Choice, Distance, Length, Number, Slug, Zoom
-from .settings.scenario import (
+from .settings.scenario import Scenario
+from .settings.specification import Specification
+from .settings.taper_parameters import (
     DEPTH_FACTOR,
     QUIET_EFFICIENCY,
     QUIET_GUARD,
     QUIET_KIND,
     WIDTH_FACTOR,
-    Hardware,
-    Scenario,
-    Specification,
 )
 from .tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, parse_taper
 
 Limits = str | tuple[float, ...]
 
 PAGES = {"explore": "Explore", "tradeoff": "Trade-off", "paper": "Paper", "learn": "Learn"}
-_METRIC = Choice({key: ALL_METRICS[key].label for key in AXIS_KEYS})
+_METRIC = Choice(
+    {key: METRICS[key].label for key in AXIS_KEYS},
+    versions={key: METRICS[key].version for key in AXIS_KEYS},
+)
 _RANGE, _ANGLE, _ANY = Number(1e-12, 1e15), Number(-90, 90), Number(-1e15, 1e15)
 
 
@@ -28,21 +31,32 @@ _RANGE, _ANGLE, _ANY = Number(1e-12, 1e15), Number(-90, 90), Number(-1e15, 1e15)
 class Display(Group):
     """What is shown, and how."""
 
-    page: str = parameter("view", "View", Choice(PAGES), "explore")
+    page: str = parameter("view", "View", Choice(PAGES), "explore", version=1)
     selected: int | None = parameter(
-        "selected", "Selected taper", Number(1, MAX_TAPERS, whole=True)
+        "selected", "Selected taper", Number(1, MAX_TAPERS, whole=True), version=1
     )
     theme: str = parameter(
-        "theme", "Theme", Choice({"auto": "Auto", "light": "Light", "dark": "Dark"}), "auto"
+        "theme",
+        "Theme",
+        Choice({"auto": "Auto", "light": "Light", "dark": "Dark"}),
+        "auto",
+        version=1,
     )
-    present: str = parameter("present", "Present", SWITCH, "off")
-    map: str = parameter("map", "Map", Choice({"polar": "Range-angle", "xy": "x-y"}), "polar")
-    range_zoom: Limits = parameter("range-zoom", "Range zoom", Zoom((_RANGE,)), "auto")
-    angle_zoom: Limits = parameter("angle-zoom", "Angle zoom", Zoom((_ANGLE,)), "auto")
-    map_zoom: Limits = parameter("map-zoom", "Map zoom", Zoom((_ANGLE, _RANGE)), "auto")
-    xy_zoom: Limits = parameter("xy-zoom", "x-y zoom", Zoom((_ANY, _ANY)), "auto")
+    present: str = parameter("present", "Present", SWITCH, "off", version=1)
+    map: str = parameter(
+        "map", "Map", Choice({"polar": "Range-angle", "xy": "x-y"}), "polar", version=1
+    )
+    range_zoom: Limits = parameter("range-zoom", "Range zoom", Zoom((_RANGE,)), "auto", version=1)
+    angle_zoom: Limits = parameter("angle-zoom", "Angle zoom", Zoom((_ANGLE,)), "auto", version=1)
+    map_zoom: Limits = parameter("map-zoom", "Map zoom", Zoom((_ANGLE, _RANGE)), "auto", version=1)
+    xy_zoom: Limits = parameter("xy-zoom", "x-y zoom", Zoom((_ANY, _ANY)), "auto", version=1)
     floor_db: float = parameter(
-        "floor", "Lowest level", Number(-100, -10, "dB"), -60.0, "The bottom of the dB scales."
+        "floor",
+        "Lowest level",
+        Number(-100, -10, "dB"),
+        -60.0,
+        "The bottom of the dB scales.",
+        version=1,
     )
     theory: str = parameter(
         "theory",
@@ -50,6 +64,7 @@ class Display(Group):
         SWITCH,
         "off",
         "Add the far-field pattern in angle and the Fresnel-integral pattern in range.",
+        version=1,
     )
     user_range: Distance | None = parameter(
         "user-range",
@@ -57,9 +72,15 @@ class Display(Group):
         Length(),
         None,
         "The second user's range. Empty means no such user.",
+        version=1,
     )
     user_angle_deg: float = parameter(
-        "user-angle", "User angle", Number(-90, 90, "°", DEGREES), 0.0, "The second user's angle."
+        "user-angle",
+        "User angle",
+        Number(-90, 90, "°", DEGREES),
+        0.0,
+        "The second user's angle.",
+        version=1,
     )
     snr_db: float = parameter(
         "snr",
@@ -67,34 +88,40 @@ class Display(Group):
         Number(-30, 60, "dB"),
         20.0,
         "Each user's signal-to-noise ratio with an untapered beam.",
+        version=1,
     )
     click: str = parameter(
         "click",
         "A map click moves",
-        Choice({"focus": "Focus", "user": "User", "zone": "Zone"}),
+        Choice({"focus": "Focus", "user": "User", "zone": "Zone"}, versions={"zone": 2}),
         "focus",
+        version=1,
     )
-    x_metric: str = parameter("x", "Across", _METRIC, "psll_angle_db")
-    y_metric: str = parameter("y", "Up", _METRIC, "psll_range_db")
-    colour_metric: str = parameter("colour", "Colour", _METRIC, "efficiency")
-    grid_metric: str = parameter("grid", "Metric", _METRIC, "psll_range_db")
-    lesson: str | None = parameter("lesson", "Lesson", Slug())
-    step: int = parameter("step", "Step", Number(1, 50, whole=True), 1)
-    more: str = parameter("more", "More columns", SWITCH, "off", "Show every metric in the table.")
+    x_metric: str = parameter("x", "Across", _METRIC, "psll_angle_db", version=1)
+    y_metric: str = parameter("y", "Up", _METRIC, "psll_range_db", version=1)
+    colour_metric: str = parameter("colour", "Colour", _METRIC, "efficiency", version=1)
+    grid_metric: str = parameter("grid", "Metric", _METRIC, "psll_range_db", version=1)
+    lesson: str | None = parameter("lesson", "Lesson", Slug(), version=1)
+    step: int = parameter("step", "Step", Number(1, 50, whole=True), 1, version=1)
+    more: str = parameter(
+        "more", "More columns", SWITCH, "off", "Show every metric in the table.", version=2
+    )
     envelope: str = parameter(
         "envelope",
         "Envelope",
         SWITCH,
         "off",
         "Add to the range cut the selected taper's highest gain over all angles.",
+        version=2,
     )
-    embed: str = parameter("embed", "Embed", SWITCH, "off")
+    embed: str = parameter("embed", "Embed", SWITCH, "off", version=2)
     band_offset: float = parameter(
         "band-offset",
         "Place in the band",
         Number(-1, 1),
         0.0,
         "The frequency that is drawn: 0 is the carrier, and -1 and 1 are the band's edges.",
+        version=2,
     )
 
 
@@ -116,6 +143,10 @@ ALL_PARAMETERS = PARAMETERS | TAPER_PARAMETERS
 GROUP_OF = {item.name: key for key, group in GROUPS.items() for item in parameters_of(group)}
 
 
+def _last(matches: list[bool]) -> int | None:
+    return max((index for index, match in enumerate(matches) if match), default=None)
+
+
 @dataclass(frozen=True)
 class View:
     scenario: Scenario = field(default_factory=Scenario)
@@ -132,12 +163,12 @@ class View:
     @property
     def live(self) -> int | None:
         """The index of the last Slepian, which the factor sliders move. The others are pinned."""
-        return max((i for i, taper in enumerate(self.tapers) if taper.is_slepian), default=None)
+        return _last([taper.entry.has_region for taper in self.tapers])
 
     @property
     def live_quiet(self) -> int | None:
         """The index of the last quiet design, which its two sliders move."""
-        return max((i for i, taper in enumerate(self.tapers) if taper.is_quiet), default=None)
+        return _last([taper.entry.needs_zones for taper in self.tapers])
 
     def text(self, name: str) -> str:
         """One parameter's value, as a link would hold it."""

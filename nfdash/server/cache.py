@@ -6,7 +6,6 @@ import logging
 import threading
 import time
 import zlib
-from collections import OrderedDict
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
@@ -17,7 +16,6 @@ from .stores import MemoryStore, Store
 
 log = logging.getLogger("nfdash")
 JOB_STEP = "quiet"  # the kind of step that is part of a long job, whichever request takes it
-_FRAMES = 32
 _MEMORY_BYTES = 24 << 20  # for each shelf
 _SLOW_SECONDS = 0.2
 _WAIT_SECONDS = 0.5  # for another thread's result; a longer wait would tie up all the threads
@@ -25,7 +23,7 @@ _REST_SECONDS = 5.0  # a store that failed is left alone this long
 
 
 class Cache:
-    """Frames, which hold layout and wording, stay in memory. All else goes to the store.
+    """Results go to the store.
 
     A retry must find the steps that were done. So memory also keeps what the store did not take,
     and slow steps, which a small store could drop too soon.
@@ -34,7 +32,6 @@ class Cache:
     def __init__(self, store: Store | None) -> None:
         self._store, self._memory = store, MemoryStore(_MEMORY_BYTES)
         self._running: dict[str, Future[Any]] = {}
-        self._frames: OrderedDict[str, Any] = OrderedDict()
         self._lock = threading.Lock()
         self._rest_until, self._failing = 0.0, False
 
@@ -44,18 +41,11 @@ class Cache:
         digest = hashlib.sha256(named.encode()).hexdigest()
         mine: Future[Any] = Future()
         with self._lock:
-            if digest in self._frames:
-                self._frames.move_to_end(digest)
-                return self._frames[digest]
             first = self._running.setdefault(digest, mine)
         if first is not mine:
             return first.result(0 if kind == JOB_STEP else _WAIT_SECONDS)
         try:
-            mine.set_result(
-                self._frame(digest, compute)
-                if kind == "frame"
-                else self._stored(kind, digest, compute)
-            )
+            mine.set_result(self._stored(kind, digest, compute))
         except BaseException as error:
             mine.set_exception(error)
         with self._lock:
@@ -64,18 +54,7 @@ class Cache:
 
     def clear(self) -> None:
         """Forget what is held in memory. The store is left as it is."""
-        with self._lock:
-            self._frames.clear()
         self._memory.clear()
-
-    def _frame(self, digest: str, compute: Callable[[], Any]) -> Any:
-        log.debug("computing frame %s", digest)
-        value = compute()
-        with self._lock:
-            self._frames[digest] = value
-            if len(self._frames) > _FRAMES:
-                self._frames.popitem(last=False)
-        return value
 
     def _stored(self, kind: str, digest: str, compute: Callable[[], Any]) -> Any:
         shelf = "pictures" if kind == "picture" else "designs"

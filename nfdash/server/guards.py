@@ -55,8 +55,11 @@ def _check() -> None:
 def _secure(response: Response, app: Dash, settings: Settings) -> Response:
     """The hashes are taken for each page, so they cover a clientside callback added later."""
     hashes = app.csp_hashes() if response.mimetype == "text/html" else []
+    scripts = ["'self'", *hashes]
+    if settings.webgl:
+        scripts.append("'unsafe-eval'")  # Plotly's WebGL traces build their code as they draw
     response.headers["Content-Security-Policy"] = _POLICY.format(
-        scripts=" ".join(["'self'", *hashes]), framers=" ".join(["'self'", *settings.embed])
+        scripts=" ".join(scripts), framers=" ".join(["'self'", *settings.embed])
     )
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Referrer-Policy"] = "no-referrer"

@@ -37,13 +37,8 @@ class Service:
 
     @property
     def crowded(self) -> bool:
-        """Whether requests are queueing in this worker, so that a draft would serve all better."""
+        """Whether requests are queueing in this worker, so that previews would serve all better."""
         return self.turns.crowded
-
-    @property
-    def spare(self) -> bool:
-        """Whether nobody is waiting just now. Even in a crowd, a draft can then be filled in."""
-        return not self.turns.waiting
 
     @contextmanager
     def work(
@@ -107,7 +102,7 @@ class _Work:
         try:
             value = compute()
         except Exception:
-            if kind == JOB_STEP and not self._job:  # a draft only looks for such steps
+            if kind == JOB_STEP and not self._job:  # a preview only looks for such steps
                 self.release()
             raise
         self._advanced = True

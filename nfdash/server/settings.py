@@ -7,9 +7,9 @@ from pathlib import Path
 
 import platformdirs
 
+from ..model.settings.checks import MAX_ELEMENTS
 from ..model.settings.parameters import Parameter
-from ..model.settings.quantities import InputError, Number, quoted
-from ..model.settings.scenario import MAX_ELEMENTS
+from ..model.settings.quantities import SWITCH, InputError, Number, quoted
 
 # JupyterHub puts a user's name in the path, and that is often an e-mail address.
 _PATH = r"(?:[\w./~@+,=:-]|%[0-9A-Fa-f]{2})*"
@@ -22,7 +22,8 @@ _ORIGIN = re.compile(r"https?://(\*\.)?[a-z0-9-]+(\.[a-z0-9-]+)*(:([0-9]{1,5}|\*
 class Settings:
     """`host` is the address listened on, where the server knows it.
 
-    `prefix` is written as in a URL. `embed` holds the origins that may frame the page.
+    `prefix` is written as in a URL. `embed` holds the origins that may frame the page. `webgl`
+    loosens the content security policy for a chart of your own that uses a trace like scattergl.
     """
 
     cache: str = field(
@@ -35,6 +36,7 @@ class Settings:
     lessons: Path | None = None
     host: str = ""
     embed: tuple[str, ...] = ()
+    webgl: bool = False
 
     @classmethod
     def from_environment(cls) -> "Settings":
@@ -64,6 +66,7 @@ class Settings:
             public_url=public_url,
             lessons=Path(lessons) if lessons else None,
             embed=tuple(map(_origin, _text("EMBED").replace(",", " ").split())),
+            webgl=_is_on("WEBGL"),
         )
 
 
@@ -80,6 +83,10 @@ def _origin(text: str) -> str:
 
 def _text(name: str) -> str:
     return os.environ.get(f"NFDASH_{name}", "").strip()
+
+
+def _is_on(name: str) -> bool:
+    return bool(Parameter(f"NFDASH_{name}", name, SWITCH, "off").read(_text(name) or "off") == "on")
 
 
 def _whole(name: str, low: int, high: int, default: int) -> int:

@@ -4,26 +4,23 @@ import gzip
 import hashlib
 import importlib.metadata
 import importlib.util
+import re
 import threading
 import zlib
+from functools import cache
 from pathlib import Path, PurePosixPath
+from urllib.parse import quote
 
 from flask import Flask, Response, abort, request, send_file
 
 from ..assets import ASSETS
 
 _YEAR = 365 * 24 * 3600
-_BOOTSTRAP = "static/bootstrap5/css"
-_STYLESHEETS = ("bootstrap.min.css", "font/bootstrap-icons.min.css")
-_FONTS = ("font/fonts/bootstrap-icons.woff2", "font/fonts/bootstrap-icons.woff")
 # Browsers keep a file with its headers for a year. Raise this to make them fetch it again.
-_REVISION = "2"
+_REVISION = "3"
 _VENDOR = "/vendor/" + "-".join(
     [*map(importlib.metadata.version, ("bootstrap-flask", "plotly")), _REVISION]
 )
-# Dash loads a polyfill that no browser it runs in needs. It wraps Number and RegExp, which slows
-# all of Plotly, so it is served empty. If Dash renames it, the page is only slower.
-_POLYFILL = "/_dash-component-suites/dash/deps/polyfill@"
 _FOLDERS = (_VENDOR, "/assets/", "/_dash-component-suites/")
 # Python's own table is overridden by the Windows registry, which other programs often spoil.
 _TYPES = {
@@ -55,6 +52,8 @@ def _installed(package: str, path: str) -> Path:
 
 
 _PLOTLY = _installed("plotly", "package_data/plotly.min.js")
+_BOOTSTRAP = _installed("flask_bootstrap", "static/bootstrap5/css/bootstrap.min.css")
+_ICONS = _installed("flask_bootstrap", "static/bootstrap5/icons/bootstrap-icons.svg")
 _compressed: dict[tuple[int, int], bytes] = {}  # by content, so odd URLs cannot grow it
 _compressing = threading.Lock()
 
@@ -63,7 +62,7 @@ def _compress(content: bytes) -> bytes:
     key = len(content), zlib.crc32(content)
     if key not in _compressed:
         with _compressing:
-            _compressed[key] = _compressed.get(key) or gzip.compress(content, 3)
+            _compressed[key] = _compressed.get(key) or gzip.compress(content, 6)
     return _compressed[key]
 
 
@@ -84,8 +83,17 @@ def asset_urls(prefix: str, extension: str) -> list[str]:
     """Each URL holds its file's digest, so replicas agree on it and a change is always fetched."""
     files = sorted(ASSETS.glob(f"*.{extension}"))
     own = [f"{prefix}/assets/{file.name}?v={_digest(file)}" for file in files]
-    first = _STYLESHEETS if extension == "css" else ()
-    return [f"{prefix}{_VENDOR}/{name}" for name in first] + own
+    return [f"{prefix}{_VENDOR}/{_BOOTSTRAP.name}", *own] if extension == "css" else own
+
+
+@cache
+def icon_url(name: str) -> str:
+    """One of Bootstrap's icons as a data URL. Their font would be 150 kB for the dozen we use."""
+    symbol = re.search(rf'<symbol [^>]*id="{name}"[^>]*>(.*?)</symbol>', _ICONS.read_text("utf-8"))
+    if not symbol:
+        raise LookupError(f"Bootstrap has no icon named {name}")
+    picture = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">{symbol[1]}</svg>'
+    return "data:image/svg+xml," + quote(picture.replace('"', "'"), safe=" '=/:<>")
 
 
 def _digest(file: Path) -> str:
@@ -93,11 +101,7 @@ def _digest(file: Path) -> str:
 
 
 def install(server: Flask) -> None:
-    files = {
-        name: _installed("flask_bootstrap", f"{_BOOTSTRAP}/{name}")
-        for name in _STYLESHEETS + _FONTS
-    }
-    files[_PLOTLY.name] = _PLOTLY
+    files = {file.name: file for file in (_BOOTSTRAP, _PLOTLY)}
 
     @server.get(f"{_VENDOR}/<path:name>")
     def vendor(name: str) -> Response:
@@ -121,9 +125,7 @@ def install(server: Flask) -> None:
         response.vary.add("Accept-Encoding")
         response.direct_passthrough = False
         content = response.get_data()  # so that a slow client keeps no file open
-        if request.path.startswith(_POLYFILL):
-            content = b"// Not needed.\n"
-        if request.accept_encodings["gzip"] and not request.path.endswith(_FONTS):
+        if request.accept_encodings["gzip"]:
             content, response.content_encoding = _compress(content), "gzip"
         response.set_data(content)
         return response

@@ -7,7 +7,7 @@ from collections import deque
 
 _LONGEST_TURN_SECONDS = 0.5  # after which the next goes ahead, so one slow step stalls nobody
 _CROWD = 3  # waiting requests; one user's page seldom has as many
-_CROWDED_SECONDS = 1.0  # drafts empty the queue at once, which does not mean the crowd has left
+_CROWDED_SECONDS = 1.0  # previews empty the queue at once, which does not mean the crowd has left
 
 
 class Turns:

@@ -10,20 +10,20 @@ from flask import Flask
 
 from ..assets import ASSETS
 from ..figures.style import Look
-from ..model.study import study
 from ..model.view import View
 from ..server import guards, static
 from ..server.service import Busy
 from ..server.settings import Settings
-from . import api, callbacks, shell
-from .frames import Unanswered
+from . import api, callbacks, pictures, shell
+from .page import Order
 from .pages import explore
 from .site import Site, site
 
+# Our scripts come before Dash's, as assets/loading.js says.
 _INDEX = """<!DOCTYPE html>
-<html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
-<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+<html lang="en" data-plotly="{plotly}">
+<head>{{%metas%}}<title>{{%title%}}</title><link rel="icon" href="{icon}">{{%css%}}</head>
+<body>{{%app_entry%}}{{%config%}}{scripts}{{%scripts%}}{{%renderer%}}</body>
 </html>"""
 
 
@@ -34,28 +34,26 @@ def create_app(settings: Settings | None = None, *, early: bool = False) -> dash
     server: Any = Flask("nfdash", static_folder=None)
     server.json.sort_keys = False
     server.extensions["nfdash"] = shared = Site(settings)
-    plotly = {"src": static.plotly_url(prefix), "async": "async"}  # Dash starts while it loads
     app = dash.Dash(
         "nfdash",
         server=server,
         title="nfdash: near-field beam design",
         update_title=None,
-        index_string=_INDEX.replace("ICON", static.asset_urls(prefix, "svg")[0]),
+        index_string=_index(prefix),
         assets_folder=str(ASSETS),
-        include_assets_files=False,  # they are listed below, by their content
+        include_assets_files=False,  # they are listed by their content
         external_stylesheets=static.asset_urls(prefix, "css"),
-        external_scripts=[plotly, *static.asset_urls(prefix, "js")],
         requests_pathname_prefix=f"{prefix}/",
         routes_pathname_prefix="/",
         suppress_callback_exceptions=True,  # pages, panels and dialogs exist only while open
-        on_error=_keep_outputs,
+        compress=True,
         add_log_handler=False,
         enable_mcp=False,
     )
     app.layout = shell.layout(prefix)
     callbacks.register(app)
     server.register_blueprint(api.routes)
-    server.add_url_rule(explore.SKETCH_ROUTE, view_func=explore.sketch, methods=["POST"])
+    server.register_blueprint(pictures.routes)
     static.install(server)
     guards.install(app, settings)
     shared.preparing.start()
@@ -67,12 +65,13 @@ def create_app(settings: Settings | None = None, *, early: bool = False) -> dash
     return app
 
 
+def _index(prefix: str) -> str:
+    scripts = "".join(f'<script src="{url}"></script>' for url in static.asset_urls(prefix, "js"))
+    (icon,) = static.asset_urls(prefix, "svg")
+    return _INDEX.format(plotly=static.plotly_url(prefix), icon=icon, scripts=scripts)
+
+
 def _warm_up(server: Flask) -> None:
-    """Put the opening view in the cache while the browser is still loading its scripts."""
+    """Put the opening view's results in the cache while the browser is loading its scripts."""
     with server.app_context(), suppress(Busy), site().work() as memo:
-        explore.parts(study(View(), memo), Look(), touch=False)
-
-
-def _keep_outputs(error: Exception) -> None:
-    if not isinstance(error, Unanswered):
-        raise error
+        explore.draw(Order(View(), Look()), memo)

@@ -1,32 +1,27 @@
-"""What surrounds the pages: the navbar, the address bar, and which page is mounted."""
+"""What surrounds the pages: the navbar, and the callback that performs the user's actions."""
 
-from collections.abc import Callable
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, Patch, State, ctx, dcc, html, no_update
+from dash import Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
+from pydantic import BaseModel, Field
 
 from ..files.links import to_link
-from ..model.view import PAGES, View
-from . import frames, state
-from .callbacks import clientside, on
-from .components import export, importing, messages, share, sidebar
+from ..model.view import PAGES as PAGE_NAMES
+from ..model.view import View
+from . import callbacks, pictures, state
+from .actions import Action, edit, perform, scripted
+from .callbacks import callback, clientside
+from .components import design, export, importing, messages, share, undrawable
+from .components.controls import Form
 from .components.widgets import icon
-from .frames import Frame
-from .pages import explore, learn, paper, tradeoff
+from .editor import PageEditor
+from .pages import PAGES, learn
 from .site import site
-from .state import VIEW, Stored, editing
+from .state import BROWSER, VIEW, Browser, Session, Stored
 
-Layout = Callable[[], Any]
-
-# What each page has in the sidebar and in the main area.
-_LAYOUTS: dict[str, tuple[Layout, Layout]] = {
-    "explore": (sidebar.layout, explore.layout),
-    "tradeoff": (sidebar.layout, tradeoff.layout),
-    "paper": (list, paper.layout),
-    "learn": (learn.layout, explore.layout),
-}
+_MOST_ACTIONS = 1000
 _TOOLS = {
     "reset": ("arrow-counterclockwise", "Reset"),
     "present": ("easel", "Present"),
@@ -39,15 +34,13 @@ _TOOLS = {
 
 def layout(prefix: str) -> Component:
     stores = [
+        *callbacks.stores(),
         *state.stores(),
-        *frames.stores(),
-        *sidebar.stores(),
+        *design.stores(),
+        *undrawable.stores(),
         *importing.stores(),
-        *share.stores(),
-        dcc.Store(id="link"),
-        dcc.Store(id="page"),
-        # The last view inside Learn and the last outside it, so that neither replaces the other.
-        dcc.Store(id="kept", data={}, storage_type="session"),
+        dcc.Store(id="actions"),
+        dcc.Store(id="answer"),
         export.layout(),
     ]
     body = html.Div([html.Aside(id="side"), html.Main(id="main")], className="page")
@@ -57,91 +50,139 @@ def layout(prefix: str) -> Component:
 
 def _navbar(prefix: str) -> Component:
     logo = dbc.NavbarBrand("nfdash", href=f"{prefix}/", external_link=True, id="logo")
+    tabs = [
+        dbc.Button(label, id=f"view-{name}", color="quiet") for name, label in PAGE_NAMES.items()
+    ]
     tools = [
         dbc.Button([icon(name), html.Span(label)], id=key, color="quiet", title=label)
         for key, (name, label) in _TOOLS.items()
     ]
     parts = [
         html.H1(logo),
-        dbc.Nav(id="views"),
+        dbc.Nav(tabs, id="views"),
         html.Div(id="working", role="status"),
         html.Div([*tools, share.full_page_link()], className="tools"),
     ]
     return dbc.Navbar(parts, color=None)
 
 
-@on(
-    Output("link", "data"),
-    Output("kept", "data"),
-    Output("full-page", "href"),
-    Output("page", "data"),
-    Output("views", "children"),
+class Batch(BaseModel):
+    """The actions that were made while the last request was on its way."""
+
+    actions: list[Action] = Field(min_length=1, max_length=_MOST_ACTIONS)
+
+
+@callback(
+    Output("view", "data"),
+    Output("session", "data"),
     Output("side", "children"),
     Output("main", "children"),
-    Input("view", "data"),
-    State("page", "data"),
+    Output("answer", "data"),
+    Input("actions", "data"),
+    VIEW,
+    State("session", "data"),
+    BROWSER,
+    State("folds", "active_item", allow_optional=True),
+    State("design-job", "data"),
 )
-def follow(stored: Stored, mounted: str | None) -> tuple[Any, ...]:
-    """Give the address bar the view's link, and mount the view's page."""
-    view = state.read(stored)
-    page = view.display.page
-    kept = Patch()
-    kept[_realm(page)] = stored
-    full = share.with_embed(view, "off") if view.display.embed == "on" else no_update
-    if page == mounted:
-        return to_link(view), kept, full, *[no_update] * 4
-    tabs = [
-        dbc.Button(label, id=f"view-{name}", color="quiet", active=name == page)
-        for name, label in PAGES.items()
-    ]
-    before = _LAYOUTS.get(mounted or "", (None, None))
-    parts = [
-        no_update if new is old else new() for new, old in zip(_LAYOUTS[page], before, strict=True)
-    ]
-    return to_link(view), kept, full, page, tabs, *parts
+def answer(
+    batch: Batch,
+    stored: Stored | None,
+    session: Session,
+    browser: Browser,
+    unfolded: list[str] | None,
+    job: dict[str, Any],
+) -> tuple[Any, ...]:
+    """Perform the actions in order, and give the view, its controls and its pictures' addresses."""
+    before = state.read(stored or {})
+    view, links = _performed(batch.actions, before, session, browser)
+    page, mounted = PAGES[view.display.page], PAGES.get(session.page or "")
+    side = no_update if mounted and mounted.side is page.side else page.side()
+    main = no_update if mounted and mounted.main is page.main else page.main()
+    controls = page.controls(Form(view, session.refusal, job, unfolded or ()))
+    if page is not mounted:
+        controls |= {f"view-{name}": {"active": other is page} for name, other in PAGES.items()}
+    if view.display.embed == "on":
+        controls["full-page"] = {"href": share.with_embed(view, "off")}
+    session.page = view.display.page
+    reply = {
+        "links": links,
+        "controls": controls,
+        "pictures": pictures.addresses(view, browser, stopped=session.stopped),
+    }
+    data = state.to_stored(view)
+    return no_update if data == stored else data, session.model_dump(), side, main, reply
+
+
+def _performed(
+    actions: list[Action], view: View, session: Session, browser: Browser
+) -> tuple[View, list[str]]:
+    """The view after them all, and its link after each. Every action starts from a link."""
+    links, errors, notes, edited = [], [], [], False
+    for action in actions:
+        editor = PageEditor(view, session, browser)
+        edited |= perform(editor, action)
+        errors += editor.errors
+        notes += editor.notes
+        if _work_of(editor.view) != _work_of(view):
+            session.stopped = False
+        links.append(to_link(editor.view))
+        view = site().load(links[-1]).view
+        session.kept[_realm(view.display.page)] = links[-1]
+    if edited or errors or notes:
+        messages.show(errors, notes)
+    return view, links
+
+
+def _work_of(view: View) -> object:
+    """Stop holds until this changes."""
+    return view.display.page, view.scenario, view.tapers, view.hardware
 
 
 def _realm(page: str) -> str:
     return "lesson" if page == "learn" else "own"
 
 
-def change_page(_: int, stored: Stored, kept: dict[str, Stored]) -> None:
-    page = str(ctx.triggered_id).removeprefix("view-")
-    with editing(stored) as editor:
+@scripted("address")
+def open_address(editor: PageEditor, link: str) -> None:
+    """The page was loaded, or the user went Back or Forward."""
+    editor.open(link)
+
+
+def _add_tab(page: str) -> None:
+    @edit(Input(f"view-{page}", "n_clicks"))
+    def change_page(editor: PageEditor) -> None:
         if _realm(page) != _realm(editor.view.display.page):
-            last = kept.get(_realm(page))
-            editor.show(state.read(last) if last else site().open(f"view={page}").view)
+            editor.show(site().open(editor.session.kept.get(_realm(page), f"view={page}")).view)
         editor.set("view", page)
 
 
 for _page in PAGES:
-    on(Input(f"view-{_page}", "n_clicks"), VIEW, State("kept", "data"))(change_page)
+    _add_tab(_page)
 
 
-@on(Input("reset", "n_clicks"), VIEW)
-def reset(_: int, stored: Stored) -> None:
+@edit(Input("reset", "n_clicks"))
+def reset(editor: PageEditor) -> None:
     """Back to the opening view, or to the lesson's step, on the same page."""
-    with editing(stored) as editor:
-        display = editor.view.display
-        if display.page == "learn":
-            learn.go(editor, site().lesson(editor.view), display.step)
-        else:
-            editor.show(View())
-            editor.set("view", display.page)
-        editor.notes.append("The view was reset. Your browser's Back button undoes that.")
+    display = editor.view.display
+    if display.page == "learn":
+        learn.go(editor, site().lesson(editor.view), display.step)
+    else:
+        editor.show(View())
+        editor.set("view", display.page)
+    editor.notes.append("The view was reset. Your browser's Back button undoes that.")
 
 
-@on(Input("present", "n_clicks"), VIEW)
-def toggle_present(_: int, stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.set("present", "off" if editor.view.display.present == "on" else "on")
+@edit(Input("present", "n_clicks"))
+def toggle_present(editor: PageEditor) -> None:
+    editor.set("present", "off" if editor.view.display.present == "on" else "on")
 
 
-@on(Input("theme", "n_clicks"), VIEW, State("frame", "data"))
-def toggle_theme(_: int, stored: Stored, frame: Frame) -> None:
-    with editing(stored) as editor:
-        editor.set("theme", "light" if frames.look(editor.view, frame.dark).dark else "dark")
+@edit(Input("theme", "n_clicks"))
+def toggle_theme(editor: PageEditor) -> None:
+    editor.set("theme", "light" if editor.browser.look(editor.view).dark else "dark")
 
 
-clientside("readAddress", Output("address", "data"), Output("origin", "data"), Input("app", "id"))
-clientside("writeAddress", Input("link", "data"), State("edit", "data"), prevent_initial_call=True)
+clientside("start", Input("app", "id"), at_start=True)
+clientside("answered", Input("answer", "data"))
+clientside("pageMounted", Input("main", "children"))

@@ -1,8 +1,8 @@
-"""What one worker shares between requests: its cache and limits, and the lessons."""
+"""What one worker shares between requests: its cache and limits, pictures and lessons."""
 
+import hashlib
 import logging
 from contextlib import AbstractContextManager
-from functools import lru_cache
 
 from flask import current_app
 
@@ -12,25 +12,44 @@ from ..model.edits import Editor
 from ..model.memo import Memo
 from ..model.settings.quantities import InputError, quoted
 from ..model.view import View
+from ..server.release import source_digest
 from ..server.service import Service
 from ..server.settings import Settings
+from ..server.stores import MemoryStore
 
 MAX_LINK = 1_000_000  # twelve rough complex tapers of 4096 weights take under half of this
 _HEAVY_ELEMENTS = 384
+_PICTURE_BYTES = 12 << 20
 
 
 class Site(Service):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.lessons, self.lesson_errors = load_lessons(settings.lessons)
-        # Each edit makes several requests, which all read the same view.
-        self.view_of = lru_cache(maxsize=16)(lambda link: self.load(link).view)
+        # Replicas that would draw the same pictures agree on this, and no others do.
+        facts = (source_digest(), self.lessons, settings.max_elements, settings.prefix)
+        self.release = hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
+        self._pictures = MemoryStore(_PICTURE_BYTES)
         for error in self.lesson_errors:
             logging.getLogger("nfdash").warning("%s", error)
 
+    def kept_picture(self, address: str) -> tuple[bytes, str] | None:
+        """Its compressed bytes, and who may keep them: "public" or "private"."""
+        for audience in ("public", "private"):
+            if content := self._pictures.get(audience, _digest(address)):
+                return content, audience
+        return None
+
+    def keep_picture(self, address: str, content: bytes, audience: str) -> None:
+        self._pictures.set(audience, _digest(address), content)
+
+    def is_large(self, view: View) -> bool:
+        """Whether the view's full picture is heavy work."""
+        return view.scenario.count > _HEAVY_ELEMENTS
+
     def work_on(self, view: View, **kind: bool) -> AbstractContextManager[Memo]:
         """The cache, for one request's work on this view. It may raise Busy."""
-        return self.work(view.scenario.count > _HEAVY_ELEMENTS, **kind)
+        return self.work(self.is_large(view), **kind)
 
     def lesson(self, view: View) -> Lesson:
         """The view's lesson, or the first."""
@@ -62,6 +81,10 @@ class Site(Service):
             on_top.set("lesson", lesson.name)
             editor.view = on_top.view
         return editor
+
+
+def _digest(address: str) -> str:
+    return hashlib.sha256(address.encode()).hexdigest()
 
 
 def site() -> Site:

@@ -1,28 +1,35 @@
-"""The page's state: the "view" store, which holds a link's settings by name.
+"""The page's state, all of it in the browser's stores.
 
-A callback reads it with `read`, and changes it inside `with editing(...)`. An edit is sent as a
-Patch, so two that cross on the network both take effect.
+"view" holds a link's settings by name, and any callback may `read` it.
 """
 
-import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
 from urllib.parse import urlencode
 
-from dash import Input, Output, Patch, State, dcc, set_props
-from pydantic import BaseModel
+from dash import State, dcc
+from pydantic import BaseModel, Field
 
+from ..figures.style import Look
 from ..files.links import link_pairs, to_query
-from ..model.edits import Editor
-from ..model.settings.quantities import InputError
 from ..model.view import View
-from .callbacks import on
-from .components import messages
 from .site import site
 
 Stored = dict[str, list[str]]  # a name may repeat in a link, so each has a list of texts
 
 VIEW = State("view", "data")
+BROWSER = State("browser", "data")
+
+
+class Browser(BaseModel):
+    """What the browser prefers, and the page's own address as it sees it through any proxy."""
+
+    dark: bool = False
+    touch: bool = False
+    address: str = Field(default="http://localhost/", max_length=500)
+
+    def look(self, view: View) -> Look:
+        theme = view.display.theme
+        dark = theme == "dark" or (theme == "auto" and self.dark)
+        return Look(dark=dark, large=view.display.present == "on")
 
 
 class Refusal(BaseModel):
@@ -33,15 +40,17 @@ class Refusal(BaseModel):
     problem: str
 
 
-class Edit(BaseModel):
-    """The user's last edit. Each new `token` is one step for the browser's Back button."""
+class Session(BaseModel):
+    """What the page remembers besides the view, and a link does not hold."""
 
-    token: str = ""
+    page: str | None = None  # the one that is mounted
     refusal: Refusal | None = None
+    stopped: bool = False  # the user has stopped the sweep or the quiet designs
+    kept: dict[str, str] = {}  # the last link inside Learn and the last outside it
 
 
 def stores() -> list[dcc.Store]:
-    return [dcc.Store(id="address"), dcc.Store(id="view"), dcc.Store(id="edit", data={})]
+    return [dcc.Store(id="view"), dcc.Store(id="browser"), dcc.Store(id="session", data={})]
 
 
 def to_stored(view: View) -> Stored:
@@ -51,54 +60,5 @@ def to_stored(view: View) -> Stored:
     return stored
 
 
-def editor_of(stored: Stored) -> Editor:
-    return site().load(urlencode(stored, doseq=True))
-
-
 def read(stored: Stored) -> View:
-    return site().view_of(urlencode(stored, doseq=True))
-
-
-@contextmanager
-def editing(stored: Stored, typed: tuple[str, str] | None = None) -> Iterator[Editor]:
-    """Change the view. A bad change gets a message and leaves it as it was.
-
-    `typed` is the id and the text of the field that the change came from.
-    """
-    editor = editor_of(stored)
-    try:
-        yield editor
-    except InputError as error:
-        editor.errors.append(error)
-    set_props("view", {"data": concluded(stored, editor, typed)})
-
-
-def concluded(stored: Stored, editor: Editor, typed: tuple[str, str] | None = None) -> Patch:
-    """Tell the user how an edit went, and give the Patch that makes it."""
-    edit = Edit(token=secrets.token_hex(4))
-    if typed and editor.errors:
-        edit.refusal = Refusal(
-            field=typed[0], text=typed[1][:200], problem=editor.errors[0].problem
-        )
-    set_props("edit", {"data": edit.model_dump()})
-    messages.show(editor.errors, editor.notes)
-    return _difference(stored, to_stored(editor.view))
-
-
-def _difference(before: Stored, after: Stored) -> Patch:
-    patch = Patch()
-    for name in before.keys() - after.keys():
-        del patch[name]
-    for name, texts in after.items():
-        if before.get(name) != texts:
-            patch[name] = texts
-    return patch
-
-
-@on(Output("view", "data", allow_duplicate=True), Input("address", "data"))
-def open_address(address: str) -> Stored:
-    """The page was loaded, or the user went Back or Forward."""
-    editor = site().open(address)
-    set_props("edit", {"data": {}})
-    messages.show(editor.errors, editor.notes)
-    return to_stored(editor.view)
+    return site().load(urlencode(stored, doseq=True)).view

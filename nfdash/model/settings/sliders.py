@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from ...core import closed_forms
+from .checks import FOCUS_LIMITS_RD, MAX_BAND_SHARE, MAX_ELEMENTS, MAX_SIDE
 from .quantities import rounded
-from .scenario import FOCUS_LIMITS_RD, MAX_BAND_SHARE, MAX_ELEMENTS, MAX_SIDE, Scenario
+from .scenario import Scenario
 
 _SQUEEZE = 4  # how much less travel a value gets past the knee
 

@@ -3,16 +3,16 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ALL, Input, State, ctx, html
+from dash import ALL, Input, State, html
 from dash.development.base_component import Component
 
 from ...figures.style import Look, taper_colours
-from ...model.tapers import FAMILIES, example_spec, parse_taper
-from .. import state
-from ..callbacks import on
-from ..state import VIEW, Stored, editing
+from ...model.families import FAMILIES, spec_form
+from ...model.tapers import MAX_TAPERS, example_spec, parse_taper
+from ..actions import edit, typed
+from ..editor import PageEditor
 from .controls import Form
-from .widgets import hint, icon_button, labelled, swatch, triggered_index
+from .widgets import hint, icon_button, labelled, swatch
 
 
 def panel(form: Form) -> list[Any]:
@@ -21,8 +21,8 @@ def panel(form: Form) -> list[Any]:
         {
             "label": family.label,
             "value": example_spec(name),
-            "disabled": bool(reason := family.feature and view.scenario.cannot(family.feature)),
-            "title": reason or "",
+            "disabled": bool(reason := family.refusal(view.scenario)),
+            "title": reason or family.help,
         }
         for name, family in FAMILIES.items()
     ]
@@ -35,40 +35,45 @@ def panel(form: Form) -> list[Any]:
             [labelled("Taper to add", adder), dbc.Button("Add", id="add", color="tool")],
             className="list-row",
         ),
-        hint(
-            "Edit a line to change it: kaiser:BETA, taylor:DB,NBAR, chebyshev:DB, dpss:NW, "
-            "quiet:KIND,ETA,DB. The sliders move the last Slepian."
-        ),
+        hint(_advice(form)),
     ]
+
+
+def _advice(form: Form) -> str:
+    """With the form of each kind of line in the list that has values."""
+    adjustable = (taper for taper in form.view.tapers if taper.entry.parameters)
+    forms = ", ".join(dict.fromkeys(spec_form(taper.family) for taper in adjustable))
+    editing = f"Edit a line to change it: {forms}." if forms else "Edit a line to change it."
+    return f"{editing} The sliders move the last Slepian."
 
 
 def _row(form: Form, index: int) -> Component:
     taper = form.view.tapers[index]
     light, dark = (taper_colours(form.view, Look(dark=dark))[index] for dark in (False, True))
-    if taper.is_imported:
+    if taper.entry.imported:
         text: Component = html.Span(taper.label, className="name grow")
     else:
-        key = f"spec:{index + 1}"
-        field = form.field(key, taper.spec, id={"type": "spec", "key": index}, name=key)
+        field = form.field(f"spec-{index + 1}-field", taper.spec, name=f"spec:{index + 1}")
         text = labelled(f"Taper {index + 1}", *field)
     remove = icon_button("x-lg", f"Remove {taper.label}", id={"type": "remove", "key": index})
     return html.Div([swatch(light, dark), text, remove], className="list-row")
 
 
-@on(Input("add", "n_clicks"), State("add-taper", "value"), VIEW)
-def add(_: int, spec: str, stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.add(parse_taper(spec))
+@edit(Input("add", "n_clicks"), State("add-taper", "value"))
+def add(editor: PageEditor, spec: str) -> None:
+    editor.add(parse_taper(spec))
 
 
-@on(Input({"type": "spec", "key": ALL}, "value"), VIEW)
-def retype(_: list[str | None], stored: Stored) -> None:
-    index, text = triggered_index(state.read(stored).tapers), str(ctx.triggered[0]["value"])
-    with editing(stored, typed=(f"spec:{index + 1}", text)) as editor:
-        editor.put(index, parse_taper(text))
+@edit(Input({"type": "remove", "key": ALL}, "n_clicks"))
+def remove(editor: PageEditor, index: int) -> None:
+    editor.remove(index)
 
 
-@on(Input({"type": "remove", "key": ALL}, "n_clicks"), VIEW)
-def remove(_: list[int | None], stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.remove(triggered_index(editor.view.tapers))
+def _add_field(index: int) -> None:
+    @typed(f"spec-{index + 1}-field")
+    def retype(editor: PageEditor, spec: str) -> None:
+        editor.put(index, parse_taper(spec))
+
+
+for _index in range(MAX_TAPERS):
+    _add_field(_index)

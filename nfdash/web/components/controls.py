@@ -1,12 +1,13 @@
-"""A control for each parameter, built from its declaration, and the callbacks that edit it."""
+"""A control for each parameter, built from its declaration, and the edits that it makes."""
 
 import dataclasses
 import re
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, State, ctx, dcc, html, set_props
+from dash import Input, dcc, html
 from dash.development.base_component import Component
 
 from ...model.edits import setting_text, slider_position
@@ -14,11 +15,11 @@ from ...model.settings.parameters import Parameter
 from ...model.settings.quantities import Choice, Number, split_quantity
 from ...model.settings.sliders import SLIDERS, Scale
 from ...model.view import ALL_PARAMETERS, GROUP_OF, View
-from .. import state
-from ..callbacks import on
+from ..actions import edit, scripted, typed
+from ..editor import PageEditor
 from ..site import site
-from ..state import VIEW, Refusal, Stored, editing
-from .widgets import attributes, icon_button, switch
+from ..state import Refusal
+from .widgets import attributes, icon, switch, unseen
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Form:
     view: View
     refusal: Refusal | None = None
     job: dict[str, Any] = dataclasses.field(default_factory=dict)  # the design in progress
+    unfolded: Container[str] = ()  # the sidebar's open panels
 
     def control(self, name: str, *, disabled: bool = False) -> Component:
         item = ALL_PARAMETERS[name]
@@ -46,7 +48,7 @@ class Form:
     def slider(
         self, name: str, *, disabled: bool = False, marks: Any = None, scale: Scale | None = None
     ) -> Component:
-        """A field, and under it a slider, whose thumb assets/gate.js follows."""
+        """A field, and under it a slider, whose thumb assets/sliders.js follows."""
         item, scale, display = ALL_PARAMETERS[name], scale or _scale(name), self.view.display
         slider = dcc.Slider(
             *scale.ends,
@@ -58,11 +60,12 @@ class Form:
             allow_direct_input=False,
             className="track",
         )
-        playable = (display.present == "on" or display.page == "learn") and not disabled
-        play = [icon_button("play-fill", f"Play {item.label}", class_name="play")] * playable
+        parts = [_label(item), *self._field(item, disabled), slider]
+        if (display.present == "on" or display.page == "learn") and not disabled:
+            parts.insert(1, _play_button(item))
         return html.Div(
-            [_label(item), *play, *self._field(item, disabled), slider],
-            className="control sliding" + " marked" * bool(marks),
+            parts,
+            className="control sliding marked" if marks else "control sliding",
             id=f"{name}-control",
             **attributes(data_slider=name, data_tour=scale.tour_text),
         )
@@ -75,7 +78,9 @@ class Form:
             invalid=bool(refusal),
             debounce=True,
             autocomplete="off",
-            **{"id": key} | more,
+            id=key,
+            class_name="typed",
+            **more,
         )
         return [box, dbc.FormFeedback(refusal.problem, type="invalid")] if refusal else [box]
 
@@ -88,6 +93,12 @@ class Form:
             placeholder=empty if item.default is None else None,
             disabled=disabled,
         )
+
+
+def _play_button(item: Parameter) -> Component:
+    label = f"Play {item.label}"
+    parts = [icon("play-fill"), icon("pause-fill"), unseen(label)]
+    return dbc.Button(parts, color="quiet", title=label, class_name="play")
 
 
 def _label(item: Parameter) -> Component:
@@ -108,12 +119,6 @@ def field_text(view: View, name: str) -> str:
     return re.sub(r"(?<=\d)(?=[A-Za-z]+$)", " ", text)
 
 
-def show_field(view: View, name: str) -> None:
-    """Keep a slider's field up with its thumb, from inside any callback."""
-    if name in SLIDERS:
-        set_props(f"{name}-field", {"value": field_text(view, name)})
-
-
 def _is_bare(text: str) -> bool:
     try:
         return not split_quantity(text)[1]
@@ -121,24 +126,28 @@ def _is_bare(text: str) -> bool:
         return False
 
 
-def type_in(_submits: int | None, _blurs: int | None, text: str | None, stored: Stored) -> None:
-    """A field was entered or left. A bare focus range is in the unit that is held."""
-    key, text, view = str(ctx.triggered_id), text or "", state.read(stored)
-    name = key.removesuffix("-field")
-    if text == field_text(view, name) and f"{key}.n_blur" in ctx.triggered_prop_ids:
-        return
-    with editing(stored, typed=(key, text)) as editor:
-        unit = view.scenario.focus_range.unit if name == "focus-range" and _is_bare(text) else ""
-        editor.set(name, text + unit)
+@scripted("slider")
+def slide(editor: PageEditor, move: tuple[str, float]) -> None:
+    """A thumb was let go."""
+    editor.slide(*move)
 
 
-def choose(value: str, stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.set(str(ctx.triggered_id).removesuffix("-choice"), value)
+def _add_edits(item: Parameter) -> None:
+    """A callback lies idle while its control is absent."""
+
+    def choose(editor: PageEditor, value: str) -> None:
+        editor.set(item.name, value)
+
+    def type_in(editor: PageEditor, text: str) -> None:
+        if item.name == "focus-range" and _is_bare(text):
+            text += editor.view.scenario.focus_range.unit  # the one that is held
+        editor.set(item.name, text)
+
+    edit(Input(f"{item.name}-choice", "value"))(choose)
+    if not isinstance(item.kind, Choice):
+        typed(f"{item.name}-field")(type_in)
 
 
-# Each parameter may have a field and a switch. A callback lies idle while its control is absent.
-for _name in (name for name, item in ALL_PARAMETERS.items() if not item.repeats):
-    _key = f"{_name}-field"
-    on(Input(_key, "n_submit"), Input(_key, "n_blur"), State(_key, "value"), VIEW)(type_in)
-    on(Input(f"{_name}-choice", "value"), VIEW)(choose)
+for _item in ALL_PARAMETERS.values():
+    if not _item.repeats:
+        _add_edits(_item)

@@ -9,12 +9,17 @@ from pydantic import BaseModel
 
 from ...model.settings.parameters import parameters_of
 from ...model.settings.quantities import InputError
-from ...model.settings.scenario import Specification
+from ...model.settings.specification import Specification
+from ...model.tapers import parse_taper
+from ...studies import search
 from ...studies.search import Optimised, Search
-from .. import frames, state
-from ..callbacks import on
+from .. import state
+from ..actions import action, edit
+from ..callbacks import callback
+from ..editor import PageEditor
+from ..page import STEP_SECONDS
 from ..site import site
-from ..state import VIEW, Edit, Stored, editing
+from ..state import VIEW, Stored
 from . import messages
 from .controls import Form
 from .widgets import hint, progress, step_clock
@@ -34,12 +39,13 @@ def stores() -> list[Component]:
     return [
         dcc.Store(id="design-wanted", data=False),
         dcc.Store(id="design-job", data={}),
+        dcc.Store(id="designed"),
         step_clock("design-clock", running=False),
     ]
 
 
 def panel(form: Form) -> list[Any]:
-    if reason := form.view.scenario.cannot("optimise"):
+    if reason := search.refusal(form.view.scenario):
         return [hint(reason), dbc.Button("Design", color="primary", disabled=True)]
     return [
         hint("Set any limits, and get a taper that joins the comparison."),
@@ -60,39 +66,42 @@ def _status(job: Job) -> list[Component]:
     ]
 
 
-@on(Input("design-job", "data"))
+@callback(Input("design-job", "data"))
 def show_status(job: Job) -> None:
     set_props("design-status", {"children": _status(job)})
 
 
-@on(Input("design-start", "n_clicks"), State("design-job", "data"))
-def start_or_stop(_: int, job: Job) -> None:
-    set_props("design-wanted", {"data": not job.running})
+@action(Input("design-start", "n_clicks"), State("design-job", "data"))
+def start_or_stop(editor: PageEditor, job: Job) -> None:
+    """A limit that was typed just before the click counts, or if refused, holds the design back."""
+    set_props("design-wanted", {"data": not job.running and not editor.session.refusal})
 
 
-@on(
+@callback(
     Output("design-job", "data"),
     Output("design-clock", "max_intervals"),
     Input("design-wanted", "data"),
     Input("design-clock", "n_intervals"),
     VIEW,
-    State("edit", "data"),
 )
-def step(wanted: bool, ticks: int, stored: Stored, edit: Edit) -> tuple[Any, int]:
-    """Each step reads the view afresh, so a limit typed just before the click still counts."""
-    if not wanted or edit.refusal:
+def step(wanted: bool, ticks: int, stored: Stored) -> tuple[Any, int]:
+    if not wanted:
         return {}, ticks
     view = state.read(stored)
     try:
         with site().work_on(view, job=True) as memo:
-            found = Search(view.scenario, view.specification, memo).run(frames.STEP_SECONDS)
+            found = Search(view.scenario, view.specification, memo).run(STEP_SECONDS)
     except InputError as error:
         messages.show([error])
         return {}, ticks
     if not isinstance(found, Optimised):
         return Job(running=True, share=found).model_dump(), ticks + 1
-    with editing(stored) as editor:
-        editor.add(found.result.taper)
-        editor.set("view", "explore")
+    set_props("designed", {"data": found.result.taper.spec})
     done = Job(share=1, verdict=found.verdict, clean=found.clean, lines=found.summary())
     return done.model_dump(), ticks
+
+
+@edit(Input("designed", "data"))
+def add_design(editor: PageEditor, spec: str) -> None:
+    editor.add(parse_taper(spec))
+    editor.set("view", "explore")

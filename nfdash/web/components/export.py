@@ -10,8 +10,10 @@ from ...figures.exports import unavailable
 from ...model.settings.quantities import InputError
 from ...server.static import content_type
 from .. import state
+from ..actions import action
 from ..api import exported
-from ..callbacks import on
+from ..callbacks import callback
+from ..editor import PageEditor
 from ..state import VIEW, Stored
 from . import messages
 from .widgets import dialog, triggered_key
@@ -54,9 +56,9 @@ def downloads(name: str, label: str, kinds: Sequence[str] = _PICTURE) -> Compone
     return dbc.ButtonGroup(buttons, class_name="switch")
 
 
-@on(Input("export", "n_clicks"), VIEW)
-def open_dialog(_: int, stored: Stored) -> None:
-    view = state.read(stored)
+@action(Input("export", "n_clicks"))
+def open_dialog(editor: PageEditor) -> None:
+    view = editor.view
     rows = [
         html.Div([html.Span(label), downloads(name, label, kinds)], className="control")
         for label, name, kinds in _EXPORTS
@@ -65,7 +67,7 @@ def open_dialog(_: int, stored: Stored) -> None:
     set_props("dialog", {"children": remount(dialog("export", "Export", *rows))})
 
 
-@on(Input({"type": "export", "key": ALL}, "n_clicks"), VIEW)
+@callback(Input({"type": "export", "key": ALL}, "n_clicks"), VIEW)
 def download(_: list[int | None], stored: Stored) -> None:
     name = str(triggered_key())
     try:

@@ -17,11 +17,13 @@ from ...model.edits import Editor
 from ...model.settings.layouts import WAVELENGTHS, Layout
 from ...model.settings.quantities import InputError, quoted
 from ...model.tapers import parse_taper
-from .. import frames
-from ..callbacks import on
-from ..frames import Frame
+from ...model.view import View
+from .. import state
+from ..actions import action, edit
+from ..callbacks import callback
+from ..editor import PageEditor
 from ..site import site
-from ..state import VIEW, Stored, editing
+from ..state import BROWSER, VIEW, Browser, Stored
 from .widgets import dialog, graph, hint, icon, menu, switch, unseen
 
 Kind = Literal["weights", "positions"]
@@ -31,7 +33,7 @@ _LEAD = "CSV, text, JSON, xlsx, .npy, .npz or .mat, up to 2 MB. Positions are x,
 
 
 class File(BaseModel):
-    """From assets/browser.js. One that is too large, or cannot be read, comes with no content."""
+    """From assets/files.js. One that is too large, or cannot be read, comes with no content."""
 
     name: str = Field(max_length=200)
     size: int
@@ -55,7 +57,7 @@ class Answers(BaseModel):
 
 
 def stores() -> list[Component]:
-    return [dcc.Store(id="file")]
+    return [dcc.Store(id="file"), dcc.Store(id="scenario-file")]
 
 
 def _dialog(kind: Kind, preview: Any = None) -> Component:
@@ -64,7 +66,7 @@ def _dialog(kind: Kind, preview: Any = None) -> Component:
             [icon("upload"), "Choose a file, or drop one here"], color="tool", class_name="drop"
         ),
         id="upload",
-        max_size=0,  # it only opens the chooser: assets/browser.js reads the file
+        max_size=0,  # it only opens the chooser: assets/files.js reads the file
     )
     return dialog(
         "import",
@@ -92,10 +94,9 @@ def _read(file: File, kind: Kind, answers: Answers) -> Reading | Positions:
         return importing.read_bytes(file.data, file.name, column, unit, answers.use or "taper")
 
 
-def _preview(file: File, kind: Kind, answers: Answers, frame: Frame) -> list[Any]:
+def _preview(file: File, kind: Kind, answers: Answers, view: View, browser: Browser) -> list[Any]:
     """The account of what was read, a plot of it, and the other ways in which it could be."""
-    view, use = frame.read(), answers.use or "taper"
-    look = frames.look(view, frame.dark)
+    use, look = answers.use or "taper", browser.look(view)
     try:
         found = _read(file, kind, answers)
     except Question as question:
@@ -143,80 +144,106 @@ def _choice(name: str, label: str, options: Mapping[str, str], value: str | None
     return [html.Label([label, select], className="menu")] if options else []
 
 
-def _answers() -> Answers:
-    """Those of the dialog's menus, which come first among the callback's states."""
-    return Answers(**{item["id"]["key"]: item.get("value") for item in ctx.states_list[0]})
+def _answers(ids: list[dict[str, str]], values: list[str | None]) -> Answers:
+    """Those of the dialog's menus."""
+    return Answers(**{item["key"]: value for item, value in zip(ids, values, strict=True)})
 
 
-_ANSWERS = State({"type": "answer", "key": ALL}, "value")
+_ANSWERS = [State({"type": "answer", "key": ALL}, name) for name in ("id", "value")]
 _KIND, _FILE = State("import-kind-choice", "value", allow_optional=True), State("file", "data")
 
 
-@on(Input("import", "n_clicks"))
-@on(Input("import-positions", "n_clicks"))
-def open_dialog(_: int) -> None:
-    kind: Kind = "weights" if ctx.triggered_id == "import" else "positions"
+def _open(kind: Kind) -> None:
     set_props("file", {"data": None})
     set_props("dialog", {"children": remount(_dialog(kind))})
 
 
-@on(Input("paste", "n_clicks"), State("pasted", "value"))
+@action(Input("import", "n_clicks"))
+def open_for_weights(editor: PageEditor) -> None:
+    _open("weights")
+
+
+@action(Input("import-positions", "n_clicks"))
+def open_for_positions(editor: PageEditor) -> None:
+    _open("positions")
+
+
+@callback(Input("paste", "n_clicks"), State("pasted", "value"))
 def paste(_: int, text: str | None) -> None:
     data = (text or "").encode(errors="replace")
     content = base64.b64encode(data).decode() if len(data) <= importing.MAX_BYTES else None
     set_props("file", {"data": {"name": "Pasted", "size": len(data), "content": content}})
 
 
-@on(
+@callback(
     Input("file", "data"),
     _KIND,
     State("import-dialog", "is_open", allow_optional=True),
-    State("frame", "data"),
+    VIEW,
+    BROWSER,
 )
-def receive(file: File | None, kind: Kind | None, is_open: bool | None, frame: Frame) -> None:
+def receive(
+    file: File | None, kind: Kind | None, is_open: bool | None, stored: Stored, browser: Browser
+) -> None:
     """A scenario loads at once. Anything else is shown first, wherever it was dropped."""
     if not file:
         return
+    view = state.read(stored)
     if file.content and links.is_scenario_file(file.content):
-        with editing(frame.view) as editor:
-            links.load_scenario_file(editor, file.content)
-            editor.notes.append(f"Loaded the scenario in {quoted(file.name)}.")
-            set_props("dialog", {"children": None})
+        set_props("scenario-file", {"data": file.model_dump(mode="json")})
     elif is_open and kind:
-        set_props("import-preview", {"children": _preview(file, kind, Answers(), frame)})
+        set_props("import-preview", {"children": _preview(file, kind, Answers(), view, browser)})
     else:
-        preview = _preview(file, "weights", Answers(), frame)
+        preview = _preview(file, "weights", Answers(), view, browser)
         set_props("dialog", {"children": remount(_dialog("weights", preview))})
 
 
-@on(Input("import-kind-choice", "value"), _KIND, _FILE, State("frame", "data"))
-@on(Input("import-again", "n_clicks"), _KIND, _FILE, State("frame", "data"))
-def start_again(_: object, kind: Kind, file: File | None, frame: Frame) -> None:
+@edit(Input("scenario-file", "data"))
+def load_scenario(editor: PageEditor, file: File) -> None:
+    links.load_scenario_file(editor, file.data)
+    editor.notes.append(f"Loaded the scenario in {quoted(file.name)}.")
+    set_props("dialog", {"children": None})
+
+
+@callback(Input("import-kind-choice", "value"), _KIND, _FILE, VIEW, BROWSER)
+@callback(Input("import-again", "n_clicks"), _KIND, _FILE, VIEW, BROWSER)
+def start_again(_: object, kind: Kind, file: File | None, stored: Stored, browser: Browser) -> None:
     if file:
-        set_props("import-preview", {"children": _preview(file, kind, Answers(), frame)})
+        preview = _preview(file, kind, Answers(), state.read(stored), browser)
+        set_props("import-preview", {"children": preview})
 
 
-@on(Input({"type": "answer", "key": ALL}, "value"), _ANSWERS, _KIND, _FILE, State("frame", "data"))
-def read_again(_: object, __: object, kind: Kind, file: File, frame: Frame) -> None:
-    answers = _answers()
+@callback(Input({"type": "answer", "key": ALL}, "value"), *_ANSWERS, _KIND, _FILE, VIEW, BROWSER)
+def read_again(
+    _: object,
+    ids: list[dict[str, str]],
+    values: list[str | None],
+    kind: Kind,
+    file: File,
+    stored: Stored,
+    browser: Browser,
+) -> None:
+    answers = _answers(ids, values)
     if ctx.triggered_id["key"] == "column":
         answers.unit = None  # another column has a heading of its own
-    set_props("import-preview", {"children": _preview(file, kind, answers, frame)})
+    preview = _preview(file, kind, answers, state.read(stored), browser)
+    set_props("import-preview", {"children": preview})
 
 
-@on(Input("import-add", "n_clicks"), _ANSWERS, _KIND, _FILE, VIEW)
-def accept(_: int, __: object, kind: Kind, file: File, stored: Stored) -> None:
-    with editing(stored) as editor:
-        found = _read(file, kind, _answers())
-        if isinstance(found, Positions):
-            unit = WAVELENGTHS if found.unit == WAVELENGTHS else "m"  # those scale with the carrier
-            name = PurePath(file.name).stem
-            editor.set("array", Layout.from_positions(found.metres(1.0), unit, name))
-        else:
-            _add_taper(editor, found)
-        if not editor.errors:
-            editor.notes.insert(0, found.account)
-            set_props("dialog", {"children": None})
+@edit(Input("import-add", "n_clicks"), *_ANSWERS, _KIND, _FILE)
+def accept(
+    editor: PageEditor, ids: list[dict[str, str]], values: list[str | None], kind: Kind, file: File
+) -> None:
+    found = _read(file, kind, _answers(ids, values))
+    if isinstance(found, Positions):
+        unit = WAVELENGTHS if found.unit == WAVELENGTHS else "m"  # those scale with the carrier
+        name = PurePath(file.name).stem
+        editor.set("array", Layout.from_positions(found.metres(1.0), unit, name))
+    else:
+        _add_taper(editor, found)
+    if not editor.errors:
+        editor.notes.insert(0, found.account)
+        set_props("dialog", {"children": None})
 
 
 def _add_taper(editor: Editor, reading: Reading) -> None:

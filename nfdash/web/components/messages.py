@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from ...model.settings.quantities import InputError
 
 _MOST_ERRORS = 6
+_NOTE_MS = 12_000
 
 
 def layout() -> Component:
@@ -23,6 +24,11 @@ def show(errors: Sequence[InputError], notes: Sequence[str] = ()) -> None:
     """Replace the last message, from inside any callback."""
     lines = [html.P(text) for text in dict.fromkeys([*map(str, errors[:_MOST_ERRORS]), *notes])]
     alert = dbc.Alert(
-        lines, color="danger" if errors else "info", dismissable=True, is_open=True, fade=False
+        lines,
+        color="danger" if errors else "info",
+        dismissable=True,
+        duration=None if errors else _NOTE_MS,
+        is_open=True,
+        fade=False,
     )
     set_props("messages", {"children": remount(alert) if lines else None})

@@ -10,9 +10,9 @@ from pydantic import TypeAdapter
 
 from ...model.notices import Notice
 from ...model.study import Study
-from ..callbacks import on
-from ..state import VIEW, Stored, editing
-from .widgets import progress, triggered_key
+from ..actions import edit
+from ..editor import PageEditor
+from .widgets import progress
 
 _SHOWN = 2
 _PAIRS = TypeAdapter(list[tuple[str, str]])
@@ -52,7 +52,6 @@ def designing(study: Study, *, stopped: bool) -> list[Any]:
     ]
 
 
-@on(Input({"type": "fix", "place": ALL, "key": ALL}, "n_clicks"), VIEW)
-def mend(_: list[int | None], stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.load(_PAIRS.validate_json(triggered_key()))
+@edit(Input({"type": "fix", "place": ALL, "key": ALL}, "n_clicks"))
+def mend(editor: PageEditor, pairs: str) -> None:
+    editor.load(_PAIRS.validate_json(pairs))

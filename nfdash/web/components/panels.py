@@ -6,11 +6,11 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import Input, html
 
+from ...model.settings.hardware import Hardware
 from ...model.settings.parameters import parameters_of
-from ...model.settings.scenario import Hardware
 from ...model.view import View
-from ..callbacks import on
-from ..state import VIEW, Stored, editing
+from ..actions import edit
+from ..editor import PageEditor
 from .controls import Form
 from .widgets import hint, switch
 
@@ -21,7 +21,7 @@ _SHAPES = {"line": "Straight", "ring": "Ring"}
 
 def badge(names: Sequence[str], text: str) -> Callable[[View], str]:
     """That text while any of these parameters is off its default."""
-    return lambda view: text * any(name in view.texts() for name in names)
+    return lambda view: text if any(name in view.texts() for name in names) else ""
 
 
 def user(form: Form) -> list[Any]:
@@ -47,7 +47,7 @@ def hardware(form: Form) -> list[Any]:
 
 
 def hardware_badge(view: View) -> str:
-    return "on" * (view.hardware.changes_weights or view.hardware.has_errors)
+    return "on" if view.hardware.changes_weights or view.hardware.has_errors else ""
 
 
 def shape(form: Form) -> list[Any]:
@@ -89,13 +89,11 @@ def more(form: Form) -> list[Any]:
     return list(map(form.control, MORE))
 
 
-@on(Input("remove-user", "n_clicks"), VIEW)
-def remove_user(_: int, stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.set("user-range", None)
+@edit(Input("remove-user", "n_clicks"))
+def remove_user(editor: PageEditor) -> None:
+    editor.set("user-range", None)
 
 
-@on(Input("zone-user", "n_clicks"), VIEW)
-def silence_user(_: int, stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.zone_round_user()
+@edit(Input("zone-user", "n_clicks"))
+def silence_user(editor: PageEditor) -> None:
+    editor.zone_round_user()

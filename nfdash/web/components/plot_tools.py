@@ -1,21 +1,22 @@
 """The switches and the key round Explore's plots, and what a click or a drag on one does."""
 
 import math
+from collections.abc import Callable
 
-from dash import Input, Patch, ctx, html, set_props
+from dash import Input, html
 from dash.development.base_component import Component
 
 from ...figures import maps
 from ...figures.overlays.marks import Mark
 from ...figures.style import Figure
-from ...figures.wire import pack
+from ...figures.wire import for_screen
 from ...model.edits import Editor
 from ...model.pictures import map_window
 from ...model.settings.quantities import rounded
 from ...model.study import Study
 from ...model.view import View
-from ..callbacks import on
-from ..state import VIEW, Stored, editing
+from ..actions import edit
+from ..editor import PageEditor
 from .controls import Form
 from .events import Box, Click, Relayout, from_log, limits_text, moved_shape, new_limits
 
@@ -33,7 +34,7 @@ def packed(figure: Figure, click: str = "focus", *, touch: bool) -> Figure:
     mode = "drawrect" if click == "zone" else False if touch else "zoom"
     layout = figure["layout"]
     layout |= {"dragmode": mode, "modebar": layout["modebar"] | {"uirevision": click}}
-    return pack(figure)
+    return for_screen(figure)
 
 
 def _map_zoom(view: View) -> str:
@@ -58,20 +59,19 @@ def map_key(study: Study) -> list[Component]:
     return [*keys, html.Span(_CLICK_HINTS[click], id="click-hint", className=click)]
 
 
-@on(Input("range-angle-map", "clickData"), VIEW)
-def click_map(click: Click, stored: Stored) -> None:
+@edit(Input("range-angle-map", "clickData"))
+def click_map(editor: PageEditor, click: Click) -> None:
     """Move the focus or the second user there."""
     x, y = click.points[0].x, click.points[0].y
-    with editing(stored) as editor:
-        display = editor.view.display
-        if display.map == "polar":
-            angle, distance = x, from_log(y)
-        else:
-            angle, distance = math.degrees(math.atan2(x, y)), math.hypot(x, y)
-        if display.click == "user":
-            editor.load([("user-angle", round(angle, 2)), ("user-range", rounded(distance, 4))])
-        elif display.click == "focus":
-            _move_focus(editor, angle, distance)
+    display = editor.view.display
+    if display.map == "polar":
+        angle, distance = x, from_log(y)
+    else:
+        angle, distance = math.degrees(math.atan2(x, y)), math.hypot(x, y)
+    if display.click == "user":
+        editor.load([("user-angle", round(angle, 2)), ("user-range", rounded(distance, 4))])
+    elif display.click == "focus":
+        _move_focus(editor, angle, distance)
 
 
 def _move_focus(editor: Editor, angle_deg: float, range_m: float) -> None:
@@ -88,18 +88,6 @@ def _move_focus(editor: Editor, angle_deg: float, range_m: float) -> None:
         editor.notes.append("The focus was clamped to its limits: ±80°, and 0.0001 to 10 RD.")
 
 
-def _is_users(change: Relayout | None) -> bool:
-    """Plotly also reports its own resizing, and the toolbar's choice of tool."""
-    if not any(key.startswith(("xaxis", "yaxis", "shapes")) for key in change or ()):
-        return False
-    # The plot no longer shows what was sent, and the same gesture may come again.
-    drawn = Patch()
-    drawn["digests"] = {}
-    set_props("drawn", {"data": drawn})
-    set_props(str(ctx.triggered_id), {"relayoutData": None})
-    return True
-
-
 def _is_reset(change: Relayout) -> bool:
     return any(key.endswith("autorange") for key in change)
 
@@ -112,40 +100,41 @@ def _ranges(ends: list[float]) -> str:
     return limits_text(*map(from_log, ends))
 
 
-def zoom_cut(change: Relayout | None, stored: Stored) -> None:
-    if change and _is_users(change):
-        cut = str(ctx.triggered_id).removesuffix("-cut")
-        with editing(stored) as editor:
-            if _is_reset(change):
-                editor.set(f"{cut}-zoom", "auto")
-            elif ends := new_limits(change, "xaxis"):
-                editor.set(f"{cut}-zoom", (_ranges if cut == "range" else _angles)(ends))
+@edit(Input("range-cut", "relayoutData"))
+def zoom_range_cut(editor: PageEditor, change: Relayout) -> None:
+    _zoom_cut(editor, "range-zoom", change, _ranges)
 
 
-for _cut in ("range-cut", "angle-cut"):
-    on(Input(_cut, "relayoutData"), VIEW)(zoom_cut)
+@edit(Input("angle-cut", "relayoutData"))
+def zoom_angle_cut(editor: PageEditor, change: Relayout) -> None:
+    _zoom_cut(editor, "angle-zoom", change, _angles)
 
 
-@on(Input("range-angle-map", "relayoutData"), VIEW)
-def drag_map(change: Relayout | None, stored: Stored) -> None:
+def _zoom_cut(
+    editor: Editor, name: str, change: Relayout, write: Callable[[list[float]], str]
+) -> None:
+    if _is_reset(change):
+        editor.set(name, "auto")
+    elif ends := new_limits(change, "xaxis"):
+        editor.set(name, write(ends))
+
+
+@edit(Input("range-angle-map", "relayoutData"))
+def drag_map(editor: PageEditor, change: Relayout) -> None:
     """Zoom it, draw a zone on it, or move one."""
-    if not (change and _is_users(change)):
-        return
-    with editing(stored) as editor:
-        view = editor.view
-        if moved := moved_shape(change):
-            index, box = moved
-            if index < len(view.scenario.zones):
-                editor.put_zone(index, maps.dragged_zone(view, index, **box.model_dump()))
-        elif len(change.get("shapes", ())) > len(view.scenario.zones):
-            box = Box.model_validate(change["shapes"][-1])
-            editor.add_zone(maps.dragged_zone(view, None, **box.model_dump()))
-            if not editor.errors:
-                editor.set("click", "focus")
-        elif _is_reset(change):
-            editor.set(_map_zoom(view), "auto")
-        elif not any(key.startswith("shapes") for key in change):
-            editor.set(_map_zoom(view), _map_limits(view, change))
+    view = editor.view
+    if moved := moved_shape(change):
+        index, box = moved
+        if index < len(view.scenario.zones):
+            editor.put_zone(index, maps.dragged_zone(view, index, **box.model_dump()))
+    elif change.get("shapes") and view.display.click == "zone":
+        box = Box.model_validate(change["shapes"][-1])
+        editor.add_zone(maps.dragged_zone(view, None, **box.model_dump()))
+        editor.set("click", "focus")
+    elif _is_reset(change):
+        editor.set(_map_zoom(view), "auto")
+    elif not any(key.startswith("shapes") for key in change):
+        editor.set(_map_zoom(view), _map_limits(view, change))
 
 
 def _map_limits(view: View, change: Relayout) -> str:

@@ -4,35 +4,23 @@ import html as markup
 import ipaddress
 import socket
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import dash_bootstrap_components as dbc
 import segno
-from dash import Input, State, dcc, html, remount, set_props
+from dash import Input, html, remount, set_props
 from dash.development.base_component import Component
-from pydantic import Field
 
 from ...files.links import to_link
+from ...model.settings.quantities import InputError
 from ...model.view import View
 from ...server.settings import WEB_ADDRESS, Settings
-from .. import state
-from ..callbacks import on
+from ..actions import action
+from ..editor import PageEditor
 from ..site import site
-from ..state import VIEW, Stored
 from .widgets import dialog, hint, icon, labelled
 
-Address = Annotated[str, Field(max_length=500, pattern=f"^{WEB_ADDRESS.pattern}$")]
-
 _LONGEST_QR = 2900
-_LOCAL = (
-    "Others cannot open this link, as the server is reached on this computer only. To let a class "
-    "in, restart it with "
-)
-
-
-def stores() -> list[Component]:
-    """The page's own address, as the browser sees it through any proxy."""
-    return [dcc.Store(id="origin")]
 
 
 def full_page_link() -> Component:
@@ -75,25 +63,38 @@ def _embedding(link: str, settings: Settings) -> Component:
     return html.Details([html.Summary("Embed in a course page"), *parts], id="embedding")
 
 
-@on(Input("share", "n_clicks"), VIEW, State("origin", "data"))
-def open_dialog(_: int, stored: Stored, origin: Address) -> None:
-    view, settings = state.read(stored), site().settings
-    address = _public_address(origin, settings)
+@action(Input("share", "n_clicks"))
+def open_dialog(editor: PageEditor) -> None:
+    view, settings = editor.view, site().settings
+    address = _public_address(editor.browser.address, settings)
     link = address + with_embed(view, "off")
-    warning = dbc.Alert([_LOCAL, html.Code("nfdash --host 0.0.0.0")], color="warning", fade=False)
     body: list[Any] = [
         _copyable("share-link", "Link", link, "primary"),
-        warning if _is_local(address) else None,
+        _local_warning(settings) if _is_local(address) else None,
         _code(link),
         _embedding(address + with_embed(view, "on"), settings),
     ]
     set_props("dialog", {"children": remount(dialog("share", "Share this view", *body))})
 
 
+def _local_warning(settings: Settings) -> Component:
+    """Under gunicorn or in a container, nfdash does not know who else can reach it."""
+    if settings.host:
+        words = "Others cannot open this link, as the server is reached on this computer only. "
+        parts = [words + "To let a class in, restart it with ", html.Code("nfdash --host 0.0.0.0")]
+    else:
+        words = "This link has a local address, which others cannot use. "
+        cure = "Open the page by the server's name or IP address and share from there, or set "
+        parts = [words + cure, html.Code("NFDASH_PUBLIC_URL")]
+    return dbc.Alert(parts, color="warning", fade=False)
+
+
 def _public_address(seen: str, settings: Settings) -> str:
     """A server open to the network but visited as localhost is shared by its machine's name."""
     if settings.public_url:
         return settings.public_url.rstrip("/") + "/"
+    if not WEB_ADDRESS.fullmatch(seen):
+        raise InputError("share", "this page's address cannot be shared; set NFDASH_PUBLIC_URL")
     if settings.host in ("0.0.0.0", "::") and _is_local(seen):
         return seen.replace(_host(seen), socket.gethostname(), 1)
     return seen

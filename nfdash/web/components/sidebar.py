@@ -5,21 +5,20 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, html, set_props
+from dash import Input, html
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
 from ...model.edits import live_slepian
+from ...model.families import FAMILIES
 from ...model.settings.quantities import length_text
 from ...model.settings.sliders import SLIDERS, depth_saturation
 from ...model.tapers import PRESETS, parse_taper
 from ...model.view import View
-from .. import state
-from ..callbacks import callback, on
-from ..frames import Moves
-from ..state import VIEW, Edit, Stored, editing
-from . import compare, controls, design, panels, zones
-from .controls import Form
+from ..actions import action, edit
+from ..editor import PageEditor
+from ..page import Props, children
+from . import compare, design, panels, zones
+from .controls import Form, field_text
 from .widgets import hint, icon, switch, switch_options
 
 _RESIZING = {"elements", "frequency", "focus-range", "spacing", "rows"}
@@ -46,10 +45,6 @@ FOLDS = {
 }
 
 
-def stores() -> list[Component]:
-    return design.stores()
-
-
 def layout() -> list[Component]:
     folds = dbc.Accordion(id="folds", active_item=[], always_open=True, flush=True)
     return [html.Div(id="main-controls"), folds]
@@ -57,7 +52,7 @@ def layout() -> list[Component]:
 
 def _main_controls(form: Form) -> list[Any]:
     view, scenario = form.view, form.view.scenario
-    no_slepian = scenario.cannot("slepian")
+    no_slepian = FAMILIES["slepian"].refusal(scenario)
     hold = [
         html.Span("Hold", title="The one that stays fixed when N, frequency or spacing moves."),
         switch("hold", "Hold the focus range in", _holds(view), scenario.focus_range.unit.lower()),
@@ -100,7 +95,7 @@ def _size(view: View) -> str:
 def _saturation(view: View) -> dict[float, Any] | None:
     """A mark where the design region reaches the end of the range cut."""
     scale, factor = SLIDERS["beamdepth-factor"], depth_saturation(view.scenario)
-    if view.scenario.cannot("slepian") or not factor or not scale.low < factor < scale.high:
+    if not factor or not scale.low < factor < scale.high:
         return None
     low, high = scale.ends
     place = scale.position(factor)
@@ -112,64 +107,47 @@ def _saturation(view: View) -> dict[float, Any] | None:
     return {place: {"label": f"little change above {factor:.3g}", "style": style}}
 
 
-def _fold(name: str, fold: Fold, form: Form, is_open: bool) -> Component:
+def _fold(name: str, fold: Fold, form: Form) -> Component:
     badge = fold.badge(form.view)
     return dbc.AccordionItem(
-        fold.body(form) if is_open else None,
+        fold.body(form) if name in form.unfolded else None,
         title=[fold.title, dbc.Badge(badge, pill=True, color=None)] if badge else fold.title,
         item_id=name,
         id=f"{name}-section",
     )
 
 
-def follow_thumb(view: View, name: str) -> None:
-    """The sidebar is left alone while a thumb is held, but for the numbers that move with it."""
-    controls.show_field(view, name)
-    if name in _RESIZING:
-        set_props("array-size", {"children": _size(view)})
-        set_props("hold-choice", {"options": switch_options("hold", _holds(view))})
-
-
-@callback(
-    Output("main-controls", "children"),
-    Output("folds", "children"),
-    Input("view", "data"),
-    Input("folds", "active_item"),
-    Input("slid", "data"),
-    State("held", "data"),
-    State("edit", "data"),
-    State("design-job", "data"),
-)
-def fill(
-    stored: Stored,
-    unfolded: list[str] | None,
-    slid: Moves | None,
-    held: str | None,
-    edit: Edit,
-    job: dict[str, Any],
-) -> tuple[list[Any], list[Component]]:
+def controls(form: Form) -> Props:
     """Dash updates in place what it is given again, so the keyboard's focus stays where it was."""
-    if slid or held:
-        raise PreventUpdate
-    form = Form(state.read(stored), edit.refusal, job)
     bare = "on" in (form.view.display.present, form.view.display.embed)
-    folds = [_fold(name, fold, form, name in (unfolded or ())) for name, fold in FOLDS.items()]
-    return _main_controls(form), [] if bare else folds
+    folds = [] if bare else [_fold(name, fold, form) for name, fold in FOLDS.items()]
+    return children({"main-controls": _main_controls(form), "folds": folds})
 
 
-@on(Input("hold-choice", "value"), VIEW)
-def hold(unit: Literal["m", "rd"], stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.hold("m" if unit == "m" else "RD")
+def following(view: View, name: str) -> Props:
+    """The sidebar is left alone while a thumb is held, but for the numbers that move with it."""
+    parts: Props = {f"{name}-field": {"value": field_text(view, name)}}
+    if name in _RESIZING:
+        parts["array-size"] = {"children": _size(view)}
+        parts["hold-choice"] = {"options": switch_options("hold", _holds(view))}
+    return parts
 
 
-@on(Input("slepian-choice", "value"), VIEW)
-def preset(number: Literal["1", "2", "3"], stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.put_live(parse_taper(PRESETS[f"Slepian-{number}"]), select=True)
+@action(Input("folds", "active_item"))
+def unfold(editor: PageEditor, names: list[str]) -> None:
+    """Every action is answered with the controls of the panels that are open."""
 
 
-@on(Input("pin", "n_clicks"), VIEW)
-def pin(_: int, stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.pin()
+@edit(Input("hold-choice", "value"))
+def hold(editor: PageEditor, unit: Literal["m", "rd"]) -> None:
+    editor.hold("m" if unit == "m" else "RD")
+
+
+@edit(Input("slepian-choice", "value"))
+def preset(editor: PageEditor, number: Literal["1", "2", "3"]) -> None:
+    editor.put_live(parse_taper(PRESETS[f"Slepian-{number}"]), select=True)
+
+
+@edit(Input("pin", "n_clicks"))
+def pin(editor: PageEditor) -> None:
+    editor.pin()

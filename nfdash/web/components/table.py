@@ -9,11 +9,11 @@ from dash.development.base_component import Component
 
 from ...files.summary import spread_text
 from ...model.evaluation import Result
-from ...model.metrics import ALL_METRICS, SKIRT_OF, Metric, Values
+from ...model.metrics import METRICS, SKIRT_OF, Metric, Values
 from ...model.study import Study
-from ..callbacks import on
-from ..state import VIEW, Stored, editing
-from .widgets import attributes, scrolling, swatch, triggered_index
+from ..actions import edit
+from ..editor import PageEditor
+from .widgets import attributes, scrolling, swatch
 
 
 def layout() -> Component:
@@ -33,13 +33,14 @@ def taper_button(study: Study, index: int, colour: str, place: str = "row") -> C
 
 
 def head(study: Study) -> Component:
-    more = dbc.Switch(id="more-columns", label="More", value=study.view.display.more == "on")
+    pressed = attributes(aria_pressed=str(study.view.display.more == "on").lower())
+    more = html.Button("More", id="more-columns", className="btn btn-tool", **pressed)
     corner = html.Th([more, html.Small("± against uniform")], scope="col")
     return html.Tr([corner, *map(_heading, study.columns)])
 
 
 def _heading(key: str) -> Component:
-    metric, name = ALL_METRICS[key], f"heading-{key}"
+    metric, name = METRICS[key], f"heading-{key}"
     return html.Th(
         [
             metric.label,
@@ -61,13 +62,16 @@ def rows(study: Study, colours: list[str]) -> list[Component]:
             cells = [_cell(key, result, values, base) for key in study.columns]
         else:
             cells = [html.Td("pending", colSpan=len(study.columns), className="pending")]
-        name = html.Th(taper_button(study, index, colours[index]), scope="row")
-        found.append(html.Tr([name, *cells]))
+        name = [taper_button(study, index, colours[index])]
+        if index in study.stale:
+            name.append(html.Small("stale: its last weights", className="worse"))
+        row = html.Tr([html.Th(name, scope="row"), *cells])
+        found.append(row)
     return found
 
 
 def _cell(key: str, result: Result, values: Values, reference: Values) -> Component:
-    metric, value = ALL_METRICS[key], values[key]
+    metric, value = METRICS[key], values[key]
     if key in result.pending:
         return html.Td("pending", className="pending")
     skirt = values.get(SKIRT_OF.get(key, ""))
@@ -77,10 +81,10 @@ def _cell(key: str, result: Result, values: Values, reference: Values) -> Compon
             return html.Td("undefined", className="undefined", title=why)
         lines: list[Any] = [metric.format(skirt), html.Small("† skirt, no PSLL")]
         return html.Td(lines, className="caveat", title=f"{why} This is the skirt.")
-    lines = [metric.format(value)]
+    lines = [f"≈{metric.format(value)}" if result.provisional else metric.format(value)]
     if caveat := result.caveats.get(key):
         lines.append(html.Small("†" if skirt is None else f"† skirt {skirt:z.1f}"))
-    elif result.taper.family != "uniform" and key not in ("tilt_deg", "peak_range_m"):
+    elif metric.compared and not result.taper.entry.untapered:
         lines.append(_change(metric, value, reference.get(key)))
     if result.spread and result.spread.get(key):
         lines.append(html.Small(spread_text(result.spread[key]), title="5 to 95 % of trials"))
@@ -97,13 +101,11 @@ def _change(metric: Metric, value: float, base: float | None) -> Component | Non
     return html.Small(text, className=verdict if float(text) else "")
 
 
-@on(Input({"type": "select", "place": ALL, "key": ALL}, "n_clicks"), VIEW)
-def select(_: list[int | None], stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.set("selected", triggered_index(editor.view.tapers) + 1)
+@edit(Input({"type": "select", "place": ALL, "key": ALL}, "n_clicks"))
+def select(editor: PageEditor, index: int) -> None:
+    editor.set("selected", min(index + 1, len(editor.view.tapers)))
 
 
-@on(Input("more-columns", "value"), VIEW)
-def show_more(more: bool, stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.set("more", "on" if more else "off")
+@edit(Input("more-columns", "n_clicks"))
+def toggle_more(editor: PageEditor) -> None:
+    editor.set("more", "off" if editor.view.display.more == "on" else "on")

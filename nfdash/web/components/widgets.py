@@ -1,6 +1,6 @@
 """Small pieces that several pages use."""
 
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -9,7 +9,8 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from ...figures.style import Figure
-from ...figures.wire import CONFIG, pack
+from ...figures.wire import CONFIG, for_screen
+from ...server import static
 
 _BLANK = {
     "layout": {
@@ -33,15 +34,10 @@ def triggered_key() -> Any:
     return ctx.triggered_id["key"]
 
 
-def triggered_index(items: Sized) -> int:
-    """The same where the key is a place in a list, which may have shrunk since it was drawn."""
-    if (key := triggered_key()) not in range(len(items)):
-        raise PreventUpdate
-    return int(key)
-
-
 def icon(name: str) -> Component:
-    return html.I(className=f"bi bi-{name}", **attributes(aria_hidden="true"))
+    """One of Bootstrap's icons, in the colour of the text."""
+    style = {"maskImage": f'url("{static.icon_url(name)}")'}
+    return html.I(className=f"icon {name}", style=style, **attributes(aria_hidden="true"))
 
 
 def unseen(text: str) -> Component:
@@ -103,7 +99,7 @@ def graph(name: str, label: str, figure: Figure | None = None, *, tools: bool = 
     config: Any = CONFIG | {"displayModeBar": tools and "hover"}
     plot = dcc.Graph(
         id=name,
-        figure=pack(figure) if figure else _BLANK,
+        figure=for_screen(figure) if figure else _BLANK,
         config=config,
         responsive=True,
         className="plot",

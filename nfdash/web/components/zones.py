@@ -3,22 +3,25 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ALL, Input, Output, State, ctx, html, no_update, remount, set_props
+from dash import ALL, Input, Output, html, no_update, remount, set_props
 from dash.development.base_component import Component
 
 from ...figures.quiet import efficiency_figure
-from ...figures.wire import pack
+from ...figures.wire import for_screen
 from ...model.edits import live_quiet
+from ...model.families import FAMILIES
 from ...model.settings.quantities import InputError
-from ...model.settings.scenario import QUIET_KINDS
+from ...model.settings.taper_parameters import QUIET_KINDS
 from ...model.settings.zones import MAX_ZONES
 from ...model.tapers import parse_taper
 from ...studies.quiet import curve
-from .. import frames, state
-from ..callbacks import on
-from ..frames import Frame
+from .. import state
+from ..actions import action, edit, typed
+from ..callbacks import callback
+from ..editor import PageEditor
+from ..page import STEP_SECONDS
 from ..site import site
-from ..state import VIEW, Stored, editing
+from ..state import BROWSER, VIEW, Browser, Stored
 from .controls import Form
 from .events import Click
 from .widgets import (
@@ -31,7 +34,6 @@ from .widgets import (
     progress,
     step_clock,
     switch,
-    triggered_index,
 )
 
 _DRAG_HINT = "Drag a zone, or its edge, on the range-angle map."
@@ -60,16 +62,16 @@ def panel(form: Form) -> list[Any]:
 
 
 def _row(form: Form, index: int) -> Component:
-    key, name = f"zone:{index + 1}", f"Zone {index + 1}"
+    name = f"Zone {index + 1}"
     text = str(form.view.scenario.zones[index]).replace(",", ", ")
-    field = form.field(key, text, id={"type": "zone", "key": index}, name=key)
+    field = form.field(f"zone-{index + 1}-field", text, name=f"zone:{index + 1}")
     remove = icon_button("x-lg", f"Remove {name}", id={"type": "remove-zone", "key": index})
     return html.Div([labelled(name, *field), remove], className="list-row")
 
 
 def _design(form: Form) -> list[Any]:
     view = form.view
-    if reason := view.scenario.cannot("quiet"):
+    if reason := FAMILIES["quiet"].refusal(view.scenario):
         return [hint(reason)]
     kind = None if view.live_quiet is None else live_quiet(view).kind
     parts = [
@@ -85,36 +87,37 @@ def _design(form: Form) -> list[Any]:
     ]
 
 
-@on(Input("zone-field", "n_submit"), State("zone-field", "value"), VIEW)
-def add(_: int, text: str | None, stored: Stored) -> None:
-    with editing(stored, typed=("zone-field", text or "")) as editor:
-        editor.add_zone(text or "")
+@typed("zone-field")
+def add(editor: PageEditor, text: str) -> None:
+    if text.strip():
+        editor.add_zone(text)
 
 
-@on(Input({"type": "zone", "key": ALL}, "value"), VIEW)
-def retype(_: list[str | None], stored: Stored) -> None:
-    index, text = triggered_index(state.read(stored).scenario.zones), str(ctx.triggered[0]["value"])
-    with editing(stored, typed=(f"zone:{index + 1}", text)) as editor:
+def _add_field(index: int) -> None:
+    @typed(f"zone-{index + 1}-field")
+    def retype(editor: PageEditor, text: str) -> None:
         editor.put_zone(index, text)
 
 
-@on(Input({"type": "remove-zone", "key": ALL}, "n_clicks"), VIEW)
-def remove(_: list[int | None], stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.remove_zone(triggered_index(editor.view.scenario.zones))
+for _index in range(MAX_ZONES):
+    _add_field(_index)
 
 
-@on(Input("draw-zone", "n_clicks"), VIEW)
-def toggle_drawing(_: int, stored: Stored) -> None:
-    with editing(stored) as editor:
-        if editor.view.display.click == "zone":
-            editor.set("click", "focus")
-        else:
-            editor.load([("click", "zone"), ("map", "polar"), ("view", "explore")])
+@edit(Input({"type": "remove-zone", "key": ALL}, "n_clicks"))
+def remove(editor: PageEditor, index: int) -> None:
+    editor.remove_zone(index)
 
 
-@on(Input("quiet-curve", "n_clicks"))
-def open_curve(_: int) -> None:
+@edit(Input("draw-zone", "n_clicks"))
+def toggle_drawing(editor: PageEditor) -> None:
+    if editor.view.display.click == "zone":
+        editor.set("click", "focus")
+    else:
+        editor.load([("click", "zone"), ("map", "polar"), ("view", "explore")])
+
+
+@action(Input("quiet-curve", "n_clicks"))
+def open_curve(editor: PageEditor) -> None:
     """Closing the dialog takes its clock away, which stops the work."""
     body = [
         hint("Each dot is a design for these zones. Click one to use it."),
@@ -126,30 +129,30 @@ def open_curve(_: int) -> None:
     set_props("dialog", {"children": remount(dialog("curve", title, *body, size="lg"))})
 
 
-@on(
+@callback(
     Output("curve-plot", "figure"),
     Output("curve-progress", "children"),
     Output("curve-clock", "max_intervals"),
     Input("curve-clock", "n_intervals"),
-    State("frame", "data"),
+    VIEW,
+    BROWSER,
 )
-def extend_curve(ticks: int, frame: Frame) -> tuple[Any, Any, int]:
-    view = frame.read()
+def extend_curve(ticks: int, stored: Stored, browser: Browser) -> tuple[Any, Any, int]:
+    view = state.read(stored)
     taper = live_quiet(view)
     try:
         with site().work_on(view, job=True) as memo:
-            found = curve(view.scenario, taper.kind, taper.values[1], memo, frames.STEP_SECONDS)
+            found = curve(view.scenario, taper.kind, taper.values[1], memo, STEP_SECONDS)
     except InputError as error:
         return no_update, str(error), ticks
-    figure = pack(efficiency_figure(found, frames.look(view, frame.dark)))
+    figure = for_screen(efficiency_figure(found, browser.look(view)))
     if found.share < 1:
         return figure, progress(found.share, "Designs"), ticks + 1
     return figure, None, ticks
 
 
-@on(Input("curve-plot", "clickData"), VIEW)
-def use_point(click: Click, stored: Stored) -> None:
+@edit(Input("curve-plot", "clickData"))
+def use_point(editor: PageEditor, click: Click) -> None:
     if spec := click.spec:
-        with editing(stored) as editor:
-            editor.set("quiet-efficiency", parse_taper(spec).values[0])
+        editor.set("quiet-efficiency", parse_taper(spec).values[0])
         set_props("dialog", {"children": None})

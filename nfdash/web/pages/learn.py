@@ -1,28 +1,27 @@
 """The Learn view: a lesson's text and its one slider, beside Explore's plots."""
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, ctx, dcc, html
+from dash import Input, dcc, html
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
 from ...lessons.loader import Lesson, fill, neighbours
 from ...model.edits import Editor
-from ...model.study import study
+from ...model.memo import Memo
 from ...model.view import View
-from .. import state
-from ..callbacks import callback, on
+from ..actions import edit
 from ..components.controls import Form
 from ..components.widgets import icon, labelled, menu
-from ..frames import Frame, Moves
+from ..editor import PageEditor
+from ..page import Order, Picture, Props, children
 from ..site import site
-from ..state import VIEW, Edit, Stored, editing
+from . import explore
 
 
 def layout() -> Component:
     parts = [
         html.Div(id="lesson-head"),
         dcc.Markdown(id="lesson-text"),
-        dcc.Markdown(id="lesson-equation", mathjax=True),
+        html.Div(id="lesson-equation"),
         html.Div(id="lesson-controls"),
     ]
     return html.Div(parts, id="lesson")
@@ -63,57 +62,58 @@ def _controls(form: Form, lesson: Lesson, number: int) -> list[Component]:
     ]
 
 
-@callback(
-    Output("lesson-head", "children"),
-    Output("lesson-equation", "children"),
-    Output("lesson-controls", "children"),
-    Input("view", "data"),
-    Input("slid", "data"),
-    State("held", "data"),
-    State("edit", "data"),
-)
-def show_step(
-    stored: Stored, slid: Moves | None, held: str | None, edit: Edit
-) -> tuple[list[Component], str, list[Component]]:
-    view = state.read(stored)
-    if slid or held or view.display.page != "learn":
-        raise PreventUpdate
-    lesson, number = _step(view)
-    equation = lesson.equation and f"$$\n{lesson.equation}\n$$"
-    return _head(lesson, number), equation, _controls(Form(view, edit.refusal), lesson, number)
+def _equation(lesson: Lesson) -> Component | None:
+    """dcc.Markdown typesets its mathematics only once, so each lesson has one of its own."""
+    if not lesson.equation:
+        return None
+    return dcc.Markdown(f"$$\n{lesson.equation}\n$$", id=f"equation-{lesson.name}", mathjax=True)
 
 
-@callback(Output("lesson-text", "children"), Input("frame", "data"))
-def show_text(frame: Frame) -> str:
-    """Its numbers follow the slider."""
-    view = frame.read("learn")
-    lesson, number = _step(view)
-    with frame.work(view) as memo:
-        return fill(lesson.steps[number - 1].text, study(view, memo, 0 if frame.held else None))
+def controls(form: Form) -> Props:
+    lesson, number = _step(form.view)
+    parts = {
+        "lesson-head": _head(lesson, number),
+        "lesson-equation": _equation(lesson),
+        "lesson-controls": _controls(form, lesson, number),
+    }
+    return children(parts) | explore.plot_switches(form.view)
+
+
+def draw(order: Order, memo: Memo) -> Picture:
+    """Explore's picture, and the step's text, whose numbers follow the slider."""
+    lesson, number = _step(order.view)
+    text = lesson.steps[number - 1].text
+    return explore.draw(order, memo, lambda found: children({"lesson-text": fill(text, found)}))
 
 
 def go(editor: Editor, lesson: Lesson, step: int) -> None:
     editor.show(lesson.view(min(step, len(lesson.steps))))
 
 
-@on(Input("lesson-menu", "value"), VIEW)
-def choose_lesson(name: str, stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.set("lesson", name)
-        go(editor, site().lesson(editor.view), 1)
+@edit(Input("lesson-menu", "value"))
+def choose_lesson(editor: PageEditor, name: str) -> None:
+    editor.set("lesson", name)
+    go(editor, site().lesson(editor.view), 1)
 
 
-@on(Input("lesson-back", "n_clicks"), Input("lesson-next", "n_clicks"), VIEW)
-def turn(_back: int | None, _next: int | None, stored: Stored) -> None:
-    with editing(stored) as editor:
-        lessons, view = site().lessons, editor.view
-        before, after = neighbours(lessons, site().lesson(view), view)
-        name, _, step = (after if ctx.triggered_id == "lesson-next" else before).partition("/")
-        if name:
-            go(editor, lessons[name], int(step))
+@edit(Input("lesson-back", "n_clicks"))
+def turn_back(editor: PageEditor) -> None:
+    before, _ = neighbours(site().lessons, site().lesson(editor.view), editor.view)
+    _turn(editor, before)
 
 
-@on(Input("lesson-explore", "n_clicks"), VIEW)
-def open_in_explore(_: int, stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.load([("view", "explore"), ("lesson", None), ("step", 1)])
+@edit(Input("lesson-next", "n_clicks"))
+def turn_on(editor: PageEditor) -> None:
+    _, after = neighbours(site().lessons, site().lesson(editor.view), editor.view)
+    _turn(editor, after)
+
+
+def _turn(editor: Editor, place: str) -> None:
+    name, _, step = place.partition("/")
+    if name:
+        go(editor, site().lessons[name], int(step))
+
+
+@edit(Input("lesson-explore", "n_clicks"))
+def open_in_explore(editor: PageEditor) -> None:
+    editor.load([("view", "explore"), ("lesson", None), ("step", 1)])

@@ -1,9 +1,10 @@
 """The Paper view: its figures and tables, computed afresh."""
 
+from functools import cache
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ALL, Input, Output, html
+from dash import ALL, Input, html
 from dash.development.base_component import Component
 
 from ...figures.paper import PANELS, paper_figure, paper_study
@@ -14,12 +15,13 @@ from ...model.memo import Memo
 from ...model.metrics import METRICS
 from ...model.view import View
 from ...studies import paper
-from .. import frames
-from ..callbacks import callback, on
+from ..actions import edit
 from ..components.export import downloads
-from ..components.widgets import card, graph, plain_table, swatch, triggered_key, unseen
-from ..frames import Frame
-from ..state import VIEW, Stored, editing
+from ..components.widgets import card, graph, plain_table, swatch, unseen
+from ..editor import PageEditor
+from ..page import Order, Picture, children
+
+_reproduced = cache(paper.reproduce)
 
 
 def layout() -> Component:
@@ -27,7 +29,7 @@ def layout() -> Component:
 
 
 def _content(look: Look, memo: Memo) -> list[Component]:
-    data = memo("frame", ("paper",), paper.reproduce)
+    data = _reproduced()
     lead = [
         html.H2("The paper, computed afresh"),
         html.P(data["paper"] + "."),
@@ -131,15 +133,11 @@ def _table_2(data: dict[str, Any]) -> Component:
     )
 
 
-@callback(Output("paper", "children"), Input("frame", "data"), running=frames.GATE)
-def draw(frame: Frame) -> list[Component]:
-    look = frames.look(frame.read("paper"), frame.dark)
-    with frame.work(View()) as memo:
-        return list(memo("frame", ("paper", look), lambda: _content(look, memo)))
+def draw(order: Order, memo: Memo) -> Picture:
+    return Picture(children({"paper": _content(order.look, memo)}))
 
 
-@on(Input({"type": "open-figure", "name": ALL, "key": ALL}, "n_clicks"), VIEW)
-def open_in_explore(_: list[int | None], stored: Stored) -> None:
-    with editing(stored) as editor:
-        editor.show(View())
-        load_link(editor, paper.FIGURES[triggered_key()][3])
+@edit(Input({"type": "open-figure", "name": ALL, "key": ALL}, "n_clicks"))
+def open_in_explore(editor: PageEditor, number: str) -> None:
+    editor.show(View())
+    load_link(editor, paper.FIGURES[number][3])

@@ -1,0 +1,132 @@
+// The user's actions, sent to the server one request at a time and in the order they were made.
+// web/actions.py says what each one does, and web/shell.py answers.
+{
+  const { nfdash } = dash_clientside;
+  const waiting = [];
+  let sent = [];
+  let controls = null; // from the last answer, until they can be shown
+  const typedIn = new Set(); // fields whose text has not been entered yet
+  const clicks = new Map(); // each button's last n_clicks
+
+  const areDone = () => waiting.length === 0 && sent.length === 0;
+
+  const send = () => {
+    if (sent.length > 0 || waiting.length === 0) return;
+    // The link that Back returns to may come with the answer to an earlier action.
+    const opening = waiting.findIndex((action, index) => index > 0 && action.id === "address");
+    sent = waiting.splice(0, opening < 0 ? waiting.length : opening);
+    if (sent[0].id === "address") sent[0].value = nfdash.history.linkOf(sent[0]);
+    nfdash.set("actions", { data: { tag: "nfdash:actions", actions: sent } });
+  };
+
+  const queue = (action, isEdit) => {
+    waiting.push({ ...action, entry: isEdit ? nfdash.history.push() : nfdash.history.entry() });
+    send();
+  };
+
+  // An answer must not move a control that the user has changed since, or is changing.
+  const showControls = () => {
+    if (!controls || !areDone() || typedIn.size > 0 || nfdash.sliders.held()) return;
+    for (const [id, props] of Object.entries(controls)) nfdash.set(id, props);
+    controls = null;
+    nfdash.sliders.name();
+  };
+
+  nfdash.edits = {
+    areDone,
+    showControls,
+    queue: (action) => queue(action, true),
+    open(link) {
+      typedIn.clear();
+      queue({ id: "address", value: link }, false);
+    },
+    failed() {
+      sent = [];
+      send();
+    },
+  };
+
+  nfdash.answered = (answer) => {
+    for (const [index, { entry }] of sent.entries()) {
+      nfdash.history.record(entry, answer.links[index]);
+    }
+    sent = [];
+    controls = answer.controls;
+    send();
+    if (!areDone()) return;
+    nfdash.history.show();
+    nfdash.pictures.show(answer.pictures);
+    nfdash.showMode();
+    setTimeout(showControls); // after the request for the picture has gone out
+  };
+
+  // Dash's callbacks that are due together run in no set order. A tap ends the typing in a field
+  // and presses a button in the same instant, and the typing came first.
+  const arrivals = [];
+  const arrive = (action, isEdit, isFirst = false) => {
+    if (isFirst) arrivals.unshift([action, isEdit]);
+    else arrivals.push([action, isEdit]);
+    queueMicrotask(() => {
+      for (const arrival of arrivals.splice(0)) queue(...arrival);
+    });
+  };
+
+  /** What set off the running callback. Dash makes one call of clicks that come close together. */
+  const triggers = () => {
+    const { triggered, states_list: states = [] } = dash_clientside.callback_context;
+    return triggered.flatMap(({ prop_id: name, value }) => {
+      if (value === null || value === undefined) return [];
+      const id = name.slice(0, name.lastIndexOf("."));
+      const action = {
+        id: id.startsWith("{") ? JSON.parse(id) : id,
+        value,
+        states: states.map((state) => (state.map ? state.map((item) => item.value) : state.value)),
+        property: name.slice(id.length + 1),
+      };
+      if (action.property !== "n_clicks") return [action];
+      const times = Math.max(value - (clicks.get(id) ?? 0), 1);
+      clicks.set(id, value);
+      return Array(times).fill(action);
+    });
+  };
+
+  nfdash.queueEdit = () => {
+    for (const action of triggers()) arrive(action, true);
+  };
+
+  nfdash.queueAction = () => {
+    for (const action of triggers()) arrive(action, false);
+  };
+
+  nfdash.queueTyping = (_submits, _blurs, text) => {
+    const used = triggers();
+    const entered = used.some(({ property }) => property === "n_submit");
+    if (used.length > 0 && (typedIn.delete(used[0].id) || entered)) {
+      arrive({ id: used[0].id, value: text ?? "" }, true, true);
+    }
+  };
+
+  // Plotly also reports its own resizing, and the toolbar's choice of tool.
+  nfdash.queueGesture = () => {
+    for (const action of triggers()) {
+      if (!Object.keys(action.value).some((key) => /^(xaxis|yaxis|shapes)/.test(key))) continue;
+      arrive(action, true);
+      nfdash.forget(action.id);
+      nfdash.set(action.id, { relayoutData: null }); // so that the same gesture can come again
+    }
+  };
+
+  addEventListener("input", ({ target }) => {
+    if (target.matches(".typed")) typedIn.add(target.id);
+  });
+
+  // While an edit is on its way, a switch may show a choice that the edit has undone.
+  const chooseAgain = ({ target }) => {
+    const id = target.closest("#app .switch > [id]")?.id;
+    if (target.type !== "radio" || !id || (areDone() && !controls)) return;
+    if (nfdash.props(id).value === target.value) {
+      queue({ id, property: "value", value: target.value }, true);
+    }
+  };
+  addEventListener("click", chooseAgain, true);
+}

@@ -1,0 +1,39 @@
+// The address bar, and Back and Forward. Each edit gets an entry in the browser's history as it is
+// made, and that entry's link when the server has answered.
+{
+  const { nfdash } = dash_clientside;
+  const links = new Map(); // by entry
+
+  // An entry also keeps the view of Learn and the view outside it, so both outlive a reload.
+  const state = (entry) => ({ entry, kept: nfdash.props("session").data.kept });
+  const newEntry = () => Math.random().toString(36).slice(2);
+
+  nfdash.history = {
+    entry() {
+      if (!history.state?.entry) history.replaceState(state(newEntry()), "");
+      return history.state.entry;
+    },
+    push() {
+      history.pushState(state(newEntry()), "");
+      return history.state.entry;
+    },
+    record: (entry, link) => links.set(entry, link),
+    linkOf: ({ entry, value }) => links.get(entry) ?? value,
+    show() {
+      const entry = this.entry();
+      if (links.has(entry)) {
+        history.replaceState(state(entry), "", location.pathname + links.get(entry));
+      }
+    },
+  };
+
+  nfdash.start = () => {
+    nfdash.describeBrowser();
+    nfdash.set("session", { data: { kept: history.state?.kept ?? {} } });
+    nfdash.edits.open(nfdash.address());
+    addEventListener("popstate", () => {
+      nfdash.sliders.release({ keep: false });
+      nfdash.edits.open(nfdash.address());
+    });
+  };
+}

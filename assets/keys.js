@@ -1,0 +1,22 @@
+// Escape, and the keys that turn a lesson's pages. A presenter's remote sends the page keys.
+{
+  const { nfdash } = dash_clientside;
+  const TURNS = { ArrowRight: "next", PageDown: "next", ArrowLeft: "back", PageUp: "back" };
+  const root = document.documentElement.dataset;
+  const press = (id) => document.getElementById(id)?.click();
+
+  const onKey = (event) => {
+    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    if (document.querySelector("[role=dialog]")) return;
+    if (event.key === "Escape" && !nfdash.sliders.release() && root.present === "on") {
+      press("present");
+    }
+    const inControl = event.target.closest("input, select, textarea, [role=slider]");
+    if (root.view === "learn" && event.key in TURNS && !inControl) {
+      event.preventDefault();
+      nfdash.sliders.release({ keep: false });
+      press(`lesson-${TURNS[event.key]}`);
+    }
+  };
+  addEventListener("keydown", onKey, true);
+}

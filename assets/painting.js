@@ -1,0 +1,105 @@
+// Puts a picture on the page. Its `plots` are figures and its `parts` are props, both by id.
+{
+  const { nfdash } = dash_clientside;
+  const PARTS_EVERY_MS = 300; // under a moving thumb, as each change to Dash's store takes time
+  const shown = new Map(); // what each id was last given, as JSON
+  let newest = 0;
+  let due = null; // the picture that waits for the next frame
+  let dueParts = null;
+  let partsTimer = null;
+  let showsPreview = false;
+  let paintingMs = 50;
+
+  // figures/wire.py sends a map as the change from each row of pixels to the next, in whole steps.
+  const levels = ({ changes, step }) => {
+    const sums = new Int32Array(changes[0].length);
+    return changes.map((row) => {
+      const values = new Float32Array(row.length);
+      for (let column = 0; column < row.length; column++) {
+        sums[column] += row[column];
+        values[column] = sums[column] * step;
+      }
+      return values;
+    });
+  };
+
+  // For the hover: each pixel's range in metres, and on the x-y map its angle too.
+  const centres = (edges) => edges.slice(1).map((edge, index) => (edge + edges[index]) / 2);
+  const PLACES = {
+    polar: ({ x, y }) => centres(y).map((up) => new Float32Array(x.length - 1).fill(10 ** up)),
+    xy: ({ x, y }) =>
+      centres(y).map((up) =>
+        centres(x).map((across) => [
+          Math.hypot(across, up),
+          (Math.atan2(across, up) * 180) / Math.PI,
+        ]),
+      ),
+  };
+
+  const unpacked = (figure) => {
+    for (const trace of figure.data) {
+      if (trace.z?.changes) trace.z = levels(trace.z);
+      if (trace.meta in PLACES) trace.customdata = PLACES[trace.meta](trace);
+    }
+    return figure;
+  };
+
+  const isNew = (id, value) => {
+    const text = JSON.stringify(value);
+    if (shown.get(id) === text) return false;
+    shown.set(id, text);
+    return true;
+  };
+
+  const setPart = (id, props) => {
+    if (!nfdash.props(id) || !isNew(id, props)) return;
+    nfdash.set(id, props.figure ? { figure: unpacked(props.figure) } : props);
+  };
+
+  const setParts = () => {
+    clearTimeout(partsTimer);
+    partsTimer = dueParts && setTimeout(setParts, PARTS_EVERY_MS);
+    for (const [id, props] of Object.entries(dueParts ?? {})) setPart(id, props);
+    dueParts = null;
+  };
+
+  // A preview's plots skip Dash's store, which would cost as much again as drawing them.
+  const setPlot = (id, figure) => {
+    const plot = document.querySelector(`#${id} .js-plotly-plot`);
+    if (!showsPreview || !plot) {
+      setPart(id, { figure });
+    } else if (isNew(id, figure)) {
+      Plotly.react(plot, unpacked(figure).data, { ...figure.layout, autosize: true });
+    }
+  };
+
+  const paintDue = () => {
+    const started = performance.now();
+    const { page, preview, parts, plots } = due;
+    due = null;
+    if (page !== nfdash.props("session").data.page) return;
+    showsPreview = preview;
+    dueParts = parts;
+    if (!partsTimer || !nfdash.sliders.held()) setParts();
+    for (const [id, figure] of Object.entries(plots)) setPlot(id, figure);
+    if (preview) {
+      setTimeout(() => {
+        paintingMs += (performance.now() - started - paintingMs) / 4;
+      });
+    }
+  };
+
+  nfdash.paint = (picture, number) => {
+    if (number < newest) return;
+    newest = number;
+    if (!due) requestAnimationFrame(paintDue);
+    due = picture;
+  };
+
+  /** The component no longer shows what it was given. */
+  nfdash.forget = (id) => shown.delete(id);
+  nfdash.pageMounted = () => shown.clear();
+  nfdash.isPainted = () => !due && !dueParts;
+  nfdash.showsPreview = () => showsPreview;
+  nfdash.paintingMs = () => Math.min(paintingMs, 250);
+}

@@ -1,0 +1,51 @@
+"""What a page is: its layout, its controls, and the picture that it draws of a view."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..figures.style import Figure, Look
+from ..model.memo import Memo
+from ..model.view import View
+from .components.controls import Form
+
+Props = dict[str, dict[str, Any]]  # by the id of a component
+
+STEP_SECONDS = 0.4  # of a long job in one request, so that progress shows and Stop is quick
+
+
+@dataclass(frozen=True)
+class Order:
+    """All that a picture depends on. `look.draft` says that a preview is wanted."""
+
+    view: View
+    look: Look
+    touch: bool = False
+    before_drag: View | None = None
+    stopped: bool = False  # long jobs are to take no new step
+    progress: int = 0  # from the last picture of a long job
+
+
+@dataclass
+class Picture:
+    """The `plots` follow every move of a thumb, and the `parts` a few times a second."""
+
+    parts: Props = field(default_factory=dict)
+    plots: dict[str, Figure] = field(default_factory=dict)
+    final: bool = True  # the same order will always give this, so it may be kept
+    progress: int | None = None  # a long job has more to do, and is to be asked again with this
+
+
+@dataclass(frozen=True)
+class Page:
+    """`side` and `main` are mounted empty. `controls` and `draw` fill them for each view."""
+
+    side: Callable[[], Any]
+    main: Callable[[], Any]
+    controls: Callable[[Form], Props]
+    draw: Callable[[Order, Memo], Picture]
+    is_job: bool = False  # drawing it is a long job, whatever the view
+
+
+def children(parts: dict[str, Any]) -> Props:
+    return {name: {"children": content} for name, content in parts.items()}

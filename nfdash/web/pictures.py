@@ -1,0 +1,167 @@
+"""The route that serves pictures: /_picture/RELEASE/KIND?LINK, where KIND is preview or full.
+
+The address names all that a picture depends on, so the browser, a proxy and each worker can keep
+the finished bytes. After the link come the keys of `Options`. assets/pictures.js asks.
+"""
+
+import gzip
+from dataclasses import replace
+from typing import Any, Literal
+from urllib.parse import parse_qsl, urlencode
+
+import orjson
+from flask import Blueprint, Response, request
+from pydantic import BaseModel, Field, FiniteFloat
+
+from ..files.links import to_link, to_query
+from ..model.edits import Editor, slider_position
+from ..model.memo import Memo
+from ..model.settings.sliders import MAIN
+from ..model.view import View
+from .components import sidebar
+from .page import Order, Picture
+from .pages import PAGES
+from .site import site
+from .state import Browser
+
+routes = Blueprint("pictures", __name__, url_prefix="/_picture")
+
+Kind = Literal["preview", "full"]
+
+_KEPT_SECONDS = 7 * 24 * 3600
+_FILL_SECONDS = 2.0  # before a crowded server is asked for what it left out
+_STALLED_SECONDS = 0.3  # before a job is asked again that did not get on, as others were running
+_COMPRESSION = 4  # more takes twice the time to save a twentieth
+_HOME = View()
+
+
+class Options(BaseModel):
+    dark: bool = False
+    touch: bool = False
+    stopped: bool = False
+    progress: int = Field(default=0, ge=0)
+    slider: str | None = None  # the one that is held
+    position: FiniteFloat = 0
+
+
+def addresses(view: View, browser: Browser, *, stopped: bool) -> dict[str, Any]:
+    """Those of a view's pictures. The browser adds a slider and its position to a preview's."""
+    options = Options(dark=browser.look(view).dark, touch=browser.touch)
+    preview = _address("preview", view, options)
+    sliders = [site().lesson(view).slider] if view.display.page == "learn" else MAIN
+    return {
+        "full": _address("full", view, options.model_copy(update={"stopped": stopped})),
+        "first": preview if site().is_large(view) else None,
+        "preview": preview,
+        "previews": {name: _address("preview", _at_home(view, name), options) for name in sliders},
+    }
+
+
+def _address(kind: Kind, view: View, options: Options) -> str:
+    """A long link follows "#", and the browser posts it."""
+    path = f"{site().settings.prefix}{routes.url_prefix}/{site().release}/{kind}"
+    given = urlencode(options.model_dump(exclude_defaults=True))
+    return path + to_link(view) + (given and f"&{given}")
+
+
+def _at_home(view: View, name: str) -> View:
+    """The view with that slider where it starts, so that all drags of it share their previews.
+
+    It is left as it is if that would change anything else, or if a drag shows its quiet designs.
+    """
+    if any(taper.entry.needs_zones for taper in view.tapers):
+        return view
+    here, home = (Editor(view, site().settings.max_elements) for _ in range(2))
+    home.slide(name, slider_position(_HOME, name))
+    at_home = home.view
+    for editor in (here, home):
+        editor.slide(name, slider_position(view, name))
+    return at_home if home.view == here.view and not home.errors else view
+
+
+@routes.route("/<release>/<any(preview, full):kind>", methods=["GET", "POST"])
+def picture(release: str, kind: Kind) -> Response:
+    query = request.get_data() if request.method == "POST" else request.query_string
+    key = f"{kind}?{query.decode(errors='replace')}"
+    if kept := site().kept_picture(key):
+        return _response(*kept, release)
+    view, options = _read(key.partition("?")[2])
+    with site().work(
+        large=kind == "full" and site().is_large(view), job=PAGES[view.display.page].is_job
+    ) as memo:
+        if kept := site().kept_picture(key):  # made by someone ahead in the queue
+            return _response(*kept, release)
+        answer = _answer(kind, view, options, memo)
+        text = orjson.dumps(answer, _component_data, orjson.OPT_SERIALIZE_NUMPY)
+        content, audience = gzip.compress(text, _COMPRESSION, mtime=0), _audience(view)
+        if not answer["final"]:
+            return _response(content, None, release)
+        site().keep_picture(key, content, audience)
+        return _response(content, audience, release)
+
+
+def _read(query: str) -> tuple[View, Options]:
+    pairs = parse_qsl(query, keep_blank_values=True)
+    options = Options.model_validate({k: v for k, v in pairs if k in Options.model_fields})
+    link = urlencode([pair for pair in pairs if pair[0] not in Options.model_fields])
+    return site().load(link).checked(), options
+
+
+def _answer(kind: Kind, view: View, options: Options, memo: Memo) -> dict[str, Any]:
+    page = PAGES[view.display.page]
+    postponed = kind == "full" and site().crowded and not page.is_job
+    look = replace(Browser(dark=options.dark).look(view), draft=kind == "preview" or postponed)
+    order = Order(view, look, options.touch, view, options.stopped, options.progress)
+    drawn = _dragged(order, options, memo) if options.slider else page.draw(order, memo)
+    again = None
+    if postponed:
+        again = {"address": _address(kind, view, options), "seconds": _FILL_SECONDS}
+    elif drawn.progress is not None:
+        further = options.model_copy(update={"progress": drawn.progress})
+        seconds = _STALLED_SECONDS if drawn.progress == options.progress else 0
+        again = {"address": _address(kind, view, further), "seconds": seconds}
+    return {
+        "page": view.display.page,
+        "preview": look.draft,
+        "parts": drawn.parts,
+        "plots": drawn.plots,
+        "final": drawn.final and again is None,
+        "again": again,
+    }
+
+
+def _dragged(order: Order, options: Options, memo: Memo) -> Picture:
+    """Where the thumb may not go, the last picture stays. Letting go there says why."""
+    editor, name = Editor(order.view, site().settings.max_elements), str(options.slider)
+    editor.slide(name, options.position)
+    if editor.errors:
+        return Picture()
+    view = site().load(to_query(editor.view)).view
+    drawn = PAGES[view.display.page].draw(replace(order, view=view), memo)
+    drawn.parts |= sidebar.following(view, name)
+    return drawn
+
+
+def _component_data(component: Any) -> Any:
+    return component.to_plotly_json()
+
+
+def _audience(view: View) -> str:
+    """Who may keep it. A user's own weights and positions are for no shared cache."""
+    own = view.scenario.shape == "custom" or any(taper.entry.imported for taper in view.tapers)
+    return "private" if own else "public"
+
+
+def _response(content: bytes, audience: str | None, release: str) -> Response:
+    """During an upgrade, a page may ask one release for another's picture. That is not kept."""
+    response = Response(mimetype="application/json")
+    if request.accept_encodings["gzip"]:
+        response.content_encoding = "gzip"
+        response.set_data(content)
+    else:
+        response.set_data(gzip.decompress(content))
+    if audience and release == site().release and request.method != "POST":
+        response.headers["Cache-Control"] = f"{audience}, max-age={_KEPT_SECONDS}, immutable"
+    else:
+        response.headers["Cache-Control"] = "no-store"
+    return response
