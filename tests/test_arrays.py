@@ -69,7 +69,7 @@ def test_more_positions_than_a_line_holds():
         ({"array": "ring", "focus_range": 0.2036}, "focus-range: .*on an element"),
         ({"elements": 256, "rows": 2}, "elements: .*4 to 128"),
         ({"element_exponent": 20, "focus_angle_deg": 80}, "element-exponent: .*almost nothing"),
-        ({"bandwidth_hz": "6.1GHz"}, "bandwidth: .*6 GHz"),
+        ({"bandwidth_hz": "15.1GHz"}, "bandwidth: .*15 GHz"),
         ({"delay_group": 24}, "delay-group: .*give 16 or 32"),
         ({"elements": 12, "rows": 10, "delay_group": 5}, "delay-group: .*of a row; give 4 or 6"),
     ],

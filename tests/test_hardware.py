@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nfdash import Hardware, InputError, Scenario, evaluate
+from nfdash import Hardware, InputError, Scenario, evaluate, pictures
 from nfdash.core import hardware
 from nfdash.core.pattern import decibels, gain
-from nfdash.model import pictures, realise
+from nfdash.model import commentary, realise
 from nfdash.model.study import study_of
 
 from . import direct
@@ -119,11 +119,12 @@ def test_the_best_of_many_draws_is_kept_and_the_seed_decides():
 def test_too_many_elements_are_explained_or_refused():
     found = evaluate(tapers="slepian:10,100", hardware=Hardware(keep_elements=80))
     assert found.tapers[0].weights.sum() == 80
-    assert any("holds only 34" in text for text in study_of(found).notices)
+    assert any("holds only 34" in text for text in commentary.notices(study_of(found)))
     with pytest.raises(InputError, match=r"keep-elements.*128"):
         built(keep_elements=129)
 
 
+@pytest.mark.slow
 def test_a_rippling_ridge_ends_at_its_first_dip():
     result = built(keep_elements=34)
     ranges_m, angles = np.linspace(0.9, 4, 621), np.radians(np.linspace(-12, 12, 241))

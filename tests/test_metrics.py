@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import windows
 
 from nfdash import Scenario, Taper, evaluate
+from nfdash.model import commentary
 from nfdash.model.study import study_of
 
 from . import direct
@@ -121,4 +122,9 @@ def test_a_taper_measures_the_same_alone_and_in_company():
 )
 def test_notices(scenario, spec, expected):
     found = evaluate(scenario, spec)
-    assert [expected in text for text in study_of(found).notices] == [True] * bool(expected)
+    notices = commentary.notices(study_of(found))
+    if expected is None:
+        assert notices == []
+    else:
+        (notice,) = notices
+        assert expected in notice

@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize
 
 from nfdash import Scenario, evaluate
-from nfdash.core import closed_forms, maps
+from nfdash.core import closed_forms, maps, slepian
 from nfdash.core.geometry import grating_angles
 from nfdash.core.pattern import decibels, far_field_gain, gain
 
@@ -98,7 +98,8 @@ def test_grating_lobes_need_wide_spacing():
 @pytest.mark.parametrize("scenario", [*SCENARIOS, Scenario(8), Scenario(400, focus_range="0.3RD")])
 @pytest.mark.parametrize("half_angle", [0.1, np.pi / 2])
 def test_map_is_within_a_twentieth_of_a_db(scenario, half_angle):
-    beam, weights = scenario.beam, evaluate(scenario, "slepian:10,100").tapers[0].weights
+    beam = scenario.beam
+    weights = slepian.design(beam, 10, 100).weights
     angles = np.clip(
         beam.focus_angle + np.linspace(-half_angle, half_angle, 150), -np.pi / 2, np.pi / 2
     )
@@ -108,6 +109,7 @@ def test_map_is_within_a_twentieth_of_a_db(scenario, half_angle):
     assert np.abs(drawn - exact)[exact > -60].max() < 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("elements", "angle"), [(128, 0), (512, -40)])
 def test_the_whole_map_shows_the_peak_at_every_range(elements, angle):
     beam, weights = Scenario(elements, focus_angle_deg=angle).beam, np.ones(elements)

@@ -1,6 +1,7 @@
 """Closed forms for the untapered array, from Section III of arXiv:2511.12733.
 
 They are a line's. Any other shape gets those of the line whose phases spread as much, as estimates.
+Lengths are in wavelengths and angles in radians.
 """
 
 import numpy as np
@@ -16,7 +17,10 @@ _LEAST_LENGTH = 0.1  # keeps the estimates finite for an array seen end on
 
 
 def beamwidth(beam: Beam) -> float:
-    """Δθ = 0.886 λ / (N d cos θ0)."""
+    """The half-power beamwidth Δθ = 0.886 λ / (N d cos θ0).
+
+    References: Hussain et al., arXiv:2511.12733, Section III-A.
+    """
     angle, level = beam.focus_angle, np.cos(beam.focus_elevation)
     if beam.shape in ("line", "rectangle"):
         return float(0.886 / (beam.elements * beam.spacing * np.cos(angle) * level))
@@ -24,6 +28,7 @@ def beamwidth(beam: Beam) -> float:
 
 
 def elevation_beamwidth(beam: Beam) -> float:
+    """The half-power beamwidth across the elevation cut."""
     return _width_along(beam, direction(beam.focus_angle, beam.focus_elevation + np.pi / 2))
 
 
@@ -35,7 +40,10 @@ def _width_along(beam: Beam, way: tuple[Array, Array, Array]) -> float:
 
 
 def depth_limit(beam: Beam) -> float:
-    """R_D cos²θ0 / 4α: the focus range from which the beamdepth is infinite."""
+    """R_D cos²θ0 / 4α: the focus range from which the beamdepth is infinite.
+
+    References: Hussain et al., arXiv:2511.12733, Section III-B.
+    """
     if not (beam.focus_elevation or beam.terms[1:3].any()):
         return float(beam.rayleigh * np.cos(beam.focus_angle) ** 2 / (4 * ALPHA_3DB))
     # Defocus goes with the square of the distance from the axis. On a line of length L, that
@@ -45,7 +53,10 @@ def depth_limit(beam: Beam) -> float:
 
 
 def half_power_ranges(beam: Beam, factor: float = 1.0) -> tuple[float, float]:
-    """The near and far r with 1/r = 1/r0 ± factor / depth_limit. The far one may be infinite."""
+    """The near and far r with 1/r = 1/r0 ± factor / depth_limit. The far one may be infinite.
+
+    References: Hussain et al., arXiv:2511.12733, Section III-B, for a factor of 1.
+    """
     centre, half = 1 / beam.focus_range, factor / depth_limit(beam)
     return 1 / (centre + half), 1 / (centre - half) if centre > half else np.inf
 
@@ -67,14 +78,22 @@ def beamdepth(beam: Beam) -> float:
 
 
 def fresnel_gain(gamma: ArrayLike) -> Array:
-    """(C²(γ) + S²(γ)) / γ²."""
+    """G = (C²(γ) + S²(γ)) / γ², with the Fresnel integrals C and S, in the shape of γ.
+
+    References: Hussain et al., arXiv:2511.12733, Section III-B.
+    """
     argument = np.maximum(gamma, 1e-9)
     sine, cosine = scipy.special.fresnel(argument)
     return (cosine**2 + sine**2) / argument**2
 
 
 def range_pattern(beam: Beam, distance: ArrayLike) -> Array:
-    """A line's range cut as `fresnel_gain`, with γ² = (N d cos θ0)² |1/r - 1/r0| / 2λ."""
+    """A line's range cut as `fresnel_gain`, with γ² = (N d cos θ0)² |1/r - 1/r0| / 2λ.
+
+    The result has the shape of `distance`, which is r.
+
+    References: Hussain et al., arXiv:2511.12733, Section III-B.
+    """
     length = beam.elements * beam.spacing * np.cos(beam.focus_angle)
     return fresnel_gain(
         length * np.sqrt(np.abs(1 / np.asarray(distance) - 1 / beam.focus_range) / 2)

@@ -13,7 +13,6 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from .geometry import Array, Beam
-from .interpolation import to_series
 from .paths import cosine_and_sine, path_ratio
 from .pattern import field, power
 
@@ -25,7 +24,7 @@ DENSITY = 256
 _PRECISE_PANELS = 24  # on each side of the focus
 _MANY_PANELS = 128
 _CONDENSED_DENSITY = 64
-_TO_SERIES = to_series(ORDER)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(NODES, ORDER - 1))
 _MAX_SPLITS = 14
 _ROUNDING = 1e-10
 

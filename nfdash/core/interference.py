@@ -25,7 +25,11 @@ def sum_rate(leakage: float, efficiency: float, snr: float, reverse: float | Non
     """The sum over both users of log2(1 + η SNR / (1 + η SNR L)), in bit/s/Hz.
 
     SNR is what each user would get from an untapered beam, and η is the share that the taper
-    keeps. L is `leakage` for one user and `reverse` for the other, by default the same.
+    keeps. L is `leakage` for one user and `reverse` for the other, by default the same. All are
+    power ratios.
+
+    References: Shannon, "Communication in the presence of noise", Proc. IRE 37 (1949), with the
+    other beam counted as noise.
     """
     signal = efficiency * snr
     both = np.array([leakage, leakage if reverse is None else reverse])

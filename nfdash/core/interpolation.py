@@ -22,7 +22,7 @@ def order_for(turn: float, accuracy: float) -> int:
 
 
 @lru_cache(maxsize=64)
-def to_series(order: int) -> Array:
+def _to_series(order: int) -> Array:
     """The matrix from the values at `chebpts1(order)` to their series, shape (order, order)."""
     angles = np.arccos(chebyshev.chebpts1(order))
     matrix = 2 / order * np.cos(np.outer(np.arange(order), angles))
@@ -35,4 +35,4 @@ def interpolation(points: Array, order: int) -> tuple[Array, Array]:
     least, span = points.min(), np.ptp(points)
     scaled = 2 * (points - least) / span - 1
     nodes = least + span * (chebyshev.chebpts1(order) + 1) / 2
-    return nodes, chebyshev.chebvander(scaled, order - 1) @ to_series(order)
+    return nodes, chebyshev.chebvander(scaled, order - 1) @ _to_series(order)

@@ -81,7 +81,13 @@ def _summit(gain: Array, index: int) -> int:
 def _sidelobes(
     t: Array, gain: Array, mainlobe: tuple[float, float]
 ) -> tuple[float | None, float | None, float | None]:
-    """The place and level of the highest sidelobe, and the integrated level."""
+    """The highest sidelobe's place, PSLL = max_S G and ISLL = ∫_S G dt / ∫_M G dt.
+
+    M is the mainlobe and S the rest of the cut. `t` and `gain` have shape (P,), and the levels are
+    power ratios.
+
+    References: Hussain et al., arXiv:2511.12733, Section II-B, which prints G² in the ISLL.
+    """
     first, last = np.searchsorted(t, mainlobe[0]), np.searchsorted(t, mainlobe[1], "right")
     if first == 0 and last == len(t):
         return None, None, None

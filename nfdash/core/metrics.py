@@ -89,7 +89,12 @@ def _measurement(
 
 
 def tilt(beam: Beam, weights: Array) -> float:
-    """The azimuth from the range cut to the line from the taper's centroid through the focus."""
+    """The azimuth from the range cut to the line from the taper's centroid through the focus.
+
+        tilt = atan2(x, z) - θ0 in radians, where (x, y, z) = focus - Σ|w_n| p_n / Σ|w_n|
+
+    References: docs/method.md, "Metrics".
+    """
     x, _, z = beam.focus_point - np.abs(weights) @ beam.xyz / np.abs(weights).sum()
     return float(np.arctan2(x, z) - beam.focus_angle)
 

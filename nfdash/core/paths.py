@@ -55,16 +55,19 @@ def directions_and_nearness(points: Array) -> tuple[Array, Array]:
 
 
 def path_ratio(elements: Array, points: Array) -> Array:
-    """r_n / r, shape (P, N)."""
+    """r_n / r = √(1 - 2 u p·e + u² |p|²), by the law of cosines, shape (P, N)."""
     square = points[:, 4:9] @ elements[:5]
     return np.sqrt(np.abs(square, out=square), out=square)
 
 
 def path_phase(elements: Array, points: Array, fresnel: bool) -> Array:
-    """k (r_n - r) at the carrier, shape (P, N).
+    """k (r_n - r) at the carrier, in radians, shape (P, N).
 
     The exact form, r_n - r = (|p|² u - 2 p·e) / (1 + r_n/r), never subtracts two long paths, and
-    holds in the far field u = 0 too. Fresnel's is |p × e|² u/2 - p·e.
+    holds in the far field u = 0 too. Fresnel's is |p × e|² u/2 - p·e. Lengths are in
+    wavelengths, so k = 2π.
+
+    References: Hussain et al., arXiv:2511.12733, Section II-A, for a line.
     """
     if fresnel:
         return points[:, 9:] @ elements[5:] + (points[:, :3] / 2) @ elements[:3]
@@ -77,7 +80,13 @@ def path_phase(elements: Array, points: Array, fresnel: bool) -> Array:
 def path_amplitude(
     elements: Array, points: Array, spreading: bool, exponent: float, nearest: float
 ) -> Array:
-    """1/r_n if `spreading`, with r_n no less than `nearest`, times cos^exponent, shape (P, N)."""
+    """a_n = cos^q ψ_n / max(r_n, `nearest`), in 1/wavelengths, shape (P, N).
+
+    ψ_n is the angle from z to the path, and nothing radiates backward. Without `spreading` there
+    is no division.
+
+    References: docs/method.md, "Spreading and element pattern".
+    """
     ratio, u = np.maximum(path_ratio(elements, points), 1e-9), points[:, 3:4] / (2 * np.pi)
     amplitude = np.minimum(u / ratio, 1 / nearest) if spreading else np.ones_like(ratio)
     if exponent:

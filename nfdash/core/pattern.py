@@ -132,7 +132,10 @@ def gain(
     *,
     fast: bool = False,
 ) -> Array:
-    """G, which is 1 at the focus. Shapes as for `field`."""
+    """G = |F(point)|² / |F(focus)|², a power ratio. Shapes and units as for `field`.
+
+    References: Hussain et al., arXiv:2511.12733, Section II-B.
+    """
     return power(field(beam, focused(beam, weights), angle, nearness, elevation, fast=fast))
 
 

@@ -11,13 +11,15 @@ import scipy
 from numpy.polynomial import legendre
 
 from ..geometry import Array, Beam, Region
-from .concentration import angle_rule, range_integral
+from ..interpolation import interpolation, order_for
+from .concentration import RegionTooWide, angle_rule, range_integral
 from .problem import Slepian, element_positions, loading, mainlobe_region, total_ranges
 
 EXACT_UP_TO = 192  # elements: the exact design costs little more than this one
 _LEAST_SAMPLES = 72
 _SAMPLES_PER_BEAMWIDTH = 2.4
 _ACCURACY = 1e-4  # of an entry of A, relative to the diagonal
+_MOST_INTEGRALS = 2e6  # about half a second of work
 _RANGE_NODES, _RANGE_WEIGHTS = legendre.leggauss(12)
 
 
@@ -58,12 +60,32 @@ def _mainlobe_matrix(places: Array, region: Region) -> Array:
     reach = 1 / np.maximum(2 * step * np.abs(means) * (1 - sines.mean() ** 2), 1e-9)
     ends = 1 / np.minimum(1 / near, middle + reach), 1 / np.maximum(1 / far, middle - reach)
     phase = max(np.minimum(np.abs(q) / r, r / (far - near) / _ACCURACY).max() for r in ends)
-    cosines_squared, shifts = angle_rule(places, sines[0], sines[1], phase, _ACCURACY)
+    cosines_squared, shifts = _short_angle_rule(places, sines[0], sines[1], phase)
+    if len(cosines_squared) * len(q) > _MOST_INTEGRALS:
+        raise RegionTooWide
 
     integrals, _ = range_integral(np.outer(cosines_squared, q), ends)
     matrix = np.zeros((len(places), len(places)), complex)
     matrix[rows, columns] = (shifts[rows - columns] * integrals.T).sum(axis=1)
     return matrix
+
+
+def _short_angle_rule(places: Array, low: float, high: float, phase: float) -> tuple[Array, Array]:
+    """Nodes c = cos²θ, shape (K,), and the weights W, shape (M, K), with which
+
+        ∫ exp(j 2π (p_m - p_0) s) F(q (1 - s²)) ds = Σ_k W[m, k] F(q c_k)
+
+    for s from `low` to `high`, where F turns by up to `phase` radians as c goes from 0 to 1. F is
+    the costly factor, so where it turns slowly it is interpolated from a few Chebyshev nodes.
+    """
+    rate = 2 * np.pi * np.ptp(places) + 2 * max(-low, high) * phase
+    sines, shifts = angle_rule(places, low, high, rate)
+    cosines_squared = 1 - sines**2
+    order = order_for(phase * np.ptp(cosines_squared) / 2, _ACCURACY)
+    if order >= len(sines):
+        return cosines_squared, shifts
+    nodes, to_points = interpolation(cosines_squared, order)
+    return nodes, shifts @ to_points
 
 
 def _total_matrix(beam: Beam, places: Array, frequencies: Array) -> Array:
@@ -75,6 +97,9 @@ def _total_matrix(beam: Beam, places: Array, frequencies: Array) -> Array:
 
     summed over the aliases g = f + k/d with |g| ≤ 1. The diagonal holds b, and the rest holds
     ∂b/∂f times the band-limited derivative (-1)^k / (j 2π k h), for places k steps of h apart.
+    Lengths are in wavelengths, and the shape is (M, M).
+
+    References: docs/method.md, "Previews".
     """
     inner, outer = total_ranges(beam)
     ranges = inner * (outer / inner) ** ((_RANGE_NODES + 1) / 2)

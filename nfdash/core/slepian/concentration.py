@@ -7,7 +7,9 @@ With Fresnel steering vectors and positions p_n, the entry (n, m) is
 where F(z) = ∫ exp(-j z/r) dr has a closed form. The two regions need different routes. The
 mainlobe is narrow in angle but comes very near, so it has few angles and a fast F, which is
 tabulated. The total region spans every angle but stays far, so its entries vary slowly with q and
-are interpolated from a few values of it.
+are interpolated from a few values of it. Lengths are in wavelengths.
+
+References: Hussain et al., arXiv:2511.12733, Section IV-B, which takes Riemann sums instead.
 """
 
 from collections.abc import Callable
@@ -18,7 +20,6 @@ import scipy
 from numpy.polynomial import chebyshev, legendre
 
 from ..geometry import Array, Region
-from ..interpolation import interpolation, order_for
 
 ACCURACY = 1e-8  # of an entry of A, relative to the diagonal
 
@@ -41,13 +42,16 @@ def mainlobe_matrix(positions: Array, region: Region) -> Array:
     most = 1 - np.clip(0, low, high) ** 2
     # Each end r of the range integral adds a term of size r/y at phase y = q cos²θ / r.
     phase = max(min(reach * most / r, r / (far - near) / ACCURACY) for r in (near, far))
-    cosines_squared, shifts = angle_rule(positions, low, high, phase / most, ACCURACY)
+    rate = 2 * np.pi * np.ptp(positions) + 2 * max(-low, high) * phase / most
+    sines, shifts = angle_rule(positions, low, high, rate)
+    if len(sines) * len(positions) ** 2 / 2 > _MAX_LOOKUPS:
+        raise RegionTooWide
     # A Hermite cubic errs by h⁴/384 of the fastest term, for rows h radians apart.
     turn = min(0.5, (384 * ACCURACY * max(1, 3 * (far - near) / near)) ** 0.25)
     rows = int(reach * most / near / turn) + 64
     step = reach * most / rows
     table = _cubic_table(step * np.arange(rows + 2), region.ranges)
-    scales = cosines_squared / step
+    scales = (1 - sines**2) / step
 
     def entries(offsets: slice, q: Array) -> Array:
         total = np.zeros(q.shape, complex)
@@ -70,7 +74,7 @@ def total_matrix(positions: Array, ranges: tuple[float, float]) -> Array:
     differences = squares - np.minimum.accumulate(squares), squares - np.maximum.accumulate(squares)
     least, most = differences[1].min(), differences[0].max()
     middle, half = (most + least) / 2, (most - least) / 2
-    sines, shifts = _gauss_rule(
+    sines, shifts = angle_rule(
         positions, -1, 1, 2 * np.pi * np.ptp(positions) + 2 * most / ranges[0]
     )
     turn = half / ranges[0]
@@ -123,34 +127,10 @@ def _look_up(table: Array, place: Array) -> Array:
     return values
 
 
-def angle_rule(
-    positions: Array, low: float, high: float, phase: float, accuracy: float
-) -> tuple[Array, Array]:
-    """Nodes c = cos²θ, shape (K,), and the weights W, shape (N, K), with which
-
-        ∫ exp(j 2π (p_n - p_0) s) F(q (1 - s²)) ds = Σ_k W[n, k] F(q c_k)
-
-    for s from `low` to `high`, where F turns by up to `phase` radians as c goes from 0 to 1. F is
-    the costly factor, so where it turns slowly it is interpolated from a few Chebyshev nodes.
-    """
-    rate = 2 * np.pi * np.ptp(positions) + 2 * max(-low, high) * phase
-    sines, shifts = _gauss_rule(positions, low, high, rate)
-    least, most = 1 - max(low**2, high**2), 1 - np.clip(0, low, high) ** 2
-    order = order_for(phase * (most - least) / 2, accuracy)
-    if order >= len(sines):
-        nodes = 1 - sines**2
-    else:
-        nodes, to_points = interpolation(1 - sines**2, order)
-        shifts = shifts @ to_points
-    if len(nodes) * len(positions) ** 2 / 2 > _MAX_LOOKUPS:
-        raise RegionTooWide
-    return nodes, shifts
-
-
 _gauss = cache(legendre.leggauss)
 
 
-def _gauss_rule(positions: Array, low: float, high: float, rate: float) -> tuple[Array, Array]:
+def angle_rule(positions: Array, low: float, high: float, rate: float) -> tuple[Array, Array]:
     """Gauss nodes s for an integrand turning at `rate`, and weight × exp(j 2π (p_n - p_0) s).
 
     F is even in s, so a region that is symmetric about broadside needs only half the nodes.

@@ -1,0 +1,172 @@
+"""Previews against the exact study, and stand-in elements against the direct sum."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from nfdash import Hardware, Scenario, pictures
+from nfdash.core import slepian
+from nfdash.core.condensing import condensed, parts
+from nfdash.core.geometry import Beam, Positions
+from nfdash.core.pattern import field, gain
+from nfdash.core.slepian import coarse
+from nfdash.model.designs import design_taper
+from nfdash.model.evaluation import measure_designs
+from nfdash.model.memo import no_memo, remembering
+from nfdash.model.preview import StaleDesignMissing, preview
+from nfdash.model.study import study
+from nfdash.model.tapers import parse_taper
+from nfdash.model.view import Display, View
+
+from . import direct
+from .beams import random_weights
+
+SCATTERED = Positions(np.random.default_rng(0).random((3000, 3)) * [30, 20, 0.5])
+LARGE = {
+    "line": Beam(2048, 0.5, 2e4, 0.6),
+    "near": Beam(1500, 0.5, 600, -0.3, spreading=True, element_exponent=1),
+    "fresnel": Beam(1000, 0.8, 9e3, 0.2, fresnel=True, focus_elevation=0.3),
+    "detuned": Beam(1024, 0.5, 5e3, -0.9, frequency_ratio=1.05, delay_group=8),
+    "rectangle": Beam(72, 0.5, 150, 0.4, rows=63),
+    "raised": Beam(64, 0.5, 150, 0.4, rows=40, focus_elevation=-0.4),
+    "ring": Beam(2048, 0.5, 2e3, 1.0, circle=True),
+    "custom": Beam(3000, 0.5, 200, 0.2, custom=SCATTERED),
+}
+ZONED = Scenario(24, focus_range="0.05RD", zones=["20,30,0.1RD,0.2RD"])
+QUIET = View(ZONED, tapers=(parse_taper("uniform"), parse_taper("quiet:complex,0.6")))
+
+
+@pytest.mark.parametrize("name", LARGE)
+def test_stand_ins_give_the_direct_sum(name):
+    beam, rng = LARGE[name], np.random.default_rng(1)
+    weights = random_weights(rng, beam)
+    angle = beam.focus_angle + rng.uniform(-6, 6, 3000) / beam.aperture
+    nearness = 1 / beam.focus_range + rng.uniform(-2, 6, 3000) / beam.aperture**2
+    shares = parts(beam, beam.terms, weights, beam.points(angle, nearness), np.float64)
+    assert sum(len(part.points) * part.feed.shape[1] for part in shares) < 3000 * beam.count / 2
+
+    some, band = slice(None, None, 60), (beam.frequency_ratio, beam.delay_group)
+    expected = direct.gain(beam, weights.T, angle[some], 1 / nearness[some], None, *band).T
+    for fast, within in ((False, 1e-8), (True, 2e-4)):
+        found = gain(condensed(beam), weights, angle, nearness, fast=fast)[:, some]
+        assert np.sqrt(found) == pytest.approx(np.sqrt(expected), abs=within, rel=within)
+
+
+@pytest.mark.parametrize("name", ["line", "near", "rectangle", "ring"])
+def test_stand_ins_hold_from_among_the_elements_to_the_far_field(name):
+    beam, rng = LARGE[name], np.random.default_rng(2)
+    weights = np.ones(beam.count) / beam.count
+    angle = rng.uniform(-np.pi / 2, np.pi / 2, 8000)
+    nearness = np.append(0, np.geomspace(1 / beam.rayleigh, 10 / beam.aperture, 7999))
+    found = field(condensed(beam), weights, angle, nearness, fast=True)[::20]
+    assert found == pytest.approx(field(beam, weights, angle[::20], nearness[::20]), abs=2e-4)
+
+
+@pytest.mark.parametrize(("angle", "centred"), [(0, False), (50, False), (-30, True)])
+def test_the_coarse_slepian_is_the_exact_one(angle, centred):
+    beam = Scenario(256, focus_angle_deg=angle).beam
+    found, exact = (design(beam, 10, 100, centred) for design in (coarse.design, slepian.design))
+    assert found.weights == pytest.approx(exact.weights, abs=0.01)
+    assert found.eigenvalues == pytest.approx(exact.eigenvalues, rel=1e-3)
+
+
+def random_view(seed):
+    """Anywhere on the six sliders, short of a focus that is too near for a beam to form."""
+    rng = np.random.default_rng(seed)
+    elements, rows = (int(2 ** rng.uniform(7.7, 9.5)), 1) if seed % 4 else rng.integers(16, 40, 2)
+    focus_rd = 10 ** rng.uniform(-2.5 if rows == 1 else -1.7, 0.5)
+    scenario = Scenario(int(elements), 15e9, f"{focus_rd}RD", rng.uniform(-70, 70), rows=int(rows))
+    factors = 10 ** rng.uniform(-0.5, 1.3), 10 ** rng.uniform(-0.5, 2.5)
+    specs = "uniform", "hamming", "slepian:{:.2f},{:.2f}".format(*factors)
+    zoom, kind = str(rng.choice(["auto", "whole"])), str(rng.choice(["polar", "xy"]))
+    display = Display(map=kind, map_zoom=zoom, range_zoom=zoom, angle_zoom=zoom)
+    return View(scenario, display=display, tapers=tuple(map(parse_taper, specs)))
+
+
+def assert_within_a_db(found, exact):
+    found, exact = np.asarray(found), np.asarray(exact)
+    assert np.abs(found - exact)[np.maximum(found, exact) > -30].max(initial=0) < 1
+
+
+def assert_previews_well(view):
+    scenario, display, found = view.scenario, view.display, preview(view)
+    designs = [design_taper(taper, scenario) for taper in view.tapers]
+    exact = measure_designs(scenario, view.tapers, designs, ridge=False, spill=False)
+    results = list(found.results.values())
+    assert found.provisional
+    for result, truth in zip(results, exact, strict=True):
+        assert result.undefined == truth.undefined
+        for key, value in truth.metrics.items():
+            if value is not None and key.endswith("_db"):
+                assert_within_a_db(result.metrics[key], value)
+            elif "mainlobe" not in key:  # which a ripple far below -30 dB may end
+                assert result.metrics[key] == pytest.approx(value, rel=0.03, abs=0.01), key
+    windows = {
+        "range": pictures.range_window(scenario, display.range_zoom),
+        "angle": pictures.angle_window(scenario, display.angle_zoom),
+    }
+    for along, window in windows.items():
+        points, levels = pictures.cut_curves(results, along, window)
+        assert_within_a_db(levels, pictures.cut_levels(exact, points))
+    image = pictures.map_image(found.selected, display).levels
+    assert_within_a_db(image, pictures.map_image(exact[-1], display, size=len(image)).levels)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_a_large_preview_is_within_a_db(seed):
+    assert_previews_well(random_view(seed))
+
+
+@pytest.mark.slow
+def test_the_longest_line_previews_within_a_db():
+    assert_previews_well(View(Scenario(2048, focus_angle_deg=35)))
+
+
+def test_a_small_preview_has_the_exact_numbers_less_the_slow_ones():
+    view = View(hardware=Hardware(phase_bits=4, phase_error_deg=3, trials=10))
+    quick, full = preview(view), study(view)
+    assert (quick.is_preview, quick.provisional, full.is_preview) == (True, False, False)
+    slow = dict.fromkeys(["ridge_depth_m", "spill_db"])
+    assert quick.selected.metrics == full.selected.metrics | slow
+    assert (set(quick.selected.pending), quick.selected.undefined) == (set(slow), {})
+    assert quick.selected.spread is None
+
+
+def test_a_preview_of_random_thinning_takes_the_first_draw():
+    hardware = Hardware(keep_elements=30, thinning="random")
+    quick = preview(View(hardware=hardware))
+    first = study(View(hardware=replace(hardware, draws=1)))
+    assert quick.provisional
+    assert list(quick.selected.weights) == list(first.selected.weights)
+
+
+@pytest.mark.parametrize("view", [QUIET, View(Scenario(200))], ids=["quiet", "large"])
+def test_a_preview_and_a_study_take_nothing_from_each_other_in_the_memo(view):
+    def numbers(found):
+        return json.dumps(found.evaluation.to_dict()), found.pending
+
+    memo = remembering(no_memo)
+    cold = numbers(preview(view, memo))
+    assert numbers(study(view, memo)) == numbers(study(view))
+    assert numbers(preview(view, memo)) == cold
+
+
+def test_a_quiet_design_keeps_its_weights_under_a_held_slider():
+    memo, moved = remembering(no_memo), replace(QUIET, scenario=replace(ZONED, focus_angle_deg=5))
+    assert preview(moved, memo).pending == {1: 0}
+    with pytest.raises(StaleDesignMissing):
+        preview(moved, memo, stale=QUIET)
+
+    designed = study(QUIET, memo).selected
+    held = preview(moved, memo, stale=QUIET)
+    assert (held.stale, held.pending, held.selected.bound_db) == ((1,), {}, None)
+    assert held.selected.feed == pytest.approx(designed.feed)
+
+    still = preview(QUIET, memo, stale=QUIET)
+    assert (still.stale, still.selected.bound_db) == ((), designed.bound_db)
+
+    longer = preview(replace(QUIET, scenario=replace(ZONED, elements=48)), memo, stale=QUIET)
+    assert longer.selected.feed == pytest.approx(designed.feed.repeat(2))
