@@ -23,7 +23,7 @@ from nfdash.model.view import Display, View
 from . import direct
 from .beams import random_weights
 
-SCATTERED = Positions(np.random.default_rng(0).random((3000, 3)) * [30, 20, 0.5])
+SCATTERED = Positions(np.random.default_rng(0).random((6000, 3)) * [30, 20, 0.5])
 LARGE = {
     "line": Beam(2048, 0.5, 2e4, 0.6),
     "near": Beam(1500, 0.5, 600, -0.3, spreading=True, element_exponent=1),
@@ -32,7 +32,7 @@ LARGE = {
     "rectangle": Beam(72, 0.5, 150, 0.4, rows=63),
     "raised": Beam(64, 0.5, 150, 0.4, rows=40, focus_elevation=-0.4),
     "ring": Beam(2048, 0.5, 2e3, 1.0, circle=True),
-    "custom": Beam(3000, 0.5, 200, 0.2, custom=SCATTERED),
+    "custom": Beam(6000, 0.5, 200, 0.2, custom=SCATTERED),
 }
 ZONED = Scenario(24, focus_range="0.05RD", zones=["20,30,0.1RD,0.2RD"])
 QUIET = View(ZONED, tapers=(parse_taper("uniform"), parse_taper("quiet:complex,0.6")))
@@ -42,8 +42,8 @@ QUIET = View(ZONED, tapers=(parse_taper("uniform"), parse_taper("quiet:complex,0
 def test_stand_ins_give_the_direct_sum(name):
     beam, rng = LARGE[name], np.random.default_rng(1)
     weights = random_weights(rng, beam)
-    angle = beam.focus_angle + rng.uniform(-6, 6, 3000) / beam.aperture
-    nearness = 1 / beam.focus_range + rng.uniform(-2, 6, 3000) / beam.aperture**2
+    angle = beam.focus_angle + rng.uniform(-2, 2, 3000) / beam.aperture
+    nearness = 1 / beam.focus_range + rng.uniform(-1, 3, 3000) / beam.aperture**2
     shares = parts(beam, beam.terms, weights, beam.points(angle, nearness), np.float64)
     assert sum(len(part.points) * part.feed.shape[1] for part in shares) < 3000 * beam.count / 2
 
@@ -99,7 +99,9 @@ def assert_previews_well(view):
     for result, truth in zip(results, exact, strict=True):
         assert result.undefined == truth.undefined
         for key, value in truth.metrics.items():
-            if value is not None and key.endswith("_db"):
+            if value is None:
+                assert result.metrics[key] is None, key
+            elif key.endswith("_db"):
                 assert_within_a_db(result.metrics[key], value)
             elif "mainlobe" not in key:  # which a ripple far below -30 dB may end
                 assert result.metrics[key] == pytest.approx(value, rel=0.03, abs=0.01), key

@@ -21,9 +21,11 @@ NODES = chebyshev.chebpts1(ORDER)
 NOISE = 1e-8  # in field amplitude: a smaller rise may be interpolation error
 DENSITY = 256
 
-_PRECISE_PANELS = 24  # on each side of the focus
+# A condensed beam's cut is precise for this many panels on each side of the focus.
+_PRECISE_PANELS = 24
+_FAR_NOISE = 3e-3
 _MANY_PANELS = 128
-_CONDENSED_DENSITY = 64
+_CONDENSED_DENSITY = 96
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(NODES, ORDER - 1))
 _MAX_SPLITS = 14
 _ROUNDING = 1e-10
@@ -151,7 +153,13 @@ def _cut(beam: Beam, path: Path, start: float, focus: float, end: float) -> Cut:
     starts, ends = edges[:-1], edges[1:]
     probes = _probes(beam, path, edges)
     for _ in range(_MAX_SPLITS):
-        rough = _is_rough(beam, probes, beam.points(*path(panel_nodes(starts, ends).ravel())))
+        noise = np.full(len(starts), NOISE)
+        if beam.condensed:
+            noise[np.abs((starts + ends) / 2 - focus) > _PRECISE_PANELS * (ends - starts)] = (
+                _FAR_NOISE
+            )
+        points = beam.points(*path(panel_nodes(starts, ends).ravel()))
+        rough = _is_rough(beam, probes, points, noise)
         if not rough.any():
             break
         middles = (starts[rough] + ends[rough]) / 2
@@ -160,16 +168,15 @@ def _cut(beam: Beam, path: Path, start: float, focus: float, end: float) -> Cut:
     return Cut(beam, path, focus, np.sort(edges))
 
 
-def _is_rough(beam: Beam, probes: Array, points: Array) -> Array:
-    """For each panel's run of ORDER points, whether any probe's series has yet to converge."""
+def _is_rough(beam: Beam, probes: Array, points: Array, allowed: Array) -> Array:
+    """For each panel's run of ORDER points, whether any probe's series ends above `allowed`."""
     panels = len(points) // ORDER
     waves = np.array(cosine_and_sine(beam.phase(probes, points).T))
-    allowed = np.full(panels, NOISE)
     if beam.attenuated:
         amplitude = beam.amplitude(probes, points).T / beam.mean_amplitude
         waves *= amplitude
         sizes = amplitude.max(axis=0).reshape(panels, ORDER)
-        allowed *= np.maximum(sizes.min(axis=1), 1)
+        allowed = allowed * np.maximum(sizes.min(axis=1), 1)
         allowed = np.maximum(allowed, _ROUNDING * sizes.max(axis=1))
     real, imaginary = (waves.reshape(-1, ORDER) @ _TO_SERIES[-2:].T).reshape(2, -1, panels, 2)
     return np.sqrt(real**2 + imaginary**2).max(axis=(0, 2)) > allowed

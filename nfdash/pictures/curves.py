@@ -17,7 +17,6 @@ from .band import tuned
 
 _POINTS = 400
 _POINTS_PER_PANEL = 48
-_CONDENSED_POINTS_PER_PANEL = 28
 _ON_THE_CUT = 1e-3  # in degrees or as a share of the range: what typing four digits may leave
 
 
@@ -59,8 +58,7 @@ def sample_cut(
     marks = np.concatenate([[low], inner, [high]])
     steps = np.maximum(_POINTS * np.diff(marks) / max(high - low, 1e-300), 2)
     widths = np.diff(cut.edges)[np.searchsorted(cut.edges[1:-1], marks[:-1], "right")]
-    density = _CONDENSED_POINTS_PER_PANEL if cut.beam.condensed else _POINTS_PER_PANEL
-    steps = np.maximum(steps, density * np.diff(marks) / widths).astype(int)
+    steps = np.maximum(steps, _POINTS_PER_PANEL * np.diff(marks) / widths).astype(int)
     t = np.interp(np.arange(steps.sum() + 1), np.append(0, np.cumsum(steps)), marks)
     return Sampling(to_plot_units(scenario, along, t), *cut.path(t)[:2])
 
