@@ -1,10 +1,8 @@
 import codecs
 import csv
 import io
-import os
 import re
-import subprocess
-import sys
+from functools import cache
 from xml.etree import ElementTree
 
 import numpy as np
@@ -33,6 +31,9 @@ def studied(link):
     editor = Editor()
     links.load_link(editor, link)
     return study(editor.checked())
+
+
+shared = cache(studied)
 
 
 def rows(name, found):
@@ -136,7 +137,8 @@ def test_labels_stay_text():
 @pytest.mark.slow
 def test_figures_are_drawn(name):
     link = "elements=16&focus-range=0.05RD&phase-error=5&keep-elements=8&user-range=0.1"
-    content = export(name, studied(link + "&bandwidth=1GHz" + "&rows=2" * ("focal" in name)))
+    rows = 2 if "focal" in name else 1
+    content = export(name, shared(f"{link}&trials=10&bandwidth=1GHz&rows={rows}"))
     if name.endswith("png"):
         assert content.startswith(b"\x89PNG")
     else:
@@ -151,7 +153,7 @@ def test_figures_are_drawn(name):
 )
 @pytest.mark.parametrize("name", ["map", "range-cut", "angle-cut", "weights"])
 def test_figures_fit_plotlys_schema(name, link):
-    assert graph_objects.Figure(standalone_figure(name, studied(link))).layout.xaxis.title.text
+    assert graph_objects.Figure(standalone_figure(name, shared(link))).layout.xaxis.title.text
 
 
 @pytest.mark.parametrize(
@@ -165,20 +167,20 @@ def test_figures_fit_plotlys_schema(name, link):
         + "&taper=slepian:3,9&phase-bits=4",
         "elements=8&rows=4&focus-range=0.1RD&focus-elevation=10&bandwidth=1GHz&band-offset=1",
         (DATA / "link-2.txt").read_text(),
+        (DATA / "link-3.txt").read_text(),
     ],
-    ids=["line", "rectangle", "custom"],
+    ids=["line", "rectangle", "custom", "sound"],
 )
 @pytest.mark.slow
-def test_the_snippet_runs_and_gives_the_views_numbers(link):
+def test_the_snippet_runs_and_gives_the_views_numbers(link, capsys, monkeypatch):
+    from matplotlib import pyplot
+
     found = studied(link)
-    environment = os.environ | {"MPLBACKEND": "agg"}
-    printed = subprocess.run(
-        [sys.executable, "-"],
-        input=export("snippet.py", found),
-        capture_output=True,
-        env=environment,
-        check=True,
-    ).stdout.decode()
+    pyplot.switch_backend("agg")
+    monkeypatch.setattr(pyplot, "show", pyplot.close)
+    with pyplot.rc_context():
+        exec(export("snippet.py", found), {})
+    printed = capsys.readouterr().out
     assert printed.splitlines() == [
         f"{result.taper.label!a} {result.metrics}" for result in found.results.values()
     ]
@@ -236,7 +238,7 @@ def test_a_complex_design_imports_to_the_same_beam_either_way(
         again = [
             "--taper",
             f"{use}:{tmp_path}/weights.{kind}",
-            *flags * ("--phase-bits" not in flags),
+            *([] if "--phase-bits" in flags else flags),
         ]
         after = cli_json("metrics", *SMALL, *again)["tapers"][0]["metrics"]
         assert after == pytest.approx(before, abs=1e-4)
@@ -257,11 +259,41 @@ def test_version_2_weight_files_open_as_weights_and_as_positions(kind):
     assert read_positions(path).xyz[:, 1] == pytest.approx([-0.01] * 4 + [0.01] * 4)
 
 
-def test_formats_keep_their_version_2_fields():
-    found = studied((DATA / "link-2.txt").read_text())
-    for name in ("weights", "metrics", "cuts", "map"):
-        heading = (DATA / f"{name}-2.csv").read_bytes().splitlines()[0]
+@pytest.mark.parametrize(
+    ("version", "names"), [(2, ("weights", "cuts", "map")), (3, ("weights", "metrics"))]
+)
+@pytest.mark.slow
+def test_formats_keep_their_later_fields(version, names):
+    found = studied((DATA / f"link-{version}.txt").read_text())
+    for name in names:
+        heading = (DATA / f"{name}-{version}.csv").read_bytes().splitlines()[0]
         assert export(f"{name}.csv", found).splitlines()[0] == heading
+        assert rows(f"{name}.csv", found)[0]["nfdash_format"] == str(version)
+
+
+@pytest.mark.parametrize("kind", ["csv", "npz", "mat"])
+def test_version_3_weight_files_open_as_the_feed_that_their_codes_set(kind):
+    codes = pd.read_csv(DATA / "weights-3.csv")
+    feed = 10 ** (-0.5 * codes.attenuator_code / 20) * np.exp(2j * np.pi * codes.phase_code / 32)
+    reading = read_weights(DATA / f"weights-3.{kind}", use="feed")
+    assert reading.taper.given == pytest.approx(feed.to_numpy(), abs=1e-6)
+
+
+def test_version_2_metrics_keep_their_places_beside_the_zones_peak_over_the_band():
+    link = (DATA / "link-2.txt").read_text().strip()
+    *old, last = (DATA / "metrics-2.csv").read_text().splitlines()[0].split(",")
+    row = rows("metrics.csv", studied(link))[0]
+    assert (list(row), row[last]) == ([*old, "zone_band_peak_db", last], "3")
+    row = rows("metrics.csv", studied(link.replace("&bandwidth=1GHz", "")))[0]
+    old.remove("band_edge_db")
+    assert (list(row), row[last]) == ([*old, last], "2")
+
+
+def test_version_3_columns_follow_the_released_ones():
+    headings = (DATA / "metrics-3.csv").read_text().splitlines()[0].split(",")
+    later = headings[headings.index("caveats") + 1 :]
+    assert {"zone_band_peak_db", "zone_peak_db_p50", "bound_kind"} <= set(later)
+    assert headings.index("isll_angle_db_p95") == headings.index("why_undefined") - 1
 
 
 @pytest.mark.slow

@@ -23,7 +23,7 @@ def unpacked(text):
     return re.sub(r"(weights|feed|positions):[\w-]+", r"\1", text)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_samples_are_written_again_as_they_are(version):
     link = (DATA / f"link-{version}.txt").read_text().strip()
     view, editor = loaded(link).checked(), Editor()
@@ -45,12 +45,50 @@ def test_the_version_2_sample_holds_what_it_did():
 
 @pytest.mark.parametrize(
     "query",
-    ["zone=-1,1,3m,5m", "rows=4", "spreading=on", "more=on", "x=spill_db", "taper=quiet:phase,0.6"],
+    [
+        "zone=-1,1,3m,5m",
+        "bandwidth=6GHz",
+        "click=zone",
+        "embed=on",
+        "rows=4",
+        "spreading=on",
+        "more=on",
+        "x=spill_db",
+        "taper=quiet:phase,0.6",
+    ],
 )
 def test_what_version_1_cannot_hold_makes_version_2(query):
     view = loaded(query).checked()
     assert links.to_link(view).startswith("?v=2&")
     assert json.loads(links.to_scenario_file(view))["version"] == 2
+    assert loaded(links.to_link(view)).checked() == view
+
+
+def test_the_version_3_sample_holds_what_it_did():
+    view = loaded((DATA / "link-3.txt").read_text()).checked()
+    scenario = view.scenario
+    assert (scenario.wavelength_m, scenario.bandwidth_hz) == (pytest.approx(343 / 40e3), 20e3)
+    assert scenario.zones[0].elevations_deg == (-4, 4)
+    assert np.ptp(scenario.positions_m, axis=0) == pytest.approx([0.028, 0.004, 0])
+    assert (view.tapers[-1].spec, view.specification.fair) == ("quiet-built:complex,0.5,0", "on")
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "wave-speed=air",
+        "wave-speed=5900&frequency=2MHz",
+        "bandwidth=6.1GHz",
+        "fair=on",
+        "fair=off",
+        "zone=-1,1,3m,5m,-4,4",
+        "taper=quiet-built:phase,0.6",
+    ],
+)
+def test_what_version_2_cannot_hold_makes_version_3(query):
+    view = loaded(query).checked()
+    assert links.to_link(view).startswith("?v=3&")
+    assert json.loads(links.to_scenario_file(view))["version"] == 3
     assert loaded(links.to_link(view)).checked() == view
 
 

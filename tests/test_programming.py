@@ -11,11 +11,12 @@ from nfdash import Taper, evaluate
 from nfdash.figures.exports import export
 from nfdash.files.importing import read_bytes
 
-from .test_export import studied
+from .test_export import shared as studied
 
 SMALL = "elements=32&focus-range=0.03RD&focus-angle=20&zone=-10,-5,0.2m,0.4m"
 STEPS = "&phase-bits=4&attenuator-step=0.5&attenuator-range=15.7"
 SIGNED = Taper.from_weights(np.hamming(32) - 0.2).spec
+DESIGNS = ["quiet:complex,0.6", "quiet-built:complex,0.6", "quiet-built:phase,0.6"]
 
 
 def table(found):
@@ -30,7 +31,8 @@ def level_db(scenario, excitation, angle_deg, range_m, frequency_hz):
     return 20 * np.log10(abs(np.sum(excitation * np.exp(-2j * np.pi * frequency_hz * travel_s))))
 
 
-@pytest.mark.parametrize("taper", ["hann", SIGNED, "quiet:complex,0.6"], ids=lambda spec: spec[:7])
+@pytest.mark.parametrize("taper", ["hann", SIGNED, *DESIGNS], ids=lambda spec: spec[:20])
+@pytest.mark.slow
 def test_the_codes_alone_rebuild_what_was_scored(taper):
     found = studied(f"{SMALL}{STEPS}&taper={taper}")
     columns = table(found)
@@ -44,8 +46,9 @@ def test_the_codes_alone_rebuild_what_was_scored(taper):
 
 
 @pytest.mark.parametrize("kind", ["csv", "npz", "mat"])
+@pytest.mark.slow
 def test_a_stepped_export_imports_as_a_feed_to_the_same_level(kind):
-    found = studied(f"{SMALL}{STEPS}&bandwidth=1GHz&delay-group=4&taper=quiet:complex,0.6")
+    found = studied(f"{SMALL}{STEPS}&bandwidth=1GHz&delay-group=4&taper=quiet-built:complex,0.6")
     feed = read_bytes(export(f"weights.{kind}", found), "w", use="feed").taper
     (again,) = evaluate(found.view.scenario, feed).tapers
     scored = dict(found.selected.metrics)

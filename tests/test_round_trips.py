@@ -59,6 +59,7 @@ def test_a_matrix_reads_back_row_after_row(form, seed, kind, rows, columns):
 
 
 @pytest.mark.parametrize(("kind", "shape"), [("real", None), ("complex", (4, 6))])
+@pytest.mark.slow
 def test_mat_73_reads_back(kind, shape):
     weights = random_weights(0, kind, shape)
     assert_read_back(forms.mat_73(w=weights, fc=1e9), weights)

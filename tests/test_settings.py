@@ -198,6 +198,7 @@ def test_any_settings_give_one_line_errors_and_a_view_that_survives_its_link(pai
 
 
 @given(st.data())
+@pytest.mark.slow
 def test_a_damaged_link_loads_what_it_can(data):
     link = (DATA / "link-1.txt").read_text().strip()
     start = data.draw(st.integers(0, len(link)))

@@ -11,6 +11,8 @@ import click
 from .. import __version__
 from ..figures import exports
 from ..files import summary, writing
+from ..model import commentary
+from ..model.families import FAMILIES, spec_form
 from ..model.memo import no_memo, remembering
 from ..model.settings.hardware import Hardware
 from ..model.settings.parameters import Parameter
@@ -27,6 +29,10 @@ from .flags import read_view, view_flags
 _PORT = Parameter("port", "Port", Number(0, 65535, whole=True), 8050)
 _USER = ("user-range", "user-angle", "snr")
 _BAR_PERIOD_S = 1.0
+# Click leaves a paragraph that starts with \b as it is laid out.
+_TAPERS = "\b\nTapers:\n" + "\n".join(
+    f"  {spec_form(name)}\n      {family.help}" for name, family in FAMILIES.items()
+)
 _json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
@@ -100,13 +106,13 @@ def serve(host: str, port: str, no_browser: bool) -> None:
     run(create_app, host, number, open_browser=not no_browser)
 
 
-@cli.command(cls=Command)
+@cli.command(cls=Command, epilog=_TAPERS)
 @view_flags(Scenario, Hardware, more=_USER, tapers=True)
 @_json
 def metrics(as_json: bool, **flags: Any) -> None:
     """Print each taper's metrics."""
     found = _study(flags)
-    fixes = (notice.fix for notice in found.advice if notice.fix)
+    fixes = (notice.fix for notice in commentary.advice(found) if notice.fix)
     offers = [summary.as_flags(fix) for fix in fixes if "taper" not in dict(fix.pairs)]
     _print(summary.document(found), "\n".join([summary.metrics_text(found), *offers]), as_json)
 

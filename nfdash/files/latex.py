@@ -2,7 +2,8 @@
 
 import math
 
-from ..model.metrics import METRICS, Metric
+from ..model import commentary
+from ..model.metrics import METRICS, Metric, print_keys
 from ..model.study import Study
 from .versions import table_version
 
@@ -16,7 +17,7 @@ _FOOTNOTE = "$^*$Flatters the beam: a higher level lies outside what it measures
 
 
 def metrics_latex(study: Study) -> str:
-    keys = study.print_columns
+    keys = print_keys(study.selected_values)
     metrics = {key: METRICS[key].shown_in(study.view.scenario) for key in keys}
     head = [
         ["Taper", *(_text(m.label) for m in metrics.values())],
@@ -32,13 +33,13 @@ def metrics_latex(study: Study) -> str:
     ]
     lines = [
         f"% nfdash metrics table, format {table_version(keys)}",
-        *(f"% {sentence}" for sentence in study.undefined + study.caveats),
+        *(f"% {sentence}" for sentence in commentary.undefined(study) + commentary.caveats(study)),
         r"\begin{tabular}{l" + "r" * len(metrics) + "}",
         r"\hline",
     ]
     for part in (head, body):
         lines += [" & ".join(row) + r" \\" for row in part] + [r"\hline"]
-    notes = [_FOOTNOTE] if study.caveats else []
+    notes = [_FOOTNOTE] if commentary.caveats(study) else []
     for note in [*notes, *map(_text, bounds)]:
         lines.append(rf"\multicolumn{{{len(keys) + 1}}}{{l}}{{\footnotesize {note}}} \\")
     return "\n".join([*lines, r"\end{tabular}", ""])

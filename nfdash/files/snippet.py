@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from ..model import pictures
+from .. import pictures
 from ..model.settings.parameters import Group, parameters_of
 from ..model.study import Study
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..model.metrics import METRICS, json_values
+from ..model import commentary
+from ..model.metrics import METRICS, file_keys, json_values
 from ..model.notices.facing import about_facing
 from ..model.settings.quantities import Fix
 from ..model.settings.scenario import Scenario
@@ -16,7 +17,7 @@ def document(study: Study) -> dict[str, Any]:
     for entry, result in zip(data["tapers"], study.evaluation.tapers, strict=True):
         entry["metrics"] = json_values(study.values(result))
     offers = facing_offer(study.view.scenario)
-    return data | {"notices": [offers.get(text, text) for text in study.notices]}
+    return data | {"notices": [offers.get(text, text) for text in commentary.notices(study)]}
 
 
 def as_flags(fix: Fix) -> str:
@@ -79,9 +80,10 @@ def metrics_text(study: Study) -> str:
     """One row to a metric and one column to a taper, then the notices. A * marks a caveat."""
     results = study.results.values()
     values = [study.values(result) for result in results]
-    gap = " " if study.caveats else ""  # so that the digits line up beside a mark
+    caveats = commentary.caveats(study)
+    gap = " " if caveats else ""  # so that the digits line up beside a mark
     rows = [["", *(study.label(index) + gap for index in study.results)]]
-    for key in study.metric_keys:
+    for key in file_keys(study.selected_values):
         metric = METRICS[key].shown_in(study.view.scenario)
         cells = (
             metric.format(row[key]) + ("*" if key in result.caveats else gap)
@@ -91,8 +93,8 @@ def metrics_text(study: Study) -> str:
         if key in (study.selected.spread or ()):
             spreads = (spread_text((result.spread or {})[key]) + gap for result in results)
             rows.append(["  with errors, 5 to 95 %", *spreads])
-    notes = [f"* {note}" if note in study.caveats else note for note in study.footnotes]
-    notes += study.notices
+    notes = [f"* {note}" if note in caveats else note for note in commentary.footnotes(study)]
+    notes += commentary.notices(study)
     return "\n\n".join(filter(None, [describe(study), aligned(rows), "\n".join(notes)]))
 
 

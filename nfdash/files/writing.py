@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from .. import pictures
 from ..core.geometry import Array
-from ..model import pictures
 from ..model.evaluation import Result
 from ..model.metrics import METRICS, Values, caveats_of, file_keys
 from ..model.study import Study
@@ -86,11 +86,10 @@ def _percentiles(result: Result, keys: Iterable[str]) -> Values:
 
 
 def metrics_csv(study: Study) -> str:
-    results, keys = study.results.values(), file_keys(study.values(study.selected))
     spread_keys = list(study.selected.spread or {})
     first_spread = [key for key in spread_keys if METRICS[key].version == 1]
     later_spread = [key for key in spread_keys if key not in first_spread]
-    bounded = [result for result in results if result.bound_db is not None]
+    bounded = [result for result in study.results.values() if result.bound_db is not None]
     has_bound_kind = any(result.taper.version >= 3 for result in bounded)
 
     def record(index: int, result: Result) -> dict[str, object]:
@@ -109,7 +108,7 @@ def metrics_csv(study: Study) -> str:
             row["bound_kind"] = result.to_dict().get("bound_kind", "")
         return row
 
-    version = table_version(keys)
+    version = table_version(study.selected_values)
     if later_spread or has_bound_kind:
         version = max(version, 3)
     return _records_csv([record(*item) for item in study.results.items()], version)

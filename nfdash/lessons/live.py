@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import pictures
 from ..core import closed_forms, search
 from ..core.pattern import decibels
-from ..model import pictures
 from ..model.designs import Request
 from ..model.evaluation import Result
 from ..model.families import FAMILIES

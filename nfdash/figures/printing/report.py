@@ -6,7 +6,8 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from ...files.links import to_link
-from ...model.metrics import METRICS, SKIRT_OF
+from ...model import commentary
+from ...model.metrics import METRICS, SKIRT_OF, print_keys
 from ...model.settings.quantities import length_text
 from ...model.study import Study
 from ...model.view import PARAMETERS
@@ -17,6 +18,8 @@ from ..wire import CONFIG, pack
 def report(study: Study, figures: dict[str, Figure]) -> str:
     view = study.view
     settings = view.scenario.texts(defaults=True) | view.hardware.texts()
+    if view.scenario.shape != "custom":
+        del settings["array-facing"]
     if view.scenario.shape == "custom":  # its text is all of the positions, packed
         settings["array"] = f"{view.scenario.count} positions from a file"
     template = jinja2.Template(
@@ -28,7 +31,11 @@ def report(study: Study, figures: dict[str, Figure]) -> str:
             PARAMETERS[name].label: f"{text} {getattr(PARAMETERS[name].kind, 'unit', '')}"
             for name, text in settings.items()
         },
-        metrics={key: METRICS[key].shown_in(view.scenario) for key in study.print_columns},
+        metrics={
+            key: METRICS[key].shown_in(view.scenario) for key in print_keys(study.selected_values)
+        },
+        notes=commentary.notices(study) + commentary.footnotes(study),
+        caveats=commentary.caveats(study),
         skirt_of=SKIRT_OF,
         rayleigh=length_text(view.scenario.rayleigh_m),
         link=to_link(view),
