@@ -1,3 +1,5 @@
+import hashlib
+
 import pytest
 
 from ..harness import DRAWN, chromium, free_port, serve, wait_for
@@ -42,6 +44,14 @@ class Tab:
     def settle(self):
         self.page.wait_for_timeout(60)
         wait_for(self.page, DRAWN)
+
+    def throttle(self, latency_ms, megabits):
+        """From now on, the tab is at the far end of such a link."""
+        rate = megabits * 1e6 / 8
+        conditions = {"latency": latency_ms, "downloadThroughput": rate, "uploadThroughput": rate}
+        session = self.page.context.new_cdp_session(self.page)
+        session.send("Network.enable")
+        session.send("Network.emulateNetworkConditions", {"offline": False, **conditions})
 
     def click(self, selector):
         self.page.click(selector)
@@ -108,6 +118,13 @@ class Tab:
         names = "all => all.map(cell => cell.firstChild.textContent)"
         headings = self.page.eval_on_selector_all("#metrics-table thead th[id]", names)
         return self.table()[row][headings.index(heading)]
+
+    @property
+    def picture(self):
+        """All that the three main plots and the table show."""
+        shown = "JSON.stringify([plot.data, plot.layout.xaxis.range, plot.layout.yaxis.range])"
+        plots = [self.plot(name, shown) for name in ("range-angle-map", "range-cut", "angle-cut")]
+        return hashlib.sha256(str(plots).encode()).hexdigest(), self.text("#metrics-table")
 
     @property
     def link(self):

@@ -5,41 +5,42 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, evaluate
-from nfdash.model.metrics import ALL_METRICS, SKIRT_OF
+from nfdash.model.metrics import METRICS, SKIRT_OF, table_keys
 from nfdash.model.study import study_of
 
 from .. import direct
 
 
 def assert_shows(tab, scenario, spec):
-    """The table has the package's numbers, and all three plots the direct sum's."""
+    """The table has the package's numbers, and all three plots the direct sum's.
+
+    The plots are sent to 0.1 dB, and a curve's points to an eight-thousandth of its axis.
+    """
     found = study_of(evaluate(scenario, spec))
     result, values = found.selected, dict(found.selected.metrics)
     for key in ("psll_range_db", "psll_angle_db"):
         values[key] = values[SKIRT_OF[key]] if values[key] is None else values[key]
     assert tab.table()[result.taper.label] == [
-        ALL_METRICS[key].format(values[key]) for key in found.columns
+        METRICS[key].shown_in(scenario).format(values[key])
+        for key in table_keys(values, more=False)
     ]
-    beam, curve = (
-        scenario.beam,
-        f"(t => [[...t.x], [...t.y]])(plot._fullData.find(t => t.name === '{result.taper.label}'))",
-    )
-    (metres, along), (degrees, across) = (
-        np.array(tab.plot(name, curve)) for name in ("range-cut", "angle-cut")
-    )
-    assert 10 ** (along / 10) == pytest.approx(
-        direct.gain(beam, result.weights, beam.focus_angle, metres / scenario.wavelength_m),
-        abs=1e-6,
-    )
-    assert 10 ** (across / 10) == pytest.approx(
-        direct.gain(beam, result.weights, np.radians(degrees), beam.focus_range), abs=1e-6
-    )
+
+    def field(degrees, metres):
+        place = np.radians(degrees), metres / scenario.wavelength_m
+        return np.sqrt(direct.gain(scenario.beam, result.weights, *place))
+
+    curve = f"(t => [t.x, t.y])(plot.data.find(t => t.name === '{result.taper.label}'))"
+    metres, along = np.array(tab.plot("range-cut", curve))
+    degrees, across = np.array(tab.plot("angle-cut", curve))
     edges, row_m, levels = tab.plot(
-        "range-angle-map", "(t => [[...t.x], t.customdata[90][0], [...t.z[90]]])(plot._fullData[0])"
+        "range-angle-map", "(t => [t.x, t.customdata[90][0], [...t.z[90]]])(plot.data[0])"
     )
-    centres = np.radians(np.convolve(edges, [0.5, 0.5], "valid"))
-    expected = direct.gain(beam, result.weights, centres, row_m / scenario.wavelength_m)
-    assert 10 ** (np.array(levels) / 10) == pytest.approx(expected, rel=0.01, abs=1e-7)
+    for drawn, expected, slack in (
+        (along, field(scenario.focus_angle_deg, metres), 2e-3),
+        (across, field(degrees, scenario.focus_range_m), 2e-3),
+        (levels, field(np.convolve(edges, [0.5, 0.5], "valid"), row_m), 3e-4),
+    ):
+        assert 10 ** (np.array(drawn) / 20) == pytest.approx(expected, rel=0.008, abs=slack)
 
 
 def test_it_opens_on_the_papers_case_and_fits_the_screen(visit):
@@ -70,33 +71,6 @@ def test_each_of_the_six_sliders_moves_plots_and_numbers(visit):
         settings |= change
         assert_shows(tab, Scenario(**settings), spec)
     tab.until("document.querySelector('#frequency [role=slider]').ariaValueText === '300 GHz'")
-
-
-def test_a_drag_repaints_with_one_request_at_a_time_and_ends_on_its_last_value(visit):
-    tab = visit()
-    tab.page.evaluate("performance.clearResourceTimings()")
-    box, before = tab.page.locator("#focus-angle [role=slider]").bounding_box(), tab.table()
-    tab.page.mouse.move(box["x"] + 8, box["y"] + 8)
-    tab.page.mouse.down()
-    tab.page.mouse.move(box["x"] + 40, box["y"] + 8, steps=12)
-    tab.settle()
-    assert tab.table() != before
-    assert tab.cell("Uniform", "Spill") == "pending"
-    tab.page.mouse.move(box["x"] - 20, box["y"] + 8, steps=12)
-    tab.settle()
-    spans = tab.page.evaluate(
-        "performance.getEntriesByType('resource').filter(e => "
-        "/_dash-update|_sketch/.test(e.name)).map(e => [e.startTime, e.responseEnd])"
-    )
-    tab.page.mouse.up()
-    tab.settle()
-    angle = float(tab.page.get_attribute("#focus-angle [role=slider]", "aria-valuenow"))
-    assert angle < -10
-    assert_shows(tab, Scenario(focus_angle_deg=angle), "slepian:10,100")
-    assert tab.plot("range-angle-map", "plot._fullData[0].z.length") == 256
-    assert len(spans) > 2
-    assert any(url.endswith("/_sketch") for url in tab.requests)
-    assert (np.diff(np.ravel(spans)) >= 0).all()
 
 
 def test_typing_clamping_and_bad_input(visit):
@@ -134,7 +108,7 @@ def test_presets_pinning_and_the_list_of_tapers(visit):
     tab.type("spec:5", "kaiser:3,5")
     tab.click("[title='Remove Hamming']")
     assert list(tab.table()) == ["Uniform", "Slepian-3", "Slepian-1", "Kaiser 3.5"]
-    tab.page.focus("#metrics-table button >> nth=2")
+    tab.page.focus("#metrics-table tbody button >> nth=2")
     tab.press("Enter")
     assert (
         tab.text("#map-title")

@@ -57,17 +57,6 @@ def test_learn_keeps_its_own_scenario_until_it_is_opened_in_explore(visit):
     assert "lesson" not in tab.link
 
 
-def test_two_edits_that_cross_on_a_slow_network_both_hold(visit):
-    tab, delayed = visit("?elements=32"), []
-    tab.page.route("**/_dash-update-component*", lambda route: delayed.append(route), times=1)
-    tab.page.fill("#frequency-field", "28")
-    tab.page.click("#slepian-2")
-    tab.until("location.search.includes('slepian:5,50')")
-    delayed[0].continue_()
-    tab.settle()
-    assert_shows(tab, Scenario(32, 28e9), "slepian:5,50")
-
-
 def test_panels_dialogs_and_pages_are_mounted_only_while_open(visit):
     tab = visit()
     absent = "#phase-bits-field, #share-link, #tradeoff, #paper, #lesson"

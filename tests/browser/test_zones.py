@@ -58,7 +58,7 @@ def test_a_zone_is_drawn_moved_typed_and_deleted(visit):
     assert float(tab.cell("Uniform", "Zone peak")) == pytest.approx(-12.63, abs=0.05)
 
 
-def test_a_quiet_design_follows_its_sliders_and_is_never_stale(visit):
+def test_a_quiet_design_follows_its_sliders_and_says_when_it_is_stale(visit):
     tab = visit(ZONED)
     tab.unfold("zones")
     tab.click("#quiet-kind-amplitude")
@@ -71,7 +71,7 @@ def test_a_quiet_design_follows_its_sliders_and_is_never_stale(visit):
     tab.page.mouse.down()
     tab.page.mouse.move(x + 3, y)
     tab.settle()
-    assert tab.table()[name] == ["pending"]
+    assert tab.text("#map-title") == f"{name} · stale"
     tab.page.mouse.up()
     tab.settle()
     tab.type("quiet-efficiency", "0.8")
