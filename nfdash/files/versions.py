@@ -11,18 +11,9 @@ LATEST = 3
 def version_of(view: View) -> int:
     """The lowest version of link or scenario file that holds this view."""
     settings = [getattr(view, group).version for group in GROUPS]
-    return max(*settings, *(taper.version for taper in view.tapers), _unmarked(view))
+    return max(*settings, *(taper.version for taper in view.tapers))
 
 
 def table_version(keys: Iterable[str]) -> int:
     """That of a table of these metrics. Every such table has caveats, which came with version 2."""
     return max(2, *(METRICS[key].version for key in keys))
-
-
-def _unmarked(view: View) -> int:
-    texts = view.texts()
-    later = {"more", "envelope", "embed", "band-offset"} & set(texts) or texts.get(
-        "click"
-    ) == "zone"
-    axes = [METRICS[texts[n]].version for n in ("x", "y", "colour", "grid") if n in texts]
-    return max([2 if later else 1, *axes])

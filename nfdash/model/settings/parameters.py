@@ -56,7 +56,7 @@ class Parameter:
 
 
 def parameter(
-    name: str, label: str, kind: Kind, default: Any = None, help: str = "", *, version: int = 1
+    name: str, label: str, kind: Kind, default: Any = None, help: str = "", *, version: int
 ) -> Any:
     """Declare a field of a Group."""
     declared = Parameter(name, label, kind, default, help, version=version)

@@ -1,0 +1,47 @@
+"""Print, as JSON, what a user sees of the copy of nfdash that test_extending.py has added to."""
+
+import json
+from urllib.parse import parse_qs
+
+from click.testing import CliRunner
+from dash_client import Page
+
+from nfdash.cli.commands import cli
+from nfdash.server.settings import Settings
+from nfdash.web.app import create_app
+
+QUERY = "taper=uniform&taper=gaussian:0.5&warmth=300"
+LINKS = (
+    "taper=hann&trials=50&x=efficiency",
+    "taper=gaussian:1",
+    "taper=nf-gaussian:1",
+    "warmth=300",
+    "x=spot_area",
+)
+
+
+def main():
+    client, command = create_app(Settings(cache="off")).server.test_client(), CliRunner()
+    seen = {
+        "help": " ".join(command.invoke(cli, ["metrics", "--help"]).output.split()),
+        "text": command.invoke(cli, ["metrics", "--link", QUERY]).output,
+        "json": client.get(f"/api/metrics?{QUERY}").json,
+        "unknown taper": client.get("/api/metrics?taper=bell").json["error"],
+    }
+    for name in ("metrics.csv", "metrics.tex", "scenario.json", "snippet.py"):
+        seen[name] = client.get(f"/api/export/{name}?{QUERY}").text
+
+    page = Page(client).open(f"?{QUERY}")
+    page.draw()
+    seen["table head"], seen["table body"] = page.text("metrics-head"), page.text("metrics-body")
+    page.open("?more=on").draw()
+    seen["table head with more"] = page.text("metrics-head")
+    seen["panels"] = json.dumps(page.unfold("compare", "hardware").values)
+    seen["link after typing"] = page.type("warmth", "300").link
+    links = {link: Page(client).open(f"?{link}").link for link in LINKS}
+    seen["versions"] = {name: int(parse_qs(link[1:])["v"][0]) for name, link in links.items()}
+    print(json.dumps(seen))
+
+
+if __name__ == "__main__":
+    main()
