@@ -34,7 +34,7 @@ def on_cuts(beam, weights):
     yield angles, beam.focus_angle, direct.gain(beam, weights, angles, beam.focus_range)
 
 
-def assert_keeps_the_rules(scenario, weights, kind, efficiency, guard_db=8):
+def assert_keeps_the_rules(scenario, weights, kind, efficiency, guard_db=8, slack_db=1e-3):
     assert abs(weights.sum()) ** 2 / np.vdot(weights, weights).real / len(weights) >= (
         efficiency - 1e-6
     )
@@ -47,12 +47,13 @@ def assert_keeps_the_rules(scenario, weights, kind, efficiency, guard_db=8):
         offsets = places - focus
         low = offsets[uniform < 0.5]
         before, after = low[low < 0].max(initial=-np.inf), low[low > 0].min(initial=np.inf)
-        assert gain[np.abs(offsets) < min(-before, after) / 4].max() <= 1 + 1e-4
+        assert gain[np.abs(offsets) < min(-before, after) / 4].max() <= 1 + slack_db / 10
         if guard_db:
             skirt = (offsets < 3 * before) | (offsets > 3 * after)
-            assert 10 * np.log10(gain[skirt].max()) <= -guard_db + 1e-3
+            assert (10 * np.log10(gain[skirt]) <= -guard_db + slack_db).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "spec"), [(case, spec) for case in CASES for spec in case["bound_db"]]
 )
@@ -68,6 +69,7 @@ def test_convex_designs_reach_the_reference_optimum(case, spec):
     assert_keeps_the_rules(scenario, result.feed, kind, *map(float, numbers))
 
 
+@pytest.mark.slow
 def test_phases_alone_reach_42_db_on_the_papers_case_under_the_complex_bound():
     phase, free = evaluate(PAPER, ["quiet:phase,0.6", "quiet:complex,0.6"]).tapers
     assert phase.bound_db == free.bound_db < direct_level_db(PAPER, phase.feed) <= -42
@@ -145,6 +147,7 @@ def test_a_solve_ends_at_its_cap_with_the_best_design_so_far(monkeypatch):
     assert capped.bound_db <= whole.level_db < capped.level_db
 
 
+@pytest.mark.slow
 def test_the_curve_rises_with_efficiency_and_goes_on_where_it_stopped():
     memo, shares = remembering(no_memo), []
     while (found := curve(SMALL, "complex", memo=memo, seconds=0.02)).share < 1:

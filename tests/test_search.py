@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, evaluate
-from nfdash.core import search
+from nfdash.core import band, search
 from nfdash.core.geometry import Beam, Region
 from nfdash.core.metrics import measure
 from nfdash.core.pattern import decibels, gain
@@ -49,6 +49,30 @@ def test_spill_and_zones_match_a_direct_search(seed):
     for zone in (Region(angles, ranges), Region(angles, ranges[:1] * 2)):
         found = search.highest(beam, weights, [zone])[row]
         assert_level(found.gain, direct.highest(beam, weights[row], zone.angles, zone.ranges))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_zones_with_height_and_a_band_match_a_direct_search(seed):
+    rng = np.random.default_rng(seed)
+    beam = random_beam(rng, SHAPES[seed % 4], 10)
+    weights, (angle, bottom) = random_weights(rng, beam)[seed % 5], rng.uniform(-1, 0.6, 2)
+    near, half = 2 + beam.aperture * rng.uniform(0.8, 4), (0, 0.05, 0.5)[seed % 3]
+    zone = Region((angle, angle + 0.4), (near, 2 * near), (bottom, bottom + 0.3))
+    group = int(rng.choice([0, 1, beam.elements]))
+    delayed, zones = band.across(beam, [zone], (1 - half, 1 + half), group)
+    (found,) = search.highest(delayed, weights[None], zones)
+    assert_level(found.gain, direct.highest_in_volume(beam, weights, *zones, group, (13, 7, 9, 11)))
+    place = found.angle, found.range, found.elevation, found.frequency_ratio
+    assert found.gain == pytest.approx(direct.gain(beam, weights, *place, group))
+
+
+def test_a_beam_that_squints_into_a_wide_volume_is_found_at_full_gain():
+    beam = Beam(32, 0.5, 1e9, 0.3, rows=8, focus_elevation=0.2)
+    zone = Region((0.5, 1.2), (1e3, 1e9), (0.1, 0.9), (0.5, 1.5))
+    assert not search.fits(beam, [zone], 100_000)
+    (found,) = search.highest(beam, np.ones((1, 256)), [zone])
+    assert_level(found.gain, 1)
+    assert found.frequency_ratio * np.sin(found.elevation) == pytest.approx(np.sin(0.2), abs=0.01)
 
 
 def test_with_spreading_the_spill_stays_a_wavelength_from_the_elements():

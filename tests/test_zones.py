@@ -1,15 +1,23 @@
 """Zones, spill, caveats and complex weights, from the settings through to a Study."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from nfdash import Hardware, InputError, Scenario, Taper, evaluate
-from nfdash.model.edits import Editor
+from nfdash.figures.band import band_figure
+from nfdash.figures.style import Look
+from nfdash.files import links
+from nfdash.model import commentary
 from nfdash.model.memo import no_memo, remembering
+from nfdash.model.metrics import file_keys, table_keys
+from nfdash.model.preview import preview
 from nfdash.model.study import study
 from nfdash.model.tapers import parse_taper
 from nfdash.model.view import Display, View
 
+from . import direct
 from .test_settings import loaded
 
 ZONE = "-1,1,3m,5m"
@@ -50,6 +58,10 @@ def test_python_takes_a_zone_in_any_usual_form(given):
         ("-1,1,1RD,3m", "ranges are reversed"),
         ("-1,1,,5m", "R1: it is empty"),
         ("-1,1,3m", "four limits"),
+        ("-1,1,3m,5m,2", "four limits, or six"),
+        ("-1,1,3m,5m,2,-2", "elevations are reversed"),
+        ("-1,1,3m,5m,0,91", "E2.*-90 to 90"),
+        ("-1,1,1m,2m,-1,1", "holds the focus"),
         ("-1,91,3m,5m", "A2.*-90 to 90"),
         ([ZONE] * 9, "at most 8"),
     ],
@@ -102,7 +114,7 @@ def test_spill_skirts_and_caveats_on_the_papers_case():
 
 def test_a_quiet_design_is_pending_until_it_has_had_its_time():
     view, memo = View(SMALL, tapers=(parse_taper("quiet:complex,0.9"),)), remembering(no_memo)
-    draft = study(view, memo, patience=0)
+    draft = preview(view, memo)
     assert (draft.pending, draft.stand_in, draft.selected.taper.spec) == ({0: 0}, True, "uniform")
     assert draft.selected.metrics["spill_db"] is None
     assert "spill_db" in set(draft.selected.pending) - set(draft.selected.undefined)
@@ -110,8 +122,8 @@ def test_a_quiet_design_is_pending_until_it_has_had_its_time():
     data = done.selected.to_dict()
     assert 0 <= data["metrics"]["zone_peak_db"] - data["bound_db"] <= 0.2
     assert (len(data["weight_phases_deg"]), min(data["weights"]) >= 0) == (32, True)
-    assert done.selected.bound_text in done.notices[-1]
-    assert study(view, memo, patience=0).selected.taper.is_quiet
+    assert done.selected.bound_text in commentary.notices(done)[-1]
+    assert study(view, memo, seconds=0).selected.taper == view.tapers[0]
 
 
 def test_the_quiet_sliders_move_the_last_quiet_design():
@@ -151,13 +163,72 @@ def test_complex_values_survive_their_spec(make):
     assert again.given == pytest.approx(taper.given, abs=4e-7)
 
 
-def test_the_table_holds_nine_columns_and_exports_hold_all():
-    editor = Editor(View(SMALL))
-    editor.load([("user-range", "1m"), ("phase-bits", "4")])
-    found = study(editor.view)
-    assert len(found.columns) <= 10
-    assert {"spill_db", "zone_peak_db", "psll_range_db"} <= set(found.columns)
-    assert set(found.metric_keys) == set(found.values(found.selected))
-    assert len(study(View()).columns) == 9
-    editor.set("more", "on")
-    assert set(study(editor.view).columns) == set(found.metric_keys)
+def test_the_table_leads_with_the_zones_and_exports_hold_every_metric():
+    values = study(View(replace(SMALL, bandwidth_hz=1e9))).selected.metrics
+    assert table_keys(values, more=False)[:2] == ["zone_peak_db", "zone_band_peak_db"]
+    assert set(table_keys(values, more=True)) == set(file_keys(values)) == set(values)
+
+
+def test_a_zone_with_height_keeps_it_in_a_link_of_version_3():
+    view = loaded("rows=4&elements=16&zone=-1,1,0.001m,9m,10,20&zone=30,40,1m,2m").view
+    query = links.to_query(view)
+    assert (loaded(query).view, query.split("&")[0]) == (view, "v=3")
+    assert view.scenario.to_dict()["zones"] == [[-1, 1, 0.001, 9, 10, 20], [30, 40, 1, 2]]
+    assert Scenario(zones=(-1, 1, 3, 5, -2, 2)) == Scenario(zones=f"{ZONE},-2,2")
+
+
+def test_a_flat_zone_on_a_panel_says_so_and_offers_a_beamwidth():
+    editor = loaded("elements=16&rows=8&focus-range=0.1RD&focus-elevation=10&zone=18,26,0.2m,0.3m")
+
+    def flat_notices():
+        found = study(editor.view)
+        return [n for n in commentary.advice(found) if "flat" in n.text], found.results[0].metrics
+
+    (notice,), flat = flat_notices()
+    editor.load(notice.fix.pairs)
+    left, tall = flat_notices()
+    bottom, top = editor.view.scenario.zones[0].elevations_deg
+    assert (left, (bottom + top) / 2) == ([], pytest.approx(10))
+    assert top - bottom == pytest.approx(flat["beamwidth_elevation_deg"], rel=0.05)
+    assert tall["zone_peak_db"] >= flat["zone_peak_db"]
+    assert not any("flat" in text for text in commentary.notices(study(View(SMALL))))
+
+
+def test_a_square_panel_has_the_same_skirt_and_caveat_in_elevation_as_in_angle():
+    (result,) = evaluate(Scenario(32, rows=32), "slepian:10,100").tapers
+    for cut in ("angle", "elevation"):
+        assert result.metrics[f"psll_{cut}_db"] == pytest.approx(-39.3, abs=0.1)
+        assert result.metrics[f"skirt_{cut}_db"] == pytest.approx(-9.1, abs=0.1)
+        assert f"the {cut} cut has a skirt at -9.1 dB" in result.caveats[f"psll_{cut}_db"]
+
+
+def test_the_band_chart_follows_each_tapers_zone_peak_to_an_inner_frequency():
+    """The beam squints through this zone, a little under the carrier."""
+    scenario = Scenario(32, "10GHz", "1RD", 30, zones="33,33,1RD,1RD", bandwidth_hz=4e9)
+    found = study(View(scenario, tapers=(Taper("uniform"), Taper("hamming"))))
+    curves = [t for t in band_figure(found, Look())["data"] if "zone peak" in t.get("name", "")]
+    for curve, result in zip(curves, found.results.values(), strict=True):
+        place = np.radians(33), scenario.beam.focus_range
+        gains = [direct.gain(scenario.beam, result.feed, *place, ratio=f / 10) for f in curve["x"]]
+        assert curve["y"] == pytest.approx(10 * np.log10(gains), abs=0.01)
+        assert curve["y"].max() == pytest.approx(result.metrics["zone_band_peak_db"])
+        assert curve["x"][curve["y"].argmax()] == pytest.approx(5 / np.sin(place[0]), abs=0.01)
+
+
+def test_a_preview_leaves_the_slow_zone_peaks_pending():
+    def pending(**changes):
+        found = preview(View(replace(SMALL, **changes))).selected
+        assert not found.undefined.keys() & set(found.pending)
+        return {key for key in found.pending if key.startswith("zone")}
+
+    assert pending() == set()
+    assert pending(bandwidth_hz=1e9) == {"zone_band_peak_db"}
+    assert pending(zones="8,12,0.5m,0.8m,-2,2") == {"zone_peak_db"}
+
+
+@pytest.mark.slow
+def test_zones_too_large_to_search_in_every_trial_say_so():
+    scenario = replace(SMALL, zones="10,80,0.1m,2m,-40,40", bandwidth_hz=3e9)
+    (result,) = evaluate(scenario, "uniform", Hardware(phase_error_deg=5, trials=1000)).tapers
+    assert result.spread["zone_band_peak_db"] is None
+    assert "fewer trials" in result.spread_undefined["zone_band_peak_db"]

@@ -41,17 +41,19 @@ def band_figure(study: Study, look: Look) -> Figure:
     low, high = max(math.floor(rows.min() - 0.5), display.floor_db), max(float(rows.max()), 0)
     if scenario.zones:
         low = min(display.floor_db, FLOOR_DB - _UNDER_THE_FLOOR_DB)
+        data.append(_note("At the focus", x[-2], rows[:, -2].min(), "bottom left", look))
     if scenario.zones and not study.is_preview:
         ratios, levels = _zone_levels(study)
         at = ratios * scenario.frequency_hz / hertz
         data += _curves(study, look, at, levels, unit, zones=True)
+        data.append(_note("Zone peaks", at[0], levels[:, 0].max(), "bottom right", look))
         high = max(high, float(levels.max()))
     dot = {"size": look.size * 0.75, "color": taper_colours(study.view, look)[study.selected_index]}
     shown = max(rows[list(study.results).index(study.selected_index), -1], low)
     data.append(markers(x[-1:], [shown], dot, name="Shown", cliponaxis=False))
     pad = 0.04 * (x[-2] - x[0])  # for the label of a tick at an edge
     ticks = round_ticks(x[0], x[-2], log=False, most=6 if look.standalone else 3)
-    title = "Focus —, zones - - (dB)" if scenario.zones else "At the focus (dB)"
+    title = "Gain (dB)" if scenario.zones else "At the focus (dB)"
     return figure(
         look,
         data,
@@ -68,6 +70,11 @@ def _zone_levels(study: Study) -> tuple[Array, Array]:
     worst = [peak.frequency_ratio for peak in peaks if peak]
     feeds = np.array([result.feed for result in results])
     return levels_by_frequency(study.view.scenario, feeds, worst, study.memo)
+
+
+def _note(text: str, x: float, level_db: float, side: str, look: Look) -> Trace:
+    font = {"color": look.ink, "size": look.size - 1}
+    return markers([x], [level_db], {"size": 0}, text=[text], textposition=side, textfont=font)
 
 
 def _curves(

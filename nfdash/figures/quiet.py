@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..model.evaluation import Result
 from ..model.tapers import Taper, quiet_taper
-from ..model.verdicts import FLOOR_DB
+from ..model.verdicts import FLOOR_DB, Verdict
 from ..studies.quiet import Curve
 from .style import Figure, Look, Trace, as_text, axis, figure, level_text, line, markers
 from .tradeoff import clickable
@@ -18,19 +18,18 @@ def efficiency_figure(
 ) -> Figure:
     """`marked` are tapers to set beside the curve, and `current` is the one of them to ring.
 
-    They are scored as the curve's designs are. A point's `customdata` is its SPEC.
+    They are scored as the curve's designs are. A design that the steps left short of its efficiency
+    stands at the one that it has. A point's `customdata` is its SPEC.
     """
     found = {point.efficiency: point.verdict for point in curve.points if point.verdict}
-    x, y = list(found), [verdict.level_db for verdict in found.values()]
+    x = [dict(verdict.missed).get("efficiency", asked) for asked, verdict in found.items()]
+    y = [verdict.level_db for verdict in found.values()]
     bounds = [verdict.bound_db for verdict in found.values()]
     others = [place for result in marked if (place := _place(result, curve))]
     levels = [*y, *bounds, *(level_db for _, _, level_db in others)]
     low, high = min(levels, default=FLOOR_DB), max(levels, default=0)
-    texts = [
-        f"Efficiency {efficiency:g} or more<br>{verdict.text.replace('; ', '<br>')}"
-        for efficiency, verdict in found.items()
-    ]
-    specs = [quiet_taper(curve.kind, at, curve.guard_db, built=curve.built).spec for at in x]
+    texts = [_describe(asked, verdict) for asked, verdict in found.items()]
+    specs = [quiet_taper(curve.kind, at, curve.guard_db, built=curve.built).spec for at in found]
     colour, name, limit = look.colour(_QUIET_SLOT), f"{curve.kind.capitalize()} designs", "Bound"
     if curve.built:
         name += " as built"
@@ -39,10 +38,10 @@ def efficiency_figure(
     elif curve.kind == "phase":
         limit = "Bound with free amplitudes"
     data = [
-        line(x, bounds, look.ink, look.stroke * 0.7, "dot", name=limit, showlegend=True),
+        line(list(found), bounds, look.ink, look.stroke * 0.7, "dot", name=limit, showlegend=True),
         line(x, y, colour, look.stroke, name=name, showlegend=True),
         markers(x, y, {"size": look.size * 0.7, "color": colour}, **clickable(texts, specs)),
-        _refusals(curve, high + _ROOM_DB / 2, look),
+        _refusals(curve, high + 1.5 * _ROOM_DB, look),
         *(_mark(*place, look, ringed=place[0] == current) for place in others),
     ]
     title = "Zone peak as built (dB)" if curve.built else "Zone peak (dB)"
@@ -50,9 +49,16 @@ def efficiency_figure(
         look,
         data,
         axis(look, "Efficiency", (0, 1.04), fixedrange=True),
-        axis(look, title, (low - _ROOM_DB, high + _ROOM_DB), fixedrange=True),
+        axis(look, title, (low - _ROOM_DB, high + 2 * _ROOM_DB), fixedrange=True),
         hovermode="closest",
     )
+
+
+def _describe(efficiency: float, verdict: Verdict) -> str:
+    heading = f"Efficiency {efficiency:g} or more"
+    if verdict.shortfall:
+        heading += f", but on these steps {verdict.shortfall}"
+    return f"{heading}<br>{verdict.text.replace('; ', '<br>')}"
 
 
 def _place(result: Result, curve: Curve) -> tuple[Taper, float, float] | None:

@@ -26,7 +26,7 @@ KINDS = ("amplitude", "phase", "complex")
 DEFAULT_GUARD_DB = 8.0
 MOST_ELEMENTS = 1024
 # Of the places that resolve the zones over their height and the band, and of those times N.
-MOST_PLACES, MOST_PATHS = 1_000_000, 200_000_000
+MOST_PLACES, MOST_PATHS = 500_000, 200_000_000
 
 State = TypeVar("State", bound=Resumable)
 

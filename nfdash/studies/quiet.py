@@ -62,11 +62,7 @@ def curve(
         if isinstance(found, quiet.Pending):
             part = found.share
             break
-        if shortfall := found.verdict.shortfall:
-            problem = f"the search found no design that keeps the rules on these steps; {shortfall}"
-            points.append(Point(efficiency, problem=problem))
-        else:
-            points.append(Point(efficiency, found.verdict))
+        points.append(Point(efficiency, found.verdict))
     points.sort(key=lambda point: point.efficiency)
     share = (len(points) + part) / len(EFFICIENCIES)
     return Curve(kind, guard_db, tuple(points), share, built=bool(built_on))
