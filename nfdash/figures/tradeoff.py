@@ -151,17 +151,18 @@ def _slepian_groups(
     columns, grey = np.array([designs.column(key) for key in keys]), look.colour(_GREY_SLOT)
     swept, blank = np.arange(len(designs.rows)) < count, np.isnan(columns).any(axis=0)
     broken, coloured = swept & ~blank & designs.broken, swept & ~blank & ~designs.broken
-    symbols = np.where(designs.by_skirt(*keys[:2]), "triangle-down", "circle")
+    across, up, colour = keys
+    symbols = np.where(designs.by_skirt(across, up), "triangle-down", "circle")
     faded = {"symbol": symbols[broken].tolist(), "color": translucent(grey, _FADED)}
     yield _BREAKS, broken, {"size": look.size * 0.5, **faded}
     yield _NO_VALUE, swept & blank, _cross(look)
     dots = {
         "symbol": symbols[coloured].tolist(),
         "size": look.size * 0.65,
-        "color": columns[2, coloured],
+        "color": designs.column(colour)[coloured],
         "line": {"color": grey, "width": 0.6 if look.dark else 0},
         "colorscale": SCALE,
-        "colorbar": colourbar(look, designs.heading(keys[2])),
+        "colorbar": colourbar(look, designs.heading(colour)),
     }
     yield "Slepians", coloured, dots
 

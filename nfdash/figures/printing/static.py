@@ -33,6 +33,9 @@ _SYMBOLS = {
     "triangle-right": ">",
     "line-ns": "|",
 }
+# For each side that a label can take: its offset in points, and its edge that faces the point.
+_ACROSS = {"left": (-3, "right"), "center": (0, "center"), "right": (3, "left")}
+_UP = {"bottom": (-3, "top"), "middle": (0, "center"), "top": (3, "bottom")}
 _LACKING = (
     "No installed font has some characters of the labels, which show as boxes; SVG keeps them."
 )
@@ -50,7 +53,9 @@ _drawing = threading.Lock()  # Matplotlib's settings are global
 def render(figure: Figure, extension: str) -> bytes:
     """Five inches wide, and 300 dots to the inch where it is not vector art."""
     buffer, vector = io.BytesIO(), extension == "svg"
-    fonts: Any = {} if vector else {"font.family": _fonts(figure)[0]}
+    fonts: Any = {}
+    if not vector:
+        fonts["font.family"], _ = _fonts(figure)
     with _drawing, rc_context(_STYLE | fonts), warnings.catch_warnings():
         # An SVG's viewer brings its own fonts, and a PNG says what it lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -65,13 +70,15 @@ def render(figure: Figure, extension: str) -> bytes:
 
 def glyph_remark(figure: Figure) -> str | None:
     """What to tell the user, if a PNG of this figure cannot show all of its text."""
-    return _LACKING if _fonts(figure)[1] else None
+    _, lacking = _fonts(figure)
+    return _LACKING if lacking else None
 
 
 def _fonts(figure: Figure) -> tuple[list[str], str]:
     texts = []
     for trace in figure["data"]:
-        texts += [trace["name"]] if trace.get("showlegend") else []
+        if trace.get("showlegend"):
+            texts.append(trace["name"])
         texts += trace.get("text", [])
     return families_for(frozenset(html.unescape("".join(texts))))
 
@@ -151,9 +158,9 @@ def _markers(axes: Axes, trace: Trace) -> Any:
         at = symbols == symbol
         paint = colours[at] if scaled else [_colour(colour) for colour in colours[at]]
         edge = _colour(marker.get("line", {}).get("color", "none"))
-        look: Any = {"c": paint, "linewidths": 0.5} | (
-            {"edgecolors": edge} if symbol != "line-ns" else {}
-        )
+        look: Any = {"c": paint, "linewidths": 0.5}
+        if symbol != "line-ns":
+            look["edgecolors"] = edge
         if symbol.endswith("-open"):
             look = {"facecolors": "none", "edgecolors": paint, "linewidths": 1}
         shape: Any = _SYMBOLS[symbol.removesuffix("-open")]
@@ -176,14 +183,14 @@ def _texts(axes: Axes, trace: Trace) -> None:
         if not text:
             continue
         up, across = sides[index].split()
-        right, rise = {"left": -1, "right": 1}.get(across, 0), {"bottom": -1, "top": 1}.get(up, 0)
+        (right, horizontal), (rise, vertical) = _ACROSS[across], _UP[up]
         axes.annotate(
             html.unescape(text).strip(),
             (trace["x"][index], trace["y"][index]),
-            (3 * right, 3 * rise),
+            (right, rise),
             textcoords="offset points",
-            ha=("center", "left", "right")[right],
-            va=("center", "bottom", "top")[rise],
+            ha=horizontal,
+            va=vertical,
             color=colours[index],
             size=7,
             zorder=99,
