@@ -35,11 +35,12 @@ def mat_73(**arrays):
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", userblock_size=512) as file:
         for name, array in arrays.items():
-            stored = np.atleast_2d(array).T
+            kind = "char" if isinstance(array, str) else "double"
+            stored = np.atleast_2d(list(map(ord, array)) if kind == "char" else array).T
             if np.iscomplexobj(stored):
                 stored = np.rec.fromarrays([stored.real, stored.imag], names="real,imag")
             file.create_dataset(name, data=stored, compression="gzip").attrs["MATLAB_class"] = (
-                np.bytes_("double")
+                np.bytes_(kind)
             )
     header = b"MATLAB 7.3 MAT-file, Platform: GLNXA64".ljust(124) + b"\0\2IM"
     return header + buffer.getvalue()[128:]
@@ -206,7 +207,7 @@ COMPLEX = {
     "polar": lambda w: table("", [f"{abs(v)} ∠ {degrees(v)}°" for v in w]),
     "c++": lambda w: table("", [f"({v.real},{v.imag})" for v in w]),
     "j first": lambda w: table(
-        "", [f"{v.real} {'-+'[v.imag >= 0]} j{abs(v.imag)}" for v in w.tolist()]
+        "", [f"{v.real} {'-' if v.imag < 0 else '+'} j{abs(v.imag)}" for v in w.tolist()]
     ),
     "indexed and spaced": lambda w: table("", count(w), map(shown, w.tolist()), separator="  "),
     "labelled rows": lambda w: pd.DataFrame(

@@ -1,5 +1,6 @@
 import io
 import re
+import struct
 import sys
 import zipfile
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
 from scipy.io import savemat
 
 from nfdash import InputError
@@ -105,6 +107,10 @@ GOOD = {
     "npz": saved(np.savez, W),
     "named npz": saved(np.savez, x=np.linspace(0, 1, 5), weights_db=DB),
     "mat": saved(savemat, {"myTaper": W, "note": "text", "fc": 15e9}),
+    "mat 4": saved(savemat, {"myTaper": W, "note": "text", "fc": 15e9}, format="4"),
+    "mat 4 beside sparse": saved(savemat, {"s": sparse.eye(9), "w": W.astype("f4")}, format="4"),
+    "big-endian mat 4": struct.pack(">5i", 1000, 5, 1, 0, 2) + b"w\0" + W.astype(">f8").tobytes(),
+    "xml": "<taper>" + "".join(f'<element weight="{w}"/>' for w in W) + "</taper>",
     "octave text": octave_text(W),
     "matlab prompt": matlab_prompt(W, 3),
     "json": f'{{"weights": {W.tolist()}}}',
@@ -211,6 +217,8 @@ BAD = {
     ),
     "weights left empty": (table(",w_opt", range(5), [""] * 5), "row 2 has an empty cell"),
     "cut mat 7.3": (mat_73(w=W)[:1500], "damaged"),
+    "cut mat 4": (GOOD["mat 4"][:50], "damaged"),
+    "lying mat 4": (struct.pack("<5i", 0, 2**30, 2**30, 0, 2) + b"w\0" + bytes(40), "damaged"),
     "old excel": (b"\xd0\xcf\x11\xe0" + bytes(100), "xlsx or CSV"),
 }
 

@@ -8,17 +8,18 @@ import click
 
 from ..files import importing, links
 from ..model.edits import Editor
-from ..model.settings.layouts import WAVELENGTHS, Layout
+from ..model.families import SPEC_HELP
 from ..model.settings.parameters import Parameter, parameters_of
-from ..model.settings.quantities import InputError
+from ..model.settings.quantities import Choice, InputError
 from ..model.settings.scenario import Scenario
-from ..model.tapers import SPEC_HELP, is_packed_feed
-from ..model.view import PARAMETERS, View
+from ..model.tapers import is_packed_feed
+from ..model.view import GROUP_OF, PARAMETERS, View
 
 Callback = Callable[..., None]
 Decorator = Callable[[Callback], Callback]
 
 _FORMS = {"array": "line, ring or file:PATH"}
+_ANSWERS = ("column", "unit", "beam")  # the flags that answer a question on weights
 _TAPER_OPTIONS = [
     click.option(
         "--taper",
@@ -38,7 +39,13 @@ _TAPER_OPTIONS = [
         "--unit",
         multiple=True,
         metavar="UNIT",
-        help=f"What a file's weights are in: {', '.join(importing.UNITS)}. Repeats like --column.",
+        help=f"What a file's weights are in: {importing.UNIT_HELP}. Repeats like --column.",
+    ),
+    click.option(
+        "--beam",
+        multiple=True,
+        metavar="row:N|column:N",
+        help="The beam of a codebook to take, counted from 1. Repeats like --column.",
     ),
     click.option(
         "--conjugate", is_flag=True, help="A feed's phases are lags, with time as exp(-jωt)."
@@ -51,7 +58,12 @@ _VIEW_OPTIONS = [
         help=f"The unit of --array file:PATH: {', '.join(importing.LENGTH_UNITS)}. "
         "[default: what the file says, or else m]",
     ),
-    click.option("--array-column", metavar="NAME", help="The sheet or variable that holds them."),
+    click.option(
+        "--array-column",
+        metavar="NAME",
+        help="The sheet or variable that holds the positions, or the columns of x, y and z, "
+        "such as 1,2,3 or Sheet1:E,N,U.",
+    ),
     click.option(
         "--scenario", metavar="FILE", help="Start from a scenario file; flags override it."
     ),
@@ -65,7 +77,7 @@ def view_flags(*groups: type, more: tuple[str, ...] = (), tapers: bool = False) 
         *(item for group in groups for item in parameters_of(group)),
         *(PARAMETERS[name] for name in more),
     ]
-    options = [*map(_option, items), *_TAPER_OPTIONS * tapers, *_VIEW_OPTIONS]
+    options = [*map(_option, items), *(_TAPER_OPTIONS if tapers else ()), *_VIEW_OPTIONS]
 
     def decorate(command: Callback) -> Callback:
         for option in reversed(options):
@@ -81,6 +93,11 @@ def _option(item: Parameter) -> Decorator:
         text += " May repeat."
     elif item.default is not None:
         text += f" [default: {item.write(item.default)}]"
+    if isinstance(item.kind, Choice) and "on" in item.kind.options:
+        text += " Alone, it means on."
+        return click.option(
+            f"--{item.name}", metavar="[VALUE]", is_flag=False, flag_value="on", help=text
+        )
     return click.option(f"--{item.name}", metavar="VALUE", multiple=item.repeats, help=text)
 
 
@@ -91,20 +108,28 @@ def read_view(flags: dict[str, Any]) -> tuple[View, list[str]]:
         links.load_scenario_file(editor, importing.read_file(path))
     links.load_link(editor, flags["link"] or "")
     layout, accounts = _read_layout(flags)
-    readings = _read_tapers(flags)
     given = {name.replace("_", "-"): value for name, value in (flags | layout).items()}
-    pairs = [
+    settings = [
+        (name, value)
+        for name, item in PARAMETERS.items()
+        if given.get(name) is not None
+        for value in (given[name] if item.repeats else [given[name]])
+    ]
+    readings = _read_tapers(flags, editor.view, settings)
+    tapers = [
         ("taper", readings[index].taper if index in readings else spec)
         for index, spec in enumerate(flags.get("taper", ()))
     ]
-    for name, item in PARAMETERS.items():
-        if given.get(name) is not None:
-            pairs += [(name, value) for value in (given[name] if item.repeats else [given[name]])]
-    editor.load(pairs)
-    view = editor.checked()
-    for reading in readings.values():
-        _check_shape(reading, view.scenario)
-    return view, [*editor.notes, *accounts, *(reading.account for reading in readings.values())]
+    editor.load([*tapers, *settings])
+    accounts += [reading.account for reading in readings.values()]
+    return editor.checked(), [*editor.notes, *accounts]
+
+
+def _scenario(view: View, settings: list[tuple[str, Any]]) -> Scenario:
+    """The one that the flags give, which a file's matrix must fit."""
+    editor = Editor(view)
+    editor.load(pair for pair in settings if GROUP_OF[pair[0]] == "scenario")
+    return editor.checked().scenario
 
 
 def _read_layout(flags: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
@@ -114,11 +139,12 @@ def _read_layout(flags: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
         return {}, []
     with _naming_flags("array-"):
         found = importing.read_positions(path, flags["array_unit"], flags["array_column"])
-    unit = WAVELENGTHS if found.unit == WAVELENGTHS else "m"
-    return {"array": Layout.from_positions(found.metres(1.0), unit)}, [found.account]
+    return {"array": found.layout()}, [found.account]
 
 
-def _read_tapers(flags: dict[str, Any]) -> dict[int, importing.Reading]:
+def _read_tapers(
+    flags: dict[str, Any], view: View, settings: list[tuple[str, Any]]
+) -> dict[int, importing.Reading]:
     """The files that --taper names, by their place among the tapers."""
     uses = {"file": "taper", "feed": "conjugate" if flags.get("conjugate") else "feed"}
     files = {}
@@ -127,17 +153,16 @@ def _read_tapers(flags: dict[str, Any]) -> dict[int, importing.Reading]:
         if kind.lower() in uses and not is_packed_feed(spec):
             files[index] = path, uses[kind.lower()]
     if not files:
-        _check_unused(flags, ("column", "unit"), "--taper file:PATH or feed:PATH")
+        _check_unused(flags, _ANSWERS, "--taper file:PATH or feed:PATH")
     if all(use == "taper" for _, use in files.values()):
         _check_unused(flags, ("conjugate",), "--taper feed:PATH")
-    columns, units = (_one_each(flags, name, len(files)) for name in ("column", "unit"))
-    with _naming_flags(""):
-        return {
-            index: importing.read_weights(path, column, unit, use)
-            for (index, (path, use)), column, unit in zip(
-                files.items(), columns, units, strict=True
-            )
-        }
+    answers = zip(*(_one_each(flags, name, len(files)) for name in _ANSWERS), strict=True)
+    readings = {}
+    for (index, (path, use)), (column, unit, beam) in zip(files.items(), answers, strict=True):
+        scenario = _scenario(view, settings)
+        with _naming_flags(""):
+            readings[index] = importing.read_weights(path, column, unit, use, beam, scenario)
+    return readings
 
 
 def _one_each(flags: dict[str, Any], name: str, count: int) -> list[str | None]:
@@ -162,12 +187,15 @@ def _naming_flags(prefix: str) -> Iterator[None]:
     try:
         yield
     except importing.Question as asked:
-        flag = "--taper feed:PATH" if asked.asks == "use" else f"--{prefix}{asked.asks}"
-        raise InputError(asked.name, f"{asked.problem} (with {flag})") from None
+        raise InputError(asked.name, f"{asked.problem} ({_flags_for(asked, prefix)})") from None
 
 
-def _check_shape(reading: importing.Reading, scenario: Scenario) -> None:
-    if scenario.rows > 1 and reading.shape and reading.shape != (scenario.rows, scenario.elements):
-        rows, elements = reading.shape
-        problem = f"it has {rows} rows of {elements}; give --rows {rows} --elements {elements}"
-        raise InputError(f"taper {reading.taper.label}", problem)
+def _flags_for(asked: importing.Question, prefix: str) -> str:
+    if asked.asks == "use":
+        return "with --taper feed:PATH"
+    text, shape = f"with --{prefix}{asked.asks}", asked.offer.shape
+    if shape and asked.asks == "column":
+        return f"{text}; for a codebook, --beam row:N or --beam column:N"
+    if shape and asked.asks == "beam" and importing.is_rectangle(shape):
+        return "{}; if it is one beam, give --rows {} --elements {}".format(text, *shape)
+    return text

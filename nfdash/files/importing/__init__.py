@@ -1,12 +1,12 @@
 """Read a user's weights or element positions from a file or pasted text. See docs/files.md.
 
-`formats` turns bytes into rows of cells, `layout` finds the tables in them, `choosing` picks a
-column, and `weights` or `positions` converts it. Each step raises ValueError, naming the row, at a
-cell that it cannot account for.
+`formats` turns bytes into rows of cells and remarks, `tables` finds the columns in them, `choosing`
+or `axes` picks among those, and `weights` or `positions` converts them. Each step raises
+ValueError, naming the row, at a cell that it cannot account for. One rule holds throughout: if the
+file says something about its numbers that was not used, ask; do not assume.
 """
 
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 
@@ -14,24 +14,30 @@ import numpy as np
 
 from ...core.geometry import Array
 from ...model.settings.quantities import InputError, plain, quoted
+from ...model.settings.scenario import Scenario
 from ...model.tapers import Taper
-from . import formats, positions, weights
-from .cells import FEWEST
-from .choosing import Choice, Doubt, Question, choices_in, gather, listing
-from .ordering import Order, find_order
+from . import axes, beams, formats, positions, weights
+from .beams import is_rectangle
+from .choosing import Choice, choices_in, gather
 from .positions import Positions
-from .table import Column, Table
-from .units import CELL_UNITS, LENGTH_UNITS, UNITS
+from .questions import Offer, Question, asking, listing
+from .tables.cells import FEWEST
+from .tables.ordering import Order, find_order
+from .tables.remarks import gives_unit
+from .tables.table import Column, Table
+from .units import LENGTH_UNITS, UNIT_HELP, checked_unit, labelled, length_key
 
 __all__ = [
     "LENGTH_UNITS",
     "MAX_BYTES",
     "TOO_LARGE",
-    "UNITS",
+    "UNIT_HELP",
     "USES",
+    "Offer",
     "Positions",
     "Question",
     "Reading",
+    "is_rectangle",
     "positions_from_bytes",
     "read_bytes",
     "read_file",
@@ -53,8 +59,8 @@ USES = {
 class Reading:
     """The taper, a sentence on what was read and how, and what else could have been chosen.
 
-    `values` are the file's, row after row, and complex where it has phases. `shape` is a matrix's
-    rows and columns. `column` and `unit` are keys of `columns` and `units`, which hold labels.
+    `values` are the file's, row after row, and complex where it has phases. `shape` is their rows
+    and columns if they are a whole matrix. `column` and `unit` are among those of the `offer`.
     """
 
     taper: Taper
@@ -64,19 +70,33 @@ class Reading:
     shape: tuple[int, int] | None
     column: str
     unit: str
-    columns: dict[str, str] = field(repr=False, compare=False)
-    units: dict[str, str] = field(repr=False, compare=False)
+    offer: Offer = field(repr=False, compare=False)
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return self.offer.columns
+
+    @property
+    def units(self) -> dict[str, str]:
+        return self.offer.units
 
 
 def read_weights(
-    path: str | Path, column: str | int | None = None, unit: str | None = None, use: str = "taper"
+    path: str | Path,
+    column: str | int | None = None,
+    unit: str | None = None,
+    use: str = "taper",
+    beam: str | None = None,
+    scenario: Scenario | None = None,
 ) -> Reading:
-    """Read one weight per element from a text, JSON, xlsx, .npy, .npz or .mat file.
+    """Read one weight per element from a text, JSON, XML, xlsx, .npy, .npz or .mat file.
 
     `use` is "taper" for amplitudes, "feed" for the whole excitation, or "conjugate" for a feed in
     the other sign convention. `column` and `unit` answer a file that can be read in several ways.
+    `beam`, such as "row:3", picks from a codebook; it is asked for if a matrix does not fit the
+    array of `scenario`.
     """
-    reading = read_bytes(read_file(path), Path(path).name, column, unit, use)
+    reading = read_bytes(read_file(path), Path(path).name, column, unit, use, beam, scenario)
     source = f"{'file' if use == 'taper' else 'feed'}:{path}"
     return replace(reading, taper=replace(reading.taper, source=source))
 
@@ -87,70 +107,100 @@ def read_bytes(
     column: str | int | None = None,
     unit: str | None = None,
     use: str = "taper",
+    beam: str | None = None,
+    scenario: Scenario | None = None,
 ) -> Reading:
     """The content decides the format; the name only labels the taper."""
-    name, feed = PureWindowsPath(filename), _checked("use", use, USES) != "taper"
-    unit = _checked("unit", unit, UNITS) if unit else None
-    with _told(f"weights {quoted(name.name)}", UNITS) as offer:
+    name, use = PureWindowsPath(filename), _checked_use(use)
+    feed = use != "taper"
+    unit = checked_unit(unit) if unit else None
+    pick = beams.Pick.read(beam) if beam else None
+    with asking(f"weights {quoted(name.name)}") as offer:
         choices, idle = _open(data)
-        offer.columns = {key: choice.label for key, choice in choices.items()}
-        key = weights.choose(choices, str(column) if column else None, unit, feed)
-        table, chosen = choices[key]
-        offer.units = weights.units_for(choices[key])
-        found = weights.convert(choices[key], unit, feed)
+        offer.shape = beams.likely_shape(choices)
+        among = beams.matrices(choices) if pick else choices
+        if pick and not among:
+            raise ValueError(f"it holds no matrix, so it has no {pick} to be a beam")
+        offer.columns = {key: choice.label for key, choice in among.items()}
+        offer.units = labelled(weights.PAIR_UNITS)
+        key = weights.choose(among, str(column) if column else None, unit, feed)
+        table, chosen = among[key]
+        offer.units, offer.shape = weights.units_for(among[key]), chosen.shape or offer.shape
+        found = weights.convert(among[key], unit, feed)
+        offer.units |= labelled([found.unit])
+        offer.has_phases = found.has_phases
         others = _other_parts(table, choices, idle)
         weights.check_unpaired(found, others, feed)
         order = find_order(table, found.columns)
-        values, amplitudes = found.values[order.rows], found.taper[order.rows]
+        found = replace(found, values=found.values[order.rows], taper=found.taper[order.rows])
+        shape, label = chosen.shape or order.shape, name.stem
+        matrix = "a matrix of {} rows by {} columns".format(*shape) if shape else ""
+        if pick and shape:
+            found = found.only(pick.take(found.values, shape), pick.take(found.taper, shape))
+            shape, label, matrix = None, f"{label[:26]} {pick}", f"{pick} of {matrix}"
+        elif chosen.shape:
+            beams.check_whole(chosen.shape, scenario)
+        elif shape and scenario and scenario.rows > 1 and not beams.fits(shape, scenario):
+            raise ValueError("it has {} rows of {}; give the array that shape".format(*shape))
         if feed:
-            taper = Taper.from_feed(values.conj() if use == "conjugate" else values, name.stem)
+            taper = Taper.from_feed(found.values, label, conjugate=use == "conjugate")
         else:
-            taper = Taper.from_weights(amplitudes, name.stem)
-    shape = chosen.shape or order.shape
+            taper = Taper.from_weights(found.taper, label)
     notes = [
         _where(chosen),
         *found.notes,
-        *_use_notes(found, use),
-        *(["a matrix of {} rows by {} columns".format(*shape)] if shape else []),
-        *_other_notes(choices[key], found.columns, order, others),
+        _use_note(found, use),
+        matrix,
+        *_other_notes(table, found.columns, order, others),
     ]
-    account = f"Read {len(values)} weights from {quoted(name.name)}: {'; '.join(notes)}."
-    return Reading(
-        taper, account, values, found.has_phases, shape, key, found.unit, offer.columns, offer.units
-    )
+    if any(other not in found.columns for other in table.having("position")):
+        notes.append("the array's settings give the positions")
+    account = _account(f"{len(found.values)} weights", name.name, notes)
+    return Reading(taper, account, found.values, found.has_phases, shape, key, found.unit, offer)
 
 
 def read_positions(
-    path: str | Path, unit: str | None = None, column: str | None = None
+    path: str | Path, unit: str | None = None, column: str | Sequence[str | int] | None = None
 ) -> Positions:
-    """Read each element's x, y and z. `column` chooses among sheets or variables."""
+    """Read each element's x, y and z.
+
+    `column` is a sheet or variable, or the columns of x, y and z, such as (1, 2, 3) or "E,N,U".
+    """
     return positions_from_bytes(read_file(path), Path(path).name, unit, column)
 
 
 def positions_from_bytes(
-    data: bytes, filename: str, unit: str | None = None, column: str | None = None
+    data: bytes,
+    filename: str,
+    unit: str | None = None,
+    column: str | Sequence[str | int] | None = None,
 ) -> Positions:
-    name = quoted(PureWindowsPath(filename).name)
-    if unit:  # any spelling of it, such as "metres" or "λ"
-        same = (key for key in LENGTH_UNITS if CELL_UNITS[key] == CELL_UNITS.get(plain(unit)))
-        unit = _checked("unit", next(same, unit), LENGTH_UNITS)
-    with _told(f"positions {name}", LENGTH_UNITS) as offer:
+    name = PureWindowsPath(filename).name
+    unit = _checked_length(unit) if unit else None
+    with asking(f"positions {quoted(name)}") as offer:
         choices, idle = _open(data)
+        offer.units = LENGTH_UNITS
         offer.columns = {c.column.part: c.column.part for c in choices.values() if c.column.part}
-        table, axes = positions.find_axes(choices, column)
-        xyz, unit, how = positions.coordinates(axes, unit)
+        part, names = axes.split_choice(choices, column)
+        table = axes.find_table(choices, part, names)
+        candidates = axes.candidates(table)
+        offer.axes = {key: f"{key} {column.sample}" for key, column in candidates.items()}
+        found = axes.chosen_axes(candidates, names) if names else axes.found_axes(table)
+        keys = {column: key for key, column in candidates.items()}
+        xyz, unit, how = positions.coordinates(table, found, unit, chosen=bool(names))
         if not FEWEST <= len(xyz) <= MOST_POSITIONS:
             raise ValueError(f"there are {len(xyz)}; give {FEWEST} to {MOST_POSITIONS}")
-        used = list(axes.values())
-        order = find_order(table, used)
+        used = list(found.values())
+        order = find_order(table, used, gaps=True)
     notes = [
         used[0].span,
-        listing([f"{axis} from {column.name}" for axis, column in axes.items()]),
+        listing([f"{axis} from {column.name}" for axis, column in found.items()]),
         how,
-        *_other_notes(Choice(table, used[0]), used, order, _other_parts(table, choices, idle)),
+        *_other_notes(table, used, order, _other_parts(table, choices, idle)),
     ]
-    account = f"Read {len(xyz)} positions from {name}: {'; '.join(notes)}."
-    return Positions(xyz[order.rows], unit, account)
+    account = _account(f"{len(xyz)} positions", name, notes)
+    chosen = tuple(keys.get(found[axis], "") if axis in found else "" for axis in axes.AXES)
+    return Positions(xyz[order.rows], unit, account, used[0].part, chosen, offer)
 
 
 def read_file(path: str | Path) -> bytes:
@@ -163,10 +213,17 @@ def read_file(path: str | Path) -> bytes:
         raise InputError(f"file {str(path)!r}", f"it cannot be read: {reason}") from None
 
 
-def _checked(name: str, value: str, allowed: Collection[str]) -> str:
-    if plain(str(value)) not in allowed:
-        raise InputError(name, f"{quoted(value)} is not known; give {', '.join(allowed)}")
-    return plain(str(value))
+def _checked_use(use: str) -> str:
+    if plain(str(use)) not in USES:
+        raise InputError("use", f"{quoted(use)} is not known; give {', '.join(USES)}")
+    return plain(str(use))
+
+
+def _checked_length(unit: str) -> str:
+    key = length_key(plain(str(unit)))
+    if key is None:
+        raise InputError("unit", f"{quoted(unit)} is not known; give {', '.join(LENGTH_UNITS)}")
+    return key
 
 
 def _open(data: bytes) -> tuple[dict[str, Choice], list[str]]:
@@ -176,27 +233,8 @@ def _open(data: bytes) -> tuple[dict[str, Choice], list[str]]:
     return choices_in(tables), idle
 
 
-@dataclass
-class _Offer:
-    """The answers that a Question would offer, as far as the read has got."""
-
-    columns: dict[str, str]
-    units: dict[str, str]
-
-
-@contextmanager
-def _told(name: str, units: dict[str, str]) -> Iterator[_Offer]:
-    """Puts the file's name on any fault. Overflow shows as a value that is not finite."""
-    offer = _Offer({}, units)
-    try:
-        with np.errstate(all="ignore"):
-            yield offer
-    except Doubt as doubt:
-        answers = (doubt.asks, offer.columns, offer.units, doubt.asks == "use")
-        raise Question(name, str(doubt), *answers) from None
-    except ValueError as error:
-        problem = error.problem if isinstance(error, InputError) else str(error)
-        raise InputError(name, problem) from None
+def _account(what: str, filename: str, notes: list[str]) -> str:
+    return f"Read {what} from {quoted(filename)}: {'; '.join(filter(None, notes))}."
 
 
 def _where(column: Column) -> str:
@@ -207,17 +245,17 @@ def _where(column: Column) -> str:
     return f"{part}{column.span}, " + (f"under {quoted(column.title)}" if said else "no heading")
 
 
-def _use_notes(found: weights.Weights, use: str) -> list[str]:
+def _use_note(found: weights.Weights, use: str) -> str:
     if use != "taper":
-        lag = ", with phase as a lag" * (use == "conjugate")
-        return [f"taken as the whole feed{lag}, so no focusing phase is added"]
+        lag = ", with phase as a lag" if use == "conjugate" else ""
+        return f"taken as the whole feed{lag}, so no focusing phase is added"
     if np.iscomplexobj(found.taper):
-        return ["the view's focusing phase is added to them"]
+        return "the view's focusing phase is added to them"
     if not np.allclose(found.values, found.taper, rtol=1e-2, atol=1e-5 * np.abs(found.taper).max()):
-        return ["phases were set aside, as the focus sets them (a feed keeps them)"]
-    return ["phases of 180° taken as minus signs"] * bool(
-        found.has_phases and found.taper.min() < 0
-    )
+        return "phases were set aside, as the focus sets them (a feed keeps them)"
+    if found.has_phases and found.taper.min() < 0:
+        return "phases of 180° taken as minus signs"
+    return ""
 
 
 def _other_parts(table: Table, choices: dict[str, Choice], idle: list[str]) -> list[str]:
@@ -227,17 +265,18 @@ def _other_parts(table: Table, choices: dict[str, Choice], idle: list[str]) -> l
     return [name for name in dict.fromkeys(names) if name not in inside]
 
 
-def _other_notes(
-    choice: Choice, used: Sequence[Column], order: Order, parts: list[str]
-) -> list[str]:
+def _other_notes(table: Table, used: Sequence[Column], order: Order, parts: list[str]) -> list[str]:
     """All that was in the file besides the values."""
-    table, column = choice
-    left = [other for other in table.columns if other not in (*used, *order.columns)]
-    unused = [*(other.name for other in left), *map(quoted, parts)]
-    also = {
-        "decimal commas": any("," in c.text and "." not in c.text for c in column.cells),
-        "sorted by element number": (np.diff(order.rows) != 1).any(),
-        f"not used: {listing(unused)}": unused,
-        "the array's settings give the positions": any(c.role == "position" for c in left),
-    }
-    return [*table.notes, *filter(also.get, also)]
+    notes, count = list(table.notes), len(used[0].cells)
+    taken = (*used, *order.columns)
+    left = [other for other in table.columns if other not in taken and len(other.cells) == count]
+    if any("," in cell.text and "." not in cell.text for cell in used[0].cells):
+        notes.append("decimal commas")
+    if (np.diff(order.rows) != 1).any():
+        notes.append("sorted by element number")
+    if order.gap is not None:
+        notes.append(f"the numbers in {order.columns[0].name} have gaps")
+    names = [*(other.name for other in left), *map(quoted, parts)]
+    if unused := [name for name in names if not gives_unit(name, table.statements)]:
+        notes.append(f"not used: {listing(unused)}")
+    return notes

@@ -1,53 +1,21 @@
 """Gather a file's columns, and choose the one that holds the weights or ask which does."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ...model.settings.quantities import InputError, plain, quoted
-from .cells import FEWEST
-from .headings import VALUE_ROLES, meaning
-from .layout import find_tables
-from .ordering import numbered_names
-from .table import Column, Contents, Table
+from ...model.settings.quantities import plain, quoted
+from .questions import Doubt
+from .tables.cells import FEWEST, Row
+from .tables.headings import VALUE_ROLES, meaning
+from .tables.layout import find_tables
+from .tables.ordering import numbered_names
+from .tables.remarks import UNIT_KEYS, Remark, concerning, tokens
+from .tables.table import Column, Contents, Table
+from .units import CELL_UNITS
 
-_MOST_LISTED = 8
 _CANDIDATE_ROLES = (*VALUE_ROLES, "none", "unknown", "doubtful")
-_SAMPLES = 3  # cells shown in a choice's label
-
-
-class Question(InputError):
-    """A file that can be read in several ways. `asks` is "column", "unit" or "use".
-
-    `columns` and `units` map the answers to their labels. With `has_phases`, a feed would read.
-    """
-
-    def __init__(
-        self,
-        name: str,
-        problem: str,
-        asks: str = "column",
-        columns: Mapping[str, str] | None = None,
-        units: Mapping[str, str] | None = None,
-        has_phases: bool = False,
-    ) -> None:
-        super().__init__(name, problem)
-        self.asks, self.has_phases = asks, has_phases
-        self.columns, self.units = dict(columns or {}), dict(units or {})
-
-    def __reduce__(self) -> tuple[type, Any]:
-        answers = (self.asks, self.columns, self.units, self.has_phases)
-        return type(self), (self.name, self.problem, *answers)
-
-
-class Doubt(ValueError):
-    """What becomes a Question once the file's name and all its choices are added."""
-
-    def __init__(self, problem: str, asks: str, answers: Iterable[str] = ()) -> None:
-        listed = listing(list(answers), "or")
-        super().__init__(f"{problem}; choose the {asks}: {listed}" if listed else problem)
-        self.asks = asks
 
 
 class Choice(NamedTuple):
@@ -59,25 +27,19 @@ class Choice(NamedTuple):
         column = self.column
         name = "{} × {} matrix".format(*column.shape) if column.shape else column.name.strip("'")
         part = f"{column.part}: " if column.part not in ("", name) else ""
-        return f"{part}{name} ({', '.join(c.text[:12] for c in column.cells[:_SAMPLES])}, …)"
-
-
-def listing(names: list[str], word: str = "and") -> str:
-    if len(names) > _MOST_LISTED:
-        names = [*names[: _MOST_LISTED - 1], f"{len(names) - _MOST_LISTED + 1} more"]
-    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+        return f"{part}{name} {column.sample}"
 
 
 def gather(contents: Contents) -> tuple[list[Table], list[str]]:
     """A file's tables, and the names of its parts that hold too few numbers to be one."""
-    parts = {
-        name: rows
-        for name, rows in contents.parts.items()
-        if sum(row.numbers or any(c.is_attempt for c in row.filled) for row in rows) >= FEWEST
-        and any(row.numbers for row in rows)
-    } or dict(sorted(contents.parts.items(), key=lambda item: -len(item[1]))[:1])
+    parts = {name: rows for name, rows in contents.parts.items() if _holds_a_list(rows)}
+    if not parts and contents.parts:  # the longest has the fault that is worth telling
+        parts = dict([max(contents.parts.items(), key=lambda item: len(item[1]))])
     if not parts:
         raise ValueError("it holds no numeric array; save the values as one vector")
+    idle = {name: rows for name, rows in contents.parts.items() if name not in parts and rows}
+    remarks = [*contents.remarks]
+    remarks += [Remark("; ".join(row.text for row in rows), name) for name, rows in idle.items()]
     tables: list[Table] = []
     for name, rows in parts.items():
         try:
@@ -89,9 +51,30 @@ def gather(contents: Contents) -> tuple[list[Table], list[str]]:
         speaks = contents.noun == "variable" or len(parts) > 1
         if name in contents.spare:
             found = [replace(table, spare=True) for table in found]
-        tables += [_named(table, name, speaks, len(parts) == 1) for table in found]
-    idle = [name for name, rows in contents.parts.items() if name not in parts and rows]
+        about = concerning(name, remarks, parts)
+        for table in found:
+            said = dict.fromkeys([*table.remarks, *_repeated_fields(table), *about])
+            table = replace(table, remarks=tuple(said))
+            tables.append(_named(table, name, speaks, len(parts) == 1))
     return _side_by_side(tables), [*idle, *contents.skipped]
+
+
+def _holds_a_list(rows: list[Row]) -> bool:
+    """Failed numbers count toward its length, so that their fault is told."""
+    failed = [row for row in rows if not row.numbers and any(c.is_attempt for c in row.filled)]
+    numbers = sum(row.numbers for row in rows)
+    return numbers > 0 and numbers + len(failed) >= FEWEST
+
+
+def _repeated_fields(table: Table) -> Iterator[str]:
+    """What every record says, and any unit that one gives, as remarks."""
+    for column in table.columns:
+        keyed = UNIT_KEYS.intersection(tokens(column.heading))
+        if column.is_numeric and (column.varies or not keyed):
+            continue
+        texts = dict.fromkeys(cell.text for cell in column.cells if cell.text)
+        if keyed or len(texts) == 1 or all(plain(text) in CELL_UNITS for text in texts):
+            yield from (f"{column.heading}: {text}".removeprefix(": ") for text in texts)
 
 
 def _named(table: Table, name: str, speaks: bool, alone: bool) -> Table:
@@ -109,11 +92,15 @@ def _side_by_side(tables: list[Table]) -> list[Table]:
     groups: dict[object, list[Table]] = {}
     for table in tables:
         first, *others = table.columns
-        lone = first.part and not others and not table.spare
-        size = (len(first.cells), first.shape, first.part.rpartition(".")[0])
+        lone = first.part and not others and (first.shape or not table.spare)
+        size = (len(first.cells), first.shape, table.spare, first.part.rpartition(".")[0])
         groups.setdefault(size if lone else table, []).append(table)
     return [
-        replace(group[0], columns=[column for table in group for column in table.columns])
+        replace(
+            group[0],
+            columns=[column for table in group for column in table.columns],
+            remarks=tuple(dict.fromkeys(remark for table in group for remark in table.remarks)),
+        )
         for group in groups.values()
     ]
 
@@ -127,7 +114,9 @@ def choices_in(tables: list[Table]) -> dict[str, Choice]:
         sizes = Counter(column.part for column in table.columns)
         for column in filter(_holds_values, table.columns):
             unique = column.heading and headings[plain(column.heading)] == 1
-            key = "matrix" if column.shape else column.heading if unique else str(column.number)
+            key = column.heading if unique else str(column.number)
+            if column.shape and not (unique and len(table.columns) > 1):
+                key = "matrix"
             if column.part and sizes[column.part] == 1 and several and not _is_aside(table):
                 key = column.part
             elif several and column.part:
@@ -196,6 +185,7 @@ def _is_named(column: Column) -> bool:
 
 
 def _rank(column: Column) -> int:
-    if column.meaning.sure and column.meaning.role in VALUE_ROLES:
+    """Known headings in the order of VALUE_ROLES, then likely ones, then all others."""
+    if column.meaning.sure and _is_named(column):
         return VALUE_ROLES.index(column.meaning.role)
-    return len(VALUE_ROLES) + (column.role not in VALUE_ROLES)
+    return len(VALUE_ROLES) if column.role in VALUE_ROLES else len(VALUE_ROLES) + 1

@@ -1,114 +1,115 @@
-"""Find the x, y and z of each element among a file's columns."""
+"""Turn the columns of x, y and z into positions, in the unit that the file states."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...core.geometry import Array
+from ...model.settings.layouts import WAVELENGTHS, Layout
 from ...model.settings.quantities import quoted
-from .choosing import Choice, Doubt, asked_for
-from .headings import has_odd_unit, words
-from .table import Column, Table
-from .units import CELL_UNITS, LENGTH_UNITS
+from .axes import AXES, is_plain
+from .questions import Doubt, Offer
+from .tables.headings import has_odd_unit, words
+from .tables.remarks import Statement, statements
+from .tables.table import Column, Table
+from .units import CELL_UNITS, LENGTH_UNITS, length_key, length_unit
 
-_AXES = "xyz"
 _KINDS = ("length", "wavelengths")
-_PLAIN_WORDS = {
-    *_AXES,
-    *("position", "positions", "pos", "coordinate", "coordinates", "coord", "coords", "xyz"),
-    *("element", "in", "axis", "location", "loc", "offset", "centre", "center"),
-}
 
 
 @dataclass(frozen=True)
 class Positions:
-    """Each element's x, y and z in `unit`, and a sentence on what was read and how."""
+    """Each element's x, y and z in `unit`, and a sentence on what was read and how.
+
+    `column` is the sheet or variable, and `axes` has the key in `offer.axes` of x, y and z.
+    """
 
     xyz: Array
     unit: str
     account: str
+    column: str = field(default="", repr=False)
+    axes: tuple[str, ...] = field(default=(), repr=False)
+    offer: Offer = field(default_factory=Offer, repr=False, compare=False)
 
     def metres(self, wavelength_m: float) -> Array:
-        unit = CELL_UNITS[self.unit]
+        unit = length_unit(self.unit)
         return self.xyz * (wavelength_m if unit.kind == "wavelengths" else unit.size)
 
-
-def find_axes(choices: dict[str, Choice], part: str | None) -> tuple[Table, dict[str, Column]]:
-    """The table of positions, and its column for each axis that it has."""
-    among = asked_for(choices, part) if part else choices
-    among = {key: choice for key, choice in among.items() if part or not choice.table.spare}
-    tables = [t for t in dict.fromkeys(c.table for c in among.values()) if not t.columns[0].shape]
-    tables = [table for table in tables if table.having("position")] or tables
-    if len(tables) > 1:
-        parts = (quoted(table.columns[0].part) for table in tables)
-        raise Doubt("several sheets or variables could hold the positions", "column", parts)
-    if not tables:
-        raise ValueError("it has too many columns; give x, y and z")
-    return tables[0], _named_axes(tables[0]) or _bare_axes(tables[0])
+    def layout(self, name: str = "") -> Layout:
+        """As the `array` setting. Positions in wavelengths go on scaling with the carrier."""
+        unit = WAVELENGTHS if self.unit == WAVELENGTHS else "m"
+        return Layout.from_positions(self.metres(1.0), unit, name)
 
 
-def _named_axes(table: Table) -> dict[str, Column]:
-    axes: dict[str, Column] = {}
-    lone = [c for c in table.columns if sum(c.part == other.part for other in table.columns) == 1]
-    for column in table.columns:
-        said = column.heading or (column.title if column in lone else "")
-        letters = set(words(said)).intersection(_AXES)
-        if len(letters) == 1 or (said and column.meaning.role == "position"):
-            axis = letters.pop() if len(letters) == 1 else "x"
-            if axis in axes:
-                raise ValueError(f"both {axes[axis].name} and {column.name} could be {axis}")
-            axes[axis] = column
-    for column in table.columns if 0 < len(axes) < len(_AXES) else ():
-        untold = column.is_numeric and column.role in ("none", "unknown") and not column.counts
-        if untold and len({cell.value for cell in column.cells}) > 1:
-            raise ValueError(f"{column.name} could be a missing axis; head it, or remove it")
-    return axes
+def coordinates(
+    table: Table, axes: dict[str, Column], unit: str | None, *, chosen: bool
+) -> tuple[Array, str, str]:
+    """The positions, their unit's key and a note on it. A given unit overrides the file's.
 
-
-def _bare_axes(table: Table) -> dict[str, Column]:
-    columns = [c for c in table.columns if c.is_numeric or any(x.is_attempt for x in c.cells)]
-    columns = [
-        c for c in columns if c.role not in ("index", "port") and (c.is_numeric or c.number > 1)
-    ]
-    if headed := [c for c in columns if c.heading and c.role != "position"]:
-        raise ValueError(
-            f"{headed[0].name} is not known as a position; head the columns x, y and z"
-        )
-    if len(columns) > 1 and columns[0].counts:
-        varied = any(len({cell.value for cell in c.cells}) > 1 for c in columns[1:])
-        if len(columns) > len(_AXES):
-            columns = columns[1:]
-        elif varied:
-            raise ValueError("column 1 could be x or the elements' numbers; head the columns")
-    if not 1 <= len(columns) <= len(_AXES):
-        raise ValueError(f"it has {len(columns)} columns of numbers; head three of them x, y and z")
-    return dict(zip(_AXES, columns, strict=False))
-
-
-def coordinates(axes: dict[str, Column], unit: str | None) -> tuple[Array, str, str]:
-    """The positions, their unit's key and a note on it. A chosen unit overrides a heading's."""
-    stated = {axis: unit or _unit_of(column) for axis, column in axes.items()}
-    named = [name for name in stated.values() if name]
-    if len({CELL_UNITS[name].kind for name in named}) > 1:
-        raise Doubt("it mixes wavelengths with lengths", "unit", LENGTH_UNITS)
-    common = CELL_UNITS[named[0] if named else "m"]
-    key = next((name for name in LENGTH_UNITS if CELL_UNITS[name] == common), "m")
-    xyz = np.zeros((len(next(iter(axes.values())).cells), len(_AXES)))
+    Columns that were `chosen` may have any heading.
+    """
+    own = {axis: unit or _own_unit(column) for axis, column in axes.items()}
+    named = [name for name in own.values() if name]
+    source = ""
+    if not unit and (said := _stated(table, named)):
+        named, source = [said.unit], f", from {quoted(said.remark)}"
     for axis, column in axes.items():
-        sizes = column.sizes((common.kind,), CELL_UNITS.get(stated[axis], common).size)
-        xyz[:, _AXES.index(axis)] = column.numbers(real=True) * (sizes / CELL_UNITS[key].size)
-    return xyz, key, f"in {LENGTH_UNITS[key].lower()}" + ("" if named else ", as it names no unit")
+        if not own[axis]:
+            _check_no_other_unit(column, any_words=chosen or bool(source))
+    if len({length_unit(name).kind for name in named}) > 1:
+        raise Doubt("it mixes wavelengths with lengths", "unit", LENGTH_UNITS)
+    first = named[0] if named else "m"
+    common, key = length_unit(first), length_key(first) or "m"
+    xyz = np.zeros((len(next(iter(axes.values())).cells), len(AXES)))
+    for axis, column in axes.items():
+        size = length_unit(own[axis]).size if own[axis] else common.size
+        sizes = column.sizes((common.kind,), size) / length_unit(key).size
+        xyz[:, AXES.index(axis)] = column.numbers(real=True) * sizes
+    how = f"in {LENGTH_UNITS[key].lower()}"
+    return xyz, key, how + (source if named else ", as it names no unit")
 
 
-def _unit_of(column: Column) -> str:
-    said = column.heading or column.title
-    found = [*sorted(column.units), *reversed(words(said))]
-    lengths = [word for word in found if word in CELL_UNITS and CELL_UNITS[word].kind in _KINDS]
-    if lengths:
-        return lengths[0]
-    if words(said)[-1:] == ["in"]:
+def _own_unit(column: Column) -> str:
+    """The unit in a column's cells, its heading, or its variable's or sheet's name."""
+    heading = [word for word in reversed(words(column.heading)) if not word.isdigit()]
+    if column.units == {"in"} or heading[:1] == ["in"]:
         return "inch"
-    odd = column.heading and set(words(said)) - _PLAIN_WORDS
-    if column.units or odd or has_odd_unit(said):
-        raise Doubt(f"the unit of {column.name} is not known", "unit", LENGTH_UNITS)
+    named = (said.unit for said in statements([column.part]))
+    for word in (*sorted(column.units), *heading, *named):
+        if word in CELL_UNITS and CELL_UNITS[word].kind in _KINDS:
+            return word
     return ""
+
+
+def _stated(table: Table, own: list[str]) -> Statement | None:
+    """The remark that gives the unit. Raises Doubt at one that cannot be followed."""
+    lengths = [said for said in table.statements if said.kind in _KINDS]
+    ours = [said for said in lengths if _is_ours(said)]
+    unknown = [said for said in table.statements if said.kind == "unknown" and _is_ours(said)]
+    unknown = [said for said in unknown if said.unit != "linear"]
+    sizes = {length_unit(name) for name in (*own, *(said.unit for said in ours))}
+    if ours and sizes != {length_unit(name) for name in own} and len(sizes) > 1:
+        names = " and ".join(dict.fromkeys([*own, *(said.unit for said in ours)]))
+        reason = f"it names more than one unit, {names}: see {quoted(ours[-1].remark)}"
+        raise Doubt(reason, "unit", LENGTH_UNITS)
+    if own:
+        return None
+    if unknown:
+        reason = f"{quoted(unknown[0].remark)} gives a unit or a scale that is not known"
+        raise Doubt(reason, "unit", LENGTH_UNITS)
+    if not ours and (other := [said for said in lengths if length_key(said.unit) != "m"]):
+        reason = f"{quoted(other[0].remark)} names a unit, which may be that of the positions"
+        raise Doubt(reason, "unit", LENGTH_UNITS)
+    return ours[0] if ours else None
+
+
+def _is_ours(said: Statement) -> bool:
+    return "positions" in said.topics or said.topics <= {"values"}
+
+
+def _check_no_other_unit(column: Column, any_words: bool) -> None:
+    odd_words = not any_words and not is_plain(column.heading)
+    odd_unit = has_odd_unit(column.heading or column.title)
+    foreign = set(words(column.heading)) & set(CELL_UNITS) - {"a", "v", "w"}
+    if column.units or odd_words or odd_unit or foreign:
+        raise Doubt(f"the unit of {column.name} is not known", "unit", LENGTH_UNITS)

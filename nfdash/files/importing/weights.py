@@ -1,16 +1,19 @@
 """Turn the chosen column, with its phases or imaginary parts, into weights."""
 
 import math
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...core.geometry import Array
 from ...model.settings.quantities import quoted
-from .choosing import Choice, Doubt, asked_for, likeliest
-from .headings import ANGLES, has_odd_unit, meaning, words
-from .table import Column, Table
-from .units import CELL_UNITS, RECTANGULAR, SCALES, UNITS
+from . import phases
+from .choosing import Choice, asked_for, likeliest
+from .questions import Doubt, in_short
+from .tables.headings import CODES, meaning, words
+from .tables.table import Column, Table
+from .units import ANGLE_UNITS, CELL_UNITS, RECTANGULAR, SCALES, angle_text, labelled, split_unit
 
 _HOW = {
     "amplitude": "as amplitudes",
@@ -18,8 +21,13 @@ _HOW = {
     "attenuation": "converted from attenuation in dB",
     "power": "converted from power",
 }
-_SIGN_TOLERANCE_RAD = 2e-3  # so that 3.14 is π
+PAIR_UNITS = (
+    *SCALES,
+    *(f"{scale}-{angle}" for scale in SCALES for angle in ANGLE_UNITS),
+    RECTANGULAR,
+)
 _UNTOLD = ("none", "unknown", "doubtful")
+_PHASES_ALONE = "it holds phases but no amplitudes; import it as a feed"
 _ROUND_OFF = 1e-6  # of the peak; single precision leaves less
 
 
@@ -34,6 +42,14 @@ class Weights:
     notes: list[str] = field(default_factory=list)
     has_phases: bool = False
 
+    def only(self, values: Array, taper: Array) -> "Weights":
+        """Some of them, such as one beam of a codebook, whose phases may then be signs."""
+        if not values.any():
+            raise ValueError("that beam's weights are all zero; at least one must not be")
+        if np.iscomplexobj(values) and not np.iscomplexobj(taper):
+            taper = _from_complex(values, self.unit, self.columns, self.notes).taper
+        return replace(self, values=values, taper=taper)
+
 
 def choose(choices: dict[str, Choice], column: str | None, unit: str | None, feed: bool) -> str:
     """The key of the weights' column. Raises Doubt where several could be."""
@@ -41,22 +57,24 @@ def choose(choices: dict[str, Choice], column: str | None, unit: str | None, fee
     if column and len(among) == 1:
         return next(iter(among))
     keys = likeliest(among)
-    if unit and unit not in SCALES:  # the first of two columns, with its partner after it
+    scale, angle = split_unit(unit or "")
+    if scale == RECTANGULAR or (scale and angle):  # the first of two columns, and its partner
         pairs = [key for key in keys if _following(among[key])]
         keys = pairs if len(pairs) == 1 and len(keys) <= 3 else keys
     if len(keys) == 1:
         return keys[0]
     if keys:
         raise _which(among, keys)
-    if phases := [key for key, choice in among.items() if choice.column.role == "phase"]:
-        if not feed:
-            raise Doubt("it holds phases but no amplitudes; import it as a feed", "use")
-        if len(phases) > 1:
-            raise Doubt("several columns hold phases", "column", map(quoted, phases))
-        return phases[0]
+    if of_phases := [key for key, choice in among.items() if choice.column.role == "phase"]:
+        if not feed and (scale or not angle):
+            raise Doubt(_PHASES_ALONE, "use")
+        of_phases = [key for key in of_phases if not among[key].table.spare] or of_phases
+        if len(of_phases) > 1:
+            raise Doubt("several columns hold phases", "column", map(quoted, of_phases))
+        return of_phases[0]
     for table in dict.fromkeys(choice.table for choice in among.values()):
-        for other in (c for c in table.columns if not c.is_numeric and c.number > 1):
-            raise other.bad_cell([cell.value for cell in other.cells].index(None))
+        if texts := [c for c in table.columns if not c.is_numeric and c.number > 1]:
+            raise texts[0].bad_cell([cell.value for cell in texts[0].cells].index(None))
     lone = [key for key, choice in among.items() if not choice.column.counts]
     unnamed = len(lone) == 1 and among[lone[0]].column
     if unnamed and (not unnamed.heading or (unnamed.heading, unnamed.number) == ("x", 2)):
@@ -74,48 +92,54 @@ def _which(choices: dict[str, Choice], keys: list[str]) -> Doubt:
     if any(choices[key].column.heading for key in keys):
         problem = f"both {quoted(keys[0])} and {quoted(keys[1])} could be the weights"
         return Doubt(problem, "column", answers)
-    problem = f"{len(keys)} columns could be the weights"
+    problem, hints = f"{len(keys)} columns could be the weights", []
     if len(keys) == 2:
-        problem += (
-            f" ({first.column.span}); if they are magnitude and phase, or real and imaginary, "
-            f"choose the unit amplitude-degrees, amplitude-radians or {RECTANGULAR}"
+        problem += f" ({first.column.span})"
+        hints.append(
+            "if they are magnitude and phase, or real and imaginary, choose the unit "
+            f"amplitude-degrees, amplitude-radians or {RECTANGULAR}"
         )
     if "decimals" in choices:
-        problem += "; 'decimals' takes the commas for decimal marks"
-    return Doubt(problem, "column", answers)
+        hints.append("'decimals' takes the commas for decimal marks")
+    return Doubt(problem, "column", answers, hint="; ".join(hints))
 
 
 def units_for(choice: Choice) -> dict[str, str]:
     """The units that this column could be read in."""
-    paired = _partner(choice, "phase") or _partner(choice, "imaginary") or _following(choice)
-    return UNITS if paired and not choice.column.is_complex else SCALES
+    column = choice.column
+    if column.role == "phase":
+        return labelled([*ANGLE_UNITS, *phases.code_units(column), *SCALES])
+    partner = _partner(choice, "phase") or _partner(choice, "imaginary") or _following(choice)
+    if column.is_complex or not partner:
+        return labelled([*SCALES, *phases.possible_units(column)])
+    own = column.role if column.role in SCALES else "amplitude"
+    coded = [f"{own}-{code}" for code in phases.code_units(partner)]
+    alone = [] if _phase_column(choice) else phases.possible_units(column)
+    return labelled([*PAIR_UNITS, *coded, *alone])
 
 
 def convert(choice: Choice, unit: str | None, feed: bool) -> Weights:
     table, column = choice
-    scale, _, angle = (unit or "").partition("-")
-    if column.role == "phase" and feed and (angle or not unit):
-        angles, angle = _angles(column, angle, feed)
-        ones, notes = np.ones(len(angles)), [f"phases in {angle}, with equal amplitudes"]
-        return Weights(np.exp(1j * angles), ones, f"amplitude-{angle}", [column], notes, True)
+    scale, angle = split_unit(unit or "")
+    if _holds_phases(choice, scale, angle, feed):
+        return _phases_alone(choice, angle, feed)
     imaginary = _partner(choice, "imaginary")
-    if unit == RECTANGULAR or (not unit and column.role == "real" and imaginary):
+    if scale == RECTANGULAR or (not unit and column.role == "real" and imaginary):
         imaginary = imaginary or _needed(choice, "imaginary parts")
         notes = [f"imaginary parts from {imaginary.name}"]
         return _from_complex(_joined(column, imaginary), RECTANGULAR, [column, imaginary], notes)
-    scale = scale or _scale_of(column)
+    told = bool(scale)
+    scale = scale or _scale_of(_with_stated_unit(table, column))
     if column.is_complex and scale == "amplitude":
         return _from_complex(column.numbers(), scale, [column], ["as complex numbers"])
-    sizes = _amplitudes(column, scale, told=bool(unit))
+    if not unit and scale == "amplitude":
+        phases.check_not_phases(table, column, feed)
+    sizes = _amplitudes(column, scale, told)
     plain = Weights(sizes, sizes, scale, [column], [_HOW[scale]])
     if focusing := _headed(table, "focusing"):
         return _own_export(plain, table, focusing, feed)
     if phase := _partner(choice, "phase") or (angle and _needed(choice, "phases")):
-        if not feed and not all(cell.text for cell in phase.cells):
-            return plain  # a taper can do without them, and the account says they were not used
-        angles, angle = _angles(phase, angle, feed)
-        notes = [*plain.notes, f"phases in {angle} from {phase.name}"]
-        return _with_phases(sizes, angles, f"{scale}-{angle}", [column, phase], notes)
+        return _with_column_of_phases(plain, table, phase, angle, feed)
     if imaginary and (real := _partner(choice, "real")):
         angles = np.angle(_joined(real, imaginary))
         notes = [*plain.notes, f"phases from {real.name} and {imaginary.name}"]
@@ -124,32 +148,111 @@ def convert(choice: Choice, unit: str | None, feed: bool) -> Weights:
     if imaginary and not unit:  # `w` beside `w_imag`
         problem = f"{imaginary.name} has no column of real parts"
         raise Doubt(problem, "unit", [RECTANGULAR, "amplitude"])
-    following = _following(choice)
-    if feed and not unit and following and following.role in _UNTOLD and not following.counts:
+    if feed and not unit and (following := _untold_following(choice)):
         problem = f"{following.name} could hold the feed's phases or imaginary parts"
-        raise Doubt(problem, "unit", [f"{scale}-degrees", f"{scale}-radians", RECTANGULAR, scale])
+        of_phases = [*ANGLE_UNITS, *phases.code_units(following)]
+        units = [*(f"{scale}-{name}" for name in of_phases), RECTANGULAR, scale]
+        raise Doubt(problem, "unit", units=labelled(units))
     return plain
+
+
+def _holds_phases(choice: Choice, scale: str, angle: str, feed: bool) -> bool:
+    """Whether the chosen column is itself the phases, by its name, a remark or the user's word."""
+    table, column = choice
+    if column.role == "phase":
+        return bool(angle and not scale) or (feed and bool(angle or not scale))
+    if scale or column.is_complex or _phase_column(choice):
+        return False
+    if angle or not (said := phases.stated_unit(table, column)):
+        return bool(angle)
+    if column.role != "none" or any("weights" in found.topics for found in table.statements):
+        reason = f"it speaks of {said}, but {column.name} is not named as phases"
+        raise Doubt(reason, "unit", units=labelled([said, *SCALES]))
+    return True
+
+
+def _phase_column(choice: Choice) -> Column | None:
+    """The column that would hold the phases of these amplitudes."""
+    named = choice.column.meaning.role in SCALES
+    return _partner(choice, "phase") or (_untold_following(choice) if named else None)
+
+
+def _phases_alone(choice: Choice, angle: str, feed: bool) -> Weights:
+    angles, angle = phases.angles_of(choice.table, choice.column, angle, feed)
+    if not feed and not phases.are_signs(angles):
+        raise Doubt(_PHASES_ALONE, "use")
+    notes = [f"phases in {angle_text(angle)}, with equal amplitudes"]
+    return _with_phases(np.ones(len(angles)), angles, angle, [choice.column], notes)
+
+
+def _with_column_of_phases(
+    plain: Weights, table: Table, phase: Column, angle: str, feed: bool
+) -> Weights:
+    """A taper can do without phases that it cannot read, and the account says so."""
+    if not feed and not all(cell.text for cell in phase.cells):
+        return plain
+    could_be_signs = len({cell.value for cell in phase.cells}) == 2
+    if not (feed or angle or could_be_signs) and phases.says_codes(table, phase):
+        return replace(plain, has_phases=True)
+    try:
+        angles, angle = phases.angles_of(table, phase, angle, feed)
+    except Doubt as doubt:
+        pairs = labelled(f"{plain.unit}-{unit}" for unit in doubt.units or ())
+        raise Doubt(doubt.reason, "unit", in_short(doubt.units or ()), units=pairs) from None
+    notes = [*plain.notes, f"phases in {angle_text(angle)} from {phase.name}"]
+    columns = [*plain.columns, phase]
+    return _with_phases(plain.values, angles, f"{plain.unit}-{angle}", columns, notes)
+
+
+def _with_stated_unit(table: Table, column: Column) -> Column:
+    """The column, headed with the unit that a key such as `unit` gives it."""
+    about = [said for said in table.statements if said.is_about("weights")]
+    kinds = ("amplitude", "share", "power", "db", "unknown")
+    keyed = [said for said in about if said.keyed and said.kind in kinds]
+    units = {said.unit: said.remark for said in keyed if re.match(r"[^\d.]", said.unit)}
+    roles = {meaning(f"values ({unit})").role for unit in units}
+    if len(roles) > 1 or (column.role == "db" and roles - {"db"}):
+        reason = f"it names more than one unit for the weights: see {quoted(keyed[-1].remark)}"
+        raise Doubt(reason, "unit", SCALES)
+    if units and not column.units:
+        return replace(column, heading=f"{column.heading or column.title} ({min(units)})".strip())
+    in_db = [said for said in about if said.kind == "db"]
+    if in_db and column.role in ("amplitude", "power", "none") and not column.is_complex:
+        reason = f"{quoted(in_db[0].remark)} says dB, but {column.name} does not"
+        raise Doubt(reason, "unit", SCALES)
+    return column
 
 
 def check_unpaired(found: Weights, names: list[str], feed: bool) -> None:
     """Phases or imaginary parts of another length are a slip, and no reason to go on without."""
     for name in () if found.has_phases else names:
         said = meaning(name.rpartition(".")[2])
-        if said.sure and (said.role == "imaginary" or (feed and "phase" in name.lower())):
+        of_phases = feed and "phase" in name.lower() and not {"bits", "step"} & set(words(name))
+        if said.sure and (said.role == "imaginary" or of_phases):
             raise ValueError(f"{quoted(name)} does not have one value for each weight")
 
 
 def _partner(choice: Choice, role: str) -> Column | None:
-    """The first column of that role after the chosen one, or else the last before it."""
+    """The first column of that role after the chosen one, or else the last before it.
+
+    Phases as angles come before the same phases as codes.
+    """
     table, column = choice
     at = table.columns.index(column)
     nearest = [*table.columns[at + 1 :], *reversed(table.columns[:at])]
-    return next((other for other in nearest if other.role == role), None)
+    found = [other for other in nearest if other.role == role]
+    uncoded = [other for other in found if not CODES.intersection(words(other.name))]
+    return next(iter(uncoded or found), None)
 
 
 def _following(choice: Choice) -> Column | None:
     after = choice.table.columns[choice.table.columns.index(choice.column) + 1 :]
     return next((column for column in after if column.is_numeric), None)
+
+
+def _untold_following(choice: Choice) -> Column | None:
+    following = _following(choice)
+    return following if following and following.role in _UNTOLD and not following.counts else None
 
 
 def _needed(choice: Choice, what: str) -> Column:
@@ -177,9 +280,8 @@ def _scale_of(column: Column) -> str:
         column.numbers(in_db=True)  # a bad cell is the plainer fault
         odd = sorted(column.units - set(CELL_UNITS))
         what = f"the unit {quoted(odd[0])}" if odd else f"the heading {quoted(said)}"
-        raise Doubt(
-            f"{what}, over {column.span}, is not known as a unit of weights", "unit", SCALES
-        )
+        reason = f"{what}, over {column.span}, is not known as a unit of weights"
+        raise Doubt(reason, "unit", in_short([*SCALES, *phases.possible_units(column)]))
     guessed = column.role == "db" and not column.meaning.sure and not column.units
     if guessed and all(0 <= (cell.value or 0).real <= 1 for cell in column.cells):
         raise Doubt(f"{quoted(said)} says dB, but the values look like amplitudes", "unit", SCALES)
@@ -193,9 +295,9 @@ def _amplitudes(column: Column, scale: str, told: bool) -> Array:
     logarithmic = scale in ("db", "attenuation")
     values = column.numbers(in_db=scale == "db", real=True)
     stated = CELL_UNITS.get(column.meaning.unit)
-    if logarithmic:
+    if logarithmic and column.units:
         default = stated.size if stated and stated.kind == "db" else 0
-        values = values + (column.sizes(("db",), default) - default if column.units else 0)
+        values = values + column.sizes(("db",), default) - default
     elif column.units:
         values = values * column.sizes((scale, "share"), 1)
     lowest = int(values.argmin())
@@ -213,30 +315,6 @@ def _amplitudes(column: Column, scale: str, told: bool) -> Array:
     return np.sqrt(values) if scale == "power" else values
 
 
-def _angles(column: Column, unit: str, feed: bool) -> tuple[Array, str]:
-    """In radians, and the unit that they were in. Only a feed is worth a question about it."""
-    values = column.numbers(real=True)
-    if unit and not column.units:
-        return values * CELL_UNITS[unit].size, unit
-    stated = [name for name in (*sorted(column.units), column.meaning.unit) if name in ANGLES]
-    odd = column.units - ANGLES or has_odd_unit(column.heading)
-    small = 0 < np.abs(values).max() <= 2 * math.pi + _SIGN_TOLERANCE_RAD
-    if stated or unit:
-        unit = CELL_UNITS[stated[0]].kind if stated else unit
-    elif small and not odd and _are_signs(values):
-        unit = "radians"
-    elif feed and (odd or small):
-        problem = f"the phases in {column.name} could be in degrees or radians"
-        raise Doubt(problem, "unit", ("amplitude-degrees", "amplitude-radians"))
-    else:
-        unit = "radians" if small else "degrees"
-    return values * column.sizes(("degrees", "radians"), CELL_UNITS[unit].size), unit
-
-
-def _are_signs(angles: Array) -> bool:
-    return bool((np.abs(np.sin(angles)) <= _SIGN_TOLERANCE_RAD).all())
-
-
 def _from_complex(values: Array, unit: str, columns: list[Column], notes: list[str]) -> Weights:
     if not values.any():
         raise ValueError(f"{columns[0].span} are all zero; at least one weight must not be")
@@ -252,16 +330,18 @@ def _with_phases(
 ) -> Weights:
     """For a taper, phases of only 0° and 180° are signs, and any others are set aside."""
     counted = np.abs(sizes) > _ROUND_OFF * np.abs(sizes).max()
-    taper = sizes * np.where(np.cos(angles) < 0, -1, 1) if _are_signs(angles[counted]) else sizes
+    taper = (
+        sizes * np.where(np.cos(angles) < 0, -1, 1) if phases.are_signs(angles[counted]) else sizes
+    )
     return Weights(sizes * np.exp(1j * angles), taper, unit, columns, notes, True)
 
 
 def _own_export(plain: Weights, table: Table, focusing: Column, feed: bool) -> Weights:
     """An export keeps a design's own phases apart from the focusing phase, so both uses agree."""
     taper, columns = plain.taper, [*plain.columns, focusing]
-    notes = [*plain.notes, *[f"focusing phases from {focusing.name}"] * feed]
+    notes = [*plain.notes, f"focusing phases from {focusing.name}"] if feed else plain.notes
     if design := _headed(table, "weight"):
-        taper = taper * np.exp(1j * _angles(design, "", True)[0])
+        taper = taper * np.exp(1j * phases.angles_of(table, design, "", True)[0])
         columns, notes = [*columns, design], [*notes, f"the design's phases from {design.name}"]
-    values = taper * np.exp(1j * _angles(focusing, "", False)[0])
+    values = taper * np.exp(1j * phases.angles_of(table, focusing, "", False)[0])
     return Weights(values, taper, plain.unit, columns, notes, True)

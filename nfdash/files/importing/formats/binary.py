@@ -8,14 +8,16 @@ import numpy as np
 
 from ....core.geometry import Array
 from ....model.settings.quantities import quoted
-from ..cells import MAX_CELLS, MOST_WEIGHTS, Cell, Row
-from ..headings import VALUE_ROLES, meaning
-from ..table import Contents
+from ..tables.cells import MAX_CELLS, MOST_WEIGHTS, Cell, Row
+from ..tables.headings import VALUE_ROLES, meaning
+from ..tables.remarks import Remark
+from ..tables.table import Contents
 from . import matlab, workbook
 from .limits import MAX_UNPACKED, SWOLLEN, Refused
 
 _NUMPY, _ZIP, _OLD_EXCEL = b"\x93NUMPY", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_MEMBERS = 500
+_LONGEST_TEXT = 2000
 _LARGEST_ARRAY = 4 * MOST_WEIGHTS
 
 
@@ -59,10 +61,10 @@ def _unpack(data: bytes) -> Contents:
 
 def _npy(data: bytes) -> Array:
     file = io.BytesIO(data)
-    first = np.lib.format.read_magic(file) == (1, 0)
-    shape, _, dtype = (
-        np.lib.format.read_array_header_1_0 if first else np.lib.format.read_array_header_2_0
-    )(file)
+    if np.lib.format.read_magic(file) == (1, 0):
+        shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+    else:
+        shape, _, dtype = np.lib.format.read_array_header_2_0(file)
     if dtype.hasobject:
         raise Refused(
             "it holds pickled Python objects, which are never loaded; save a numeric array"
@@ -92,7 +94,18 @@ def _variables(arrays: dict[str, Array]) -> Contents:
             problem = f"its array {quoted(name)} has shape {array.shape}".replace(" ''", "")
             raise Refused(f"{problem}; give a vector or matrix of 4 to {MOST_WEIGHTS} values")
     parts = {name: _rows(array) for name, array in numeric.items() if name in kept}
-    return Contents(parts, skipped=tuple(name for name in arrays if name not in kept))
+    skipped = tuple(name for name in arrays if name not in kept)
+    remarks = (Remark(_text(arrays[name]), name) for name in skipped)
+    return Contents(parts, skipped=skipped, remarks=tuple(r for r in remarks if r.text))
+
+
+def _text(array: Array) -> str:
+    """What a text or a single number says. A text that every record repeats is given once."""
+    if array.dtype.kind not in "US" and array.size != 1:
+        return ""
+    items = dict.fromkeys(array.ravel()[:MOST_WEIGHTS].tolist())
+    texts = (item.decode("latin-1") if isinstance(item, bytes) else str(item) for item in items)
+    return "; ".join(texts)[:_LONGEST_TEXT]
 
 
 def _rows(array: Array) -> list[Row]:

@@ -3,8 +3,9 @@
 import re
 from dataclasses import replace
 
-from ..cells import Row, make_rows
-from ..table import Contents
+from ..tables.cells import Row, make_rows
+from ..tables.remarks import Remark
+from ..tables.table import Contents
 from .text import Line, is_comment, split_rows, tighten, words_of
 
 _NAME = re.compile(r"\s*([A-Za-z_][\w.]*) ?=\s*(\S*)\s*")
@@ -22,17 +23,18 @@ def read(lines: list[Line]) -> Contents | None:
     if not any(text.rstrip().endswith("=") or any(m(text) for m in marks) for _, text in lines):
         return None
     sections: dict[str, list[Line]] = {"": []}
-    name, scalars = "", []
+    name, scalars = "", {}
     for line in lines:
         if not (found := _NAME.fullmatch(line.text)):
             sections[name] += [] if _CHATTER.match(line.text) else [line]
         elif found[2]:
-            scalars.append(found[1])
+            scalars[found[1]] = found[2]
         else:
             name = found[1] if found[1] not in sections else f"{found[1]} (row {line.number})"
             sections[name] = []
     parts = {name: _shown(section) for name, section in sections.items() if section}
-    return Contents(parts, skipped=tuple(scalars))
+    remarks = tuple(Remark(text, name) for name, text in scalars.items())
+    return Contents(parts, skipped=tuple(scalars), remarks=remarks)
 
 
 def _shown(lines: list[Line]) -> list[Row]:
@@ -107,14 +109,14 @@ def read_octave(lines: list[Line]) -> Contents | None:
     if not variables or not all("type" in facts for facts, _ in variables):
         return None
     parts: dict[str, list[Row]] = {}
-    skipped = []
+    remarks = []
     for facts, body in variables:
         name = facts["name"] if facts["name"] not in parts else f"{facts['name']} {len(parts) + 1}"
         if _OCTAVE_NUMBERS.fullmatch(facts["type"]) and body:
             parts[name] = _saved(facts, body)
         else:
-            skipped.append(name)
-    return Contents(parts, skipped=tuple(skipped))
+            remarks.append(Remark(" ".join(text for _, text in body), name))
+    return Contents(parts, skipped=tuple(key for _, key in remarks), remarks=tuple(remarks))
 
 
 def _saved(facts: dict[str, str], body: list[Line]) -> list[Row]:

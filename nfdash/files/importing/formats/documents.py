@@ -5,11 +5,17 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..cells import FEWEST, MAX_CELLS, TOO_MANY, Row, check_first, make_rows
-from ..table import Contents
+from ..tables.cells import FEWEST, MAX_CELLS, TOO_MANY, Row, check_first, make_rows
+from ..tables.headings import VALUE_ROLES, meaning
+from ..tables.remarks import Remark, names_positions
+from ..tables.table import Contents
 
 _DEEPEST = 6
 _MOST_PARTS = 200
+_LISTED_ROLES = (*VALUE_ROLES, "phase", "position")
+
+# A list by its dotted path, or the text of a single value.
+Part = tuple[str, list[Row] | str]
 
 
 def read(content: str) -> Contents | None:
@@ -30,11 +36,17 @@ def read(content: str) -> Contents | None:
         raise ValueError(
             "it is a scenario or a report of metrics; export weights.csv and give that"
         )
-    found = dict(_parts(data, "", "", 0))
-    parts = {name: rows for name, rows in found.items() if rows}
+    return contents_of(data)
+
+
+def contents_of(data: Any) -> Contents:
+    """From nested lists and dicts of texts and numbers."""
+    found = dict(_parts(data, "", 0))
+    parts = {name: rows for name, rows in found.items() if isinstance(rows, list)}
     if len(parts) > _MOST_PARTS:
         raise ValueError(TOO_MANY)
-    return Contents(parts, skipped=tuple(name for name in found if name not in parts))
+    remarks = tuple(Remark(text, name) for name, text in found.items() if isinstance(text, str))
+    return Contents(parts, skipped=tuple(key for _, key in remarks), remarks=remarks)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -50,68 +62,82 @@ def _is_flat(values: Any) -> bool:
     return not any(isinstance(value, list | dict) for value in values)
 
 
+def _text(value: Any) -> str:
+    if isinstance(value, list | dict):
+        return "[…]"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
 def _table(heading: Sequence[Any], lines: Sequence[Sequence[Any]]) -> list[Row]:
-    def texts(values: Sequence[Any]) -> list[str]:
-        return [value if isinstance(value, str) else json.dumps(value) for value in values]
-
-    top = [(0, texts(heading), False)] if heading else []
-    return make_rows([*top, *((at, texts(line), False) for at, line in enumerate(lines, 1))])
+    numbered = enumerate([heading, *lines]) if heading else enumerate(lines, 1)
+    return make_rows((at, list(map(_text, line)), False) for at, line in numbered)
 
 
-def _parts(data: Any, name: str, unit: str, depth: int) -> Iterator[tuple[str, list[Row]]]:
-    """Each list by its dotted path. Anything else has no rows."""
+def _parts(data: Any, name: str, depth: int) -> Iterator[Part]:
     if isinstance(data, dict) and depth < _DEEPEST:
-        yield from _parts_of_object(data, name, unit, depth)
+        yield from _parts_of_object(data, name, depth)
     elif not isinstance(data, list) or not data or depth >= _DEEPEST:
-        yield name, []
+        yield name, _text(data)
     elif _is_flat(data):
-        heading = _table([_with_unit(name, unit)], []) if unit else []
-        yield name, heading + check_first(_table([], [[item] for item in data]))
+        yield name, check_first(_table([], [[item] for item in data]))
     elif all(isinstance(item, list) and _is_flat(item) for item in data):
-        yield name, _table([], data) if not unit else _table([f"values ({unit})"], data)
-    elif all(isinstance(item, dict) and _is_flat(item.values()) for item in data):
-        keys = list(dict.fromkeys(key for item in data for key in item))
-        if len(keys) * len(data) > MAX_CELLS:
+        yield name, _table([], data)
+    elif records := _records(data):
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        if len(keys) * len(records) > MAX_CELLS:
             raise ValueError(TOO_MANY)
-        names = [_with_unit(key, unit) for key in keys]
-        yield name, _table(names, [[item.get(key, "") for key in keys] for item in data])
+        yield name, _table(keys, [[record.get(key, "") for key in keys] for record in records])
     elif all(isinstance(item, list | dict) for item in data):
         for index, item in enumerate(data, 1):
-            yield from _parts(item, f"{name}.{index}".lstrip("."), unit, depth + 1)
+            yield from _parts(item, f"{name}.{index}".lstrip("."), depth + 1)
     else:
         odd = next(at for at, item in enumerate(data) if _is_flat([item]) != _is_flat(data[:1]))
         raise ValueError(f"row {odd + 1} of the list {name[:40]!r} is unlike the first")
 
 
-def _parts_of_object(
-    data: dict[str, Any], name: str, unit: str, depth: int
-) -> Iterator[tuple[str, list[Row]]]:
-    units = [value for key, value in data.items() if key.lower() in ("unit", "units", "scale")]
-    unit = next((value for value in units if isinstance(value, str) and not value.isdigit()), unit)
+def _records(items: list[Any]) -> list[dict[str, Any]] | None:
+    """A flat record for each element. None if each item holds lists of its own, as a beam does."""
+    if not all(isinstance(item, dict) for item in items):
+        return None
+    if all(_is_flat(item.values()) for item in items):
+        return items
+    records = [dict(_fields(item, "", 0)) for item in items]
+    keys = {key for record in records for key in record}
+    lists = {key for record in records for key, value in record.items() if not _is_flat([value])}
+    placed = any(map(names_positions, keys - lists))
+    wanted = any(meaning(key).role in _LISTED_ROLES for key in lists)
+    return records if len(items) >= FEWEST and (not lists or (placed and not wanted)) else None
+
+
+def _fields(value: Any, name: str, depth: int) -> Iterator[tuple[str, Any]]:
+    """A record's values by dotted key. A pair or a triple is numbered from 1."""
+    if isinstance(value, list) and len(value) < FEWEST:
+        value = dict(enumerate(value, 1))
+    if isinstance(value, dict) and depth < _DEEPEST:
+        for key, inner in value.items():
+            yield from _fields(inner, f"{name}.{key}".lstrip("."), depth + 1)
+    else:
+        yield name, value
+
+
+def _parts_of_object(data: dict[str, Any], name: str, depth: int) -> Iterator[Part]:
     heading, lines = data.get("columns"), data.get("data")
     if isinstance(heading, list) and isinstance(lines, list) and not _is_flat(lines):
         named = [key if not str(key).isdigit() else "" for key in heading]
         rows = [line if isinstance(line, list) else [line] for line in lines]
         yield name, _table(named if any(named) else [], rows)
+        data = {key: value for key, value in data.items() if _is_flat([value])}
     elif len(data) >= FEWEST and len({re.sub(r"\d+", "0", key) for key in data}) == 1:
-        yield from _parts_by_element(data, name, unit, depth)
-    else:
-        for key, value in data.items():
-            yield from _parts(value, f"{name}.{key}".lstrip("."), unit, depth + 1)
+        yield from _parts(_by_element(data, name), name, depth + 1)
+        return
+    for key, value in data.items():
+        yield from _parts(value, f"{name}.{key}".lstrip("."), depth + 1)
 
 
-def _parts_by_element(
-    data: dict[str, Any], name: str, unit: str, depth: int
-) -> Iterator[tuple[str, list[Row]]]:
+def _by_element(data: dict[str, Any], name: str) -> list[Any]:
     """Keys such as "0" or "Port1" number the elements."""
     keys = sorted(data, key=lambda key: [int(digits[:18]) for digits in re.findall("[0-9]+", key)])
     numbers = [int(key[:18]) for key in keys if key.isdecimal()]
     if numbers and numbers[-1] - numbers[0] != len(numbers) - 1:
         raise ValueError(f"the keys of {name[:40]!r} skip an element number")
-    yield from _parts([data[key] for key in keys], name, unit, depth + 1)
-
-
-def _with_unit(name: str, unit: str) -> str:
-    last = name.rpartition(".")[2]
-    plain = not unit or re.search(r"(?i)phase|element|index|port|name", last)
-    return last if plain else f"{last} ({unit})"
+    return [data[key] for key in keys]

@@ -15,6 +15,7 @@ import numpy as np
 
 _TOO_LARGE = 3  # the exit status
 _MOST_VARIABLES = 200
+_LONGEST_TEXT = 4000  # bytes
 _MOST_MEMORY, _MOST_CPU_S = 400 * 1024 * 1024, 5
 _OWN_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
 
@@ -39,12 +40,11 @@ def _is_numeric(item: Any) -> bool:
         and all(settings.get_filter(n)[0] in _OWN_FILTERS for n in range(settings.get_nfilters()))
         and not {"MATLAB_empty", "MATLAB_object_decode"}.intersection(item.attrs)
         and "MATLAB_sparse" not in item.parent.attrs
-        and item.attrs.get("MATLAB_class") not in (b"char", "char")
     )
 
 
 def _arrays(file: Any, room: int) -> dict[str, Any]:
-    """By dotted name, with a dot first. What is not numeric is left empty."""
+    """By dotted name, with a dot first. What is neither numbers nor text is left empty."""
     names: list[str] = []
     file.visit(names.append)  # hard links only
     arrays = {}
@@ -58,6 +58,9 @@ def _arrays(file: Any, room: int) -> dict[str, Any]:
                 sys.exit(_TOO_LARGE)
             raw: Any = np.asarray(item[()]).T  # MATLAB stores by columns
             array = raw["real"] + 1j * raw["imag"] if raw.dtype.names else raw
+            if item.attrs.get("MATLAB_class") in (b"char", "char"):
+                text = array.astype("<u2").tobytes()[:_LONGEST_TEXT]
+                array = np.array(text.decode("utf-16-le", errors="replace"))
         arrays["." + name.replace("/", ".")] = array
     return arrays
 

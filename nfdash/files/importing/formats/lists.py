@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from ..cells import FEWEST, MAX_ROWS, TOO_MANY, Row, check_first, make_rows, parse
-from ..table import Contents
+from ..tables.cells import FEWEST, MAX_ROWS, TOO_MANY, Row, check_first, make_rows, parse
+from ..tables.remarks import Remark
+from ..tables.table import Contents
 from .text import Line, is_comment, split_rows, tighten, without_remark, words_of
 
 _START = re.compile(
@@ -14,7 +15,7 @@ _START = re.compile(
     r"(?=[\[({][\s\[({]*(?:$|[-+\u2212.\d]|nan|np\.|\w+, *[-\d]))"
 )
 _END = re.compile(r"(,\s*(dtype|shape|device)=.{0,120})?\)?(\.?'|\.T)?\s*[;,]?\s*([#%].*|//.*)?")
-_SCALAR = re.compile(r"\s*([\w.]+)\s*=[^=\[]*")
+_SCALAR = re.compile(r"\s*([\w.]+)\s*=([^=\[]*)")
 _SCALAR_CALL = re.compile(r"(?:np|numpy)\.[a-z]+\d*\(([^()]*)\)|\(([^(),]*[ij])\)")
 _INNER = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
 _DECIMAL_COMMAS = re.compile(r"-?\d+(,\d+)?")
@@ -25,7 +26,7 @@ def read(lines: list[Line]) -> Contents | None:
     named: dict[str, list[Row]] = {}
     unnamed: list[Row] = []
     titles: list[Line] = []
-    scalars: list[str] = []
+    scalars: dict[str, str] = {}
     remaining = iter(lines)
     for line in remaining:
         start = None if is_comment(line.text) else _START.match(line.text)
@@ -37,13 +38,18 @@ def read(lines: list[Line]) -> Contents | None:
         elif start or (not is_comment(line.text) and parse(words_of(line.text)[0]).is_attempt):
             return None
         elif (scalar := _SCALAR.fullmatch(line.text)) and not _assigned(line.text):
-            scalars.append(scalar[1])
+            scalars[scalar[1]] = scalar[2].strip(" ;'\"")
         else:
             titles.append(line)
     if unnamed:
         above = [(n, [text.lstrip("#%/ ")], True) for n, text in titles if n < unnamed[0].number]
         named[""] = make_rows(above) + unnamed
-    return Contents(named, skipped=tuple(scalars)) if named else None
+    if not named:
+        return None
+    remarks = tuple(Remark(text, name) for name, text in scalars.items())
+    comments = [text for _, text in lines if is_comment(text)] + [text for _, text in titles]
+    found = Contents(named, skipped=tuple(scalars), remarks=remarks)
+    return found.saying(text.lstrip("#%/ ") for text in comments)
 
 
 def _assigned(line: str) -> str:
@@ -97,8 +103,8 @@ def _rows(body: list[Line], assigned: bool) -> list[Row]:
     if "," in joined and len(spaced) >= FEWEST and all(map(_DECIMAL_COMMAS.fullmatch, spaced)):
         return split_rows(list(numbered(r"([^;\s]+)")))
     if _INNER.search(joined):
-        for stray in re.findall(r"[^\s,;\[\](){}]+", _INNER.sub("", joined)):
-            raise ValueError(f"the list in row {numbers[0]} holds {stray[:40]!r} between its rows")
+        if stray := re.search(r"[^\s,;\[\](){}]{1,40}", _INNER.sub("", joined)):
+            raise ValueError(f"the list in row {numbers[0]} holds {stray[0]!r} between its rows")
         return make_rows((number, _items(text), False) for number, text in numbered(_INNER))
     lines = [(number, _items(text)) for number, text in numbered(r"([^;\n]+)")]
     widths = {len(items) for _, items in lines}

@@ -1,6 +1,7 @@
-"""The numeric arrays in a MAT-file, structs' fields included. Other variables come back empty."""
+"""The numbers and texts in a MAT-file, structs' fields included. All else comes back empty."""
 
 import io
+import math
 import os
 import struct
 import subprocess
@@ -8,31 +9,85 @@ import sys
 import zlib
 from collections.abc import Iterator
 from importlib.util import find_spec
-from itertools import islice
+from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
 import scipy
 
 from ....core.geometry import Array
+from ..tables.remarks import names_positions
 from .limits import MAX_UNPACKED, SWOLLEN, Refused
 
 _HEADER_BYTES = 128
 _MOST_VARIABLES = 200
 _DEEPEST = 3  # structs within structs
 _MATRIX, _COMPRESSED = 14, 15
-_STRUCT, _NUMERIC_CLASSES, _COMPLEX_FLAG = 2, range(6, 16), 0x800  # double to uint64
+_MOST_FIELDS, _MOST_RECORD_BYTES = 40_000, 2 * 1024 * 1024  # of struct arrays, which are slow
+_STRUCT, _CHAR, _NUMERIC_CLASSES, _COMPLEX_FLAG = 2, 4, range(6, 16), 0x800  # double to uint64
+_WIDE_TEXT = {4: "utf-16", 17: "utf-16", 18: "utf-32"}  # by element type; the others are bytes
+_LONGEST_TEXT = 500
+_LEVEL_4_HEADER_BYTES = 20
+_LEVEL_4_ITEM_BYTES = {0: 8, 1: 4, 2: 4, 3: 2, 4: 2, 5: 1}  # by the type's digit for precision
+_LEVEL_4_SPARSE = 2
 _NUMBERS = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}  # the element types a numeric matrix may hold
 _PATIENCE_S, _TOO_LARGE = 20, 3  # for hdf5.py, and its exit status
 _NOTHING = np.empty(0)
 
 
 def recognises(data: bytes) -> bool:
+    return _has_header(data) or _level_4_header(data, 0) is not None
+
+
+def _has_header(data: bytes) -> bool:
     return data.startswith(b"MATLAB ") and data[126:_HEADER_BYTES] in (b"IM", b"MI")
 
 
 def read(data: bytes) -> dict[str, Array]:
+    if not _has_header(data):
+        return dict(islice(_level_4(data), _MOST_VARIABLES))
     return dict(_version_73(data) if data.startswith(b"MATLAB 7.3") else _level_5(data))
+
+
+def _level_4_header(data: bytes, at: int) -> tuple[str, int, bool] | None:
+    """A variable's name, its length in bytes and whether it is sparse; None if none starts here.
+
+    Such a file has no signature. Each variable starts with five 32-bit numbers: its type, rows,
+    columns, whether it is complex, and its name's length. The type's decimal digits are the byte
+    order, a zero, the precision, and 0 for numbers, 1 for text or 2 for sparse.
+    """
+    name_at = at + _LEVEL_4_HEADER_BYTES
+    if len(data) < name_at:
+        return None
+    for order, first_type in (("<", 0), (">", 1000)):
+        kind, rows, columns, imaginary, length = struct.unpack_from(order + "5I", data, at)
+        precision, form = divmod(kind - first_type, 10)
+        name = data[name_at : name_at + min(length, _HEADER_BYTES)]
+        known = precision in _LEVEL_4_ITEM_BYTES and form <= _LEVEL_4_SPARSE and imaginary <= 1
+        if known and len(name) == length > 1 and name.endswith(b"\0"):
+            sparse = form == _LEVEL_4_SPARSE
+            parts = 2 if imaginary and not sparse else 1
+            size = rows * columns * parts * _LEVEL_4_ITEM_BYTES[precision]
+            return name.strip(b"\0").decode("latin-1"), name_at - at + length + size, sparse
+    return None
+
+
+def _level_4(data: bytes) -> Iterator[tuple[str, Array]]:
+    at = 0
+    while at < len(data):
+        header = _level_4_header(data, at)
+        if header is None or at + header[1] > len(data):
+            raise EOFError
+        name, size, sparse = header
+        empty = size == _LEVEL_4_HEADER_BYTES + len(name) + 1
+        yield name, _NOTHING if sparse or empty else _loaded(data[at : at + size])
+        at += size
+
+
+def _loaded(file: bytes) -> Array:
+    """SciPy trusts a file's sizes and types, so it gets only one checked matrix at a time."""
+    values = scipy.io.loadmat(io.BytesIO(file)).values()
+    return next(value for value in values if isinstance(value, np.ndarray))
 
 
 def _elements(data: bytes, order: str) -> Iterator[tuple[int, bytes]]:
@@ -59,39 +114,76 @@ def _inflated(content: bytes, room: int) -> bytes:
 
 def _level_5(data: bytes) -> Iterator[tuple[str, Array]]:
     header = data[:_HEADER_BYTES]
-    order, room = "<" if header.endswith(b"IM") else ">", MAX_UNPACKED
+    order, room = _byte_order(header), MAX_UNPACKED
     for kind, content in islice(_elements(data[_HEADER_BYTES:], order), _MOST_VARIABLES):
         if kind == _COMPRESSED:
             unpacked = _inflated(content, room)
             room -= len(unpacked)
             kind, content = next(_elements(unpacked, order))
         if kind == _MATRIX:
-            yield from islice(_matrix(header, order, content, ""), _MOST_VARIABLES)
+            records = MAX_UNPACKED - room <= _MOST_RECORD_BYTES
+            yield from islice(_matrix(header, content, "", records), _MOST_VARIABLES)
 
 
-def _matrix(header: bytes, order: str, content: bytes, name: str) -> Iterator[tuple[str, Array]]:
-    """SciPy trusts a file's sizes and types, so it gets only checked numeric matrices."""
-    parts = list(islice(_elements(content, order), _MOST_VARIABLES))
+def _byte_order(header: bytes) -> str:
+    return "<" if header.endswith(b"IM") else ">"
+
+
+def _matrix(header: bytes, content: bytes, name: str, records: bool) -> Iterator[tuple[str, Array]]:
+    """A variable, or each field of a struct. With `records`, also of an array of positions."""
+    order = _byte_order(header)
+    parts = list(islice(_elements(content, order), _MOST_FIELDS))
     flags = struct.unpack_from(order + "I", parts[0][1])[0]
-    name = name or parts[2][1].decode("latin-1")
-    single = parts[1][1] == struct.pack(order + "II", 1, 1)
-    if flags & 0xFF == _STRUCT and single and name.count(".") < _DEEPEST:
-        (width,), names = struct.unpack(order + "I", parts[3][1]), parts[4][1]
-        for index, (_, field) in enumerate(parts[5:]):
-            key = names[index * width : (index + 1) * width].split(b"\0")[0].decode("latin-1")
-            yield from _matrix(header, order, field, f"{name}.{key}") if field else ()
-    elif flags & 0xFF in _NUMERIC_CLASSES and name:
-        if (
-            len(parts[0][1]) != 8
-            or len(parts) != 4 + bool(flags & _COMPLEX_FLAG)
-            or any(kind not in _NUMBERS for kind, _ in parts)
-        ):
+    name, kind = name or parts[2][1].decode("latin-1"), flags & 0xFF
+    if kind == _STRUCT and name.count(".") < _DEEPEST:
+        _, size, _, width, names, *fields = (part for _, part in parts)
+        count = math.prod(np.frombuffer(size, order + "u4")[:8].tolist())
+        keys = _keys(names, *struct.unpack(order + "I", width))
+        found = (
+            item
+            for key, field in zip(cycle(keys), fields)
+            if field
+            for item in _matrix(header, field, f"{name}.{key}", records)
+        )
+        placed = any(map(names_positions, keys))
+        if count == 1:
+            yield from found
+        elif records and placed and len(fields) == count * len(keys):
+            yield from _stacked(found, count)
+        else:
+            yield name, _NOTHING
+    elif kind == _CHAR and len(parts) == 4:
+        encoding = "utf-8"
+        if parts[3][0] in _WIDE_TEXT:
+            encoding = _WIDE_TEXT[parts[3][0]] + ("-le" if order == "<" else "-be")
+        yield name, np.array(parts[3][1].decode(encoding, errors="replace")[:_LONGEST_TEXT])
+    elif kind in _NUMERIC_CLASSES and name:
+        expected = 5 if flags & _COMPLEX_FLAG else 4
+        known = all(element in _NUMBERS for element, _ in parts)
+        if len(parts[0][1]) != 8 or len(parts) != expected or not known:
             raise EOFError
-        alone = header + struct.pack(order + "II", _MATRIX, len(content)) + content
-        loaded = scipy.io.loadmat(io.BytesIO(alone)).values()
-        yield name, next(value for value in loaded if isinstance(value, np.ndarray))
+        yield name, _loaded(header + struct.pack(order + "II", _MATRIX, len(content)) + content)
     else:
         yield name, _NOTHING
+
+
+def _keys(names: bytes, width: int) -> list[str]:
+    starts = range(0, len(names), width)
+    return [names[at : at + width].split(b"\0")[0].decode("latin-1") for at in starts]
+
+
+def _stacked(fields: Iterator[tuple[str, Array]], count: int) -> Iterator[tuple[str, Array]]:
+    """Each field of `count` records as one array, with a row to each record."""
+    stacks: dict[str, list[Array]] = {}
+    for name, array in fields:
+        stacks.setdefault(name, []).append(array.ravel())
+    for name, arrays in stacks.items():
+        if all(array.dtype.kind == "U" for array in arrays):
+            yield name, np.concatenate(arrays)
+        elif len(arrays) == count and len({array.shape for array in arrays}) == 1:
+            yield name, np.stack(arrays)
+        else:
+            yield name, _NOTHING
 
 
 def _version_73(data: bytes) -> Iterator[tuple[str, Array]]:

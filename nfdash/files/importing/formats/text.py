@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from ..cells import MAX_CELLS, MAX_ROWS, TOO_MANY, Row, is_number, make_rows, parse
-from ..headings import is_unit
-from ..table import Contents
+from ..tables.cells import MAX_CELLS, MAX_ROWS, TOO_MANY, Row, is_number, make_rows, parse
+from ..tables.headings import is_unit
+from ..tables.table import Contents
 
 _COMMENT = re.compile(r"\s*(#+|%+|//|!)\s*")
 _REMARK = re.compile(r"(?<=[\d.,;ij)\]]) {1,80}(# |#[a-z]|// ?|[%!] ?[A-Za-z]{2}).*")
+_TRAILING = re.compile(r"[\d.,;()\[\]] {1,80}(?:#|%|//|!) *([(\[]?[^\W\d].*)")
 # Lines that hold no data: Excel's separator, a fence, a rule, and the footers that pandas prints.
 _FURNITURE = re.compile(
     r'"?sep=.?"?|```\w*|(?=.*[-=_]{3})[-=_+|:\s]+'
@@ -95,6 +96,13 @@ def without_remark(line: str) -> str:
     return _REMARK.sub("", line) if '"' not in line else line
 
 
+def trailing_remarks(lines: list[Line]) -> Iterator[str]:
+    """The comments that follow numbers on their line."""
+    for _, text in lines:
+        if not is_comment(text) and (found := _TRAILING.search(text)):
+            yield found[1]
+
+
 def tighten(line: str) -> str:
     """Close up complex numbers, as in "1 + 2i", "1.  +2.j" and a line of "(1,2)"."""
     if "(" in line and not _PAIR.sub("", line).strip():
@@ -164,7 +172,8 @@ def _spaced(width: int, line: str) -> list[str]:
     elif len(wide) == width:
         return wide
     texts = sum(not parse(cell).is_attempt for cell in cells)
-    if len(cells) < width or parse(cells[0]).is_attempt or texts <= width - (texts == len(cells)):
+    most_texts = width - 1 if texts == len(cells) else width
+    if len(cells) < width or parse(cells[0]).is_attempt or texts <= most_texts:
         return cells
     return wide if len(wide) == width - 1 else [line]
 

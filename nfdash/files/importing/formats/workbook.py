@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from ..cells import MAX_CELLS, MAX_ROWS, TOO_MANY, make_rows
-from ..table import Contents
+from ..tables.cells import MAX_CELLS, MAX_ROWS, TOO_MANY, make_rows
+from ..tables.table import Contents
 from ..units import CELL_UNITS
 from .limits import Refused
 

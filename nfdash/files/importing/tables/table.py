@@ -2,17 +2,18 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ...core.geometry import Array
-from ...model.settings.quantities import quoted
+from ....core.geometry import Array
+from ....model.settings.quantities import quoted
+from ..units import CELL_UNITS
 from .cells import Cell, Row
 from .headings import VALUE_ROLES, Meaning, meaning
-from .units import CELL_UNITS
+from .remarks import Remark, Statement, statements
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Contents:
     noun: str = "variable"
     skipped: tuple[str, ...] = ()
     spare: tuple[str, ...] = ()
+    remarks: tuple[Remark, ...] = ()
+
+    def saying(self, comments: Iterable[str]) -> "Contents":
+        """With these remarks on the whole file."""
+        return replace(self, remarks=(*self.remarks, *map(Remark, dict.fromkeys(comments))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +87,10 @@ class Column:
         return 2 * sum(cell.value is not None for cell in self.cells) > len(self.cells)
 
     @cached_property
+    def varies(self) -> bool:
+        return len({cell.value for cell in self.cells}) > 1
+
+    @cached_property
     def counts(self) -> bool:
         """Whether it holds 0, 1, 2… or 1, 2, 3…, in any order."""
         found, count = {cell.value for cell in self.cells}, len(self.cells)
@@ -92,6 +102,11 @@ class Column:
         if self.heading:
             return quoted(self.heading)
         return quoted(self.part) if self.part == self.title != "" else f"column {self.number}"
+
+    @property
+    def sample(self) -> str:
+        """Its first few cells, for a label."""
+        return f"({', '.join(cell.text[:12] for cell in self.cells[:3])}, …)"
 
     @property
     def span(self) -> str:
@@ -116,9 +131,10 @@ class Column:
         """Every cell's value as it is written. Raises ValueError at the first that has none."""
         values = np.array([math.nan if cell.value is None else cell.value for cell in self.cells])
         good = np.isfinite(values) | (in_db & (values == -math.inf))
-        for position in np.flatnonzero(~good).tolist():
-            raise self.bad_cell(position)
-        for position in np.flatnonzero(values.imag).tolist() if real else ():
+        if not good.all():
+            raise self.bad_cell(int(good.argmin()))
+        if real and values.imag.any():
+            position = int(np.flatnonzero(values.imag)[0])
             problem = f"holds {quoted(self.cells[position].text)} where a real number should be"
             raise self.fault(position, problem)
         self._check_grouping()
@@ -160,6 +176,11 @@ class Table:
     columns: list[Column]
     notes: tuple[str, ...] = ()
     spare: bool = False
+    remarks: tuple[str, ...] = ()
+
+    @cached_property
+    def statements(self) -> list[Statement]:
+        return list(statements(self.remarks))
 
     def having(self, role: str) -> list[Column]:
         return [column for column in self.columns if column.role == role]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.geometry import Array
-from ...model.settings.quantities import quoted
+from ....core.geometry import Array
+from ....model.settings.quantities import quoted
 from .table import Column, Table
 
 _SUMMARIES = {"total", "sum", "mean", "average", "max", "min", "maximum", "minimum", "summe"}
@@ -16,11 +16,15 @@ _BROKEN = "repeats an element number or follows a missing one"
 
 
 class Order(NamedTuple):
-    """The rows in the elements' order, the columns that said so, and a grid's rows and columns."""
+    """The rows in the elements' order, the columns that said so, and a grid's rows and columns.
+
+    `gap` is the first row that follows a missing element number.
+    """
 
     rows: Array
     columns: tuple[Column, ...] = ()
     shape: tuple[int, int] | None = None
+    gap: int | None = None
 
 
 def _pattern(name: str) -> str:
@@ -35,9 +39,17 @@ def numbered_names(names: Sequence[str]) -> list[tuple[int, ...]]:
     return [tuple(int(digits[:18]) for digits in re.findall(r"[0-9]+", name)) for name in names]
 
 
-def find_order(table: Table, taken: Sequence[Column]) -> Order:
-    """`taken` are the columns that hold the values."""
-    others = [column for column in table.columns if column not in taken]
+def find_order(table: Table, taken: Sequence[Column], *, gaps: bool = False) -> Order:
+    """`taken` are the columns that hold the values. With `gaps`, numbers may be left out."""
+    order = _find_order(table, taken)
+    if order.gap is not None and not gaps:
+        raise order.columns[0].fault(order.gap, _BROKEN)
+    return order
+
+
+def _find_order(table: Table, taken: Sequence[Column]) -> Order:
+    count = len(taken[0].cells)
+    others = [c for c in table.columns if c not in taken and len(c.cells) == count and not c.shape]
     numeric = [column for column in others if column.is_numeric]
     texts = [column for column in others if not column.is_numeric]
     for column in texts:
@@ -47,7 +59,7 @@ def find_order(table: Table, taken: Sequence[Column]) -> Order:
         return _by_grid(by_role["row"], by_role["column"])
     if "index" in by_role and by_role["index"].heading.lower() != "unnamed: 0":
         return _by_number(by_role["index"], by_role["index"].numbers(real=True), step=1)
-    if "port" in by_role and len({cell.value for cell in by_role["port"].cells}) > 1:
+    if "port" in by_role and by_role["port"].varies:
         return _by_number(by_role["port"], by_role["port"].numbers(real=True))
     for column in sorted(texts, key=lambda column: column.role not in ("index", "port")):
         if order := _by_name(column):
@@ -55,7 +67,7 @@ def find_order(table: Table, taken: Sequence[Column]) -> Order:
     for column in numeric:
         if column.counts and column.role in ("none", "unknown", "index", taken[0].role):
             return _by_number(column, column.numbers(real=True))
-    return Order(np.arange(len(taken[0].cells)))
+    return Order(np.arange(count))
 
 
 def _check_names(column: Column) -> None:
@@ -68,9 +80,10 @@ def _check_names(column: Column) -> None:
 def _by_number(column: Column, numbers: Array, step: float | None = None) -> Order:
     rows = np.argsort(numbers, kind="stable")
     steps = np.diff(numbers[rows])
-    for gap in np.flatnonzero((steps != (step or min(steps, default=1))) | (steps == 0)):
-        raise column.fault(rows[gap + 1], _BROKEN)
-    return Order(rows, (column,))
+    if not steps.all():
+        raise column.fault(rows[1:][steps == 0][0], _BROKEN)
+    after_gaps = rows[1:][steps != (step or min(steps, default=1))]
+    return Order(rows, (column,), gap=int(after_gaps[0]) if len(after_gaps) else None)
 
 
 def _by_name(column: Column) -> Order | None:
@@ -92,8 +105,9 @@ def _by_name(column: Column) -> Order | None:
         return _by_number(column, varying[:, 0])
     # With two numbers in a name either may run fastest, so a file in either order is left so.
     rows, given = np.lexsort(varying.T[::-1]), np.arange(len(names))
-    for gap in np.flatnonzero(~np.diff(varying[rows], axis=0).any(axis=1)):
-        raise column.fault(rows[gap + 1], _BROKEN)
+    repeats = rows[1:][~np.diff(varying[rows], axis=0).any(axis=1)]
+    if len(repeats):
+        raise column.fault(repeats[0], _BROKEN)
     return Order(given if (np.lexsort(varying.T) == given).all() else rows, (column,))
 
 
@@ -103,6 +117,6 @@ def _by_grid(rows: Column, columns: Column) -> Order:
     )
     shape = (int(down.max()) + 1, int(across.max()) + 1)
     order = _by_number(rows, down * shape[1] + across, step=1)
-    if shape[0] * shape[1] != len(down):
+    if order.gap is None and shape[0] * shape[1] != len(down):
         raise rows.fault(order.rows[-1], "is in a grid that lacks an element")
-    return Order(order.rows, (rows, columns), shape)
+    return Order(order.rows, (rows, columns), shape, order.gap)

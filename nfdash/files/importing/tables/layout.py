@@ -4,15 +4,14 @@ import re
 from dataclasses import replace
 from itertools import zip_longest
 
-from ...model.settings.quantities import quoted
+from ....model.settings.quantities import quoted
 from .cells import EMPTY, FEWEST, MAX_CELLS, TOO_MANY, Cell, Row
 from .headings import VALUE_ROLES, is_unit, meaning, words
+from .matrices import views
 from .ordering import numbered_names
 from .table import Column, Table
-from .units import CELL_UNITS
 
-_LONGEST_SIDE = 128  # of a rectangular array
-_MOST_COLUMNS = 16  # of a matrix, that are also offered one by one
+_MOST_COLUMNS = 4096  # of a codebook with a beam to each row
 _LONGEST_HEADING = 2  # words, over a lone column; more make a title
 
 
@@ -21,8 +20,9 @@ def find_tables(rows: list[Row]) -> list[Table]:
     rows, notes = _without_numbered_heading(rows)
     if not any(row.numbers and not row.comment for row in rows):
         raise ValueError("it holds no numbers; give one for each element")
-    place, sideways = "row", _sideways(rows)
+    place, sideways, aside = "row", _sideways(rows), []
     if sideways:
+        aside = [row for row in rows if row not in sideways]
         notes += _titles([row for row in rows if row.number < sideways[0].number])
         below = [row for row in rows if row.number > sideways[0].number and row not in sideways]
         notes += [f"row {row.number} is a comment" for row in below[:3]]
@@ -30,13 +30,14 @@ def find_tables(rows: list[Row]) -> list[Table]:
     start = _first_data_row(rows)
     data = [row for row in rows[start:] if not row.comment]
     used = sorted({index for row in data for index, cell in enumerate(row.cells) if cell.text})
-    if len(used) * len(data) > MAX_CELLS or len(used) > 2 * _LONGEST_SIDE:
+    if len(used) * len(data) > MAX_CELLS or len(used) > _MOST_COLUMNS:
         raise ValueError(TOO_MANY)
     if len(used) > 1:
         data = [row for row in data if row.filled]
     headings, heading_rows = _headings(rows[:start], data, used)
     above = [row for row in rows[:start] if row not in heading_rows and row.filled]
     if not sideways:
+        aside = [*above, *(row for row in rows[start:] if row.comment)]
         notes += _titles(above)
         if data[-1].number - data[0].number >= len(data) or rows[-1].comment:
             notes.append("blank rows or comments skipped")
@@ -48,37 +49,18 @@ def find_tables(rows: list[Row]) -> list[Table]:
         Column([row.cell(i) for row in data], places, place, i + 1, headings.get(i, ""), title)
         for i in sorted({*used, *named})
     ]
-    return _arrangements(Table(columns, tuple(notes)), data, bool(sideways), headings)
-
-
-def _arrangements(
-    table: Table, data: list[Row], turned: bool, headings: dict[int, str]
-) -> list[Table]:
-    columns = table.columns
-    if _is_wrapped(columns, data) and not headings and not turned:
-        cells = [(cell, row.number) for row in data for cell in row.filled]
-        joined = replace(columns[0], cells=[c for c, _ in cells], places=[n for _, n in cells])
-        return [Table([joined], (*table.notes, "one list, wrapped over the rows"))]
+    table = Table(columns, tuple(notes), remarks=tuple(row.text for row in aside))
+    if _is_wrapped(columns, data) and not headings and not sideways:
+        return [_unwrapped(table, data)]
     _check_strays(columns, headings)
-    body = columns[1:] if columns[0].counts and len(columns) > FEWEST else columns
-    labelled = any(c.heading for c in body) and not numbered_names([c.heading for c in body])
-    if labelled or len(body) < 2 or body[0].counts or not all(c.is_numeric for c in body):
-        return [table]
-    if max(len(body), len(data)) > _LONGEST_SIDE:
-        return [table]
-    sure = len(body) >= FEWEST and body is columns and not headings
-    sure = sure or len(body) > _MOST_COLUMNS or (len(body) >= FEWEST and _PANDAS in table.notes)
-    matrix = Table([_matrix(body, turned)], table.notes, spare=not sure)
-    return [matrix, replace(table, spare=sure)] if len(body) <= _MOST_COLUMNS else [matrix]
+    return views(table, turned=bool(sideways), headed=bool(headings), numbered=_PANDAS in notes)
 
 
-def _matrix(columns: list[Column], turned: bool) -> Column:
-    """The cells row after row, as the file has them."""
-    grid = [list(zip(column.cells, column.places, strict=True)) for column in columns]
-    lines = grid if turned else list(map(list, zip(*grid, strict=True)))
-    cells, places = zip(*(item for line in lines for item in line), strict=True)
-    shape = (len(lines), len(lines[0]))
-    return replace(columns[0], cells=cells, places=places, heading="", shape=shape)
+def _unwrapped(table: Table, data: list[Row]) -> Table:
+    cells = [cell for row in data for cell in row.filled]
+    places = [row.number for row in data for _ in row.filled]
+    joined = replace(table.columns[0], cells=cells, places=places)
+    return replace(table, columns=[joined], notes=(*table.notes, "one list, wrapped over the rows"))
 
 
 def _is_wrapped(columns: list[Column], data: list[Row]) -> bool:
@@ -105,9 +87,10 @@ def _check_strays(columns: list[Column], headings: dict[int, str]) -> None:
             problem = "has more cells than the heading; is a comma both separator and decimal mark?"
             raise column.fault(filled[0], problem)
         if not column.heading and 2 * len(filled) <= len(column.cells):
-            for position in (at for at in filled if column.cells[at].is_attempt):
-                text = column.cells[position].text[:40]
-                raise column.fault(position, f"holds {text!r}, which belongs to no column")
+            strays = [at for at in filled if column.cells[at].is_attempt]
+            if strays:
+                text = column.cells[strays[0]].text[:40]
+                raise column.fault(strays[0], f"holds {text!r}, which belongs to no column")
 
 
 _PANDAS = "the row of column numbers was taken as a heading"
@@ -225,6 +208,8 @@ def _headings(
     """Each column's heading, and the rows that gave them: one of names, and one of units."""
     width = sum(2 * sum(bool(row.cell(i).text) for row in data) > len(data) for i in used)
     fitting = [row for row in above if _could_head(row, max(width, 1), data[0])]
+    labelled = data[0].cell(0).value is None or _counts(data)
+    fitting = [row for row in fitting if not _is_prose(row, width, labelled)]
     if not fitting:
         return {}, []
     telling = [row for row in fitting if _is_heading(row) or _tells(row)]
@@ -238,14 +223,14 @@ def _headings(
     if len(used) == len(row.filled) == 1 and not any(c.text for c in row.cells[used[0] + 1 :]):
         return {used[0]: " ".join(cell.text for cell in row.filled + units.filled)}, [row, units]
     # R and pandas leave the row numbers without a heading.
-    shift = len(row.cells) == used[-1] and _counts(data) and not _names_counter(row.cells[0])
+    shifted = len(row.cells) == used[-1] and _counts(data) and not _names_counter(row.cells[0])
     texts = [
         f"{cell.text} ({units.cell(i).text})" if units.cell(i).text else cell.text
         for i, cell in enumerate(row.cells)
     ]
     if {"i", "q"} <= {text.lower() for text in texts}:
         texts = [{"i": "I (real)", "q": "Q (imaginary)"}.get(t.lower(), t) for t in texts]
-    return dict(enumerate(texts, shift)), [row, units]
+    return dict(enumerate(texts, 1 if shifted else 0)), [row, units]
 
 
 def _could_head(row: Row, width: int, first: Row) -> bool:
@@ -272,6 +257,20 @@ def _could_head(row: Row, width: int, first: Row) -> bool:
     return width == 1 and short and not text[0].isdigit() and close and not row.comment
 
 
+def _is_prose(row: Row, width: int, labelled: bool) -> bool:
+    """Such as "# element positions in mm", whose words may happen to match the columns."""
+    said = [words(cell.text) for cell in row.filled]
+    if len(said) < 2 or width < 2:
+        return False
+    if any(cell[:1] == ["in"] and cell[1:] and is_unit(" ".join(cell[1:])) for cell in said):
+        return True
+    if labelled or not row.comment:
+        return False
+    unplaced = [set(cell) for cell in said if not set(cell) & set("xyz")]
+    plural = any(cell & {"positions", "coordinates"} for cell in unplaced)
+    return len(said) < width or (plural and not _is_heading(row))
+
+
 def _tells(row: Row) -> bool:
     roles = {meaning(cell.text).role for cell in row.filled}
     return not row.comment and bool(roles & {"db", "attenuation", "power", "doubtful", "position"})
@@ -286,17 +285,10 @@ def _names_counter(cell: Cell) -> bool:
 
 
 def _title(above: list[Row]) -> str:
-    """The nearest title that names a unit, or else none."""
-    texts = [" ".join(cell.text for cell in row.filled) for row in reversed(above)]
+    """The nearest title that names a unit of weights, or else none."""
     telling = ("db", "attenuation", "power", "doubtful")
-    said = (t for t in texts if meaning(t, True).role in telling or _names_length(t))
+    said = (row.text for row in reversed(above) if meaning(row.text, True).role in telling)
     return next(said, "")
-
-
-def _names_length(text: str) -> bool:
-    *_, before, last = ["", "", *words(text)]
-    kind = CELL_UNITS[last].kind if last in CELL_UNITS else ""
-    return kind in ("length", "wavelengths") and not before.isdigit()
 
 
 def _titles(rows: list[Row]) -> list[str]:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ...model.settings.quantities import plain, quoted
-from .units import CELL_UNITS
+from ....model.settings.quantities import plain, quoted
+from ..units import CELL_UNITS
 
 FEWEST = 4  # elements in an array
 MOST_WEIGHTS = 128 * 128
@@ -70,6 +70,10 @@ class Row:
     @property
     def texts(self) -> int:
         return len(self.filled) - self.numbers
+
+    @property
+    def text(self) -> str:
+        return " ".join(cell.text for cell in self.filled)
 
     def cell(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else EMPTY

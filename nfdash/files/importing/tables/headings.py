@@ -4,13 +4,13 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...model.settings.quantities import plain
-from .units import CELL_UNITS
+from ....model.settings.quantities import plain
+from ..units import CELL_UNITS
 
 VALUE_ROLES = ("amplitude", "db", "attenuation", "power", "real")
 
 
-def _set(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
@@ -18,44 +18,50 @@ def _units_of(*kinds: str) -> frozenset[str]:
     return frozenset(name for name, unit in CELL_UNITS.items() if unit.kind in kinds)
 
 
-_WEIGHT = _set("weight weights taper window coefficient coefficients coeff")
-_AMPLITUDE = _WEIGHT | _set(
+_WEIGHT = word_set("weight weights taper window coefficient coefficients coeff")
+_AMPLITUDE = _WEIGHT | word_set(
     "amplitude amplitudes amp ampl w mag magnitude abs value values voltage current excitation"
 )
 _DECIBELS, _WATTS, ANGLES = _units_of("db"), _units_of("power"), _units_of("degrees", "radians")
-_PHASE = _set("phase phases arg phi fase phasen фаза 相位 位相")
+_PHASE = word_set("phase phases arg phi fase phasen фаза 相位 位相")
+_SHIFTER = word_set("ph pha phs ps psh shifter")
+CODES = word_set(
+    "code codes index indices indexes idx state states step steps lsb lsbs word words bit bits "
+    "dac register reg"
+)
 _KEYWORDS = {
     "phase": ANGLES | {"angle", "ang", "ph", "pha"},
-    "imaginary": _set("imag imaginary im imaginärteil"),
-    "real": _set("real re realteil"),
-    "attenuation": _set("attenuation attenuations attenuator attenuators atten attn att loss"),
+    "imaginary": word_set("imag imaginary im imaginärteil"),
+    "real": word_set("real re realteil"),
+    "attenuation": word_set("attenuation attenuations attenuator attenuators atten attn att loss"),
     "db": _DECIBELS,
-    "power": _set("power powers pwr") | _WATTS - {"w"},
+    "power": word_set("power powers pwr") | _WATTS - {"w"},
     "amplitude": _AMPLITUDE,
 }
-_FILLER = _set("linear lin normalised normalized norm relative rel in element level gain v n part")
+_FILLER = word_set(
+    "linear lin normalised normalized norm relative rel in element level gain v n part"
+)
 _KNOWN = _FILLER.union(*_KEYWORDS.values())
 # Words that suggest amplitudes, though a column of known words alone comes first.
-_LIKELY = _AMPLITUDE | _set(
+_LIKELY = _AMPLITUDE | word_set(
     "wt wts wgt weighting amps mags magnitudes coef coefs coeffs tapers win excitations currents "
     "voltages volts feed codeword beamformer complex "
     "uniform taylor hamming hann hanning blackman kaiser chebyshev cheb chebwin dolph dpss slepian "
     "gaussian binomial gewicht gewichte gewichtung betrag amplituden wert poids valeur peso pesos "
     "pesi amplitud ampiezza valor waga вес веса амплитуда 权重 权值 幅度 振幅 重み 가중치"
 )
-_NEUTRAL = _set("a data array design result results column col var")
-_HARMLESS = (
-    _LIKELY | _NEUTRAL | _KNOWN | _units_of("amplitude") | _set("u au pu rms peak percent unitless")
-)
-_SUSPECT = _set(
+_NEUTRAL = word_set("a data array design result results column col var")
+_UNITLESS = word_set("u au pu rms peak percent unitless")
+_HARMLESS = _LIKELY | _NEUTRAL | _KNOWN | _UNITLESS | _units_of("amplitude")
+_SUSPECT = word_set(
     "code codes lsb dac bits step steps state word hex squared sq log ln np neper nepers error "
     "err std tolerance dbi dbd dbuv dbμv dbmv db10 energy intensity delay"
 )
-_LOSS = _set("backoff back pad dsa down reduction dämpfung atténuation atenuación 衰减")
-_INDEX = _set("element elements elem index idx n no nr i id number channel antenna")
-_PORT = _set("port ports source sources name ch chan ant num el")
+_LOSS = word_set("backoff back pad dsa down reduction dämpfung atténuation atenuación 衰减")
+_INDEX = word_set("element elements elem index idx n no nr i id number channel antenna")
+_PORT = word_set("port ports source sources name ch chan ant num el")
 _GRID = {"row": "row", "col": "column", "column": "column"}
-_POSITION = _set("x y z position positions pos xyz coordinates coords")
+_POSITION = word_set("x y z position positions pos xyz coordinates coords")
 _LONGEST_NAME = 3  # words; a title with more is a sentence, whose words prove little
 
 
@@ -74,13 +80,15 @@ class Meaning(NamedTuple):
 def words(heading: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z]{3})(DB|Db)\b|(?<=[a-zA-Z])dB\b|\b[dD] B\b", " db", heading[:200])
     spaced = re.sub(r"(?<=[a-z]{2})(?<!d)(?=[A-Z][a-z])", " ", spaced)
+    spaced = re.sub(r"(?i)(?<=phase)(?=code|idx|index|state|deg|rad)", " ", spaced)
     return re.findall(r"[^\W_]+|°", plain(spaced))
 
 
 def has_odd_unit(heading: str) -> bool:
     """Whether a word in brackets or after a slash, where a unit would stand, is not known."""
     found = re.findall(r"[(\[]([^\d()\[\]]+)[)\]]|/([^\d/]+)$", heading[:200])
-    return any(set(words(a + b)) - _HARMLESS - set(CELL_UNITS) for a, b in found)
+    inside = (words(bracketed or slashed) for bracketed, slashed in found)
+    return any(set(said) - _HARMLESS - set(CELL_UNITS) for said in inside)
 
 
 def is_unit(text: str) -> bool:
@@ -98,7 +106,7 @@ def meaning(heading: str, title: bool = False) -> Meaning:
         return Meaning(counter, True)
     if title and len(listed) > _LONGEST_NAME and not found <= _KNOWN:
         return Meaning(_role_of_sentence(heading, listed))
-    if found & _PHASE:
+    if found & _PHASE or (found & _SHIFTER and found & CODES):
         return Meaning("phase", True, unit if unit in ANGLES else "")
     if found <= {"in", "part"}:
         return Meaning("unknown")

@@ -1,0 +1,1 @@
+"""Rows of cells to tables of columns, with what their headings and remarks say of them."""
