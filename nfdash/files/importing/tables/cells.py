@@ -15,7 +15,7 @@ from ..units import CELL_UNITS
 FEWEST = 4  # elements in an array
 MOST_WEIGHTS = 128 * 128
 MAX_ROWS = MOST_WEIGHTS + 4000  # with room for titles and comments
-MAX_CELLS = 12 * MOST_WEIGHTS
+MAX_CELLS = 16 * (MOST_WEIGHTS + 1)  # with room for a heading
 TOO_MANY = "it has far more rows or cells than an array has elements"
 _LONGEST = 200
 
