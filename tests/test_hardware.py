@@ -52,6 +52,7 @@ def test_the_mean_of_the_trials_has_the_closed_form_floor():
     )  # exponential
 
 
+@pytest.mark.slow
 def test_spread_is_measured_outside_the_ideal_mainlobe_and_repeats():
     errors = Hardware(phase_error_deg=8, trials=20)
     slepian, hamming = evaluate(tapers=["slepian:10,100", "hamming"], hardware=errors).tapers

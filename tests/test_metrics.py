@@ -41,6 +41,7 @@ def test_reference_cases(case):
         assert result.eigenvalues[0] == pytest.approx(case["concentration"], abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "spec"),
     [

@@ -33,7 +33,7 @@ _ACCURACY: dict[type, float] = {np.float32: 1e-5, np.float64: 1e-10}
 _TABLE_SIZE = 1 << 20
 _PROBES = np.linspace(-1, 1, 4)
 _FLAT = 1e-9  # wavelengths
-_CLEARANCE = 0.2  # of the box's diagonal: nearer, paths bend too sharply between the probes
+_CLEARANCE = 0.1  # of the box's diagonal: nearer, paths bend too sharply between the probes
 # Work is counted in paths from an element to a point.
 _WORK_PER_CLUSTER = 100_000
 _WORK_PER_ELEMENT = 30
@@ -63,15 +63,15 @@ def parts(beam: Beam, elements: Array, feed: Array, points: Array, real: type) -
     overhead = _WORK_PER_CLUSTER + _WORK_PER_ELEMENT * count
     direct = np.ones(len(points), bool)
     if len(points) * count > 2 * overhead:
-        box = _Box(elements, real)
+        box = _Box(beam, elements, real)
         clear = np.flatnonzero(box.is_clear_of(points))
-        turns = box.turns(beam, points[clear])
+        turns = box.turns(points[clear])
         for members, centre, orders in _clusters(
             turns, np.arange(len(clear)), overhead, _ACCURACY[real]
         ):
             if overhead + len(members) * math.prod(orders) < len(members) * count / 2:
                 direct[clear[members]] = False
-                stand_ins = box.stand_ins(beam, feed, points[clear[centre], None], orders)
+                stand_ins = box.stand_ins(feed, points[clear[centre], None], orders)
                 yield Part(clear[members], *stand_ins)
     if direct.any():
         yield Part(np.flatnonzero(direct), elements, feed)
@@ -106,19 +106,18 @@ def _orders(turns: Array, accuracy: float) -> list[int]:
 
 
 class _Box:
-    """The elements' bounding box, in which each axis that has a length runs from -1 to 1.
+    """The elements' bounding box, in which each axis that has a length runs from -1 to 1."""
 
-    The longest axis comes last.
-    """
-
-    def __init__(self, elements: Array, real: type) -> None:
-        self.real = real
+    def __init__(self, beam: Beam, elements: Array, real: type) -> None:
+        self.beam, self.elements, self.real = beam, elements, real
         low, high = elements[:3].min(axis=1), elements[:3].max(axis=1)
-        self.elements, self.middle, self.half = elements, (low + high) / 2, (high - low) / 2
-        self.axes = [axis for axis in np.argsort(self.half) if self.half[axis] > _FLAT]
-        self.places = [
-            ((elements[axis] - self.middle[axis]) / self.half[axis]).tobytes() for axis in self.axes
-        ]
+        self.middle, self.half = (low + high) / 2, (high - low) / 2
+        self.axes = [axis for axis in (2, 1, 0) if self.half[axis] > _FLAT]
+        self.places = [(elements[axis] - self.middle[axis]) / self.half[axis] for axis in self.axes]
+        self.has_rows = beam.shape == "rectangle" and len(self.axes) == 2
+        if self.has_rows:  # one column and one row give all the places
+            up, across = self.places
+            self.places = [up[:: beam.elements], across[: beam.elements]]
 
     def lattice(self, marks: list[Array]) -> Array:
         """The terms of the places with those coordinates on each axis; the last varies fastest."""
@@ -134,37 +133,42 @@ class _Box:
         gaps = np.maximum(offsets - self.half[:, None] * nearness, 0)
         return np.linalg.norm(gaps, axis=0) > 2 * _CLEARANCE * np.linalg.norm(self.half) * nearness
 
-    def turns(self, beam: Beam, points: Array) -> Array:
+    def turns(self, points: Array) -> Array:
         """How fast each point's phase turns along each axis, at several places: (axes, S, P)."""
         count = len(self.axes)
-        phases = beam.phase(self.lattice([_PROBES] * count), points).T.astype(np.float32, order="C")
+        probes = self.lattice([_PROBES] * count)
+        phases = self.beam.phase(probes, points).T.astype(np.float32, order="C")
         phases = phases.reshape(*[len(_PROBES)] * count, len(points))
         steps = [np.diff(phases, axis=axis) for axis in range(count)]
         shape = len(_PROBES) ** (count - 1) * (len(_PROBES) - 1), len(points)
         return np.array([step.reshape(shape) for step in steps]) / float(_PROBES[1] - _PROBES[0])
 
-    def stand_ins(
-        self, beam: Beam, feed: Array, centre: Array, orders: list[int]
-    ) -> tuple[Array, Array]:
+    def stand_ins(self, feed: Array, centre: Array, orders: list[int]) -> tuple[Array, Array]:
         """The nodes' terms and their feed y, for points near `centre`."""
-        cosine, sine = paths.cosine_and_sine(beam.phase(self.elements, centre).astype(self.real))
+        phase = self.beam.phase(self.elements, centre).astype(self.real)
+        cosine, sine = paths.cosine_and_sine(phase)
         arriving = feed * (cosine - 1j * sine)
-        products: Array = np.concatenate([arriving.real, arriving.imag], dtype=self.real)
-        *others, last = map(self._polynomials, self.places, orders)
-        for polynomials in others:
-            products = products[..., None, :] * polynomials
-        sums = last @ products.reshape(-1, products.shape[-1]).T
-        sums = sums.T.reshape(2, len(feed), *orders)
+        sums = self._moments(np.array([arriving.real, arriving.imag], self.real), orders)
         # From the Chebyshev polynomials to Lagrange's, for nodes in falling order.
         real, imaginary = scipy.fft.dctn(sums, 3, axes=range(2, sums.ndim)) / math.prod(orders)
         nodes = self.lattice([-chebyshev.chebpts1(order) for order in orders])
         shares = (real + 1j * imaginary).reshape(len(feed), -1)
-        return nodes, shares * np.exp(1j * beam.phase(nodes, centre))
+        return nodes, shares * np.exp(1j * self.beam.phase(nodes, centre))
 
-    def _polynomials(self, places: bytes, order: int) -> Array:
-        """T_k at each element's place on an axis, shape (order, N), from a roomy table."""
-        rows = max(1 << order.bit_length(), min(_TABLE_SIZE // self.elements.shape[1], 512))
-        return _tables(places, rows)[self.real][:order]
+    def _moments(self, values: Array, orders: list[int]) -> Array:
+        """Σ_n values_n times a Chebyshev polynomial of each axis: (..., N) to (..., *orders)."""
+        leading = values.shape[:-1]
+        *others, last = map(self._polynomials, self.places, orders)
+        if self.has_rows:
+            return others[0] @ values.reshape(*leading, -1, self.beam.elements) @ last.T
+        for polynomials in others:
+            values = values[..., None, :] * polynomials
+        return (last @ values.reshape(-1, values.shape[-1]).T).T.reshape(*leading, *orders)
+
+    def _polynomials(self, places: Array, order: int) -> Array:
+        """T_k at each place, shape (order, places), from a table with room for the next cluster."""
+        rows = max(1 << order.bit_length(), min(512, _TABLE_SIZE // len(places)))
+        return _tables(places.tobytes(), rows)[self.real][:order]
 
 
 @lru_cache(maxsize=4)  # 12 MB each at N = 2048

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 # Raise this whenever a change to the numerics changes a result; it is part of every cache key.
-NUMERICS_VERSION = 2
+NUMERICS_VERSION = 3
 
 # memo(kind, key, compute) gives what compute() does, which must be JSON data.
 # repr(key) tells results apart.
