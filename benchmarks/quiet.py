@@ -1,6 +1,7 @@
-"""Quiet designs against CVXPY with Clarabel on the whole grid: one thread, processor time."""
+"""Quiet designs against each other and against CVXPY with Clarabel: one thread, processor time."""
 
 import resource
+import statistics
 import sys
 import time
 
@@ -8,6 +9,7 @@ import numpy as np
 
 import nfdash
 from nfdash.core import closed_forms, cuts, runtime
+from nfdash.core.band import band_steering
 from nfdash.core.pattern import decibels, steering
 from nfdash.core.quiet.problem import Problem
 from nfdash.core.search import highest
@@ -20,10 +22,16 @@ LARGE = {
     "2° wide, behind the focus": "-1,1,0.0186RD,0.031RD",
     "20° wide, beside it": "10,30,0.006RD,0.05RD",
 }
+BAND = nfdash.Scenario(zones=["-1,1,3m,5m"], bandwidth_hz=1.5e9)
+IDEAL, FOUR_BITS = nfdash.Hardware(), nfdash.Hardware(phase_bits=4)
+PANEL_ZONES = {"small": "18,26,0.2m,0.6m,-4,4", "near the limit": "15,50,0.2m,1m,-20,20"}
+PAST_THE_LIMIT = "10,80,0.1m,5m,-60,60"
+REPEATS = 5
+FREQUENCIES = 5  # of CVXPY's grid across the band
 PER_BEAM = 8  # grid points; such a grid reads about 0.2 dB low, which is what a design may miss by
 
 
-def design(scenario, kind):
+def design(scenario, kind, built_on=None):
     """The design, its whole time, and that of its longest step."""
     steps = []
 
@@ -36,7 +44,7 @@ def design(scenario, kind):
     cuts.range_cut.cache_clear()
     cuts.angle_cut.cache_clear()
     start = time.process_time()
-    found = quiet.design(scenario, kind, EFFICIENCY, GUARD_DB, timed)
+    found = quiet.design(scenario, kind, EFFICIENCY, GUARD_DB, timed, built_on=built_on)
     return found, time.process_time() - start, max(steps)
 
 
@@ -48,20 +56,25 @@ def whole_grid(problem):
     """The steering matrices of the zone and of the guarded parts of both cuts."""
     beam, (zone,) = problem.beam, problem.zones
     width, depth = closed_forms.beamwidth(beam), 2 / closed_forms.depth_limit(beam)
-    inside = evenly(zone.angles, width)[:, None], evenly(1 / np.array(zone.ranges), depth)
+    inside = np.ix_(
+        evenly(zone.angles, width),
+        evenly(1 / np.array(zone.ranges), depth),
+        [beam.focus_elevation],
+        np.unique(np.linspace(*zone.ratios, FREQUENCIES)),
+    )
     along, across = problem.guards
     nearness = np.concatenate([evenly(np.exp(-ends), depth) for ends in along.stretches])
     sines = np.concatenate([evenly(np.sin(ends), width) for ends in across.stretches])
     guarded = [(beam.focus_angle, nearness), (np.arcsin(sines), 1 / beam.focus_range)]
-    return steering(beam, *inside), np.vstack([steering(beam, *points) for points in guarded])
+    return band_steering(beam, *inside), np.vstack([steering(beam, *points) for points in guarded])
 
 
 def cvxpy_design(scenario, kind):
     """The level that it reaches, its time and its number of points."""
     import cvxpy as cp  # only here, so that it does not count toward the memory
 
-    start, beam = time.process_time(), scenario.beam
-    problem = Problem(beam, scenario.zone_regions, kind, EFFICIENCY, 10 ** (-GUARD_DB / 20))
+    start, (beam, zones) = time.process_time(), quiet.zones_across_band(scenario)
+    problem = Problem(beam, zones, kind, EFFICIENCY, 10 ** (-GUARD_DB / 20))
     zone, guarded = whole_grid(problem)
     w = cp.Variable(beam.count, **{"nonneg" if kind == "amplitude" else "complex": True})
     rules = [
@@ -74,35 +87,73 @@ def cvxpy_design(scenario, kind):
         solver=cp.CLARABEL, max_threads=1
     )
     taken = time.process_time() - start
-    (peak,) = highest(beam, w.value[None], scenario.zone_regions)
+    (peak,) = highest(beam, w.value[None], zones)
     return float(decibels(peak.gain)), taken, len(zone) + len(guarded)
 
 
-def report(name, scenario, kind):
-    found, taken, longest = design(scenario, kind)
+def panel(zone):
+    return nfdash.Scenario(32, "28GHz", "0.3m", rows=32, zones=[zone], bandwidth_hz=2.8e9)
+
+
+def report(name, scenario, kind, built_on=None):
+    found, taken, longest = design(scenario, kind, built_on)
     print(
-        f"{name:38}{kind:10}{taken:6.2f} s, longest step {longest:.2f} s, "
+        f"{name:42}{kind:10}{taken:6.2f} s, longest step {longest:.2f} s, "
         f"{found.level_db:.2f} dB, bound {found.bound_db:.2f}",
         flush=True,
     )
     return taken
 
 
+def as_built_against_plain():
+    """The cases take turns, so that a drift in the machine's speed meets them all alike."""
+    cases = {"plain": (PAPER, None), "band": (BAND, IDEAL), "4-bit": (PAPER, FOUR_BITS)}
+    times, levels = {name: [] for name in cases}, {}
+    for _ in range(REPEATS):
+        for name, (scenario, built_on) in cases.items():
+            found, taken, _ = design(scenario, "complex", built_on)
+            times[name].append(taken)
+            levels[name] = found.level_db
+    medians = {name: statistics.median(taken) for name, taken in times.items()}
+    for name, taken in medians.items():
+        ratio = taken / medians["plain"]
+        print(f"{name:6}{taken:5.2f} s, {levels[name]:.2f} dB; {ratio:.1f}x plain (target 4x)")
+    return medians["band"]
+
+
+def panels():
+    for name, zone in PANEL_ZONES.items():
+        report(f"32 x 32, volume and band, {name}", panel(zone), "complex", IDEAL)
+    report("32 x 32, the small one on 4 bits", panel(PANEL_ZONES["small"]), "complex", FOUR_BITS)
+    start = time.process_time()
+    try:
+        design(panel(PAST_THE_LIMIT), "complex", IDEAL)
+    except nfdash.InputError as error:
+        print(f"Refused in {time.process_time() - start:.3f} s: {error.problem}")
+
+
 def main():
     runtime.prepare()
     design(PAPER, "complex")
     ours = {kind: report("N = 128 (target 1 s if convex)", PAPER, kind) for kind in quiet.KINDS}
+    band_seconds = as_built_against_plain()
+    panels()
     for name, zone in LARGE.items():
         for kind in ("amplitude", "complex"):
             report(f"N = 1024, {name}", nfdash.Scenario(1024, zones=[zone]), kind)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"Peak memory {megabytes:.0f} MB (targets at N = 1024: 20 s and 1000 MB)")
-    for kind in ("amplitude", "complex"):
-        level_db, taken, points = cvxpy_design(PAPER, kind)
+    print(f"Peak memory {megabytes:.0f} MB (targets: 1000 MB; 20 s for a line, 30 s for a panel)")
+    rivals = {
+        "amplitude": (PAPER, "amplitude", ours["amplitude"]),
+        "complex": (PAPER, "complex", ours["complex"]),
+        "complex across the band": (BAND, "complex", band_seconds),
+    }
+    for name, (scenario, kind, our_seconds) in rivals.items():
+        level_db, taken, points = cvxpy_design(scenario, kind)
         print(
-            f"CVXPY, N = 128, {kind}, {points} points: {taken:.1f} s, {level_db:.2f} dB; "
-            f"{taken / ours[kind]:.0f}x our time (target 10x)"
+            f"CVXPY, N = 128, {name}, {points} points: {taken:.1f} s, {level_db:.2f} dB; "
+            f"{taken / our_seconds:.0f}x our time (target 10x)"
         )
 
 

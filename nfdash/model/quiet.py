@@ -14,7 +14,8 @@ from ..core.hardware import Steps
 from ..core.quiet import exchange, rounding
 from ..core.quiet.problem import FLOOR, Problem
 from ..core.quiet.progress import Progress, Resumable
-from ..core.quiet.stepped import SteppedProblem
+from ..core.quiet.stepped import SteppedProblem, feed_of, settings_of
+from . import realise
 from .memo import Memo, no_memo
 from .patience import OutOfTime, until
 from .settings.hardware import Hardware
@@ -81,7 +82,7 @@ def check(scenario: Scenario, name: str) -> None:
         problem = f"quiet designs take up to {MOST_ELEMENTS} elements, not {scenario.count}"
         raise InputError(name, problem)
     if not scenario.zones:
-        problem = "there is no zone to keep quiet; add one, as in zone=-1,1,3m,5m"
+        problem = "there is no zone to keep quiet; add one first, such as -1,1,3m,5m"
         raise InputError(name, problem)
 
 
@@ -145,6 +146,7 @@ def design(
         weights, level = found.best / np.abs(found.best).max(), found.level
     missed: dict[str, float] = {}
     if stepped.matters:
+        realise.check_reach(beam, feed_of(stepped.nearest(settings_of(weights))), name)
         rounded = _onto_steps(stepped, weights, memo)
         if isinstance(rounded, Pending):
             return Pending((len(stages) + rounded.share) / count)

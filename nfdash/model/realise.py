@@ -68,6 +68,13 @@ def reaches_the_focus(beam: Beam, feeds: Array) -> Array:
     return np.abs(feeds @ beam.focus_amplitude) >= NULL
 
 
+def check_reach(beam: Beam, feed: Array, name: str) -> None:
+    """Raise InputError if the feed, as the hardware has set it, leaves a null at the focus."""
+    if not reaches_the_focus(beam, feed):
+        problem = "with this hardware nothing reaches the focus; use finer steps or more elements"
+        raise InputError(name, problem)
+
+
 def trial_weights(beam: Beam, feed: Array, hardware: Hardware) -> Array:
     """The weights in each Monte Carlo trial, less any in which no live element faces the focus."""
     _check_batch("trials", hardware.trials, len(feed))

@@ -10,6 +10,7 @@ from .problem import FLOOR
 
 # The last two rows give the field at the focus, and Σw/√N.
 _FOCUS, _SUM = -2, -1
+_NULL = 1e-30  # a gain; a step can cancel the field at the focus of a small array exactly
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Cost:
 
     `rows` (P + 2, N) take a feed to its field. The norm is over the first `zoned` of them, and the
     floor. The sum is over the rest, each divided by its limit, with the `prices` k_i. η₀ is
-    `efficiency`, and k its price. The `order` p is twice a power of two.
+    `efficiency`, and k its price. The `order` p is a power of two.
 
     References: docs/zones.md, "On the steps".
     """
@@ -32,7 +33,7 @@ class Cost:
 
     def of_fields(self, fields: Array, powers: Array) -> Array:
         """C for each of K feeds, from their (K, P + 2) fields and their (K,) sums Σ|w|²."""
-        gains = power(fields)
+        gains = power(fields) + _NULL
         at_focus = gains[:, _FOCUS]
         tops = np.maximum(gains[:, : self.zoned].max(axis=1), FLOOR**2 * at_focus)
         sums = self._raised(gains[:, : self.zoned] / tops[:, None]).sum(axis=1)
@@ -44,7 +45,7 @@ class Cost:
 
     def with_gradient(self, feed: Array, field: Array) -> tuple[float, Array]:
         """C, and the g (N,) for which a small change dw of the feed adds Re(g · dw) to it."""
-        gains, total = power(field), power(feed).sum()
+        gains, total = power(field) + _NULL, power(feed).sum()
         at_focus, in_zones = gains[_FOCUS], gains[: self.zoned]
         top = max(in_zones.max(), FLOOR**2 * at_focus)
         terms = self._raised(in_zones / top)
@@ -60,12 +61,13 @@ class Cost:
         slopes[self.zoned : _FOCUS] = 4 * self.prices * excess * (excess + 1)
         slopes[_FOCUS] = -slopes[:_FOCUS].sum()
         slopes[_SUM] = -4 * self.efficiency_price * lack * kept
-        pulls = slopes * field.conj() / np.maximum(gains, np.finfo(float).tiny)
+        pulls = slopes * field.conj() / gains
         return float(value), pulls @ self.rows - slopes[_SUM] * feed.conj() / total
 
     def level(self, field: Array) -> float:
         """The highest |F| at the places in the zones."""
-        return float(np.abs(field[: self.zoned]).max() / abs(field[_FOCUS]))
+        gains = power(field) + _NULL
+        return float(np.sqrt(gains[: self.zoned].max() / gains[_FOCUS]))
 
     def _raised(self, gains: Array) -> Array:
         """Gains to the power p/2, by squaring, which is several times as fast as `**`."""

@@ -34,7 +34,7 @@ def by_steps(
         sizes = np.outer(np.abs(feed), np.abs(factors))
         allowed = (sizes >= least_amplitude - _ROUNDING) & (sizes <= 1 + _ROUNDING)
         # A guess is the cost's slope, and a price on moves that are large beside the zones' field.
-        loudest = cost.level(field) * abs(feed.sum())
+        loudest = max(cost.level(field) * abs(feed.sum()), _ROUNDING)
         guesses = (gradient[:, None] * changes).real + power(changes) / loudest**2
         guesses[~allowed] = np.inf
         shortlist = np.argsort(guesses, axis=None)[: min(_SHORTLIST, allowed.sum())]

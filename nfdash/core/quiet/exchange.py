@@ -4,6 +4,9 @@ The search first meets the rules with no zone. It then aims at the floor and ask
 efficient design there. While the aim is too low, the multipliers prove a bound above it, and the
 aim moves to just over that bound. Between solves, the pattern's peaks join the points that are
 held and the idle points leave.
+
+References: Hettich and Kortanek, "Semi-infinite programming: theory, methods, and applications",
+SIAM Review 35(3), 1993, for exchange methods.
 """
 
 from dataclasses import replace
@@ -22,12 +25,12 @@ _DB = np.log(10) / 20  # the share of a level that a dB adds, while that is smal
 _HEADROOM = 1 + 0.06 * _DB  # of the aim over the bound
 _TOLERANCE = 0.09 * _DB  # of the highest peak over the aim
 _GUARD_COST = 0.02 * _DB  # the most that the guard's margin may add to the level
-_MARGINS = 1e-5, 3e-3
+_LEAST_MARGIN, _MOST_MARGIN = 1e-5, 3e-3
 
 # The aim and the penalty
 _LEAST_RISE = 1.002
 _PHASE_DAMPING = 0.5  # the aim never comes down, and for phases its rise is only an estimate
-_STIFFNESS = 1e-3, 1e9
+_LEAST_STIFFNESS, _MOST_STIFFNESS = 1e-3, 1e9
 _STIFFENING = 10
 _EASING = 100  # new points start this much softer, as Newton's method crawls along a stiff wall
 _SETTLED = 1e-8  # the promised fall at which a solve ends
@@ -49,8 +52,10 @@ _FIRST_GAP_DB = 40.0  # only scales the share done
 
 def begin(problem: Problem, bound: float = 0.0) -> Progress:
     """Start from equal weights. A search over phases is given its relaxation's `bound`."""
-    x = problem.uniform if problem.kind == "amplitude" else problem.uniform + 0j
-    return Progress(x, NO_PEAKS.points, np.empty(0, bool), _STIFFNESS[0], _MARGINS[1], bound=bound)
+    x = problem.uniform.astype(float if problem.kind == "amplitude" else complex)
+    return Progress(
+        x, NO_PEAKS.points, np.empty(0, bool), _LEAST_STIFFNESS, _MOST_MARGIN, bound=bound
+    )
 
 
 def advance(problem: Problem, before: Progress) -> Progress:
@@ -60,7 +65,8 @@ def advance(problem: Problem, before: Progress) -> Progress:
     penalty = _penalty(problem, rows, now)
     while work < _STEP_FLOPS:
         now.x, promise, flops = penalty.step(now.x)
-        now.newton_steps, work = now.newton_steps + 1, work + flops + _OVERHEAD_FLOPS
+        now.newton_steps += 1
+        work += flops + _OVERHEAD_FLOPS
         if promise < _SETTLED or now.newton_steps >= _MOST_NEWTON_STEPS:
             now.newton_steps = 0
             if not _retune(penalty, now):
@@ -73,24 +79,26 @@ def advance(problem: Problem, before: Progress) -> Progress:
 
 
 def _penalty(problem: Problem, rows: Array, now: Progress) -> Penalty:
-    guard = (problem.guard or 1) * (1 - now.margin)
+    guard = problem.guard_level * (1 - now.margin)
     return Penalty(problem, rows, np.where(now.zoned, now.aim, guard), now.stiffness)
 
 
 def _retune(penalty: Penalty, now: Progress) -> bool:
     """Raise the aim or stiffen the penalty. False if the points are held well enough."""
     forces, efficient, aim = penalty.forces(now.x), penalty.problem.efficient(now.x), now.aim
-    on_zones, on_guard = (forces.sizes[at] @ penalty.levels[at] for at in (now.zoned, ~now.zoned))
+    on_zones = forces.sizes[now.zoned] @ penalty.levels[now.zoned]
+    on_guard = forces.sizes[~now.zoned] @ penalty.levels[~now.zoned]
     if on_zones:
         now.aim = max(aim, _next_aim(penalty, forces, now))
         # The forces' ratio is how many dB of level a dB of guard costs.
         affordable = _GUARD_COST * on_zones / on_guard if on_guard else np.inf
-        now.margin = float(np.clip(affordable, *_MARGINS))
+        now.margin = float(np.clip(affordable, _LEAST_MARGIN, _MOST_MARGIN))
     elif not efficient:
-        now.margin = _MARGINS[0]
+        now.margin = _LEAST_MARGIN
     can_stiffen = not _spent(now)
     if now.aim > aim * _LEAST_RISE:
-        now.stiffness *= _STIFFENING if efficient and can_stiffen else 1
+        if efficient and can_stiffen:
+            now.stiffness *= _STIFFENING
     elif can_stiffen and not _held(penalty, now):
         now.stiffness *= _STIFFENING
     elif on_zones and not efficient:
@@ -107,7 +115,7 @@ def _held(penalty: Penalty, now: Progress) -> bool:
 
 def _spent(now: Progress) -> bool:
     """Whether a stiffer penalty could no longer help."""
-    return now.stiffness >= _STIFFNESS[1] or efficiency(now.x) < _HOPELESS
+    return now.stiffness >= _MOST_STIFFNESS or efficiency(now.x) < _HOPELESS
 
 
 def _next_aim(penalty: Penalty, forces: Forces, now: Progress) -> float:
@@ -127,13 +135,16 @@ def _dual_bound(penalty: Penalty, forces: Forces, now: Progress) -> float:
     """The highest level at which these multipliers prove that no design keeps the rules.
 
     By `Forces`, a design needs ‖x‖ ≥ total/‖push‖, and the efficiency caps ‖x‖. Amplitudes cannot
-    go negative, so only the part of the push that raises them counts.
+    go negative, so only the part of the push that raises them counts. The level t is therefore
+    ruled out while total(t) > ‖push(t)‖/√η. Levels are field amplitudes against the focus.
+
+    References: Boyd and Vandenberghe, Convex Optimization (2004), 5.8, on weak alternatives.
     """
     problem = penalty.problem
     unevenness = problem.focus - problem.uniform
 
     def proof(level: float) -> float:
-        eased = forces.sizes @ (np.where(now.zoned, level, problem.guard or 1) - penalty.levels)
+        eased = forces.sizes @ (np.where(now.zoned, level, problem.guard_level) - penalty.levels)
         push = forces.push - eased * unevenness
         push = np.minimum(push, 0) if problem.kind == "amplitude" else push
         return float(forces.total - eased - np.linalg.norm(push) / np.sqrt(problem.efficiency))
@@ -146,10 +157,11 @@ def _dual_bound(penalty: Penalty, forces: Forces, now: Progress) -> float:
 
 def _end_round(penalty: Penalty, now: Progress) -> None:
     """Judge the design on its whole pattern, then end the search or take in its peaks."""
-    problem, now.rounds = penalty.problem, now.rounds + 1
+    problem = penalty.problem
+    now.rounds += 1
     weights = problem.weights(now.x)
     on_cuts, in_zones = problem.guard_peaks(weights), NO_PEAKS
-    shaped = on_cuts.top <= (problem.guard or 1) and problem.peak_stays(now.x)
+    shaped = on_cuts.top <= problem.guard_level and problem.peak_stays(now.x)
     valid = shaped and problem.efficient(now.x)
     if valid or now.aim:
         now.aim = now.aim or max(now.bound, FLOOR / _HEADROOM)
@@ -159,13 +171,14 @@ def _end_round(penalty: Penalty, now: Progress) -> None:
             now.best, now.level = weights, in_zones.top
         now.share = 1.0 if now.level <= goal else max(now.share, _share(in_zones.top / now.aim))
     elif shaped or _spent(now) or not (len(now.points) or problem.efficient(now.x)):
-        now.ceiling, now.share = 0.0 if _spent(now) else efficiency(weights), 1.0
+        now.ceiling = 0.0 if _spent(now) else efficiency(weights)
+        now.share = 1.0
     if not now.done:
         _exchange(penalty, now, in_zones, on_cuts)
 
 
 def _exchange(penalty: Penalty, now: Progress, in_zones: Peaks, on_cuts: Peaks) -> None:
-    guard, most = penalty.problem.guard or 1, max(_LEAST_NEW_POINTS, len(now.x) // 2)
+    guard, most = penalty.problem.guard_level, max(_LEAST_NEW_POINTS, len(now.x) // 2)
     zoned = in_zones.above(now.aim, most)
     guarded = on_cuts.above(guard * (1 - now.margin / 2), most)
     busy = penalty.ratios(now.x) > _IDLE
@@ -173,7 +186,7 @@ def _exchange(penalty: Penalty, now: Progress, in_zones: Peaks, on_cuts: Peaks) 
     now.zoned = np.r_[now.zoned[busy], np.ones(len(zoned), bool), np.zeros(len(guarded), bool)]
     excess = max(in_zones.top / (now.aim or 1), on_cuts.top / guard) - 1
     now.slack = min(_SLACK_SHARE * excess, _MOST_SLACK)
-    now.stiffness = max(now.stiffness / _EASING, _STIFFNESS[0])
+    now.stiffness = max(now.stiffness / _EASING, _LEAST_STIFFNESS)
 
 
 def _share(excess: float) -> float:

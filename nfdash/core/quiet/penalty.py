@@ -3,6 +3,8 @@
 It lowers ½‖x‖² + ½ Σ k (|F| - level F(focus))₊², with like terms for the equalities and for
 negative amplitudes. That has a minimum even where the levels cannot be met, it can start from any
 x and stop after any step, and its forces k (…)₊ are the multipliers of a dual bound.
+
+References: Nocedal and Wright, Numerical Optimization, 2nd edition (2006), 17.1.
 """
 
 from dataclasses import dataclass
@@ -14,7 +16,7 @@ import scipy
 from ..geometry import Array
 from .problem import Problem
 
-_EQUALITY = 1e6, 1e4  # an equality's k: this at least, and this many times the stiffness
+_EQUALITY_BASE, _EQUALITY_FACTOR = 1e6, 1e4  # an equality's k is the base + the factor × stiffness
 _SIGN = 0.1  # a negative amplitude's k, against that of the lowest level
 _LEAST_CURVATURE = 0.02  # keeps a step in the phases downhill where the problem is not convex
 _HALVINGS = 30
@@ -36,7 +38,7 @@ class Penalty:
 
     @property
     def _equality_price(self) -> float:
-        return _EQUALITY[0] + _EQUALITY[1] * self.stiffness
+        return _EQUALITY_BASE + _EQUALITY_FACTOR * self.stiffness
 
     @cached_property
     def _sign_price(self) -> float:
@@ -109,7 +111,7 @@ class Penalty:
         """
         stiff, gradient = self._stiff_rows(forces), x + forces.push
         if self.problem.kind == "amplitude":
-            signs = self._sign_price * (x < 0)
+            signs = np.where(x < 0, self._sign_price, 0)
             return 1 + signs, gradient + signs * x, stiff.real.copy()
         if self.problem.kind == "complex":
             return np.ones(2 * len(x)), gradient.view(float), stiff.conj().view(float)
@@ -140,7 +142,12 @@ class Forces:
 
 
 def _solve(diagonal: Array, stiff: Array, vector: Array) -> Array:
-    """(diag + JᵀJ)⁻¹ vector, through whichever of JJᵀ and JᵀJ is smaller. Overwrites J."""
+    """(diag + JᵀJ)⁻¹ vector, through whichever of JJᵀ and JᵀJ is smaller. Overwrites J.
+
+    With the diagonal scaled to 1, (I + JᵀJ)⁻¹ = I - Jᵀ (I + JJᵀ)⁻¹ J. J is (M, n); the rest are (n,).
+
+    References: Golub and Van Loan, Matrix Computations, 4th edition (2013), 2.1.4.
+    """
     scale = diagonal**-0.5
     stiff *= scale
     vector, few = vector * scale, len(stiff) < len(vector)

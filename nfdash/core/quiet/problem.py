@@ -55,6 +55,11 @@ class Problem:
     efficiency: float
     guard: float | None
 
+    @property
+    def guard_level(self) -> float:
+        """With no guard, no place on the cuts is held, and the focus's level stands in."""
+        return 1.0 if self.guard is None else self.guard
+
     @cached_property
     def uniform(self) -> Array:
         """The x of equal weights, which is also the row that gives Σw."""
@@ -119,4 +124,4 @@ class Problem:
 
     @cached_property
     def guards(self) -> list[Guard]:
-        return find_guards(self.beam, (self.guard or 1) ** 2)
+        return find_guards(self.beam, self.guard_level**2)

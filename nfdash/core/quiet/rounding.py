@@ -101,7 +101,7 @@ def begin(stepped: SteppedProblem, weights: Array) -> Search:
     problem, start = stepped.problem, settings_of(weights)
     rounded = stepped.nearest(start)
     ideal, first = stepped.judge(weights), stepped.judge(feed_of(rounded))
-    asked = asdict(Rules(problem.efficiency, problem.guard or 0.0, ideal.rules.top))
+    asked = asdict(Rules(problem.efficiency, problem.guard_level, ideal.rules.top))
     scattered = scattered_places(problem.beam, problem.zones, _MOST_SCATTERED)
     return Search(
         start=start,
@@ -168,7 +168,7 @@ def _cost(problem: Problem, now: Search, order: int) -> Cost:
     rules, price = Rules(**now.rules), _PRICE * now.stiffness
     rows = [
         problem.rows(now.in_zones),
-        problem.rows(now.on_cuts) / (rules.guard or 1),
+        problem.rows(now.on_cuts) / rules.guard,
         problem.rows(now.in_mainlobe) / (rules.top * _TOP_AIM),
         problem.focus,
         problem.uniform,

@@ -42,6 +42,7 @@ def envelope(beam: Beam, weights: Array, ranges: Array) -> Array:
         arcs = [Region(_FRONT, (distance, distance)) for distance in ranges]
         return np.array([highest(beam, weights[None], [arc], fast=True)[0].gain for arc in arcs])
     levels = polar_gain(beam, weights, np.linspace(*_FRONT, count), ranges)
+    # A crest between samples is the vertex of the parabola through its three.
     before, middle, after = levels[:, :-2], levels[:, 1:-1], levels[:, 2:]
     bend = 2 * middle - before - after
     crests = (middle >= before) & (middle >= after) & (bend > 0)

@@ -170,9 +170,7 @@ def _as_built(ideal: Result, design: Design, hardware: Hardware, memo: Memo) -> 
     levels = realise.amplitudes(beam, design.weights, hardware, memo, preview=ideal.is_preview)
     wanted = beam.focus_phase + (0 if leads is None else leads)
     feed = levels * np.exp(1j * (realise.phases(wanted, hardware) - beam.focus_phase))
-    if not realise.reaches_the_focus(beam, feed):
-        problem = "with this hardware nothing reaches the focus; use finer steps or more elements"
-        raise InputError(f"taper {ideal.taper.label}", problem)
+    realise.check_reach(beam, feed, f"taper {ideal.taper.label}")
     return replace(design, weights=levels if leads is None else feed)
 
 
