@@ -8,6 +8,7 @@ import pytest
 from nfdash import Hardware, InputError, Scenario, evaluate
 from nfdash.files import links
 from nfdash.model.edits import Editor
+from nfdash.model.families import FAMILIES
 from nfdash.model.settings.layouts import Layout
 
 from .test_settings import loaded
@@ -85,8 +86,8 @@ def test_what_a_shape_cannot_take_is_refused_and_left_out_of_the_defaults():
     assert [taper.spec for taper in loaded("array=ring").checked().tapers] == ["uniform"]
     with pytest.raises(InputError, match=r"Hamming: .*this is a ring"):
         evaluate(ring, "hamming")
-    assert "1024" in Scenario(64, rows=32).cannot("quiet")
-    assert Scenario(32, rows=32).cannot("quiet") is None
+    assert "1024" in FAMILIES["quiet"].refusal(Scenario(64, rows=32))
+    assert FAMILIES["quiet"].refusal(Scenario(32, rows=32)) is None
 
 
 def test_a_link_loads_the_same_in_any_order():

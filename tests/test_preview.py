@@ -127,14 +127,26 @@ def test_the_longest_line_previews_within_a_db():
     assert_previews_well(View(Scenario(2048, focus_angle_deg=35)))
 
 
-def test_a_small_preview_has_the_exact_numbers_less_the_slow_ones():
+def test_a_small_preview_has_the_full_numbers_less_the_slow_ones():
     view = View(hardware=Hardware(phase_bits=4, phase_error_deg=3, trials=10))
     quick, full = preview(view), study(view)
     assert (quick.is_preview, quick.provisional, full.is_preview) == (True, False, False)
     slow = dict.fromkeys(["ridge_depth_m", "spill_db"])
-    assert quick.selected.metrics == full.selected.metrics | slow
+    assert quick.selected.metrics == pytest.approx(full.selected.metrics | slow, abs=0.005)
     assert (set(quick.selected.pending), quick.selected.undefined) == (set(slow), {})
     assert quick.selected.spread is None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_short_lines_coarse_slepian_is_all_but_exact(seed):
+    rng = np.random.default_rng(seed)
+    focus = f"{10 ** rng.uniform(-2.3, 0)}RD", rng.uniform(-60, 60)
+    beam, factors = (
+        Scenario(int(rng.integers(32, 129)), 15e9, *focus).beam,
+        10 ** rng.uniform(0, [1.5, 2.5]),
+    )
+    exact = slepian.design(beam, *factors).weights
+    assert coarse.design(beam, *factors).weights == pytest.approx(exact, abs=1e-3)
 
 
 def test_a_preview_of_random_thinning_takes_the_first_draw():

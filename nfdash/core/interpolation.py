@@ -4,6 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from numpy.polynomial import chebyshev
 
 from .paths import Array
@@ -13,12 +14,15 @@ def order_for(turn: float, accuracy: float) -> int:
     """How many nodes match exp(j turn x) on -1 ≤ x ≤ 1 to about `accuracy`.
 
     Its series has the terms 2 J_k(turn). Past k = turn they fall as an Airy function does, which
-    gives k = turn + ½ (3 ln(1/accuracy))^⅔ turn^⅓.
+    gives k = turn + ½ (3 ln(1/accuracy))^⅔ turn^⅓, a little short for a small turn.
 
     References: Abramowitz and Stegun, Handbook of Mathematical Functions, 9.3.23 and 10.4.59.
     """
     margin = (3 * math.log(1 / accuracy)) ** (2 / 3) / 2
-    return int(turn + margin * turn ** (1 / 3)) + 2
+    order = int(turn + margin * turn ** (1 / 3)) + 2
+    while 2 * scipy.special.jv(order, turn) > accuracy:
+        order += 1
+    return order
 
 
 @lru_cache(maxsize=64)

@@ -13,20 +13,25 @@ __all__ = ["Slepian", "design", "mainlobe_region"]
 
 
 def design(
-    beam: Beam, width_factor: float, depth_factor: float, centred: bool = False, count: int = 2
+    beam: Beam,
+    width_factor: float,
+    depth_factor: float,
+    centred: bool = False,
+    count: int = 2,
+    *,
+    accuracy: float = ACCURACY,
 ) -> Slepian:
     """w = |v| for the top eigenvector of A v = J B v, and the `count` largest J.
 
     With A = F Fᴴ and B = L Lᴴ, the pair shares its eigenvalues with the Gram matrix of L⁻¹F. That
     is only as large as A's rank, so a direct solver, which close eigenvalues do not slow, is cheap.
-    The weights have shape (N,).
+    The weights have shape (N,). `accuracy` is that of A's entries, against its diagonal.
 
     References: Hussain et al., arXiv:2511.12733, Section IV.
     """
     positions = element_positions(beam.elements, beam.spacing, centred)
-    factor = _low_rank_factor(
-        mainlobe_matrix(positions, mainlobe_region(beam, width_factor, depth_factor))
-    )
+    region = mainlobe_region(beam, width_factor, depth_factor)
+    factor = _low_rank_factor(mainlobe_matrix(positions, region, accuracy))
     lower = _total_factor(beam.elements, beam.spacing, total_ranges(beam), centred)
     whitened = scipy.linalg.solve_triangular(lower, factor, lower=True, check_finite=False)
     rank = whitened.shape[1]

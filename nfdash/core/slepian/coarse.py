@@ -12,19 +12,25 @@ from numpy.polynomial import legendre
 
 from ..geometry import Array, Beam, Region
 from ..interpolation import interpolation, order_for
+from . import design as design_for_every_element
 from .concentration import RegionTooWide, angle_rule, range_integral
 from .problem import Slepian, element_positions, loading, mainlobe_region, total_ranges
 
-EXACT_UP_TO = 192  # elements: the exact design costs little more than this one
+EXACT_UP_TO = 192  # elements: with no more, each is a sample
 _LEAST_SAMPLES = 72
 _SAMPLES_PER_BEAMWIDTH = 2.4
 _ACCURACY = 1e-4  # of an entry of A, relative to the diagonal
+_SMOOTH_ACCURACY = 1e-6  # errors that vary slowly along the array add up in the eigenvector
 _MOST_INTEGRALS = 2e6  # about half a second of work
 _RANGE_NODES, _RANGE_WEIGHTS = legendre.leggauss(12)
 
 
 def design(beam: Beam, width_factor: float, depth_factor: float, centred: bool = False) -> Slepian:
     """Nearly `slepian.design`, in a time that does not grow with N."""
+    if beam.elements <= EXACT_UP_TO:
+        return design_for_every_element(
+            beam, width_factor, depth_factor, centred, accuracy=_ACCURACY
+        )
     elements = element_positions(beam.elements, beam.spacing, centred)
     count = _LEAST_SAMPLES + round(_SAMPLES_PER_BEAMWIDTH * width_factor)
     step = beam.elements * beam.spacing / count
@@ -81,7 +87,7 @@ def _short_angle_rule(places: Array, low: float, high: float, phase: float) -> t
     rate = 2 * np.pi * np.ptp(places) + 2 * max(-low, high) * phase
     sines, shifts = angle_rule(places, low, high, rate)
     cosines_squared = 1 - sines**2
-    order = order_for(phase * np.ptp(cosines_squared) / 2, _ACCURACY)
+    order = order_for(phase * np.ptp(cosines_squared) / 2, _SMOOTH_ACCURACY)
     if order >= len(sines):
         return cosines_squared, shifts
     nodes, to_points = interpolation(cosines_squared, order)

@@ -33,7 +33,7 @@ class RegionTooWide(ValueError):
     """The integral would take minutes."""
 
 
-def mainlobe_matrix(positions: Array, region: Region) -> Array:
+def mainlobe_matrix(positions: Array, region: Region, accuracy: float = ACCURACY) -> Array:
     """The lower triangle of A, shape (N, N)."""
     near, far = region.ranges
     low, high = np.sin(region.angles)
@@ -41,13 +41,13 @@ def mainlobe_matrix(positions: Array, region: Region) -> Array:
     reach = np.ptp(squares)
     most = 1 - np.clip(0, low, high) ** 2
     # Each end r of the range integral adds a term of size r/y at phase y = q cos²θ / r.
-    phase = max(min(reach * most / r, r / (far - near) / ACCURACY) for r in (near, far))
+    phase = max(min(reach * most / r, r / (far - near) / accuracy) for r in (near, far))
     rate = 2 * np.pi * np.ptp(positions) + 2 * max(-low, high) * phase / most
     sines, shifts = angle_rule(positions, low, high, rate)
     if len(sines) * len(positions) ** 2 / 2 > _MAX_LOOKUPS:
         raise RegionTooWide
     # A Hermite cubic errs by h⁴/384 of the fastest term, for rows h radians apart.
-    turn = min(0.5, (384 * ACCURACY * max(1, 3 * (far - near) / near)) ** 0.25)
+    turn = min(0.5, (384 * accuracy * max(1, 3 * (far - near) / near)) ** 0.25)
     rows = int(reach * most / near / turn) + 64
     step = reach * most / rows
     table = _cubic_table(step * np.arange(rows + 2), region.ranges)
