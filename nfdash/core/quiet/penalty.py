@@ -144,7 +144,7 @@ class Forces:
 def _solve(diagonal: Array, stiff: Array, vector: Array) -> Array:
     """(diag + JᵀJ)⁻¹ vector, through whichever of JJᵀ and JᵀJ is smaller. Overwrites J.
 
-    With the diagonal scaled to 1, (I + JᵀJ)⁻¹ = I - Jᵀ (I + JJᵀ)⁻¹ J. J is (M, n); the rest are (n,).
+    With the diagonal scaled to 1, (I + JᵀJ)⁻¹ = I - Jᵀ (I + JJᵀ)⁻¹ J, for J of shape (M, n).
 
     References: Golub and Van Loan, Matrix Computations, 4th edition (2013), 2.1.4.
     """
