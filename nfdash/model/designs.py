@@ -156,10 +156,9 @@ class SlepianDesigner:
     def _on_line(self, request: Request, line: Beam) -> Design:
         line, (width, depth) = self._as_counted(line), request.taper.values
         key: tuple[object, ...] = (line, request.taper.spec)
-        is_coarse = request.preview and line.elements > coarse.EXACT_UP_TO
-        if is_coarse:
+        if request.preview:
             key += ("coarse",)
-        design = coarse.design if is_coarse else slepian.design
+        design = coarse.design if request.preview else slepian.design
 
         def compute() -> list[list[float]]:
             try:
