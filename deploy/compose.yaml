@@ -1,16 +1,15 @@
 # nginx in front of two replicas that share a Redis cache, at http://localhost:8080/nfdash/.
-x-replica: &replica
-  build: ..
-  restart: unless-stopped
-  read_only: true
-  tmpfs: [/tmp]
-  environment:
-    NFDASH_CACHE: redis://redis:6379/0
-    NFDASH_PREFIX: /nfdash
-
 services:
-  replica-1: *replica
-  replica-2: *replica
+  replica:
+    build: ..
+    deploy:
+      replicas: 2
+    restart: unless-stopped
+    read_only: true
+    tmpfs: [/tmp]
+    environment:
+      NFDASH_CACHE: redis://redis:6379/0
+      NFDASH_PREFIX: /nfdash
   redis:
     image: redis:7.4-alpine
     restart: unless-stopped
@@ -18,6 +17,6 @@ services:
   nginx:
     image: nginx:1.28-alpine
     restart: unless-stopped
-    depends_on: [replica-1, replica-2]
+    depends_on: [replica]
     ports: ["8080:8080"]
     volumes: ["./nginx.conf:/etc/nginx/conf.d/default.conf:ro"]
