@@ -91,7 +91,7 @@ def check_health(address):
 
 def check_page(address):
     """The Dockerfile deletes files from the libraries, so fetch every one that the page names."""
-    paths = re.findall(r'(?:src|href)="(/[^"]+)"', fetch(address).read().decode())
+    paths = re.findall(r'(?:src|href|data-plotly)="(/[^"]+)"', fetch(address).read().decode())
     assert any(path.endswith(".css") for path in paths), paths
     for path in [*paths, "/_dash-layout", "/_dash-dependencies"]:
         assert fetch(address + path).read(), path

@@ -139,7 +139,7 @@ def test_a_crowd_causes_one_computation_even_with_no_store():
 
     def visit(_):
         arrived.wait()
-        return cache("frame", (), lambda: calls.append(threading.Event().wait(0.1)) or "drawn")
+        return cache("metrics", (), lambda: calls.append(threading.Event().wait(0.1)) or "drawn")
 
     with ThreadPoolExecutor(20) as pool:
         assert list(pool.map(visit, range(20))) == ["drawn"] * 20

@@ -6,46 +6,55 @@ from itertools import product
 
 import pytest
 
-from nfdash.model.tapers import FAMILIES, Taper
+from nfdash.model.families import FAMILIES
+from nfdash.model.tapers import Taper
 
-SHAPES = list(product((0.0001, 10), (-80, 80), (0.1, 2)))
+pytestmark = pytest.mark.slow
+CORNERS = list(product((0.0001, 10), (-80, 80), (0.1, 2)))
+SWITCHES = {
+    "model": ["exact", "fresnel"],
+    "angle-cut": ["arc", "ring"],
+    "frequency": ["1kHz", "10THz"],
+}
+NEAR_FOCUS_TAPERS = 12  # a sample of them, as a near focus is much the slower
 
 
 def check(client, query):
     response = client.get("/api/metrics?" + query)
     data = json.loads(response.text, parse_constant=pytest.fail)
     if response.status_code != 200:
-        assert (response.status_code, data["error"].startswith(data["field"])) == (400, True), query
+        assert response.status_code == 400, query
+        assert data["error"].startswith(data["field"]), query
         return
     for taper in data["tapers"]:
-        assert {key for key, value in taper["metrics"].items() if value is None} == set(
-            taper["undefined"]
-        )
+        missing = {key for key, value in taper["metrics"].items() if value is None}
+        assert missing == set(taper["undefined"])
         assert 0 < taper["metrics"]["efficiency"] <= 1 + 1e-12
 
 
-def extremes(family):
-    limits = ((item.kind.low, item.kind.high) for item in FAMILIES[family].parameters)
-    return [Taper(family, values).spec for values in product(*limits)]
+def extremes(name):
+    limits = [(item.kind.low, item.kind.high) for item in FAMILIES[name].parameters]
+    return [Taper(name, values).spec for values in product(*limits)]
 
 
-@pytest.mark.parametrize(("focus", "angle", "spacing"), SHAPES)
+def specs_at(focus, angle, pick):
+    """Slepians are slow, and mirror each other about broadside, so they go on one side only."""
+    names = [name for name, family in FAMILIES.items() if not family.needs_zones]
+    specs = [spec for name in names if not FAMILIES[name].imported for spec in extremes(name)]
+    if focus < 1:
+        specs = pick.sample(specs, NEAR_FOCUS_TAPERS)
+    specs = [spec for spec in specs if "mirrored" not in spec]
+    return [spec for spec in specs if angle > 0 or "slepian" not in spec]
+
+
+@pytest.mark.parametrize(("focus", "angle", "spacing"), CORNERS)
 @pytest.mark.parametrize("elements", [4, 21])
 def test_every_taper_at_its_limits(client, elements, focus, angle, spacing):
     pick = random.Random(f"{elements}{focus}{angle}{spacing}")
-    specs = [spec for family in FAMILIES if family != "quiet" for spec in extremes(family)]
-    for spec in specs if focus > 1 else pick.sample(specs, 12):  # a near focus is much the slower
-        switches = (
-            f"model={pick.choice(['exact', 'fresnel'])}&"
-            f"angle-cut={pick.choice(['arc', 'ring'])}&frequency={pick.choice(['1kHz', '10THz'])}"
-        )
-        if "slepian" not in spec or (
-            angle > 0 and "mirrored" not in spec
-        ):  # those are the slow ones, and mirror each other
-            check(
-                client,
-                f"elements={elements}&focus-range={focus}RD&focus-angle={angle}&spacing={spacing}&{switches}&taper={spec}",
-            )
+    corner = f"elements={elements}&focus-range={focus}RD&focus-angle={angle}&spacing={spacing}"
+    for spec in specs_at(focus, angle, pick):
+        switches = "&".join(f"{name}={pick.choice(values)}" for name, values in SWITCHES.items())
+        check(client, f"{corner}&{switches}&taper={spec}")
 
 
 @pytest.mark.parametrize(
@@ -53,10 +62,8 @@ def test_every_taper_at_its_limits(client, elements, focus, angle, spacing):
     [(0.0001, 80, 0.1, "slepian:0.1,0.1"), (10, -80, 2, "hann")],
 )
 def test_the_largest_array(client, focus, angle, spacing, spec):
-    check(
-        client,
-        f"elements=2048&focus-range={focus}RD&focus-angle={angle}&spacing={spacing}&taper={spec}",
-    )
+    corner = f"focus-range={focus}RD&focus-angle={angle}&spacing={spacing}"
+    check(client, f"elements=2048&{corner}&taper={spec}")
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -110,7 +117,7 @@ def test_the_page_draws_any_mix_of_limits(page, seed):
         for name, values in options.items()
         if name in ("elements", "trials") or pick.random() < 0.5
     )
-    if "view.data" in page.open(query).draw():  # no taper could be built, so one was added
-        page.draw()
+    if "undrawn" in page.open(query).draw()["parts"]:  # no taper could be built, so add one
+        page.use("undrawn.data", page["undrawn.data"], None).draw()
     assert page["range-cut.figure"]["data"], query
     assert "nan" not in page.text("metrics-body").lower()

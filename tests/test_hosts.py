@@ -9,7 +9,9 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from pathlib import Path
 
+import dash
 import pytest
 from dash import Input, Output
 
@@ -104,6 +106,7 @@ def test_origins_are_read_from_a_list(monkeypatch):
     [
         ("MAX_ELEMENTS", "9999"),
         ("CACHE_MB", "lots"),
+        ("WEBGL", "perhaps"),
         ("PREFIX", "a b"),
         ("PREFIX", 'a"b'),
         ("PREFIX", "100%"),
@@ -139,18 +142,26 @@ def test_a_prefix_may_hold_an_email_address_however_it_is_passed(monkeypatch, us
 def test_content_types_ignore_the_registry(small, monkeypatch):
     mimetypes.guess_type("load the table")
     expected = {"js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
-    expected |= {"woff2": "font/woff2", "ico": "image/x-icon"}
+    expected["ico"] = "image/x-icon"
     for extension in expected:
         monkeypatch.setitem(mimetypes.types_map, f".{extension}", "text/plain")
     urls = re.findall(r'(?:src|href)="([^"]+)"', small.get("/").text)
-    font = static.plotly_url("").replace("plotly.min.js", "font/fonts/bootstrap-icons.woff2")
-    for url in [*urls, *static.asset_urls("", "svg"), static.plotly_url(""), font]:
+    for url in [*urls, *static.asset_urls("", "svg"), static.plotly_url("")]:
         assert small.get(url).mimetype == expected[url.split("?")[0].split(".")[-1]], url
 
 
-def test_the_polyfill_that_slows_plotly_is_served_empty(small):
+def test_dashs_polyfill_is_served_unchanged(small):
     (url,) = re.findall(r'src="([^"]*polyfill[^"]*)"', small.get("/").text)
-    assert small.get(url).text == "// Not needed.\n"
+    (installed,) = (Path(dash.__file__).parent / "deps").glob("polyfill*.min.js")
+    assert small.get(url).data == installed.read_bytes()
+
+
+def test_eval_is_allowed_only_for_webgl(small, monkeypatch):
+    assert "unsafe-eval" not in small.get("/").headers["Content-Security-Policy"]
+    monkeypatch.setenv("NFDASH_WEBGL", "on")
+    client = small_app(webgl=Settings.from_environment().webgl).server.test_client()
+    policy = client.get("/").headers["Content-Security-Policy"]
+    assert re.search(r"script-src [^;]*'unsafe-eval'", policy)
 
 
 def test_heavy_work_is_capped_and_light_work_goes_on():
@@ -171,11 +182,11 @@ def test_waiting_for_a_slow_result_ties_up_no_thread():
 
     def asked_again_meanwhile():
         with pytest.raises(Busy), worker.work(large=True) as second:
-            second("frame", (), pytest.fail)
+            second("metrics", (), pytest.fail)
         return "drawn"
 
     with worker.work(large=True) as first:
-        assert first("frame", (), asked_again_meanwhile) == "drawn"
+        assert first("metrics", (), asked_again_meanwhile) == "drawn"
 
 
 @pytest.mark.parametrize("large", [False, True])
@@ -202,7 +213,7 @@ def test_every_retry_makes_progress(monkeypatch, tmp_path, cache):
     def request():
         with worker.work(large=True) as memo:
             steps = [("design", 0), ("quiet", 1), ("picture", 2)]
-            return memo("frame", (), lambda: [step(memo, *each) for each in steps])
+            return [step(memo, kind, index) for kind, index in steps]
 
     def step(memo, kind, index):
         return memo(kind, (), lambda: done.append(index) or index)
@@ -220,7 +231,7 @@ def test_light_requests_go_in_order_and_a_queue_of_them_is_a_crowd(monkeypatch):
 
     def request(index):
         with worker.work():
-            served.append((index, worker.crowded, worker.spare))
+            served.append((index, worker.crowded))
 
     with ThreadPoolExecutor(4) as pool, worker.work():
         for index in range(4):
@@ -229,7 +240,7 @@ def test_light_requests_go_in_order_and_a_queue_of_them_is_a_crowd(monkeypatch):
                 time.sleep(0.001)
             crowded.append(worker.crowded)
     assert crowded == [False, False, True, True]
-    assert served == [(index, True, index == 3) for index in range(4)]
+    assert served == [(index, True) for index in range(4)]
     monkeypatch.setattr(turns, "_CROWDED_SECONDS", 0)
     assert not worker.crowded
 

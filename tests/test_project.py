@@ -82,7 +82,7 @@ def test_importing_the_package_loads_neither_dash_nor_plotly():
 
 def assert_styled_page(port):
     base = f"http://127.0.0.1:{port}"
-    urls = re.findall(r'(?:src|href)="([^"]+)"', fetch(base).read().decode())
+    urls = re.findall(r'(?:src|href|data-plotly)="([^"]+)"', fetch(base).read().decode())
     assert {file.name for file in (ROOT / "assets").iterdir()} <= {
         re.sub(r".*/|\?.*", "", url) for url in urls
     }

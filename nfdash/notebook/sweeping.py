@@ -7,7 +7,8 @@ from ..files import writing
 from ..model.metrics import Values
 from ..model.settings.parameters import Parameter
 from ..model.settings.quantities import InputError
-from ..model.settings.scenario import DEPTH_FACTOR, WIDTH_FACTOR, Scenario
+from ..model.settings.scenario import Scenario
+from ..model.settings.taper_parameters import DEPTH_FACTOR, WIDTH_FACTOR
 from ..studies.sweep import DEPTH_FACTORS, WIDTH_FACTORS, grid, landmarks, sweep_steps
 
 

@@ -8,7 +8,8 @@ from ..files import links
 from ..model.edits import Editor
 from ..model.evaluation import Evaluation, evaluate
 from ..model.settings.quantities import InputError, quoted
-from ..model.settings.scenario import Scenario, Specification
+from ..model.settings.scenario import Scenario
+from ..model.settings.specification import Specification
 from ..model.study import study_of
 from ..model.tapers import suited
 from ..model.view import GROUP_OF, Display, View
