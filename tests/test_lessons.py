@@ -7,12 +7,13 @@ from functools import cache
 import numpy as np
 import pytest
 
+from nfdash import pictures
 from nfdash.figures.cuts import cut_figure
 from nfdash.figures.exports import unavailable
 from nfdash.figures.style import Look
 from nfdash.lessons.live import concentrations
 from nfdash.lessons.loader import fill, load_lessons
-from nfdash.model import pictures
+from nfdash.model import commentary
 from nfdash.model.edits import Editor
 from nfdash.model.memo import no_memo, remembering
 from nfdash.model.study import study
@@ -78,8 +79,8 @@ def test_every_step_reads_well_at_both_ends_of_its_slider(name):
             assert len(text) <= ROOM
             assert not re.search(r"\{\{|undefined|to see this|…", text), text
             assert not any(unavailable(plot, found.view) for plot in lesson.plots(number))
-            assert "Fresnel model" not in "".join(found.notices)
-        assert [notice.text for notice in seen(name, number).advice if notice.fix] == []
+            assert "Fresnel model" not in "".join(commentary.notices(found))
+        assert [notice.text for notice in commentary.advice(seen(name, number)) if notice.fix] == []
 
 
 def test_focusing():

@@ -6,7 +6,18 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..model.evaluation import Result, wrapped_degrees
-from .style import SCALE, Axis, Figure, Look, colourbar, figure, length_axis, length_unit, markers
+from .style import (
+    SCALE,
+    Axis,
+    Figure,
+    Look,
+    colourbar,
+    figure,
+    length_axis,
+    length_hover,
+    length_unit,
+    markers,
+)
 
 DRAFT_DOTS = 256  # Plotly draws each dot apart, so more would slow a drag
 _LEAST_ASPECT = 0.4  # a thinner array is still drawn in a frame of this shape
@@ -28,13 +39,13 @@ def phase_reach(phases_deg: Array) -> int:
     return next(reach for reach in _PHASE_REACHES if np.abs(phases_deg).max(initial=0) <= reach)
 
 
-def array_figure(result: Result, look: Look) -> Figure:
-    """Coloured by amplitude, or by phase where only the phases differ."""
+def array_figure(result: Result, look: Look, *, by_phase: bool = False) -> Figure:
+    """Coloured by amplitude, or by phase if asked or where only the phases differ."""
     weights, phases = result.weights, result.weight_phases_rad
     tint = Tint(weights, "Amplitude", min(float(weights.min()), 0), 1)
-    if phases is not None and np.ptp(weights) < 1e-3:
-        reach = phase_reach(degrees := wrapped_degrees(phases))
-        tint = Tint(degrees, "Phase (°)", -reach, reach)
+    if by_phase or (phases is not None and np.ptp(weights) < 1e-3):
+        degrees = wrapped_degrees(np.zeros_like(weights) if phases is None else phases)
+        tint = Tint(degrees, "Phase (°)", -phase_reach(degrees), phase_reach(degrees))
     if result.scenario.shape == "rectangle":
         return _panel(result, tint, look)
     return positions_plot(result.scenario.positions_m, look, tint)
@@ -67,6 +78,7 @@ def _panel(result: Result, tint: Tint, look: Look) -> Figure:
     scenario = result.scenario
     pitch_m = scenario.spacing * scenario.wavelength_m
     x, y = (pitch_m * (np.arange(n + 1) - n / 2) for n in (scenario.elements, scenario.rows))
+    across, up = length_hover("x", scenario), length_hover("y", scenario)
     cells = {
         "type": "heatmap",
         "x": x,
@@ -76,7 +88,7 @@ def _panel(result: Result, tint: Tint, look: Look) -> Figure:
         "zmax": tint.high,
         "colorscale": SCALE,
         "colorbar": colourbar(look, tint.title),
-        "hovertemplate": "x %{x:.3g} m, y %{y:.3g} m: %{z:.3f}<extra></extra>",
+        "hovertemplate": f"x {across}, y {up}: %{{z:.3f}}<extra></extra>",
     }
     corners = np.array([[x[0], y[0]], [x[-1], y[-1]]])
     return figure(look, [cells], *_axes(corners, [0, 1], look))

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from .. import pictures
 from ..core import closed_forms
 from ..core.geometry import Array
 from ..core.maps import Limits
 from ..core.pattern import decibels, far_field_gain
-from ..model import pictures
-from ..model.pictures import Sampling
 from ..model.study import Study
+from ..pictures import Sampling
 from .overlays.marks import ZONE
 from .overlays.readings import Frame, half_power_line, readings
 from .style import (
@@ -118,7 +118,7 @@ def _shading(study: Study, frame: Frame, colour: str, look: Look) -> Iterator[Tr
             ZONE.colour,
             look.stroke * 0.7,
             fill="toself",
-            fillcolor=translucent(ZONE.colour, 0.16),
+            fillcolor=translucent(ZONE.colour, 0.06),
             name="Quiet zone",
             showlegend=look.standalone,
         )

@@ -1,4 +1,4 @@
-"""The selected taper's pattern over range and angle, or over the x-y plane."""
+"""The selected taper's pattern over range and angle, or over the x-z plane."""
 
 import math
 from collections.abc import Iterator
@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from .. import pictures
 from ..core import slepian
 from ..core.geometry import Array
 from ..core.maps import Limits
-from ..model import pictures
 from ..model.settings.quantities import frequency_text, length_text
 from ..model.study import Study
+from ..model.view import View
 from .overlays import marks
 from .overlays.marks import Mark, place, sector
 from .overlays.pins import Pin, in_view, pinned, shares
@@ -69,10 +70,9 @@ def map_key(study: Study) -> list[Mark]:
     """What is on this map and needs explaining. Whatever carries its own label is left out."""
     scenario = study.view.scenario
     shown = {
+        marks.FOCUS: True,
         marks.HALF_POWER: True,
-        marks.FOCAL_BOX: not basics_only(study.view),
-        marks.REGION: _has_region(study),
-        marks.CUTS: True,
+        **dict.fromkeys(_guides_on_show(study, Look()), True),
         marks.ZONE: scenario.zones,
         marks.BAND: scenario.bandwidth_hz,
         marks.PEAK: _true_peak_m(study),
@@ -127,7 +127,7 @@ def _axes(study: Study, look: Look) -> tuple[Axis, Axis]:
     if scenario.focus_elevation_deg:  # a cone of one elevation, laid flat
         across, ahead = "r sin θ ({unit})", "r cos θ ({unit})"
     elif scenario.shape == "line":
-        across, ahead = "x ({unit}), along the array", "y ({unit})"
+        across, ahead = "x ({unit}), along the array", "z ({unit})"
     else:
         across, ahead = "x ({unit})", "z ({unit})"
     return (
@@ -136,29 +136,42 @@ def _axes(study: Study, look: Look) -> tuple[Axis, Axis]:
     )
 
 
+def _guides_on_show(study: Study, look: Look) -> list[Mark]:
+    """Each comes once the control that it explains has been moved, or when all are asked for."""
+    view, usual = study.view, View()
+    scenario, display, taper = view.scenario, view.display, study.selected.taper
+    asked = look.standalone or display.guides == "on" or display.page == "learn"
+    moved = {
+        marks.FOCAL_BOX: scenario.focal_box != usual.scenario.focal_box,
+        marks.REGION: taper not in usual.tapers,
+        marks.CUTS: scenario.angle_cut != usual.scenario.angle_cut,
+    }
+    # A Slepian is designed in the plane of a row, which the map leaves at any elevation.
+    exists = {
+        marks.FOCAL_BOX: not basics_only(view),
+        marks.REGION: taper.entry.has_region and not scenario.focus_elevation_deg,
+        marks.CUTS: True,
+    }
+    return [mark for mark in moved if exists[mark] and (asked or moved[mark])]
+
+
 def _guides(study: Study, image: pictures.Image, look: Look) -> Iterator[Trace]:
-    """The two cuts, the focal box and a Slepian's design region."""
-    scenario, taper = study.view.scenario, study.selected.taper
+    scenario, shown = study.view.scenario, _guides_on_show(study, look)
     beam, polar, metre = scenario.beam, study.view.display.map == "polar", scenario.wavelength_m
-    angles = image.x_edges[::4] if polar else np.linspace(-90, 90, 181)
-    arc = np.maximum(1 / beam.angle_cut_nearness(np.radians(angles)), 1e-6 * beam.focus_range)
-    cuts = [
-        place(polar, scenario.focus_angle_deg, np.array(beam.range_limits) * metre),
-        place(polar, angles, arc * metre),
-    ]
-    box = [] if basics_only(study.view) else [sector(polar, *scenario.focal_limits)]
-    yield marks.CUTS.line(with_gaps(cuts + box if look.draft else cuts), look)  # one trace fewer
-    if box and not look.draft:
-        yield marks.FOCAL_BOX.line(box[0], look)
-    if _has_region(study):
-        region = slepian.mainlobe_region(beam.sides[0], *taper.values)
+    if marks.CUTS in shown:
+        angles = image.x_edges[::4] if polar else np.linspace(-90, 90, 181)
+        arc = np.maximum(1 / beam.angle_cut_nearness(np.radians(angles)), 1e-6 * beam.focus_range)
+        cuts = [
+            place(polar, scenario.focus_angle_deg, np.array(beam.range_limits) * metre),
+            place(polar, angles, arc * metre),
+        ]
+        yield marks.CUTS.line(with_gaps(cuts), look)
+    if marks.FOCAL_BOX in shown:
+        yield marks.FOCAL_BOX.line(sector(polar, *scenario.focal_limits), look)
+    if marks.REGION in shown:
+        region = slepian.mainlobe_region(beam.sides[0], *study.selected.taper.values)
         limits = *np.degrees(region.angles), *np.multiply(region.ranges, metre)
         yield marks.REGION.line(sector(polar, *limits), look)
-
-
-def _has_region(study: Study) -> bool:
-    """A Slepian is designed in the plane of a row, which the map leaves at any elevation."""
-    return study.selected.taper.entry.has_region and not study.view.scenario.focus_elevation_deg
 
 
 def _track(study: Study) -> Array | None:

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.geometry import Array
-from ..model.pictures import frequency_hz
 from ..model.settings.quantities import frequency_text
 from ..model.settings.scenario import Scenario
 from ..model.view import View
+from ..pictures import frequency_hz
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -27,7 +27,8 @@ _PALETTE = (
 )  # fmt: skip
 _SLOTS = {
     "uniform": 1, "hamming": 2, "nf-hamming": 3, "nf-hamming-paper": 3, "dpss": 4, "chebyshev": 5,
-    "quiet": 6, "taylor": 7, "hann": 8, "weights": 9, "feed": 9, "kaiser": 10, "blackman": 11,
+    "quiet": 6, "quiet-built": 3, "taylor": 7, "hann": 8, "weights": 9, "feed": 9,
+    "kaiser": 10, "blackman": 11,
 }  # fmt: skip
 _LENGTH_UNITS = {"m": 1.0, "mm": 1e-3, "km": 1e3, "µm": 1e-6}
 # The ticks in each decade, for an axis that spans more than so many decades.
@@ -251,8 +252,13 @@ def figure(look: Look, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Figu
     keyed = any(trace.get("showlegend") for trace in data)
     barred = any("colorbar" in trace or "colorbar" in trace.get("marker", {}) for trace in data)
     # Fixed margins spare Plotly a second pass; only a legend, which may wrap, needs it.
-    left = 2.5 + _DIGIT_WIDTH * max(_longest_tick(y), _TICK_ROOM)
-    right = 6 if barred else 5 if "yaxis2" in more else 1
+    second = more.get("yaxis2", {})
+    left = 2.5 + _DIGIT_WIDTH * max(_longest_tick(y), _longest_tick(second), _TICK_ROOM)
+    right = 1
+    if barred:
+        right = 6
+    elif second.get("side") == "right":
+        right = 5
     margin = {"l": left * unit, "r": right * unit, "t": 0.7 * unit, "b": 3.6 * unit}
     layout = {
         "xaxis": x,

@@ -9,7 +9,19 @@ from ..lessons.live import concentrations
 from ..model.evaluation import wrapped_degrees
 from ..model.study import Study
 from .arrays import DRAFT_DOTS, array_figure, phase_reach
-from .style import Axis, Figure, Look, Trace, as_text, axis, figure, line, markers, taper_colours
+from .style import (
+    Axis,
+    Figure,
+    Look,
+    Trace,
+    as_text,
+    axis,
+    figure,
+    line,
+    markers,
+    taper_colours,
+    translucent,
+)
 
 _ROW = 0.12  # the height of a row of thinned elements, in amplitude
 
@@ -19,28 +31,54 @@ def weights_title(study: Study) -> str:
 
 
 def weights_figure(study: Study, look: Look) -> Figure:
-    """Each taper's amplitudes and the selected one's phases; off a line, a picture of the array."""
+    """Each taper's amplitudes, or a complex one alone; off a line, a picture of the array."""
     if study.view.scenario.shape != "line":
         return array_figure(study.selected, look)
+    if study.selected.weight_phases_rad is not None:
+        return _complex_figure(study, look)
     thinned, count = bool(study.view.hardware.keep_elements), study.view.scenario.count
     lowest = min(0.0, *(float((r.ideal or r).weights.min()) for r in study.results.values())) - 0.03
-    data, more = list(_amplitudes(study, thinned, look)), {}
+    data = list(_amplitudes(study, thinned, look))
     if thinned:
         data += _kept(study, lowest, look)
         lowest -= _ROW * len(study.results)
-    if (phases := study.selected.weight_phases_rad) is not None:
-        dots, more["yaxis2"] = phase_dots(phases, study.selected.weights, look)
-        data.append(dots)
     x = axis(look, "Element", (-0.5, count - 0.5), fixedrange=True)
     ticks = [0, 0.5, 1] if thinned else [-1, -0.5, 0, 0.5, 1]
     y = axis(look, "Amplitude", (lowest, 1.05), fixedrange=True, tickvals=ticks)
-    return figure(look, data, x, y, **more)
+    return figure(look, data, x, y)
+
+
+def _complex_figure(study: Study, look: Look) -> Figure:
+    """The selected taper's amplitudes as bars, and its phases in a strip under them."""
+    result, name = study.selected, as_text(study.label(study.selected_index))
+    colour, count = taper_colours(study.view, look)[study.selected_index], len(result.weights)
+    edges = np.repeat(np.arange(count + 1) - 0.5, 2)
+    heights = np.concatenate([[0], np.repeat(result.weights, 2), [0]])
+    bars = line(
+        edges,
+        heights,
+        colour,
+        0,
+        fill="toself",
+        fillcolor=translucent(colour, 0.75),
+        name=name,
+        hoveron="points",
+        hovertemplate=f"{name}<br>%{{y:.3f}}<extra></extra>",
+        showlegend=look.standalone,
+    )
+    assert result.weight_phases_rad is not None
+    dots, below = phase_dots(result.weight_phases_rad, result.weights, look)
+    x = axis(look, "Element", (-0.5, count - 0.5), fixedrange=True, anchor="y2")
+    above = axis(look, "Ampl.", (0, 1.05), fixedrange=True, tickvals=[0, 1], domain=[0.57, 1])
+    return figure(look, [bars, dots], x, above, yaxis2=below | {"domain": [0, 0.43]})
 
 
 def _amplitudes(study: Study, thinned: bool, look: Look) -> Iterator[Trace]:
-    """A thinned taper is drawn as its ideal curve."""
+    """A thinned taper is drawn as its ideal curve. A complex one would hide the rest."""
     colours, elements = taper_colours(study.view, look), np.arange(study.view.scenario.count)
     for index, result in study.results.items():
+        if result.weight_phases_rad is not None:
+            continue
         name, chosen = as_text(study.label(index)), index == study.selected_index
         yield line(
             elements,
@@ -88,14 +126,8 @@ def phase_dots(phases_rad: Array, magnitudes: Array, look: Look) -> tuple[Trace,
         showlegend=look.standalone,
     )
     reach = phase_reach(degrees)
-    layout = axis(look, "Phase (°), dots", (-1.08 * reach, 1.08 * reach), fixedrange=True)
-    layout |= {
-        "overlaying": "y",
-        "side": "right",
-        "showgrid": False,
-        "tickvals": [-reach, 0, reach],
-    }
-    return dots, layout
+    limits, ticks = (-1.08 * reach, 1.08 * reach), [-reach, 0, reach]
+    return dots, axis(look, "Phase (°)", limits, fixedrange=True, tickvals=ticks)
 
 
 def eigenvalue_figure(study: Study, look: Look) -> Figure:

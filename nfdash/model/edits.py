@@ -12,7 +12,7 @@ from .settings.layouts import MAX_POSITIONS, Layout
 from .settings.media import in_medium
 from .settings.parameters import Parameter
 from .settings.quantities import Distance, InputError, Number, quoted, rounded
-from .settings.sliders import SLIDERS
+from .settings.sliders import SLIDERS, scale_of
 from .settings.taper_parameters import DEPTH_FACTOR, QUIET_KIND, WIDTH_FACTOR
 from .settings.zones import Zone, read_zone, zone_round
 from .tapers import MAX_TAPERS, Taper, example_spec, parse_taper, suited
@@ -152,7 +152,8 @@ class Editor:
         with self._keeping_errors():
             if name not in SLIDERS or not math.isfinite(position):
                 raise InputError(quoted(name), "no slider has this name and position")
-            scale, scenario = SLIDERS[name], self.view.scenario
+            scenario = self.view.scenario
+            scale = scale_of(name, scenario)
             value = scale.value(min(max(position, scale.ends[0]), scale.ends[1]))
             if name == "focus-range":
                 self.place_focus(value * scenario.rayleigh_m)
@@ -284,7 +285,8 @@ def slider_position(view: View, name: str) -> float:
         **live_slepian(view).settings,
         **live_quiet(view).settings,
     }
-    return SLIDERS[name].position(values[name] if name in values else float(view.text(name)))
+    value = values[name] if name in values else float(view.text(name))
+    return scale_of(name, scenario).position(value)
 
 
 def setting_text(view: View, name: str) -> str:

@@ -44,12 +44,12 @@ class Display(Group):
     )
     present: str = parameter("present", "Present", SWITCH, "off", version=1)
     map: str = parameter(
-        "map", "Map", Choice({"polar": "Range-angle", "xy": "x-y"}), "polar", version=1
+        "map", "Map", Choice({"polar": "Range-angle", "xy": "x-z"}), "polar", version=1
     )
     range_zoom: Limits = parameter("range-zoom", "Range zoom", Zoom((_RANGE,)), "auto", version=1)
     angle_zoom: Limits = parameter("angle-zoom", "Angle zoom", Zoom((_ANGLE,)), "auto", version=1)
     map_zoom: Limits = parameter("map-zoom", "Map zoom", Zoom((_ANGLE, _RANGE)), "auto", version=1)
-    xy_zoom: Limits = parameter("xy-zoom", "x-y zoom", Zoom((_ANY, _ANY)), "auto", version=1)
+    xy_zoom: Limits = parameter("xy-zoom", "x-z zoom", Zoom((_ANY, _ANY)), "auto", version=1)
     floor_db: float = parameter(
         "floor",
         "Lowest level",
@@ -115,6 +115,14 @@ class Display(Group):
         version=2,
     )
     embed: str = parameter("embed", "Embed", SWITCH, "off", version=2)
+    guides: str = parameter(
+        "guides",
+        "Guides",
+        SWITCH,
+        "off",
+        "Draw the two cuts, the focal box and a Slepian's design region on the map.",
+        version=3,
+    )
     band_offset: float = parameter(
         "band-offset",
         "Place in the band",

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ... import pictures
 from ...core.lobes import Lobes
 from ...core.maps import Limits
 from ...core.pattern import decibels
-from ...model import pictures
 from ...model.settings.quantities import length_text
 from ...model.study import Study
 from ..style import (

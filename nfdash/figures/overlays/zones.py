@@ -5,25 +5,29 @@ from typing import Any
 
 import numpy as np
 
+from ... import pictures
 from ...core.geometry import Array
-from ...model import pictures
+from ...model.settings.quantities import short
 from ...model.view import View
-from ..style import Look, Trace, translucent, with_gaps
+from ..style import Look, Trace, with_gaps
 from .marks import ZONE, sector
 
-_FILL = translucent(ZONE.colour, 0.18)
 _LEAST = 0.02  # of the map's width or height: what a zone with none is given, to be seen and held
 
 
 def zone_layout(view: View, look: Look) -> dict[str, Any]:
-    """For the range-angle map: a shape for each zone in order, and the look of one being drawn."""
-    style = {"line": {"color": ZONE.colour, "width": look.stroke * ZONE.size}, "fillcolor": _FILL}
-    shapes = [
-        {"type": "rect", **style}
-        | dict(zip(("x0", "x1", "y0", "y1"), _drawn(view, index).ravel().tolist(), strict=True))
-        for index in range(len(view.scenario.zones))
-    ]
-    return {"shapes": shapes, "newshape": style}
+    """For the range-angle map: a shape for each zone in order, and the look of one being drawn.
+
+    A zone above or below the map's plane is dotted.
+    """
+    stroke = {"color": ZONE.colour, "width": look.stroke * ZONE.size}
+    shapes = []
+    for index, zone in enumerate(view.scenario.zones):
+        (x0, x1), (y0, y1) = _drawn(view, index).tolist()
+        dash = "solid" if zone.reaches(view.scenario.focus_elevation_deg) else "dot"
+        corners = {"x0": x0, "x1": x1, "y0": y0, "y1": y1}
+        shapes.append({"type": "rect", "line": stroke | {"dash": dash}, **corners})
+    return {"shapes": shapes, "newshape": {"line": stroke}}
 
 
 def zone_trace(view: View, look: Look) -> Trace:
@@ -35,7 +39,7 @@ def zone_trace(view: View, look: Look) -> Trace:
             outlines.append(sector(True, first, last, *10**logs))
         else:
             outlines.append(_visible(sector(False, *limits), view))
-    return ZONE.line(with_gaps(outlines), look) | {"fill": "toself", "fillcolor": _FILL}
+    return ZONE.line(with_gaps(outlines), look)
 
 
 def dragged_zone(view: View, index: int | None, x0: float, x1: float, y0: float, y1: float) -> str:
@@ -56,7 +60,10 @@ def dragged_zone(view: View, index: int | None, x0: float, x1: float, y0: float,
     digits = max(int(np.ceil(np.log10(500 / spans[1, 0]))), 3) + 1
     first, last = np.clip(np.sort(box[0]), -90, 90).round(decimals) + 0.0
     near, far = 10 ** np.sort(box[1])
-    return f"{first:.12g},{last:.12g},{near:.{digits}g}m,{far:.{digits}g}m"
+    limits = [f"{first:.12g}", f"{last:.12g}", f"{near:.{digits}g}m", f"{far:.{digits}g}m"]
+    if index is not None:
+        limits += map(short, view.scenario.zones[index].elevations_deg or ())
+    return ",".join(limits)
 
 
 def _spans(view: View) -> Array:
@@ -78,7 +85,7 @@ def _drawn(view: View, index: int) -> Array:
 
 
 def _visible(outline: Array, view: View) -> Array:
-    """On the x-y map, a small square in place of an outline that is too small to see."""
+    """On the x-z map, a small square in place of an outline that is too small to see."""
     least = _LEAST * np.ptp(pictures.map_window(view.scenario, view.display)[0])
     if np.ptp(outline, axis=1).max() >= least:
         return outline

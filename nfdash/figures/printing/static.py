@@ -87,10 +87,11 @@ def _draw(figure: Figure) -> Canvas:
     layout, named = figure["layout"], []
     tall = any("colorbar" in trace.get("marker", trace) for trace in figure["data"])
     canvas = Canvas(figsize=(5, 4.4 if tall else 3.2), layout="constrained")
-    axes = {"y": canvas.add_subplot()}
     if "yaxis2" in layout:
-        axes["y2"] = axes["y"].twinx()
+        axes = dict(zip(("y", "y2"), canvas.subplots(2, sharex=True), strict=True))
         _axis(axes["y2"], "y", layout["yaxis2"])
+    else:
+        axes = {"y": canvas.add_subplot()}
     for order, trace in enumerate(figure["data"]):
         if not len(trace["x"]):
             continue
@@ -99,7 +100,7 @@ def _draw(figure: Figure) -> Canvas:
         artist.set_zorder(2 + order)
         if trace.get("showlegend"):
             named.append((artist, html.unescape(trace["name"])))
-    _axis(axes["y"], "x", layout["xaxis"])
+    _axis(axes[layout["xaxis"].get("anchor", "y")], "x", layout["xaxis"])
     _axis(axes["y"], "y", layout["yaxis"])
     if named:
         key = layout["legend"]

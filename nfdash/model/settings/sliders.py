@@ -1,10 +1,11 @@
 """How each parameter that has a slider is laid along it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...core import closed_forms
 from .checks import FOCUS_LIMITS_RD, MAX_BAND_SHARE, MAX_ELEMENTS, MAX_SIDE
+from .fitting import most_elements
 from .quantities import rounded
 from .scenario import Scenario
 
@@ -81,13 +82,24 @@ SLIDERS = {
 }
 
 
+def scale_of(name: str, scenario: Scenario, max_elements: int = MAX_ELEMENTS) -> Scale:
+    """A slider's scale, with the ends that the medium, the array and the host give it."""
+    scale = SLIDERS[name]
+    if name == "frequency" and scenario.medium.usual_hz != (scale.low, scale.high):
+        low, high = scenario.medium.usual_hz
+        return replace(scale, low=low, high=high, tour=(low, high))
+    if name == "elements":
+        return replace(scale, high=most_elements(scenario.rows, max_elements))
+    return scale
+
+
 def depth_saturation(scenario: Scenario) -> float | None:
     """The beamdepth factor at which the Slepian's region reaches the far end of the range cut.
 
     A larger one only moves the region's near edge, which hardly changes the taper. None means
     that no factor on the slider gets there, or that this array has no Slepian.
     """
-    if scenario.cannot("slepian"):
+    if scenario.shape not in ("line", "rectangle"):
         return None
     beam, scale = scenario.beam, SLIDERS["beamdepth-factor"]
     factor = closed_forms.depth_limit(beam) * (1 / beam.focus_range - 1 / beam.range_limits[1])

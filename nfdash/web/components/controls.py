@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Container
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -13,7 +13,7 @@ from dash.development.base_component import Component
 from ...model.edits import setting_text, slider_position
 from ...model.settings.parameters import Parameter
 from ...model.settings.quantities import Choice, Number, split_quantity
-from ...model.settings.sliders import SLIDERS, Scale
+from ...model.settings.sliders import SLIDERS, Scale, scale_of
 from ...model.view import ALL_PARAMETERS, GROUP_OF, View
 from ..actions import edit, scripted, typed
 from ..editor import PageEditor
@@ -49,7 +49,7 @@ class Form:
         self, name: str, *, disabled: bool = False, marks: Any = None, scale: Scale | None = None
     ) -> Component:
         """A field, and under it a slider, whose thumb assets/sliders.js follows."""
-        item, scale, display = ALL_PARAMETERS[name], scale or _scale(name), self.view.display
+        item, scale, display = ALL_PARAMETERS[name], scale or self._scale(name), self.view.display
         slider = dcc.Slider(
             *scale.ends,
             step=scale.step,
@@ -84,6 +84,9 @@ class Form:
         )
         return [box, dbc.FormFeedback(refusal.problem, type="invalid")] if refusal else [box]
 
+    def _scale(self, name: str) -> Scale:
+        return scale_of(name, self.view.scenario, site().settings.max_elements)
+
     def _field(self, item: Parameter, disabled: bool) -> list[Component]:
         empty = "any" if GROUP_OF.get(item.name) == "specification" else "off"
         return self.field(
@@ -103,12 +106,6 @@ def _play_button(item: Parameter) -> Component:
 
 def _label(item: Parameter) -> Component:
     return html.Label(item.label, htmlFor=f"{item.name}-field", title=item.help)
-
-
-def _scale(name: str) -> Scale:
-    if name == "elements":
-        return replace(SLIDERS[name], high=site().settings.max_elements)
-    return SLIDERS[name]
 
 
 def field_text(view: View, name: str) -> str:

@@ -1,5 +1,6 @@
 """The form that designs a taper to a specification, one short step to a request."""
 
+import zlib
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -11,6 +12,7 @@ from ...model.settings.parameters import parameters_of
 from ...model.settings.quantities import InputError
 from ...model.settings.specification import Specification
 from ...model.tapers import parse_taper
+from ...model.view import PARAMETERS, View
 from ...studies import search
 from ...studies.search import Optimised, Search
 from .. import state
@@ -22,7 +24,7 @@ from ..site import site
 from ..state import VIEW, Stored
 from . import messages
 from .controls import Form
-from .widgets import hint, progress, step_clock
+from .widgets import hint, progress, step_clock, switch
 
 
 class Job(BaseModel):
@@ -33,6 +35,7 @@ class Job(BaseModel):
     verdict: str = ""
     clean: bool = False
     lines: list[str] = []
+    basis: int = 0  # what the verdict was given for
 
 
 def stores() -> list[Component]:
@@ -49,26 +52,40 @@ def panel(form: Form) -> list[Any]:
         return [hint(reason), dbc.Button("Design", color="primary", disabled=True)]
     return [
         hint("Set any limits, and get a taper that joins the comparison."),
-        *(form.control(item.name) for item in parameters_of(Specification)),
-        html.Div(_status(Job.model_validate(form.job)), id="design-status"),
+        *(form.control(item.name) for item in parameters_of(Specification) if item.name != "fair"),
+        _fair_switch(form.view),
+        html.Div(_status(Job.model_validate(form.job), form.view), id="design-status"),
     ]
 
 
-def _status(job: Job) -> list[Component]:
+def _fair_switch(view: View) -> Component:
+    """Left alone, it is on here and off on the command line."""
+    item, value = PARAMETERS["fair"], "off" if view.text("fair") == "off" else "auto"
+    choice = switch("fair", item.label, {"off": "Off", "auto": "On"}, value)
+    return html.Div([html.Span(item.label, title=item.help), choice], className="control")
+
+
+def _basis(view: View) -> int:
+    return zlib.crc32(repr([view.scenario.texts(), view.specification.texts()]).encode())
+
+
+def _status(job: Job, view: View) -> list[Component]:
     start = dbc.Button("Stop" if job.running else "Design", id="design-start", color="primary")
     result = [
         html.P(job.verdict, className="better" if job.clean else "worse"),
         html.Ul(list(map(html.Li, job.lines))),
     ]
+    if job.basis != _basis(view):
+        result = [hint("Stale: the limits or the array have changed since. Design again.")]
     return [
         html.Div([start, progress(job.share, "Design")], className="bar"),
         html.Div(result if job.verdict else None, id="design-result", role="status"),
     ]
 
 
-@callback(Input("design-job", "data"))
-def show_status(job: Job) -> None:
-    set_props("design-status", {"children": _status(job)})
+@action(Input("design-job", "data"))
+def show_status(editor: PageEditor, job: Job) -> None:
+    """Every action is answered with this panel, if it is open."""
 
 
 @action(Input("design-start", "n_clicks"), State("design-job", "data"))
@@ -88,9 +105,10 @@ def step(wanted: bool, ticks: int, stored: Stored) -> tuple[Any, int]:
     if not wanted:
         return {}, ticks
     view = state.read(stored)
+    specification = view.specification.fair_unless_off()
     try:
         with site().work_on(view, job=True) as memo:
-            found = Search(view.scenario, view.specification, memo).run(STEP_SECONDS)
+            found = Search(view.scenario, specification, memo).run(STEP_SECONDS)
     except InputError as error:
         messages.show([error])
         return {}, ticks
@@ -98,6 +116,7 @@ def step(wanted: bool, ticks: int, stored: Stored) -> tuple[Any, int]:
         return Job(running=True, share=found).model_dump(), ticks + 1
     set_props("designed", {"data": found.result.taper.spec})
     done = Job(share=1, verdict=found.verdict, clean=found.clean, lines=found.summary())
+    done.basis = _basis(view)
     return done.model_dump(), ticks
 
 

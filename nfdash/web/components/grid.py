@@ -3,39 +3,49 @@
 from collections.abc import Sequence
 
 FEW = 3  # plots on a projector, in a frame, or in most lessons
-_ALWAYS_MOUNTED = ("map", "range", "angle", "table", "weights")
-_COLUMNS_BESIDE_WEIGHTS = 9  # a wider table takes the whole row
-_PLOT, _FIT = "minmax(var(--least-plot), 1fr)", "auto"
-_TABLE = "minmax(276px, auto)"  # room for notices to come and go without resizing the plots
-_FILLING = "minmax(max(var(--least-plot), 50dvh - 196px), 1fr)"  # a row below only peeps in
+_MAIN = ("map", "range", "angle", "table")
+_ALWAYS_MOUNTED = (*_MAIN, "headline", "weights")
+_COLUMNS_BESIDE_A_PLOT = 9  # a wider table takes the whole row
+_FIT, _SHARE = "auto", "minmax(var(--least-plot), 1fr)"
+_FIXED = "var(--cut-height)"  # which leaves the plots as they are when the table's row grows
 
 Row = tuple[Sequence[str], str]  # the card in each of three columns, and the height
 
 
-def style(names: Sequence[str], columns: int) -> dict[str, str]:
-    """For these cards, the most important first, and a table of that many columns."""
-    few = len(names) <= FEW or "table" not in names or not {"map", "range", "angle"} <= {*names}
-    rows = _beside_the_first(names) if few else _whole(names, columns)
-    stacked = (
-        names if few else ["range", "angle", *(n for n in names if n not in ("range", "angle"))]
-    )
+def style(names: Sequence[str], *, columns: int, to_scale: Sequence[str]) -> dict[str, str]:
+    """For these cards, the most important first, and a table of that many columns.
+
+    The plots in `to_scale` need height, so they stand beside the cuts and not beside the table.
+    """
+    plots = [name for name in names if name != "headline"]
+    whole = set(_MAIN) <= set(names)
+    if whole:
+        tall = [name for name in plots if name in to_scale][:2]
+        rows = _whole(plots, columns, tall)
+        stacked = ["map", "range", "angle", *(name for name in plots if name not in _MAIN[:3])]
+    else:
+        tall, rows, stacked = [], _beside_the_first(plots), plots
+    above = [name for name in names if name == "headline"]
+    rows = [*(([name] * 3, _FIT) for name in above), *rows]
     return {
         "--areas": " ".join(f'"{" ".join(cards)}" {height}' for cards, height in rows),
-        "--stack": " ".join(f'"{name}"' for name in ["legend", *stacked]),
-        "--legend": "flex" if few else "none",
+        "--columns": "38fr 34fr 28fr" if tall else "47fr 26fr 27fr",
+        "--stack": " ".join(f'"{name}"' for name in [*above, "legend", *stacked]),
+        "--legend": "none" if whole else "flex",
+        "--notices": "auto" if whole else "var(--notices-room)",
         **{f"--{name}": "flex" if name in names else "none" for name in _ALWAYS_MOUNTED},
     }
 
 
-def _whole(names: Sequence[str], columns: int) -> list[Row]:
+def _whole(names: Sequence[str], columns: int, tall: list[str]) -> list[Row]:
     """The map and the cuts, the table under them, and the small plots wherever there is room."""
-    small = [name for name in names if name not in ("map", "range", "angle", "table")]
-    beside = small.pop(0) if small and columns <= _COLUMNS_BESIDE_WEIGHTS else "table"
-    height = _FILLING if small else _PLOT
+    small = [name for name in names if name not in (*_MAIN, *tall)]
+    beside = small.pop(0) if small and columns <= _COLUMNS_BESIDE_A_PLOT else "table"
+    upper, lower = [*tall, "angle"][:2] if tall else ("range", "angle")
     return [
-        (("map", "range", "range"), height),
-        (("map", "angle", "angle"), height),
-        (("table", "table", beside), _TABLE),
+        (("map", "range", upper), _FIXED),
+        (("map", "angle", lower), _FIXED),
+        (("table", "table", beside), "minmax(var(--table-height), auto)"),
         *_in_rows(small),
     ]
 
@@ -47,11 +57,11 @@ def _in_rows(names: Sequence[str]) -> list[Row]:
 
 def _beside_the_first(names: Sequence[str]) -> list[Row]:
     """The map, or else the first plot, on the left, and the others stacked on its right."""
-    first, *others = sorted((n for n in names if n != "table"), key=lambda n: n != "map") or [""]
-    beside, below = others[: FEW - 1] or [first], others[FEW - 1 :]
-    return [
-        (["legend"] * 3, _FIT),
-        *(((first, other, other), _PLOT) for other in beside if first),
-        *([(["table"] * 3, _FIT)] if "table" in names else []),
-        *_in_rows(below),
-    ]
+    plots = sorted((name for name in names if name != "table"), key=lambda name: name != "map")
+    rows: list[Row] = [(["legend"] * 3, _FIT)]
+    if plots:
+        first, *others = plots
+        rows += [((first, other, other), _SHARE) for other in others[: FEW - 1] or [first]]
+    if "table" in names:
+        rows.append((["table"] * 3, _FIT))
+    return rows + _in_rows(plots[FEW:])

@@ -8,7 +8,8 @@ from dash import ALL, Input, html
 from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
-from ...model.notices import Notice
+from ...model import commentary
+from ...model.notices import Notice, Rank
 from ...model.study import Study
 from ..actions import edit
 from ..editor import PageEditor
@@ -19,16 +20,17 @@ _PAIRS = TypeAdapter(list[tuple[str, str]])
 
 
 def notices(study: Study) -> list[Any]:
-    lines = [
-        *(_notice(notice, place) for place, notice in enumerate(study.advice)),
-        *map(html.Small, study.footnotes),
-    ]
+    """Details and footnotes always go behind the count: the table's cells explain themselves."""
+    advice = list(enumerate(commentary.advice(study)))
+    weighty = [_notice(notice, place) for place, notice in advice if notice.rank < Rank.DETAIL]
+    details = [_notice(notice, place) for place, notice in advice if notice.rank >= Rank.DETAIL]
     if bound := study.selected.bound_text:
-        text = f"{study.label(study.selected_index)} reaches {bound}"
-        lines.insert(len(study.failures), dbc.Alert(text, color="info", fade=False))
-    if rest := lines[_SHOWN:]:
-        return [*lines[:_SHOWN], html.Details([html.Summary(f"{len(rest)} more"), *rest])]
-    return lines
+        text = f"{study.label(study.selected_index)} reaches {bound}."
+        weighty.insert(min(len(study.failures), 1), dbc.Alert(text, color="info", fade=False))
+    shown = weighty[:_SHOWN]
+    if rest := [*weighty[_SHOWN:], *details, *map(html.Small, commentary.footnotes(study))]:
+        return [*shown, html.Details([html.Summary(f"Notes ({len(rest)})"), *rest])]
+    return shown
 
 
 def _notice(notice: Notice, place: int) -> Component:

@@ -6,17 +6,20 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import Input, html
 
+from ...model.settings.facing import FACINGS
 from ...model.settings.hardware import Hardware
+from ...model.settings.media import MEDIA
 from ...model.settings.parameters import parameters_of
+from ...model.settings.quantities import short
 from ...model.view import View
 from ..actions import edit
 from ..editor import PageEditor
 from .controls import Form
-from .widgets import hint, switch
+from .widgets import hint, menu
 
-FIELD = ("spreading", "element-exponent", "bandwidth", "delay-group")
+FIELD = ("bandwidth", "delay-group", "spreading", "element-exponent")
 MORE = ("spacing", "model", "angle-cut", "focal-box", "envelope", "theory", "floor")
-_SHAPES = {"line": "Straight", "ring": "Ring"}
+_MEDIA = {name: medium.label for name, medium in MEDIA.items()}
 
 
 def badge(names: Sequence[str], text: str) -> Callable[[View], str]:
@@ -50,43 +53,44 @@ def hardware_badge(view: View) -> str:
     return "on" if view.hardware.changes_weights or view.hardware.has_errors else ""
 
 
-def shape(form: Form) -> list[Any]:
-    scenario = form.view.scenario
-    straight = scenario.shape in ("line", "rectangle")
-    chosen = switch("array", "Shape", _SHAPES, "line" if straight else scenario.shape)
-    words = {
-        "line": "More than one row makes a rectangle, with N columns.",
-        "rectangle": f"{scenario.count} elements. A taper applies along each side.",
-        "ring": "A ring has one row, and lies in the plane of the map.",
-        "custom": f"The {scenario.count} positions come from a file, so N and rows are fixed.",
-    }
-    return [
-        html.Div([html.Span("Shape"), chosen], className="control"),
-        form.control("rows", disabled=not straight),
-        form.control("focus-elevation"),
-        hint(words[scenario.shape]),
-        dbc.Button("Import element positions", id="import-positions", color="tool"),
-    ]
-
-
-def shape_badge(view: View) -> str:
-    scenario = view.scenario
-    if scenario.shape == "rectangle":
-        return f"{scenario.elements} × {scenario.rows}"
-    return "" if scenario.shape == "line" else scenario.shape
-
-
 def field(form: Form) -> list[Any]:
-    narrow = not form.view.scenario.bandwidth_hz
+    scenario = form.view.scenario
+    narrow = not scenario.bandwidth_hz
+    speed = form.field("wave-speed-field", short(scenario.wave_speed_m_s), name="wave-speed")
     return [
-        *map(form.control, FIELD),
+        html.Div(form.switch("wave-speed", _MEDIA), className="wide"),
+        html.Div(
+            [html.Label("Speed (m/s)", htmlFor="wave-speed-field"), *speed], className="control"
+        ),
+        *map(form.control, FIELD[:2]),
         form.control("band-offset", disabled=narrow),
         hint("Give a bandwidth to look across the band." if narrow else "±1 are the band's edges."),
+        *map(form.control, FIELD[2:]),
     ]
+
+
+def field_badge(view: View) -> str:
+    return (
+        badge(FIELD, "on")(view)
+        if view.text("wave-speed") == "light"
+        else view.scenario.medium.label
+    )
+
+
+def has_elevation(view: View) -> bool:
+    """Whether the focus's elevation is worth a place among the first sliders."""
+    return view.scenario.beam.has_height
 
 
 def more(form: Form) -> list[Any]:
-    return list(map(form.control, MORE))
+    parts = list(map(form.control, MORE))
+    if not has_elevation(form.view):
+        parts.insert(1, form.control("focus-elevation"))
+    if form.view.scenario.shape == "custom":
+        facing = menu(FACINGS, id="array-facing-choice", value=form.view.text("array-facing"))
+        parts.insert(0, html.Label(["Array faces", facing], className="menu"))
+        parts.insert(0, dbc.Button("Import other positions", id="import-positions", color="tool"))
+    return parts
 
 
 @edit(Input("remove-user", "n_clicks"))

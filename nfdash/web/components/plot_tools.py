@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 
-from dash import Input, html
+import dash_bootstrap_components as dbc
+from dash import Input, html, set_props
 from dash.development.base_component import Component
 
 from ...figures import maps
@@ -11,28 +12,35 @@ from ...figures.overlays.marks import Mark
 from ...figures.style import Figure
 from ...figures.wire import for_screen
 from ...model.edits import Editor
-from ...model.pictures import map_window
 from ...model.settings.quantities import rounded
+from ...model.settings.zones import MAX_ZONES
 from ...model.study import Study
-from ...model.view import View
+from ...model.view import PARAMETERS, View
+from ...pictures import map_window
 from ..actions import edit
 from ..editor import PageEditor
 from .controls import Form
 from .events import Box, Click, Relayout, from_log, limits_text, moved_shape, new_limits
+from .widgets import icon
 
 _ZOOMS = {"auto": "Zoomed", "whole": "Whole"}
 _CLICK_HINTS = {
     "focus": "Click to focus",
-    "user": "Click to move the second user",
-    "zone": "Drag to draw a quiet zone",
+    "user": "Click to move the user",
+    "zone": "Drag on the map",
 }
 _STEEPEST_DEG = 80
 
 
-def packed(figure: Figure, click: str = "focus", *, touch: bool) -> Figure:
+def packed(figure: Figure, view: View, click: str = "focus", *, touch: bool) -> Figure:
     """Under a finger, a drag scrolls the page until the toolbar's zoom or pan is chosen."""
-    mode = "drawrect" if click == "zone" else False if touch else "zoom"
+    mode: str | bool = False if touch else "zoom"
+    if click == "zone":
+        mode = "drawrect"
     layout = figure["layout"]
+    if view.display.page == "learn":  # a stray drag or double tap would lose the lesson's framing
+        for name in ("xaxis", "yaxis"):
+            layout[name]["fixedrange"] = True
     layout |= {"dragmode": mode, "modebar": layout["modebar"] | {"uirevision": click}}
     return for_screen(figure)
 
@@ -54,9 +62,44 @@ def map_key(study: Study) -> list[Component]:
         glyph = mark.glyph if mark.symbol else None
         return html.Span(glyph, className=f"mark {mark.dash or ''}", style={"color": mark.colour})
 
-    click = study.view.display.click
-    keys = [html.Span([chip(mark), mark.name]) for mark in maps.map_key(study)]
-    return [*keys, html.Span(_CLICK_HINTS[click], id="click-hint", className=click)]
+    return [html.Span([chip(mark), mark.name]) for mark in maps.map_key(study)]
+
+
+def map_buttons(view: View) -> list[Component]:
+    """What the pointer does on the map, and two ways to change the map."""
+    display = view.display
+    if display.page == "learn":
+        return []
+    draw = dbc.Button(
+        [icon("bounding-box"), "Draw zone"],
+        id="draw-zone",
+        color="tool",
+        title="Draw a region where the beam should be quiet",
+        active=display.click == "zone",
+        disabled=len(view.scenario.zones) >= MAX_ZONES,
+    )
+    guides = dbc.Button(
+        "Guides",
+        id="guides",
+        color="tool",
+        title=PARAMETERS["guides"].help,
+        active=display.guides == "on",
+    )
+    hint = html.Span(_CLICK_HINTS[display.click], id="click-hint", className=display.click)
+    return [hint, guides, draw]
+
+
+@edit(Input("guides", "n_clicks"))
+def toggle_guides(editor: PageEditor) -> None:
+    editor.set("guides", "off" if editor.view.display.guides == "on" else "on")
+
+
+@edit(Input("draw-zone", "n_clicks"))
+def toggle_drawing(editor: PageEditor) -> None:
+    if editor.view.display.click == "zone":
+        editor.set("click", "focus")
+    else:
+        editor.load([("click", "zone"), ("map", "polar")])
 
 
 @edit(Input("range-angle-map", "clickData"))
@@ -70,7 +113,7 @@ def click_map(editor: PageEditor, click: Click) -> None:
         angle, distance = math.degrees(math.atan2(x, y)), math.hypot(x, y)
     if display.click == "user":
         editor.load([("user-angle", round(angle, 2)), ("user-range", rounded(distance, 4))])
-    elif display.click == "focus":
+    elif display.click == "focus" and display.page != "learn":  # a lesson frames its own focus
         _move_focus(editor, angle, distance)
 
 
@@ -131,6 +174,8 @@ def drag_map(editor: PageEditor, change: Relayout) -> None:
         box = Box.model_validate(change["shapes"][-1])
         editor.add_zone(maps.dragged_zone(view, None, **box.model_dump()))
         editor.set("click", "focus")
+        if not (editor.errors or view.scenario.zones):  # the first: show what can be done with it
+            set_props("folds", {"active_item": ["zones"]})
     elif _is_reset(change):
         editor.set(_map_zoom(view), "auto")
     elif not any(key.startswith("shapes") for key in change):

@@ -17,7 +17,7 @@ from ...model.view import View
 from ..actions import action, edit
 from ..editor import PageEditor
 from ..page import Props, children
-from . import compare, design, panels, zones
+from . import compare, design, panels, shapes, zones
 from .controls import Form, field_text
 from .widgets import hint, icon, switch, switch_options
 
@@ -39,8 +39,7 @@ FOLDS = {
     "design": Fold("Design to a specification", design.panel),
     "user": Fold("Second user", panels.user, lambda view: view.display.user_range and "on"),
     "hardware": Fold("Hardware", panels.hardware, panels.hardware_badge),
-    "shape": Fold("Array shape", panels.shape, panels.shape_badge),
-    "field": Fold("Field and bandwidth", panels.field, panels.badge(panels.FIELD, "on")),
+    "field": Fold("Wave and bandwidth", panels.field, panels.field_badge),
     "more": Fold("Model and display", panels.more, panels.badge(panels.MORE, "changed")),
 }
 
@@ -69,12 +68,13 @@ def _main_controls(form: Form) -> list[Any]:
     presets = switch("slepian", "The paper's designs", {name[-1]: name for name in PRESETS}, preset)
     return [
         html.H2("Array"),
-        form.slider("elements", disabled=scenario.shape == "custom"),
+        *shapes.controls(form),
         form.slider("frequency"),
         hint(_size(view), id="array-size"),
         html.H2("Focus"),
         html.Div([form.slider("focus-range"), html.Div(hold, className="hold")]),
         form.slider("focus-angle"),
+        *([form.slider("focus-elevation")] if panels.has_elevation(view) else []),
         html.Div([html.H2("Slepian taper"), pin], className="heading"),
         html.Div(hint(no_slepian) if no_slepian else presets, className="presets"),
         form.slider("beamwidth-factor", disabled=bool(no_slepian)),
@@ -84,7 +84,7 @@ def _main_controls(form: Form) -> list[Any]:
 
 def _holds(view: View) -> dict[str, str]:
     scenario = view.scenario
-    return {"m": f"{scenario.focus_range_m:.4g} m", "rd": f"{scenario.focus_rd:.3g} RD"}
+    return {"m": scenario.length_text(scenario.focus_range_m), "rd": f"{scenario.focus_rd:.3g} RD"}
 
 
 def _size(view: View) -> str:

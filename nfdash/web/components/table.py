@@ -1,6 +1,7 @@
 """The metrics table, which is the plots' legend too."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -8,8 +9,7 @@ from dash import ALL, Input, html
 from dash.development.base_component import Component
 
 from ...files.summary import spread_text
-from ...model.evaluation import Result
-from ...model.metrics import METRICS, SKIRT_OF, Metric, Values
+from ...model.metrics import METRICS, SKIRT_OF, Metric, Values, table_keys
 from ...model.study import Study
 from ..actions import edit
 from ..editor import PageEditor
@@ -19,6 +19,10 @@ from .widgets import attributes, scrolling, swatch
 def layout() -> Component:
     parts = [html.Thead(id="metrics-head"), html.Tbody(id="metrics-body")]
     return scrolling(dbc.Table(parts, id="metrics-table", borderless=True), "Metrics")
+
+
+def columns(study: Study) -> list[str]:
+    return table_keys(study.selected_values, more=study.view.display.more == "on")
 
 
 def taper_button(study: Study, index: int, colour: str, place: str = "row") -> Component:
@@ -33,14 +37,21 @@ def taper_button(study: Study, index: int, colour: str, place: str = "row") -> C
 
 
 def head(study: Study) -> Component:
-    pressed = attributes(aria_pressed=str(study.view.display.more == "on").lower())
-    more = html.Button("More", id="more-columns", className="btn btn-tool", **pressed)
-    corner = html.Th([more, html.Small("± against uniform")], scope="col")
-    return html.Tr([corner, *map(_heading, study.columns)])
+    more = study.view.display.more == "on"
+    button = html.Button(
+        "More",
+        id="more-columns",
+        className="btn btn-tool",
+        title="Every metric, and its difference from no taper",
+        **attributes(aria_pressed=str(more).lower()),
+    )
+    corner = html.Th([button, html.Small("± against uniform")] if more else button, scope="col")
+    scenario = study.view.scenario
+    return html.Tr([corner, *(_heading(k, METRICS[k].shown_in(scenario)) for k in columns(study))])
 
 
-def _heading(key: str) -> Component:
-    metric, name = METRICS[key], f"heading-{key}"
+def _heading(key: str, metric: Metric) -> Component:
+    name = f"heading-{key}"
     return html.Th(
         [
             metric.label,
@@ -54,51 +65,72 @@ def _heading(key: str) -> Component:
 
 
 def rows(study: Study, colours: list[str]) -> list[Component]:
-    uniform = study.reference()
+    keys = columns(study)
+    uniform = study.values(study.reference()) if study.view.display.more == "on" else {}
     found: list[Component] = []
     for index in sorted([*study.results, *study.pending]):
-        if result := study.results.get(index):
-            values, base = study.values(result), study.values(uniform)
-            cells = [_cell(key, result, values, base) for key in study.columns]
-        else:
-            cells = [html.Td("pending", colSpan=len(study.columns), className="pending")]
         name = [taper_button(study, index, colours[index])]
         if index in study.stale:
             name.append(html.Small("stale: its last weights", className="worse"))
-        row = html.Tr([html.Th(name, scope="row"), *cells])
-        found.append(row)
+        if index in study.results:
+            values = study.values(study.results[index])
+            cells = [_cell(study, index, key, values, uniform) for key in keys]
+        else:
+            cells = [html.Td("pending", colSpan=len(keys), className="pending")]
+        found.append(html.Tr([html.Th(name, scope="row"), *cells]))
     return found
 
 
-def _cell(key: str, result: Result, values: Values, reference: Values) -> Component:
-    metric, value = METRICS[key], values[key]
+@dataclass
+class _Reading:
+    """What a cell says. `why` is shown on hover and on focus."""
+
+    lines: list[Any]
+    kind: str | None = None
+    why: str | None = None
+
+
+def _cell(study: Study, index: int, key: str, values: Values, uniform: Values) -> Component:
+    reading = _reading(study, index, key, values, uniform)
+    if not reading.why or study.is_preview:  # a tooltip is slow to make for every move of a thumb
+        return html.Td(reading.lines, className=reading.kind)
+    name = f"cell-{index}-{key}"
+    tooltip = dbc.Tooltip(reading.why, target=name, placement="top")
+    return html.Td([*reading.lines, tooltip], id=name, className=reading.kind, tabIndex=0)
+
+
+def _reading(study: Study, index: int, key: str, values: Values, uniform: Values) -> _Reading:
+    result, value = study.results[index], values[key]
+    metric, skirt = METRICS[key].shown_in(result.scenario), values.get(SKIRT_OF.get(key, ""))
+    about = "≈" if result.provisional else ""
     if key in result.pending:
-        return html.Td("pending", className="pending")
-    skirt = values.get(SKIRT_OF.get(key, ""))
+        return _Reading(["pending"], "pending")
     if value is None:
-        why = f"Undefined: {result.undefined[key]}."
+        why = f"No value: {result.undefined[key]}."
         if skirt is None or not key.startswith("psll"):
-            return html.Td("undefined", className="undefined", title=why)
-        lines: list[Any] = [metric.format(skirt), html.Small("† skirt, no PSLL")]
-        return html.Td(lines, className="caveat", title=f"{why} This is the skirt.")
-    lines = [f"≈{metric.format(value)}" if result.provisional else metric.format(value)]
+            return _Reading(["–"], "undefined", why)
+        lines = [about + metric.format(skirt), html.Small("† skirt, no PSLL")]
+        return _Reading(lines, "caveat", f"{why} This is the level of its shoulder, the skirt.")
+    reading = _Reading([about + metric.format(value)])
     if caveat := result.caveats.get(key):
-        lines.append(html.Small("†" if skirt is None else f"† skirt {skirt:z.1f}"))
+        reading.kind, reading.why = "caveat", f"{caveat[0].upper()}{caveat[1:]}."
+        reading.lines.append(html.Small("†" if skirt is None else f"† skirt {skirt:z.1f}"))
     elif metric.compared and not result.taper.entry.untapered:
-        lines.append(_change(metric, value, reference.get(key)))
+        reading.lines += _change(metric, value, uniform.get(key))
     if result.spread and result.spread.get(key):
-        lines.append(html.Small(spread_text(result.spread[key]), title="5 to 95 % of trials"))
-    return html.Td(lines, className="caveat" if caveat else None, title=caveat)
+        spread = html.Small(spread_text(result.spread[key]), title="5 to 95 % of trials")
+        reading.lines.append(spread)
+    return reading
 
 
-def _change(metric: Metric, value: float, base: float | None) -> Component | None:
+def _change(metric: Metric, value: float, base: float | None) -> list[Component]:
     """To as many decimals as the value shows."""
-    if base is None or not math.isfinite(change := value - base):
-        return None
+    if base is None or not math.isfinite(change := metric.scaled(value - base)):
+        return []
     shown = metric.format(value)
     text = f"{change:+.2e}" if "e" in shown else f"{change:+z.{len(shown.partition('.')[2])}f}"
     verdict = "better" if (change > 0) == metric.higher_is_better else "worse"
-    return html.Small(text, className=verdict if float(text) else "")
+    return [html.Small(text, className=verdict if float(text) else "")]
 
 
 @edit(Input({"type": "select", "place": ALL, "key": ALL}, "n_clicks"))

@@ -1,5 +1,6 @@
 """Quiet zones: the list of them, the taper designed for them, and what efficiency buys."""
 
+from dataclasses import replace
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -8,12 +9,14 @@ from dash.development.base_component import Component
 
 from ...figures.quiet import efficiency_figure
 from ...figures.wire import for_screen
+from ...model import quiet
 from ...model.edits import live_quiet
 from ...model.families import FAMILIES
 from ...model.settings.quantities import InputError
-from ...model.settings.taper_parameters import QUIET_KINDS
+from ...model.settings.taper_parameters import QUIET_KIND, QUIET_KINDS
 from ...model.settings.zones import MAX_ZONES
-from ...model.tapers import parse_taper
+from ...model.study import study
+from ...model.tapers import as_built, parse_taper
 from ...studies.quiet import curve
 from .. import state
 from ..actions import action, edit, typed
@@ -28,7 +31,6 @@ from .widgets import (
     dialog,
     graph,
     hint,
-    icon,
     icon_button,
     labelled,
     progress,
@@ -36,27 +38,23 @@ from .widgets import (
     switch,
 )
 
+_LEAD = (
+    "Where the beam should not go. Use Draw zone under the map, or type two angles, two ranges "
+    "and, for a zone with height, two elevations."
+)
 _DRAG_HINT = "Drag a zone, or its edge, on the range-angle map."
 
 
 def panel(form: Form) -> list[Any]:
-    view, zones = form.view, form.view.scenario.zones
+    zones = form.view.scenario.zones
     full = len(zones) >= MAX_ZONES
-    draw = dbc.Button(
-        [icon("bounding-box"), "Draw on the map"],
-        id="draw-zone",
-        color="tool",
-        active=view.display.click == "zone",
-        disabled=full,
-    )
     new = form.field(
         "zone-field", "", name="zone", placeholder="Type one, such as -1, 1, 3m, 5m", disabled=full
     )
     return [
-        hint("Where the beam should not go: from one angle to another, then two ranges."),
+        hint(_LEAD),
         *(_row(form, index) for index in range(len(zones))),
         labelled("Type a new zone", *new),
-        draw,
         *([hint(_DRAG_HINT), *_design(form)] if zones else []),
     ]
 
@@ -76,7 +74,9 @@ def _design(form: Form) -> list[Any]:
     kind = None if view.live_quiet is None else live_quiet(view).kind
     parts = [
         html.H3("Design the quietest taper by setting"),
-        html.Div(switch("quiet-kind", "What the design sets", QUIET_KINDS, kind), className="wide"),
+        html.Div(
+            switch("design-kind", "What the design sets", QUIET_KINDS, kind), className="wide"
+        ),
     ]
     if not kind:
         return parts
@@ -108,12 +108,15 @@ def remove(editor: PageEditor, index: int) -> None:
     editor.remove_zone(index)
 
 
-@edit(Input("draw-zone", "n_clicks"))
-def toggle_drawing(editor: PageEditor) -> None:
-    if editor.view.display.click == "zone":
-        editor.set("click", "focus")
+@edit(Input("design-kind-choice", "value"))
+def design(editor: PageEditor, kind: str) -> None:
+    """With a band or steps it makes the as-built design, beside any ideal one."""
+    view = editor.view
+    taper = replace(live_quiet(view), kind=QUIET_KIND.read(kind))
+    if quiet.built_differs(view.scenario, view.hardware) and not taper.entry.as_built:
+        editor.add(as_built(taper))
     else:
-        editor.load([("click", "zone"), ("map", "polar"), ("view", "explore")])
+        editor.put_live(taper, select=True)
 
 
 @action(Input("quiet-curve", "n_clicks"))
@@ -140,12 +143,19 @@ def open_curve(editor: PageEditor) -> None:
 def extend_curve(ticks: int, stored: Stored, browser: Browser) -> tuple[Any, Any, int]:
     view = state.read(stored)
     taper = live_quiet(view)
+    guard_db, built_on = (
+        taper.settings["quiet-guard"],
+        view.hardware if taper.entry.as_built else None,
+    )
     try:
         with site().work_on(view, job=True) as memo:
-            found = curve(view.scenario, taper.kind, taper.values[1], memo, STEP_SECONDS)
+            found = curve(
+                view.scenario, taper.kind, guard_db, memo, STEP_SECONDS, built_on=built_on
+            )
+            marked = list(study(view, memo, 0).results.values())
     except InputError as error:
         return no_update, str(error), ticks
-    figure = for_screen(efficiency_figure(found, browser.look(view)))
+    figure = for_screen(efficiency_figure(found, browser.look(view), marked=marked, current=taper))
     if found.share < 1:
         return figure, progress(found.share, "Designs"), ticks + 1
     return figure, None, ticks

@@ -9,20 +9,20 @@ from dash import Input, html
 from dash.development.base_component import Component
 
 from ...figures import maps
+from ...figures.arrays import array_figure
 from ...figures.band import band_figure
 from ...figures.cuts import cut_figure
-from ...figures.focal_plane import focal_plane_figure
-from ...figures.style import Figure, Look, taper_colours
+from ...figures.focal_plane import focal_plane_figure, has_focal_plane
+from ...figures.style import Figure, Look, level_text, taper_colours
 from ...figures.weights import eigenvalue_figure, weights_figure, weights_title
 from ...figures.wire import for_screen
 from ...model.memo import Memo
-from ...model.metrics import METRICS
 from ...model.preview import StaleDesignMissing, preview
 from ...model.settings.quantities import InputError
 from ...model.study import Study, study
 from ...model.view import View
 from ..actions import action
-from ..components import grid, notices, plot_tools, sidebar, table, undrawable
+from ..components import grid, headline, notices, plot_tools, sidebar, table, undrawable
 from ..components.controls import Form
 from ..components.widgets import attributes, card, graph
 from ..editor import PageEditor
@@ -41,9 +41,18 @@ class Chart:
     applies: Callable[[View], object]
 
 
+def _has_phases(view: View) -> bool:
+    """Whether the array's picture, which shows amplitudes, leaves the taper's phases out."""
+    taper = view.tapers[view.selected]
+    return view.scenario.shape != "line" and (taper.kind == "complex" or bool(taper.phases))
+
+
 CHARTS = {
-    "focal-plane": Chart("Focal plane", focal_plane_figure, lambda v: v.scenario.rows > 1),
-    "band": Chart("Gain at the focus", band_figure, lambda view: view.scenario.bandwidth_hz),
+    "focal-plane": Chart("Focal plane", focal_plane_figure, lambda v: has_focal_plane(v.scenario)),
+    "band": Chart("Across the band", band_figure, lambda view: view.scenario.bandwidth_hz),
+    "phases": Chart(
+        "Phases", lambda found, look: array_figure(found.selected, look, by_phase=True), _has_phases
+    ),
     "eigenvalues": Chart("Eigenvalues", eigenvalue_figure, lambda _: False),  # lessons name it
 }
 
@@ -51,12 +60,16 @@ CHARTS = {
 def layout() -> Component:
     """Each card's place comes with the first picture."""
     cards = [
+        headline.layout(),
         html.Div(id="legend", role="group", **attributes(aria_label="Tapers")),
         card(
             "map",
             "Map",
             graph("range-angle-map", "Map of the gain", tools=True),
-            html.Div(id="map-key", className="keys"),
+            html.Div(
+                [html.Div(id="map-key", className="keys"), html.Div(id="map-buttons")],
+                id="map-foot",
+            ),
         ),
         card("range", "", graph("range-cut", "Gain against range", tools=True), note=_CUT_NOTE),
         card("angle", "", graph("angle-cut", "Gain against angle", tools=True), note=_CUT_NOTE),
@@ -76,7 +89,9 @@ def shown(view: View) -> list[str]:
     else:
         extra = [name for name, chart in CHARTS.items() if chart.applies(view)]
         names = ["map", "range", "angle", "table", *extra, "weights"]
-    return names[: grid.FEW] if "on" in (display.present, display.embed) else names
+    if "on" in (display.present, display.embed):
+        names = names[: grid.FEW]
+    return names if display.page == "learn" else ["headline", *names]
 
 
 def controls(form: Form) -> Props:
@@ -84,8 +99,12 @@ def controls(form: Form) -> Props:
 
 
 def plot_switches(view: View) -> Props:
-    switches = {f"{cut}-tools": plot_tools.cut_switches(view, cut) for cut in ("range", "angle")}
-    return children({"map-tools": plot_tools.map_switches(view), **switches})
+    switches: dict[str, Any] = {
+        f"{cut}-tools": plot_tools.cut_switches(view, cut) for cut in ("range", "angle")
+    }
+    switches["map-tools"] = plot_tools.map_switches(view)
+    switches["map-buttons"] = plot_tools.map_buttons(view)
+    return children(switches)
 
 
 def draw(order: Order, memo: Memo, more: Callable[[Study], Props] = lambda _: {}) -> Picture:
@@ -119,13 +138,13 @@ def _plots(found: Study, order: Order) -> dict[str, Figure]:
     """Those of the map and the two cuts that are on show."""
     names, look = shown(found.view), order.look
     plots = {
-        f"{cut}-cut": plot_tools.packed(cut_figure(found, cut, look), touch=order.touch)
+        f"{cut}-cut": plot_tools.packed(cut_figure(found, cut, look), found.view, touch=order.touch)
         for cut in ("range", "angle")
         if cut in names
     }
     if "map" in names:
         figure, click = maps.map_figure(found, look), found.view.display.click
-        plots["range-angle-map"] = plot_tools.packed(figure, click, touch=order.touch)
+        plots["range-angle-map"] = plot_tools.packed(figure, found.view, click, touch=order.touch)
     return plots
 
 
@@ -150,11 +169,17 @@ def _parts(found: Study, look: Look) -> Props:
         content["metrics-head"] = table.head(found)
         content["metrics-body"] = table.rows(found, colours)
         content["notices"] = notices.notices(found)
+    columns = len(table.columns(found))
     return {
-        "explore": {"style": grid.style(names, columns=len(found.columns))},
+        "explore": {"style": grid.style(names, columns=columns, to_scale=_to_scale(found.view))},
+        **(headline.parts(found, look) if "headline" in names else {}),
         **children(content),
         **{name: {"figure": for_screen(figure)} for name, figure in figures.items()},
     }
+
+
+def _to_scale(view: View) -> list[str]:
+    return ["focal-plane"] if view.scenario.shape == "line" else ["focal-plane", "weights"]
 
 
 def _map_title(found: Study) -> str:
@@ -166,12 +191,12 @@ def _map_title(found: Study) -> str:
 
 def _cut_title(found: Study, cut: str) -> str:
     result, key, skirt = found.selected, f"psll_{cut}_db", f"skirt_{cut}_db"
-    if key in result.pending:
-        return f"{cut.title()} cut"
-    about = "≈" if result.provisional else ""
-    words = [f"{cut.title()} cut", f"PSLL {about}{METRICS[key].with_unit(result.metrics[key])}"]
-    if (key in result.caveats or key in result.undefined) and result.metrics[skirt] is not None:
-        words.append(f"skirt {about}{METRICS[skirt].with_unit(result.metrics[skirt])}")
+    about, words = "≈" if result.provisional else "", [f"{cut.title()} cut"]
+    if (level := result.metrics[key]) is not None:
+        words.append(f"peak sidelobe {about}{level_text(level)}")
+    flattered = key in result.caveats or key in result.undefined
+    if flattered and (level := result.metrics[skirt]) is not None:
+        words.append(f"skirt {about}{level_text(level)}")
     return " · ".join(words)
 
 

@@ -19,8 +19,7 @@ from ...model.study import study
 from ...model.tapers import Taper, parse_taper
 from ...model.view import PARAMETERS, View
 from ...studies import sweep
-from ...studies.limits import bounds
-from ...studies.picks import Pick, picks
+from ...studies.picks import Pick, picks, tradeoff_bounds
 from ..actions import action, edit
 from ..components import sidebar
 from ..components.controls import Form
@@ -118,7 +117,7 @@ def _rows(order: Order, memo: Memo) -> list[Values]:
 def _picture(order: Order, rows: list[Values], memo: Memo) -> Picture:
     view, look, display = order.view, order.look, order.view.display
     windows = sweep.landmarks(view.scenario, memo)
-    limits = bounds(view.scenario, view.specification)
+    limits = tradeoff_bounds(view)
     live = None
     if view.live is not None:
         tapers = (Taper("uniform"), view.tapers[view.live])
