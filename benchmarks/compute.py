@@ -9,15 +9,15 @@ import time
 import numpy as np
 
 import nfdash
-from nfdash.core import cuts, maps, search, slepian
+from nfdash.core import condensing, cuts, maps, search, slepian
 from nfdash.core.pattern import decibels
 from nfdash.core.search import bounds
 from nfdash.server.settings import Settings
 from nfdash.studies import sweep
 from nfdash.web.app import create_app
-from tests.harness import frame_body
+from tests.dash_client import Page
 
-from . import baselines
+from . import baselines, previews
 
 PANEL = "elements={0}&rows={0}"
 TARGET = (
@@ -39,23 +39,24 @@ def seconds(work, repeats):
 def afresh(work):
     def run():
         cut_caches = cuts.range_cut, cuts.angle_cut, cuts.elevation_cut
-        for kept in (slepian._total_factor, bounds._blocks, *cut_caches):
+        for kept in (slepian._total_factor, bounds._blocks, condensing._tables, *cut_caches):
             kept.cache_clear()
         return work()
 
     return run
 
 
-def update(link, held=False):
-    """A whole frame through the real route, with every component sent. `held` asks for a draft."""
+def update(link, kind="full"):
+    """A "full" picture or a "preview" through the real route, with nothing kept between runs."""
     server = create_app(Settings(cache="off")).server
-    client, body = server.test_client(), frame_body(link, held=held)
+    page, site = Page(server.test_client()).open(link), server.extensions["nfdash"]
 
-    def post():
-        server.extensions["nfdash"].cache.clear()
-        assert b"range-angle-map" in client.post("/_dash-update-component", json=body).data
+    def fetch():
+        site.cache.clear()
+        site._pictures.clear()
+        assert "range-angle-map" in page.draw(page.addresses[kind])["plots"]
 
-    return afresh(post)
+    return afresh(fetch)
 
 
 def peak_megabytes(link):
@@ -107,7 +108,7 @@ def updates(beam, weights, riemann):
     plain = riemann + seconds(lambda: baselines.direct_map(beam, weights, angles, ranges), 3)
     small, large = seconds(update(""), 30), seconds(update("elements=1280"), 3)
     report("Whole update, with spill", small, plain, "40x")
-    report("The same as a draft", seconds(update("", held=True), 30), plain, "none")
+    report("The same as a preview", seconds(update("", "preview"), 30), plain, "none")
     print(
         f"Update at N = 1280: {large:.2f} s, {large / small:.0f}x "
         "the time at 128 (target 40x at most)"
@@ -121,9 +122,9 @@ def updates(beam, weights, riemann):
 
 
 def panels(line_update):
-    for name, held in (("whole", False), ("draft", True)):
-        small = seconds(update(PANEL.format(32), held), 7)
-        large = seconds(update(PANEL.format(128), held), 1)
+    for name in ("full", "preview"):
+        small = seconds(update(PANEL.format(32), name), 7)
+        large = seconds(update(PANEL.format(128), name), 1)
         print(
             f"32 x 32 {name}: {1e3 * small:.0f} ms, {small / line_update:.1f}x the line's whole "
             f"update (target 10x at most); 128 x 128 {name}: {large:.1f} s (target 10)"
@@ -159,6 +160,7 @@ def main():
     whole_map("Map, whole view", beam, weights, 7)
     whole_map("Map, 64 x 64 panel", panel, np.outer(np.hamming(64), np.hamming(64)).ravel(), 1)
     panels(updates(beam, weights, riemann))
+    previews.main()
     sweeps(beam, riemann)
     optimiser(riemann)
 
