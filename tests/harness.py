@@ -116,13 +116,5 @@ def wait_for(page, condition, seconds=40):
         page.wait_for_timeout(25)
 
 
-def frame_body(link, **frame):
-    """What the page posts to /_dash-update-component to have that link drawn whole."""
-    from .dash_client import body, frame_of
-
-    values = {"frame.data": frame_of(link, **frame), "drawn.data": {}}
-    return body("frame.data", "range-cut.figure", values)
-
-
 def program(name):
     return shutil.which(name) or shutil.which(name, path="/usr/sbin:/usr/local/sbin")

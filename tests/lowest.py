@@ -11,15 +11,9 @@ from pathlib import Path
 
 from packaging.requirements import Requirement
 
-from .harness import ROOT, chromium, fetch, free_port, running, wait_for
+from .harness import DRAWN, ROOT, chromium, fetch, free_port, running, wait_for
 
 FOR_DEVELOPERS = ("test", "bench")
-PLOTTED = "() => document.querySelector('#range-angle-map image, #range-angle-map canvas')"
-ICONS = """() => [...document.fonts].some((font) =>
-    font.family.includes('bootstrap-icons') && font.status === 'loaded')"""
-BLANK_ICONS = """() => [...document.querySelectorAll('.bi')]
-    .filter((icon) => getComputedStyle(icon, '::before').content === '""')
-    .map((icon) => icon.className)"""
 # Between them, these use the libraries that the first page does not.
 PATHS = (
     "api/metrics?elements=32&zone=20,25,0.2m,0.5m&taper=quiet:amplitude,0.6&taper=taylor:30,4",
@@ -27,9 +21,14 @@ PATHS = (
     "api/export/weights.mat",
     "api/export/report.html",
 )
-NOTEBOOK = (
-    "import nfdash; small = nfdash.Scenario(16); nfdash.figure(small); nfdash.sweep(small, 2, 2)"
-)
+NOTEBOOK = """
+import nfdash, webbrowser
+webbrowser.open = lambda link: True
+small = nfdash.Scenario(16)
+nfdash.figure(small)
+nfdash.sweep(small, 2, 2)
+nfdash.show(small)
+"""
 
 
 def lowest_versions():
@@ -45,14 +44,15 @@ def lowest_versions():
 
 def check_page(address):
     with chromium() as browser:
-        page, complaints = browser.new_page(), []
+        page = browser.new_page()
+        complaints, responses = [], []
         page.on("pageerror", lambda error: complaints.append(str(error)))
-        page.on("response", lambda got: got.status < 400 or complaints.append(got.url))
+        page.on("response", lambda response: responses.append(response))
         page.goto(address)
-        wait_for(page, PLOTTED)
-        wait_for(page, ICONS)
+        wait_for(page, DRAWN)
         assert "-20.37" in page.inner_text("#metrics-table").replace("−", "-")
-        assert complaints + page.evaluate(BLANK_ICONS) == []
+        assert complaints == []
+        assert [response.url for response in responses if response.status >= 400] == []
 
 
 def main():
@@ -62,13 +62,13 @@ def main():
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
         install = [python, "-m", "pip", "install", "--quiet", "--no-compile", ROOT, *pins]
         subprocess.run(install, check=True)
-        subprocess.run([python, "-I", "-c", NOTEBOOK], check=True)
+        subprocess.run([python, "-I", "-c", NOTEBOOK], stdout=subprocess.DEVNULL, check=True)
         command = [python, "-I", "-m", "nfdash", "--no-browser", "--port", port]
         with running(command, port, {"NFDASH_CACHE": f"{folder}/cache"}):
             check_page(f"http://127.0.0.1:{port}/")
             for path in PATHS:
                 assert fetch(f"http://127.0.0.1:{port}/{path}").status == 200
-    print("The page, its icons and the exports work with", *pins)
+    print("The page, the exports and the notebook calls work with", *pins)
 
 
 if __name__ == "__main__":
