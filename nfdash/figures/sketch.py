@@ -48,12 +48,11 @@ def sketch(study: Study, look: Look) -> str:
 
 
 def _elements(study: Study) -> tuple[Array, Array]:
-    """x and z of some elements, shape (P, 2), and the largest weight that stands at each."""
-    places, owners = np.unique(study.view.scenario.positions_m[:, ::2], axis=0, return_inverse=True)
-    weights = np.zeros(len(places))
-    np.maximum.at(weights, owners.ravel(), np.abs(study.selected.weights))
-    kept = np.unique(np.linspace(0, len(places) - 1, _MOST_DOTS).round().astype(int))
-    return places[kept], weights[kept]
+    """x and z of some elements, shape (P, 2), and their weights. A column counts as one."""
+    scenario = study.view.scenario
+    weights = np.abs(study.selected.weights).reshape(scenario.rows, -1).max(axis=0)
+    kept = np.unique(np.linspace(0, len(weights) - 1, _MOST_DOTS).round().astype(int))
+    return scenario.positions_m[kept, ::2], weights[kept]
 
 
 def _from_above(angle_deg: float, range_m: float, elevation_deg: float) -> tuple[float, float]:

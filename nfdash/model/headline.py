@@ -10,6 +10,7 @@ from .study import Study
 
 _NOTICEABLE_DB = 1.0
 _NOTICEABLE_RATIO = 1.15
+_MOST_COSTS = 3
 _LAYOUTS = {
     "line": "A line of {count} elements",
     "rectangle": "A panel of {elements} × {rows} elements",
@@ -59,11 +60,15 @@ def trade(study: Study) -> str:
         return _untapered(result)
     effects = list(_effects(study, result, study.reference()))
     gains = _listed([effect.words for effect in effects if effect.is_gain])
-    costs = _listed([effect.words for effect in effects if not effect.is_gain])
+    costs = _listed([effect.words for effect in effects if not effect.is_gain][:_MOST_COSTS])
     does = f"{gains}, but {costs}" if gains and costs else gains or costs or "changes little"
-    if study.selected_index in study.stale:
-        label += ", with its last weights,"
-    return f"Against equal weights{_conditions(study)}, the taper {label} {does}."
+    how = f"weighting them with the {label} taper"
+    if result.taper.entry.whole_feed:
+        how = f"feeding them with {label}"
+    elif study.selected_index in study.stale:
+        how = f"keeping the last weights of {label}"
+    sentence = f"{_conditions(study)}{how} {does}."
+    return sentence[0].upper() + sentence[1:]
 
 
 def _untapered(result: Result) -> str:
@@ -84,11 +89,11 @@ def _conditions(study: Study) -> str:
         conditions.append("at the carrier")
     if view.hardware.has_errors:
         conditions.append("before random errors")
-    return f", {_listed(conditions)}" if conditions else ""
+    return f"{_listed(conditions)}, " if conditions else ""
 
 
 def _effects(study: Study, result: Result, plain: Result) -> Iterator[_Effect]:
-    """A metric that is pending or undefined for either beam says nothing."""
+    """The weightiest first. A metric that is pending or undefined for either beam says nothing."""
     ours, theirs = study.values(result), study.values(plain)
 
     def change(key: str) -> float:
@@ -111,16 +116,16 @@ def _effects(study: Study, result: Result, plain: Result) -> Iterator[_Effect]:
         cuts = [f"{abs(db):.0f} dB in {cut}" for cut, db in lobes.items() if sign * db > 0]
         if cuts:
             yield _Effect(f"{verb} the sidelobes by {_listed(cuts)}", sign < 0)
-    yield from _gain(result, plain)
+    yield from _gain(result)
     yield from _shoulders(result)
-    yield from _width(result, plain)
     if spill := change("spill_db"):
         amount = f"{abs(spill):.0f} dB {'less' if spill < 0 else 'more'}"
         yield _Effect(f"spills {amount} away from the focus", spill < 0)
+    yield from _width(result, plain)
 
 
-def _gain(result: Result, plain: Result) -> Iterator[_Effect]:
-    share = result.measurement.efficiency / plain.measurement.efficiency
+def _gain(result: Result) -> Iterator[_Effect]:
+    share = result.measurement.efficiency
     if share < 0.01:
         yield _Effect("keeps under 1 % of the gain", False)
     elif share < 0.995:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 FEW = 3  # plots on a projector, in a frame, or in most lessons
 _MAIN = ("map", "range", "angle", "table")
-_ALWAYS_MOUNTED = (*_MAIN, "headline", "weights")
+_ALWAYS_MOUNTED = (*_MAIN, "weights")
 _COLUMNS_BESIDE_A_PLOT = 9  # a wider table takes the whole row
 _FIT, _SHARE = "auto", "minmax(var(--least-plot), 1fr)"
 _FIXED = "var(--cut-height)"  # which leaves the plots as they are when the table's row grows
@@ -18,36 +18,44 @@ def style(names: Sequence[str], *, columns: int, to_scale: Sequence[str]) -> dic
     The plots in `to_scale` need height, so they stand beside the cuts and not beside the table.
     """
     plots = [name for name in names if name != "headline"]
-    whole = set(_MAIN) <= set(names)
-    if whole:
-        tall = [name for name in plots if name in to_scale][:2]
-        rows = _whole(plots, columns, tall)
-        stacked = ["map", "range", "angle", *(name for name in plots if name not in _MAIN[:3])]
+    shown = {f"--{name}": "flex" if name in names else "none" for name in _ALWAYS_MOUNTED}
+    if set(_MAIN) <= set(names):
+        rows, variables = _whole(plots, columns, to_scale)
+        stack = ["map", "legend", *(name for name in plots if name != "map")]
     else:
-        tall, rows, stacked = [], _beside_the_first(plots), plots
-    above = [name for name in names if name == "headline"]
-    rows = [*(([name] * 3, _FIT) for name in above), *rows]
+        rows, variables = _beside_the_first(plots), {"--notices": "var(--notices-room)"}
+        stack, shown["--legend"] = ["legend", *plots], "flex"
+    if "headline" in names:
+        rows.insert(0, (["headline"] * 3, _FIT))
+        stack.insert(0, "headline")
+        stack.insert(stack.index("map") + 1, "trade")  # on a phone, its second sentence
     return {
         "--areas": " ".join(f'"{" ".join(cards)}" {height}' for cards, height in rows),
-        "--columns": "38fr 34fr 28fr" if tall else "47fr 26fr 27fr",
-        "--stack": " ".join(f'"{name}"' for name in [*above, "legend", *stacked]),
-        "--legend": "none" if whole else "flex",
-        "--notices": "auto" if whole else "var(--notices-room)",
-        **{f"--{name}": "flex" if name in names else "none" for name in _ALWAYS_MOUNTED},
+        "--stack": " ".join(f'"{name}"' for name in stack),
+        **shown,
+        **variables,
     }
 
 
-def _whole(names: Sequence[str], columns: int, tall: list[str]) -> list[Row]:
+def _whole(
+    names: Sequence[str], columns: int, to_scale: Sequence[str]
+) -> tuple[list[Row], dict[str, str]]:
     """The map and the cuts, the table under them, and the small plots wherever there is room."""
+    tall = [name for name in names if name in to_scale][:2]
     small = [name for name in names if name not in (*_MAIN, *tall)]
-    beside = small.pop(0) if small and columns <= _COLUMNS_BESIDE_A_PLOT else "table"
-    upper, lower = [*tall, "angle"][:2] if tall else ("range", "angle")
-    return [
+    upper, lower, beside, variables = "range", "angle", "table", {}
+    if tall:
+        upper, lower = [*tall, "angle"][:2]
+        variables["--columns"] = "40fr 33fr 27fr"
+    if small and columns <= _COLUMNS_BESIDE_A_PLOT:
+        beside = small.pop(0)
+        variables[f"--{beside}-card-height"] = "var(--table-height)"
+    rows: list[Row] = [
         (("map", "range", upper), _FIXED),
         (("map", "angle", lower), _FIXED),
         (("table", "table", beside), "minmax(var(--table-height), auto)"),
-        *_in_rows(small),
     ]
+    return rows + _in_rows(small), variables
 
 
 def _in_rows(names: Sequence[str]) -> list[Row]:

@@ -14,9 +14,8 @@ from ..page import Props
 
 
 def layout() -> Component:
-    words = html.Div([html.P(id="subject"), html.P(id="trade")], tabIndex=0)
     picture = html.Img(id="sketch", alt="The array and its focus from above, to scale")
-    return dbc.Card([picture, words], id="headline")
+    return dbc.Card([picture, html.P(id="subject"), html.P(id="trade")], id="headline")
 
 
 def parts(study: Study, look: Look) -> Props:

@@ -21,7 +21,7 @@ _OPENINGS = {
     "&taper=uniform&taper=hamming&taper=slepian:10,100",
     "rectangle": "array=line&rows=32&elements=32&focus-range=0.025RD&map=polar"
     "&taper=uniform&taper=slepian:10,100&taper=hamming",
-    "ring": "array=ring&rows=1&elements=128&focus-range=0.02RD&map=xy&taper=uniform",
+    "ring": "array=ring&rows=1&elements=128&focus-range=0.028RD&map=xy&taper=uniform",
 }
 # What suited the last array's size and focus, and would not suit the next one's.
 _AFRESH = (

@@ -37,7 +37,7 @@ def triggered_key() -> Any:
 def icon(name: str) -> Component:
     """One of Bootstrap's icons, in the colour of the text."""
     style = {"maskImage": f'url("{static.icon_url(name)}")'}
-    return html.I(className=f"icon {name}", style=style, **attributes(aria_hidden="true"))
+    return html.I(className=f"glyph {name}", style=style, **attributes(aria_hidden="true"))
 
 
 def unseen(text: str) -> Component:
@@ -112,9 +112,8 @@ def card(
 ) -> Component:
     """`name` is its area in the page's grid, and starts the ids of its title and its tools."""
     head = [html.H2(title, id=f"{name}-title", title=note), html.Div(tools, id=f"{name}-tools")]
-    return dbc.Card(
-        [dbc.CardHeader(head), *body], class_name=f"{name}-card", style={"gridArea": name}
-    )
+    style = {"gridArea": name, "height": f"var(--{name}-card-height, auto)"}
+    return dbc.Card([dbc.CardHeader(head), *body], class_name=f"{name}-card", style=style)
 
 
 def scrolling(children: Any, label: str) -> Component:

@@ -189,15 +189,16 @@ def _map_title(found: Study) -> str:
     return f"{label} · provisional" if found.provisional else label
 
 
-def _cut_title(found: Study, cut: str) -> str:
+def _cut_title(found: Study, cut: str) -> list[Any]:
+    """A narrow card leaves the levels to the table."""
     result, key, skirt = found.selected, f"psll_{cut}_db", f"skirt_{cut}_db"
-    about, words = "≈" if result.provisional else "", [f"{cut.title()} cut"]
+    about, levels = "≈" if result.provisional else "", ""
     if (level := result.metrics[key]) is not None:
-        words.append(f"peak sidelobe {about}{level_text(level)}")
+        levels += f" · sidelobe {about}{level_text(level)}"
     flattered = key in result.caveats or key in result.undefined
     if flattered and (level := result.metrics[skirt]) is not None:
-        words.append(f"skirt {about}{level_text(level)}")
-    return " · ".join(words)
+        levels += f" · skirt {about}{level_text(level)}"
+    return [f"{cut.title()} cut", html.Span(levels, className="detail")]
 
 
 @action(Input("quiet-stop", "n_clicks"))
