@@ -194,7 +194,7 @@ def test_a_fair_design_keeps_its_limits_by_the_skirts_of_a_direct_sum(cli_json):
     scenario = Scenario(32, focus_range="0.03RD")
     flags = "--elements", 32, "--focus-range", "0.03RD", "--max-psll-angle=-20"
     plain = cli_json("optimize", *flags)
-    fair = cli_json("optimize", *flags, "--fair", "on")
+    fair = cli_json("optimize", *flags, "--fair")
     _, hidden_db = direct.skirts(scenario.beam, np.array(plain["tapers"][0]["weights"]))
     assert plain["optimization"]["met"]
     assert hidden_db > -15

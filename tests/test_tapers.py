@@ -14,7 +14,9 @@ def weights(spec, scenario=None):
     return design_taper(parse_taper(spec), scenario or Scenario()).weights
 
 
-@pytest.mark.parametrize("family", [name for name in FAMILIES if name != "quiet"])
+@pytest.mark.parametrize(
+    "family", [name for name, entry in FAMILIES.items() if not entry.needs_zones]
+)
 @pytest.mark.parametrize("elements", [5, 64])
 def test_every_taper(family, elements):
     spec = example_spec(family)

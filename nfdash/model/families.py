@@ -73,12 +73,6 @@ class Family:
         """All that follows the colon in its SPEC."""
         return (self.choice, *self.parameters) if self.choice else self.parameters
 
-    @property
-    def feature(self) -> str | None:
-        if self.needs_zones:
-            return "quiet"
-        return None if self.shapes == EVERY_SHAPE else "windows"
-
     def refusal(self, scenario: Scenario) -> str | None:
         """Why this array cannot take it, or None if it can."""
         if scenario.shape not in self.shapes:

@@ -424,9 +424,6 @@ SKIRT_OF = {
     key: f"skirt_{metric.sidelobes_of}_db" for key, metric in METRICS.items() if metric.sidelobes_of
 }
 AXIS_KEYS = tuple(key for key, metric in METRICS.items() if metric.axis)
-ALL_METRICS = METRICS
-TABLE_KEYS = tuple(METRICS)[:9]
-REASONS = {key: metric.why_undefined for key, metric in METRICS.items()}
 
 
 def table_keys(present: Container[str], *, more: bool) -> list[str]:

@@ -10,14 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.geometry import Array
-from .families import FAMILIES as FAMILIES
-from .families import IMPORTED, Family
-from .families import SPEC_HELP as SPEC_HELP
+from .families import FAMILIES, IMPORTED, SPEC_HELP, Family
 from .settings import packing
 from .settings.quantities import InputError, plain, printable, quoted, short
 from .settings.scenario import Scenario
 from .settings.taper_parameters import QUIET_EFFICIENCY, QUIET_GUARD, QUIET_KIND
-from .weights import NULL as NULL
 from .weights import checked, focusing, peak_one
 
 MAX_TAPERS = 12
@@ -80,18 +77,6 @@ class Taper:
     def version(self) -> int:
         """The first format that can hold it."""
         return max(self.entry.version, _COMPLEX_VERSION if self.phases else 1)
-
-    @property
-    def is_slepian(self) -> bool:
-        return self.entry.has_region
-
-    @property
-    def is_quiet(self) -> bool:
-        return self.entry.needs_zones
-
-    @property
-    def is_imported(self) -> bool:
-        return self.entry.imported
 
     @property
     def settings(self) -> dict[str, float]:

@@ -6,13 +6,13 @@ from functools import cached_property
 
 from ...core import search
 from ...core.geometry import Array, Beam, Positions, Region
-from .checks import FOCUS_LIMITS_RD as FOCUS_LIMITS_RD
-from .checks import MAX_BAND_SHARE as MAX_BAND_SHARE
-from .checks import MAX_ELEMENTS as MAX_ELEMENTS
-from .checks import MAX_SIDE as MAX_SIDE
-from .checks import SHAPE_NAMES, check_scenario
+from .checks import (
+    FOCUS_LIMITS_RD,
+    MAX_ELEMENTS,
+    MAX_SIDE,
+    check_scenario,
+)
 from .facing import FORWARD, FacingKind, turned
-from .hardware import Hardware as Hardware
 from .layouts import ArrayKind, Layout
 from .media import RADIO, Medium, WaveSpeed, in_medium, medium_of, same_wavelength_hz
 from .parameters import Group, Parameter, parameter, parameter_named, parameters_of
@@ -29,16 +29,8 @@ from .quantities import (
     rounded,
     short,
 )
-from .specification import Specification as Specification
-from .taper_parameters import DEPTH_FACTOR as DEPTH_FACTOR
-from .taper_parameters import QUIET_EFFICIENCY as QUIET_EFFICIENCY
-from .taper_parameters import QUIET_GUARD as QUIET_GUARD
-from .taper_parameters import QUIET_KIND as QUIET_KIND
-from .taper_parameters import QUIET_KINDS as QUIET_KINDS
-from .taper_parameters import WIDTH_FACTOR as WIDTH_FACTOR
 from .zones import Box, FocalBox, Zone, Zones
 
-MAX_QUIET_COUNT = 1024
 _WIDEST_SECOND_BAND = 0.4  # of the carrier: the most that format 2 allowed
 _SMALL_FOCUS_M = 0.3  # with a nearer focus, depths are a few centimetres at most
 _ALWAYS_IN_DATA = (
@@ -355,21 +347,6 @@ class Scenario(Group):
             ring=self.angle_cut == "ring",
             spreading=self.spreading == "on",
             element_exponent=self.element_exponent,
-        )
-
-    def cannot(self, feature: str) -> str | None:
-        """Why this array has no "windows", "slepian", "sweep", "optimise" or "quiet" designs."""
-        shape = None if self.shape == "line" else SHAPE_NAMES[self.shape]
-        if feature == "quiet":
-            too_many = f"quiet designs take up to {MAX_QUIET_COUNT} elements, not {self.count}"
-            return too_many if self.count > MAX_QUIET_COUNT else None
-        if feature == "optimise":
-            return shape and f"the optimiser shapes the taper of a line, and this is {shape}"
-        if self.shape in ("line", "rectangle"):
-            return None
-        return (
-            f"windows and Slepians need evenly spaced straight rows, and this is {shape}; "
-            "use uniform, imported or quiet-zone weights"
         )
 
     @property
