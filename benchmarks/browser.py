@@ -1,61 +1,61 @@
-"""The page in headless Chromium, taken in turn with the first release's, which drew outside Dash.
+"""The page in headless Chromium over three links, taken in turn with the baseline commit's.
 
-It times the first plots, and a 3 s drag of each slider. Arguments name the sliders to drag.
+Arguments choose among the links, the sliders and "large"; with none, all are measured.
 """
 
 import statistics
-import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from contextlib import contextmanager
-from io import BytesIO
+from pathlib import Path
 
 from nfdash.model.settings.sliders import MAIN
 from tests.harness import ROOT, chromium, free_port, running, wait_for
 
-BASELINE = "9262d1a"
-ROUNDS = 3
+from .previews import unpack_baseline
+
+LINKS = {"loopback": None, "hosted": (80, 10), "crowded": (40, 2)}  # ms, Mbit/s
+DRAG_SECONDS, DRAG_PIXELS = 3, 75
 PLOTTED = """() => document.querySelector('#metrics-table tbody td')
     && document.querySelector('#range-angle-map .hm image')
     && document.querySelector('#range-cut .js-line')
-    && document.querySelector('#angle-cut .js-line')
+    && document.querySelector('#angle-cut .js-line')"""
+CONTROLS = """() => document.querySelector('#metrics-table tbody td')
     && document.querySelectorAll('[role=slider]').length >= 6"""
-# A repaint counts only if it shows new data, so a plot that merely resizes adds none.
+FULL = """() => dash_clientside.nfdash.isIdle()
+    && document.querySelector('#range-angle-map .js-plotly-plot')._fullData[0].z.length === 256"""
+# Notes each animation frame in which the range cut, the map or the table differs from the last.
 WATCH = """() => {
-    window.paints = [];
-    window.stalls = [];
-    const plot = document.querySelector('#range-cut .js-plotly-plot');
-    let shown = plot.data;
-    plot.on('plotly_afterplot', () => {
-        if (plot.data === shown) return;
-        shown = plot.data;
-        requestAnimationFrame(() => setTimeout(() => paints.push(performance.now())));
-    });
-    window.last = 0;
-    document.querySelector('#range-angle-map .js-plotly-plot').on('plotly_afterplot', () =>
-        requestAnimationFrame(() => setTimeout(() => (last = performance.now()))));
-    addEventListener('pointerdown', () => (window.pressed = performance.now()), true);
-    addEventListener('pointerup', (event) => (window.released = event.timeStamp), true);
-    let before = performance.now();
-    const tick = (now) => { stalls.push(now - before); before = now; requestAnimationFrame(tick); };
-    requestAnimationFrame(tick);
+    const all = (selector, read) => [...document.querySelectorAll(selector)].map(read).join();
+    const parts = {
+        cut: () => all('#range-cut .js-line', (line) => line.getAttribute('d'))
+            + all('#range-cut .xtick text', (tick) => tick.getAttribute('transform')),
+        map: () => document.querySelector('#range-angle-map .hm image').href.baseVal,
+        table: () => document.querySelector('#metrics-table tbody').textContent,
+    };
+    const last = {};
+    window.changes = { cut: [], map: [], table: [] };
+    const look = () => {
+        for (const [name, read] of Object.entries(parts)) {
+            const now = read();
+            if (name in last && last[name] !== now) changes[name].push(performance.now());
+            last[name] = now;
+        }
+        requestAnimationFrame(look);
+    };
+    look();
+    addEventListener('pointerdown', (event) => (window.began = event.timeStamp), true);
+    for (const type of ['pointerup', 'keydown']) {
+        addEventListener(type, (event) => (window.ended = event.timeStamp), true);
+    }
 }"""
 SHOWN = """() => document.querySelector('#metrics-table').innerText + JSON.stringify(
-    ['#range-cut', '#range-angle-map'].map((id) => document.querySelector(`${id} .js-plotly-plot`)
-        ._fullData.map((trace) => [[...trace.x], trace.z?.length, trace.z?.[0][0]])))"""
-
-
-@contextmanager
-def baseline_tree():
-    archive = subprocess.run(
-        ["git", "archive", BASELINE], cwd=ROOT, capture_output=True, check=True
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
-        yield folder
+    ['#range-cut', '#angle-cut', '#range-angle-map'].map(
+        (id) => document.querySelector(`${id} .js-plotly-plot`)._fullData.map(
+            (trace) => [[...trace.x], [...trace.y], trace.z && [...trace.z[99]]])))"""
+TRAFFIC = """() => ['navigation', 'resource'].flatMap((kind) => performance.getEntriesByType(kind))
+    .map((entry) => entry.transferSize)"""
 
 
 @contextmanager
@@ -66,71 +66,142 @@ def serving(tree):
         yield f"http://127.0.0.1:{port}/"
 
 
-def first_plots(browser, tree):
-    page, start = browser.new_page(viewport={"width": 1440, "height": 900}), time.perf_counter()
-    with serving(tree) as url:
-        page.goto(url)
-        wait_for(page, PLOTTED)
-        elapsed = time.perf_counter() - start
-        page.close()
-    return elapsed
+class Visitor:
+    """A browser profile with nothing cached, and one tab."""
+
+    def __init__(self, browser, url):
+        self.url, self.page = url, browser.new_page(viewport={"width": 1440, "height": 900})
+        self.network = self.page.context.new_cdp_session(self.page)
+        self.network.send("Network.enable")
+
+    def connect(self, link):
+        latency, megabits = LINKS[link] or (0, None)
+        rate = megabits * 1e6 / 8 if megabits else -1
+        conditions = {"latency": latency, "downloadThroughput": rate, "uploadThroughput": rate}
+        self.network.send("Network.emulateNetworkConditions", {"offline": False, **conditions})
+
+    def settle(self):
+        self.page.wait_for_timeout(200)
+        wait_for(self.page, PLOTTED, 120)
+        wait_for(self.page, FULL, 120)
+        self.page.wait_for_timeout(500)
+
+    def load(self, link):
+        """Seconds to the sliders and table, seconds to the plots, and kilobytes."""
+        self.connect(link)
+        start = time.perf_counter()
+        self.page.goto(self.url, wait_until="commit")
+        wait_for(self.page, CONTROLS, 120)
+        controls = time.perf_counter() - start
+        wait_for(self.page, PLOTTED, 120)
+        plots = time.perf_counter() - start
+        self.settle()
+        return controls, plots, sum(self.page.evaluate(TRAFFIC)) / 1e3
+
+    def open(self, query, link):
+        self.connect("loopback")
+        self.page.goto(self.url + query)
+        self.settle()
+        self.connect(link)
+        self.page.evaluate(WATCH)
+
+    def settling_seconds(self):
+        """From the last key or release to the last change on screen."""
+        self.settle()
+        return self.page.evaluate("Math.max(...Object.values(changes).flat()) - ended") / 1e3
+
+    def edit(self, link, angle):
+        """Seconds, kilobytes received, and requests."""
+        self.open("", link)
+        self.page.fill("#focus-angle-field", str(angle))
+        before = len(self.page.evaluate(TRAFFIC))
+        self.page.press("#focus-angle-field", "Enter")
+        seconds, sizes = self.settling_seconds(), self.page.evaluate(TRAFFIC)[before:]
+        return seconds, sum(sizes) / 1e3, len(sizes)
+
+    def drag(self, link, name, query):
+        """Repaints and table changes a second, seconds to settle, and whether it ended right.
+
+        The thumb goes one way, on a view that no cache has, so every preview is computed.
+        """
+        self.open(query, link)
+        box = self.page.locator(f"#{name} [role=slider]").bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        pixels = DRAG_PIXELS / 3 if name == "elements" else DRAG_PIXELS  # N stays within a half
+        start = time.perf_counter()
+        while (elapsed := time.perf_counter() - start) < DRAG_SECONDS:
+            self.page.mouse.move(x - pixels * elapsed / DRAG_SECONDS, y)
+            time.sleep(0.01)
+        self.page.mouse.up()
+        settling = self.settling_seconds()
+        changes, began, ended = self.page.evaluate("[changes, began, ended]")
+        rates = [
+            1e3 * sum(moment <= ended for moment in changes[part]) / (ended - began)
+            for part in ("cut", "table")
+        ]
+        shown = self.page.evaluate(SHOWN)
+        self.connect("loopback")
+        self.page.reload()
+        self.settle()
+        return *rates, settling, self.page.evaluate(SHOWN) == shown
 
 
-def opened(page):
-    wait_for(page, PLOTTED)
-    page.wait_for_timeout(800)
+def medians(runs):
+    return [statistics.median(values) for values in zip(*runs, strict=True)]
 
 
-def drag(browser, url, name):
-    """Repaints a second, seconds to the last frame, the longest stall, and whether it was right."""
-    page = browser.new_page(viewport={"width": 1440, "height": 900})
-    page.goto(url)
-    opened(page)
-    page.evaluate(WATCH)
-    box = page.locator(f"#{name} [role=slider]").bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    turn = 0 if name == "beamdepth-factor" else 0.8  # seconds to the right; that thumb has no room
-    page.mouse.move(x, y)
-    page.mouse.down()
-    start = time.perf_counter()
-    while (elapsed := time.perf_counter() - start) < 3:
-        page.mouse.move(x + 36 * (turn - abs(elapsed - turn)), y)
-        time.sleep(0.01)
-    page.mouse.up()
-    page.wait_for_timeout(1500)
-    paints, last, pressed, released, stalls = page.evaluate(
-        "[paints, last, pressed, released, stalls]"
-    )
-    shown = page.evaluate(SHOWN)
-    page.reload()
-    opened(page)
-    fresh = page.evaluate(SHOWN) == shown
-    page.close()
-    rate = 1e3 * sum(paint <= released for paint in paints) / (released - pressed)
-    return rate, max(paints[-1], last, released) / 1e3 - released / 1e3, max(stalls), fresh
-
-
-def report(name, ours, theirs):
-    (rate, last, stall, _), (base, base_last, _, _) = (
-        map(statistics.median, zip(*runs, strict=True)) for runs in (ours, theirs)
-    )
+def compare_drags(visitors, link, names, elements):
+    runs = []
+    for name in names:
+        query = f"?elements={elements}&floor={-60 - list(LINKS).index(link)}"
+        runs.append([visitor.drag(link, name, query) for visitor in visitors])
+        (rate, table, settling, right), (base, _, base_settling, _) = runs[-1]
+        print(
+            f"  {name:17}{rate:5.1f} repaints/s against {base:4.1f}; table {table:.1f}/s; "
+            f"settles in {settling:.2f} s against {base_settling:.2f}; "
+            f"{'right' if right else 'STALE'}"
+        )
+    (rate, _, settling, _), (base, _, base_settling, _) = map(medians, zip(*runs, strict=True))
     print(
-        f"{name:18}{rate:5.1f} repaints/s against {base:4.1f}, {rate / base:.2f}x; last frame "
-        f"{last:.2f} s against {base_last:.2f}, longest stall {stall:.0f} ms, "
-        f"{'right' if all(run[3] for run in ours) else 'STALE'}"
+        f"  Median drag at N = {elements}: {rate:.1f} repaints/s against {base:.1f}; settles in "
+        f"{settling:.2f} s against {base_settling:.2f} ({settling / base_settling:.2f}x)"
     )
+
+
+def compare(browser, urls, link, names, large):
+    print(f"{link.title()} (ours against the baseline's):")
+    visitors = [Visitor(browser, url) for url in urls]
+    for visit in ("First load", "Second visit"):
+        ours, theirs = (visitor.load(link) for visitor in visitors)
+        print(
+            f"  {visit}: controls {ours[0]:.1f} s against {theirs[0]:.1f}, plots {ours[1]:.1f} s "
+            f"against {theirs[1]:.1f}, {ours[2]:.0f} kB against {theirs[2]:.0f}"
+        )
+    angles = [5 * turn + list(LINKS).index(link) for turn in (1, 2, 3)]
+    edits = [[visitor.edit(link, angle) for visitor in visitors] for angle in angles]
+    ours, theirs = map(medians, zip(*edits, strict=True))
+    print(
+        f"  Typed edit: {ours[0]:.2f} s against {theirs[0]:.2f} ({ours[0] / theirs[0]:.2f}x), "
+        f"{ours[1]:.0f} kB against {theirs[1]:.0f}, {ours[2]} requests against {theirs[2]}"
+    )
+    compare_drags(visitors, link, names, 128)
+    if large:
+        compare_drags(visitors, link, names, 2048)
+    for visitor in visitors:
+        visitor.page.close()
 
 
 def main():
-    with chromium() as browser, baseline_tree() as old:
-        starts = [[first_plots(browser, tree) for tree in (ROOT, old)] for _ in range(ROUNDS + 2)]
-        ours, theirs = map(statistics.median, zip(*starts, strict=True))
-        print(f"Command to first plots: {ours:.2f} s against {theirs:.2f} s (target: no later)")
-        print("Drags (targets: 0.9x, and the last frame within 0.5 s):")
-        with serving(ROOT) as new_url, serving(old) as old_url:
-            for name in sys.argv[1:] or MAIN:
-                runs = [[drag(browser, u, name) for u in (new_url, old_url)] for _ in range(ROUNDS)]
-                report(name, *zip(*runs, strict=True))
+    asked = sys.argv[1:]
+    names = [name for name in MAIN if name in asked] or MAIN
+    with tempfile.TemporaryDirectory() as old, chromium() as browser:
+        unpack_baseline(Path(old))
+        with serving(ROOT) as ours, serving(old) as theirs:
+            for link in [link for link in LINKS if link in asked] or LINKS:
+                large = link == "loopback" and (not asked or "large" in asked)
+                compare(browser, (ours, theirs), link, names, large)
 
 
 if __name__ == "__main__":

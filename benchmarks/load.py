@@ -1,128 +1,212 @@
-"""gunicorn under load, on loopback. An argument gives the long run's seconds, up to 600."""
+"""gunicorn under load, on loopback. Arguments choose among the scenes; with none, all are run.
 
-import http.client
-import json
+Each client makes the page's own requests: an action, and then the picture that its answer names.
+"""
+
+import asyncio
+import gzip
 import random
-import re
 import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
 
+import aiohttp
 import numpy as np
+import orjson
 import psutil
 
-from nfdash.web.pages.explore import FILL_SECONDS
-from tests.dash_client import CALLBACK, body, frame_of
-from tests.harness import fetch, frame_body, free_port, gunicorn
+from nfdash.lessons.loader import load_lessons
+from tests.dash_client import CALLBACK, body, starting_values
+from tests.harness import fetch, free_port, gunicorn
 
 CACHE_MB = 64
-JSON = {"Content-Type": "application/json"}
+SECONDS = 30
+LESSON = load_lessons()[0]["price"]
+PREVIEWS_A_SECOND, MOST_IN_FLIGHT = 10, 3
+EDITS = {
+    "focus-angle": lambda pick: f"{pick.uniform(-30, 30):.3f}",
+    "focus-range": lambda pick: f"{pick.uniform(0.008, 0.05):.6f}RD",
+    "beamwidth-factor": lambda pick: f"{pick.uniform(1, 12):.3f}",
+    "beamdepth-factor": lambda pick: f"{pick.uniform(1, 100):.2f}",
+}
 
 
-class Client:
-    """One browser tab, on a connection that it keeps open."""
+@dataclass
+class Tally:
+    waits: list[float] = field(default_factory=list)
+    failed: int = 0
+    busy: int = 0
+    full: int = 0
+    postponed: int = 0
+    finished: int = 0
 
-    def __init__(self, port):
-        self.connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+    def __str__(self):
+        median, slow = np.percentile(self.waits, [50, 95])
+        return (
+            f"{len(self.waits)} pictures, {self.failed} failed, {self.busy} told to wait; "
+            f"median {median:.2f} s, 95th percentile {slow:.2f} s; "
+            f"{self.postponed / max(self.full, 1):.0%} of full pictures put off"
+        )
 
-    def post(self, request):
-        """The answer's status and text. Parsing whole frames would take the server's cores."""
-        for _ in range(2):  # as in a browser, a kept connection that was closed is opened again
+
+class Tab:
+    """One browser tab, with its own connections and its own cache of pictures."""
+
+    def __init__(self, session, tally):
+        self.session, self.tally = session, tally
+        self.values, self.addresses, self.kept = starting_values(), None, set()
+
+    async def request(self, method, address, **more):
+        """The answer and its bytes. As on the page, a busy server is asked again."""
+        while True:
             try:
-                self.connection.request("POST", CALLBACK, json.dumps(request).encode(), JSON)
-                response = self.connection.getresponse()
-                return response.status, response.read()
-            except (OSError, http.client.HTTPException):
-                self.connection.close()
-        return 0, b""
+                async with self.session.request(method, address, **more) as response:
+                    content = await response.read()
+            except aiohttp.ServerDisconnectedError:  # a kept connection timed out; browsers retry
+                continue
+            if response.status != 503:
+                if response.status != 200:
+                    self.tally.failed += 1
+                return response, content
+            self.tally.busy += 1
+            await asyncio.sleep(0.4 * (1 + random.random()))
 
-    def draw(self, link, **frame):
-        """Gives "whole", "draft", or None if it was not drawn."""
-        status, text = self.post(frame_body(link, **frame))
-        if status != 200 or b'"range-angle-map"' not in text:
-            return None
-        return "draft" if b'"again"' in text else "whole"
+    async def call(self, trigger, value):
+        self.values[trigger] = value
+        headers = {"Content-Type": "application/json"}
+        data = orjson.dumps(body(trigger, self.values))
+        response, content = await self.request("POST", CALLBACK, data=data, headers=headers)
+        packed = "Content-Encoding" in response.headers
+        answer = orjson.loads(gzip.decompress(content) if packed else content)
+        for name, props in answer["response"].items():
+            self.values |= {f"{name}.{prop}": value for prop, value in props.items()}
 
-    def edit(self, link):
-        """All four requests of a typed edit: the edit, the plots, the address and the sidebar."""
-        values = {"view.data": frame_of(link)["view"], "focus-angle-field.value": "1"}
-        values |= {"focus-angle-field.n_submit": 1, "page.data": "explore"}
-        values |= {"edit.data": {}, "design-job.data": {}}
-        edited = self.post(body("focus-angle-field.n_submit", "", values))
-        drawn = self.draw(link)
-        others = [self.post(body("view.data", name, values)) for name in ("link", "folds")]
-        return drawn if all(status == 200 for status, _ in [edited, *others]) else None
+    async def act(self, *actions):
+        await self.call("actions.data", {"actions": actions})
+        self.addresses = self.values["answer.data"]["pictures"]
+
+    async def draw(self, address):
+        """Whether it is final. Reading every picture would take the server's cores."""
+        if address not in self.kept:
+            response, self.last = await self.request("GET", address)
+            if response.headers.get("Cache-Control") == "no-store":
+                return False
+            self.kept.add(address)
+        return True
+
+    async def draw_full(self):
+        if self.addresses["first"]:
+            await self.draw(self.addresses["first"])
+        final = await self.draw(self.addresses["full"])
+        self.tally.full += 1
+        if not final:
+            self.tally.postponed += 1
+        return final
 
 
-def student(port, seconds, seed, gated):
-    """A new view each second, by a random move of the focus and both factors.
+@asynccontextmanager
+async def tab_on(url, tally, link):
+    options = {"headers": {"Accept-Encoding": "gzip"}, "auto_decompress": False}
+    async with aiohttp.ClientSession(url, **options) as session:
+        tab = Tab(session, tally)
+        await tab.act({"id": "address", "value": link})
+        yield tab
 
-    Time is counted from when the edit was due, so a server that falls behind cannot hide it. The
-    last view is asked for again, as the page would, until it comes whole. A `gated` client
-    skips to its newest view as the page does, and those that it skipped wait for that one.
+
+async def explorer(url, tally, pick):
+    """An edit each second, to a view of its own. Those that come due meanwhile go together.
+
+    Time counts from when an edit was due, so a server that falls behind cannot hide it.
     """
-    pick, client, results = random.Random(seed), Client(port), []
-    start = time.perf_counter() + pick.random()
-    while (tick := len(results)) < seconds:
-        time.sleep(max(start + tick - time.perf_counter(), 0))
-        newest = max(tick, min(int(time.perf_counter() - start), seconds - 1)) if gated else tick
-        link = (
-            f"focus-angle={pick.uniform(-30, 30):.4f}&focus-range={pick.uniform(0.008, 0.05):.6f}RD"
-            f"&beamwidth-factor={pick.uniform(1, 12):.2f}&"
-            f"beamdepth-factor={pick.uniform(1, 100):.1f}"
-        )
-        drawn = client.edit(link)
-        results += [(time.perf_counter() - start - due, drawn) for due in range(tick, newest + 1)]
-        if time.perf_counter() > start + seconds + 30:
-            break
-    ended = time.perf_counter()
-    while drawn == "draft" and time.perf_counter() < ended + 60:
-        time.sleep(FILL_SECONDS * (1 + pick.random()))
-        drawn = client.draw(link, again=True)
-    return results, time.perf_counter() - ended
+    await asyncio.sleep(pick.random())
+    async with tab_on(url, tally, f"focus-angle={EDITS['focus-angle'](pick)}") as tab:
+        start, done = time.perf_counter() + 1, 0
+        while done < SECONDS:
+            await asyncio.sleep(start + done - time.perf_counter())
+            due = range(done, min(max(int(time.perf_counter() - start), done) + 1, SECONDS))
+            names = pick.choices(list(EDITS), k=len(due))
+            await tab.act(*({"id": f"{name}-field", "value": EDITS[name](pick)} for name in names))
+            final = await tab.draw_full()
+            tally.waits += [time.perf_counter() - start - second for second in due]
+            done = due.stop
+        while not final:
+            await asyncio.sleep(2 * (1 + pick.random()))
+            final = await tab.draw(tab.addresses["full"])
 
 
-def classroom(port, clients, seconds, label, meanwhile=(), gated=False):
-    with ThreadPoolExecutor(clients + len(meanwhile)) as pool:
-        others = [pool.submit(task) for task in meanwhile]
-        runs = list(
-            pool.map(
-                lambda index: student(port, seconds, f"{label} {index}", gated), range(clients)
-            )
-        )
-    times, drawn = zip(*(result for results, _ in runs for result in results), strict=True)
-    print(
-        f"{label}: {len(times)} views, {drawn.count(None)} failed, median "
-        f"{np.median(times):.2f} s, 95th percentile {np.percentile(times, 95):.2f} s, "
-        f"{drawn.count('draft') / len(drawn):.0%} drafts, "
-        f"all filled in {max(wait for _, wait in runs):.1f} s after the last edit"
-    )
-    return [other.result() for other in others]
+async def dragger(url, tally, pick):
+    """Drags the lesson's slider for three seconds, lets go, reads for a second, and drags again."""
+    (low, high), step = LESSON.scale.ends, LESSON.scale.step
+    await asyncio.sleep(2 * pick.random())
+    async with tab_on(url, tally, f"view=learn&lesson={LESSON.name}") as tab:
+        await tab.draw_full()
+        end, room = time.perf_counter() + SECONDS, asyncio.Semaphore(MOST_IN_FLIGHT)
+
+        async def preview(position, due):
+            async with room:
+                base = tab.addresses["previews"][LESSON.slider]
+                await tab.draw(f"{base}&slider={LESSON.slider}&position={position}")
+            tally.waits.append(time.perf_counter() - due)
+
+        while time.perf_counter() < end:
+            path = np.linspace(*(pick.uniform(low, high) for _ in range(2)), 3 * PREVIEWS_A_SECOND)
+            async with asyncio.TaskGroup() as previews:
+                for place in path:
+                    position = round(step * round(place / step), 6)
+                    previews.create_task(preview(position, time.perf_counter()))
+                    await asyncio.sleep(1 / PREVIEWS_A_SECOND)
+            released = time.perf_counter()
+            await tab.act({"id": "slider", "value": [LESSON.slider, position]})
+            await tab.draw_full()
+            tally.waits.append(time.perf_counter() - released)
+            await asyncio.sleep(1)
 
 
-def heavy_request(kind):
-    link = f"elements={2048 if kind == 'view' else 256}&focus-angle={random.uniform(-20, 20):.4f}"
-    if kind == "view":
-        return frame_body(link)
-    frame = frame_of(f"{link}&view=tradeoff")
-    values = {"frame.data": frame, "swept.data": {}, "sweeping.data": True}
-    values |= {"view.data": frame["view"], "edit.data": {}, "design-wanted.data": True}
-    if kind == "sweep":
-        return body("frame.data", "swept", values)
-    return body("design-wanted.data", "", values | {"design-clock.n_intervals": 0})
+async def hog(url, tally, pick, kind):
+    """Large views, sweeps or the optimiser, without a pause."""
+    async with tab_on(url, tally, "") as tab:
+        while True:
+            link = f"elements={2048 if kind == 'view' else 256}&focus-angle={pick.uniform(-20, 20)}"
+            page = "tradeoff" if kind == "sweep" else "explore"
+            await tab.act({"id": "address", "value": f"{link}&view={page}"})
+            if kind == "design":
+                tab.values["design-clock.n_intervals"] = 0
+                await tab.call("design-wanted.data", True)
+                while tab.values["design-job.data"]["running"]:
+                    await asyncio.sleep(0.05)
+                    await tab.call("design-wanted.data", True)
+                continue
+            final = await tab.draw_full()
+            while not final:
+                again = orjson.loads(gzip.decompress(tab.last))["again"]
+                await asyncio.sleep(again["seconds"] * (1 + pick.random()))
+                final = await tab.draw(again["address"])
+            tally.finished += 1
 
 
-def hog(port, seconds, kind):
-    """Heavy requests without a pause. Gives the time of each that was turned away."""
-    client, end, refusals = Client(port), time.perf_counter() + seconds, []
-    while (start := time.perf_counter()) < end:
-        if b"is busy" in client.post(heavy_request(kind))[1]:
-            refusals.append(time.perf_counter() - start)
-            time.sleep(0.5)
-    return refusals
+async def scene(url, label, client, count, hogs=()):
+    tally, heavy = Tally(), Tally()
+    seeds = (random.Random(f"{label} {index}") for index in range(count + len(hogs)))
+    others = [asyncio.create_task(hog(url, heavy, next(seeds), kind)) for kind in hogs]
+    await asyncio.gather(*(client(url, tally, seed) for seed in seeds))
+    print(f"{label}: {tally}")
+    for task in others:
+        if not task.cancel():
+            task.result()
+    if hogs:
+        print(f"  the heavy ones: {heavy.failed} failed, {heavy.finished} views and sweeps done")
+
+
+SCENES = {
+    "one": ("1 client", explorer, 1),
+    "lesson": ("60 clients drag one lesson's slider", dragger, 60),
+    "thirty": ("30 clients on different views", explorer, 30),
+    "sixty": ("60 clients on different views", explorer, 60),
+    "heavy": ("10 clients beside 9 heavy ones", explorer, 10, ("view", "sweep", "design") * 3),
+}
 
 
 def disk_megabytes(folder):
@@ -130,58 +214,20 @@ def disk_megabytes(folder):
     return int(subprocess.run(["du", "-sk", folder], capture_output=True).stdout.split()[0]) / 1024
 
 
-def watch(server, folder, seconds):
-    samples = []
-    for _ in range(10):
-        time.sleep(seconds / 10)
-        memory = sum(worker.memory_info().rss for worker in psutil.Process(server.pid).children())
-        samples.append((memory / 2**20, disk_megabytes(folder)))
-    return samples
-
-
 def main():
-    seconds, port = min(int(sys.argv[1]) if len(sys.argv) > 1 else 180, 600), free_port()
-    with tempfile.TemporaryDirectory() as temporary:
-        folder, log = Path(temporary, "cache"), Path(temporary, "log")
-        settings = {"NFDASH_CACHE": str(folder), "NFDASH_CACHE_MB": str(CACHE_MB)}
-        logging = {
-            "version": 1,
-            "handlers": {"file": {"class": "logging.FileHandler", "filename": str(log)}},
-        }
-        logging |= {"loggers": {"nfdash": {"level": "DEBUG", "handlers": ["file"]}}, "root": {}}
-        Path(temporary, "logging.json").write_text(json.dumps(logging))
-        with gunicorn(port, "--log-config-json", f"{temporary}/logging.json", **settings) as server:
-            fetch(f"http://127.0.0.1:{port}/healthz")
-            frame_body("")  # looks up the callbacks, once
-            with ThreadPoolExecutor(300) as pool:
-                replies = list(
-                    pool.map(lambda _: Client(port).draw("focus-angle=12.3"), range(300))
-                )
-            computed = len(re.findall("computing frame", log.read_text()))
-            print(
-                f"300 clients, one link: {replies.count(None)} "
-                f"failed, computed {computed} times by 2 workers"
-            )
-
-            classroom(port, 1, 10, "1 client (the baseline)")
-            for clients in (10, 20, 30, 60):
-                classroom(port, clients, min(seconds, 30), f"{clients} clients")
-            watcher = [lambda: watch(server, folder, seconds)]
-            (samples,) = classroom(port, 60, seconds, "60 gated clients", watcher, gated=True)
-            print("  workers' memory (MB):", *(f"{memory:.0f}" for memory, _ in samples))
-            print(f"  cache, limit {CACHE_MB} (MB):", *(f"{size:.0f}" for _, size in samples))
-
-            kinds = ("view", "sweep", "design") * 3
-            tasks = [lambda kind=kind: hog(port, 20, kind) for kind in kinds]
-            refusals = [
-                t
-                for run in classroom(port, 10, 20, "10 clients beside 9 heavy ones", tasks)
-                for t in run
-            ]
-            print(
-                f"  {len(refusals)} heavy requests turned away, "
-                f"in a median of {np.median(refusals):.2f} s"
-            )
+    port = free_port()
+    url = f"http://127.0.0.1:{port}"
+    body("actions.data", {})  # looks up the callbacks, once
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        gunicorn(port, NFDASH_CACHE=folder, NFDASH_CACHE_MB=str(CACHE_MB)) as server,
+    ):
+        fetch(f"{url}/health")
+        for name in sys.argv[1:] or SCENES:
+            asyncio.run(scene(url, *SCENES[name]))
+            workers = psutil.Process(server.pid).children()
+            memory = sum(worker.memory_info().rss for worker in workers) / 2**20
+            print(f"  workers {memory:.0f} MB, cache {disk_megabytes(folder):.0f} of {CACHE_MB} MB")
 
 
 if __name__ == "__main__":
