@@ -98,7 +98,7 @@ def test_a_link_loads_the_same_in_any_order():
     for order in permutations(parts):
         links.load_link(editor := Editor(start), "&".join(order))
         views.add(editor.checked())
-    assert [(view.scenario.count, view.scenario.bandwidth_hz) for view in views] == [(144, 1.2e9)]
+    assert [(view.scenario.count, view.scenario.bandwidth_hz) for view in views] == [(144, 3e9)]
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_a_link_loads_the_same_in_any_order():
         ("elements=512", ("rows", 4), ("elements", "128")),
         ("rows=4", ("array", "ring"), ("rows", "1")),
         ("delay-group=16", ("elements", 90), ("delay-group", "15")),
-        ("bandwidth=4GHz", ("frequency", "5GHz"), ("bandwidth", "2GHz")),
+        ("bandwidth=4GHz", ("frequency", "3GHz"), ("bandwidth", "3GHz")),
         ("rows=4&keep-elements=300", ("rows", 2), ("keep-elements", "256")),
     ],
 )
@@ -144,7 +144,7 @@ def test_each_part_adds_its_own_metrics_and_no_others():
         )
         return next(keys) - next(keys)
 
-    assert added(rows=4) == {"beamwidth_elevation_deg", "psll_elevation_db"}
+    assert added(rows=4) == {"beamwidth_elevation_deg", "psll_elevation_db", "skirt_elevation_db"}
     assert added(spreading=True) == added(element_exponent=1) == {"peak_range_m"}
     assert added(bandwidth_hz="1GHz", delay_group=4) == {"band_edge_db"}
     assert added(bandwidth_hz=0) == set()

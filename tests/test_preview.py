@@ -64,6 +64,15 @@ def test_stand_ins_hold_from_among_the_elements_to_the_far_field(name):
     assert found == pytest.approx(field(beam, weights, angle[::20], nearness[::20]), abs=2e-4)
 
 
+def test_stand_ins_hold_along_a_steep_beam_where_it_leaves_the_array():
+    beam, rng = Scenario(2048, focus_angle_deg=-65).beam, np.random.default_rng(3)
+    weights = np.hamming(2048) / np.hamming(2048).sum()
+    angle = beam.focus_angle + rng.uniform(-0.3, 0.3, 8000)
+    nearness = rng.uniform(0.5, 4, 8000) / beam.aperture
+    found = field(condensed(beam), weights, angle, nearness, fast=True)
+    assert np.abs(found - field(beam, weights, angle, nearness, fast=True)).max() < 2e-4
+
+
 @pytest.mark.parametrize(("angle", "centred"), [(0, False), (50, False), (-30, True)])
 def test_the_coarse_slepian_is_the_exact_one(angle, centred):
     beam = Scenario(256, focus_angle_deg=angle).beam

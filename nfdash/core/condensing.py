@@ -31,9 +31,9 @@ EXACT_UP_TO = 192  # elements: the direct sum is as quick
 # In field amplitude, against that of all the elements in phase.
 _ACCURACY: dict[type, float] = {np.float32: 1e-5, np.float64: 1e-10}
 _TABLE_SIZE = 1 << 20
-_PROBES = np.linspace(-1, 1, 4)
+_PROBES = {1: 11, 2: 5, 3: 4}  # places on each axis where phases are tried, by the number of axes
 _FLAT = 1e-9  # wavelengths
-_CLEARANCE = 0.1  # of the box's diagonal: nearer, paths bend too sharply between the probes
+_CLEARANCE = 1.4  # spacings of the probes: from nearer, a path bends sharply between them
 # Work is counted in paths from an element to a point.
 _WORK_PER_CLUSTER = 100_000
 _WORK_PER_ELEMENT = 30
@@ -131,21 +131,23 @@ class _Box:
         directions, nearness = paths.directions_and_nearness(points)
         offsets = np.abs(directions - self.middle[:, None] * nearness)
         gaps = np.maximum(offsets - self.half[:, None] * nearness, 0)
-        return np.linalg.norm(gaps, axis=0) > 2 * _CLEARANCE * np.linalg.norm(self.half) * nearness
+        spacing = 2 * np.linalg.norm(self.half) / (_PROBES[len(self.axes)] - 1)
+        return np.linalg.norm(gaps, axis=0) > _CLEARANCE * spacing * nearness
 
     def turns(self, points: Array) -> Array:
         """How fast each point's phase turns along each axis, at several places: (axes, S, P)."""
-        count = len(self.axes)
-        probes = self.lattice([_PROBES] * count)
+        axes = len(self.axes)
+        count = _PROBES[axes]
+        probes = self.lattice([np.linspace(-1, 1, count)] * axes)
         phases = self.beam.phase(probes, points).T.astype(np.float32, order="C")
-        phases = phases.reshape(*[len(_PROBES)] * count, len(points))
-        steps = [np.diff(phases, axis=axis) for axis in range(count)]
-        shape = len(_PROBES) ** (count - 1) * (len(_PROBES) - 1), len(points)
-        return np.array([step.reshape(shape) for step in steps]) / float(_PROBES[1] - _PROBES[0])
+        phases = phases.reshape(*[count] * axes, len(points))
+        shape = count ** (axes - 1) * (count - 1), len(points)
+        steps = [np.diff(phases, axis=axis).reshape(shape) for axis in range(axes)]
+        return np.array(steps) * ((count - 1) / 2)
 
     def stand_ins(self, feed: Array, centre: Array, orders: list[int]) -> tuple[Array, Array]:
         """The nodes' terms and their feed y, for points near `centre`."""
-        phase = self.beam.phase(self.elements, centre).astype(self.real)
+        phase: Array = self.beam.phase(self.elements, centre).astype(self.real)
         cosine, sine = paths.cosine_and_sine(phase)
         arriving = feed * (cosine - 1j * sine)
         sums = self._moments(np.array([arriving.real, arriving.imag], self.real), orders)

@@ -155,9 +155,9 @@ def _cut(beam: Beam, path: Path, start: float, focus: float, end: float) -> Cut:
     for _ in range(_MAX_SPLITS):
         noise = np.full(len(starts), NOISE)
         if beam.condensed:
-            noise[np.abs((starts + ends) / 2 - focus) > _PRECISE_PANELS * (ends - starts)] = (
-                _FAR_NOISE
-            )
+            ordered = np.sort(edges)
+            panels_away = np.abs(ordered.searchsorted(starts) - ordered.searchsorted(focus))
+            noise[panels_away > _PRECISE_PANELS] = _FAR_NOISE
         points = beam.points(*path(panel_nodes(starts, ends).ravel()))
         rough = _is_rough(beam, probes, points, noise)
         if not rough.any():
