@@ -225,7 +225,7 @@ def test_with_the_webgl_setting_a_users_own_scattergl_draws(visit, tmp_path):
     port = free_port()
     settings = {"NFDASH_CACHE": "off", "NFDASH_WEBGL": "on", "PYTHONPATH": str(ROOT)}
     command = [sys.executable, "-m", "gunicorn", "--bind", f"127.0.0.1:{port}", "--threads", 4]
-    with running([*command, "mine:server"], port, settings, cwd=tmp_path):
+    with running([*command, "--no-control-socket", "mine:server"], port, settings, cwd=tmp_path):
         tab = visit(f"http://127.0.0.1:{port}/?elements=16")
         tab.until("document.querySelector('#mine canvas')")
         picture = Image.open(io.BytesIO(tab.page.locator("#mine").screenshot())).convert("RGB")
