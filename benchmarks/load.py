@@ -147,7 +147,7 @@ async def dragger(url, tally, pick):
 
         async def preview(position, due):
             async with room:
-                base = tab.addresses["previews"][LESSON.slider]
+                base = tab.addresses["previews"].get(LESSON.slider, tab.addresses["preview"])
                 await tab.draw(f"{base}&slider={LESSON.slider}&position={position}")
             tally.waits.append(time.perf_counter() - due)
 

@@ -95,7 +95,7 @@ def timed_in(folder, work, case):
 
 def unpack_baseline(folder):
     archive = Path(folder) / "baseline.tar"
-    subprocess.run(["git", "archive", "-o", archive, BASELINE, "nfdash"], cwd=ROOT, check=True)
+    subprocess.run(["git", "archive", "-o", archive, BASELINE], cwd=ROOT, check=True)
     with tarfile.open(archive) as packed:
         packed.extractall(folder, filter="data")
 

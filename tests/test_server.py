@@ -111,7 +111,7 @@ def test_any_edits_give_a_link_that_opens_cleanly(client, edits):
         lambda: actions_body(OPEN) | {"output": "nope.data"},
         lambda: actions_body(OPEN) | {"inputs": []},
         lambda: actions_body(),
-        lambda: actions_body(OPEN, **{"view.data": 5}),
+        lambda: actions_body(OPEN, **{"session.data": 5}),
         lambda: actions_body({"id": "nope"}),
         lambda: actions_body({"id": "slider", "value": ["elements", None]}),
         lambda: actions_body({"id": "pin", "property": "n_clicks", "states": [1, 2]}),

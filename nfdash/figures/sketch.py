@@ -1,6 +1,7 @@
 """The array and its focus seen from above, to scale, as a small SVG picture."""
 
 import math
+from collections.abc import Sequence
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -13,7 +14,7 @@ from .style import FONT, Look, taper_colours
 _WIDTH, _HEIGHT = 190, 96
 _SIDE, _END = 8, 18  # the margins, with room for a label above and below
 _TYPE_SIZE = 11
-_MOST_DOTS = 48
+_MOST_DOTS = 32
 
 
 def sketch(study: Study, look: Look) -> str:
@@ -30,7 +31,10 @@ def sketch(study: Study, look: Look) -> str:
     corners = " ".join(f"{x:.1f},{y:.1f}" for x, y in (left, focus, right))
     shapes = [
         f'<polygon points="{corners}" fill="{colour}" opacity="0.2"/>',
-        *(_dot(at, 1.6, look.ink, 0.15 + 0.85 * w) for at, w in zip(dots, weights, strict=True)),
+        *(
+            _dot(at, 1.6, look.ink, 0.15 + 0.85 * w)
+            for at, w in zip(dots.tolist(), weights.tolist(), strict=True)
+        ),
         *(_dot(at, 3, USER.colour) for at in users),
         _dot(focus, 3.5, colour),
         _label(f"focus, {scenario.length_text(scenario.focus_range_m, 3)}", focus[0], focus[1] - 7),
@@ -75,7 +79,7 @@ def _outermost(dots: Array, focus: Array) -> tuple[Array, Array]:
     return dots[turns.argmin()], dots[turns.argmax()]
 
 
-def _dot(at: Array, radius: float, colour: str, opacity: float = 1) -> str:
+def _dot(at: Sequence[float] | Array, radius: float, colour: str, opacity: float = 1) -> str:
     place = f'cx="{at[0]:.1f}" cy="{at[1]:.1f}" r="{radius}"'
     return f'<circle {place} fill="{colour}" opacity="{opacity:.2f}"/>'
 

@@ -11,7 +11,7 @@ from .settings.fitting import fitted, most_elements
 from .settings.layouts import MAX_POSITIONS, Layout
 from .settings.media import in_medium
 from .settings.parameters import Parameter
-from .settings.quantities import Distance, InputError, Number, quoted, rounded
+from .settings.quantities import InputError, Number, quoted, rounded
 from .settings.sliders import SLIDERS, scale_of
 from .settings.taper_parameters import DEPTH_FACTOR, QUIET_KIND, WIDTH_FACTOR
 from .settings.zones import Zone, read_zone, zone_round
@@ -276,16 +276,17 @@ def _with(taper: Taper, item: Parameter, value: Any) -> Taper:
 
 def slider_position(view: View, name: str) -> float:
     """Where that slider's thumb is for this view. One that is off rests at its low end."""
-    scenario, user = view.scenario, view.display.user_range or Distance(0, "RD")
-    values = {
-        "frequency": scenario.frequency_hz,
-        "focus-range": scenario.focus_rd,
-        "user-range": user.metres(scenario.rayleigh_m) / scenario.rayleigh_m,
-        "bandwidth": (scenario.bandwidth_hz or 0) / scenario.frequency_hz,
-        **live_slepian(view).settings,
-        **live_quiet(view).settings,
-    }
-    value = values[name] if name in values else float(view.text(name))
+    scenario, user = view.scenario, view.display.user_range
+    if name == "frequency":
+        value = scenario.frequency_hz
+    elif name == "focus-range":
+        value = scenario.focus_rd
+    elif name == "user-range":
+        value = user.metres(scenario.rayleigh_m) / scenario.rayleigh_m if user else 0
+    elif name == "bandwidth":
+        value = (scenario.bandwidth_hz or 0) / scenario.frequency_hz
+    else:
+        value = float(setting_text(view, name))
     return scale_of(name, scenario).position(value)
 
 
@@ -293,6 +294,8 @@ def setting_text(view: View, name: str) -> str:
     """The text in any control's box, those of the live tapers included."""
     if name not in TAPER_PARAMETERS:
         return view.text(name)
-    quiet = live_quiet(view)
-    values = {QUIET_KIND.name: quiet.kind, **quiet.settings, **live_slepian(view).settings}
-    return TAPER_PARAMETERS[name].write(values[name])
+    item = TAPER_PARAMETERS[name]
+    if item is QUIET_KIND:
+        return live_quiet(view).kind
+    taper = live_slepian(view) if item in (WIDTH_FACTOR, DEPTH_FACTOR) else live_quiet(view)
+    return item.write(taper.settings[name])

@@ -7,22 +7,21 @@ the finished bytes. After the link come the keys of `Options`. assets/pictures.j
 import gzip
 from dataclasses import replace
 from typing import Any, Literal
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
 import orjson
 from flask import Blueprint, Response, request
 from pydantic import BaseModel, Field, FiniteFloat
 
-from ..files.links import to_link, to_query
-from ..model.edits import Editor, slider_position
+from ..files.links import to_link
+from ..model.edits import Editor
 from ..model.memo import Memo
-from ..model.settings.sliders import MAIN
 from ..model.view import View
 from .components import sidebar
 from .page import Order, Picture
 from .pages import PAGES
 from .site import site
-from .state import Browser
+from .state import Browser, Session
 
 routes = Blueprint("pictures", __name__, url_prefix="/_picture")
 
@@ -32,7 +31,6 @@ _KEPT_SECONDS = 7 * 24 * 3600
 _FILL_SECONDS = 2.0  # before a crowded server is asked for what it left out
 _STALLED_SECONDS = 0.3  # before a job is asked again that did not get on, as others were running
 _COMPRESSION = 4  # more takes twice the time to save a twentieth
-_HOME = View()
 
 
 class Options(BaseModel):
@@ -44,39 +42,23 @@ class Options(BaseModel):
     position: FiniteFloat = 0
 
 
-def addresses(view: View, browser: Browser, *, stopped: bool) -> dict[str, Any]:
+def addresses(view: View, session: Session, browser: Browser) -> dict[str, Any]:
     """Those of a view's pictures. The browser adds a slider and its position to a preview's."""
     options = Options(dark=browser.look(view).dark, touch=browser.touch)
-    preview = _address("preview", view, options)
-    sliders = [site().lesson(view).slider] if view.display.page == "learn" else MAIN
+    preview, drag = _address("preview", session.link, options), session.drag
     return {
-        "full": _address("full", view, options.model_copy(update={"stopped": stopped})),
+        "full": _address("full", session.link, options, stopped=session.stopped),
         "first": preview if site().is_large(view) else None,
         "preview": preview,
-        "previews": {name: _address("preview", _at_home(view, name), options) for name in sliders},
+        "previews": {drag.slider: _address("preview", drag.link, options)} if drag else {},
     }
 
 
-def _address(kind: Kind, view: View, options: Options) -> str:
+def _address(kind: Kind, link: str, options: Options, **changes: int) -> str:
     """A long link follows "#", and the browser posts it."""
     path = f"{site().settings.prefix}{routes.url_prefix}/{site().release}/{kind}"
-    given = urlencode(options.model_dump(exclude_defaults=True))
-    return path + to_link(view) + (given and f"&{given}")
-
-
-def _at_home(view: View, name: str) -> View:
-    """The view with that slider where it starts, so that all drags of it share their previews.
-
-    It is left as it is if that would change anything else, or if a drag shows its quiet designs.
-    """
-    if any(taper.entry.needs_zones for taper in view.tapers):
-        return view
-    here, home = (Editor(view, site().settings.max_elements) for _ in range(2))
-    home.slide(name, slider_position(_HOME, name))
-    at_home = home.view
-    for editor in (here, home):
-        editor.slide(name, slider_position(view, name))
-    return at_home if home.view == here.view and not home.errors else view
+    given = urlencode(options.model_copy(update=changes).model_dump(exclude_defaults=True))
+    return f"{path}{link}&{given}" if given else path + link
 
 
 @routes.route("/<release>/<any(preview, full):kind>", methods=["GET", "POST"])
@@ -101,10 +83,14 @@ def picture(release: str, kind: Kind) -> Response:
 
 
 def _read(query: str) -> tuple[View, Options]:
-    pairs = parse_qsl(query, keep_blank_values=True)
-    options = Options.model_validate({k: v for k, v in pairs if k in Options.model_fields})
-    link = urlencode([pair for pair in pairs if pair[0] not in Options.model_fields])
-    return site().load(link).checked(), options
+    settings, options = [], {}
+    for setting in query.split("&"):
+        name, _, value = setting.partition("=")
+        if name in Options.model_fields:
+            options[name] = value
+        else:
+            settings.append(setting)
+    return site().recent("&".join(settings)).checked(), Options.model_validate(options)
 
 
 def _answer(kind: Kind, view: View, options: Options, memo: Memo) -> dict[str, Any]:
@@ -115,11 +101,11 @@ def _answer(kind: Kind, view: View, options: Options, memo: Memo) -> dict[str, A
     drawn = _dragged(order, options, memo) if options.slider else page.draw(order, memo)
     again = None
     if postponed:
-        again = {"address": _address(kind, view, options), "seconds": _FILL_SECONDS}
+        again = {"address": _address(kind, to_link(view), options), "seconds": _FILL_SECONDS}
     elif drawn.progress is not None:
-        further = options.model_copy(update={"progress": drawn.progress})
+        further = _address(kind, to_link(view), options, progress=drawn.progress)
         seconds = _STALLED_SECONDS if drawn.progress == options.progress else 0
-        again = {"address": _address(kind, view, further), "seconds": seconds}
+        again = {"address": further, "seconds": seconds}
     return {
         "page": view.display.page,
         "preview": look.draft,
@@ -136,7 +122,7 @@ def _dragged(order: Order, options: Options, memo: Memo) -> Picture:
     editor.slide(name, options.position)
     if editor.errors:
         return Picture()
-    view = site().load(to_query(editor.view)).view
+    view = editor.view
     drawn = PAGES[view.display.page].draw(replace(order, view=view), memo)
     drawn.parts |= sidebar.following(view, name)
     return drawn

@@ -19,7 +19,7 @@ from .components.widgets import icon
 from .editor import PageEditor
 from .pages import PAGES, learn
 from .site import site
-from .state import BROWSER, VIEW, Browser, Session, Stored
+from .state import BROWSER, Browser, Session
 
 _MOST_ACTIONS = 1000
 _TOOLS = {
@@ -79,7 +79,6 @@ class Batch(BaseModel):
     Output("main", "children"),
     Output("answer", "data"),
     Input("actions", "data"),
-    VIEW,
     State("session", "data"),
     BROWSER,
     State("folds", "active_item", allow_optional=True),
@@ -87,15 +86,14 @@ class Batch(BaseModel):
 )
 def answer(
     batch: Batch,
-    stored: Stored | None,
     session: Session,
     browser: Browser,
     unfolded: list[str] | None,
     job: dict[str, Any],
 ) -> tuple[Any, ...]:
     """Perform the actions in order, and give the view, its controls and its pictures' addresses."""
-    before = state.read(stored or {})
-    view, links = _performed(batch.actions, before, session, browser)
+    before = session.link
+    view, links = _performed(batch.actions, session, browser)
     page, mounted = PAGES[view.display.page], PAGES.get(session.page or "")
     side = no_update if mounted and mounted.side is page.side else page.side()
     main = no_update if mounted and mounted.main is page.main else page.main()
@@ -108,17 +106,16 @@ def answer(
     reply = {
         "links": links,
         "controls": controls,
-        "pictures": pictures.addresses(view, browser, stopped=session.stopped),
+        "pictures": pictures.addresses(view, session, browser),
     }
-    data = state.to_stored(view)
-    return no_update if data == stored else data, session.model_dump(), side, main, reply
+    stored = no_update if session.link == before else state.to_stored(session.link)
+    return stored, session.model_dump(), side, main, reply
 
 
-def _performed(
-    actions: list[Action], view: View, session: Session, browser: Browser
-) -> tuple[View, list[str]]:
+def _performed(actions: list[Action], session: Session, browser: Browser) -> tuple[View, list[str]]:
     """The view after them all, and its link after each. Every action starts from a link."""
     links, errors, notes, edited = [], [], [], False
+    view = site().recent(session.link).view
     for action in actions:
         editor = PageEditor(view, session, browser)
         edited |= perform(editor, action)
@@ -126,9 +123,11 @@ def _performed(
         notes += editor.notes
         if _work_of(editor.view) != _work_of(view):
             session.stopped = False
-        links.append(to_link(editor.view))
-        view = site().load(links[-1]).view
-        session.kept[_realm(view.display.page)] = links[-1]
+        if editor.view != view and action.id != "slider":
+            session.drag = None
+        session.link = session.kept[_realm(editor.view.display.page)] = to_link(editor.view)
+        view = site().recent(session.link).view
+        links.append(session.link)
     if edited or errors or notes:
         messages.show(errors, notes)
     return view, links

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 from contextlib import AbstractContextManager
+from functools import lru_cache
 
 from flask import current_app
 
@@ -18,6 +19,7 @@ from ..server.settings import Settings
 from ..server.stores import MemoryStore
 
 MAX_LINK = 1_000_000  # twelve rough complex tapers of 4096 weights take under half of this
+_LONG_LINK = 2000
 _HEAVY_ELEMENTS = 384
 _PICTURE_BYTES = 12 << 20
 
@@ -29,6 +31,8 @@ class Site(Service):
         # Replicas that would draw the same pictures agree on this, and no others do.
         facts = (source_digest(), self.lessons, settings.max_elements, settings.prefix)
         self.release = hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
+        # An edit, its picture and the next edit all read the same link.
+        self._recent = lru_cache(maxsize=128)(self.load)
         self._pictures = MemoryStore(_PICTURE_BYTES)
         for error in self.lesson_errors:
             logging.getLogger("nfdash").warning("%s", error)
@@ -64,6 +68,11 @@ class Site(Service):
         else:
             load_link(editor, link)
         return editor
+
+    def recent(self, link: str) -> Editor:
+        """As `load`, for a link that this site wrote. The editor is shared, so only read it."""
+        link = link.lstrip("?#")
+        return self._recent(link) if len(link) < _LONG_LINK else self.load(link)
 
     def open(self, link: str) -> Editor:
         """The same, but a link that names a lesson and no array starts from the lesson's."""

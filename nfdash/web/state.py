@@ -9,7 +9,7 @@ from dash import State, dcc
 from pydantic import BaseModel, Field
 
 from ..figures.style import Look
-from ..files.links import link_pairs, to_query
+from ..files.links import link_pairs
 from ..model.view import View
 from .site import site
 
@@ -40,10 +40,22 @@ class Refusal(BaseModel):
     problem: str
 
 
+class Drag(BaseModel):
+    """The slider that made the last edits, and the link before them.
+
+    Its next drag starts from that link too, and so shares the previews of the earlier ones.
+    """
+
+    slider: str
+    link: str
+
+
 class Session(BaseModel):
     """What the page remembers besides the view, and a link does not hold."""
 
+    link: str = ""  # of the view
     page: str | None = None  # the one that is mounted
+    drag: Drag | None = None
     refusal: Refusal | None = None
     stopped: bool = False  # the user has stopped the sweep or the quiet designs
     kept: dict[str, str] = {}  # the last link inside Learn and the last outside it
@@ -53,9 +65,9 @@ def stores() -> list[dcc.Store]:
     return [dcc.Store(id="view"), dcc.Store(id="browser"), dcc.Store(id="session", data={})]
 
 
-def to_stored(view: View) -> Stored:
+def to_stored(link: str) -> Stored:
     stored: Stored = {}
-    for name, text in link_pairs(to_query(view)):
+    for name, text in link_pairs(link):
         stored.setdefault(name, []).append(text)
     return stored
 

@@ -18,7 +18,7 @@ from ...model.view import ALL_PARAMETERS, GROUP_OF, View
 from ..actions import edit, scripted, typed
 from ..editor import PageEditor
 from ..site import site
-from ..state import Refusal
+from ..state import Drag, Refusal
 from .widgets import attributes, icon, switch, unseen
 
 
@@ -126,7 +126,12 @@ def _is_bare(text: str) -> bool:
 @scripted("slider")
 def slide(editor: PageEditor, move: tuple[str, float]) -> None:
     """A thumb was let go."""
-    editor.slide(*move)
+    session, (name, position) = editor.session, move
+    if not session.drag or session.drag.slider != name:
+        session.drag = Drag(slider=name, link=session.link)
+    editor.slide(name, position)
+    if editor.notes or editor.view.live_quiet is not None:
+        session.drag = None  # something else was clamped, or a drag would show older weights
 
 
 def _add_edits(item: Parameter) -> None:

@@ -1,6 +1,6 @@
 """The strip above the plots: where things are, and two sentences on what is shown."""
 
-from urllib.parse import quote
+import base64
 
 import dash_bootstrap_components as dbc
 from dash import html
@@ -19,8 +19,9 @@ def layout() -> Component:
 
 
 def parts(study: Study, look: Look) -> Props:
+    picture = base64.b64encode(sketch(study, look).encode()).decode()
     return {
-        "sketch": {"src": "data:image/svg+xml," + quote(sketch(study, look), safe=" '=/:<>\",")},
+        "sketch": {"src": f"data:image/svg+xml;base64,{picture}"},
         "subject": {"children": headline.subject(study)},
         "trade": {"children": headline.trade(study)},
     }
