@@ -27,7 +27,7 @@ from . import paths
 from .geometry import Array, Beam
 from .interpolation import order_for
 
-EXACT_UP_TO = 192  # elements: the direct sum is as quick
+_FEW_ELEMENTS = 192  # with no more, the direct sum is as quick
 # In field amplitude, against that of all the elements in phase.
 _ACCURACY: dict[type, float] = {np.float32: 1e-5, np.float64: 1e-10}
 _TABLE_SIZE = 1 << 20
@@ -51,7 +51,7 @@ class Part:
 @lru_cache(maxsize=8)
 def condensed(beam: Beam) -> Beam:
     """The same beam with its sums left to stand-ins, if it is large enough to gain by them."""
-    return replace(beam, condensed=True) if beam.count > EXACT_UP_TO else beam
+    return replace(beam, condensed=True) if beam.count > _FEW_ELEMENTS else beam
 
 
 def parts(beam: Beam, elements: Array, feed: Array, points: Array, real: type) -> Iterator[Part]:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import condensing
 from .geometry import Array, Beam
-from .paths import cosine_and_sine as cosine_and_sine
+from .paths import cosine_and_sine
 
 FLOOR_DB = -200.0
 _CHUNK_BYTES = 1 << 17  # the working arrays of a chunk stay in the processor's cache

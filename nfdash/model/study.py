@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from .designs import Design, Unfinished, design_taper
 from .evaluation import Evaluation, Result, evaluate_designs
 from .memo import Memo, no_memo, remembering
-from .metrics import Values, file_keys, print_keys, table_keys
-from .notices import Notice
+from .metrics import Values
 from .patience import deadline_in
 from .settings.quantities import InputError
 from .tapers import Taper
@@ -66,48 +65,6 @@ class Study:
         return display.user_angle_deg, display.user_range.metres(self.view.scenario.rayleigh_m)
 
     @property
-    def undefined(self) -> list[str]:
-        from . import commentary
-
-        return commentary.undefined(self)
-
-    @property
-    def caveats(self) -> list[str]:
-        from . import commentary
-
-        return commentary.caveats(self)
-
-    @property
-    def footnotes(self) -> list[str]:
-        from . import commentary
-
-        return commentary.footnotes(self)
-
-    @property
-    def notices(self) -> list[str]:
-        from . import commentary
-
-        return commentary.notices(self)
-
-    @property
-    def advice(self) -> list[Notice]:
-        from . import commentary
-
-        return commentary.advice(self)
-
-    @property
-    def metric_keys(self) -> list[str]:
-        return file_keys(self.selected_values)
-
-    @property
-    def print_columns(self) -> list[str]:
-        return print_keys(self.selected_values)
-
-    @property
-    def columns(self) -> list[str]:
-        return table_keys(self.selected_values, more=self.view.display.more == "on")
-
-    @property
     def selected_values(self) -> Values:
         """Their keys are those of every result."""
         return self.values(self.selected)
@@ -158,7 +115,6 @@ def study(
     memo: Memo = no_memo,
     seconds: float | None = None,
     *,
-    lean: bool | None = None,
     patience: float | None = None,
 ) -> Study:
     """Evaluate the tapers that can be built, exactly. Raises InputError only if none can.
@@ -166,7 +122,7 @@ def study(
     Quiet designs may run for `seconds`, and are pending if that is not enough. The next call with
     the same memo goes on from where this one stopped.
     """
-    if patience == 0 or (lean is not None and seconds == 0):
+    if patience == 0:
         from .preview import preview
 
         return preview(view, memo)

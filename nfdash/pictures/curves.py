@@ -68,14 +68,10 @@ def to_plot_units(scenario: Scenario, along: str, t: Array) -> Array:
     return np.exp(t) * scenario.wavelength_m if along == "range" else np.degrees(t)
 
 
-def cut_levels(
-    results: list[Result], points: Sampling, offset: float = 0, *, fast: bool = False
-) -> Array:
+def cut_levels(results: list[Result], points: Sampling, offset: float = 0) -> Array:
     """Each result's gain in dB at that offset in the band, shape (results, points)."""
-    feeds = np.array([result.feed for result in results])
-    beam = tuned(results[0], offset)
-    fast = fast or results[0].is_preview
-    return decibels(gain(beam, feeds, points.angle, points.nearness, fast=fast))
+    feeds, beam = np.array([result.feed for result in results]), tuned(results[0], offset)
+    return decibels(gain(beam, feeds, points.angle, points.nearness, fast=results[0].is_preview))
 
 
 def outline(levels: Array) -> Array:

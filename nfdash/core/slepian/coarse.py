@@ -16,7 +16,7 @@ from . import design as design_for_every_element
 from .concentration import RegionTooWide, angle_rule, range_integral
 from .problem import Slepian, element_positions, loading, mainlobe_region, total_ranges
 
-EXACT_UP_TO = 192  # elements: with no more, each is a sample
+_FEW_ELEMENTS = 192  # with no more, each is a sample
 _LEAST_SAMPLES = 72
 _SAMPLES_PER_BEAMWIDTH = 2.4
 _ACCURACY = 1e-4  # of an entry of A, relative to the diagonal
@@ -27,7 +27,7 @@ _RANGE_NODES, _RANGE_WEIGHTS = legendre.leggauss(12)
 
 def design(beam: Beam, width_factor: float, depth_factor: float, centred: bool = False) -> Slepian:
     """Nearly `slepian.design`, in a time that does not grow with N."""
-    if beam.elements <= EXACT_UP_TO:
+    if beam.elements <= _FEW_ELEMENTS:
         return design_for_every_element(
             beam, width_factor, depth_factor, centred, accuracy=_ACCURACY
         )

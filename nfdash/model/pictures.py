@@ -1,3 +1,0 @@
-"""Moved to nfdash.pictures."""
-
-from ..pictures import *  # noqa: F403
