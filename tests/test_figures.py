@@ -31,10 +31,10 @@ FLATTERED = "elements=256&frequency=28GHz&focus-range=5m&focus-angle=30&taper=ha
 
 
 @cache
-def studied(link, patience=None):
+def studied(link, evaluated=study):
     editor = Editor()
     load_link(editor, link)
-    return study(editor.checked(), patience=patience)
+    return evaluated(editor.checked())
 
 
 def named(figure, name):

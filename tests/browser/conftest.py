@@ -5,7 +5,12 @@ import pytest
 from ..harness import DRAWN, chromium, free_port, serve, wait_for
 
 PLAIN_HOST = "classroom.test"  # resolved to loopback inside the browser: plain HTTP, not localhost
-FLAGS = f"--host-resolver-rules=MAP {PLAIN_HOST} 127.0.0.1", "--no-proxy-server"
+FLAGS = (
+    f"--host-resolver-rules=MAP {PLAIN_HOST} 127.0.0.1",
+    "--no-proxy-server",
+    "--disable-gpu-compositing",  # with no GPU, these two save a fifth of the time
+    "--disable-threaded-compositing",
+)
 
 
 @pytest.fixture(scope="session")
@@ -42,8 +47,16 @@ class Tab:
         wait_for(self.page, f"() => {expression}")
 
     def settle(self):
-        self.page.wait_for_timeout(60)
+        self.page.wait_for_timeout(30)
         wait_for(self.page, DRAWN)
+
+    def go(self, link):
+        """Open another link in the loaded page, as Forward does, for a third of a load's time."""
+        self.page.evaluate(
+            "link => { history.pushState(null, '', link); dispatchEvent(new Event('popstate')); }",
+            link or "?",
+        )
+        self.settle()
 
     def throttle(self, latency_ms, megabits):
         """From now on, the tab is at the far end of such a link."""
@@ -140,12 +153,13 @@ def profile(tmp_path_factory):
 
 
 @pytest.fixture
-def visit(browser, profile, site):
+def visit(request, profile, site):
     """Opens a link; with options, in a new profile. Every tab must end with a clean console."""
     tabs = []
 
     def open_tab(link="", size=(1440, 900), settled=True, **options):
-        page = (browser.new_context(**options) if options else profile).new_page()
+        context = request.getfixturevalue("browser").new_context(**options) if options else profile
+        page = context.new_page()
         page.set_viewport_size({"width": size[0], "height": size[1]})
         tabs.append(Tab(page, link if "://" in link else site + link, settled))
         return tabs[-1]

@@ -5,20 +5,47 @@ import pytest
 
 from nfdash import Scenario, evaluate
 
+from .test_explore import assert_shows
 
-def test_a_rectangle_gets_its_focal_plane_and_a_ring_its_reasons(visit):
-    tab = visit("?elements=16&focus-range=0.05RD&taper=uniform")
-    tab.unfold("shape")
-    tab.type("rows", "8")
-    expected = evaluate(Scenario(16, focus_range="0.05RD", rows=8), "uniform").tapers[0].metrics
-    assert tab.cell("Uniform", "Beamwidth") == f"{expected['beamwidth_deg']:.2f}"
-    assert tab.plot("focal-plane", "Math.max(...plot._fullData[0].z.flatMap(r => [...r]))") > -0.2
-    tab.click("#array-ring")
-    assert tab.page.locator("#focal-plane").count() == 0
+TO_SCALE = "Math.abs(plot._fullLayout.xaxis._m / plot._fullLayout.yaxis._m)"
+
+
+def test_each_shape_opens_well_and_keeps_the_users_own_tapers(visit):
+    tab = visit("?elements=200&focus-angle=30&taper=hann")
+    tab.click("#shape-rectangle")
+    assert list(tab.table()) == ["Uniform", "Slepian 2, 2", "Hann"]
+    assert tab.text("#messages") == ""
+    tab.type("rows", "16")
+    assert_shows(tab, Scenario(32, focus_range="0.016RD", rows=16), "hann")
+    assert tab.plot("focal-plane", "Math.max(...plot.data[0].z.flatMap(r => [...r]))") > -0.2
+    for name in ("focal-plane", "weights"):
+        assert tab.plot(name, TO_SCALE) == pytest.approx(1, abs=0.01)
+        assert tab.plot(name, "plot._fullLayout.xaxis._length") > 70
+    tab.click("#shape-ring")
+    assert tab.page.locator("#focal-plane, #notices > .alert").count() == 0
     assert tab.page.is_disabled("#beamwidth-factor-field")
     assert "ring" in tab.text(".presets")
+    assert tab.plot("range-angle-map", "plot.layout.yaxis.title.text").startswith("z ")
     tab.click("#view-tradeoff")
     assert "ring" in tab.text("#sweep-refusal")
+    tab.click("#view-explore")
+    tab.click("#shape-line")
+    assert_shows(tab, Scenario(), "slepian:10,100")
+
+
+def test_another_medium_keeps_the_beam_and_gives_the_slider_its_frequencies(visit):
+    tab = visit("?elements=48&focus-range=0.03RD&taper=hann")
+    before = tab.table()
+    tab.unfold("field")
+    tab.click("#wave-speed-air")
+    assert (tab.page.input_value("#frequency-field"), tab.table()) == ("17.162 kHz", before)
+    tab.page.press("#frequency [role=slider]", "End")
+    tab.settle()
+    assert_shows(tab, Scenario(48, 400e3, "0.03RD", wave_speed="air"), "hann")
+    assert "mm" in tab.text("#heading-beamdepth_m")
+    assert "400 kHz in air" in tab.text("#subject")
+    tab.type("frequency", "500")
+    assert "frequency=500Hz" in tab.link
 
 
 def test_the_band_has_its_plot_its_slider_and_its_refusal(visit):
@@ -36,8 +63,7 @@ def test_the_band_has_its_plot_its_slider_and_its_refusal(visit):
 
 def test_positions_are_imported_in_the_unit_that_is_chosen(visit):
     tab = visit("?taper=uniform")
-    tab.unfold("shape")
-    tab.click("#import-positions")
+    tab.click("#shape-custom")
     tab.upload(
         "panel.csv", "\n".join(f"{10 * (n % 8)},{10 * (n // 8)}" for n in range(32)).encode()
     )
@@ -71,4 +97,4 @@ def test_a_focus_inside_the_array_gets_one_cause_and_a_button_that_mends_it(visi
     tab = visit(link)
     assert tab.page.locator("#notices > *").count() == 1
     tab.click("#notices button")
-    assert tab.cell("Uniform", "Beamwidth") != "undefined"
+    assert tab.cell("Uniform", "Beamwidth") != "–"

@@ -47,7 +47,12 @@ def test_it_opens_on_the_papers_case_and_fits_the_screen(visit):
     tab = visit()
     assert_shows(tab, Scenario(), "slepian:10,100")
     assert list(tab.table()) == ["Uniform", "Hamming", "Slepian-3"]
-    assert "no minimum" in tab.text("#notices")
+    assert tab.text("#subject").startswith("A line of 128 elements at 15 GHz")
+    assert tab.page.locator("#metrics-table thead th[id]").count() == 8
+    assert tab.page.locator("#notices > .alert").count() == 0
+    assert "undefined" not in tab.text("body")
+    tab.page.focus("#cell-1-isll_range_db")
+    tab.until("document.querySelector('[role=tooltip]')?.innerText.includes('no minimum')")
     boxes = (
         "boxes => boxes.every(box => box.scrollHeight <= "
         "box.clientHeight && box.scrollWidth <= box.clientWidth)"
@@ -93,7 +98,7 @@ def test_typing_clamping_and_bad_input(visit):
         assert tab.table() == good
     tab.type("elements", "4")
     assert "clamped" in tab.text("#messages")
-    assert "infinite" in tab.text("#notices")
+    assert "infinite" in tab.page.text_content("#notices")
     tab.click("#hold-rd")
     assert "RD&" in tab.link
 
@@ -200,3 +205,39 @@ def test_a_second_user_and_real_hardware(visit):
     assert {"Ideal", "Mean", "5–95 %"} <= set(tab.plot("angle-cut", "plot.data.map(t => t.name)"))
     assert tab.plot("weights", "plot._fullData.at(-1).x.length") == 34
     assert visit(tab.link).text("#metrics-table") == tab.text("#metrics-table")
+
+
+def test_guides_come_when_asked_for_or_when_their_control_moves(visit):
+    tab, names = visit("?elements=48&focus-range=0.03RD"), "plot.data.map(t => t.name)"
+    guides = {"cuts", "focal box", "design region"}
+    assert not guides & set(tab.plot("range-angle-map", names))
+    tab.type("beamwidth-factor", "4")
+    assert guides & set(tab.plot("range-angle-map", names)) == {"design region"}
+    tab.click("#guides")
+    assert guides <= set(tab.plot("range-angle-map", names))
+
+
+def test_plots_keep_their_size_when_notices_come_and_a_message_goes_with_its_cause(visit):
+    tab = visit("?elements=48&focus-range=0.03RD")
+    sizes = "all => all.map(plot => [plot.offsetWidth, plot.offsetHeight])"
+    before = tab.page.eval_on_selector_all(".plot", sizes)
+    tab.type("focus-range", "2")
+    tab.click("#notices summary")
+    assert tab.page.locator("#notices > .alert").count()
+    assert tab.page.eval_on_selector_all(".plot", sizes) == before
+    tab.type("elements", "many")
+    assert tab.text("#messages")
+    tab.page.fill("#elements-field", "48")  # as it was, and left without Enter
+    tab.click("#subject")
+    assert (tab.text("#messages"), tab.page.locator(".is-invalid").count()) == ("", 0)
+
+
+def test_a_second_click_on_present_lands_on_present(visit):
+    tab = visit("?elements=48&taper=hann")
+    link, box = tab.link, tab.page.locator("#present").bounding_box()
+    for shown in ("on", "off"):
+        tab.page.mouse.click(box["x"] + 4, box["y"] + 4)
+        tab.settle()
+        assert tab.page.get_attribute("html", "data-present") == shown
+        assert tab.page.locator("#present").bounding_box() == box
+    assert tab.link == link

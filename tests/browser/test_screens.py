@@ -28,16 +28,18 @@ CLIPPED = """() => [...document.querySelectorAll('html, main, .card')].filter(bo
     .map(box => box.className)"""
 
 
-@pytest.mark.parametrize("view", VIEWS)
-def test_plots_keep_a_least_height_and_nothing_is_clipped(visit, view):
-    tab = visit(VIEWS[view])
-    for width, height in SIZES:
-        tab.page.set_viewport_size({"width": width, "height": height})
-        tab.until(f"({PLOTS})().every(plot => plot.fitted)")
-        plots = tab.page.evaluate(PLOTS)
-        assert plots
-        assert [p for p in plots if p["height"] < LEAST_PLOT_PX] == [], (width, height)
-        assert tab.page.evaluate(CLIPPED) == [], (width, height)
+@pytest.mark.parametrize("views", [list(VIEWS)[:4], list(VIEWS)[4:]], ids=["explore", "others"])
+def test_plots_keep_a_least_height_and_nothing_is_clipped(visit, views):
+    tab = visit(VIEWS[views[0]])
+    for view in views:
+        tab.go(VIEWS[view])
+        for width, height in SIZES:
+            tab.page.set_viewport_size({"width": width, "height": height})
+            tab.until(f"({PLOTS})().every(plot => plot.fitted)")
+            plots = tab.page.evaluate(PLOTS)
+            assert plots
+            assert [p for p in plots if p["height"] < LEAST_PLOT_PX] == [], (view, width, height)
+            assert tab.page.evaluate(CLIPPED) == [], (view, width, height)
 
 
 def test_at_twice_the_zoom_a_plot_is_on_the_first_screen(visit):

@@ -19,7 +19,6 @@ def test_the_sweep_fills_stops_resumes_and_a_click_opens_a_design(visit):
     tab.page.wait_for_timeout(500)
     assert (len(tab.requests), int(tab.text("#sweep-status").split()[0]) < 400) == (asked, True)
     tab.type("elements", "24")
-    tab.page.click("#sweep-stop")
     tab.page.select_option("#y-choice", "efficiency")
     tab.until("document.querySelector('#sweep-status').innerText.startsWith('400 of')")
     tab.settle()
@@ -49,6 +48,8 @@ def test_a_designed_taper_joins_the_comparison_and_the_link(visit):
     assert float(tab.cell("Optimised", "Efficiency")) >= 0.6
     assert "Efficiency ≥ 0.6: met" in tab.text("#design-result")
     assert visit(tab.link).table() == tab.table()
+    tab.type("max-psll-angle", "-40")
+    assert tab.text("#design-result").startswith("Stale")
 
 
 def test_the_paper_view_opens_its_figures_in_explore(visit):
@@ -65,7 +66,7 @@ def test_the_paper_view_opens_its_figures_in_explore(visit):
 
 def test_tab_reaches_the_six_sliders_by_name(visit):
     tab, names = visit(), []
-    for _ in range(36):
+    for _ in range(40):
         tab.page.keyboard.press("Tab")
         names += tab.page.evaluate(
             "(e => e.role === 'slider' ? [e.ariaLabel] : [])(document.activeElement)"

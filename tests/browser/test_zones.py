@@ -18,7 +18,7 @@ def zones(tab):
 
 
 def test_a_flattering_level_is_marked_and_gets_no_green(visit):
-    tab = visit("?elements=256&frequency=28GHz&focus-range=5m&focus-angle=30")
+    tab = visit("?elements=256&frequency=28GHz&focus-range=5m&focus-angle=30&more=on")
     cell = tab.page.locator("#metrics-table tbody tr:has-text('Hamming') td").first
     metrics = evaluate(Scenario(256, 28e9, "5m", 30), "hamming").tapers[0].metrics
     assert cell.inner_text().split("\n") == [
@@ -26,29 +26,28 @@ def test_a_flattering_level_is_marked_and_gets_no_green(visit):
         f"† skirt {metrics['skirt_range_db']:.1f}",
     ]
     assert cell.locator(".better").count() == 0
-    tab = visit()
+    tab.go("")
     assert (tab.cell("Hamming", "Range PSLL"), tab.cell("Slepian-3", "Spill")) == ("-7.48", "-1.67")
     tab.click("#more-columns")
     assert tab.cell("Slepian-3", "Tilt") == "12.00"
-    assert tab.page.locator("#notices > :not(details)").count() == 2
+    assert tab.page.locator("#metrics-table .better").count() > 0
 
 
 def test_a_zone_is_drawn_moved_typed_and_deleted(visit):
     tab = visit()
-    tab.unfold("zones")
     tab.click("#draw-zone")
     tab.drag(tab.pixel(MAP, -8, math.log10(3)), tab.pixel(MAP, -4, math.log10(5)))
     assert zones(tab) == [pytest.approx([-8, -4, 3, 5], abs=0.15)]
+    tab.unfold("zones")  # the first zone opened the panel, and this shuts it
+    assert tab.page.locator("#zone-field").count() == 0
     tab.drag(*(tab.pixel(MAP, angle, math.log10(3.9)) for angle in (-6, -9)))
     assert zones(tab) == [pytest.approx([-11, -7, 3, 5], abs=0.2)]
     tab.drag(*(tab.pixel(MAP, angle, math.log10(3.9)) for angle in (-7.2, -5.2)))
     assert zones(tab) == [pytest.approx([-11, -5, 3, 5], abs=0.2)]
-    tab.unfold("zones")
-    tab.page.mouse.click(*tab.pixel(MAP, -9, math.log10(3.9)))
-    assert ("focus-angle=0&" in tab.link, "holds the focus" in tab.text("#messages")) == (
-        True,
-        True,
-    )
+    for angle in (-3, -7, -9):  # into the zone, where the hover must go on following
+        tab.page.mouse.move(*tab.pixel(MAP, angle, math.log10(3.9)))
+        hover = "document.querySelector('.hovertext')?.textContent.match(/−([\\d.]+)°/)?.[1]"
+        tab.until(f"Math.abs({hover} + {angle}) < 0.2")
     tab.unfold("zones")
     tab.type("zone", "-1, 1, 1 m, 2 m")
     assert "focus" in tab.text("#messages")
@@ -61,7 +60,7 @@ def test_a_zone_is_drawn_moved_typed_and_deleted(visit):
 def test_a_quiet_design_follows_its_sliders_and_says_when_it_is_stale(visit):
     tab = visit(ZONED)
     tab.unfold("zones")
-    tab.click("#quiet-kind-amplitude")
+    tab.click("#design-kind-amplitude")
     said = re.search(
         r"(-[\d.]+) dB; no design of this kind can go below (-[\d.]+)", tab.text("#notices")
     )
@@ -99,7 +98,7 @@ def test_one_click_silences_the_second_user_and_the_curve_offers_designs(visit):
     ((low, high, near, far),) = zones(tab)
     assert (low < 8 < high, near < 0.6 < far) == (True, True)
     tab.unfold("zones")
-    tab.click("#quiet-kind-complex")
+    tab.click("#design-kind-complex")
     assert float(tab.cell(list(tab.table())[-1], "Leakage")) < -30
     tab.page.click("#quiet-curve")
     tab.until("document.querySelector('#curve-progress')?.children.length === 0")
@@ -110,3 +109,25 @@ def test_one_click_silences_the_second_user_and_the_curve_offers_designs(visit):
     )
     tab.page.mouse.click(*tab.pixel("curve-plot", x, y))
     assert spec in tab.link
+
+
+def test_with_steps_design_makes_the_as_built_one_and_a_flattered_design_offers_it(visit):
+    small = "?elements=32&focus-range=0.03RD&zone=10,20,0.3m,0.5m&phase-bits=3&taper=uniform"
+    tab = visit(small)
+    tab.unfold("zones")
+    tab.click("#design-kind-complex")
+    assert tab.link.endswith("taper=uniform&taper=quiet-built:complex,0.6")
+    tab.go(small + "&taper=quiet:complex,0.6")
+    tab.click("role=button[name='Design it as built']")
+    rounded, built = (float(tab.cell(name, "Zone peak")) for name in list(tab.table())[1:])
+    assert built < rounded - 3
+
+
+def test_a_zone_with_height_is_on_the_focal_plane_and_keeps_it_when_dragged(visit):
+    tab = visit("?elements=16&rows=16&focus-range=0.05RD&zone=12,20,0.2m,0.4m&taper=uniform")
+    tab.click("role=button[name='Make it a beamwidth tall']")
+    ((*_, low, high),) = zones(tab)
+    outline = "plot.data.find(t => t.name === 'quiet zone').y.slice(1, 3)"
+    assert tab.plot("focal-plane", outline) == [low, high]
+    tab.drag(*(tab.pixel(MAP, angle, math.log10(0.28)) for angle in (16, 36)))
+    assert zones(tab) == [pytest.approx([32, 40, 0.2, 0.4, low, high], abs=1)]
