@@ -1,0 +1,1 @@
+"""The gallery's examples as data, and their loader."""

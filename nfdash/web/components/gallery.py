@@ -1,0 +1,122 @@
+"""The Examples dialog, and the route that serves its cards' pictures."""
+
+import hashlib
+from dataclasses import replace
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, html, remount, set_props
+from dash.development.base_component import Component
+from flask import Blueprint, Response, abort, request
+
+from ...examples.loader import Example, load_examples
+from ...figures.thumbnail import thumbnail
+from ...files.links import to_query
+from ...model.edits import Editor
+from ...model.memo import remembering
+from ...model.preview import preview
+from ...model.settings.quantities import InputError, quoted
+from ...model.study import study
+from ...server.service import Busy
+from ..actions import action, edit
+from ..callbacks import clientside
+from ..editor import PageEditor
+from ..site import site
+from .widgets import attributes, dialog, hint
+
+routes = Blueprint("gallery", __name__, url_prefix="/_picture")
+
+_STEP_SECONDS = 0.2  # of a quiet design, for each request
+_KEPT_SECONDS = 7 * 24 * 3600
+_KEY = (
+    "Each picture is a map of a beam: yellow is strong and purple is weak. The cross is the focus. "
+    "Levels are in decibels (dB) against the focus, and each −10 dB leaves a tenth of the power."
+)
+
+
+def button() -> Component:
+    return dbc.Button("Examples", id="examples", color="quiet")
+
+
+@action(Input("examples", "n_clicks"))
+def open_dialog(_: PageEditor) -> None:
+    cards = html.Div(list(map(_card, load_examples().values())), id="gallery")
+    box = dialog("examples", "Examples", hint(_KEY), cards, size="xl")
+    set_props("dialog", {"children": remount(box)})
+
+
+def _card(example: Example) -> Component:
+    """assets/gallery.js fills the frame once the picture is ready."""
+    parts = [
+        html.Span(className="thumbnail", **attributes(data_picture=_address(example))),
+        html.Strong(example.title),
+        html.Span(_sentence(example)),
+    ]
+    return html.Button(parts, id={"type": "example", "key": example.name}, className="example")
+
+
+def _sentence(example: Example) -> str:
+    """Its own would not be true of a smaller array."""
+    count, most = example.view.scenario.count, site().settings.max_elements
+    if count <= most:
+        return example.sentence
+    return f"It is made for {count} elements, and opens with fewer, as this server allows {most}."
+
+
+clientside("loadThumbnails", Input("dialog", "children"))
+
+
+@edit(Input({"type": "example", "key": ALL}, "n_clicks"))
+def open_example(editor: PageEditor, name: str) -> None:
+    examples = load_examples()
+    if name not in examples:
+        raise InputError("example", f"{quoted(name)} is not known; give {', '.join(examples)}")
+    editor.show(examples[name].view)
+    set_props("examples-dialog", {"is_open": False})
+
+
+def _address(example: Example) -> str:
+    return site().settings.prefix + _path(example)
+
+
+def _path(example: Example) -> str:
+    """It changes with the release and with the example's settings, so the picture may be kept."""
+    digest = hashlib.sha256(to_query(example.view).encode()).hexdigest()[:8]
+    return f"{routes.url_prefix}/{site().release}/example/{digest}/{example.name}.svg"
+
+
+@routes.get("/<release>/example/<digest>/<name>.svg")
+def picture(name: str, **_: str) -> Response:
+    """While it is not ready the answer is 202, as a browser would log a 503 as an error."""
+    example = load_examples().get(name) or abort(404)
+    content = _kept_or_drawn(example)
+    response = Response(content, 200 if content else 202, mimetype="image/svg+xml")
+    if content and request.path == _path(example):
+        response.headers["Cache-Control"] = f"public, max-age={_KEPT_SECONDS}, immutable"
+    else:
+        response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+def _kept_or_drawn(example: Example) -> bytes | None:
+    if kept := site().kept_picture(_path(example)):
+        content, _ = kept
+        return content
+    try:
+        drawn = _drawn(example)
+    except Busy:
+        return None
+    if drawn:
+        site().keep_picture(_path(example), drawn, "public")
+    return drawn
+
+
+def _drawn(example: Example) -> bytes | None:
+    """From a preview of the selected taper alone. None while its quiet design needs more time."""
+    view = Editor(example.view, site().settings.max_elements).view
+    taper = view.tapers[view.selected]
+    view = replace(view, tapers=(taper,))
+    with site().work() as shared:
+        memo = remembering(shared)
+        if taper.entry.needs_zones and study(view, memo, _STEP_SECONDS).pending:
+            return None
+        return thumbnail(preview(view, memo, stale=view)).encode()
