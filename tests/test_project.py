@@ -26,6 +26,7 @@ LAYERS = [
     "studies",
     "files",
     "lessons",
+    "examples",
     "figures",
     "server",
     "web",

@@ -15,6 +15,7 @@ from ..server import guards, static
 from ..server.service import Busy
 from ..server.settings import Settings
 from . import api, callbacks, pictures, shell
+from .components import gallery
 from .page import Order
 from .pages import explore
 from .site import Site, site
@@ -54,6 +55,7 @@ def create_app(settings: Settings | None = None, *, early: bool = False) -> dash
     callbacks.register(app)
     server.register_blueprint(api.routes)
     server.register_blueprint(pictures.routes)
+    server.register_blueprint(gallery.routes)
     static.install(server)
     guards.install(app, settings)
     shared.preparing.start()

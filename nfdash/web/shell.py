@@ -13,7 +13,7 @@ from ..model.view import View
 from . import callbacks, pictures, state
 from .actions import Action, edit, perform, scripted
 from .callbacks import callback, clientside
-from .components import design, export, importing, messages, share, undrawable
+from .components import design, export, gallery, importing, messages, share, undrawable
 from .components.controls import Form
 from .components.widgets import icon
 from .editor import PageEditor
@@ -59,7 +59,7 @@ def _navbar(prefix: str) -> Component:
     ]
     parts = [
         html.H1(logo),
-        dbc.Nav(tabs, id="views"),
+        dbc.Nav([*tabs, gallery.button()], id="views"),
         html.Div(id="working", role="status"),
         html.Div([*tools, share.full_page_link()], className="tools"),
     ]
