@@ -19,6 +19,7 @@ from nfdash.figures.style import Look, taper_colours
 from nfdash.figures.weights import weights_figure
 from nfdash.files.links import load_link
 from nfdash.model.edits import Editor
+from nfdash.model.preview import preview
 from nfdash.model.study import study
 from nfdash.model.tapers import example_spec, parse_taper
 from nfdash.model.view import View
@@ -71,19 +72,23 @@ def test_the_maps_hover_gives_the_place_and_its_gain(kind):
     assert np.median(errors) < 0.02
 
 
-def test_a_draft_is_light():
-    found = studied("", 0)
-    drawn = [
-        map_figure(found, DRAFT),
-        *(cut_figure(found, cut, DRAFT) for cut in ("range", "angle")),
-    ]
-    assert [len(figure["data"]) for figure in drawn] == [5, 6, 6]
-    assert not any(figure["layout"]["margin"]["autoexpand"] for figure in drawn)
-    assert not any({"customdata", "text"} & set(t) for figure in drawn for t in figure["data"])
+def test_a_preview_draws_the_same_curves_and_a_map_of_half_the_resolution():
+    full, quick = studied(""), studied("", preview)
+    for cut in ("range", "angle"):
+        exact, drawn = (
+            named(cut_figure(found, cut, look), "Slepian-3")
+            for found, look in ((full, PAGE), (quick, DRAFT))
+        )
+        seen = exact["y"] > -30
+        levels = np.interp(exact["x"], drawn["x"], drawn["y"])
+        assert levels[seen] == pytest.approx(exact["y"][seen], abs=0.1)
+    fine, coarse = map_figure(full, PAGE)["data"][0]["z"], map_figure(quick, DRAFT)["data"][0]["z"]
+    averaged = (10 ** (fine / 10)).reshape(128, 2, 128, 2).mean(axis=(1, 3))
+    assert 10 ** (coarse / 10) == pytest.approx(averaged, abs=0.01)
 
 
 def test_the_map_marks_the_focal_box_and_the_spill_on_it():
-    found = studied("")
+    found = studied("guides=on")
     figure = map_figure(found, PAGE)
     box, (angle, height, text) = named(figure, "focal box"), pin(figure, "circle")
     assert (box["x"].max(), 10 ** box["y"].min(), 10 ** box["y"].max()) == pytest.approx(
@@ -102,7 +107,7 @@ def test_a_spill_outside_the_map_gets_an_arrow():
 @pytest.mark.parametrize("link", ["", f"{ZONES}&user-range=2m&spreading=on&bandwidth=1GHz"])
 def test_the_key_names_what_is_on_the_map(link):
     listed = {t["name"] for t in map_figure(studied(link), ALONE)["data"] if t.get("showlegend")}
-    assert {mark.name for mark in map_key(studied(link))} == listed - {"focus"}
+    assert {mark.name for mark in map_key(studied(f"{link}&guides=on"))} == listed
 
 
 def test_zones_are_shapes_on_the_page_and_outlines_elsewhere():
@@ -229,6 +234,8 @@ def test_complex_weights_get_a_phase_trace():
     found = study(View(Scenario(16), tapers=(Taper.from_weights(np.exp(1j * phases)),)))
     assert named(weights_figure(found, PAGE), "Phase")["y"] == pytest.approx(np.degrees(phases))
     assert "Phase" in exports.export("weights.svg", found).decode()
+    layout = weights_figure(found, PAGE)["layout"]
+    assert layout["yaxis2"]["domain"][1] < layout["yaxis"]["domain"][0]  # so they do not overlap
     assert "yaxis2" not in weights_figure(studied("phase-bits=3"), PAGE)["layout"]
 
 
@@ -276,7 +283,7 @@ def test_previews_show_what_was_read():
     ],
 )
 def test_ranges_are_labelled_in_a_unit_that_suits_them(link, title):
-    layout = map_figure(studied(link, 0), DRAFT)["layout"]
+    layout = map_figure(studied(link, preview), DRAFT)["layout"]
     ticks, metre = layout["yaxis"], {"m": 1, "mm": 1e3, "µm": 1e6, "km": 1e-3}[title[7:-1]]
     assert ticks["title"]["text"] == title
     assert list(map(float, ticks["ticktext"])) == pytest.approx(

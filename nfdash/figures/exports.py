@@ -18,7 +18,7 @@ from ..studies.picks import tradeoff_bounds
 from . import paper, tradeoff
 from .band import band_figure
 from .cuts import cut_figure
-from .focal_plane import focal_plane_figure
+from .focal_plane import focal_plane_figure, has_focal_plane
 from .maps import map_figure
 from .style import Figure, Look
 from .weights import weights_figure, weights_title
@@ -113,8 +113,8 @@ def needs_sweep(name: str) -> bool:
 def unavailable(name: str, view: View) -> str | None:
     """Why this view has no such export or figure, if it has none."""
     stem, scenario = name.partition(".")[0], view.scenario
-    if stem == "focal-plane" and scenario.shape != "rectangle":
-        return "the focal plane is drawn for a rectangle; set rows to 2 or more"
+    if stem == "focal-plane" and not has_focal_plane(scenario):
+        return "the focal plane needs an array or a zone with height; set rows to 2 or more"
     if stem == "band" and not scenario.bandwidth_hz:
         return "there is no band to draw; set a bandwidth"
     return sweep.refusal(scenario) if needs_sweep(name) else None

@@ -254,11 +254,7 @@ def figure(look: Look, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Figu
     # Fixed margins spare Plotly a second pass; only a legend, which may wrap, needs it.
     second = more.get("yaxis2", {})
     left = 2.5 + _DIGIT_WIDTH * max(_longest_tick(y), _longest_tick(second), _TICK_ROOM)
-    right = 1
-    if barred:
-        right = 6
-    elif second.get("side") == "right":
-        right = 5
+    right = 6 if barred else 1
     margin = {"l": left * unit, "r": right * unit, "t": 0.7 * unit, "b": 3.6 * unit}
     layout = {
         "xaxis": x,

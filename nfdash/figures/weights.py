@@ -67,10 +67,18 @@ def _complex_figure(study: Study, look: Look) -> Figure:
         showlegend=look.standalone,
     )
     assert result.weight_phases_rad is not None
-    dots, below = phase_dots(result.weight_phases_rad, result.weights, look)
-    x = axis(look, "Element", (-0.5, count - 0.5), fixedrange=True, anchor="y2")
-    above = axis(look, "Ampl.", (0, 1.05), fixedrange=True, tickvals=[0, 1], domain=[0.57, 1])
-    return figure(look, [bars, dots], x, above, yaxis2=below | {"domain": [0, 0.43]})
+    x = axis(look, "Element", (-0.5, count - 0.5), fixedrange=True)
+    y = axis(look, "Ampl.", (0, 1.05), fixedrange=True, tickvals=[0, 1])
+    return above_phases(look, bars, x, y, result.weight_phases_rad, result.weights)
+
+
+def above_phases(
+    look: Look, curve: Trace, x: Axis, y: Axis, phases_rad: Array, magnitudes: Array
+) -> Figure:
+    """A curve over the elements, and their phases in a strip of its own under it."""
+    dots, below = phase_dots(phases_rad, magnitudes, look)
+    above, below = y | {"domain": [0.57, 1]}, below | {"domain": [0, 0.43]}
+    return figure(look, [curve, dots], x | {"anchor": "y2"}, above, yaxis2=below)
 
 
 def _amplitudes(study: Study, thinned: bool, look: Look) -> Iterator[Trace]:
