@@ -75,8 +75,10 @@ def test_a_beam_to_a_row_is_asked_for_and_picked(form):
         saved(np.save, np.tile(BOOK.T, 100)),
         table("element," + numbered("Beam {}", 5), range(8), *BOOK),
         pd.DataFrame(BOOK.T).to_csv(),
+        table("left,ahead,right", *BOOK[:3]),
+        table("", *BOOK, ["measured"] * 8),
     ],
-    ids=["text", "three", "500", "headed", "frame"],
+    ids=["text", "three", "500", "headed", "frame", "named", "with notes"],
 )
 def test_a_beam_to_a_column(content):
     assert asked(content).offer.shape[0] == 8
@@ -110,6 +112,11 @@ def test_one_beam_keeps_its_signs_as_a_taper():
 def test_a_wrong_answer_is_named(choices, cause):
     with pytest.raises(InputError, match=cause):
         read(table("", *CODES.T), **{"unit": "code:4"} | choices)
+
+
+def test_amplitudes_are_never_taken_for_the_phases_that_are_missing():
+    content = table("element,amplitude", range(8), [1] * 8)
+    assert "no column of phases follows 'amplitude'" in str(asked(content, unit="code:6"))
 
 
 def test_a_list_has_no_beams():

@@ -223,7 +223,9 @@ BAD = {
 }
 
 
-@pytest.mark.parametrize("name", BAD)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] if "7.3" in name else []) for name in BAD]
+)
 def test_bad_files_name_the_cause(name):
     with pytest.raises(InputError, match=f"my weights.csv.*{BAD[name][1]}"):
         read(BAD[name][0])

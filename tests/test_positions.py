@@ -91,6 +91,7 @@ def test_the_most_positions():
         (table("x,y,z", *P.T).replace("0.07", "far"), "row 5 holds 'far'"),
         (table("x,y,z", *P.T).replace("0.07", ""), "row 5 has an empty cell"),
         (table("", *P.T).replace("0.07", "1+2j"), "row 4 .* a real number"),
+        ("about " + table("", *P.T), "row 1 holds 'about 0.01'"),
         (table("", count(P), *P.T[:2]), "could be x or the elements' numbers"),
         (table("amplitude,phase", *P.T[:2]), "head the columns x, y and z"),
         (table("x (mm),y (λ)", *P.T[:2]), "mixes wavelengths"),

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..core.geometry import Array
-from .arrays import positions_plot
-from .style import Figure, Look, axis, figure, line
+from ..model.settings.quantities import SMALL_M
+from .style import Figure, Look, axis, figure, length_axis, line, markers
 from .weights import phase_dots
 
 _FEW = 40  # values that can each have a dot
@@ -28,6 +28,42 @@ def values_figure(values: Array, look: Look) -> Figure:
     return figure(look, [curve, dots], x, y, yaxis2=second)
 
 
-def positions_figure(positions_m: Array, look: Look) -> Figure:
-    """The elements at (count, 3) positions."""
-    return positions_plot(positions_m, look)
+def front_figure(positions_m: Array, look: Look) -> Figure:
+    """The elements at centred (N, 3) positions, in x and y."""
+    return _to_scale(positions_m, "y", look)
+
+
+def top_figure(positions_m: Array, look: Look) -> Figure:
+    """The same in x and z, with an arrow the way that the beam goes."""
+    reach = _reach(positions_m)
+    tip = {"x": 0, "y": 0.95 * reach}
+    tail = {"ax": 0, "ay": 0.2 * reach, "axref": "x", "ayref": "y"}
+    arrow = tip | tail | {"text": "", "arrowhead": 2, "arrowwidth": 1.5, "arrowcolor": look.ink}
+    label = {"text": "Beam", "x": 0, "y": 0.8 * reach, "xanchor": "left", "xshift": 4}
+    drawn = _to_scale(positions_m, "z", look)
+    drawn["layout"]["annotations"] = [arrow, label | {"showarrow": False}]
+    return drawn
+
+
+def _reach(positions_m: Array) -> float:
+    """From the centre to the edge of both views, so that they have one scale."""
+    return 1.12 * float(np.abs(positions_m).max())
+
+
+def _to_scale(positions_m: Array, upward: str, look: Look) -> Figure:
+    size = look.size * float(np.clip(5 / np.sqrt(len(positions_m)), 0.12, 0.6))
+    dots = markers(
+        positions_m[:, 0],
+        positions_m[:, "xyz".index(upward)],
+        {"size": size, "color": look.colour(0)},
+        name="Elements",
+        hovertemplate="element %{pointNumber}<extra></extra>",
+    )
+    limits = (-_reach(positions_m), _reach(positions_m))
+    unit = "mm" if limits[1] < SMALL_M else "m"
+    x, y = (
+        length_axis(look, name + " ({unit})", limits, unit=unit, ticks=4)
+        | {"fixedrange": True, "constrain": "domain"}
+        for name in ("x", upward)
+    )
+    return figure(look, [dots], x, y | {"scaleanchor": "x"})

@@ -17,7 +17,7 @@ from ...model.settings.quantities import InputError, plain, quoted
 from ...model.settings.scenario import Scenario
 from ...model.tapers import Taper
 from . import axes, beams, formats, positions, weights
-from .beams import is_rectangle
+from .beams import fits, is_rectangle
 from .choosing import Choice, choices_in, gather
 from .positions import Positions
 from .questions import Offer, Question, asking, listing
@@ -25,7 +25,7 @@ from .tables.cells import FEWEST
 from .tables.ordering import Order, find_order
 from .tables.remarks import gives_unit
 from .tables.table import Column, Table
-from .units import LENGTH_UNITS, UNIT_HELP, checked_unit, labelled, length_key
+from .units import LENGTH_UNITS, UNIT_HELP, checked_unit, is_phases_alone, labelled, length_key
 
 __all__ = [
     "LENGTH_UNITS",
@@ -37,6 +37,8 @@ __all__ = [
     "Positions",
     "Question",
     "Reading",
+    "fits",
+    "is_phases_alone",
     "is_rectangle",
     "positions_from_bytes",
     "read_bytes",

@@ -73,7 +73,7 @@ def _is_named(table: Table) -> bool:
 
 def candidates(table: Table) -> dict[str, Column]:
     """The columns that a user could name as an axis, by key. A wide table's rows count too."""
-    columns = [column for column in table.columns if column.is_numeric]
+    columns = [c for c in table.columns if any(cell.is_attempt for cell in c.cells)]
     names = Counter(column.heading or column.part for column in columns)
     found = {}
     for column in columns:

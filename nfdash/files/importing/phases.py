@@ -136,10 +136,15 @@ def _fills_a_turn(values: Array) -> bool:
     return bool(inside and high - low > 1.45 * half_turn)
 
 
+def names_amplitudes(column: Column) -> bool:
+    """Unlike "weights" or "values", which may be phases."""
+    return bool(_AMPLITUDES.intersection(words(column.heading or column.title)))
+
+
 def check_not_phases(table: Table, column: Column, feed: bool) -> None:
     """Numbers that nothing calls amplitudes are not taken for them if they may be phases."""
-    units, name = possible_units(column), column.heading or column.title
-    if not units or _AMPLITUDES.intersection(words(name)) or table.having("phase"):
+    units = possible_units(column)
+    if not units or names_amplitudes(column) or table.having("phase"):
         return
     values = _values(column)
     speaking = [remark for remark in table.remarks if _PHASES.search(remark)]

@@ -86,12 +86,15 @@ def split_unit(unit: str) -> tuple[str, str]:
     return scale, angle
 
 
+def is_phases_alone(unit: str) -> bool:
+    return unit in ANGLE_UNITS or bits_of(unit) is not None
+
+
 def checked_unit(given: str) -> str:
     """A unit of weights, in its usual spelling."""
     unit = re.sub(r"\b(deg|rad)\b", lambda short: CELL_UNITS[short[0]].kind, plain(str(given)))
     scale, angle = split_unit(unit)
-    known_angle = angle in ANGLE_UNITS or bits_of(angle)
-    if scale == unit or (known_angle and (scale in SCALES or angle == unit)):
+    if scale == unit or (is_phases_alone(angle) and (scale in SCALES or angle == unit)):
         return unit
     problem = f"{quoted(given)} is not known; give {UNIT_HELP}"
     raise InputError("unit", f"{problem}; BITS is 1 to {MOST_BITS}" if "code" in unit else problem)

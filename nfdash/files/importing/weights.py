@@ -110,11 +110,12 @@ def units_for(choice: Choice) -> dict[str, str]:
     if column.role == "phase":
         return labelled([*ANGLE_UNITS, *phases.code_units(column), *SCALES])
     partner = _partner(choice, "phase") or _partner(choice, "imaginary") or _following(choice)
+    paired = _phase_column(choice) or phases.names_amplitudes(column)
+    alone = [] if paired else phases.possible_units(column)
     if column.is_complex or not partner:
-        return labelled([*SCALES, *phases.possible_units(column)])
+        return labelled([*SCALES, *alone])
     own = column.role if column.role in SCALES else "amplitude"
     coded = [f"{own}-{code}" for code in phases.code_units(partner)]
-    alone = [] if _phase_column(choice) else phases.possible_units(column)
     return labelled([*PAIR_UNITS, *coded, *alone])
 
 
@@ -161,7 +162,7 @@ def _holds_phases(choice: Choice, scale: str, angle: str, feed: bool) -> bool:
     table, column = choice
     if column.role == "phase":
         return bool(angle and not scale) or (feed and bool(angle or not scale))
-    if scale or column.is_complex or _phase_column(choice):
+    if scale or column.is_complex or _phase_column(choice) or phases.names_amplitudes(column):
         return False
     if angle or not (said := phases.stated_unit(table, column)):
         return bool(angle)

@@ -129,7 +129,8 @@ def _sideways(rows: list[Row]) -> list[Row]:
             )
     for row in live[:first]:
         texts = [cell.text for cell in row.filled]
-        if all(cell.is_attempt for cell in row.filled) and not numbered_names(texts):
+        failed = all(cell.is_attempt for cell in row.filled) or _has_worded_number(row)
+        if failed and not numbered_names(texts):
             raise ValueError(f"row {row.number} has too few numbers to go with the row after it")
     before = live[first - 1] if first else Row(0, ())
     names = [cell.text for cell in before.filled][-wide[0].numbers :]
@@ -190,8 +191,16 @@ def _is_spoilt(row: Row, usual: Row, before: Row | None) -> bool:
     """Whether the row just above the data is meant as data, and is no heading or setting."""
     if not row.filled or row.filled[0].is_attempt or _is_named_like(row, usual):
         return True
+    if _has_worded_number(row) and len(row.filled) == len(usual.filled):
+        return True
     close = before is not None and before.number == row.number - 1
     return bool(before and close and row.numbers and _heads_too(before, usual) and before.cells[1:])
+
+
+def _has_worded_number(row: Row) -> bool:
+    """Whether it is numbers, but for a first cell such as "about 0.5"."""
+    worded = re.fullmatch(r"[^\d]+ [+-]?[\d.,]+", row.filled[0].text)
+    return bool(worded) and row.texts == 1 and row.numbers > 1
 
 
 def _heads_too(row: Row, usual: Row) -> bool:

@@ -35,7 +35,8 @@ def views(table: Table, *, turned: bool, headed: bool, numbered: bool) -> list[T
     notes = (*table.notes, f"not in the matrix: {', '.join(left[:8])}") if left else table.notes
     matrices = [_matrix(group, turned) for group in groups]
     matrix = replace(table, columns=matrices, notes=notes)
-    plain = len(groups[0]) == len(body) and first.is_numeric and not body[0].counts
+    in_step = not body[0].heading or numbered_names([column.heading for column in body])
+    plain = len(groups[0]) == len(body) and in_step and first.is_numeric and not body[0].counts
     rectangle = plain and max(len(body), len(first.cells)) <= LONGEST_SIDE
     if len(body) > _MOST_CHOICES or (rectangle and len(body) > _MOST_COLUMNS):
         return [matrix]
@@ -46,13 +47,17 @@ def views(table: Table, *, turned: bool, headed: bool, numbered: bool) -> list[T
 
 def _groups(columns: list[Column]) -> list[list[Column]]:
     """All the columns if they are bare, or else each set such as re0, re1, re2 in its order."""
+    numeric = [column for column in columns if any(cell.is_attempt for cell in column.cells)]
     if not any(column.heading for column in columns):
-        return [columns]
+        return [numeric]
     alike: dict[str, list[Column]] = {}
     for column in columns:
         if numbered_names([column.heading]):
             alike.setdefault(_stem(column), []).append(column)
     longest = max(map(len, alike.values()), default=0)
+    if longest < 2:  # perhaps beams with names of their own
+        named = [column for column in numeric if column.role in ("unknown", "amplitude")]
+        return [named] if len(named) == len(numeric) > 2 else []
     return [
         sorted(group, key=lambda column: numbered_names([column.heading]))
         for group in alike.values()
@@ -76,7 +81,8 @@ def _matrix(columns: list[Column], turned: bool) -> Column:
     lines = grid if turned else [list(line) for line in zip(*grid, strict=True)]
     cells, places = zip(*(item for line in lines for item in line), strict=True)
     stem = _stem(columns[0])
-    heading = stem if meaning(stem).role in _QUANTITIES else ""
+    shared = all(_stem(column) == stem for column in columns)
+    heading = stem if shared and meaning(stem).role in _QUANTITIES else ""
     shape = (len(lines), len(lines[0]))
     return replace(columns[0], cells=cells, places=places, heading=heading, shape=shape)
 

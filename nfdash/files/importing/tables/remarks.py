@@ -68,7 +68,7 @@ _KEYED = re.compile(
 )
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)?(?:e[+-]?\d+)?|[^\W\d_]+|[.,;](?!\S)|[°(\[)\]/:=_]")
 # Words that are a unit only after a cue, as "M" may be a count and "lambda" a symbol.
-_AMBIGUOUS = word_set("m um mil lam lambda λ wl wavelength ft foot a v w rad degree")
+_AMBIGUOUS = word_set("m um mil lam lambda λ wl wavelength ft foot a v w rad degree °")
 _CUES = word_set("in to ( [ / _ x y z") | UNIT_KEYS
 _WEAK_CUES = word_set(": = are is of")
 _AMOUNTS = word_set("half quarter one two ten tenths hundredths")
