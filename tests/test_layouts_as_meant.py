@@ -292,6 +292,12 @@ def test_a_question_keeps_its_offer_between_processes():
     assert list(question.offer.axes) == ["1", "2", "3", "4", "5"]
 
 
+def test_a_unit_is_found_among_more_comments_than_are_read():
+    found = read("".join(f"# note {n}\n" for n in range(400)) + "# unit: mm\n" + BARE)
+    assert found.metres(1) == pytest.approx(M)
+    assert "only 300 of its comments and keys were read" in found.account
+
+
 def test_a_thinned_array_keeps_its_elements_numbers():
     found = read(table("name,x,y,z", [f"HH{n}" for n in (0, 1, 2, 11, 14, 12)], *MM.T))
     assert found.xyz == pytest.approx(MM[[0, 1, 2, 3, 5, 4]])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.geometry import Array
-from ..model.settings.quantities import SMALL_M
+from ..model.settings.quantities import SMALL_M, rounded
 from .style import Figure, Look, axis, figure, length_axis, line, markers
 from .weights import phase_dots
 
@@ -11,7 +11,7 @@ _FEW = 40  # values that can each have a dot
 
 
 def values_figure(values: Array, look: Look) -> Figure:
-    """Real values as they are; complex ones as magnitudes, with phases on an axis of their own."""
+    """Real values as they are; complex ones as magnitudes, above their phases."""
     phased, order = bool(np.imag(values).any()), np.arange(len(values))
     heights = np.abs(values) if phased else np.real(values)
     hover = "element %{x}: %{y:.4g}<extra></extra>"
@@ -21,11 +21,14 @@ def values_figure(values: Array, look: Look) -> Figure:
     low, high = min(float(heights.min()), 0), max(float(heights.max()), 0)
     room = 0.05 * (high - low) or 1
     x = axis(look, "Element", (-0.5, len(values) - 0.5), fixedrange=True)
-    y = axis(look, "Magnitude" if phased else "Value", (low - room, high + room), fixedrange=True)
+    limits = (low - room, high + room)
     if not phased:
-        return figure(look, [curve], x, y)
-    dots, second = phase_dots(np.angle(values), heights, look)
-    return figure(look, [curve, dots], x, y, yaxis2=second)
+        return figure(look, [curve], x, axis(look, "Value", limits, fixedrange=True))
+    dots, below = phase_dots(np.angle(values), heights, look)
+    ticks = [0, rounded(high, 2)]
+    above = axis(look, "Ampl.", limits, fixedrange=True, tickvals=ticks, domain=[0.68, 1])
+    below |= {"domain": [0, 0.55]}
+    return figure(look, [curve, dots], x | {"anchor": "y2"}, above, yaxis2=below)
 
 
 def front_figure(positions_m: Array, look: Look) -> Figure:

@@ -75,5 +75,5 @@ def test_exports_download_load_again_and_the_report_opens_offline(visit, tmp_pat
     offline = visit(report.as_uri(), offline=True)
     offline.until("document.querySelectorAll('.js-plotly-plot .scatterlayer').length === 4")
     assert label in offline.page.locator(".legendtext").all_text_contents()
-    assert tab.cell("Slepian-3", "Beamdepth") in offline.text("table")
+    assert tab.cell("Slepian-3", "Beamwidth") in offline.text("table")
     assert tab.page.locator("img[src=x]").count() == offline.page.locator("img").count() == 0

@@ -23,7 +23,7 @@ from .positions import Positions
 from .questions import Offer, Question, asking, listing
 from .tables.cells import FEWEST
 from .tables.ordering import Order, find_order
-from .tables.remarks import gives_unit
+from .tables.remarks import unit_keys
 from .tables.table import Column, Table
 from .units import LENGTH_UNITS, UNIT_HELP, checked_unit, is_phases_alone, labelled, length_key
 
@@ -279,6 +279,7 @@ def _other_notes(table: Table, used: Sequence[Column], order: Order, parts: list
     if order.gap is not None:
         notes.append(f"the numbers in {order.columns[0].name} have gaps")
     names = [*(other.name for other in left), *map(quoted, parts)]
-    if unused := [name for name in names if not gives_unit(name, table.statements)]:
+    read = unit_keys(table.statements)
+    if unused := [name for name in names if name.strip("'").rpartition(".")[2] not in read]:
         notes.append(f"not used: {listing(unused)}")
     return notes

@@ -11,7 +11,7 @@ from .tables.cells import FEWEST, Row
 from .tables.headings import VALUE_ROLES, meaning
 from .tables.layout import find_tables
 from .tables.ordering import numbered_names
-from .tables.remarks import UNIT_KEYS, Remark, concerning, tokens
+from .tables.remarks import MOST_REMARKS, UNIT_KEYS, Remark, concerning, fewer, tokens
 from .tables.table import Column, Contents, Table
 from .units import CELL_UNITS
 
@@ -40,6 +40,7 @@ def gather(contents: Contents) -> tuple[list[Table], list[str]]:
     idle = {name: rows for name, rows in contents.parts.items() if name not in parts and rows}
     remarks = [*contents.remarks]
     remarks += [Remark("; ".join(row.text for row in rows), name) for name, rows in idle.items()]
+    kept = fewer(remarks)
     tables: list[Table] = []
     for name, rows in parts.items():
         try:
@@ -51,10 +52,9 @@ def gather(contents: Contents) -> tuple[list[Table], list[str]]:
         speaks = contents.noun == "variable" or len(parts) > 1
         if name in contents.spare:
             found = [replace(table, spare=True) for table in found]
-        about = concerning(name, remarks, parts)
+        about = concerning(name, kept, parts)
         for table in found:
-            said = dict.fromkeys([*table.remarks, *_repeated_fields(table), *about])
-            table = replace(table, remarks=tuple(said))
+            table = _with_remarks(table, about, unread=len(kept) < len(remarks))
             tables.append(_named(table, name, speaks, len(parts) == 1))
     return _side_by_side(tables), [*idle, *contents.skipped]
 
@@ -64,6 +64,16 @@ def _holds_a_list(rows: list[Row]) -> bool:
     failed = [row for row in rows if not row.numbers and any(c.is_attempt for c in row.filled)]
     numbers = sum(row.numbers for row in rows)
     return numbers > 0 and numbers + len(failed) >= FEWEST
+
+
+def _with_remarks(table: Table, about: list[str], unread: bool) -> Table:
+    """Its own remarks, and those `about` it from elsewhere in the file."""
+    own = list(map(Remark, dict.fromkeys([*table.remarks, *_repeated_fields(table)])))
+    said = dict.fromkeys([*(remark.text for remark in fewer(own)), *about])
+    notes = table.notes
+    if unread or len(own) > MOST_REMARKS:
+        notes = (*notes, f"only {MOST_REMARKS} of its comments and keys were read")
+    return replace(table, remarks=tuple(said), notes=notes)
 
 
 def _repeated_fields(table: Table) -> Iterator[str]:

@@ -42,6 +42,8 @@ class Statement(NamedTuple):
         return named == {topic} or (not named and (self.keyed or "values" in self.topics))
 
 
+MOST_REMARKS = 300
+_LONGEST = 1000  # characters that are read of one
 _TOPICS = {
     "positions": word_set(
         "position positions pos coordinate coordinates coord coords location locations centre "
@@ -85,6 +87,14 @@ _AFTER_A_SYSTEM = word_set(
 _AXIS_NAMES = {"x": "x", "y": "y", "z": "z", "east": "x", "north": "y", "up": "z", "height": "z"}
 
 
+def fewer(remarks: Sequence[Remark]) -> list[Remark]:
+    """No more than can be read quickly. Those that speak of a unit are the last to go."""
+    cut = [Remark(text[:_LONGEST], key[-_LONGEST:]) for text, key in remarks]
+    if len(cut) > MOST_REMARKS:
+        cut.sort(key=lambda remark: not re.search("(?i)unit|scal", remark.key + remark.text))
+    return cut[:MOST_REMARKS]
+
+
 def concerning(part: str, remarks: Iterable[Remark], parts: Collection[str]) -> list[str]:
     """The remarks that bear on one sheet or variable, each with its key before it.
 
@@ -92,7 +102,7 @@ def concerning(part: str, remarks: Iterable[Remark], parts: Collection[str]) -> 
     """
     own: dict[str, list[Remark]] = {}
     apart: list[Remark] = []
-    holders = {name[:at] for name in parts for at, mark in enumerate(name) if mark == "."}
+    holders = {name[: dot.start()] for name in parts for dot in re.finditer(r"\.", name[:_LONGEST])}
     for remark in sorted(remarks, key=lambda remark: -remark.key.count(".")):
         holder, _, name = remark.key.rpartition(".")
         if not holder or f"{part}.".startswith(f"{holder}."):
@@ -108,7 +118,7 @@ def concerning(part: str, remarks: Iterable[Remark], parts: Collection[str]) -> 
 
 def tokens(remark: str) -> list[str]:
     """Words, numbers and the marks that matter, in lower case."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?<!d)(?=[A-Z])|(?<=[a-z])(?=dB)", "_", remark)
+    spaced = re.sub(r"(?<=[a-z]{2})(?<!d)(?=[A-Z])|(?<=[a-z])(?=dB)", "_", remark[:_LONGEST])
     return _TOKEN.findall(plain(spaced))
 
 
@@ -163,7 +173,9 @@ def _is_aside(before: str, after: Sequence[str]) -> bool:
 
 def _unknown_units(remark: str) -> Iterator[Statement]:
     """As in "unit: furlong" or "scale = 0.001". "Unit: 3" is a serial number."""
-    for found in _KEYED.finditer(plain(re.sub(r"(?<=[a-z])(?=Unit|Scal|Fact)", " ", remark))):
+    for found in _KEYED.finditer(
+        plain(re.sub(r"(?<=[a-z])(?=Unit|Scal|Fact)", " ", remark[:_LONGEST]))
+    ):
         key = set(re.findall("[a-z]+", found["key"] or found["lone"]))
         value = (found["value"] or found["word"]).strip(" '\"")
         others = key.difference(UNIT_KEYS, _KEY_WORDS, *_TOPICS.values())
@@ -173,10 +185,9 @@ def _unknown_units(remark: str) -> Iterator[Statement]:
             yield Statement(value, remark, topics_of(key), keyed=True)
 
 
-def gives_unit(name: str, said: Iterable[Statement]) -> bool:
-    """Whether a key or a column is one from which a unit was read."""
-    key = name.strip("'").rpartition(".")[2]
-    return any(found.keyed and f"{key}: " in found.remark for found in said)
+def unit_keys(said: Iterable[Statement]) -> set[str]:
+    """The last names of the keys and columns from which a unit was read."""
+    return {found.remark.partition(": ")[0].rpartition(".")[2] for found in said if found.keyed}
 
 
 def names_positions(name: str) -> bool:
