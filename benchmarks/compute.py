@@ -39,7 +39,7 @@ def seconds(work, repeats):
 def afresh(work):
     def run():
         cut_caches = cuts.range_cut, cuts.angle_cut, cuts.elevation_cut
-        for kept in (slepian._total_factor, bounds._blocks, condensing._tables, *cut_caches):
+        for kept in (slepian._total_factor, bounds._blocks, condensing.box._tables, *cut_caches):
             kept.cache_clear()
         return work()
 
