@@ -20,10 +20,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-import scipy
-from numpy.polynomial import chebyshev
 
-from .. import paths
 from ..geometry import Array, Beam
 from ..interpolation import order_for
 from .box import Box
