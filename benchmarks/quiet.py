@@ -24,7 +24,7 @@ LARGE = {
 }
 BAND = nfdash.Scenario(zones=["-1,1,3m,5m"], bandwidth_hz=1.5e9)
 IDEAL, FOUR_BITS = nfdash.Hardware(), nfdash.Hardware(phase_bits=4)
-PANEL_ZONES = {"small": "18,26,0.2m,0.6m,-4,4", "near the limit": "15,50,0.2m,1m,-20,20"}
+PANEL_ZONES = {"small": "18,26,0.2m,0.6m,-4,4", "near the limit": "15,37,0.2m,1m,-8,8"}
 PAST_THE_LIMIT = "10,80,0.1m,5m,-60,60"
 REPEATS = 5
 FREQUENCIES = 5  # of CVXPY's grid across the band

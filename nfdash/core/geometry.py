@@ -35,6 +35,11 @@ class Region:
     elevations: tuple[float, float] | None = None
     ratios: tuple[float, float] = (1.0, 1.0)
 
+    @property
+    def in_the_map(self) -> bool:
+        """Whether it lies at the focus's elevation and at the carrier."""
+        return self.elevations is None and self.ratios == (1, 1)
+
 
 @dataclass(frozen=True, init=False)
 class Positions:

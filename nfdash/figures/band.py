@@ -74,7 +74,14 @@ def _zone_levels(study: Study) -> tuple[Array, Array]:
 
 def _note(text: str, x: float, level_db: float, side: str, look: Look) -> Trace:
     font = {"color": look.ink, "size": look.size - 1}
-    return markers([x], [level_db], {"size": 0}, text=[text], textposition=side, textfont=font)
+    return markers(
+        [x],
+        [level_db],
+        {"size": 1, "color": "rgba(0,0,0,0)"},
+        text=[text],
+        textposition=side,
+        textfont=font,
+    )
 
 
 def _curves(

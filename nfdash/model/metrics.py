@@ -409,7 +409,7 @@ METRICS = {
         why_undefined="the beam is too broad for a skirt to start on the elevation cut",
     ),
     "zone_band_peak_db": Metric(
-        "Zone peak in band",
+        "Zone in band",
         "dB",
         "The highest gain in any quiet zone at any frequency of the band, against the gain at the "
         "focus at the carrier.",

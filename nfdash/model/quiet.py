@@ -27,7 +27,7 @@ KINDS = ("amplitude", "phase", "complex")
 DEFAULT_GUARD_DB = 8.0
 MOST_ELEMENTS = 1024
 # Of the places that resolve the zones over their height and the band, and of those times N.
-MOST_PLACES, MOST_PATHS = 500_000, 200_000_000
+MOST_PLACES, MOST_PATHS = 500_000, 40_000_000
 
 State = TypeVar("State", bound=Resumable)
 
@@ -91,7 +91,7 @@ def check_size(scenario: Scenario, name: str, *, as_built: bool) -> None:
     beam, zones = (
         zones_across_band(scenario) if as_built else (scenario.beam, scenario.zone_regions)
     )
-    volumes = [zone for zone in zones if zone.elevations or zone.ratios != (1, 1)]
+    volumes = [zone for zone in zones if not zone.in_the_map]
     most = min(MOST_PLACES, MOST_PATHS // scenario.count)
     if not search.fits(beam, volumes, most):
         problem = (

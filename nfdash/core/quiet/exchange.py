@@ -33,7 +33,8 @@ _PHASE_DAMPING = 0.5  # the aim never comes down, and for phases its rise is onl
 _LEAST_STIFFNESS, _MOST_STIFFNESS = 1e-3, 1e9
 _STIFFENING = 10
 _EASING = 100  # new points start this much softer, as Newton's method crawls along a stiff wall
-_SETTLED = 1e-8  # the promised fall at which a solve ends
+_SETTLED = 1e-8
+_SETTLED_PER_SLACK = 0.02
 _HOPELESS = 0.005  # an efficiency under any that can be asked for
 
 # The points
@@ -67,7 +68,7 @@ def advance(problem: Problem, before: Progress) -> Progress:
         now.x, promise, flops = penalty.step(now.x)
         now.newton_steps += 1
         work += flops + _OVERHEAD_FLOPS
-        if promise < _SETTLED or now.newton_steps >= _MOST_NEWTON_STEPS:
+        if promise < _settled(problem, now) or now.newton_steps >= _MOST_NEWTON_STEPS:
             now.newton_steps = 0
             if not _retune(penalty, now):
                 _end_round(penalty, now)
@@ -76,6 +77,17 @@ def advance(problem: Problem, before: Progress) -> Progress:
     if now.steps >= MOST_STEPS or now.rounds >= _MOST_ROUNDS:
         now.share = 1.0
     return now
+
+
+def _settled(problem: Problem, now: Progress) -> float:
+    """The promised fall at which a solve ends.
+
+    A volume takes many rounds, so its solves are rough while the pattern is far off. That holds
+    only while the aim is within reach, as a bound needs settled multipliers.
+    """
+    if all(zone.in_the_map for zone in problem.zones) or not problem.efficient(now.x):
+        return _SETTLED
+    return max(_SETTLED, _SETTLED_PER_SLACK * now.slack)
 
 
 def _penalty(problem: Problem, rows: Array, now: Progress) -> Penalty:

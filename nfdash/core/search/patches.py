@@ -1,6 +1,7 @@
 """The field on a small tile: summed at Chebyshev nodes, and interpolated between them."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -139,16 +140,29 @@ class Patch:
 
     def _best_fine(self, index: int, samples: Array) -> tuple[Array, Array]:
         """The power (K,) and the indices (K, 4) of the highest fine sample round each."""
-        step = max(1, _VALUES_AT_ONCE // self.tile.nodes)
         levels, best = np.empty(len(samples)), np.empty(len(samples), int)
-        for start in range(0, len(samples), step):
-            part = slice(start, start + step)
-            fine = self.values[index][None]
-            for axis in self.tile.wide:  # each turns the first axis of nodes into a last of samples
-                to_fine = self.axes[axis].to_fine[samples[part, axis]]
-                by_node = fine.reshape(len(fine), to_fine.shape[2], -1)
-                fine = by_node.swapaxes(1, 2) @ to_fine.swapaxes(1, 2)
+        for group, fine in self._fine_fields(index, samples):
             fine_levels = power(fine).reshape(len(fine), -1)
-            levels[part], best[part] = fine_levels.max(axis=1), fine_levels.argmax(axis=1)
+            levels[group], best[group] = fine_levels.max(axis=1), fine_levels.argmax(axis=1)
         shape = [axis.fine.shape[1] for axis in self.axes]
         return levels, np.column_stack(np.unravel_index(best, shape))
+
+    def _fine_fields(self, index: int, samples: Array) -> Iterator[tuple[Array, Array]]:
+        """Groups of the samples, each with the field on the fine grids round its members.
+
+        Most of a volume's work is along its first axis, so samples that agree there go together.
+        """
+        wide = self.tile.wide
+        if self.tile.planar:
+            groups = [np.arange(len(samples))]
+        else:
+            firsts = samples[:, wide[0]]
+            groups = [np.flatnonzero(firsts == first) for first in np.unique(firsts)]
+        for group in groups:
+            fine = self.values[index][None]
+            for axis in wide:  # each turns the first axis of nodes into a last one of samples
+                shared = axis == wide[0] and not self.tile.planar
+                to_fine = self.axes[axis].to_fine[samples[group[:1] if shared else group, axis]]
+                by_node = fine.reshape(len(fine), to_fine.shape[2], -1)
+                fine = by_node.swapaxes(1, 2) @ to_fine.swapaxes(1, 2)
+            yield group, fine

@@ -70,7 +70,9 @@ def local_peaks(beam: Beam, weights: Array, region: Region, share: float) -> tup
         top = max(top, patch.levels.max())
         samples = summits(patch.levels[0], top * share * MARGIN)
         if not patch.tile.planar:
-            samples = by_promise(patch.levels[0], samples)[0][:_ZOOMS_IN_VOLUME]
+            samples = by_promise(patch.levels[0], samples)[0][
+                : max(_ZOOMS_IN_VOLUME, beam.count // 4)
+            ]
         if len(samples):
             gains, places = patch.zoom(0, samples)
             found.append((gains, places, np.broadcast_to(patch.cell, places.shape)))
