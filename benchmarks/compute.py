@@ -9,7 +9,8 @@ import time
 import numpy as np
 
 import nfdash
-from nfdash.core import condensing, cuts, maps, search, slepian
+from nfdash.core import condensing, maps, search, slepian
+from nfdash.core.measures import cuts
 from nfdash.core.pattern import decibels
 from nfdash.core.search import bounds
 from nfdash.server.settings import Settings

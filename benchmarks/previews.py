@@ -12,6 +12,8 @@ import sys
 import tarfile
 import tempfile
 import time
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 BASELINE = "1f9ec69"
@@ -34,17 +36,16 @@ CASES = {
 }
 
 
-def view_of(case, step):
+def view_of(case, step, view):
     from nfdash import Scenario, Taper
-    from nfdash.model.view import Display, View
 
     settings = {"focus_angle_deg": 10} | case
     zoom, kind = settings.pop("zoom", "auto"), settings.pop("map", "polar")
     settings.pop("full", None)
     settings[settings.pop("moving", "focus_angle_deg")] -= step
-    display = Display(map=kind, map_zoom=zoom, range_zoom=zoom, angle_zoom=zoom)
-    tapers = (Taper("uniform"),) if "array" in case else View().tapers
-    return View(Scenario(**settings), display=display, tapers=tapers)
+    display = replace(view.display, map=kind, map_zoom=zoom, range_zoom=zoom, angle_zoom=zoom)
+    tapers = (Taper("uniform"),) if "array" in case else view.tapers
+    return replace(view, scenario=Scenario(**settings), display=display, tapers=tapers)
 
 
 def windows(pictures, view):
@@ -54,8 +55,8 @@ def windows(pictures, view):
 
 def draw(view, full):
     from nfdash import pictures
-    from nfdash.model.preview import preview
-    from nfdash.model.study import study
+    from nfdash.views.preview import preview
+    from nfdash.views.study import study
 
     found = study(view) if full else preview(view)
     for along, window in windows(pictures, view):
@@ -66,7 +67,7 @@ def draw(view, full):
 def draw_as_baseline(view, full):
     """Its cheapest kind of frame stands for a preview."""
     from nfdash.model import pictures
-    from nfdash.model.study import study
+    from nfdash.views.study import study
 
     found = study(view) if full else study(view, patience=0, lean=True)
     for along, window in windows(pictures, view):
@@ -79,10 +80,11 @@ def median_seconds(work, case):
     from nfdash.core import runtime
 
     runtime.prepare()
-    times = []
+    home = "nfdash.views.view" if work is draw else "nfdash.model.view"
+    opening, times = import_module(home).View(), []
     for step in range(REPEATS + 1):
         start = time.process_time()
-        work(view_of(case, step), case.get("full", False))
+        work(view_of(case, step, opening), case.get("full", False))
         times.append(time.process_time() - start)
     return statistics.median(times[1:])
 

@@ -8,8 +8,9 @@ import time
 import numpy as np
 
 import nfdash
-from nfdash.core import closed_forms, cuts, runtime
+from nfdash.core import closed_forms, runtime
 from nfdash.core.band import band_steering
+from nfdash.core.measures import cuts
 from nfdash.core.pattern import decibels, steering
 from nfdash.core.quiet.problem import Problem
 from nfdash.core.search import highest

@@ -7,9 +7,9 @@ import pytest
 
 from nfdash import Hardware, InputError, Scenario, evaluate
 from nfdash.files import links
-from nfdash.model.edits import Editor
 from nfdash.model.families import FAMILIES
 from nfdash.model.settings.layouts import Layout
+from nfdash.views.edits import Editor
 
 from .test_settings import loaded
 

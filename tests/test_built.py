@@ -10,11 +10,12 @@ from nfdash import Hardware, InputError, Scenario, Taper, evaluate
 from nfdash.core.hardware import error_trials
 from nfdash.figures.quiet import efficiency_figure
 from nfdash.figures.style import Look
-from nfdash.model import commentary, quiet
+from nfdash.model import quiet
 from nfdash.model.memo import no_memo, remembering
 from nfdash.model.patience import deadline_in
-from nfdash.model.study import study
 from nfdash.studies import quiet as curves
+from nfdash.views import commentary
+from nfdash.views.study import study
 
 from . import direct
 from .conftest import DATA

@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, Specification, evaluate, optimize
-from nfdash.model.view import View
 from nfdash.studies import sweep
 from nfdash.studies.limits import Bounds, ranked_value
 from nfdash.studies.picks import picks
 from nfdash.studies.search import Search
 from nfdash.studies.verdict import Verdict
+from nfdash.views.view import View
 
 from . import direct
 from .test_metrics import assert_close

@@ -11,11 +11,11 @@ from matplotlib.image import imread
 
 from nfdash.examples.loader import load_examples
 from nfdash.lessons import live
-from nfdash.model import commentary
-from nfdash.model.notices import Rank
-from nfdash.model.study import study
-from nfdash.model.view import PARAMETERS
 from nfdash.server.settings import Settings
+from nfdash.views import commentary
+from nfdash.views.notices import Rank
+from nfdash.views.study import study
+from nfdash.views.view import PARAMETERS
 from nfdash.web.app import create_app
 from nfdash.web.components import gallery
 

@@ -17,10 +17,10 @@ from nfdash.figures.exports import EXPORTS, export, standalone_figure
 from nfdash.files import links, summary, writing
 from nfdash.files.importing import read_bytes, read_positions
 from nfdash.files.weights import weights_csv
-from nfdash.model.edits import Editor
-from nfdash.model.study import Study, study
-from nfdash.model.view import View
 from nfdash.studies import sweep
+from nfdash.views.edits import Editor
+from nfdash.views.study import Study, study
+from nfdash.views.view import View
 
 from .conftest import DATA
 

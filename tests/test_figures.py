@@ -18,11 +18,11 @@ from nfdash.figures.printing import fonts
 from nfdash.figures.style import Look, taper_colours
 from nfdash.figures.weights import weights_figure
 from nfdash.files.links import load_link
-from nfdash.model.edits import Editor
-from nfdash.model.preview import preview
-from nfdash.model.study import study
 from nfdash.model.tapers import example_spec, parse_taper
-from nfdash.model.view import View
+from nfdash.views.edits import Editor
+from nfdash.views.preview import preview
+from nfdash.views.study import study
+from nfdash.views.view import View
 
 PAGE, DRAFT, ALONE = Look(), Look(draft=True), Look(standalone=True)
 ZONES = "zone=-1,1,3m,5m&zone=5,5,1m,2m&zone=-6,-6,4m,4m"

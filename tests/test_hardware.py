@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from nfdash import Hardware, InputError, Scenario, evaluate, pictures
 from nfdash.core import hardware
 from nfdash.core.pattern import decibels, gain
-from nfdash.model import commentary, realise
-from nfdash.model.study import study_of
+from nfdash.model import realise
+from nfdash.views import commentary
+from nfdash.views.study import study_of
 
 from . import direct
 

@@ -8,7 +8,7 @@ import pytest
 from nfdash import Scenario, Taper, evaluate
 from nfdash.figures.sketch import sketch
 from nfdash.figures.style import Look
-from nfdash.model.headline import subject, trade
+from nfdash.views.headline import subject, trade
 
 from .test_figures import studied
 

@@ -13,11 +13,11 @@ from nfdash.figures.exports import unavailable
 from nfdash.figures.style import Look
 from nfdash.lessons.live import concentrations
 from nfdash.lessons.loader import fill, load_lessons
-from nfdash.model import commentary
-from nfdash.model.edits import Editor
 from nfdash.model.memo import no_memo, remembering
-from nfdash.model.study import study
-from nfdash.model.view import ALL_PARAMETERS
+from nfdash.views import commentary
+from nfdash.views.interaction import InteractiveEditor as Editor
+from nfdash.views.study import study
+from nfdash.views.view import ALL_PARAMETERS
 
 from .conftest import DATA
 

@@ -6,8 +6,8 @@ import pytest
 
 from nfdash import Scenario, Taper
 from nfdash.files import links
-from nfdash.model.edits import Editor
-from nfdash.model.view import PARAMETERS, View
+from nfdash.views.edits import Editor
+from nfdash.views.view import PARAMETERS, View
 
 from .conftest import DATA
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.signal import windows
 
 from nfdash import Scenario, Taper, evaluate
-from nfdash.model import commentary
-from nfdash.model.study import study_of
+from nfdash.views import commentary
+from nfdash.views.study import study_of
 
 from . import direct
 from .conftest import DATA

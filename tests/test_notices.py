@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from nfdash import InputError, Scenario, Taper, evaluate
-from nfdash.model import commentary
-from nfdash.model.edits import Editor
 from nfdash.model.settings.quantities import length_text
-from nfdash.model.study import study
-from nfdash.model.view import View
+from nfdash.views import commentary
+from nfdash.views.edits import Editor
+from nfdash.views.study import study
+from nfdash.views.view import View
 
 from .test_settings import loaded
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, Taper, evaluate
-from nfdash.model.settings.sliders import MAIN
+from nfdash.views.sliders import MAIN
 from nfdash.web.pages import explore
 from nfdash.web.site import Site
 

@@ -15,10 +15,11 @@ from nfdash.core.slepian import coarse
 from nfdash.model.designs import design_taper
 from nfdash.model.evaluation import measure_designs
 from nfdash.model.memo import no_memo, remembering
-from nfdash.model.preview import StaleDesignMissing, preview
-from nfdash.model.study import study
 from nfdash.model.tapers import parse_taper
-from nfdash.model.view import Display, View
+from nfdash.views.display import Display
+from nfdash.views.preview import StaleDesignMissing, preview
+from nfdash.views.study import study
+from nfdash.views.view import View
 
 from . import direct
 from .beams import random_weights

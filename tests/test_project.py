@@ -15,13 +15,14 @@ import pytest
 import nfdash
 from nfdash.figures.exports import USUAL
 from nfdash.lessons.loader import load_lessons
-from nfdash.model.study import study
+from nfdash.views.study import study
 
 from .harness import ROOT, fetch, free_port, running
 
 LAYERS = [
     "core",
     "model",
+    "views",
     "pictures",
     "studies",
     "files",
@@ -181,7 +182,7 @@ def test_the_docs_cover_the_public_surface_and_their_links_hold():
     text = "".join(doc.read_text("utf-8") for doc in DOCS)
     names = [
         *nfdash.__all__,
-        *nfdash.model.view.PARAMETERS,
+        *nfdash.views.view.PARAMETERS,
         *(name.split(".")[0] for name in USUAL),
     ]
     assert [name for name in names if not re.search(rf"[`.-]{name}\b", text)] == []

@@ -9,7 +9,7 @@ import pytest
 from nfdash import Scenario, evaluate
 from nfdash.core import band, search
 from nfdash.core.geometry import Beam, Region
-from nfdash.core.metrics import measure
+from nfdash.core.measures.metrics import measure
 from nfdash.core.pattern import decibels, gain
 from nfdash.core.search import peaks
 

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nfdash.model.settings.sliders import SLIDERS
 from nfdash.server import static
 from nfdash.server.settings import Settings
+from nfdash.views.sliders import SLIDERS
 from nfdash.web.app import create_app
 from nfdash.web.site import MAX_LINK
 

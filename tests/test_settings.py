@@ -7,16 +7,16 @@ from hypothesis import strategies as st
 
 from nfdash import InputError, Scenario, Taper, evaluate
 from nfdash.files import links
-from nfdash.model.edits import Editor, slider_position
-from nfdash.model.settings.sliders import SLIDERS, depth_saturation
 from nfdash.model.tapers import parse_taper
-from nfdash.model.view import PARAMETERS, View
+from nfdash.views.interaction import InteractiveEditor, slider_position
+from nfdash.views.sliders import SLIDERS, depth_saturation
+from nfdash.views.view import PARAMETERS, View
 
 from .conftest import DATA
 
 
 def loaded(link):
-    editor = Editor()
+    editor = InteractiveEditor()
     links.load_link(editor, link)
     return editor
 
@@ -69,7 +69,7 @@ def test_the_focus_has_limits_that_depend_on_the_array():
 
 
 def test_the_held_unit_stays_and_a_pushed_focus_is_clamped():
-    editor = Editor()
+    editor = InteractiveEditor()
     editor.set("elements", 256)
     assert editor.view.scenario.focus_rd == 0.01
     editor.hold("m")
@@ -94,7 +94,7 @@ def test_the_rest_of_a_bad_link_loads():
 @pytest.mark.parametrize("sample", ["link-1.txt", "scenario-1.json"])
 def test_saved_formats_open_whole(sample):
     """The samples set every parameter of version 1. Never edit them; add new ones beside them."""
-    editor, link = Editor(), (DATA / "link-1.txt").read_text().strip()
+    editor, link = InteractiveEditor(), (DATA / "link-1.txt").read_text().strip()
     if sample.endswith("json"):
         links.load_scenario_file(editor, (DATA / sample).read_bytes())
     else:
@@ -145,7 +145,7 @@ def test_sliders_reach_their_limits(name):
 
 @pytest.mark.parametrize("name", SLIDERS)
 def test_a_slider_rests_where_it_is_put(name):
-    editor, scale = Editor(), SLIDERS[name]
+    editor, scale = InteractiveEditor(), SLIDERS[name]
     editor.slide(name, place := scale.position(scale.tour[1]))
     assert slider_position(editor.checked(), name) == pytest.approx(place, abs=scale.step)
 
@@ -191,7 +191,7 @@ SPECS = st.tuples(
     )
 )
 def test_any_settings_give_one_line_errors_and_a_view_that_survives_its_link(pairs):
-    editor = Editor()
+    editor = InteractiveEditor()
     editor.load(pairs)
     assert all(len(str(error).splitlines()) == 1 for error in editor.errors)
     assert loaded(links.to_link(editor.view)).checked() == editor.view

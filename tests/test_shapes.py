@@ -12,7 +12,7 @@ from nfdash import Scenario, evaluate
 from nfdash.core import band, closed_forms, maps, search
 from nfdash.core.geometry import Beam, Positions
 from nfdash.core.interference import leakages
-from nfdash.core.metrics import measure
+from nfdash.core.measures.metrics import measure
 from nfdash.core.pattern import decibels, field, gain, steering
 
 from . import direct

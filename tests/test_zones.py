@@ -9,13 +9,14 @@ from nfdash import Hardware, InputError, Scenario, Taper, evaluate
 from nfdash.figures.band import band_figure
 from nfdash.figures.style import Look
 from nfdash.files import links
-from nfdash.model import commentary
 from nfdash.model.memo import no_memo, remembering
 from nfdash.model.metrics import file_keys, table_keys
-from nfdash.model.preview import preview
-from nfdash.model.study import study
 from nfdash.model.tapers import parse_taper
-from nfdash.model.view import Display, View
+from nfdash.views import commentary
+from nfdash.views.display import Display
+from nfdash.views.preview import preview
+from nfdash.views.study import study
+from nfdash.views.view import View
 
 from . import direct
 from .test_settings import loaded

@@ -11,7 +11,6 @@ import click
 from .. import __version__
 from ..figures import exports
 from ..files import summary, writing
-from ..model import commentary
 from ..model.families import FAMILIES, spec_form
 from ..model.memo import no_memo, remembering
 from ..model.settings.hardware import Hardware
@@ -20,9 +19,10 @@ from ..model.settings.quantities import InputError, Number
 from ..model.settings.scenario import Scenario
 from ..model.settings.specification import Specification
 from ..model.settings.taper_parameters import DEPTH_FACTOR, WIDTH_FACTOR
-from ..model.study import Study, study
-from ..model.view import View
 from ..studies import paper, search, sweep
+from ..views import commentary
+from ..views.study import Study, study
+from ..views.view import View
 from .console import Command, progress, say, tell
 from .flags import read_view, view_flags
 

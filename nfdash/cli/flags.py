@@ -7,13 +7,13 @@ from typing import Any
 import click
 
 from ..files import importing, links
-from ..model.edits import Editor
 from ..model.families import SPEC_HELP
 from ..model.settings.parameters import Parameter, parameters_of
 from ..model.settings.quantities import Choice, InputError
 from ..model.settings.scenario import Scenario
 from ..model.tapers import is_packed_feed
-from ..model.view import GROUP_OF, PARAMETERS, View
+from ..views.edits import Editor
+from ..views.view import GROUP_OF, PARAMETERS, View
 
 Callback = Callable[..., None]
 Decorator = Callable[[Callback], Callback]

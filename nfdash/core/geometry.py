@@ -86,7 +86,7 @@ class Beam:
     frequency_ratio: float = 1.0
     delay_group: int = 0
     least_distance: float = 1e-3  # keeps 1/r finite at an element
-    condensed: bool = False  # whether its sums may be approximate; see condensing.py
+    condensed: bool = False  # whether its sums may be approximate; see core/condensing
 
     @property
     def shape(self) -> str:

@@ -8,8 +8,8 @@ from . import closed_forms
 from .band import drifted_focus
 from .geometry import Array, Beam, grating_angles, phase_rate
 from .interpolation import interpolation
+from .measures.ridge import fan
 from .pattern import field, focused, gain, power
-from .ridge import fan
 
 Limits = tuple[float, float]
 

@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 
 from ..files.links import load_link
-from ..model.edits import Editor
-from ..model.view import View
+from ..views.edits import Editor
+from ..views.view import View
 
 BUILT_IN = Path(__file__).with_name("examples.toml")
 _FORMAT = 1

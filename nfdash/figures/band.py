@@ -8,8 +8,8 @@ from .. import pictures
 from ..core.geometry import Array
 from ..model.evaluation.zones import levels_by_frequency
 from ..model.settings.quantities import frequency_unit
-from ..model.study import Study
 from ..model.verdicts import FLOOR_DB
+from ..views.study import Study
 from .style import (
     Figure,
     Look,

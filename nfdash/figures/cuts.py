@@ -10,8 +10,8 @@ from ..core import closed_forms
 from ..core.geometry import Array
 from ..core.maps import Limits
 from ..core.pattern import decibels, far_field_gain
-from ..model.study import Study
 from ..pictures import Sampling
+from ..views.study import Study
 from .overlays.marks import ZONE
 from .overlays.readings import Frame, half_power_line, readings
 from .style import (

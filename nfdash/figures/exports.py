@@ -11,10 +11,10 @@ from ..files.snippet import snippet
 from ..files.weights import weights_csv, weights_mat, weights_npz
 from ..model.metrics import Values
 from ..model.settings.quantities import InputError, quoted
-from ..model.study import Study
-from ..model.view import View
 from ..studies import sweep
 from ..studies.picks import tradeoff_bounds
+from ..views.study import Study
+from ..views.view import View
 from . import paper, tradeoff
 from .band import band_figure
 from .cuts import cut_figure

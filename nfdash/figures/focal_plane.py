@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import pictures
 from ..model.settings.scenario import Scenario
-from ..model.study import Study
+from ..views.study import Study
 from .maps import gain_heatmap
 from .overlays import marks
 from .overlays.pins import pinned

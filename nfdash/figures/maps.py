@@ -12,8 +12,8 @@ from ..core import slepian
 from ..core.geometry import Array
 from ..core.maps import Limits
 from ..model.settings.quantities import frequency_text, length_text
-from ..model.study import Study
-from ..model.view import View
+from ..views.study import Study
+from ..views.view import View
 from .overlays import marks
 from .overlays.marks import Mark, place, sector
 from .overlays.pins import Pin, in_view, pinned, shares

@@ -1,10 +1,10 @@
 """The paper's figures, drawn by the same code as the live plots."""
 
 from ..files.links import load_link
-from ..model.edits import Editor
 from ..model.memo import Memo
-from ..model.study import Study, study
 from ..studies.paper import FIGURES
+from ..views.edits import Editor
+from ..views.study import Study, study
 from .cuts import cut_figure
 from .style import Figure, Look
 

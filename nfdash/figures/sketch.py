@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from ..core.geometry import Array
-from ..model.study import Study
+from ..views.study import Study
 from .overlays.marks import USER
 from .style import FONT, Look, taper_colours
 

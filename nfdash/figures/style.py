@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from ..core.geometry import Array
 from ..model.settings.quantities import frequency_text
 from ..model.settings.scenario import Scenario
-from ..model.view import View
 from ..pictures import frequency_hz
+from ..views.view import View
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

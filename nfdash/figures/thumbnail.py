@@ -8,8 +8,9 @@ import numpy as np
 
 from .. import pictures
 from ..core.geometry import Array
-from ..model.study import Study
-from ..model.view import Display, View
+from ..views.display import Display
+from ..views.study import Study
+from ..views.view import View
 from .overlays.marks import FOCUS, ZONE, place, sector
 from .style import SCALE
 

@@ -13,10 +13,10 @@ from ..core.geometry import Array
 from ..model.evaluation import Result
 from ..model.metrics import METRICS, Values
 from ..model.tapers import Taper
-from ..model.view import Display
 from ..studies import sweep
 from ..studies.limits import NO_BOUNDS, Bounds, stand_ins
 from ..studies.picks import readings, swept_tapers
+from ..views.display import Display
 from .callouts import callouts
 from .style import (
     SCALE,

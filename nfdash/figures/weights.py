@@ -7,7 +7,7 @@ import numpy as np
 from ..core.geometry import Array
 from ..lessons.live import concentrations
 from ..model.evaluation import wrapped_degrees
-from ..model.study import Study
+from ..views.study import Study
 from .arrays import DRAFT_DOTS, array_figure, phase_reach
 from .style import (
     Axis,

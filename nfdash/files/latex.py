@@ -2,9 +2,9 @@
 
 import math
 
-from ..model import commentary
 from ..model.metrics import METRICS, Metric, print_keys
-from ..model.study import Study
+from ..views import commentary
+from ..views.study import Study
 from .versions import table_version
 
 _ESCAPES = {

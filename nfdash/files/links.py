@@ -5,9 +5,9 @@ import re
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
-from ..model.edits import Editor
 from ..model.settings.quantities import InputError, quoted
-from ..model.view import View
+from ..views.edits import Editor
+from ..views.view import View
 from .decoding import bare_json, decode
 from .tracking import is_tracking
 from .versions import LATEST, version_of

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from .. import pictures
 from ..model.settings.parameters import Group, parameters_of
-from ..model.study import Study
+from ..views.study import Study
 
 _ALONG_THE_RING = " * (np.cos(np.radians(angles)) / np.cos(np.radians(angle))) ** 2"
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..model import commentary
 from ..model.metrics import METRICS, file_keys, json_values
-from ..model.notices.facing import about_facing
 from ..model.settings.quantities import Fix
 from ..model.settings.scenario import Scenario
-from ..model.study import Study
+from ..views import commentary
+from ..views.notices.facing import about_facing
+from ..views.study import Study
 
 
 def document(study: Study) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import re
 from difflib import get_close_matches
 
-from ..model.view import ALL_PARAMETERS
+from ..views.view import ALL_PARAMETERS
 
 _PREFIXES = """
     utm mtm pk piwik matomo itm stm ga gad gac gcl mc ml mkt hsa hs sfmc et elq vero oly ck bsft

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ..model.metrics import METRICS
-from ..model.view import GROUPS, View
+from ..views.view import GROUPS, View
 
 LATEST = 3
 

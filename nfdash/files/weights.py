@@ -7,7 +7,7 @@ import scipy
 
 from ..model.evaluation import wrapped_degrees
 from ..model.settings.quantities import rounded
-from ..model.study import Study
+from ..views.study import Study
 from .containers import Named, add_scenario, to_csv, to_npz
 from .importing import MAX_BYTES
 from .programming import element_settings

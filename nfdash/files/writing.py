@@ -11,8 +11,8 @@ from .. import pictures
 from ..core.geometry import Array
 from ..model.evaluation import Result
 from ..model.metrics import METRICS, Values, caveats_of, file_keys
-from ..model.study import Study
 from ..studies.sweep import Factors, fair_front, pareto_front
+from ..views.study import Study
 from .containers import Named, add_scenario, to_csv, to_npz
 from .versions import LATEST, table_version
 

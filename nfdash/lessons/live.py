@@ -15,8 +15,8 @@ from ..model.families import FAMILIES
 from ..model.memo import Memo
 from ..model.metrics import METRICS
 from ..model.settings.quantities import frequency_text, length_text
-from ..model.study import Study
-from ..model.view import View
+from ..views.study import Study
+from ..views.view import View
 
 _EIGENVALUES = 24
 _NAME = r"[a-z][\w-]*\.\w+"

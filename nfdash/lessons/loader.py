@@ -9,10 +9,10 @@ from typing import Any
 
 from ..files.decoding import decode
 from ..files.links import load_link
-from ..model.edits import Editor
 from ..model.settings.quantities import InputError
-from ..model.settings.sliders import SLIDERS, Scale
-from ..model.view import View
+from ..views.edits import Editor
+from ..views.sliders import SLIDERS, Scale
+from ..views.view import View
 from .live import check, fill
 
 __all__ = ["PLOTS", "Lesson", "Step", "fill", "load_lessons", "neighbours"]

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Container
 from dataclasses import KW_ONLY, dataclass, replace
 
-from ..core.lobes import Lobes
-from ..core.metrics import Measurement, Span
+from ..core.measures.lobes import Lobes
+from ..core.measures.metrics import Measurement, Span
 from ..core.pattern import decibels
 from .settings.quantities import METRES
 from .settings.scenario import Scenario

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..core import search
 from ..core.geometry import Array, Beam, Region
-from ..core.lobes import vertex
+from ..core.measures.lobes import vertex
 from ..core.pattern import field, power
 from .memo import Memo
 from .settings.quantities import Fix, length_text, short

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..core import hardware as parts
-from ..core.cuts import angle_cut, range_cut
 from ..core.geometry import Array, Beam
-from ..core.metrics import Measurement, cut_lobes
+from ..core.measures.cuts import angle_cut, range_cut
+from ..core.measures.metrics import Measurement, cut_lobes
 from ..core.pattern import decibels
 from .memo import Memo
 from .settings.hardware import Hardware

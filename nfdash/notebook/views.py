@@ -5,15 +5,16 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from ..files import links
-from ..model.edits import Editor
 from ..model.evaluation import Evaluation, evaluate
 from ..model.settings.quantities import InputError, quoted
 from ..model.settings.scenario import Scenario
 from ..model.settings.specification import Specification
-from ..model.study import study_of
 from ..model.tapers import suited
-from ..model.view import GROUP_OF, Display, View
 from ..server.settings import WEB_ADDRESS, Settings
+from ..views.display import Display
+from ..views.edits import Editor
+from ..views.study import study_of
+from ..views.view import GROUP_OF, View
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

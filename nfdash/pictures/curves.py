@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import cuts, search
+from ..core import search
 from ..core.geometry import Array, Beam
 from ..core.maps import Limits
+from ..core.measures import cuts
 from ..core.pattern import decibels, gain
 from ..model import realise
 from ..model.evaluation import Result

@@ -15,7 +15,7 @@ from ..core.pattern import decibels
 from ..model.evaluation import Result
 from ..model.memo import Memo, no_memo
 from ..model.settings.quantities import rounded
-from ..model.view import Display
+from ..views.display import Display
 from .band import tuned
 from .windows import focal_plane_window, map_window
 

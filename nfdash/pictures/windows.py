@@ -8,7 +8,7 @@ import numpy as np
 from ..core import closed_forms
 from ..core.maps import Limits
 from ..model.settings.scenario import Scenario
-from ..model.view import Display
+from ..views.display import Display
 from .band import focus_track
 
 Zoom = str | tuple[float, ...]

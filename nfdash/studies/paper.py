@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..core import closed_forms, cuts
+from ..core import closed_forms
 from ..core.geometry import Array, Beam
-from ..core.lobes import find_lobes
+from ..core.measures import cuts
+from ..core.measures.lobes import find_lobes
 from ..core.pattern import decibels, normalised, power
 from ..model.evaluation import Result, evaluate
 from ..model.metrics import METRICS

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.evaluation import Result
 from ..model.metrics import Values, caveats_of
 from ..model.tapers import Taper
-from ..model.view import View
+from ..views.view import View
 from . import sweep
 from .limits import NO_BOUNDS, Bounds, bounds, stand_ins
 

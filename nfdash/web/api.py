@@ -4,9 +4,9 @@ from flask import Blueprint, Response, jsonify, request
 
 from ..figures.exports import export, needs_sweep
 from ..files import summary
-from ..model.study import study
-from ..model.view import View
 from ..server.static import content_type
+from ..views.study import study
+from ..views.view import View
 from .site import site
 
 routes = Blueprint("api", __name__, url_prefix="/api")

@@ -10,10 +10,10 @@ from flask import Flask
 
 from ..assets import ASSETS
 from ..figures.style import Look
-from ..model.view import View
 from ..server import guards, static
 from ..server.service import Busy
 from ..server.settings import Settings
+from ..views.view import View
 from . import api, callbacks, pictures, shell
 from .components import gallery
 from .page import Order

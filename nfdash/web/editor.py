@@ -1,12 +1,12 @@
 """The editor that the page's handlers get."""
 
-from ..model.edits import Editor
-from ..model.view import View
+from ..views.interaction import InteractiveEditor
+from ..views.view import View
 from .site import site
 from .state import Browser, Session
 
 
-class PageEditor(Editor):
+class PageEditor(InteractiveEditor):
     """It also has the browser's preferences, and the session, which a handler may change."""
 
     def __init__(self, view: View, session: Session, browser: Browser) -> None:

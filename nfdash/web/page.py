@@ -6,7 +6,7 @@ from typing import Any
 
 from ..figures.style import Figure, Look
 from ..model.memo import Memo
-from ..model.view import View
+from ..views.view import View
 from .components.controls import Form
 
 Props = dict[str, dict[str, Any]]  # by the id of a component

@@ -14,10 +14,10 @@ from flask import Blueprint, Response, request
 from pydantic import BaseModel, Field, FiniteFloat
 
 from ..files.links import to_link
-from ..model.edits import Editor
 from ..model.memo import Memo
-from ..model.view import View
-from .components import sidebar
+from ..views.interaction import InteractiveEditor
+from ..views.view import View
+from . import sidebar
 from .page import Order, Picture
 from .pages import PAGES
 from .site import site
@@ -118,7 +118,7 @@ def _answer(kind: Kind, view: View, options: Options, memo: Memo) -> dict[str, A
 
 def _dragged(order: Order, options: Options, memo: Memo) -> Picture:
     """Where the thumb may not go, the last picture stays. Letting go there says why."""
-    editor, name = Editor(order.view, site().settings.max_elements), str(options.slider)
+    editor, name = InteractiveEditor(order.view, site().settings.max_elements), str(options.slider)
     editor.slide(name, options.position)
     if editor.errors:
         return Picture()

@@ -8,16 +8,17 @@ from dash.development.base_component import Component
 from pydantic import BaseModel, Field
 
 from ..files.links import to_link
-from ..model.view import PAGES as PAGE_NAMES
-from ..model.view import View
+from ..views.display import PAGES as PAGE_NAMES
+from ..views.view import View
 from . import callbacks, pictures, state
 from .actions import Action, edit, perform, scripted
 from .callbacks import callback, clientside
-from .components import design, export, gallery, importing, messages, share, undrawable
+from .components import export, gallery, importing, messages, share, undrawable
 from .components.controls import Form
 from .components.widgets import icon
 from .editor import PageEditor
 from .pages import PAGES, learn
+from .sidebar import design
 from .site import site
 from .state import BROWSER, Browser, Session
 

@@ -9,14 +9,14 @@ from flask import current_app
 
 from ..files.links import load_link
 from ..lessons.loader import Lesson, load_lessons
-from ..model.edits import Editor
 from ..model.memo import Memo
 from ..model.settings.quantities import InputError, quoted
-from ..model.view import View
 from ..server.release import source_digest
 from ..server.service import Service
 from ..server.settings import Settings
 from ..server.stores import MemoryStore
+from ..views.edits import Editor
+from ..views.view import View
 
 MAX_LINK = 1_000_000  # twelve rough complex tapers of 4096 weights take under half of this
 _LONG_LINK = 2000

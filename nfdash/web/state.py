@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 
 from ..figures.style import Look
 from ..files.links import link_pairs
-from ..model.view import View
+from ..views.view import View
 from .site import site
 
 Stored = dict[str, list[str]]  # a name may repeat in a link, so each has a list of texts

@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from nfdash import Scenario, evaluate
-from nfdash.web.components.sidebar import FOLDS
+from nfdash.web.sidebar import FOLDS
 
 SMALL = "?elements=32&focus-range=0.03RD"
 

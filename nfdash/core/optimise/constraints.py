@@ -10,8 +10,8 @@ import numpy as np
 
 from .. import pattern
 from ..geometry import Array, Beam
-from ..lobes import SKIRT_OFFSETS
-from ..metrics import efficiency
+from ..measures.lobes import SKIRT_OFFSETS
+from ..measures.metrics import efficiency
 from ..pattern import decibels, power
 from .sides import Side, block_peaks
 from .widths import Width

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..cuts import angle_cut, range_cut
 from ..geometry import Array, Beam
-from ..metrics import Measurement
+from ..measures.cuts import angle_cut, range_cut
+from ..measures.metrics import Measurement
 from ..pattern import decibels, focused
 from .constraints import (
     DB_PER_NEPER,

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..cuts import Cut
 from ..geometry import Array
-from ..lobes import Lobes
+from ..measures.cuts import Cut
+from ..measures.lobes import Lobes
 from ..pattern import power
 
 _DENSITY = 192  # samples to a panel of the cut

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geometry import Array, Beam
-from ..lobes import Span
-from ..metrics import Measurement
-from ..ridge import crest
+from ..measures.lobes import Span
+from ..measures.metrics import Measurement
+from ..measures.ridge import crest
 from .goal import Goal
 
 _DEEPEST_REACH = 0.9  # of the focus range: a depth cannot start behind the array

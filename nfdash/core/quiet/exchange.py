@@ -15,7 +15,7 @@ import numpy as np
 import scipy
 
 from ..geometry import Array
-from ..metrics import efficiency
+from ..measures.metrics import efficiency
 from .penalty import Forces, Penalty
 from .problem import FLOOR, NO_PEAKS, Peaks, Problem
 from .progress import Progress

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..cuts import Cut, angle_cut, range_cut
 from ..geometry import Array, Beam
-from ..lobes import Lobes, vertex
-from ..metrics import cut_lobes
+from ..measures.cuts import Cut, angle_cut, range_cut
+from ..measures.lobes import Lobes, vertex
+from ..measures.metrics import cut_lobes
 from ..pattern import focused, power
 
 _REPEAT = 0.25  # -6 dB: no ordinary sidelobe of a filled array is this high

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..band import band_steering
 from ..geometry import Array, Beam, Region
-from ..metrics import efficiency
+from ..measures.metrics import efficiency
 from ..pattern import gain, steering
 from ..search import highest, local_peaks
 from .guard import Guard, find_guards

@@ -12,7 +12,7 @@ import numpy as np
 from .. import closed_forms
 from ..geometry import Array, Region
 from ..hardware import Steps
-from ..metrics import efficiency
+from ..measures.metrics import efficiency
 from ..search import highest
 from .problem import Peaks, Problem
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import pictures
-from ...core.lobes import Lobes
 from ...core.maps import Limits
+from ...core.measures.lobes import Lobes
 from ...core.pattern import decibels
 from ...model.settings.quantities import length_text
-from ...model.study import Study
+from ...views.study import Study
 from ..style import (
     Axis,
     Look,

@@ -8,7 +8,7 @@ import numpy as np
 from ... import pictures
 from ...core.geometry import Array
 from ...model.settings.quantities import short
-from ...model.view import View
+from ...views.view import View
 from ..style import Look, Trace, with_gaps
 from .marks import ZONE, sector
 

@@ -6,11 +6,11 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from ...files.links import to_link
-from ...model import commentary
 from ...model.metrics import METRICS, SKIRT_OF, print_keys
 from ...model.settings.quantities import length_text
-from ...model.study import Study
-from ...model.view import PARAMETERS
+from ...views import commentary
+from ...views.study import Study
+from ...views.view import PARAMETERS
 from ..style import Figure
 from ..wire import CONFIG, pack
 

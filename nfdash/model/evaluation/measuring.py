@@ -10,7 +10,7 @@ import numpy as np
 from ...core import band, search
 from ...core.condensing import condensed
 from ...core.geometry import Array
-from ...core.metrics import Measurement, measure, tilt
+from ...core.measures.metrics import Measurement, measure, tilt
 from ...core.pattern import decibels
 from .. import realise
 from ..designs import Design, design_taper

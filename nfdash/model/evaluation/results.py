@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...core import band, pattern
 from ...core.geometry import Array, Beam
-from ...core.metrics import Measurement
+from ...core.measures.metrics import Measurement
 from ...core.search import Peak
 from ..metrics import METRICS, Values, caveats_of, json_values, zone_caveats
 from ..realise import Spread

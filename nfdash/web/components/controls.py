@@ -10,11 +10,11 @@ import dash_bootstrap_components as dbc
 from dash import Input, dcc, html
 from dash.development.base_component import Component
 
-from ...model.edits import setting_text, slider_position
 from ...model.settings.parameters import Parameter
 from ...model.settings.quantities import Choice, Number, split_quantity
-from ...model.settings.sliders import SLIDERS, Scale, scale_of
-from ...model.view import ALL_PARAMETERS, GROUP_OF, View
+from ...views.interaction import setting_text, slider_position
+from ...views.sliders import SLIDERS, Scale, scale_of
+from ...views.view import ALL_PARAMETERS, GROUP_OF, View
 from ..actions import edit, scripted, typed
 from ..editor import PageEditor
 from ..site import site

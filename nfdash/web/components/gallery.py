@@ -11,12 +11,12 @@ from flask import Blueprint, Response, abort, request
 from ...examples.loader import Example, load_examples
 from ...figures.thumbnail import thumbnail
 from ...files.links import to_query
-from ...model.edits import Editor
 from ...model.memo import remembering
-from ...model.preview import preview
 from ...model.settings.quantities import InputError, quoted
-from ...model.study import study
 from ...server.service import Busy
+from ...views.edits import Editor
+from ...views.preview import preview
+from ...views.study import study
 from ..actions import action, edit
 from ..callbacks import clientside
 from ..editor import PageEditor

@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 
 from ...figures.sketch import sketch
 from ...figures.style import Look
-from ...model import headline
-from ...model.study import Study
+from ...views import headline
+from ...views.study import Study
 from ..page import Props
 
 

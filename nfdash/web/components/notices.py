@@ -8,9 +8,9 @@ from dash import ALL, Input, html
 from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
-from ...model import commentary
-from ...model.notices import Notice, Rank
-from ...model.study import Study
+from ...views import commentary
+from ...views.notices import Notice, Rank
+from ...views.study import Study
 from ..actions import edit
 from ..editor import PageEditor
 from .widgets import progress

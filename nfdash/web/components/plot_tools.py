@@ -11,12 +11,11 @@ from ...figures import maps
 from ...figures.overlays.marks import Mark
 from ...figures.style import Figure
 from ...figures.wire import for_screen
-from ...model.edits import Editor
 from ...model.settings.quantities import rounded
 from ...model.settings.zones import MAX_ZONES
-from ...model.study import Study
-from ...model.view import PARAMETERS, View
 from ...pictures import map_window
+from ...views.study import Study
+from ...views.view import PARAMETERS, View
 from ..actions import edit
 from ..editor import PageEditor
 from .controls import Form
@@ -117,7 +116,7 @@ def click_map(editor: PageEditor, click: Click) -> None:
         _move_focus(editor, angle, distance)
 
 
-def _move_focus(editor: Editor, angle_deg: float, range_m: float) -> None:
+def _move_focus(editor: PageEditor, angle_deg: float, range_m: float) -> None:
     before, scenario = editor.view, editor.view.scenario
     angle, distance = (
         min(max(angle_deg, -_STEEPEST_DEG), _STEEPEST_DEG),
@@ -154,7 +153,7 @@ def zoom_angle_cut(editor: PageEditor, change: Relayout) -> None:
 
 
 def _zoom_cut(
-    editor: Editor, name: str, change: Relayout, write: Callable[[list[float]], str]
+    editor: PageEditor, name: str, change: Relayout, write: Callable[[list[float]], str]
 ) -> None:
     if _is_reset(change):
         editor.set(name, "auto")

@@ -13,8 +13,8 @@ from dash.development.base_component import Component
 
 from ...files.links import to_link
 from ...model.settings.quantities import InputError
-from ...model.view import View
 from ...server.settings import WEB_ADDRESS, Settings
+from ...views.view import View
 from ..actions import action
 from ..editor import PageEditor
 from ..site import site

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from ...files.summary import spread_text
 from ...model.metrics import METRICS, SKIRT_OF, Metric, Values, table_keys
-from ...model.study import Study
+from ...views.study import Study
 from ..actions import edit
 from ..editor import PageEditor
 from .widgets import attributes, scrolling, swatch

@@ -12,9 +12,9 @@ from pydantic import BaseModel
 from ...files.links import to_link
 from ...model.settings.hardware import Hardware
 from ...model.settings.quantities import InputError
-from ...model.study import Study
 from ...model.tapers import MAX_TAPERS, Taper
-from ...model.view import View
+from ...views.study import Study
+from ...views.view import View
 from ..actions import action
 from ..editor import PageEditor
 from ..page import Props

@@ -1,6 +1,6 @@
 """The pages, by their name in a link."""
 
-from ..components import sidebar
+from .. import sidebar
 from ..page import Page
 from . import explore, learn, paper, tradeoff
 

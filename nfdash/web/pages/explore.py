@@ -17,12 +17,13 @@ from ...figures.style import Figure, Look, level_text, taper_colours
 from ...figures.weights import eigenvalue_figure, weights_figure, weights_title
 from ...figures.wire import for_screen
 from ...model.memo import Memo
-from ...model.preview import StaleDesignMissing, preview
 from ...model.settings.quantities import InputError
-from ...model.study import Study, study
-from ...model.view import View
+from ...views.preview import StaleDesignMissing, preview
+from ...views.study import Study, study
+from ...views.view import View
+from .. import sidebar
 from ..actions import action
-from ..components import grid, headline, notices, plot_tools, sidebar, table, undrawable
+from ..components import grid, headline, notices, plot_tools, table, undrawable
 from ..components.controls import Form
 from ..components.widgets import attributes, card, graph
 from ..editor import PageEditor
@@ -53,7 +54,9 @@ CHARTS = {
     "phases": Chart(
         "Phases", lambda found, look: array_figure(found.selected, look, by_phase=True), _has_phases
     ),
-    "eigenvalues": Chart("Eigenvalues", eigenvalue_figure, lambda _: False),  # lessons name it
+    "eigenvalues": Chart(
+        "Eigenvalues", eigenvalue_figure, lambda view: view.display.page == "learn"
+    ),
 }
 
 
@@ -85,7 +88,8 @@ def shown(view: View) -> list[str]:
     """The cards on show, the most important first."""
     display = view.display
     if display.page == "learn":
-        names = list(site().lesson(view).plots(display.step))
+        asked = site().lesson(view).plots(display.step)
+        names = [n for n in asked if n not in CHARTS or CHARTS[n].applies(view)] or ["map"]
     else:
         extra = [name for name, chart in CHARTS.items() if chart.applies(view)]
         names = ["map", "range", "angle", "table", *extra, "weights"]

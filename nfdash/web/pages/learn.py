@@ -5,9 +5,8 @@ from dash import Input, dcc, html
 from dash.development.base_component import Component
 
 from ...lessons.loader import Lesson, fill, neighbours
-from ...model.edits import Editor
 from ...model.memo import Memo
-from ...model.view import View
+from ...views.view import View
 from ..actions import edit
 from ..components.controls import Form
 from ..components.widgets import icon, labelled, menu
@@ -86,7 +85,7 @@ def draw(order: Order, memo: Memo) -> Picture:
     return explore.draw(order, memo, lambda found: children({"lesson-text": fill(text, found)}))
 
 
-def go(editor: Editor, lesson: Lesson, step: int) -> None:
+def go(editor: PageEditor, lesson: Lesson, step: int) -> None:
     editor.show(lesson.view(min(step, len(lesson.steps))))
 
 
@@ -108,7 +107,7 @@ def turn_on(editor: PageEditor) -> None:
     _turn(editor, after)
 
 
-def _turn(editor: Editor, place: str) -> None:
+def _turn(editor: PageEditor, place: str) -> None:
     name, _, step = place.partition("/")
     if name:
         go(editor, site().lessons[name], int(step))

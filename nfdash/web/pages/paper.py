@@ -13,8 +13,8 @@ from ...files import summary
 from ...files.links import load_link
 from ...model.memo import Memo
 from ...model.metrics import METRICS
-from ...model.view import View
 from ...studies import paper
+from ...views.view import View
 from ..actions import edit
 from ..components.export import downloads
 from ..components.widgets import card, graph, plain_table, swatch, unseen

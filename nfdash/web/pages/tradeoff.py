@@ -15,13 +15,13 @@ from ...model.memo import Memo
 from ...model.metrics import METRICS, Values
 from ...model.patience import OutOfTime, lasting
 from ...model.settings.hardware import Hardware
-from ...model.study import study
 from ...model.tapers import Taper, parse_taper
-from ...model.view import PARAMETERS, View
 from ...studies import sweep
 from ...studies.picks import Pick, picks, tradeoff_bounds
+from ...views.study import study
+from ...views.view import PARAMETERS, View
+from .. import sidebar
 from ..actions import action, edit
-from ..components import sidebar
 from ..components.controls import Form
 from ..components.events import Click
 from ..components.export import downloads

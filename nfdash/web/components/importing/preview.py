@@ -13,13 +13,13 @@ from ....figures.previews import front_figure, top_figure, values_figure
 from ....figures.style import Figure, Look
 from ....files import importing
 from ....files.importing import Question, Reading
-from ....model.edits import Editor
-from ....model.notices.facing import about_facing
 from ....model.settings.facing import FACINGS, turned
 from ....model.settings.layouts import Layout
 from ....model.settings.quantities import InputError, frequency_text, length_text, rounded, short
 from ....model.settings.scenario import Scenario
-from ....model.view import View
+from ....views.edits import Editor
+from ....views.notices.facing import about_facing
+from ....views.view import View
 from ...site import site
 from ..widgets import graph, hint, menu
 from .answers import AXES, NO_COLUMN, WHOLE, Answers, File, Kind, read_positions, read_weights

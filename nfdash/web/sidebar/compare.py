@@ -10,9 +10,9 @@ from ...figures.style import Look, taper_colours
 from ...model.families import FAMILIES, spec_form
 from ...model.tapers import MAX_TAPERS, example_spec, parse_taper
 from ..actions import edit, typed
+from ..components.controls import Form
+from ..components.widgets import hint, icon_button, labelled, swatch
 from ..editor import PageEditor
-from .controls import Form
-from .widgets import hint, icon_button, labelled, swatch
 
 
 def panel(form: Form) -> list[Any]:

@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 
-from ...core import closed_forms
-from .checks import FOCUS_LIMITS_RD, MAX_BAND_SHARE, MAX_ELEMENTS, MAX_SIDE
-from .fitting import most_elements
-from .quantities import rounded
-from .scenario import Scenario
+from ..core import closed_forms
+from ..model.families import FAMILIES
+from ..model.settings.checks import FOCUS_LIMITS_RD, MAX_BAND_SHARE, MAX_ELEMENTS, MAX_SIDE
+from ..model.settings.fitting import most_elements
+from ..model.settings.quantities import rounded
+from ..model.settings.scenario import Scenario
 
 _SQUEEZE = 4  # how much less travel a value gets past the knee
 
@@ -99,7 +100,7 @@ def depth_saturation(scenario: Scenario) -> float | None:
     A larger one only moves the region's near edge, which hardly changes the taper. None means
     that no factor on the slider gets there, or that this array has no Slepian.
     """
-    if scenario.shape not in ("line", "rectangle"):
+    if FAMILIES["slepian"].refusal(scenario):
         return None
     beam, scale = scenario.beam, SLIDERS["beamdepth-factor"]
     factor = closed_forms.depth_limit(beam) * (1 / beam.focus_range - 1 / beam.range_limits[1])

@@ -12,9 +12,9 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .geometry import Array, Beam
-from .paths import cosine_and_sine, path_ratio
-from .pattern import field, power
+from ..geometry import Array, Beam
+from ..paths import cosine_and_sine, path_ratio
+from ..pattern import field, power
 
 ORDER = 32
 NODES = chebyshev.chebpts1(ORDER)

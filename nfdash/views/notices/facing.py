@@ -1,8 +1,8 @@
 """The notice about positions from a file that do not face the focus."""
 
-from ..settings.facing import FACINGS, misfacing
-from ..settings.layouts import Layout
-from ..settings.quantities import Fix
+from ...model.settings.facing import FACINGS, misfacing
+from ...model.settings.layouts import Layout
+from ...model.settings.quantities import Fix
 from .notice import Notice, Rank
 
 

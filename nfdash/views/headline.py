@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .evaluation import Result
-from .metrics import SKIRT_OF
-from .settings.quantities import frequency_text
+from ..model.evaluation import Result
+from ..model.metrics import SKIRT_OF
+from ..model.settings.quantities import frequency_text
 from .study import Study
 
 _NOTICEABLE_DB = 1.0

@@ -6,12 +6,12 @@ from dash import Input, html
 
 from ...files.links import link_pairs
 from ...model.tapers import Taper, suited
-from ...model.view import View
+from ...views.view import View
 from ..actions import edit
+from ..components import importing
+from ..components.controls import Form
+from ..components.widgets import switch
 from ..editor import PageEditor
-from . import importing
-from .controls import Form
-from .widgets import switch
 
 Shape = Literal["line", "rectangle", "ring", "custom"]
 

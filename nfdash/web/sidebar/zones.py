@@ -10,24 +10,20 @@ from dash.development.base_component import Component
 from ...figures.quiet import efficiency_figure
 from ...figures.wire import for_screen
 from ...model import quiet
-from ...model.edits import live_quiet
 from ...model.families import FAMILIES
 from ...model.settings.quantities import InputError
 from ...model.settings.taper_parameters import QUIET_KIND, QUIET_KINDS
 from ...model.settings.zones import MAX_ZONES
-from ...model.study import study
 from ...model.tapers import as_built, parse_taper
 from ...studies.quiet import curve
+from ...views.edits import live_quiet
+from ...views.study import study
 from .. import state
 from ..actions import action, edit, typed
 from ..callbacks import callback
-from ..editor import PageEditor
-from ..page import STEP_SECONDS
-from ..site import site
-from ..state import BROWSER, VIEW, Browser, Stored
-from .controls import Form
-from .events import Click
-from .widgets import (
+from ..components.controls import Form
+from ..components.events import Click
+from ..components.widgets import (
     dialog,
     graph,
     hint,
@@ -37,6 +33,10 @@ from .widgets import (
     step_clock,
     switch,
 )
+from ..editor import PageEditor
+from ..page import STEP_SECONDS
+from ..site import site
+from ..state import BROWSER, VIEW, Browser, Stored
 
 _LEAD = (
     "Where the beam should not go. Use Draw zone under the map, or type two angles, two ranges "

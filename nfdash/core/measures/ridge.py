@@ -4,11 +4,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from .closed_forms import beamwidth, depth_limit
+from ..closed_forms import beamwidth, depth_limit
+from ..geometry import Array, Beam, phase_rate
+from ..pattern import field, focused, power
 from .cuts import panel_nodes, upsampled_power
-from .geometry import Array, Beam, phase_rate
 from .lobes import vertex
-from .pattern import field, focused, power
 
 _PANEL_PHASE = 38.0  # radians across a panel; its polynomial is then good to 1e-5
 _DENSITY = 128

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum, auto
 
-from ..settings.quantities import Fix
+from ...model.settings.quantities import Fix
 
 
 class Rank(IntEnum):

@@ -12,19 +12,19 @@ from ...model.settings.parameters import parameters_of
 from ...model.settings.quantities import InputError
 from ...model.settings.specification import Specification
 from ...model.tapers import parse_taper
-from ...model.view import PARAMETERS, View
 from ...studies import search
 from ...studies.search import Optimised, Search
+from ...views.view import PARAMETERS, View
 from .. import state
 from ..actions import action, edit
 from ..callbacks import callback
+from ..components import messages
+from ..components.controls import Form
+from ..components.widgets import hint, progress, step_clock, switch
 from ..editor import PageEditor
 from ..page import STEP_SECONDS
 from ..site import site
 from ..state import VIEW, Stored
-from . import messages
-from .controls import Form
-from .widgets import hint, progress, step_clock, switch
 
 
 class Job(BaseModel):

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...core import closed_forms
-from .. import quiet
-from ..evaluation import Result
-from ..metrics import CAVEAT_MARGIN_DB
-from ..settings.quantities import Fix, InputError, rounded
-from ..settings.scenario import Scenario
-from ..tapers import MAX_TAPERS, as_built
+from ...model import quiet
+from ...model.evaluation import Result
+from ...model.metrics import CAVEAT_MARGIN_DB
+from ...model.settings.quantities import Fix, InputError, rounded
+from ...model.settings.scenario import Scenario
+from ...model.tapers import MAX_TAPERS, as_built
 from ..view import View
 from .notice import Notice, Rank
 

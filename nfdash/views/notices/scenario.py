@@ -7,9 +7,9 @@ import numpy as np
 
 from ...core import closed_forms
 from ...core.geometry import fresnel_error, grating_angles
-from ..evaluation import Evaluation
-from ..settings.quantities import Fix, length_text
-from ..settings.scenario import Scenario
+from ...model.evaluation import Evaluation
+from ...model.settings.quantities import Fix, length_text
+from ...model.settings.scenario import Scenario
 from .facing import about_facing
 from .notice import Notice, Rank
 

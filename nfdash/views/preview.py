@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from ..core.geometry import Array
-from . import quiet
-from .designs import Design, Unfinished, design_taper
-from .memo import Memo, no_memo, remembering
-from .patience import deadline_in
-from .settings.quantities import InputError
-from .settings.scenario import Scenario
+from ..model import quiet
+from ..model.designs import Design, Unfinished, design_taper
+from ..model.memo import Memo, no_memo, remembering
+from ..model.patience import deadline_in
+from ..model.settings.quantities import InputError
+from ..model.settings.scenario import Scenario
 from .study import Study, assemble
 from .view import View
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..geometry import Array
 from .cuts import NOISE
-from .geometry import Array
 
 SKIRT_OFFSETS = 3  # a skirt starts this many half-power offsets from the peak
 _FLAT_TOP = 10 ** (-0.1 / 10)  # a dip within 0.1 dB of the focus is ripple on the mainlobe

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import scipy
 
+from ..geometry import Array, Beam
+from ..pattern import field, focused, power
 from .cuts import Cut, angle_cut, elevation_cut, range_cut
-from .geometry import Array, Beam
 from .lobes import Lobes, find_lobes, half_power_point
 from .lobes import Span as Span
-from .pattern import field, focused, power
 from .ridge import NEAREST, ridge_ends
 
 _SAMPLES_AT_ONCE = 2_000_000

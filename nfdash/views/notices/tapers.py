@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..evaluation import Evaluation, Result
-from ..memo import Memo
-from ..metrics import METRICS, Values
-from ..peaks import find_peak
-from ..realise import error_floor_db
-from ..settings.quantities import Fix
-from ..tapers import MAX_TAPERS
+from ...model.evaluation import Evaluation, Result
+from ...model.memo import Memo
+from ...model.metrics import METRICS, Values
+from ...model.peaks import find_peak
+from ...model.realise import error_floor_db
+from ...model.settings.quantities import Fix
+from ...model.tapers import MAX_TAPERS
 from ..view import View
 from .notice import Notice, Rank
 from .scenario import root_cause

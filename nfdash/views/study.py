@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from .designs import Design, Unfinished, design_taper
-from .evaluation import Evaluation, Result, evaluate_designs
-from .memo import Memo, no_memo, remembering
-from .metrics import Values
-from .patience import deadline_in
-from .settings.quantities import InputError
-from .tapers import Taper
-from .users import is_reciprocal, user_values
-from .view import Display, View
+from ..model.designs import Design, Unfinished, design_taper
+from ..model.evaluation import Evaluation, Result, evaluate_designs
+from ..model.memo import Memo, no_memo, remembering
+from ..model.metrics import Values
+from ..model.patience import deadline_in
+from ..model.settings.quantities import InputError
+from ..model.tapers import Taper
+from ..model.users import is_reciprocal, user_values
+from .display import Display
+from .view import View
 
 _UNIFORM = Taper("uniform")
 

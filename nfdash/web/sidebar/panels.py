@@ -11,11 +11,11 @@ from ...model.settings.hardware import Hardware
 from ...model.settings.media import MEDIA
 from ...model.settings.parameters import parameters_of
 from ...model.settings.quantities import short
-from ...model.view import View
+from ...views.view import View
 from ..actions import edit
+from ..components.controls import Form
+from ..components.widgets import hint, menu
 from ..editor import PageEditor
-from .controls import Form
-from .widgets import hint, menu
 
 FIELD = ("bandwidth", "delay-group", "spreading", "element-exponent")
 MORE = ("spacing", "model", "angle-cut", "focal-box", "envelope", "theory", "floor")

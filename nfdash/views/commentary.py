@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
+from ..model.evaluation import Result
+from ..model.settings.quantities import Fix
 from . import notices as about
-from .evaluation import Result
 from .notices import Notice, Rank
-from .settings.quantities import Fix
 from .study import Study
 
 

@@ -8,18 +8,18 @@ import dash_bootstrap_components as dbc
 from dash import Input, html
 from dash.development.base_component import Component
 
-from ...model.edits import live_slepian
 from ...model.families import FAMILIES
 from ...model.settings.quantities import length_text
-from ...model.settings.sliders import SLIDERS, depth_saturation
 from ...model.tapers import PRESETS, parse_taper
-from ...model.view import View
+from ...views.edits import live_slepian
+from ...views.sliders import SLIDERS, depth_saturation
+from ...views.view import View
 from ..actions import action, edit
+from ..components.controls import Form, field_text
+from ..components.widgets import hint, icon, switch, switch_options
 from ..editor import PageEditor
 from ..page import Props, children
 from . import compare, design, panels, shapes, zones
-from .controls import Form, field_text
-from .widgets import hint, icon, switch, switch_options
 
 _RESIZING = {"elements", "frequency", "focus-range", "spacing", "rows"}
 
