@@ -8,7 +8,7 @@ import pytest
 
 from nfdash import Hardware, InputError, Scenario, Taper, evaluate
 from nfdash.core.hardware import error_trials
-from nfdash.figures.quiet import efficiency_figure
+from nfdash.figures.designs.quiet import efficiency_figure
 from nfdash.figures.style import Look
 from nfdash.model import quiet
 from nfdash.model.memo import no_memo, remembering

@@ -17,7 +17,7 @@ from nfdash.views.notices import Rank
 from nfdash.views.study import study
 from nfdash.views.view import PARAMETERS
 from nfdash.web.app import create_app
-from nfdash.web.components import gallery
+from nfdash.web.dialogs import gallery
 
 from .conftest import DATA
 from .dash_client import Page

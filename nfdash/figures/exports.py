@@ -15,9 +15,10 @@ from ..studies import sweep
 from ..studies.picks import tradeoff_bounds
 from ..views.study import Study
 from ..views.view import View
-from . import paper, tradeoff
+from . import paper
 from .band import band_figure
 from .cuts import cut_figure
+from .designs import tradeoff
 from .focal_plane import focal_plane_figure, has_focal_plane
 from .maps import map_figure
 from .style import Figure, Look

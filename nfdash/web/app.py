@@ -15,7 +15,7 @@ from ..server.service import Busy
 from ..server.settings import Settings
 from ..views.view import View
 from . import api, callbacks, pictures, shell
-from .components import gallery
+from .dialogs import gallery
 from .page import Order
 from .pages import explore
 from .site import Site, site

@@ -13,9 +13,10 @@ from ..views.view import View
 from . import callbacks, pictures, state
 from .actions import Action, edit, perform, scripted
 from .callbacks import callback, clientside
-from .components import export, gallery, importing, messages, share, undrawable
+from .components import messages, undrawable
 from .components.controls import Form
 from .components.widgets import icon
+from .dialogs import export, gallery, importing, share
 from .editor import PageEditor
 from .pages import PAGES, learn
 from .sidebar import design

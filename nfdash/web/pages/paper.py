@@ -16,8 +16,8 @@ from ...model.metrics import METRICS
 from ...studies import paper
 from ...views.view import View
 from ..actions import edit
-from ..components.export import downloads
 from ..components.widgets import card, graph, plain_table, swatch, unseen
+from ..dialogs.export import downloads
 from ..editor import PageEditor
 from ..page import Order, Picture, children
 

@@ -9,7 +9,7 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, html
 from dash.development.base_component import Component
 
-from ...figures.tradeoff import factor_figure, scatter_figure
+from ...figures.designs.tradeoff import factor_figure, scatter_figure
 from ...figures.wire import for_screen
 from ...model.memo import Memo
 from ...model.metrics import METRICS, Values
@@ -24,8 +24,8 @@ from .. import sidebar
 from ..actions import action, edit
 from ..components.controls import Form
 from ..components.events import Click
-from ..components.export import downloads
 from ..components.widgets import card, graph, menu, progress
+from ..dialogs.export import downloads
 from ..editor import PageEditor
 from ..page import STEP_SECONDS, Order, Picture, Props, children
 

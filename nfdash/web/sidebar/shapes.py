@@ -8,9 +8,9 @@ from ...files.links import link_pairs
 from ...model.tapers import Taper, suited
 from ...views.view import View
 from ..actions import edit
-from ..components import importing
 from ..components.controls import Form
 from ..components.widgets import switch
+from ..dialogs import importing
 from ..editor import PageEditor
 
 Shape = Literal["line", "rectangle", "ring", "custom"]

@@ -7,7 +7,7 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, html, no_update, remount, set_props
 from dash.development.base_component import Component
 
-from ...figures.quiet import efficiency_figure
+from ...figures.designs.quiet import efficiency_figure
 from ...figures.wire import for_screen
 from ...model import quiet
 from ...model.families import FAMILIES

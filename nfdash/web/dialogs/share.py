@@ -16,9 +16,9 @@ from ...model.settings.quantities import InputError
 from ...server.settings import WEB_ADDRESS, Settings
 from ...views.view import View
 from ..actions import action
+from ..components.widgets import dialog, hint, icon, labelled
 from ..editor import PageEditor
 from ..site import site
-from .widgets import dialog, hint, icon, labelled
 
 _LONGEST_QR = 2900
 

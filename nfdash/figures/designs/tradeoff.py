@@ -9,16 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.geometry import Array
-from ..model.evaluation import Result
-from ..model.metrics import METRICS, Values
-from ..model.tapers import Taper
-from ..studies import sweep
-from ..studies.limits import NO_BOUNDS, Bounds, stand_ins
-from ..studies.picks import readings, swept_tapers
-from ..views.display import Display
-from .callouts import callouts
-from .style import (
+from ...core.geometry import Array
+from ...model.evaluation import Result
+from ...model.metrics import METRICS, Values
+from ...model.tapers import Taper
+from ...studies import sweep
+from ...studies.limits import NO_BOUNDS, Bounds, stand_ins
+from ...studies.picks import readings, swept_tapers
+from ...views.display import Display
+from ..style import (
     SCALE,
     Axis,
     Figure,
@@ -32,6 +31,7 @@ from .style import (
     translucent,
     with_gaps,
 )
+from .callouts import callouts
 
 _NO_VALUE = "No value"
 _BY_SKIRT = "By skirt"

@@ -14,9 +14,9 @@ from ....model.tapers import parse_taper
 from ... import state
 from ...actions import action, edit
 from ...callbacks import callback
+from ...components.widgets import dialog, hint, icon, switch, triggered_key, unseen
 from ...editor import PageEditor
 from ...state import BROWSER, VIEW, Browser, Stored
-from ..widgets import dialog, hint, icon, switch, triggered_key, unseen
 from .answers import Answers, File, Kind, read_positions, read_weights
 from .preview import Preview, new_shape, place_array, preview
 

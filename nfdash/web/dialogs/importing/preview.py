@@ -20,8 +20,8 @@ from ....model.settings.scenario import Scenario
 from ....views.edits import Editor
 from ....views.notices.facing import about_facing
 from ....views.view import View
+from ...components.widgets import graph, hint, menu
 from ...site import site
-from ..widgets import graph, hint, menu
 from .answers import AXES, NO_COLUMN, WHOLE, Answers, File, Kind, read_positions, read_weights
 
 _ACTIONS = {"weights": "Add to the comparison", "positions": "Use this array"}

@@ -13,10 +13,10 @@ from .. import state
 from ..actions import action
 from ..api import exported
 from ..callbacks import callback
+from ..components import messages
+from ..components.widgets import dialog, triggered_key
 from ..editor import PageEditor
 from ..state import VIEW, Stored
-from . import messages
-from .widgets import dialog, triggered_key
 
 _PICTURE = ("svg", "png")
 _EXPORTS = (

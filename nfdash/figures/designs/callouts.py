@@ -5,8 +5,8 @@ Sizes are shares of the axes on a phone. What is clear there is clear on any wid
 
 import numpy as np
 
-from ..core.geometry import Array
-from .style import Axis, Look, Trace, line, markers, translucent, with_gaps
+from ...core.geometry import Array
+from ..style import Axis, Look, Trace, line, markers, translucent, with_gaps
 
 _CHARACTER, _HEIGHT = 0.03, 0.055
 _DOT = 0.018  # the room kept round each point

@@ -19,9 +19,9 @@ from ...views.preview import preview
 from ...views.study import study
 from ..actions import action, edit
 from ..callbacks import clientside
+from ..components.widgets import attributes, dialog, hint
 from ..editor import PageEditor
 from ..site import site
-from .widgets import attributes, dialog, hint
 
 routes = Blueprint("gallery", __name__, url_prefix="/_picture")
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ..model.evaluation import Result
-from ..model.tapers import Taper, quiet_taper
-from ..model.verdicts import FLOOR_DB, Verdict
-from ..studies.quiet import Curve
-from .style import Figure, Look, Trace, as_text, axis, figure, level_text, line, markers
+from ...model.evaluation import Result
+from ...model.tapers import Taper, quiet_taper
+from ...model.verdicts import FLOOR_DB, Verdict
+from ...studies.quiet import Curve
+from ..style import Figure, Look, Trace, as_text, axis, figure, level_text, line, markers
 from .tradeoff import clickable
 
 _QUIET_SLOT, _GREY_SLOT = 6, 1

@@ -1,0 +1,1 @@
+"""Charts of many designs at once: the trade-off, and level against efficiency."""
