@@ -110,6 +110,7 @@ def test_the_page_draws_any_mix_of_limits(page, seed):
         "band-offset": "-1 1",
         "envelope": "on",
         "more": "on",
+        "wave-speed": "air tissue",
     }
     pick = random.Random(seed)
     query = "&".join(

@@ -5,7 +5,7 @@ import math
 import os
 import sys
 import threading
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -23,12 +23,6 @@ from .test_explore import assert_shows
 
 REPLICAS = ["127.0.0.2", "127.0.0.3"]
 HUB_PREFIX = "/user/ada%40example.test/proxy/8050"
-CROWDED_LINK = {
-    "offline": False,
-    "latency": 40,
-    "downloadThroughput": 2e6 / 8,
-    "uploadThroughput": 2e6 / 8,
-}
 SHOWN = """() => {
     const traces = (id) => document.querySelector(`#${id} .js-plotly-plot`)._fullData;
     const numbers = (values) => Array.from(values ?? []).join();
@@ -41,6 +35,7 @@ SHOWN = """() => {
         table: document.querySelector("#metrics-table").innerText,
     };
 }"""
+# As a browser does in a frame from another site, where third-party storage is blocked.
 BLOCK_STORAGE = """for (const name of ["sessionStorage", "localStorage"]) {
     Object.defineProperty(window, name, {
         get() { throw new DOMException("Access is denied for this document.", "SecurityError"); },
@@ -139,9 +134,7 @@ def test_over_a_crowded_link_each_slider_repaints_while_held_and_ends_as_a_fresh
     deployed, visit
 ):
     tab = visit(f"{deployed.address}/?elements=64")
-    network = tab.page.context.new_cdp_session(tab.page)
-    network.send("Network.enable")
-    network.send("Network.emulateNetworkConditions", CROWDED_LINK)
+    tab.throttle(latency_ms=40, megabits=2)
     ends = {}
     for name in MAIN:
         before, (x, y) = tab.page.evaluate(SHOWN), tab.thumb(name)
@@ -155,41 +148,43 @@ def test_over_a_crowded_link_each_slider_repaints_while_held_and_ends_as_a_fresh
         tab.page.mouse.up()
         tab.settle()
         ends[tab.page.url] = tab.page.evaluate(SHOWN)
-    network.detach()
     assert len(ends) == len(MAIN)
     for link, shown in ends.items():
-        tab.page.goto(link)
-        tab.settle()
-        fresh = tab.page.evaluate(SHOWN)
+        fresh = visit(link).page.evaluate(SHOWN)
         assert [part for part in fresh if fresh[part] != shown[part]] == [], link
 
 
-@contextmanager
-def course_page(folder):
-    """Another origin, which serves what is written to that folder."""
-    handler = partial(SimpleHTTPRequestHandler, directory=folder)
+@pytest.fixture
+def course(tmp_path):
+    """Another site, which serves what is written to its folder."""
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://localhost:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield SimpleNamespace(folder=tmp_path, origin=f"http://localhost:{server.server_port}")
         server.shutdown()
 
 
-def test_only_a_listed_origin_may_embed_the_page_which_needs_no_storage(
-    visit, profile, site, tmp_path
-):
+@pytest.fixture
+def hub(course):
+    """The address of a dashboard under a JupyterHub's prefix, which the course may frame."""
     port = free_port()
-    with (
-        course_page(tmp_path) as course,
-        serve(port, NFDASH_CACHE="off", NFDASH_EMBED=course),
-        profile.new_page() as outer,
-    ):
-        tab, errors = visit(f"http://127.0.0.1:{port}/?elements=64"), []
-        tab.click("#share")
-        snippet = tab.page.input_value("#embed-code")
-        (tmp_path / "index.html").write_text(f"{snippet}<iframe src='{site}'></iframe>")
+    with serve(port, NFDASH_CACHE="off", NFDASH_PREFIX=HUB_PREFIX, NFDASH_EMBED=course.origin):
+        yield f"http://127.0.0.1:{port}{HUB_PREFIX}/"
+
+
+def test_under_a_hubs_prefix_the_page_shares_and_a_listed_site_may_frame_it_with_no_storage(
+    visit, profile, site, course, hub
+):
+    tab = visit(f"{hub}?elements=64&mc_cid=1&msclkid=2")
+    tab.click("#share")
+    assert (tab.page.input_value("#share-link"), tab.text("#messages")) == (tab.link, "")
+    snippet = tab.page.input_value("#embed-code")
+    (course.folder / "index.html").write_text(f"{snippet}<iframe src='{site}'></iframe>")
+    with profile.new_page() as outer:
+        errors = []
         outer.on("pageerror", lambda error: errors.append(error.message))
         outer.add_init_script(BLOCK_STORAGE)
-        outer.goto(course)
+        outer.goto(course.origin)
         allowed, refused = outer.main_frame.child_frames
         wait_for(allowed, DRAWN)
         assert allowed.evaluate("() => { try { sessionStorage } catch { return true } }")
@@ -200,13 +195,6 @@ def test_only_a_listed_origin_may_embed_the_page_which_needs_no_storage(
         assert (allowed.is_visible("#range-cut"), allowed.is_visible("#views")) == (True, False)
         assert "embed" not in allowed.get_attribute("#full-page", "href")
         assert (refused.locator("#app").count(), errors) == (0, [])
-
-
-def test_under_a_hubs_prefix_the_page_works_and_shares(visit):
-    with serve(port := free_port(), NFDASH_CACHE="off", NFDASH_PREFIX=HUB_PREFIX):
-        tab = visit(f"http://127.0.0.1:{port}{HUB_PREFIX}/?elements=16&mc_cid=1&msclkid=2")
-        tab.click("#share")
-        assert (tab.page.input_value("#share-link"), tab.text("#messages")) == (tab.link, "")
 
 
 def test_the_page_needs_no_global_that_a_library_leaks(profile, site):
