@@ -29,6 +29,12 @@
     }
   };
 
+  // A double click opens an example once, so that one Back undoes it.
+  const dropRepeat = (event) => {
+    if (event.detail > 1 && event.target.closest(".example")) event.stopPropagation();
+  };
+  addEventListener("click", dropRepeat, true);
+
   // A dialog comes into the document some frames after Dash has its components.
   nfdash.loadThumbnails = () => {
     if (document.getElementById("gallery")) fillAll();
