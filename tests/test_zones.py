@@ -216,6 +216,12 @@ def test_the_band_chart_follows_each_tapers_zone_peak_to_an_inner_frequency():
         assert curve["x"][curve["y"].argmax()] == pytest.approx(5 / np.sin(place[0]), abs=0.01)
 
 
+def test_the_band_chart_says_when_the_zones_are_too_large_to_draw():
+    scenario = Scenario(zones="10,80,0.3m,5m,-40,40", bandwidth_hz=1e6)
+    data = band_figure(study(View(scenario, tapers=(Taper("uniform"),))), Look())["data"]
+    assert any("too many lobes" in text for trace in data for text in trace.get("text", []))
+
+
 def test_a_preview_leaves_the_slow_zone_peaks_pending():
     def pending(**changes):
         found = preview(View(replace(SMALL, **changes))).selected

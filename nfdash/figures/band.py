@@ -43,11 +43,14 @@ def band_figure(study: Study, look: Look) -> Figure:
         low = min(display.floor_db, FLOOR_DB - _UNDER_THE_FLOOR_DB)
         data.append(_note("At the focus", x[-2], rows[:, -2].min(), "bottom left", look))
     if scenario.zones and not study.is_preview:
-        ratios, levels = _zone_levels(study)
-        at = ratios * scenario.frequency_hz / hertz
-        data += _curves(study, look, at, levels, unit, zones=True)
-        data.append(_note("Zone peaks", at[0], levels[:, 0].max(), "bottom right", look))
-        high = max(high, float(levels.max()))
+        if found := _zone_levels(study):
+            ratios, levels = found
+            at = ratios * scenario.frequency_hz / hertz
+            data += _curves(study, look, at, levels, unit, zones=True)
+            data.append(_note("Zone peaks", at[0], levels[:, 0].max(), "bottom right", look))
+            high = max(high, float(levels.max()))
+        else:
+            data.append(_note("The zones have too many lobes to draw", x[0], low, "top right", look))
     dot = {"size": look.size * 0.75, "color": taper_colours(study.view, look)[study.selected_index]}
     shown = max(rows[list(study.results).index(study.selected_index), -1], low)
     data.append(markers(x[-1:], [shown], dot, name="Shown", cliponaxis=False))
@@ -64,7 +67,7 @@ def band_figure(study: Study, look: Look) -> Figure:
     )
 
 
-def _zone_levels(study: Study) -> tuple[Array, Array]:
+def _zone_levels(study: Study) -> tuple[Array, Array] | None:
     results = study.results.values()
     peaks = [result.peaks["zone_band_peak_db"] for result in results]
     worst = [peak.frequency_ratio for peak in peaks if peak]

@@ -18,6 +18,7 @@ from ..settings.scenario import Scenario
 
 _MOST_TRIAL_PLACES = 20_000_000  # in the zones, over all the trials: some ten seconds' work
 _FREQUENCIES = 25
+_MOST_CURVE_PLACES, _MOST_CURVE_PATHS = 50_000, 20_000_000  # at one of them; paths are places × N
 
 
 def _searched(scenario: Scenario) -> dict[str, tuple[Beam, tuple[Region, ...]]]:
@@ -72,12 +73,16 @@ def zone_spread(scenario: Scenario, feed: Array, hardware: Hardware, memo: Memo)
 
 def levels_by_frequency(
     scenario: Scenario, feeds: Array, worst_ratios: list[float], memo: Memo
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array] | None:
     """Frequencies f/f0 (F,) across the band, and each feed's zone peak in dB at each, (T, F).
 
-    They include the carrier and `worst_ratios`, so that each curve reaches its band's peak.
+    They include the carrier and `worst_ratios`, so that each curve reaches its band's peak. None
+    if the zones have too many lobes to search so often.
     """
     beam, zones = zones_across_band(scenario)
+    most = min(_MOST_CURVE_PLACES, _MOST_CURVE_PATHS // scenario.count)
+    if not search.fits(beam, scenario.zone_regions, most):
+        return None
     ratios = np.union1d(np.linspace(*zones[0].ratios, _FREQUENCIES), worst_ratios)
 
     def gains_at(ratio: float) -> list[float]:
