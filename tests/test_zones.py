@@ -216,8 +216,9 @@ def test_the_band_chart_follows_each_tapers_zone_peak_to_an_inner_frequency():
         assert curve["x"][curve["y"].argmax()] == pytest.approx(5 / np.sin(place[0]), abs=0.01)
 
 
-def test_the_band_chart_says_when_the_zones_are_too_large_to_draw():
-    scenario = Scenario(zones="10,80,0.3m,5m,-40,40", bandwidth_hz=1e6)
+def test_the_band_chart_says_when_the_zones_are_too_large_to_draw(monkeypatch):
+    monkeypatch.setattr("nfdash.model.evaluation.zones._MOST_CURVE_PLACES", 100)
+    scenario = replace(SMALL, bandwidth_hz=1e9)
     data = band_figure(study(View(scenario, tapers=(Taper("uniform"),))), Look())["data"]
     assert any("too many lobes" in text for trace in data for text in trace.get("text", []))
 

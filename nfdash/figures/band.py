@@ -50,7 +50,9 @@ def band_figure(study: Study, look: Look) -> Figure:
             data.append(_note("Zone peaks", at[0], levels[:, 0].max(), "bottom right", look))
             high = max(high, float(levels.max()))
         else:
-            data.append(_note("The zones have too many lobes to draw", x[0], low, "top right", look))
+            data.append(
+                _note("The zones have too many lobes to draw", x[0], low, "top right", look)
+            )
     dot = {"size": look.size * 0.75, "color": taper_colours(study.view, look)[study.selected_index]}
     shown = max(rows[list(study.results).index(study.selected_index), -1], low)
     data.append(markers(x[-1:], [shown], dot, name="Shown", cliponaxis=False))
