@@ -2,20 +2,26 @@
 
 import math
 import re
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 
 from nfdash import pictures
+from nfdash.figures.band import band_figure
 from nfdash.figures.cuts import cut_figure
-from nfdash.figures.exports import unavailable
-from nfdash.figures.style import Look
-from nfdash.lessons.live import concentrations
-from nfdash.lessons.loader import fill, load_lessons
+from nfdash.figures.overlays.pins import Pin, apart
+from nfdash.figures.style import Look, level_text
+from nfdash.files.links import load_link
+from nfdash.lessons.live import fill
+from nfdash.lessons.loader import load_lessons
+from nfdash.lessons.quotable import concentrations
 from nfdash.model.memo import no_memo, remembering
 from nfdash.views import commentary
+from nfdash.views.display import Display
 from nfdash.views.interaction import InteractiveEditor as Editor
+from nfdash.views.preview import preview
 from nfdash.views.study import study
 from nfdash.views.view import ALL_PARAMETERS
 
@@ -27,15 +33,32 @@ ROOM = 330  # characters, beside the equation and the slider on a projector
 
 
 @cache
+def at_step(name, step):
+    return LESSONS[name].view(step)
+
+
+@cache
+def measured(view):
+    return study(view, MEMO)
+
+
+@cache
 def seen(name, step=0, slider=None):
     """The study at that step, or "The answer", with the lesson's slider set if asked."""
     lesson = LESSONS[name]
-    editor = Editor(lesson.view(step or answer(name)))
+    editor = Editor(at_step(name, step or answer(name)))
     if isinstance(slider, tuple):
         editor.slide(lesson.slider, *slider)
     elif slider is not None:
         editor.set(lesson.slider, slider)
-    return study(editor.checked(), MEMO)
+    view = editor.checked()  # steps that differ only in what they show share one study
+    return replace(measured(replace(view, display=Display())), view=view)
+
+
+def view_of(link):
+    editor = Editor()
+    load_link(editor, link)
+    return editor.checked()
 
 
 def answer(name):
@@ -51,12 +74,16 @@ def travel(name, step=0, stops=7):
 
 def values(found, family):
     (result,) = (r for r in found.results.values() if r.taper.family == family)
-    return found.values(result) | {"J": concentrations(result, MEMO)}
+    return found.values(result)
 
 
 def words(name, found):
-    text = LESSONS[name].steps[found.view.display.step - 1].text
-    return " ".join(fill(text, found).replace("*", "").split())
+    text = LESSONS[name].steps[found.view.display.step - 1].words(found)
+    return " ".join(text.replace("*", "").replace("−", "-").split())
+
+
+def levels_in(text):
+    return [float(level) for level in re.findall(r"(-?[\d.]+) dB", text)]
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -70,6 +97,47 @@ def test_every_lesson_asks_then_answers_and_has_its_claims_tested(name):
 
 
 @pytest.mark.parametrize("name", LESSONS)
+def test_no_question_shows_its_answer(name):
+    """The answer needs another setting, and no plot before it spans that setting's values."""
+    lesson = LESSONS[name]
+    for number, step in enumerate(lesson.steps, 1):
+        if not step.asks:
+            continue
+        asked, answered = at_step(name, number), at_step(name, number + 1)
+        settings = [
+            (
+                view.scenario,
+                view.hardware,
+                view.tapers,
+                view.display.snr_db,
+                view.display.band_offset,
+            )
+            for view in (asked, answered)
+        ]
+        assert settings[0] != settings[1]
+        for earlier in range(1, number + 1):
+            view = at_step(name, earlier)
+            assert view.hardware == asked.hardware
+            assert set(view.tapers) <= set(asked.tapers)
+        if asked.scenario.bandwidth_hz:  # both of these draw the band's edges
+            assert not {"band", "map"} & {*lesson.plots(number - 1), *step.plots}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_level_in_the_text_has_its_cut_on_show_and_reads_the_same_there(name):
+    for number, step in enumerate(LESSONS[name].steps, 1):
+        found = seen(name, number)
+        text = step.words(found)
+        for family, cut in re.findall(r"\{\{([\w-]+)\.psll_(range|angle)_db", step.text):
+            assert cut in step.plots
+            assert level_text(values(found, family)[f"psll_{cut}_db"]) in text
+        decimals = {len(digits) for digits in re.findall(r"\.(\d+) dB\*\*", text)}
+        assert decimals <= {2 if "table" in step.plots else 1}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", LESSONS)
 def test_every_step_reads_well_at_both_ends_of_its_slider(name):
     lesson = LESSONS[name]
     for number in range(1, len(lesson.steps) + 1):
@@ -77,10 +145,10 @@ def test_every_step_reads_well_at_both_ends_of_its_slider(name):
         for found in (seen(name, number), *travel(name, number, 2)):
             text = words(name, found)
             assert len(text) <= ROOM
-            assert not re.search(r"\{\{|undefined|to see this|…", text), text
-            assert not any(unavailable(plot, found.view) for plot in lesson.plots(number))
+            assert not re.search(r"\{\{|undefined|no value|to see this|…|≈", text), text
             assert "Fresnel model" not in "".join(commentary.notices(found))
-        assert [notice.text for notice in commentary.advice(seen(name, number)) if notice.fix] == []
+        fixes = {notice.fix.label for notice in commentary.advice(seen(name, number)) if notice.fix}
+        assert fixes <= ({"Design it as built"} if name == "fragile" else set())
 
 
 def test_focusing():
@@ -93,7 +161,8 @@ def test_focusing():
 
 def test_beamdepth():
     before, doubled = (seen("beamdepth", n).selected.metrics["beamdepth_m"] for n in (2, 3))
-    assert f"from {before:.2f} m to {doubled:.1f} m" in words("beamdepth", seen("beamdepth", 3))
+    assert f"From {before:.3g} m to {doubled:.3g} m" in words("beamdepth", seen("beamdepth", 3))
+    assert f"{before:.3g} m deep" in words("beamdepth", seen("beamdepth", 2))
     assert doubled / before == pytest.approx(4, rel=0.1)
     assert seen("beamdepth").selected.metrics["beamdepth_m"] == math.inf
     for found in (
@@ -109,6 +178,20 @@ def test_a_lesson_marks_the_beamdepth_at_half_power():
     (bar,) = (t for t in cut_figure(found, "range", Look())["data"] if t["name"] == "Beamdepth")
     assert np.ptp(bar["x"]) == pytest.approx(found.selected.metrics["beamdepth_m"])
     assert found.selected.gain_db(0, bar["x"]) == pytest.approx(bar["y"], abs=0.01)
+
+
+def test_a_label_gives_way_to_an_earlier_one():
+    pins = [Pin(0.5, 0.5, "#000000", text="a label", side="top right")] * 5
+    placed = apart(pins, (0, 1), (0, 1), Look())
+    assert [pin.side for pin in placed[:4]] == [
+        "top right",
+        "bottom right",
+        "top left",
+        "bottom left",
+    ]
+    assert [pin.text for pin in placed] == ["a label"] * 4 + [""]
+    far_apart = [pins[0], replace(pins[0], y=0.2)]
+    assert apart(far_apart, (0, 1), (0, 1), Look()) == far_apart
 
 
 def test_sidelobes():
@@ -130,9 +213,11 @@ def test_windows():
         assert twin["psll_angle_db"] > -3
 
 
+@pytest.mark.slow
 def test_concentration():
     def beams(found, family):
-        return sum(value > 0.5 for value in values(found, family)["J"])
+        (result,) = (r for r in found.results.values() if r.taper.family == family)
+        return sum(value > 0.5 for value in concentrations(result, MEMO))
 
     assert beams(seen("concentration", 1), "dpss") == 4  # 2 NW
     counts = [beams(found, "slepian") for found in travel("concentration")]
@@ -146,6 +231,7 @@ def test_concentration():
         assert level > values(found, "slepian")["psll_range_db"] + 3
 
 
+@pytest.mark.slow
 def test_price():
     before, after = (values(seen("price", step), "slepian") for step in (1, 3))
     assert after["beamdepth_m"] < 1.25 * before["beamdepth_m"]
@@ -196,7 +282,41 @@ def test_squint():
     assert np.sin(np.radians(angles)) == pytest.approx(expected, rel=2e-3)
     assert ranges[0] < ranges[1] < ranges[2]
     for found in travel("squint", 4, 5):
-        assert float(re.findall(r"gets (\S+) dB", words("squint", found))[-1]) > -0.5
+        assert levels_in(words("squint", found))[0] > -0.5
+        assert band_figure(found, Look())["layout"]["yaxis"]["range"][0] == -1
+
+
+@pytest.mark.slow
+def test_fragile():
+    def level(step, family="quiet"):
+        return values(seen("fragile", step), family)["zone_peak_db"]
+
+    assert f"{level(1):.1f} dB" in words("fragile", seen("fragile", 2))
+    assert seen("fragile").selected.built_zone_db == pytest.approx(-30, abs=2)
+    angles, ranges = np.linspace(-1, 1, 21)[:, None], np.linspace(3, 5, 41)
+    for found in travel("fragile", stops=4)[1:]:
+        top_hz = 15e9 + found.view.scenario.bandwidth_hz / 2
+        worst = found.selected.gain_db(angles, ranges, top_hz).max()
+        assert levels_in(words("fragile", found))[1:] == pytest.approx([level(1), worst], abs=0.1)
+
+    rounded = seen("fragile", 5).selected
+    assert level(5) - level(4) == pytest.approx(18, abs=0.5)
+    assert (
+        10 * math.log10(rounded.ideal.metrics["efficiency"] / rounded.metrics["efficiency"]) < 0.2
+    )
+    errors = np.angle(rounded.excitation / rounded.ideal.excitation)
+    assert np.degrees(np.abs(errors).max()) == pytest.approx(11, abs=0.3)
+    assert errors.std() == pytest.approx(0.11, abs=0.01)
+    floor = np.mean(10 ** (rounded.gain_db(angles, ranges) / 10))
+    assert 10 * math.log10(errors.var() / 128 / 0.6) == pytest.approx(-38, abs=0.7)
+    assert 10 * math.log10(floor) == pytest.approx(-38, abs=3)
+
+    for found in (seen("fragile", 6), *travel("fragile", 6, 2)):
+        built, plain, won = levels_in(words("fragile", found))
+        assert won == pytest.approx(plain - built)
+        assert won > 10
+        assert built == pytest.approx(found.selected.built_zone_db, abs=0.05)
+        assert found.selected.metrics["efficiency"] == pytest.approx(0.6, abs=0.005)
 
 
 def mine(folder, text):
@@ -209,7 +329,7 @@ def test_a_format_1_lesson_still_loads(tmp_path):
     lesson, _ = mine(tmp_path, (DATA / "lesson-1.md").read_text("utf-8"))
     assert lesson.plots(1) == ("map", "range", "angle", "weights", "eigenvalues")
     assert (lesson.scale.low, lesson.scale.high) == (0.1, 50)
-    assert "**-20.41 dB** in range" in fill(lesson.steps[3].text, study(lesson.view(4)))
+    assert "**−20.4 dB** in range" in lesson.steps[3].words(study(lesson.view(4), MEMO))
 
 
 def test_a_format_2_lesson_still_loads(tmp_path):
@@ -220,15 +340,26 @@ def test_a_format_2_lesson_still_loads(tmp_path):
     assert texts == ["It is **3.17°** wide.", "Now it is narrow.", "Now it is wide."]
 
 
+def test_a_format_3_lesson_still_loads(tmp_path):
+    lesson, _ = mine(tmp_path, (DATA / "lesson-3.md").read_text("utf-8"))
+    found = study(lesson.view(1))
+    text = lesson.steps[0].words(found).replace("−", "-")
+    uniform, hann = (round(r.metrics["zone_band_peak_db"], 1) for r in found.results.values())
+    assert text.startswith("Across **1 GHz**")
+    assert levels_in(text) == pytest.approx([uniform, hann, uniform - hann])
+
+
 @pytest.mark.parametrize(
     ("old", "new", "problem"),
     [
-        ("format = 2", "format = 3", "format"),
+        ("format = 2", "format = 4", "format"),
         ('"weights"]', '"wieghts"]', "plots must be"),
         ("map, table", "", "plots must be"),
         ('["angle", "weights"]', '"angle"', "plots must be"),
         ("[16, 256]", "[256, 16]", "travel must be"),
         ("[16, 256]", '"far"', "travel must be"),
+        ("_deg}} wide", "_deg - uniform.spill_db}} wide", "two levels in dB"),
+        ("_deg}} wide", "_deg - uniform.spil_db}} wide", "uniform.spil_db"),
         ("{{end}}", "", "write a choice"),
         ("_deg < 1", "_deg = 1", "write a choice"),
         ("beamwidth_deg < 1", "width < 1", "uniform.width"),
@@ -242,7 +373,46 @@ def test_a_fault_in_a_lesson_is_named(tmp_path, old, new, problem):
 
 def test_a_number_that_is_still_to_come_is_not_guessed():
     view = LESSONS["leakage"].view(4)
-    assert fill("{{quiet.zone_peak_db}}", study(view, patience=0)) == "**…**"
+    found = preview(view)
+    assert fill("{{quiet.zone_peak_db}}", found) == "**…**"
+    assert fill("{{uniform.zone_peak_db - quiet.zone_peak_db}}", found) == "**…**"
+    assert fill("{{if uniform.spill_db < 0}}low{{else}}high{{end}}", found) == "**…**"
+
+
+def test_weights_kept_through_a_drag_are_not_quoted_as_a_design():
+    before = seen("fragile", 1).view
+    moved = Editor(before)
+    moved.set("focus-range", "1.5m")
+    assert fill("{{quiet.zone_peak_db}}", preview(before, MEMO, before)) == "**−49.0 dB**"
+    assert fill("{{quiet.zone_peak_db}}", preview(moved.checked(), MEMO, before)) == "**…**"
+
+
+@pytest.mark.parametrize(("elements", "mark"), [(128, ""), (512, "≈")])
+def test_an_approximate_number_is_marked(elements, mark):
+    found = preview(view_of(f"taper=uniform&elements={elements}&focus-range=1RD"))
+    assert fill("{{uniform.psll_angle_db}}", found) == f"**{mark}−13.3 dB**"
+    assert fill("{{array.focus_rd}}", found) == "**1 RD**"
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("hamming.psll_range_db", "the range cut has no minimum"),
+        ("hamming.leakage_db", "it does not apply"),
+        ("hamming.built_zone_db", "there is no zone"),
+        ("hamming.concentration", "only a line's Slepian"),
+    ],
+)
+def test_a_figure_with_no_value_gives_the_reason(name, reason):
+    assert fill(f"{{{{{name}}}}}", seen("windows", 1)).startswith(f"**no value** ({reason}")
+
+
+def test_lengths_are_in_the_scenarios_unit_in_text_and_plot():
+    found = study(view_of("view=learn&taper=uniform&frequency=300GHz&focus-range=0.2m"))
+    assert fill("{{array.focus_range_m}} {{array.rayleigh_m}}", found) == "**200 mm** **8060 mm**"
+    depth = f"{1000 * found.selected.metrics['beamdepth_m']:.3g} mm"
+    assert fill("{{uniform.beamdepth_m}}", found) == f"**{depth}**"
+    assert f" beamdepth {depth} " in cut_figure(found, "range", Look())["data"][-1]["text"]
 
 
 def test_a_teacher_adds_a_lesson_and_a_bad_one_is_named(tmp_path):

@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,11 @@ from ..files.links import load_link
 from ..model.settings.quantities import InputError
 from ..views.edits import Editor
 from ..views.sliders import SLIDERS, Scale
+from ..views.study import Study
 from ..views.view import View
 from .live import check, fill
 
-__all__ = ["PLOTS", "Lesson", "Step", "fill", "load_lessons", "neighbours"]
-
+FORMATS = (1, 2, 3)
 PLOTS = ("map", "range", "angle", "weights", "table", "eigenvalues", "focal-plane", "band")
 BUILT_IN = Path(__file__).parent
 _SETTING = re.compile(r"<!--\s*set:\s*(.*?)\s*-->")
@@ -29,6 +30,14 @@ class Step:
     text: str
     settings: str
     plots: tuple[str, ...]
+
+    @property
+    def asks(self) -> bool:
+        return self.title.lower().startswith("predict")
+
+    def words(self, study: Study) -> str:
+        """Its text, with levels rounded as they are beside it: in the table, or on the plots."""
+        return fill(self.text, study, decimals=2 if "table" in self.plots else 1)
 
 
 @dataclass(frozen=True)
@@ -58,8 +67,8 @@ class Lesson:
 
 def load_lessons(folder: Path | None = None) -> tuple[dict[str, Lesson], list[InputError]]:
     """The built-in lessons, then a teacher's own, and an error for each file that was left out."""
-    lessons, errors = {}, []
-    for path in [*sorted(BUILT_IN.glob("*.md")), *(sorted(folder.glob("*.md")) if folder else [])]:
+    lessons, errors = {lesson.name: lesson for lesson in _built_in()}, []
+    for path in sorted(folder.glob("*.md")) if folder else []:
         try:
             lesson = _parse(path)
             lesson.view(len(lesson.steps))
@@ -67,6 +76,11 @@ def load_lessons(folder: Path | None = None) -> tuple[dict[str, Lesson], list[In
         except (ValueError, OSError) as error:
             errors.append(InputError(f"lesson {path.name}", str(error)))
     return lessons, errors
+
+
+@cache
+def _built_in() -> tuple[Lesson, ...]:
+    return tuple(map(_parse, sorted(BUILT_IN.glob("*.md"))))
 
 
 def neighbours(lessons: dict[str, Lesson], lesson: Lesson, view: View) -> tuple[str, str]:
@@ -85,8 +99,8 @@ def _parse(path: Path) -> Lesson:
     if len(parts) != 3:
         raise ValueError("it must open with settings between two lines of +++")
     head, sections = tomllib.loads(parts[1]), re.split(r"^## +(.*)$", parts[2], flags=re.MULTILINE)
-    if head.get("format") not in (1, 2):
-        raise ValueError("its settings must say format = 1 or format = 2")
+    if head.get("format") not in FORMATS:
+        raise ValueError(f"its settings must say format = {FORMATS[-1]}, or an earlier one")
     if str(head.get("slider")) not in SLIDERS:
         raise ValueError("slider must be one of " + ", ".join(SLIDERS))
     steps = tuple(_steps(head, sections[1::2], sections[2::2]))

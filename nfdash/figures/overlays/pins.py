@@ -9,6 +9,19 @@ from ...core.maps import Limits
 from ..style import Look, Trace, markers
 
 _INSET = 0.018  # of an axis: how far inside the plot's edge an arrow stands
+_SMALLEST_PLOT = (290, 160)  # pixels between the axes, on a phone or among three on a projector
+_CHARACTER = 0.58  # a label's mean width to a character, in its own type sizes
+_OFFSETS = {"left": -1, "center": -0.5, "right": 0, "bottom": -1, "middle": -0.5, "top": 0}
+_SIDES = (
+    "top right",
+    "bottom right",
+    "top left",
+    "bottom left",
+    "top center",
+    "bottom center",
+)
+
+Box = tuple[float, float, float, float]  # left, bottom, right and top, as shares of the plot
 
 
 @dataclass(frozen=True)
@@ -42,9 +55,67 @@ def in_view(pin: Pin, xs: Limits, ys: Limits, away: str, *, log: bool = False) -
         pin = replace(pin, x=x, y=y, symbol=f"triangle-{way}", size=1.0, text=away)
     height, side = pin.side.split()
     if height != "middle" or outside[way] > 1e-6:
-        height = "bottom" if up > 0.92 else "top" if up < 0.08 else height
-    side = "left" if across > 0.7 else "right" if across < 0.3 else side
+        if up > 0.92:
+            height = "bottom"
+        elif up < 0.08:
+            height = "top"
+    if across > 0.7:
+        side = "left"
+    elif across < 0.3:
+        side = "right"
     return replace(pin, side=f"{height} {side}")
+
+
+def _type_size(look: Look) -> int:
+    return round(look.size * (0.8 if look.large else 0.92))
+
+
+def label_width(text: str, look: Look) -> float:
+    """As a share of the smallest plot."""
+    return len(text) * _CHARACTER * _type_size(look) / _SMALLEST_PLOT[0]
+
+
+def apart(pins: list[Pin], xs: Limits, ys: Limits, look: Look, *, log: bool = False) -> list[Pin]:
+    """The pins, with no label on another, even on the smallest plot.
+
+    The earlier ones keep their place. A later one moves round its point, or else loses its text.
+    """
+    placed: list[Pin] = []
+    taken: list[Box] = []
+    for pin in pins:
+        if not pin.text:
+            placed.append(pin)
+            continue
+        point = shares(pin, xs, ys, log=log)
+        boxes = {side: _box(pin, side, point, look) for side in (pin.side, *_SIDES)}
+        clear = (
+            side
+            for side, box in boxes.items()
+            if (side == pin.side or _inside(box)) and not any(_meet(box, other) for other in taken)
+        )
+        if side := next(clear, None):
+            taken.append(boxes[side])
+            placed.append(replace(pin, side=side))
+        else:
+            placed.append(replace(pin, text=""))
+    return placed
+
+
+def _box(pin: Pin, side: str, point: tuple[float, float], look: Look) -> Box:
+    """Where Plotly puts the label: on that side, and clear of the symbol."""
+    size = np.array([label_width(pin.text, look), 1.15 * _type_size(look) / _SMALLEST_PLOT[1]])
+    offsets = np.array([_OFFSETS[word] for word in reversed(side.split())])
+    gap = np.sign(offsets + 0.5) * pin.size * look.size / 2 / _SMALLEST_PLOT
+    left, bottom = point + offsets * size + gap
+    return left, bottom, left + size[0], bottom + size[1]
+
+
+def _inside(box: Box) -> bool:
+    return min(box) >= 0 and max(box) <= 1
+
+
+def _meet(a: Box, b: Box) -> bool:
+    return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
 
 
 def pinned(pins: list[Pin], look: Look, *, on_map: bool = False, **more: Any) -> Trace:
@@ -59,7 +130,7 @@ def pinned(pins: list[Pin], look: Look, *, on_map: bool = False, **more: Any) ->
     if any(pin.text for pin in pins):
         ink, halo = ("#ffffff", "#000000") if on_map else (look.ink, look.paper)
         font = {
-            "size": round(look.size * (0.8 if look.large else 0.92)),
+            "size": _type_size(look),
             "color": ink,
             "weight": "bold" if on_map else "normal",
             "shadow": ", ".join(f"{x}px {y}px 1px {halo}" for x in (-1, 1) for y in (-1, 1)),

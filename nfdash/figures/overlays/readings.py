@@ -10,6 +10,7 @@ from ... import pictures
 from ...core.maps import Limits
 from ...core.measures.lobes import Lobes
 from ...core.pattern import decibels
+from ...lessons.quotable import LENGTH_DIGITS
 from ...model.settings.quantities import length_text
 from ...views.study import Study
 from ..style import (
@@ -23,7 +24,7 @@ from ..style import (
     translucent,
     with_gaps,
 )
-from .pins import Pin, in_view, pinned, shares
+from .pins import Pin, apart, in_view, label_width, pinned, shares
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ def readings(study: Study, frame: Frame, colour: str, look: Look) -> Iterator[Tr
     """The metrics are measured at the carrier, so at another frequency they are not marked."""
     half_db = _half_power_db(study, frame.along)
     label = "−3 dB" if abs(half_db + 3) < 0.05 else "peak − 3 dB"
-    pins = [Pin(frame.window[0], half_db, colour, text=f" {label}", side="top right")]
+    half_power = [Pin(frame.window[0], half_db, colour, text=f" {label}", side="top right")]
+    pins: list[Pin] = []  # the first have first claim to room for their labels
     if not off_carrier(study.view):
         levels, peaks = _sidelobes(study, frame, colour)
         if levels:
@@ -60,16 +62,19 @@ def readings(study: Study, frame: Frame, colour: str, look: Look) -> Iterator[Tr
         pins += [*peaks, *_true_peak(study, frame, colour)]
         if basics_only(study.view) and frame.along == "range":
             bar, ends = _beamdepth(study, frame, look)
-            pins = [*pins[bool(ends) :], *ends]
+            if ends:  # the bar stands on the half-power line, and names it
+                half_power, pins = [], [*ends, *pins]
             yield from bar
         if look.standalone:
             words = _caption(study, frame.along) + " "
             pins.append(
                 Pin(frame.window[1], frame.levels[1], colour, text=words, side="bottom left")
             )
-    pins += _zone_names(study, frame)
+    pins += [*half_power, *_zone_names(study, frame)]
     if look.draft and not basics_only(study.view):  # text is slow to draw
         pins = [replace(pin, text="") for pin in pins if pin.size]
+    if not look.standalone:
+        pins = apart(pins, frame.window, frame.levels, look, log=frame.along == "range")
     yield pinned(pins, look, name="Readings", cliponaxis=False)
 
 
@@ -148,16 +153,17 @@ def _beamdepth(study: Study, frame: Frame, look: Look) -> tuple[list[Trace], lis
     ends = np.array([near, far]) * result.scenario.wavelength_m
     if ends[1] < frame.window[0] or ends[0] > frame.window[1]:
         return [], []
-    depth = "∞" if math.isinf(far) else length_text(float(ends[1] - ends[0]))
+    depth = "∞"
+    if math.isfinite(far):
+        depth = result.scenario.length_text(float(ends[1] - ends[0]), LENGTH_DIGITS)
+    text = f" {'depth' if look.large else 'beamdepth'} {depth} "
     beyond = np.clip(ends, frame.window[0] / 2, frame.window[1] * 2)
     first, last = (frame.show(Pin(x, y, look.ink, "diamond", 0.55), "") for x in beyond)
     left, right = (shares(end, frame.window, frame.levels, log=True)[0] for end in (first, last))
     x, side = (last.x, "top right") if 1 - right > left else (first.x, "top left")
-    if max(left, 1 - right) < 0.3:  # no room beside the bar
+    if max(left, 1 - right) < label_width(text.strip(), look):  # no room beside the bar
         x, side = math.sqrt(first.x * last.x), "bottom center"
-    label = Pin(
-        x, y, look.ink, text=f" {'depth' if look.large else 'beamdepth'} {depth} ", side=side
-    )
+    label = Pin(x, y, look.ink, text=text, side=side)
     bar = line([first.x, last.x], [y, y], look.ink, look.stroke, name="Beamdepth")
     return [bar], [first, last, label]
 
@@ -166,5 +172,7 @@ def _caption(study: Study, along: str) -> str:
     """What the page says in the plot's heading."""
     level = study.selected.metrics[f"psll_{along}_db"]
     if level is None:
-        return "PSLL undefined"
-    return f"PSLL {level_text(level)}" + ", but see the skirt" * _needs_skirt(study, along)
+        return "no PSLL"
+    if _needs_skirt(study, along):
+        return f"PSLL {level_text(level)}, but see the skirt"
+    return f"PSLL {level_text(level)}"

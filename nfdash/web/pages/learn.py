@@ -4,7 +4,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, dcc, html
 from dash.development.base_component import Component
 
-from ...lessons.loader import Lesson, fill, neighbours
+from ...lessons.loader import Lesson, neighbours
 from ...model.memo import Memo
 from ...views.view import View
 from ..actions import edit
@@ -19,8 +19,9 @@ from . import explore
 def layout() -> Component:
     parts = [
         html.Div(id="lesson-head"),
-        dcc.Markdown(id="lesson-text"),
-        html.Div(id="lesson-equation"),
+        html.Div(
+            [dcc.Markdown(id="lesson-text"), html.Div(id="lesson-equation")], id="lesson-words"
+        ),
         html.Div(id="lesson-controls"),
     ]
     return html.Div(parts, id="lesson")
@@ -42,8 +43,12 @@ def _head(lesson: Lesson, number: int) -> list[Component]:
 
 def _controls(form: Form, lesson: Lesson, number: int) -> list[Component]:
     before, after = neighbours(site().lessons, lesson, form.view)
-    asking = lesson.steps[number - 1].title.lower().startswith("predict")
-    onward = "Reveal" if asking else "Next lesson" if number == len(lesson.steps) else "Next"
+    if not after:
+        onward = "The end"
+    elif lesson.steps[number - 1].asks:
+        onward = "Reveal"
+    else:
+        onward = "Next lesson" if number == len(lesson.steps) else "Next"
     turns = [
         dbc.Button(
             [icon("arrow-left"), "Back"], id="lesson-back", color="tool", disabled=not before
@@ -75,14 +80,16 @@ def controls(form: Form) -> Props:
         "lesson-equation": _equation(lesson),
         "lesson-controls": _controls(form, lesson, number),
     }
-    return children(parts) | explore.plot_switches(form.view)
+    # A lesson frames its own plots, so of Explore's switches it keeps only the choice of map.
+    tools = {"map-tools": form.switch("map"), "range-tools": None, "angle-tools": None}
+    return explore.plot_switches(form.view) | children(parts | tools)
 
 
 def draw(order: Order, memo: Memo) -> Picture:
     """Explore's picture, and the step's text, whose numbers follow the slider."""
     lesson, number = _step(order.view)
-    text = lesson.steps[number - 1].text
-    return explore.draw(order, memo, lambda found: children({"lesson-text": fill(text, found)}))
+    step = lesson.steps[number - 1]
+    return explore.draw(order, memo, lambda found: children({"lesson-text": step.words(found)}))
 
 
 def go(editor: PageEditor, lesson: Lesson, step: int) -> None:
