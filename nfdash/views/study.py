@@ -111,22 +111,12 @@ class Study:
         return result
 
 
-def study(
-    view: View,
-    memo: Memo = no_memo,
-    seconds: float | None = None,
-    *,
-    patience: float | None = None,
-) -> Study:
+def study(view: View, memo: Memo = no_memo, seconds: float | None = None) -> Study:
     """Evaluate the tapers that can be built, exactly. Raises InputError only if none can.
 
     Quiet designs may run for `seconds`, and are pending if that is not enough. The next call with
     the same memo goes on from where this one stopped.
     """
-    if patience == 0:
-        from .preview import preview
-
-        return preview(view, memo)
     memo, deadline = remembering(memo), deadline_in(seconds)
 
     def design(index: int) -> Design:
