@@ -1,4 +1,4 @@
-// The pictures on the Examples cards, which web/components/gallery.py serves. They are asked for
+// The pictures on the Examples cards, which web/dialogs/gallery.py serves. They are asked for
 // one at a time, and only while the dialog is open, so a gallery never crowds the server.
 {
   const { nfdash } = dash_clientside;
