@@ -37,11 +37,18 @@ def numbered(name, size):
     return ",".join(name.format(n) for n in range(size))
 
 
+def beam_records(book):
+    beams = [{"mag": abs(w).tolist(), "phase_deg": forms.degrees(w).tolist()} for w in book]
+    return json.dumps({"beams": beams})
+
+
 BEAM_TO_A_ROW = {
     **{name: write for name, write in forms.MATRIX.items() if name != "by row and column"},
     "json": lambda w: json.dumps({"codebook": w.astype(str).tolist()}),
     "json by name": lambda w: json.dumps({f"beam{n}": list(map(str, b)) for n, b in enumerate(w)}),
     "json parts": lambda w: json.dumps({"re": w.real.tolist(), "im": w.imag.tolist()}),
+    "json records": beam_records,
+    "many json records": lambda w: beam_records(np.tile(w, (25, 1))),
     "two variables": lambda w: saved(savemat, {"mag": abs(w), "phase_deg": forms.degrees(w)}),
     "two beams too few": lambda w: saved(np.savez, amp=abs(w[:3]), phase_rad=np.angle(w[:3])),
     "named rows": lambda w: table("", [f"sector{n}" for n in count(w)], *w.T),
@@ -83,6 +90,10 @@ def test_a_beam_to_a_row_is_asked_for_and_picked(form):
 def test_a_beam_to_a_column(content):
     assert asked(content).offer.shape[0] == 8
     assert read(content, beam="Column:3").values == pytest.approx(BOOK[2])
+
+
+def test_a_beams_record_can_still_be_chosen_by_name():
+    assert read(beam_records(BOOK), column="beams.3.mag").values == pytest.approx(BOOK[2])
 
 
 def test_a_matrix_that_fits_is_one_beam():

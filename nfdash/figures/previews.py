@@ -5,7 +5,7 @@ import numpy as np
 from ..core.geometry import Array
 from ..model.settings.quantities import SMALL_M, rounded
 from .style import Figure, Look, axis, figure, length_axis, line, markers
-from .weights import phase_dots
+from .weights import above_phases
 
 _FEW = 40  # values that can each have a dot
 
@@ -24,11 +24,8 @@ def values_figure(values: Array, look: Look) -> Figure:
     limits = (low - room, high + room)
     if not phased:
         return figure(look, [curve], x, axis(look, "Value", limits, fixedrange=True))
-    dots, below = phase_dots(np.angle(values), heights, look)
-    ticks = [0, rounded(high, 2)]
-    above = axis(look, "Ampl.", limits, fixedrange=True, tickvals=ticks, domain=[0.68, 1])
-    below |= {"domain": [0, 0.55]}
-    return figure(look, [curve, dots], x | {"anchor": "y2"}, above, yaxis2=below)
+    y = axis(look, "Ampl.", limits, fixedrange=True, tickvals=[0, rounded(high, 2)])
+    return above_phases(look, curve, x, y, np.angle(values), heights)
 
 
 def front_figure(positions_m: Array, look: Look) -> Figure:

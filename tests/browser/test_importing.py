@@ -84,11 +84,12 @@ def test_positions_are_chosen_drawn_and_turned_before_they_are_used(visit):
 
 
 def test_a_dropped_layout_opens_as_positions_and_its_notice_has_a_button(visit):
-    tab = visit("?taper=uniform&focus-range=0.5RD")
+    tab = visit("?taper=uniform")
     rows = "".join(f'<pos x="0" y="{y}" z="{z}"/>' for y, z in zip(Y, Z, strict=True))
     drop(tab, "mics.xml", f'<MicArray unit="mm">{rows}</MicArray>')
     assert "36.1 mm (0.0361 m)" in tab.text("#aperture")
     tab.click("#import-add")
+    assert "The focus was moved" in tab.text("#messages")
     assert "--" not in tab.text("#notices")
     tab.click("#notices >> text=Face +x")
     assert "array-facing" in tab.link

@@ -74,14 +74,6 @@ class Reading:
     unit: str
     offer: Offer = field(repr=False, compare=False)
 
-    @property
-    def columns(self) -> dict[str, str]:
-        return self.offer.columns
-
-    @property
-    def units(self) -> dict[str, str]:
-        return self.offer.units
-
 
 def read_weights(
     path: str | Path,

@@ -12,6 +12,7 @@ from ..tables.table import Contents
 
 _DEEPEST = 6
 _MOST_PARTS = 200
+_IN_A_RECORD = re.compile(r"(?P<list>.{1,200}\.)?\d+\.(?P<key>\D.*)")
 _LISTED_ROLES = (*VALUE_ROLES, "phase", "position")
 
 # A list by its dotted path, or the text of a single value.
@@ -43,10 +44,28 @@ def contents_of(data: Any) -> Contents:
     """From nested lists and dicts of texts and numbers."""
     found = dict(_parts(data, "", 0))
     parts = {name: rows for name, rows in found.items() if isinstance(rows, list)}
+    books = dict(_codebooks(parts))
+    if len(parts) > _MOST_PARTS and books:  # too many to offer one by one
+        parts = {name: rows for name, rows in parts.items() if not _IN_A_RECORD.fullmatch(name)}
+    parts = books | parts
     if len(parts) > _MOST_PARTS:
         raise ValueError(TOO_MANY)
     remarks = tuple(Remark(text, name) for name, text in found.items() if isinstance(text, str))
-    return Contents(parts, skipped=tuple(key for _, key in remarks), remarks=remarks)
+    skipped = tuple(key for _, key in remarks)
+    spare = tuple(books) if len(parts) > len(books) else ()
+    return Contents(parts, skipped=skipped, spare=spare, remarks=remarks)
+
+
+def _codebooks(parts: dict[str, list[Row]]) -> Iterator[tuple[str, list[Row]]]:
+    """Lists such as beams.1.weights and beams.2.weights, as the rows of beams.weights."""
+    alike: dict[str, list[list[Row]]] = {}
+    for name, rows in parts.items():
+        if (found := _IN_A_RECORD.fullmatch(name)) and all(len(row.cells) == 1 for row in rows):
+            alike.setdefault(f"{found['list'] or ''}{found['key']}", []).append(rows)
+    for name, beams in alike.items():
+        if len(beams) > 1 and FEWEST <= min(map(len, beams)) == max(map(len, beams)):
+            lines = (tuple(row.cells[0] for row in beam) for beam in beams)
+            yield name, [Row(number, cells) for number, cells in enumerate(lines, 1)]
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -84,15 +84,26 @@ _SYSTEMS = word_set("spherical sph polar cylindrical geodetic")
 _AFTER_A_SYSTEM = word_set(
     "coordinate coordinates coord coords form format system pos position positions ( [ , ; ."
 )
-_AXIS_NAMES = {"x": "x", "y": "y", "z": "z", "east": "x", "north": "y", "up": "z", "height": "z"}
+_AXIS_NAMES = {
+    **dict.fromkeys(("x", "e", "east"), "x"),
+    **dict.fromkeys(("y", "n", "north"), "y"),
+    **dict.fromkeys(("z", "u", "up", "height", "down"), "z"),
+    "ned": "yxz",
+    "neu": "yxz",
+}
 
 
 def fewer(remarks: Sequence[Remark]) -> list[Remark]:
     """No more than can be read quickly. Those that speak of a unit are the last to go."""
-    cut = [Remark(text[:_LONGEST], key[-_LONGEST:]) for text, key in remarks]
+    cut = [Remark(_shortened(text), key[-_LONGEST:]) for text, key in remarks]
     if len(cut) > MOST_REMARKS:
         cut.sort(key=lambda remark: not re.search("(?i)unit|scal", remark.key + remark.text))
     return cut[:MOST_REMARKS]
+
+
+def _shortened(text: str) -> str:
+    """At a space, so that "mm" is never cut to "m"."""
+    return text if len(text) <= _LONGEST else text[:_LONGEST].rpartition(" ")[0]
 
 
 def concerning(part: str, remarks: Iterable[Remark], parts: Collection[str]) -> list[str]:
@@ -118,7 +129,7 @@ def concerning(part: str, remarks: Iterable[Remark], parts: Collection[str]) -> 
 
 def tokens(remark: str) -> list[str]:
     """Words, numbers and the marks that matter, in lower case."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?<!d)(?=[A-Z])|(?<=[a-z])(?=dB)", "_", remark[:_LONGEST])
+    spaced = re.sub(r"(?<=[a-z]{2})(?<!d)(?=[A-Z])|(?<=[a-z])(?=dB)", "_", _shortened(remark))
     return _TOKEN.findall(plain(spaced))
 
 
@@ -173,8 +184,10 @@ def _is_aside(before: str, after: Sequence[str]) -> bool:
 
 def _unknown_units(remark: str) -> Iterator[Statement]:
     """As in "unit: furlong" or "scale = 0.001". "Unit: 3" is a serial number."""
+    if factor := re.search(r"(?i)(?:multipl|divid|scal)\w+ by (\d\S*)", remark):
+        yield Statement(factor[1], remark, topics_of(tokens(remark)), keyed=True)
     for found in _KEYED.finditer(
-        plain(re.sub(r"(?<=[a-z])(?=Unit|Scal|Fact)", " ", remark[:_LONGEST]))
+        plain(re.sub(r"(?<=[a-z])(?=Unit|Scal|Fact)", " ", _shortened(remark)))
     ):
         key = set(re.findall("[a-z]+", found["key"] or found["lone"]))
         value = (found["value"] or found["word"]).strip(" '\"")

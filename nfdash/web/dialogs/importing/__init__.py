@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from ....files import importing, links
 from ....model.settings.quantities import InputError, quoted
 from ....model.tapers import parse_taper
+from ....views.notices.scenario import root_cause
 from ... import state
 from ...actions import action, edit
 from ...callbacks import callback
@@ -159,6 +160,7 @@ def accept(editor: PageEditor, answers: Answers, kind: Kind, file: File) -> None
     if kind == "positions":
         positions = read_positions(file, answers)
         place_array(editor, positions.layout(PurePath(file.name).stem), answers.facing)
+        _clear_the_focus(editor)
         account = positions.account
     else:
         reading = read_weights(file, answers, editor.view.scenario)
@@ -171,3 +173,13 @@ def accept(editor: PageEditor, answers: Answers, kind: Kind, file: File) -> None
     if not editor.errors:
         editor.notes.insert(0, account)
         set_props("dialog", {"children": None})
+
+
+def _clear_the_focus(editor: PageEditor) -> None:
+    """A focus that suited the last array may lie against this one."""
+    cause = root_cause(editor.view.scenario)
+    if cause and cause.fix and not editor.errors:
+        editor.load(cause.fix.pairs)
+        scenario = editor.view.scenario
+        focus = scenario.length_text(scenario.focus_range_m)
+        editor.notes.append(f"The focus was moved to {focus}, clear of the array.")
