@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..geometry import Array
-from .tiles import AXES
+from .tiles import ANGLE, AXES, NEARNESS
 
 MARGIN = 10 ** (-2.5 / 10)  # the most that a coarse sample can read below the peak beside it
 _SAFETY = 2.0  # on a parabola's rise
@@ -27,14 +27,17 @@ def crests(levels: Array, mark: float) -> Array:
 
     The shape is (K, 4).
     """
-    samples, plane = np.argwhere(levels >= mark * MARGIN), levels[:, :, 0, 0]
-    rows, columns, either_side = samples[:, 0], samples[:, 1], np.array([[-1], [1]])
+    plane, either_side = levels[:, :, 0, 0], np.array([[-1], [1]])
+    rows, columns = np.nonzero(plane >= mark * MARGIN)
     here, (last_row, last_column) = plane[rows, columns], np.subtract(plane.shape, 1)
     down = plane[np.clip(rows + either_side, 0, last_row), columns] - here
     across = plane[rows, np.clip(columns + either_side, 0, last_column)] - here
     most_rise = np.abs(down).max(axis=0) + np.abs(across).max(axis=0)
     is_crest = np.minimum(down.max(axis=0), across.max(axis=0)) <= 0
-    return samples[is_crest & (here + most_rise >= mark)]
+    kept = is_crest & (here + most_rise >= mark)
+    samples = np.zeros((np.count_nonzero(kept), len(AXES)), int)
+    samples[:, ANGLE], samples[:, NEARNESS] = rows[kept], columns[kept]
+    return samples
 
 
 def by_promise(levels: Array, samples: Array) -> tuple[Array, Array]:
