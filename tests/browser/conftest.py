@@ -8,8 +8,7 @@ PLAIN_HOST = "classroom.test"  # resolved to loopback inside the browser: plain 
 FLAGS = (
     f"--host-resolver-rules=MAP {PLAIN_HOST} 127.0.0.1",
     "--no-proxy-server",
-    "--disable-gpu-compositing",  # with no GPU, these two save a fifth of the time
-    "--disable-threaded-compositing",
+    "--disable-gpu-compositing",  # which is only slower where there is no GPU
 )
 
 
