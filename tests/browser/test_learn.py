@@ -39,7 +39,7 @@ def test_a_lesson_by_arrow_keys_with_its_equation_and_play(visit):
     tab.until("document.querySelector('#lesson-text').innerText.includes('is infinite')")
     tab.type("focus-range", "0.03")
     depth = evaluate(Scenario(focus_range="0.03RD"), "uniform").tapers[0].metrics["beamdepth_m"]
-    tab.until(f"document.querySelector('#lesson-text').innerText.includes('{depth:.2f} m')")
+    tab.until(f"document.querySelector('#lesson-text').innerText.includes('{depth:.3g} m')")
     tab.page.click("#lesson .play")
     tab.until("parseFloat(document.querySelector('#focus-range-field').value) > 0.06")
     tab.press("Escape")
