@@ -53,6 +53,9 @@
 
   const setPart = (id, props) => {
     if (!nfdash.props(id) || !isNew(id, props)) return;
+    if (props.children) {
+      for (const inner of document.querySelectorAll(`#${id} [id]`)) shown.delete(inner.id);
+    }
     nfdash.set(id, props.figure ? { figure: unpacked(props.figure) } : props);
   };
 
@@ -78,6 +81,9 @@
     const { page, preview, parts, plots } = due;
     due = null;
     if (page !== nfdash.props("session").data.page) return;
+    for (const id of shown.keys()) {
+      if (!(id in parts || id in plots)) shown.delete(id); // something else may set it meanwhile
+    }
     showsPreview = preview;
     dueParts = parts;
     if (!partsTimer || !nfdash.sliders.held()) setParts();

@@ -22,9 +22,9 @@ def test_the_papers_case():
     )
     # Table II has -8.97 and -12.08 dB with no taper, and -20.37 and -34.36 dB with this one.
     assert trade(found) == (
-        "Weighting them with the Slepian-3 taper lowers the sidelobes by 11 dB in range and 22 dB "
-        "in angle, but keeps 42 % of the gain, leaves a shoulder at −11 dB in angle and spills "
-        "6 dB more away from the focus."
+        "Against equal weights, the taper Slepian-3 lowers the sidelobes by 11 dB in range and "
+        "22 dB in angle, but loses 58 % of the gain, leaves a shoulder at −11 dB in angle and lets "
+        "6 dB more spill elsewhere."
     )
 
 
@@ -36,6 +36,9 @@ def test_the_papers_case():
          "5° up."),
         ("array=ring&elements=16&wave-speed=air&frequency=2kHz&focus-range=2m",
          "A ring of 16 elements at 2 kHz in air focuses on a point 2 m straight ahead."),
+        ("bandwidth=2GHz&band-offset=-1",
+         "A line of 128 elements at 15 GHz focuses on a point 1.61 m straight ahead; the plots "
+         "show 14 GHz."),
         (f"{SMALL}&keep-elements=12", "A line of 32 elements, 12 of them on, at 15 GHz"),
     ],
 )  # fmt: skip
@@ -47,11 +50,11 @@ def test_the_subject_follows_the_settings(link, words):
     ("link", "words"),
     [
         ("taper=uniform", "has sidelobes of −9 dB in range and −12 dB in angle."),
-        ("taper=hamming", "by 20 dB in angle, but keeps 73 % of the gain, leaves a shoulder at −7"),
+        ("taper=hamming", "by 20 dB in angle, but loses 27 % of the gain, leaves a shoulder at −7"),
         ("taper=nf-hamming", "dB in range, but raises the sidelobes by"),
         ("taper=kaiser:0", "changes little."),
-        (f"{SMALL}&taper=hann&phase-error=5&trials=10", "Before random errors, weighting"),
-        (f"{SMALL}&taper=hann&bandwidth=1GHz&band-offset=1", "At the carrier, weighting"),
+        (f"{SMALL}&taper=hann&phase-error=5&trials=10", "Before random errors, against"),
+        (f"{SMALL}&taper=hann&bandwidth=1GHz&band-offset=1", "At the carrier, against"),
     ],
 )
 def test_the_trade_follows_the_taper(link, words):
@@ -70,7 +73,7 @@ def test_a_feed_is_not_said_to_focus_where_it_is_measured():
     aimed = evaluate(Scenario(32, focus_range="0.03RD", focus_angle_deg=1), "hann").tapers[0]
     found = studied(f"{SMALL}&taper={Taper.from_feed(aimed.excitation, 'Mine').spec}")
     assert "is measured at a point" in subject(found)
-    assert trade(found).startswith("Feeding them with Mine")
+    assert trade(found).startswith("Against equal weights, the feed Mine")
 
 
 @pytest.mark.parametrize(

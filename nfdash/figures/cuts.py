@@ -28,6 +28,7 @@ from .style import (
     off_carrier,
     taper_colours,
     translucent,
+    unit_for,
     with_gaps,
 )
 
@@ -41,7 +42,8 @@ def cut_figure(study: Study, along: str, look: Look) -> Figure:
     scenario, display = study.view.scenario, study.view.display
     if along == "range":
         window = pictures.range_window(scenario, display.range_zoom)
-        x = length_axis(look, "Range ({unit})", window, log=True)
+        unit = unit_for(scenario, window, log=True)
+        x = length_axis(look, "Range ({unit})", window, log=True, unit=unit)
     else:
         window = pictures.angle_window(scenario, display.angle_zoom)
         x = axis(look, "Angle (°)", window)

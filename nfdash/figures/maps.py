@@ -31,10 +31,10 @@ from .style import (
     gain_title,
     length_axis,
     length_hover,
-    length_unit,
     level_text,
     markers,
     off_carrier,
+    unit_for,
     with_gaps,
 )
 
@@ -42,7 +42,7 @@ __all__ = ["dragged_zone", "gain_heatmap", "map_figure", "map_key"]
 
 _TRACK_POINTS = 7
 _ELEMENT_DOTS = 256
-_APART = 0.04  # of the map: the least distance between two labelled points
+_APART = 0.12  # of the map: the least distance between two labelled points
 
 
 def map_figure(study: Study, look: Look) -> Figure:
@@ -120,10 +120,10 @@ def _axes(study: Study, look: Look) -> tuple[Axis, Axis]:
     scenario, display = study.view.scenario, study.view.display
     xs, ys = pictures.map_window(scenario, display)
     if display.map == "polar":
-        y = length_axis(look, "Range ({unit})", ys, log=True)
+        y = length_axis(look, "Range ({unit})", ys, log=True, unit=unit_for(scenario, ys, log=True))
         y |= {"type": "linear", "tickvals": np.log10(y["tickvals"]).tolist()}
         return axis(look, "Angle (°)", xs), y
-    ys, unit = (ys[0] or -0.03 * ys[1], ys[1]), length_unit(ys)  # room for the array itself
+    ys, unit = (ys[0] or -0.03 * ys[1], ys[1]), unit_for(scenario, ys)  # room for the array itself
     if scenario.focus_elevation_deg:  # a cone of one elevation, laid flat
         across, ahead = "r sin θ ({unit})", "r cos θ ({unit})"
     elif scenario.shape == "line":
@@ -131,7 +131,8 @@ def _axes(study: Study, look: Look) -> tuple[Axis, Axis]:
     else:
         across, ahead = "x ({unit})", "z ({unit})"
     return (
-        length_axis(look, across, xs, unit=unit) | {"constrain": "domain"},
+        length_axis(look, across, xs, unit=unit, ticks=3 if look.large else 5)
+        | {"constrain": "domain"},
         length_axis(look, ahead, ys, unit=unit) | {"constrain": "domain", "scaleanchor": "x"},
     )
 
@@ -209,7 +210,7 @@ def _points(
         on = np.unique(scenario.positions_m[study.selected.weights != 0][:, ::2], axis=0)
         dots = {"symbol": "square", "size": look.size / 2, "color": look.ink}
         if scenario.positions_m[:, 2].any():  # it stands on the picture, not below it
-            dots |= {"size": look.size / 4, "color": "#000000"}
+            dots |= {"size": look.size / 4, "color": "#ffffff"}
         across, ahead = on[:: len(on) // _ELEMENT_DOTS + 1].T
         yield markers(across, ahead, dots, name="Array")
     angle_deg, pins = scenario.focus_angle_deg, dict[Mark, Pin]()

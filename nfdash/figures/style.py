@@ -34,6 +34,7 @@ _LENGTH_UNITS = {"m": 1.0, "mm": 1e-3, "km": 1e3, "µm": 1e-6}
 # The ticks in each decade, for an axis that spans more than so many decades.
 _LOG_STEPS = ((2.6, (1,)), (1.7, (1, 3)), (1.1, (1, 2, 5)), (0, (1, 1.5, 2, 3, 5, 7)))
 _DRAFT_ELEMENTS = 256
+_MOST_MM_M = 2.0  # the longest axis that is given in mm
 _TICK_ROOM = 3  # characters of a tick's label that the least margin holds
 _AXIS_ROOM = 20  # characters of ticks' labels that fit along a phone's plot
 _DIGIT_WIDTH = 0.64  # in type sizes, for the widest of the usual system fonts
@@ -159,6 +160,12 @@ def length_unit(limits_m: tuple[float, float], *, log: bool = False) -> str:
         return length - (unit == "m")
 
     return min(_LENGTH_UNITS, key=lambda unit: max(longest(unit), _TICK_ROOM))
+
+
+def unit_for(scenario: Scenario, limits_m: tuple[float, float], *, log: bool = False) -> str:
+    """The same, but in mm where the table is, unless the ticks would then be long."""
+    unit = length_unit(limits_m, log=log)
+    return scenario.length_unit if unit == "m" and limits_m[1] < _MOST_MM_M else unit
 
 
 def length_hover(variable: str, scenario: Scenario) -> str:

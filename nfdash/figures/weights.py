@@ -76,7 +76,7 @@ def above_phases(
     look: Look, curve: Trace, x: Axis, y: Axis, phases_rad: Array, magnitudes: Array
 ) -> Figure:
     """A curve over the elements, and their phases in a strip of its own under it."""
-    dots, below = phase_dots(phases_rad, magnitudes, look)
+    dots, below = _phase_dots(phases_rad, magnitudes, look)
     above, below = y | {"domain": [0.57, 1]}, below | {"domain": [0, 0.43]}
     return figure(look, [curve, dots], x | {"anchor": "y2"}, above, yaxis2=below)
 
@@ -116,7 +116,7 @@ def _kept(study: Study, top: float, look: Look) -> Iterator[Trace]:
         )
 
 
-def phase_dots(phases_rad: Array, magnitudes: Array, look: Look) -> tuple[Trace, Axis]:
+def _phase_dots(phases_rad: Array, magnitudes: Array, look: Look) -> tuple[Trace, Axis]:
     """The phases of the elements that are on, and a second axis for them.
 
     They are dots, as a line would jump wherever the phase wraps.

@@ -30,7 +30,16 @@ def subject(study: Study) -> str:
     # A feed has a focus of its own, and the page's is only where levels are taken from.
     aim = "is measured at" if study.selected.taper.entry.whole_feed else "focuses on"
     wave = frequency_text(scenario.frequency_hz) + scenario.medium_text
-    return f"{array} at {wave} {aim} a point {_place(study)}."
+    sentence = f"{array} at {wave} {aim} a point {_place(study)}"
+    if _is_off_carrier(study):
+        offset = study.view.display.band_offset
+        shown_hz = scenario.frequency_hz + offset * (scenario.bandwidth_hz or 0) / 2
+        sentence += f"; the plots show {frequency_text(shown_hz)}"
+    return f"{sentence}."
+
+
+def _is_off_carrier(study: Study) -> bool:
+    return bool(study.view.scenario.bandwidth_hz and study.view.display.band_offset)
 
 
 def _place(study: Study) -> str:
@@ -57,17 +66,21 @@ def trade(study: Study) -> str:
         waiting = ", ".join(map(study.label, study.pending))
         return f"{waiting} is not designed yet, so the plots show {label}."
     if result.taper.entry.untapered:
-        return _untapered(result)
+        return _sentence(study, _untapered(result))
     effects = list(_effects(study, result, study.reference()))
     gains = _listed([effect.words for effect in effects if effect.is_gain])
     costs = _listed([effect.words for effect in effects if not effect.is_gain][:_MOST_COSTS])
     does = f"{gains}, but {costs}" if gains and costs else gains or costs or "changes little"
-    how = f"weighting them with the {label} taper"
+    how = f"against equal weights, the taper {label}"
     if result.taper.entry.whole_feed:
-        how = f"feeding them with {label}"
+        how = f"against equal weights, the feed {label}"
     elif study.selected_index in study.stale:
-        how = f"keeping the last weights of {label}"
-    sentence = f"{_conditions(study)}{how} {does}."
+        how += ", with its last weights,"
+    return _sentence(study, f"{how} {does}")
+
+
+def _sentence(study: Study, words: str) -> str:
+    sentence = f"{_conditions(study)}{words}."
     return sentence[0].upper() + sentence[1:]
 
 
@@ -79,13 +92,13 @@ def _untapered(result: Result) -> str:
         and f"psll_{cut}_db" not in result.caveats
     ]
     lobes = f", and the beam has sidelobes of {_listed(levels)}" if levels else ""
-    return f"There is no taper: every element has the same weight{lobes}."
+    return f"with no taper, every element has the same weight{lobes}"
 
 
 def _conditions(study: Study) -> str:
     """Where the plots show more than the numbers count."""
     view, conditions = study.view, []
-    if view.scenario.bandwidth_hz and view.display.band_offset:
+    if _is_off_carrier(study):
         conditions.append("at the carrier")
     if view.hardware.has_errors:
         conditions.append("before random errors")
@@ -120,16 +133,16 @@ def _effects(study: Study, result: Result, plain: Result) -> Iterator[_Effect]:
     yield from _shoulders(result)
     if spill := change("spill_db"):
         amount = f"{abs(spill):.0f} dB {'less' if spill < 0 else 'more'}"
-        yield _Effect(f"spills {amount} away from the focus", spill < 0)
+        yield _Effect(f"lets {amount} spill elsewhere", spill < 0)
     yield from _width(result, plain)
 
 
 def _gain(result: Result) -> Iterator[_Effect]:
     share = result.measurement.efficiency
     if share < 0.01:
-        yield _Effect("keeps under 1 % of the gain", False)
+        yield _Effect("loses over 99 % of the gain", False)
     elif share < 0.995:
-        yield _Effect(f"keeps {100 * share:.0f} % of the gain", False)
+        yield _Effect(f"loses {100 * (1 - share):.0f} % of the gain", False)
     elif share > 1.005:
         yield _Effect(f"has {100 * (share - 1):.0f} % more gain", True)
 

@@ -100,8 +100,7 @@ def answer(
     side = no_update if mounted and mounted.side is page.side else page.side()
     main = no_update if mounted and mounted.main is page.main else page.main()
     controls = page.controls(Form(view, session.refusal, job, unfolded or ()))
-    if page is not mounted:
-        controls |= {f"view-{name}": {"active": other is page} for name, other in PAGES.items()}
+    controls |= {f"view-{name}": {"active": other is page} for name, other in PAGES.items()}
     if view.display.embed == "on":
         controls["full-page"] = {"href": share.with_embed(view, "off")}
     session.page = view.display.page
@@ -186,4 +185,4 @@ def toggle_theme(editor: PageEditor) -> None:
 
 clientside("start", Input("app", "id"), at_start=True)
 clientside("answered", Input("answer", "data"))
-clientside("pageMounted", Input("main", "children"))
+clientside("pageMounted", Input("side", "children"), Input("main", "children"))

@@ -43,7 +43,7 @@ def test_another_medium_keeps_the_beam_and_gives_the_slider_its_frequencies(visi
     tab.settle()
     assert_shows(tab, Scenario(48, 400e3, "0.03RD", wave_speed="air"), "hann")
     assert "mm" in tab.text("#heading-beamdepth_m")
-    assert "400 kHz in air" in tab.text("#subject")
+    assert "400\u00a0kHz in air" in tab.text("#subject")
     tab.type("frequency", "500")
     assert "frequency=500Hz" in tab.link
 

@@ -47,7 +47,7 @@ def test_it_opens_on_the_papers_case_and_fits_the_screen(visit):
     tab = visit()
     assert_shows(tab, Scenario(), "slepian:10,100")
     assert list(tab.table()) == ["Uniform", "Hamming", "Slepian-3"]
-    assert tab.text("#subject").startswith("A line of 128 elements at 15 GHz")
+    assert tab.text("#subject").startswith("A line of 128 elements at 15\u00a0GHz")
     assert tab.page.locator("#metrics-table thead th[id]").count() == 8
     assert tab.page.locator("#notices > .alert").count() == 0
     assert "undefined" not in tab.text("body")

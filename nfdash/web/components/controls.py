@@ -110,10 +110,17 @@ def _label(item: Parameter) -> Component:
 
 def field_text(view: View, name: str) -> str:
     """The value with its unit, as it could be typed."""
+    if name == "focus-range" and _focus_unit(view) == "mm":
+        return view.scenario.length_text(view.scenario.focus_range_m, 12)
     text, kind = setting_text(view, name), ALL_PARAMETERS[name].kind
     if isinstance(kind, Number):
         return text and f"{text}{'' if kind.unit == '°' else ' '}{kind.unit}".strip()
     return re.sub(r"(?<=\d)(?=[A-Za-z]+$)", " ", text)
+
+
+def _focus_unit(view: View) -> str:
+    """That of the focus range's field, which a bare number typed there has too."""
+    return "RD" if view.scenario.focus_range.unit == "RD" else view.scenario.length_unit
 
 
 def _is_bare(text: str) -> bool:
@@ -142,7 +149,7 @@ def _add_edits(item: Parameter) -> None:
 
     def type_in(editor: PageEditor, text: str) -> None:
         if item.name == "focus-range" and _is_bare(text):
-            text += editor.view.scenario.focus_range.unit  # the one that is held
+            text += _focus_unit(editor.view)
         editor.set(item.name, text)
 
     edit(Input(f"{item.name}-choice", "value"))(choose)

@@ -1,6 +1,7 @@
 """The strip above the plots: where things are, and two sentences on what is shown."""
 
 import base64
+import re
 
 import dash_bootstrap_components as dbc
 from dash import html
@@ -22,6 +23,11 @@ def parts(study: Study, look: Look) -> Props:
     picture = base64.b64encode(sketch(study, look).encode()).decode()
     return {
         "sketch": {"src": f"data:image/svg+xml;base64,{picture}"},
-        "subject": {"children": headline.subject(study)},
-        "trade": {"children": headline.trade(study)},
+        "subject": {"children": _unbroken(headline.subject(study))},
+        "trade": {"children": _unbroken(headline.trade(study))},
     }
+
+
+def _unbroken(text: str) -> str:
+    """So that no line ends between a number and its unit."""
+    return re.sub(r"(?<=\d) (?=dB|%|[kMG]?Hz|[kmµ]?m\b)", "\u00a0", text)

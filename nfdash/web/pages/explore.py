@@ -13,7 +13,7 @@ from ...figures.arrays import array_figure
 from ...figures.band import band_figure
 from ...figures.cuts import cut_figure
 from ...figures.focal_plane import focal_plane_figure, has_focal_plane
-from ...figures.style import Figure, Look, level_text, taper_colours
+from ...figures.style import Figure, Look, level_text, off_carrier, taper_colours
 from ...figures.weights import eigenvalue_figure, weights_figure, weights_title
 from ...figures.wire import for_screen
 from ...model.memo import Memo
@@ -194,7 +194,9 @@ def _map_title(found: Study) -> str:
 
 
 def _cut_title(found: Study, cut: str) -> list[Any]:
-    """A narrow card leaves the levels to the table."""
+    """A narrow card leaves the levels to the table. They are those at the carrier."""
+    if off_carrier(found.view):
+        return [f"{cut.title()} cut"]
     result, key, skirt = found.selected, f"psll_{cut}_db", f"skirt_{cut}_db"
     about, levels = "≈" if result.provisional else "", ""
     if (level := result.metrics[key]) is not None:

@@ -88,7 +88,11 @@ def _holds(view: View) -> dict[str, str]:
 
 
 def _size(view: View) -> str:
-    aperture, rayleigh = map(length_text, (view.scenario.aperture_m, view.scenario.rayleigh_m))
+    scenario = view.scenario
+    aperture, rayleigh = (
+        scenario.length_text(scenario.aperture_m, 3),
+        length_text(scenario.rayleigh_m),
+    )
     return f"Aperture {aperture}\nRayleigh distance (RD) {rayleigh}"
 
 
