@@ -46,7 +46,7 @@ class Image:
 def map_image(
     result: Result, display: Display, memo: Memo = no_memo, size: int | None = None
 ) -> Image:
-    """The map at the display's frequency, over range and angle or over the x-y plane."""
+    """The map at the display's frequency, over range and angle or over the x-z plane."""
     scenario, is_polar = result.scenario, display.map == "polar"
     xs, ys = map_window(scenario, display)
     if ys[0] < 0 < ys[1] and not scenario.positions_m[:, 2].any():
