@@ -315,6 +315,7 @@ def test_fragile():
         built, plain, won = levels_in(words("fragile", found))
         assert won == pytest.approx(plain - built)
         assert won > 10
+        assert re.search(r"Bandwidth of (0 Hz|1.5 GHz|3 GHz) it", words("fragile", found))
         assert built == pytest.approx(found.selected.built_zone_db, abs=0.05)
         assert found.selected.metrics["efficiency"] == pytest.approx(0.6, abs=0.005)
 

@@ -22,6 +22,7 @@ PLOTS = ("map", "range", "angle", "weights", "table", "eigenvalues", "focal-plan
 BUILT_IN = Path(__file__).parent
 _SETTING = re.compile(r"<!--\s*set:\s*(.*?)\s*-->")
 _PLOTS = re.compile(r"<!--\s*plots:\s*(.*?)\s*-->")
+_BEFORE_A_UNIT = re.compile(r"(?<=\d)\s(?=(?:dB|RD|[kMG]?Hz|mm?)\b|%)")
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Step:
 
     def words(self, study: Study) -> str:
         """Its text, with levels rounded as they are beside it: in the table, or on the plots."""
-        return fill(self.text, study, decimals=2 if "table" in self.plots else 1)
+        unbroken = _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", self.text)
+        return fill(unbroken, study, decimals=2 if "table" in self.plots else 1)
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,7 @@ ARRAY_FIGURES: dict[str, Callable[[View], float]] = {
     "spacing": lambda view: view.scenario.spacing,
     "rows": lambda view: view.scenario.rows,
     "shown_hz": _shown_hz,
-    "bandwidth_hz": lambda view: view.scenario.bandwidth_hz,
+    "bandwidth_hz": lambda view: view.scenario.bandwidth_hz or 0,
     "snr_db": lambda view: view.display.snr_db,
 }
 _FORMS = {
