@@ -66,8 +66,9 @@ def draw(view, full):
 
 def draw_as_baseline(view, full):
     """Its cheapest kind of frame stands for a preview."""
-    from nfdash.model import pictures
     from nfdash.model.study import study
+
+    from nfdash.model import pictures
 
     found = study(view) if full else study(view, patience=0, lean=True)
     for along, window in windows(pictures, view):
