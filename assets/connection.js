@@ -19,6 +19,16 @@
     if ((nfdash.props(id)?.children ?? "") !== text) nfdash.set(id, { children: text });
   };
 
+  const joined = (chunks) => {
+    const bytes = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
+    let filled = 0;
+    for (const chunk of chunks) {
+      bytes.set(chunk, filled);
+      filled += chunk.length;
+    }
+    return bytes;
+  };
+
   /** The whole answer. It is given up only when nothing at all has come for `silenceMs`. */
   const attempt = async (url, options, silenceMs) => {
     const abort = new AbortController();
@@ -35,7 +45,7 @@
         if (done) break;
         chunks.push(value);
       }
-      return new Response(chunks.length ? new Blob(chunks) : null, response);
+      return new Response(chunks.length ? joined(chunks) : null, response);
     } finally {
       clearTimeout(timer);
     }

@@ -27,19 +27,21 @@
   /** Fetches a picture and has it painted. A link too long for an address goes as a POST. */
   const draw = async (address, { quick = false } = {}) => {
     const number = ++order;
-    const text = kept.get(address) ?? (await download(address, quick, () => number === order));
+    const isWanted = () => number === order && (quick || asked === addresses.full);
+    const text = kept.get(address) ?? (await download(address, { quick, isWanted }));
     if (!text) return null;
     const picture = JSON.parse(text);
     if (picture.final && !kept.has(address)) keep(address, text);
-    nfdash.paint(picture, number);
+    // Painting a preview that comes after the release would only hold up the full picture.
+    const isLate = address.includes("&slider=") && !nfdash.sliders.held();
+    if (!isLate) nfdash.paint(picture, number);
     return picture;
   };
 
-  const download = async (address, quick, isNewest) => {
+  const download = async (address, manner) => {
     const [path, body] = address.split("#");
     const options = body ? { method: "POST", body } : {};
-    const isWanted = () => isNewest() && (quick || asked === addresses.full);
-    const response = await nfdash.request(path, options, { quick, isWanted });
+    const response = await nfdash.request(path, options, manner);
     return response?.ok ? response.text() : null;
   };
 
@@ -66,10 +68,9 @@
       wakeUp();
       return;
     }
-    const followsPreview = nfdash.showsPreview();
     asked = full;
     drawing = true;
-    if (first && !followsPreview && !kept.has(full)) await draw(first, { quick: true });
+    if (first && !kept.has(full)) await draw(first, { quick: true });
     let address = full;
     while (asked === full) {
       const picture = await draw(address);

@@ -24,7 +24,7 @@ from nfdash.views.preview import preview
 from nfdash.views.study import study
 from nfdash.views.view import View
 
-PAGE, DRAFT, ALONE = Look(), Look(draft=True), Look(standalone=True)
+PAGE, PREVIEW, ALONE = Look(), Look(preview=True), Look(standalone=True)
 ZONES = "zone=-1,1,3m,5m&zone=5,5,1m,2m&zone=-6,-6,4m,4m"
 PANEL = "elements=16&rows=8&focus-range=0.05RD&focus-angle=20&focus-elevation=10"
 BAND = "taper=uniform&elements=512&frequency=100GHz&focus-range=10m&focus-angle=45&bandwidth=10GHz"
@@ -77,12 +77,15 @@ def test_a_preview_draws_the_same_curves_and_a_map_of_half_the_resolution():
     for cut in ("range", "angle"):
         exact, drawn = (
             named(cut_figure(found, cut, look), "Slepian-3")
-            for found, look in ((full, PAGE), (quick, DRAFT))
+            for found, look in ((full, PAGE), (quick, PREVIEW))
         )
         seen = exact["y"] > -30
         levels = np.interp(exact["x"], drawn["x"], drawn["y"])
         assert levels[seen] == pytest.approx(exact["y"][seen], abs=0.1)
-    fine, coarse = map_figure(full, PAGE)["data"][0]["z"], map_figure(quick, DRAFT)["data"][0]["z"]
+    fine, coarse = (
+        map_figure(full, PAGE)["data"][0]["z"],
+        map_figure(quick, PREVIEW)["data"][0]["z"],
+    )
     averaged = (10 ** (fine / 10)).reshape(128, 2, 128, 2).mean(axis=(1, 3))
     assert 10 ** (coarse / 10) == pytest.approx(averaged, abs=0.01)
 
@@ -283,7 +286,7 @@ def test_previews_show_what_was_read():
     ],
 )
 def test_ranges_are_labelled_in_a_unit_that_suits_them(link, title):
-    layout = map_figure(studied(link, preview), DRAFT)["layout"]
+    layout = map_figure(studied(link, preview), PREVIEW)["layout"]
     ticks, metre = layout["yaxis"], {"m": 1, "mm": 1e3, "µm": 1e6, "km": 1e-3}[title[7:-1]]
     assert ticks["title"]["text"] == title
     assert list(map(float, ticks["ticktext"])) == pytest.approx(

@@ -19,7 +19,7 @@ from .style import (
     markers,
 )
 
-DRAFT_DOTS = 256  # Plotly draws each dot apart, so more would slow a drag
+PREVIEW_DOTS = 256  # Plotly draws each dot apart, so more would slow a drag
 _LEAST_ASPECT = 0.4  # a thinner array is still drawn in a frame of this shape
 _PHASE_REACHES = (10, 30, 90, 180)
 
@@ -60,14 +60,14 @@ def positions_plot(positions_m: Array, look: Look, tint: Tint | None = None) -> 
         "size": size * (2 if look.standalone else 1),
         "color": look.colour(0),
     }
-    kept = slice(None, None, len(positions_m) // DRAFT_DOTS + 1 if look.draft else 1)
+    kept = slice(None, None, len(positions_m) // PREVIEW_DOTS + 1 if look.preview else 1)
     hover = "element %{pointNumber}"
     if tint:
         dots |= {"color": tint.values[kept], "cmin": tint.low, "cmax": tint.high}
         dots |= {"colorscale": SCALE, "colorbar": colourbar(look, tint.title)}
         dots |= {"line": {"color": look.colour(1), "width": 0.3}}
         hover += ": %{marker.color:.3f}"
-    hovering = {} if look.draft else {"hovertemplate": hover + "<extra></extra>"}
+    hovering = {} if look.preview else {"hovertemplate": hover + "<extra></extra>"}
     across, up = positions_m[kept, seen].T
     trace = markers(across, up, dots, name="Elements", **hovering)
     return figure(look, [trace], *_axes(positions_m, seen, look))

@@ -127,7 +127,7 @@ def _shading(study: Study, frame: Frame, colour: str, look: Look) -> Iterator[Tr
 
 
 def _envelope(study: Study, points: Sampling, look: Look) -> Trace:
-    count = _ENVELOPE_POINTS // (4 if look.draft else 1)
+    count = _ENVELOPE_POINTS // (4 if look.preview else 1)
     focus_m = np.clip(study.view.scenario.focus_range_m, points.x[0], points.x[-1])
     ranges_m = np.union1d(np.geomspace(points.x[0], points.x[-1], count), [focus_m])
     offset, place = study.view.display.band_offset, length_hover("x", study.view.scenario)

@@ -18,7 +18,7 @@ def focal_plane_figure(study: Study, look: Look) -> Figure:
     hover = "azimuth %{x:.2f}°, elevation %{y:.2f}°<br>%{z:.1f} dB<extra></extra>"
     focus = np.array([scenario.focus_angle_deg, scenario.focus_elevation_deg])
     data = [
-        gain_heatmap(study, image, look) | ({} if look.draft else {"hovertemplate": hover}),
+        gain_heatmap(study, image, look) | ({} if look.preview else {"hovertemplate": hover}),
         marks.HALF_POWER.line(image.half_power_contour().T, look),
         *_zones(scenario, look),
         pinned(

@@ -49,7 +49,10 @@ def map_figure(study: Study, look: Look) -> Figure:
     view, polar = study.view, study.view.display.map == "polar"
     image = pictures.map_image(study.selected, view.display, study.memo)
     heatmap = gain_heatmap(study, image, look) | {"y": _height(polar, image.y_edges)}
-    if not look.draft:
+    if not look.standalone:
+        heatmap["showscale"] = False  # the page has its own, as Plotly's is slow to draw
+        del heatmap["colorbar"]
+    if not look.preview:
         heatmap |= _hover(study, image, look)
     data = [heatmap, *_guides(study, image, look)]
     more: dict[str, Any] = {"shapes": []}
@@ -93,7 +96,7 @@ def gain_heatmap(study: Study, image: pictures.Image, look: Look) -> Trace:
         "zsmooth": "fast",
         "colorscale": SCALE,
         "colorbar": colourbar(look, gain_title(study.view)),
-        **({"hoverinfo": "none"} if look.draft else {}),  # "skip" would lose clicks too
+        **({"hoverinfo": "none"} if look.preview else {}),  # "skip" would lose clicks too
     }
 
 

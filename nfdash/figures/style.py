@@ -33,7 +33,7 @@ _SLOTS = {
 _LENGTH_UNITS = {"m": 1.0, "mm": 1e-3, "km": 1e3, "µm": 1e-6}
 # The ticks in each decade, for an axis that spans more than so many decades.
 _LOG_STEPS = ((2.6, (1,)), (1.7, (1, 3)), (1.1, (1, 2, 5)), (0, (1, 1.5, 2, 3, 5, 7)))
-_DRAFT_ELEMENTS = 256
+_PREVIEW_ELEMENTS = 256
 _MOST_MM_M = 2.0  # the longest axis that is given in mm
 _TICK_ROOM = 3  # characters of a tick's label that the least margin holds
 _AXIS_ROOM = 20  # characters of ticks' labels that fit along a phone's plot
@@ -46,17 +46,17 @@ SCALE = "Viridis"
 class Look:
     """`standalone` figures carry the legend and the levels that the page shows beside them.
 
-    A `draft`, drawn while a slider is held, has a map of half the resolution and no hover.
+    A `preview`, drawn while a slider is held, has a map of half the resolution and no hover.
     """
 
     dark: bool = False
     large: bool = False
     standalone: bool = False
-    draft: bool = False
+    preview: bool = False
 
     def affords_extras(self, elements: int) -> bool:
-        """A large array's draft leaves out the envelope and the spots at the band's edges."""
-        return not self.draft or elements <= _DRAFT_ELEMENTS
+        """A large array's preview leaves out the envelope and the spots at the band's edges."""
+        return not self.preview or elements <= _PREVIEW_ELEMENTS
 
     @property
     def ink(self) -> str:
@@ -137,9 +137,7 @@ def axis(
         "type": "log" if log else "linear",
         "gridcolor": look.grid,
         "zeroline": False,
-        "ticks": "outside",
-        "ticklen": 3,
-        "tickcolor": look.grid,
+        "ticklabelstandoff": 3,
         "tickangle": 0,
         "ticklabeloverflow": "allow",  # checking for it is a sixth of the time to draw
     }

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.geometry import Array
-from ..lessons.live import concentrations
+from ..lessons.quotable import concentrations
 from ..model.evaluation import wrapped_degrees
 from ..views.study import Study
-from .arrays import DRAFT_DOTS, array_figure, phase_reach
+from .arrays import PREVIEW_DOTS, array_figure, phase_reach
 from .style import (
     Axis,
     Figure,
@@ -122,7 +122,7 @@ def _phase_dots(phases_rad: Array, magnitudes: Array, look: Look) -> tuple[Trace
     They are dots, as a line would jump wherever the phase wraps.
     """
     on = np.flatnonzero(magnitudes)
-    on = on[:: len(on) // DRAFT_DOTS + 1] if look.draft else on
+    on = on[:: len(on) // PREVIEW_DOTS + 1] if look.preview else on
     degrees = wrapped_degrees(phases_rad[on])
     dots = markers(
         on,

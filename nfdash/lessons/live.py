@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from ..model.families import FAMILIES
 from ..model.metrics import METRICS
 from ..views.study import Study
-from .quotable import ARRAY_FIGURES, TAPER_FIGURES, concentrations, written
-
-__all__ = ["check", "concentrations", "fill"]
+from .quotable import ARRAY_FIGURES, TAPER_FIGURES, written
 
 _NAME = r"[a-z][\w-]*\.\w+"
 _FIGURE = re.compile(rf"\{{\{{\s*({_NAME})(?:\s+-\s+({_NAME}))?\s*\}}\}}")

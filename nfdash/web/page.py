@@ -16,7 +16,7 @@ STEP_SECONDS = 0.4  # of a long job in one request, so that progress shows and S
 
 @dataclass(frozen=True)
 class Order:
-    """All that a picture depends on. `look.draft` says that a preview is wanted."""
+    """All that a picture depends on. `look.preview` says that a preview is wanted."""
 
     view: View
     look: Look

@@ -96,7 +96,7 @@ def _read(query: str) -> tuple[View, Options]:
 def _answer(kind: Kind, view: View, options: Options, memo: Memo) -> dict[str, Any]:
     page = PAGES[view.display.page]
     postponed = kind == "full" and site().crowded and not page.is_job
-    look = replace(Browser(dark=options.dark).look(view), draft=kind == "preview" or postponed)
+    look = replace(Browser(dark=options.dark).look(view), preview=kind == "preview" or postponed)
     order = Order(view, look, options.touch, view, options.stopped, options.progress)
     drawn = _dragged(order, options, memo) if options.slider else page.draw(order, memo)
     again = None
@@ -108,7 +108,7 @@ def _answer(kind: Kind, view: View, options: Options, memo: Memo) -> dict[str, A
         again = {"address": further, "seconds": seconds}
     return {
         "page": view.display.page,
-        "preview": look.draft,
+        "preview": look.preview,
         "parts": drawn.parts,
         "plots": drawn.plots,
         "final": drawn.final and again is None,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -50,6 +50,8 @@ def half_power_line(study: Study, along: str, look: Look) -> Axis:
 
 def readings(study: Study, frame: Frame, colour: str, look: Look) -> Iterator[Trace]:
     """The metrics are measured at the carrier, so at another frequency they are not marked."""
+    if look.preview and study.view.display.page != "learn":
+        return  # they are slow to draw, and could not be read while they move
     half_db = _half_power_db(study, frame.along)
     label = "−3 dB" if abs(half_db + 3) < 0.05 else "peak − 3 dB"
     half_power = [Pin(frame.window[0], half_db, colour, text=f" {label}", side="top right")]
@@ -71,8 +73,6 @@ def readings(study: Study, frame: Frame, colour: str, look: Look) -> Iterator[Tr
                 Pin(frame.window[1], frame.levels[1], colour, text=words, side="bottom left")
             )
     pins += [*half_power, *_zone_names(study, frame)]
-    if look.draft and not basics_only(study.view):  # text is slow to draw
-        pins = [replace(pin, text="") for pin in pins if pin.size]
     if not look.standalone:
         pins = apart(pins, frame.window, frame.levels, look, log=frame.along == "range")
     yield pinned(pins, look, name="Readings", cliponaxis=False)

@@ -11,21 +11,20 @@ from ...figures.sketch import sketch
 from ...figures.style import Look
 from ...views import headline
 from ...views.study import Study
-from ..page import Props
 
 
 def layout() -> Component:
-    picture = html.Img(id="sketch", alt="The array and its focus from above, to scale")
-    return dbc.Card([picture, html.P(id="subject"), html.P(id="trade")], id="headline")
+    return dbc.Card(id="headline")
 
 
-def parts(study: Study, look: Look) -> Props:
+def content(study: Study, look: Look) -> list[Component]:
     picture = base64.b64encode(sketch(study, look).encode()).decode()
-    return {
-        "sketch": {"src": f"data:image/svg+xml;base64,{picture}"},
-        "subject": {"children": _unbroken(headline.subject(study))},
-        "trade": {"children": _unbroken(headline.trade(study))},
-    }
+    alt = "The array and its focus from above, to scale"
+    return [
+        html.Img(src=f"data:image/svg+xml;base64,{picture}", alt=alt, id="sketch"),
+        html.P(_unbroken(headline.subject(study)), id="subject"),
+        html.P(_unbroken(headline.trade(study)), id="trade"),
+    ]
 
 
 def _unbroken(text: str) -> str:

@@ -28,6 +28,8 @@ def notices(study: Study) -> list[Any]:
         text = f"{study.label(study.selected_index)} reaches {bound}."
         weighty.insert(min(len(study.failures), 1), dbc.Alert(text, color="info", fade=False))
     shown = weighty[:_SHOWN]
+    if study.is_preview:  # the notes' numbers would change with every move, unseen
+        return [*shown, html.Details(html.Summary("Notes"))]
     if rest := [*weighty[_SHOWN:], *details, *map(html.Small, commentary.footnotes(study))]:
         return [*shown, html.Details([html.Summary(f"Notes ({len(rest)})"), *rest])]
     return shown

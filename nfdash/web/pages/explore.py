@@ -13,7 +13,7 @@ from ...figures.arrays import array_figure
 from ...figures.band import band_figure
 from ...figures.cuts import cut_figure
 from ...figures.focal_plane import focal_plane_figure, has_focal_plane
-from ...figures.style import Figure, Look, level_text, off_carrier, taper_colours
+from ...figures.style import Figure, Look, gain_title, level_text, off_carrier, taper_colours
 from ...figures.weights import eigenvalue_figure, weights_figure, weights_title
 from ...figures.wire import for_screen
 from ...model.memo import Memo
@@ -23,7 +23,7 @@ from ...views.study import Study, study
 from ...views.view import View
 from .. import sidebar
 from ..actions import action
-from ..components import grid, headline, notices, plot_tools, table, undrawable
+from ..components import colour_scale, grid, headline, notices, plot_tools, table, undrawable
 from ..components.controls import Form
 from ..components.widgets import attributes, card, graph
 from ..editor import PageEditor
@@ -62,13 +62,14 @@ CHARTS = {
 
 def layout() -> Component:
     """Each card's place comes with the first picture."""
+    map_graph = graph("range-angle-map", "Map of the gain", tools=True)
     cards = [
         headline.layout(),
         html.Div(id="legend", role="group", **attributes(aria_label="Tapers")),
         card(
             "map",
             "Map",
-            graph("range-angle-map", "Map of the gain", tools=True),
+            html.Div([map_graph, colour_scale.layout()], id="map-body"),
             html.Div(
                 [html.Div(id="map-key", className="keys"), html.Div(id="map-buttons")],
                 id="map-foot",
@@ -116,9 +117,13 @@ def draw(order: Order, memo: Memo, more: Callable[[Study], Props] = lambda _: {}
     try:
         found, final = _study(order, memo)
     except InputError as error:
-        parts = {} if order.look.draft else undrawable.refusal(order.view, error)
+        parts = {} if order.look.preview else undrawable.refusal(order.view, error)
         return Picture(parts, final=False)
     picture = Picture(_parts(found, order.look) | more(found), _plots(found, order), final)
+    if figure := picture.plots.get("range-angle-map"):
+        heatmap = figure["data"][0]
+        scale = colour_scale.labels(heatmap["zmin"], heatmap["zmax"], gain_title(order.view))
+        picture.parts["map-scale"] = {"children": scale}
     if not found.is_preview:
         picture.parts |= undrawable.outcome(order.view, found)
         picture.parts["designing"] = {"children": notices.designing(found, stopped=order.stopped)}
@@ -129,7 +134,7 @@ def draw(order: Order, memo: Memo, more: Callable[[Study], Props] = lambda _: {}
 
 def _study(order: Order, memo: Memo) -> tuple[Study, bool]:
     """The study, and whether it is the same whatever the cache holds."""
-    if not order.look.draft:
+    if not order.look.preview:
         found = study(order.view, memo, 0 if order.stopped else STEP_SECONDS)
         return found, not (found.pending or found.failures)
     try:
@@ -160,6 +165,8 @@ def _parts(found: Study, look: Look) -> Props:
         "legend": [table.taper_button(found, i, colours[i], "legend") for i in found.results],
         "charts": [card(name, c.title, graph(name, c.title)) for name, c in charts.items()],
     }
+    if "headline" in names:
+        content["headline"] = headline.content(found, look)
     if "map" in names:
         content["map-title"] = _map_title(found)
         content["map-key"] = plot_tools.map_key(found)
@@ -176,7 +183,6 @@ def _parts(found: Study, look: Look) -> Props:
     columns = len(table.columns(found))
     return {
         "explore": {"style": grid.style(names, columns=columns, to_scale=_to_scale(found.view))},
-        **(headline.parts(found, look) if "headline" in names else {}),
         **children(content),
         **{name: {"figure": for_screen(figure)} for name, figure in figures.items()},
     }

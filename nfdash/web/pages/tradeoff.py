@@ -95,7 +95,7 @@ def draw(order: Order, memo: Memo) -> Picture:
         "children": "Resume" if resumable else "Stop",
         "disabled": not unfinished,
     }
-    if unfinished and not order.look.draft:
+    if unfinished and not order.look.preview:
         picture.final = False
         picture.progress = None if order.stopped else len(rows)
     return picture
@@ -105,7 +105,7 @@ def _rows(order: Order, memo: Memo) -> list[Values]:
     """The first step, all that the cache has after it, and as many new ones as time allows."""
     scenario = order.view.scenario
     rows = list(next(sweep.sweep_steps(scenario, memo=memo)))
-    if order.look.draft:
+    if order.look.preview:
         return rows
     seconds = STEP_SECONDS if order.progress and not order.stopped else 0
     with suppress(OutOfTime):
