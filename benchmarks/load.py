@@ -143,26 +143,28 @@ async def dragger(url, tally, pick):
     await asyncio.sleep(2 * pick.random())
     async with tab_on(url, tally, f"view=learn&lesson={LESSON.name}") as tab:
         await tab.draw_full()
-        end, room = time.perf_counter() + SECONDS, asyncio.Semaphore(MOST_IN_FLIGHT)
+        end, flying, due = time.perf_counter() + SECONDS, set(), []
 
-        async def preview(position, due):
-            async with room:
-                base = tab.addresses["previews"].get(LESSON.slider, tab.addresses["preview"])
-                await tab.draw(f"{base}&slider={LESSON.slider}&position={position}")
-            tally.waits.append(time.perf_counter() - due)
+        async def preview(position, moves):
+            base = tab.addresses["previews"].get(LESSON.slider, tab.addresses["preview"])
+            await tab.draw(f"{base}&slider={LESSON.slider}&position={position}")
+            tally.waits += [time.perf_counter() - moved for moved in moves]
 
         while time.perf_counter() < end:
             path = np.linspace(*(pick.uniform(low, high) for _ in range(2)), 3 * PREVIEWS_A_SECOND)
-            async with asyncio.TaskGroup() as previews:
-                for place in path:
-                    position = round(step * round(place / step), 6)
-                    previews.create_task(preview(position, time.perf_counter()))
-                    await asyncio.sleep(1 / PREVIEWS_A_SECOND)
-            released = time.perf_counter()
+            for place in path:
+                position = round(step * round(place / step), 6)
+                due.append(time.perf_counter())
+                if len(flying) < MOST_IN_FLIGHT:  # or else this move waits for a later preview
+                    flying.add(task := asyncio.create_task(preview(position, due)))
+                    task.add_done_callback(flying.discard)
+                    due = []
+                await asyncio.sleep(1 / PREVIEWS_A_SECOND)
+            moves, due = [*due, time.perf_counter()], []
             await tab.act({"id": "slider", "value": [LESSON.slider, position]})
             await tab.draw_full()
-            tally.waits.append(time.perf_counter() - released)
-            await asyncio.sleep(1)
+            tally.waits += [time.perf_counter() - moved for moved in moves]
+            await asyncio.gather(asyncio.sleep(1), *flying)
 
 
 async def hog(url, tally, pick, kind):
@@ -202,7 +204,8 @@ async def scene(url, label, client, count, hogs=()):
 
 SCENES = {
     "one": ("1 client", explorer, 1),
-    "lesson": ("60 clients drag one lesson's slider", dragger, 60),
+    "lesson": ("60 clients drag one lesson's slider, from an empty cache", dragger, 60),
+    "again": ("60 more do the same", dragger, 60),
     "thirty": ("30 clients on different views", explorer, 30),
     "sixty": ("60 clients on different views", explorer, 60),
     "heavy": ("10 clients beside 9 heavy ones", explorer, 10, ("view", "sweep", "design") * 3),

@@ -47,7 +47,7 @@ def band_figure(study: Study, look: Look) -> Figure:
             ratios, levels = found
             at = ratios * scenario.frequency_hz / hertz
             data += _curves(study, look, at, levels, unit, zones=True)
-            data.append(_note("Zone peaks", at[0], levels[:, 0].max(), "bottom right", look))
+            data.append(_note("Zone peaks", at[0], levels[:, 0].max(), "top right", look))
             high = max(high, float(levels.max()))
         else:
             data.append(

@@ -125,7 +125,8 @@ def _axes(study: Study, look: Look) -> tuple[Axis, Axis]:
     if display.map == "polar":
         y = length_axis(look, "Range ({unit})", ys, log=True, unit=unit_for(scenario, ys, log=True))
         y |= {"type": "linear", "tickvals": np.log10(y["tickvals"]).tolist()}
-        return axis(look, "Angle (°)", xs), y
+        x = axis(look, "Angle (°)", xs)
+        return x | {"nticks": 4} if look.large else x, y
     ys, unit = (ys[0] or -0.03 * ys[1], ys[1]), unit_for(scenario, ys)  # room for the array itself
     if scenario.focus_elevation_deg:  # a cone of one elevation, laid flat
         across, ahead = "r sin θ ({unit})", "r cos θ ({unit})"

@@ -56,18 +56,29 @@ class Cache:
         """Forget what is held in memory. The store is left as it is."""
         self._memory.clear()
 
+    def load(self, shelf: str, digest: str) -> bytes | None:
+        """What any worker saved in the store, if it is still there and whole."""
+        stored = self._attempt(lambda store: store.get(shelf, digest))
+        if stored and stored[:4] == _checksum(digest, stored[4:]):  # a cut value raises nothing
+            return bytes(stored[4:])
+        return None
+
+    def save(self, shelf: str, digest: str, content: bytes) -> bool:
+        """Whether the store took it."""
+        checked = _checksum(digest, content) + content
+        return bool(self._attempt(lambda store: store.set(shelf, digest, checked)))
+
     def _stored(self, kind: str, digest: str, compute: Callable[[], Any]) -> Any:
         shelf = "pictures" if kind == "picture" else "designs"
         if held := self._memory.get(shelf, digest):
             return json.loads(held)
-        stored = self._attempt(lambda store: store.get(shelf, digest))
-        if stored and stored[:4] == _checksum(digest, stored[4:]):  # a cut value raises nothing
-            return json.loads(stored[4:])
+        if stored := self.load(shelf, digest):
+            return json.loads(stored)
         started = time.thread_time()
         value = compute()
         slow = kind == JOB_STEP or time.thread_time() - started > _SLOW_SECONDS
         text = json.dumps(value).encode()
-        kept = self._attempt(lambda store: store.set(shelf, digest, _checksum(digest, text) + text))
+        kept = self.save(shelf, digest, text)
         if slow or not kept:
             self._memory.set(shelf, digest, text)
         return value

@@ -19,6 +19,7 @@ BUSY = "The server is busy with heavy work; try again in a moment."
 _LIGHT_SECONDS = 0.3  # of processor time, after which any request counts as heavy
 _MOST_SECONDS = 20.0
 _SLOT_WAIT_SECONDS = 0.05
+_GIVE_WAY_SECONDS = 1.0  # from its start, heavy work lets light requests go first this long
 _HEAVY_WAIT_SECONDS = 0.3  # longer, as a download or an upload is not retried by the page
 
 
@@ -67,6 +68,7 @@ class _Work:
     def __init__(self, service: Service, *, large: bool, job: bool) -> None:
         self._service, self._large, self._job = service, large, job
         self._started, self._advanced = time.thread_time(), False
+        self._gives_way_until = time.monotonic() + _GIVE_WAY_SECONDS
         self._slot: threading.Lock | None = None
         self._ticket = None if large or job else service.turns.wait()
 
@@ -99,6 +101,8 @@ class _Work:
             self.hold(self._service.job_slot, 0)
         elif not self._slot and (self._large or spent > _LIGHT_SECONDS):
             self.hold(self._service.heavy_slot, _SLOT_WAIT_SECONDS)
+        if self._slot:
+            self._service.turns.give_way(self._gives_way_until - time.monotonic())
         try:
             value = compute()
         except Exception:

@@ -16,6 +16,8 @@ class Turns:
     def __init__(self) -> None:
         self._line: deque[threading.Event] = deque()
         self._lock = threading.Lock()
+        self._empty = threading.Event()
+        self._empty.set()
         self._turn_began = self._crowd_seen = -math.inf
 
     @property
@@ -39,6 +41,10 @@ class Turns:
                     self._call_next()
         return ticket
 
+    def give_way(self, seconds: float) -> None:
+        """Wait until nobody is in line, or for that long."""
+        self._empty.wait(seconds)
+
     def leave(self, ticket: threading.Event | None) -> None:
         with self._lock:
             if ticket and ticket in self._line:
@@ -49,6 +55,10 @@ class Turns:
         return time.monotonic() - self._turn_began > _LONGEST_TURN_SECONDS
 
     def _call_next(self) -> None:
+        if self._line:
+            self._empty.clear()
+        else:
+            self._empty.set()
         if self.waiting >= _CROWD:
             self._crowd_seen = time.monotonic()
         if self._line and not self._line[0].is_set():

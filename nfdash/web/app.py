@@ -1,6 +1,7 @@
 """The app factory."""
 
 import gc
+import sys
 import threading
 from contextlib import suppress
 from typing import Any
@@ -63,6 +64,9 @@ def create_app(settings: Settings | None = None, *, early: bool = False) -> dash
         threading.Thread(target=_warm_up, args=(server,), daemon=True).start()
     else:
         shared.preparing.join()
+    # A light request waits this long for the interpreter, at each of its calls into NumPy, while
+    # heavy work runs beside it. The default is 5 ms.
+    sys.setswitchinterval(0.001)
     gc.freeze()  # what is loaded by now stays, so later collections need not walk it
     return app
 

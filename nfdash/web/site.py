@@ -39,13 +39,23 @@ class Site(Service):
 
     def kept_picture(self, address: str) -> tuple[bytes, str] | None:
         """Its compressed bytes, and who may keep them: "public" or "private"."""
+        digest = self._digest(address)
         for audience in ("public", "private"):
-            if content := self._pictures.get(audience, _digest(address)):
+            if content := self._pictures.get(audience, digest):
                 return content, audience
+        if content := self.cache.load("pictures", digest):
+            self._pictures.set("public", digest, content)
+            return content, "public"
         return None
 
     def keep_picture(self, address: str, content: bytes, audience: str) -> None:
-        self._pictures.set(audience, _digest(address), content)
+        """A public one goes to the other workers too."""
+        self._pictures.set(audience, self._digest(address), content)
+        if audience == "public":
+            self.cache.save("pictures", self._digest(address), content)
+
+    def _digest(self, address: str) -> str:
+        return hashlib.sha256(f"{self.release}/{address}".encode()).hexdigest()
 
     def is_large(self, view: View) -> bool:
         """Whether the view's full picture is heavy work."""
@@ -90,10 +100,6 @@ class Site(Service):
             on_top.set("lesson", lesson.name)
             editor.view = on_top.view
         return editor
-
-
-def _digest(address: str) -> str:
-    return hashlib.sha256(address.encode()).hexdigest()
 
 
 def site() -> Site:

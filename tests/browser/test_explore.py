@@ -21,7 +21,7 @@ def assert_shows(tab, scenario, spec):
     for key in ("psll_range_db", "psll_angle_db"):
         values[key] = values[SKIRT_OF[key]] if values[key] is None else values[key]
     assert tab.table()[result.taper.label] == [
-        METRICS[key].shown_in(scenario).format(values[key])
+        "–" if values[key] is None else METRICS[key].shown_in(scenario).format(values[key])
         for key in table_keys(values, more=False)
     ]
 
@@ -228,7 +228,7 @@ def test_plots_keep_their_size_when_notices_come_and_a_message_goes_with_its_cau
     tab.type("elements", "many")
     assert tab.text("#messages")
     tab.page.fill("#elements-field", "48")  # as it was, and left without Enter
-    tab.click("#subject")
+    tab.click("#map-title")
     assert (tab.text("#messages"), tab.page.locator(".is-invalid").count()) == ("", 0)
 
 

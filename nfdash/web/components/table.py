@@ -13,7 +13,10 @@ from ...model.metrics import METRICS, SKIRT_OF, Metric, Values, table_keys
 from ...views.study import Study
 from ..actions import edit
 from ..editor import PageEditor
+from ..site import site
 from .widgets import attributes, scrolling, swatch
+
+_IN_EVERY_LESSON = ("psll_range_db", "psll_angle_db", "efficiency")
 
 
 def layout() -> Component:
@@ -22,7 +25,13 @@ def layout() -> Component:
 
 
 def columns(study: Study) -> list[str]:
-    return table_keys(study.selected_values, more=study.view.display.more == "on")
+    """A lesson's table leaves out what the lesson never speaks of, until More is pressed."""
+    display = study.view.display
+    keys = table_keys(study.selected_values, more=display.more == "on")
+    if display.page != "learn" or display.more == "on":
+        return keys
+    text = " ".join(step.text for step in site().lesson(study.view).steps)
+    return [key for key in keys if key in text or key in _IN_EVERY_LESSON]
 
 
 def taper_button(study: Study, index: int, colour: str, place: str = "row") -> Component:
