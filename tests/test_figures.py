@@ -272,7 +272,7 @@ def test_previews_show_what_was_read():
     assert (list(magnitudes.y), list(phases.y)) == ([1, 2, 3, 0, 1e-3], [0, 90, -180, 0])
     assert list(previews.values_figure(-np.ones(4), PAGE)["data"][0]["y"]) == [-1] * 4
     ring = Scenario(array="ring").positions_m
-    figure = graph_objects.Figure(previews.positions_figure(ring, PAGE))
+    figure = graph_objects.Figure(previews.top_figure(ring, PAGE))
     assert (figure.layout.yaxis.title.text, list(figure.data[0].y)) == ("z (m)", list(ring[:, 2]))
 
 

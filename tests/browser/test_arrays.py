@@ -13,7 +13,7 @@ TO_SCALE = "Math.abs(plot._fullLayout.xaxis._m / plot._fullLayout.yaxis._m)"
 def test_each_shape_opens_well_and_keeps_the_users_own_tapers(visit):
     tab = visit("?elements=200&focus-angle=30&taper=hann")
     tab.click("#shape-rectangle")
-    assert list(tab.table()) == ["Uniform", "Slepian 2, 2", "Hann"]
+    assert list(tab.table()) == ["Uniform", "Slepian 2, 2", "Taylor 25, 4", "Hann"]
     assert tab.text("#messages") == ""
     tab.type("rows", "16")
     assert_shows(tab, Scenario(32, focus_range="0.016RD", rows=16), "hann")

@@ -20,7 +20,7 @@ _OPENINGS = {
     "line": "array=line&rows=1&elements=128&focus-range=0.01RD&map=polar"
     "&taper=uniform&taper=hamming&taper=slepian:10,100",
     "rectangle": "array=line&rows=32&elements=32&focus-range=0.016RD&map=polar"
-    "&taper=uniform&taper=slepian:2,2",
+    "&taper=uniform&taper=slepian:2,2&taper=taylor:25,4",
     "ring": "array=ring&rows=1&elements=128&focus-range=0.028RD&map=xy&taper=uniform",
 }
 # What suited the last array's size and focus, and would not suit the next one's.
