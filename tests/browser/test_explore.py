@@ -40,7 +40,7 @@ def assert_shows(tab, scenario, spec):
         (across, field(degrees, scenario.focus_range_m), 2e-3),
         (levels, field(np.convolve(edges, [0.5, 0.5], "valid"), row_m), 3e-4),
     ):
-        assert 10 ** (np.array(drawn) / 20) == pytest.approx(expected, rel=0.008, abs=slack)
+        np.testing.assert_allclose(10 ** (np.array(drawn) / 20), expected, rtol=0.006, atol=slack)
 
 
 def test_it_opens_on_the_papers_case_and_fits_the_screen(visit):

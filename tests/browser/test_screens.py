@@ -47,16 +47,16 @@ def test_at_twice_the_zoom_a_plot_is_on_the_first_screen(visit):
     assert min(plot["top"] for plot in tab.page.evaluate(PLOTS)) < 450 - LEAST_PLOT_PX
 
 
-def test_on_a_phone_toolbars_leave_the_plots_clear_and_a_lessons_map_follows_its_slider(visit):
+def test_on_a_phone_a_lessons_map_follows_its_slider_and_the_maps_tools_leave_it_clear(visit):
     tab = visit("?view=learn&lesson=focusing", (390, 844), has_touch=True, is_mobile=True)
-    slider, plot, area, toolbar = (
-        tab.page.locator(selector).first.bounding_box()
-        for selector in (
-            "#lesson .sliding",
-            ".map-card",
-            ".map-card .nsewdrag",
-            ".map-card .modebar",
-        )
-    )
-    assert 0 < plot["y"] - slider["y"] - slider["height"] < 80
-    assert toolbar["y"] >= area["y"] + area["height"]
+
+    def box(selector):
+        return tab.page.locator(selector).first.bounding_box()
+
+    slider = box("#lesson .sliding")
+    assert 0 < box(".map-card")["y"] - slider["y"] - slider["height"] < 80
+    tab.go("?elements=48")
+    tab.page.tap("#draw-zone")
+    tab.settle()
+    area = box(".map-card .nsewdrag")
+    assert 0 <= area["y"] < area["y"] + area["height"] <= min(box(".map-card .modebar")["y"], 844)
