@@ -43,6 +43,7 @@
     failed() {
       sent = [];
       send();
+      nfdash.pictures.update();
     },
   };
 

@@ -282,3 +282,9 @@ def test_answers_are_compressed_for_those_who_ask(client):
     packed = client.post(CALLBACK, json=actions_body(OPEN), headers={"Accept-Encoding": "gzip"})
     assert json.loads(gzip.decompress(packed.data)) == plain.json
     assert len(packed.data) < len(plain.data) / 4
+
+
+def test_a_message_names_a_setting_as_its_control_does(page):
+    assert "Focus angle: '99' is not allowed" in page.open().type("focus-angle", "99").text(
+        "messages"
+    )

@@ -18,14 +18,6 @@ _LINE_PROBES = 7
 _OUTWARD = np.array([way for way in np.ndindex(3, 3, 3) if way != (1, 1, 1)]) - 1.0
 
 
-def rayleigh_distance(elements: int, spacing: float) -> float:
-    """R_D = 2D²/λ for a line, with aperture D = (N - 1) d. Lengths are in wavelengths.
-
-    References: Hussain, Sultan, Abdallah, Celik and Eltawil, arXiv:2511.12733.
-    """
-    return 2 * ((elements - 1) * spacing) ** 2
-
-
 @dataclass(frozen=True)
 class Region:
     """Limits in angle, range, elevation and f/f0. With no `elevations` it lies at the focus's."""

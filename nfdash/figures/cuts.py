@@ -149,7 +149,7 @@ def _theory(study: Study, along: str, points: Sampling, look: Look) -> Iterator[
     if off_carrier(study.view) or (along == "range" and beam.shape not in ("line", "rectangle")):
         return
     if along == "range":
-        sides = beam.sides[: 1 + (beam.shape == "rectangle")]
+        sides = beam.sides if beam.shape == "rectangle" else beam.sides[:1]
         name = "Fresnel integral, untapered"
         gain = np.prod([closed_forms.range_pattern(side, 1 / points.nearness) for side in sides], 0)
     else:

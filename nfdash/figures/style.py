@@ -79,7 +79,8 @@ class Look:
         return 3.2 if self.large else 1.5
 
     def colour(self, slot: int) -> str:
-        return _PALETTE[slot][self.dark]
+        on_light, on_dark = _PALETTE[slot]
+        return on_dark if self.dark else on_light
 
 
 def taper_colours(view: View, look: Look) -> list[str]:
@@ -155,7 +156,7 @@ def length_unit(limits_m: tuple[float, float], *, log: bool = False) -> str:
 
     def longest(unit: str) -> int:
         length = max(len(f"{abs(tick) / _LENGTH_UNITS[unit]:.10g}") for tick in ticks)
-        return length - (unit == "m")
+        return length - 1 if unit == "m" else length
 
     return min(_LENGTH_UNITS, key=lambda unit: max(longest(unit), _TICK_ROOM))
 
@@ -184,7 +185,7 @@ def length_axis(
     unit = unit or length_unit(limits_m, log=log)
     places = round_ticks(*limits_m, log=log, most=ticks)
     labels = [f"{place / _LENGTH_UNITS[unit]:z.10g}".replace("-", "−") for place in places]
-    every = 1 + (log and sum(map(len, labels)) > _AXIS_ROOM)
+    every = 2 if log and sum(map(len, labels)) > _AXIS_ROOM else 1
     marked: Axis = {"tickvals": places[::every], "ticktext": labels[::every]}
     return axis(look, title.format(unit=unit), limits_m, log=log, **marked)
 

@@ -16,6 +16,7 @@ Zoom = str | tuple[float, ...]
 _ANGLE_SPANS = (0.5, 1, 2, 3, 5, 8, 12, 20, 30, 45, 90, 180)  # fixed, so a beam is seen to narrow
 _ZOOM_WIDTHS = 14  # untapered beamwidths or half-depths on each side of the focus
 _FOCAL_PLANE_WIDTHS = 5  # the same, for a plot that is much smaller
+_MOST_ASPECT = 3  # a beam that is longer than this, against its width, is cut off there
 _MARGIN = 0.12  # of a window's width, beyond whatever it was stretched to show
 
 
@@ -56,13 +57,14 @@ def angle_window(scenario: Scenario, zoom: Zoom) -> Limits:
 
 
 def focal_plane_window(scenario: Scenario) -> tuple[Limits, Limits]:
-    """Azimuth and elevation, in degrees."""
-    beam = scenario.beam
-    width, height = closed_forms.beamwidth(beam), closed_forms.elevation_beamwidth(beam)
-    return (
-        _around(scenario.focus_angle_deg, _FOCAL_PLANE_WIDTHS * width),
-        _around(scenario.focus_elevation_deg, _FOCAL_PLANE_WIDTHS * height),
-    )
+    """Azimuth and elevation, in degrees: a square, as it is drawn to scale, and the zones."""
+    widths = closed_forms.beamwidth(scenario.beam), closed_forms.elevation_beamwidth(scenario.beam)
+    half = _FOCAL_PLANE_WIDTHS * min(max(widths), _MOST_ASPECT * min(widths))
+    azimuths = [list(zone.angles_deg) for zone in scenario.zones]
+    elevations = [list(zone.elevations_deg) for zone in scenario.zones if zone.elevations_deg]
+    left, right = _stretched(_around(scenario.focus_angle_deg, half), azimuths)
+    low, high = _stretched(_around(scenario.focus_elevation_deg, half), elevations)
+    return (max(left, -90), min(right, 90)), (max(low, -90), min(high, 90))
 
 
 def map_window(scenario: Scenario, display: Display) -> tuple[Limits, Limits]:

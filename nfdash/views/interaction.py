@@ -88,7 +88,9 @@ class InteractiveEditor(Editor):
         if len(tapers) == 1:
             raise InputError("taper", "the last one cannot be removed; add another first")
         del tapers[index]
-        self._arrange(tapers, min(selected - (index < selected), len(tapers) - 1))
+        if index < selected:
+            selected -= 1
+        self._arrange(tapers, min(selected, len(tapers) - 1))
 
 
 def slider_position(view: View, name: str) -> float:

@@ -80,7 +80,7 @@ def test_each_of_the_six_sliders_moves_plots_and_numbers(visit):
 
 def test_typing_clamping_and_bad_input(visit):
     tab = visit("?elements=abc&focus-angle=%E2%88%9220")
-    assert "elements: 'abc'" in tab.text("#messages")
+    assert "Elements N: 'abc'" in tab.text("#messages")
     tab.type("frequency", "28ghz")
     tab.type("focus-range", "1,6 m")
     assert_shows(tab, Scenario(128, 28e9, "1.6m", -20), "slepian:10,100")

@@ -47,7 +47,7 @@ class Layout:
 
     def __str__(self) -> str:
         head = "positions-" + WAVELENGTHS if self.in_wavelengths else "positions"
-        return f"{head}:{self.packed}:{self.name}".removesuffix(":" * (not self.name))
+        return f"{head}:{self.packed}:{self.name}" if self.name else f"{head}:{self.packed}"
 
     def __repr__(self) -> str:
         return f"<Layout {self.name!r} of {self.count} positions>"

@@ -7,6 +7,7 @@ from dash import html, remount, set_props
 from dash.development.base_component import Component
 
 from ...model.settings.quantities import InputError
+from ...views.view import ALL_PARAMETERS
 
 _MOST_ERRORS = 6
 _NOTE_MS = 12_000
@@ -22,7 +23,10 @@ def layout() -> Component:
 
 def show(errors: Sequence[InputError], notes: Sequence[str] = ()) -> None:
     """Replace the last message, from inside any callback."""
-    lines = [html.P(text) for text in dict.fromkeys([*map(str, errors[:_MOST_ERRORS]), *notes])]
+    lines = [
+        html.P(text)
+        for text in dict.fromkeys([*map(_in_page_words, errors[:_MOST_ERRORS]), *notes])
+    ]
     alert = dbc.Alert(
         lines,
         color="danger" if errors else "info",
@@ -32,3 +36,9 @@ def show(errors: Sequence[InputError], notes: Sequence[str] = ()) -> None:
         fade=False,
     )
     set_props("messages", {"children": remount(alert) if lines else None})
+
+
+def _in_page_words(error: InputError) -> str:
+    """A setting goes by its control's label here, and by its key in links and commands."""
+    item = ALL_PARAMETERS.get(error.name)
+    return f"{item.label}: {error.problem}" if item else str(error)
