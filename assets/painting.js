@@ -79,10 +79,10 @@
     }
   };
 
-  // Where only the curves have moved, Plotly can leave the axes alone, for a quarter of the time.
-  const frames = new WeakMap(); // all of each plot's last preview but its curves' points
+  // Where only the curves have moved, Plotly can leave the axes alone, and so takes less time.
+  const frames = new WeakMap(); // each plot's last layout and line styles
   const redraw = (plot, { data, layout }) => {
-    const frame = JSON.stringify([layout, data.map(({ x, y, z, ...style }) => style)]);
+    const frame = JSON.stringify([layout, data.map(({ mode, line, fill }) => [mode, line, fill])]);
     const onlyCurves = data.every(({ type }) => type === "scatter");
     if (onlyCurves && frames.get(plot.data) === frame) {
       const atOnce = { transition: { duration: 0 }, frame: { duration: 0, redraw: false } };

@@ -129,10 +129,9 @@ class Visitor:
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         self.page.mouse.move(x, y)
         self.page.mouse.down()
-        pixels = DRAG_PIXELS / 3 if name == "elements" else DRAG_PIXELS  # N stays within a half
         start = time.perf_counter()
         while (elapsed := time.perf_counter() - start) < DRAG_SECONDS:
-            self.page.mouse.move(x - pixels * elapsed / DRAG_SECONDS, y)
+            self.page.mouse.move(x - DRAG_PIXELS * elapsed / DRAG_SECONDS, y)
             time.sleep(0.01)
         self.page.mouse.up()
         settling = self.settling_seconds()

@@ -45,7 +45,7 @@ class Frame:
 def half_power_line(study: Study, along: str, look: Look) -> Axis:
     """As a line of the y axis's grid, which costs less to draw than a trace."""
     style = {"gridcolor": translucent(look.ink, 0.4), "griddash": "dash", "showgrid": True}
-    return {"minor": {"tickvals": [_half_power_db(study, along)], "ticks": "", **style}}
+    return {"minor": {"tickvals": [round(_half_power_db(study, along), 2)], "ticks": "", **style}}
 
 
 def readings(study: Study, frame: Frame, colour: str, look: Look) -> Iterator[Trace]:
