@@ -23,7 +23,7 @@
     });
   };
 
-  // For the hover: each pixel's range in metres, and on the x-y map its angle too.
+  // For the hover: each pixel's range in metres, and on the x-z map its angle too.
   const centres = (edges) => edges.slice(1).map((edge, index) => (edge + edges[index]) / 2);
   const PLACES = {
     polar: ({ x, y }) => centres(y).map((up) => new Float32Array(x.length - 1).fill(10 ** up)),
@@ -94,6 +94,7 @@
   };
 
   const paintDue = () => {
+    if (!due) return;
     const started = performance.now();
     const { page, preview, parts, plots } = due;
     due = null;
@@ -117,6 +118,12 @@
     newest = number;
     if (!due) requestAnimationFrame(paintDue);
     due = picture;
+  };
+
+  /** At a release. What is still to be painted would put an older value in the slider's field. */
+  nfdash.dropPreviews = () => {
+    if (due?.preview) due = null;
+    if (showsPreview) dueParts = null;
   };
 
   /** The component no longer shows what it was given. */

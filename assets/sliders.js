@@ -28,6 +28,7 @@
     clearInterval(player);
     row.querySelector(".play")?.setAttribute("aria-pressed", "false");
     held = null;
+    if (moved) nfdash.dropPreviews();
     if (moved && keep) nfdash.edits.queue({ id: "slider", value: [name, position] });
     nfdash.edits.showControls();
     nfdash.pictures.update();

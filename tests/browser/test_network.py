@@ -74,6 +74,21 @@ def test_previews_overlap_and_a_late_one_never_replaces_a_newer(visit):
     assert (len(previews(tab)), tab.picture) == (2, newest)
 
 
+def test_after_a_release_no_preview_puts_an_older_value_in_the_field(visit):
+    tab, held = visit("?elements=44"), []
+    tab.page.route("**/full?*", lambda route: held.append(route))
+    x, y = tab.thumb("focus-angle")
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    for offset in range(2, 40, 2):
+        tab.page.mouse.move(x + offset, y)
+    tab.page.mouse.up()
+    tab.until("!location.search.includes('focus-angle=0&')")
+    tab.page.wait_for_timeout(500)
+    assert f"focus-angle={tab.page.input_value('#focus-angle-field')[:-1]}&" in tab.page.url
+    held[0].continue_()
+
+
 def test_with_the_first_answer_held_back_the_last_edit_wins_and_pin_has_the_typed_factor(visit):
     tab = visit()
     tab.page.evaluate(DELAYING, [1000])
