@@ -74,8 +74,10 @@ def nginx(folder, addresses, replica_port):
             f"{kind}_temp_path {folder}/{kind};"
             for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
         )
+        # As root, nginx looks up the user that it was built for, who may not exist here.
+        user = "user root;" if os.geteuid() == 0 else ""
         (folder / "nginx.conf").write_text(
-            f"daemon off; master_process off; pid {folder}/pid; events {{}}\n"
+            f"{user} daemon off; master_process off; pid {folder}/pid; events {{}}\n"
             f"http {{ access_log off; {temporary}\n{site}\n}}"
         )
         with running([program("nginx"), "-e", folder / "log", "-c", folder / "nginx.conf"], port):
