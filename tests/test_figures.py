@@ -266,6 +266,15 @@ def test_a_figure_that_does_not_apply_says_what_it_needs(name, cure):
         exports.export(name, studied(""))
 
 
+@pytest.mark.parametrize("shape", ["rows=16", "array=ring"])
+def test_a_small_arrays_picture_is_in_millimetres_as_its_map_is(shape):
+    link = f"wave-speed=air&frequency=40kHz&elements=16&{shape}&focus-range=0.09m&taper=uniform"
+    across = weights_figure(studied(link), PAGE)["layout"]["xaxis"]
+    assert across["title"]["text"] == "x (mm)"
+    labels = [float(text.replace("−", "-")) for text in across["ticktext"]]
+    assert labels == pytest.approx(1e3 * np.array(across["tickvals"]))
+
+
 def test_previews_show_what_was_read():
     values = np.array([1, 2j, -3, 0, 1e-3])
     magnitudes, phases = graph_objects.Figure(previews.values_figure(values, PAGE)).data

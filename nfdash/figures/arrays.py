@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..model.evaluation import Result, wrapped_degrees
+from ..model.settings.scenario import Scenario
 from .style import (
     SCALE,
     Axis,
@@ -15,8 +16,8 @@ from .style import (
     figure,
     length_axis,
     length_hover,
-    length_unit,
     markers,
+    unit_for,
 )
 
 PREVIEW_DOTS = 256  # Plotly draws each dot apart, so more would slow a drag
@@ -48,29 +49,30 @@ def array_figure(result: Result, look: Look, *, by_phase: bool = False) -> Figur
         tint = Tint(degrees, "Phase (°)", -phase_reach(degrees), phase_reach(degrees))
     if result.scenario.shape == "rectangle":
         return _panel(result, tint, look)
-    return positions_plot(result.scenario.positions_m, look, tint)
+    return _dots(result.scenario, tint, look)
 
 
-def positions_plot(positions_m: Array, look: Look, tint: Tint | None = None) -> Figure:
+def _dots(scenario: Scenario, tint: Tint, look: Look) -> Figure:
     """A dot for each element, seen along the axis on which the array is thinnest."""
+    positions_m = scenario.positions_m
     thinnest = 2 - int(np.ptp(positions_m, axis=0)[::-1].round(12).argmin())
     seen = [index for index in range(3) if index != thinnest]
     size = look.size * float(np.clip(6 / np.sqrt(len(positions_m)), 0.15, 0.7))
-    dots: dict[str, object] = {
-        "size": size * (2 if look.standalone else 1),
-        "color": look.colour(0),
-    }
     kept = slice(None, None, len(positions_m) // PREVIEW_DOTS + 1 if look.preview else 1)
-    hover = "element %{pointNumber}"
-    if tint:
-        dots |= {"color": tint.values[kept], "cmin": tint.low, "cmax": tint.high}
-        dots |= {"colorscale": SCALE, "colorbar": colourbar(look, tint.title)}
-        dots |= {"line": {"color": look.colour(1), "width": 0.3}}
-        hover += ": %{marker.color:.3f}"
-    hovering = {} if look.preview else {"hovertemplate": hover + "<extra></extra>"}
+    dots = {
+        "size": size * (2 if look.standalone else 1),
+        "color": tint.values[kept],
+        "cmin": tint.low,
+        "cmax": tint.high,
+        "colorscale": SCALE,
+        "colorbar": colourbar(look, tint.title),
+        "line": {"color": look.colour(1), "width": 0.3},
+    }
+    hover = "element %{pointNumber}: %{marker.color:.3f}<extra></extra>"
+    hovering = {} if look.preview else {"hovertemplate": hover}
     across, up = positions_m[kept, seen].T
     trace = markers(across, up, dots, name="Elements", **hovering)
-    return figure(look, [trace], *_axes(positions_m, seen, look))
+    return figure(look, [trace], *_axes(scenario, positions_m, seen, look))
 
 
 def _panel(result: Result, tint: Tint, look: Look) -> Figure:
@@ -91,16 +93,17 @@ def _panel(result: Result, tint: Tint, look: Look) -> Figure:
         "hovertemplate": f"x {across}, y {up}: %{{z:.3f}}<extra></extra>",
     }
     corners = np.array([[x[0], y[0]], [x[-1], y[-1]]])
-    return figure(look, [cells], *_axes(corners, [0, 1], look))
+    return figure(look, [cells], *_axes(scenario, corners, [0, 1], look))
 
 
-def _axes(positions_m: Array, seen: list[int], look: Look) -> tuple[Axis, Axis]:
+def _axes(scenario: Scenario, positions_m: Array, seen: list[int], look: Look) -> tuple[Axis, Axis]:
     """Two of x, y and z, to one scale."""
     low, high = positions_m[:, seen].min(axis=0), positions_m[:, seen].max(axis=0)
     widest = float((high - low).max()) or 1
     half = np.maximum(high - low, _LEAST_ASPECT * widest) / 2 + 0.05 * widest
     limits = [(middle - h, middle + h) for middle, h in zip((low + high) / 2, half, strict=True)]
-    unit, ticks = length_unit(limits[int(half.argmax())]), 6 if look.standalone else 3
+    unit = unit_for(scenario, limits[int(half.argmax())])
+    ticks = 6 if look.standalone else 3
     x, y = (
         length_axis(look, "xyz"[index] + " ({unit})", ends, unit=unit, ticks=ticks)
         for index, ends in zip(seen, limits, strict=True)
