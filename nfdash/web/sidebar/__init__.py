@@ -66,6 +66,7 @@ def _main_controls(form: Form) -> list[Any]:
     live = None if view.live is None else live_slepian(view).spec
     preset = next((name[-1] for name, spec in PRESETS.items() if spec == live), None)
     presets = switch("slepian", "The paper's designs", {name[-1]: name for name in PRESETS}, preset)
+    taper_heading = "Slepian taper" if live or no_slepian else "Add a Slepian"
     return [
         html.H2("Array"),
         *shapes.controls(form),
@@ -75,7 +76,7 @@ def _main_controls(form: Form) -> list[Any]:
         html.Div([form.slider("focus-range"), html.Div(hold, className="hold")]),
         form.slider("focus-angle"),
         *([form.slider("focus-elevation")] if panels.has_elevation(view) else []),
-        html.Div([html.H2("Slepian taper"), pin], className="heading"),
+        html.Div([html.H2(taper_heading), pin], className="heading"),
         html.Div(hint(no_slepian) if no_slepian else presets, className="presets"),
         form.slider("beamwidth-factor", disabled=bool(no_slepian)),
         form.slider("beamdepth-factor", disabled=bool(no_slepian), marks=_saturation(view)),
