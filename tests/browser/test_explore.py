@@ -232,6 +232,23 @@ def test_plots_keep_their_size_when_notices_come_and_a_message_goes_with_its_cau
     assert (tab.text("#messages"), tab.page.locator(".is-invalid").count()) == ("", 0)
 
 
+def test_while_a_factor_is_dragged_no_preset_is_lit_and_the_plots_keep_their_size(visit):
+    tab = visit("?elements=40")
+    sizes = "all => all.map(plot => [plot.offsetWidth, plot.offsetHeight])"
+    before, link = tab.page.eval_on_selector_all(".plot", sizes), tab.link
+    tab.page.focus("#beamwidth-factor [role=slider]")
+    for _ in range(3):
+        tab.page.keyboard.down("ArrowLeft")
+    tab.until("document.querySelector('#map-key').innerText.includes('design region')")
+    assert tab.page.locator("#slepian-choice :checked").count() == 0
+    assert tab.page.eval_on_selector_all(".plot", sizes) == before
+    for _ in range(3):
+        tab.page.keyboard.down("ArrowRight")
+    tab.page.keyboard.up("ArrowRight")
+    assert tab.link == link
+    assert tab.page.is_checked("#slepian-choice [value='3']")
+
+
 def test_a_second_click_on_present_lands_on_present(visit):
     tab = visit("?elements=48&taper=hann")
     link, box = tab.link, tab.page.locator("#present").bounding_box()

@@ -22,6 +22,7 @@ from ..page import Props, children
 from . import compare, design, panels, shapes, zones
 
 _RESIZING = {"elements", "frequency", "focus-range", "spacing", "rows"}
+_FACTORS = {"beamwidth-factor", "beamdepth-factor"}
 
 
 @dataclass(frozen=True)
@@ -135,6 +136,8 @@ def following(view: View, name: str) -> Props:
     if name in _RESIZING:
         parts["array-size"] = {"children": _size(view)}
         parts["hold-choice"] = {"options": switch_options("hold", _holds(view))}
+    if name in _FACTORS:
+        parts["slepian-choice"] = {"value": None}  # to light a preset here would choose it
     return parts
 
 
