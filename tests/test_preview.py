@@ -133,6 +133,22 @@ def test_a_large_preview_is_within_a_db(seed):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("elements", "spacing", "focus", "angle", "spec"),
+    [
+        pytest.param(490, 0.6, "0.024RD", 44, "slepian:18.94,1.49", id="a grating lobe enters"),
+        pytest.param(420, 0.55, "0.112RD", 58, "slepian:19.39,5.05", id="it is just in view"),
+        pytest.param(354, 0.25, "0.656RD", -59, "slepian:1.06,25.16", id="dense, near endfire"),
+        pytest.param(253, 0.45, "0.181RD", 45, "slepian:1.08,35.87", id="spikes at the ends"),
+    ],
+)
+def test_a_preview_is_within_a_db_at_other_spacings(elements, spacing, focus, angle, spec):
+    scenario = Scenario(elements, 15e9, focus, angle, spacing=spacing)
+    whole = Display(map_zoom="whole", range_zoom="whole", angle_zoom="whole")
+    assert_previews_well(View(scenario, display=whole, tapers=(parse_taper(spec),)))
+
+
+@pytest.mark.slow
 def test_the_longest_line_previews_within_a_db():
     assert_previews_well(View(Scenario(2048, focus_angle_deg=35)))
 

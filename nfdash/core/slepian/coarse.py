@@ -26,7 +26,7 @@ _RANGE_NODES, _RANGE_WEIGHTS = legendre.leggauss(12)
 
 
 def design(beam: Beam, width_factor: float, depth_factor: float, centred: bool = False) -> Slepian:
-    """Nearly `slepian.design`, in a time that does not grow with N."""
+    """Nearly `slepian.design`, in a time that hardly grows with N."""
     if beam.elements <= _FEW_ELEMENTS:
         return design_for_every_element(
             beam, width_factor, depth_factor, centred, accuracy=_ACCURACY
@@ -39,15 +39,38 @@ def design(beam: Beam, width_factor: float, depth_factor: float, centred: bool =
     region = mainlobe_region(beam, width_factor, depth_factor)
     sine = float(np.sin(region.angles).mean())
     curvature = (1 - sine**2) / float(np.mean(region.ranges))
-    focusing = np.exp(2j * np.pi * (sine * places - curvature * places**2 / 2))
-    mainlobe = _mainlobe_matrix(places, region) * np.outer(focusing.conj(), focusing)
-    total = _total_matrix(beam, places, sine - curvature * places)
 
+    def focusing(at: Array) -> Array:
+        return np.exp(2j * np.pi * (sine * at - curvature * at**2 / 2))
+
+    def on_elements(samples: Array) -> Array:
+        return scipy.interpolate.CubicSpline(places, samples)(elements) * focusing(elements)
+
+    phases = focusing(places)
+    mainlobe = _mainlobe_matrix(places, region) * np.outer(phases.conj(), phases)
+    total = _total_matrix(beam, places, sine - curvature * places)
     values, vectors = scipy.linalg.eigh(
         mainlobe, total, subset_by_index=(count - 2, count - 1), check_finite=False
     )
-    weights = np.abs(scipy.interpolate.CubicSpline(places, vectors[:, -1])(elements))
-    return Slepian(weights / weights.max(), values[::-1] * beam.elements / count)
+    if loading(beam.spacing):
+        product = scipy.linalg.blas.zhemv(1.0, mainlobe, vectors[:, -1], lower=1)
+        top = _undo_total(beam, elements, sine - curvature * elements, on_elements(product))
+    else:
+        top = on_elements(vectors[:, -1])
+    return Slepian(np.abs(top) / np.abs(top).max(), values[::-1] * beam.elements / count)
+
+
+def _undo_total(beam: Beam, elements: Array, frequencies: Array, product: Array) -> Array:
+    """v, up to a factor, from B v on every element. Both have shape (N,).
+
+    Below half-wave spacing, v has spikes at the ends that radiate almost nothing, and that are too
+    narrow for the samples. With B ≈ S T S, they cost one Toeplitz solve: T_k = sinc(2 k d), plus
+    the loading at k = 0. S is diagonal, with the root of `_scaling` at the weights' frequencies.
+    """
+    column = np.sinc(2 * (elements - elements[0]))
+    column[0] += loading(beam.spacing)
+    scale = np.sqrt(_scaling(beam, elements, frequencies)[0])
+    return scipy.linalg.solve_toeplitz(column, product / scale, check_finite=False) / scale
 
 
 def _mainlobe_matrix(places: Array, region: Region) -> Array:
@@ -101,26 +124,49 @@ def _total_matrix(beam: Beam, places: Array, frequencies: Array) -> Array:
 
         b(p, f) = (1/d) Σ_g ∫ (1 + 4 p g/r + 4 p²/r²)^(-1/2) dr,
 
-    summed over the aliases g = f + k/d with |g| ≤ 1. The diagonal holds b, and the rest holds
-    ∂b/∂f times the band-limited derivative (-1)^k / (j 2π k h), for places k steps of h apart.
-    Lengths are in wavelengths, and the shape is (M, M).
+    summed over the aliases g = f + k/d with |g| ≤ 1. For places h apart, the entry (m, n) is
+
+        h ∫ b(p, f + u) exp(j 2π u (p_m - p_n)) du,   |u| ≤ 1/2h,
+
+    at their mean p. Each alias's term is taken as linear in u, over the part of that band in
+    which it is visible. Lengths are in wavelengths, and the shape is (M, M).
 
     References: docs/method.md, "Previews".
     """
     inner, outer = total_ranges(beam)
+    step = places[1] - places[0]
+    rows, columns = np.tril_indices(len(places))
+    rates = 2 * np.pi * (places[rows] - places[columns])
+
+    def between(values: Array) -> Array:
+        return (values[rows] + values[columns]) / 2
+
+    matrix = np.eye(len(places), dtype=complex) * 2 * (outer - inner) * loading(beam.spacing)
+    most = int(np.ceil(beam.spacing * (2 + np.abs(frequencies).max())))
+    for order in range(-most, most + 1):
+        alias = frequencies + order / beam.spacing
+        low, high = (np.clip(end - between(alias), -0.5 / step, 0.5 / step) for end in (-1, 1))
+        if np.all(low == high):
+            continue
+        level, slope = _scaling(beam, places, alias)
+        integral = _line_transform(between(level), between(slope), low, high, rates)
+        matrix[rows, columns] += integral * step / beam.spacing
+    return matrix
+
+
+def _scaling(beam: Beam, places: Array, frequencies: Array) -> tuple[Array, Array]:
+    """∫ (1 + 4 p g/r + 4 p²/r²)^(-1/2) dr over B's ranges, and its slope in g, at each place."""
+    inner, outer = total_ranges(beam)
     ranges = inner * (outer / inner) ** ((_RANGE_NODES + 1) / 2)
     widths = ranges * np.log(outer / inner) * _RANGE_WEIGHTS / 2
-    most = int(np.ceil(beam.spacing)) + 1
-    aliases = frequencies % (1 / beam.spacing) + np.arange(-most, most)[:, None] / beam.spacing
-    visible = (aliases >= -1) & (aliases < 1)
-
     ratios = places[:, None] / ranges
-    stretch = 1 + 4 * ratios * np.clip(aliases, -1, 1)[..., None] + 4 * ratios**2
-    level = np.sum(stretch**-0.5 @ widths, axis=0, where=visible) / beam.spacing
-    slope = np.sum(-2 * ratios * stretch**-1.5 @ widths, axis=0, where=visible) / beam.spacing
+    stretch = 1 + 4 * ratios * np.clip(frequencies, -1, 1)[:, None] + 4 * ratios**2
+    return stretch**-0.5 @ widths, -2 * ratios * stretch**-1.5 @ widths
 
-    matrix = np.diag(level + 2 * (outer - inner) * loading(beam.spacing)).astype(complex)
-    rows, columns = np.tril_indices(len(places), -1)
-    derivative = (-1.0) ** (rows - columns) / (2j * np.pi * (places[rows] - places[columns]))
-    matrix[rows, columns] = derivative * (slope[rows] + slope[columns]) / 2
-    return matrix
+
+def _line_transform(level: Array, slope: Array, low: Array, high: Array, rate: Array) -> Array:
+    """∫ (level + slope u) exp(j rate u) du from `low` to `high`, element by element."""
+    middle, half = (high + low) / 2, (high - low) / 2
+    even = (level + slope * middle) * np.sinc(rate * half / np.pi)
+    odd = slope * half * scipy.special.spherical_jn(1, rate * half)
+    return 2 * half * np.exp(1j * rate * middle) * (even + 1j * odd)
