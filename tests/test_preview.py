@@ -148,6 +148,14 @@ def test_a_preview_is_within_a_db_at_other_spacings(elements, spacing, focus, an
     assert_previews_well(View(scenario, display=whole, tapers=(parse_taper(spec),)))
 
 
+@pytest.mark.parametrize("evaluated", [study, preview])
+def test_a_panels_ring_cut_has_no_false_lobe_where_it_reaches_the_array(evaluated):
+    """On the ring, Fresnel's model gives a row its far-field pattern: Hann's is -31.5 dB."""
+    panel = Scenario(36, focus_range="0.5RD", rows=8, model="fresnel", angle_cut="ring")
+    found = evaluated(View(panel, tapers=(parse_taper("hann"),))).selected
+    assert found.metrics["psll_angle_db"] == pytest.approx(-31.5, abs=0.1)
+
+
 @pytest.mark.slow
 def test_the_longest_line_previews_within_a_db():
     assert_previews_well(View(Scenario(2048, focus_angle_deg=35)))

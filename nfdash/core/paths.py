@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[Any]
 
 _MOST_NEARNESS = 1e12  # nearer makes no difference, and its square would overflow
+# The ring cut ends at r = 0, where Fresnel's curvature has no bound. More than this, in radians to
+# a square wavelength, would round the rest of the phase away.
+_MOST_CURVATURE = 1e6
 
 
 def direction(angle: ArrayLike, elevation: ArrayLike) -> tuple[Array, Array, Array]:
@@ -46,6 +49,7 @@ def point_terms(
             bend = np.pi * np.asarray(nearness)
             terms[9 + axis] = bend * (e[axis - 1] ** 2 + e[axis - 2] ** 2)
             terms[12 + axis] = -2 * bend * e[axis] * e[axis - 2]
+    terms[9:] = np.clip(terms[9:], -_MOST_CURVATURE, _MOST_CURVATURE)
     return terms.reshape(len(terms), -1).T
 
 

@@ -90,11 +90,11 @@ class Cut:
         """The field at the nodes, shape (T, panels, ORDER), and at the cut's end, shape (T, 1).
 
         A condensed beam keeps double precision only near the focus, where a very shallow ripple
-        can end the mainlobe.
+        can end the mainlobe. Fresnel's phases on the ring are too large for single precision.
         """
         t = np.append(panel_nodes(self.edges[:-1], self.edges[1:]), self.edges[-1])
         precise = np.ones(len(t), bool)
-        if self.beam.condensed:
+        if self.beam.condensed and not (self.beam.fresnel and self.beam.ring):
             precise = (
                 np.abs(np.arange(len(t)) - t.searchsorted(self.focus)) < _PRECISE_PANELS * ORDER
             )
