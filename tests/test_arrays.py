@@ -30,6 +30,12 @@ def test_a_rectangle_takes_the_product_of_its_sides_tapers(spec):
     assert found == pytest.approx(np.outer(column, row).ravel(), abs=1e-8)
 
 
+def test_a_centred_slepian_feeds_two_rows_alike():
+    lower, upper = weights(Scenario(16, rows=2), "slepian-centred:4,8").reshape(2, 16)
+    assert lower == pytest.approx(upper)
+    assert lower.max() == pytest.approx(1)
+
+
 def test_a_line_given_as_positions_measures_as_a_line():
     line = Scenario(32, focus_range="0.03RD", focus_angle_deg=20)
     own = Scenario(array=line.positions_m + 7, focus_range="0.03RD", focus_angle_deg=20)

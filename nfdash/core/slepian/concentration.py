@@ -38,7 +38,7 @@ def mainlobe_matrix(positions: Array, region: Region, accuracy: float = ACCURACY
     near, far = region.ranges
     low, high = np.sin(region.angles)
     squares = np.pi * positions**2
-    reach = np.ptp(squares)
+    reach = np.ptp(squares) or 1.0  # a centred pair has none, but the table needs a span
     most = 1 - np.clip(0, low, high) ** 2
     # Each end r of the range integral adds a term of size r/y at phase y = q cos²θ / r.
     phase = max(min(reach * most / r, r / (far - near) / accuracy) for r in (near, far))
@@ -73,7 +73,8 @@ def total_matrix(positions: Array, ranges: tuple[float, float]) -> Array:
     squares = np.pi * positions**2
     differences = squares - np.minimum.accumulate(squares), squares - np.maximum.accumulate(squares)
     least, most = differences[1].min(), differences[0].max()
-    middle, half = (most + least) / 2, (most - least) / 2
+    middle = (most + least) / 2
+    half = (most - least) / 2 or 1.0  # as in `mainlobe_matrix`
     sines, shifts = angle_rule(
         positions, -1, 1, 2 * np.pi * np.ptp(positions) + 2 * most / ranges[0]
     )
