@@ -49,7 +49,8 @@ def point_terms(
             bend = np.pi * np.asarray(nearness)
             terms[9 + axis] = bend * (e[axis - 1] ** 2 + e[axis - 2] ** 2)
             terms[12 + axis] = -2 * bend * e[axis] * e[axis - 2]
-    terms[9:] = np.clip(terms[9:], -_MOST_CURVATURE, _MOST_CURVATURE)
+    if fresnel:
+        terms[9:] = np.clip(terms[9:], -_MOST_CURVATURE, _MOST_CURVATURE)
     return terms.reshape(len(terms), -1).T
 
 

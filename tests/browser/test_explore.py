@@ -217,14 +217,18 @@ def test_guides_come_when_asked_for_or_when_their_control_moves(visit):
     assert guides <= set(tab.plot("range-angle-map", names))
 
 
+def plot_sizes(tab):
+    sizes = "all => all.map(plot => [plot.offsetWidth, plot.offsetHeight])"
+    return tab.page.eval_on_selector_all(".plot", sizes)
+
+
 def test_plots_keep_their_size_when_notices_come_and_a_message_goes_with_its_cause(visit):
     tab = visit("?elements=48&focus-range=0.03RD")
-    sizes = "all => all.map(plot => [plot.offsetWidth, plot.offsetHeight])"
-    before = tab.page.eval_on_selector_all(".plot", sizes)
+    before = plot_sizes(tab)
     tab.type("focus-range", "2")
     tab.click("#notices summary")
     assert tab.page.locator("#notices > .alert").count()
-    assert tab.page.eval_on_selector_all(".plot", sizes) == before
+    assert plot_sizes(tab) == before
     tab.type("elements", "many")
     assert tab.text("#messages")
     tab.page.fill("#elements-field", "48")  # as it was, and left without Enter
@@ -234,14 +238,13 @@ def test_plots_keep_their_size_when_notices_come_and_a_message_goes_with_its_cau
 
 def test_while_a_factor_is_dragged_no_preset_is_lit_and_the_plots_keep_their_size(visit):
     tab = visit("?elements=40")
-    sizes = "all => all.map(plot => [plot.offsetWidth, plot.offsetHeight])"
-    before, link = tab.page.eval_on_selector_all(".plot", sizes), tab.link
+    before, link = plot_sizes(tab), tab.link
     tab.page.focus("#beamwidth-factor [role=slider]")
     for _ in range(3):
         tab.page.keyboard.down("ArrowLeft")
     tab.until("document.querySelector('#map-key').innerText.includes('design region')")
     assert tab.page.locator("#slepian-choice :checked").count() == 0
-    assert tab.page.eval_on_selector_all(".plot", sizes) == before
+    assert plot_sizes(tab) == before
     for _ in range(3):
         tab.page.keyboard.down("ArrowRight")
     tab.page.keyboard.up("ArrowRight")

@@ -57,7 +57,8 @@ def design(beam: Beam, width_factor: float, depth_factor: float, centred: bool =
         top = _undo_total(beam, elements, sine - curvature * elements, on_elements(product))
     else:
         top = on_elements(vectors[:, -1])
-    return Slepian(np.abs(top) / np.abs(top).max(), values[::-1] * beam.elements / count)
+    weights = np.abs(top)
+    return Slepian(weights / weights.max(), values[::-1] * beam.elements / count)
 
 
 def _undo_total(beam: Beam, elements: Array, frequencies: Array, product: Array) -> Array:

@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 
 from ...model.families import FAMILIES
 from ...model.settings.quantities import length_text
+from ...model.settings.taper_parameters import DEPTH_FACTOR, WIDTH_FACTOR
 from ...model.tapers import PRESETS, parse_taper
 from ...views.edits import live_slepian
 from ...views.sliders import SLIDERS, depth_saturation
@@ -22,7 +23,6 @@ from ..page import Props, children
 from . import compare, design, panels, shapes, zones
 
 _RESIZING = {"elements", "frequency", "focus-range", "spacing", "rows"}
-_FACTORS = {"beamwidth-factor", "beamdepth-factor"}
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def following(view: View, name: str) -> Props:
     if name in _RESIZING:
         parts["array-size"] = {"children": _size(view)}
         parts["hold-choice"] = {"options": switch_options("hold", _holds(view))}
-    if name in _FACTORS:
+    if name in (WIDTH_FACTOR.name, DEPTH_FACTOR.name):
         parts["slepian-choice"] = {"value": None}  # to light a preset here would choose it
     return parts
 
