@@ -4,7 +4,7 @@ import ctypes
 import os
 import platform
 
-from nfdash.server import connections
+from nfdash.server import serve
 
 # glibc gives each thread a heap of its own, which nearly doubles a busy worker's memory.
 M_ARENA_MAX = -8
@@ -18,7 +18,7 @@ workers = int(os.environ.get("WEB_CONCURRENCY", "2"))
 # work, slow downloads and connections that a browser opens early, so that none holds up the queue.
 threads = 16
 keepalive = 5  # a browser stays with its worker, and closing a connection stalls gunicorn's loop
-worker_connections = connections.allow(threads)
+worker_connections = serve.allow(threads)
 preload_app = True
 control_socket_disable = True
 limit_request_line = 8190

@@ -10,7 +10,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from nfdash.views.sliders import MAIN
+from nfdash.view.editing import MAIN
 from tests.harness import ROOT, chromium, free_port, running, wait_for
 
 from .previews import unpack_baseline

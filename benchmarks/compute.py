@@ -9,12 +9,10 @@ import time
 import numpy as np
 
 import nfdash
-from nfdash.core import condensing, maps, search, slepian
-from nfdash.core.measures import cuts
+from nfdash.core import fast_sum, grids, peak_search, sidelobes, slepian, tiles
 from nfdash.core.pattern import decibels
-from nfdash.core.search import bounds
-from nfdash.server.settings import Settings
-from nfdash.studies import sweep
+from nfdash.model import sweep
+from nfdash.server.config import Settings
 from nfdash.web.app import create_app
 from tests.dash_client import Page
 
@@ -39,8 +37,8 @@ def seconds(work, repeats):
 
 def afresh(work):
     def run():
-        cut_caches = cuts.range_cut, cuts.angle_cut, cuts.elevation_cut
-        for kept in (slepian._total_factor, bounds._blocks, condensing.box._tables, *cut_caches):
+        cut_caches = sidelobes.range_cut, sidelobes.angle_cut, sidelobes.elevation_cut
+        for kept in (slepian._total_factor, tiles._blocks, fast_sum._tables, *cut_caches):
             kept.cache_clear()
         return work()
 
@@ -94,11 +92,11 @@ def whole_map(name, beam, weights, repeats):
     angles, ranges = whole_grid(beam)
     whole = (-np.pi / 2, np.pi / 2), beam.range_limits
     peer = seconds(baselines.acoular_steering(beam, angles, ranges), repeats)
-    ours = seconds(lambda: maps.polar_map(beam, weights, *whole, 256), 4 * repeats)
+    ours = seconds(lambda: grids.polar_map(beam, weights, *whole, 256), 4 * repeats)
     report(name, ours, peer, "10x")
     some = slice(None, None, max(1, beam.count // 256))
     exact = decibels(baselines.direct_map(beam, weights, angles, ranges[some]))
-    drawn = decibels(maps.polar_gain(beam, weights, angles, ranges))[some]
+    drawn = decibels(grids.polar_gain(beam, weights, angles, ranges))[some]
     error = np.abs(drawn - exact)[exact > -60].max()
     print(f"  its largest error above -60 dB: {error:.3f} dB (target 0.05)")
 
@@ -137,8 +135,8 @@ def sweeps(beam, riemann):
     print(f"20 x 20 sweep: {swept:.1f} s, {swept / riemann:.1f} Riemann designs (target 10 s)")
     tapers = np.array([slepian.design(beam, *factors).weights for factors in sweep.GRID])
     steps = np.array_split(tapers, len(tapers) // sweep.step_size(nfdash.Scenario()))
-    box = search.focal_box(beam, 8, 3)
-    spills = seconds(lambda: [search.spill(beam, step, box) for step in steps], 1)
+    box = peak_search.focal_box(beam, 8, 3)
+    spills = seconds(lambda: [peak_search.spill(beam, step, box) for step in steps], 1)
     print(f"  {swept / (swept - spills):.2f}x the time without spill (target 2x at most)")
 
 

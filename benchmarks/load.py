@@ -18,7 +18,7 @@ import numpy as np
 import orjson
 import psutil
 
-from nfdash.lessons.loader import load_lessons
+from nfdash.content.lessons import load_lessons
 from tests.dash_client import CALLBACK, body, starting_values
 from tests.harness import fetch, free_port, gunicorn
 

@@ -54,9 +54,10 @@ def windows(pictures, view):
 
 
 def draw(view, full):
-    from nfdash import pictures
     from nfdash.views.preview import preview
     from nfdash.views.study import study
+
+    from nfdash import pictures
 
     found = study(view) if full else preview(view)
     for along, window in windows(pictures, view):

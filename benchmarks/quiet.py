@@ -8,12 +8,11 @@ import time
 import numpy as np
 
 import nfdash
-from nfdash.core import closed_forms, runtime
-from nfdash.core.band import band_steering
-from nfdash.core.measures import cuts
+from nfdash.core import closed_forms, sidelobes, threads
+from nfdash.core.nulling import Problem
 from nfdash.core.pattern import decibels, steering
-from nfdash.core.quiet.problem import Problem
-from nfdash.core.search import highest
+from nfdash.core.peak_search import highest
+from nfdash.core.wideband import band_steering
 from nfdash.model import quiet
 
 EFFICIENCY, GUARD_DB = 0.6, 8.0
@@ -42,8 +41,8 @@ def design(scenario, kind, built_on=None):
         steps.append(time.process_time() - start)
         return value
 
-    cuts.range_cut.cache_clear()
-    cuts.angle_cut.cache_clear()
+    sidelobes.range_cut.cache_clear()
+    sidelobes.angle_cut.cache_clear()
     start = time.process_time()
     found = quiet.design(scenario, kind, EFFICIENCY, GUARD_DB, timed, built_on=built_on)
     return found, time.process_time() - start, max(steps)
@@ -134,7 +133,7 @@ def panels():
 
 
 def main():
-    runtime.prepare()
+    threads.prepare()
     design(PAPER, "complex")
     ours = {kind: report("N = 128 (target 1 s if convex)", PAPER, kind) for kind in quiet.KINDS}
     band_seconds = as_built_against_plain()

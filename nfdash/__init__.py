@@ -1,16 +1,14 @@
 """Near-field beam design. This is the whole public API; see docs/python.md."""
 
-from .files.importing import read_positions, read_weights
+from .io import read_positions, read_weights
 from .model.evaluation import Evaluation, Result, evaluate
-from .model.settings.hardware import Hardware
-from .model.settings.quantities import InputError
-from .model.settings.scenario import Scenario
-from .model.settings.specification import Specification
+from .model.hardware import Hardware
+from .model.optimize import optimize
+from .model.scenario import Scenario
+from .model.specification import Specification
 from .model.tapers import Taper
-from .notebook.dashboard import show
-from .notebook.sweeping import sweep
-from .notebook.views import figure, from_link, to_link
-from .studies.search import optimize
+from .model.units import InputError
+from .notebook import figure, from_link, show, sweep, to_link
 
 __version__ = "0.1.0"
 __all__ = [

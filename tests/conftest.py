@@ -5,8 +5,8 @@ import pytest
 from hypothesis import settings
 
 from nfdash.cli import main
-from nfdash.core import runtime
-from nfdash.server.settings import Settings
+from nfdash.core import threads
+from nfdash.server.config import Settings
 from nfdash.web.app import create_app
 
 from .dash_client import Page
@@ -17,7 +17,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=200
 )
 settings.load_profile("seeded")
-runtime.prepare()
+threads.prepare()
 
 
 @pytest.fixture

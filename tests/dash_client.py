@@ -10,7 +10,7 @@ CALLBACK = "/_dash-update-component"
 
 @cache
 def callbacks():
-    from nfdash.server.settings import Settings
+    from nfdash.server.config import Settings
     from nfdash.web.app import create_app
 
     client = create_app(Settings(cache="off")).server.test_client()

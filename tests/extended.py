@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from dash_client import Page
 
 from nfdash.cli.commands import cli
-from nfdash.server.settings import Settings
+from nfdash.server.config import Settings
 from nfdash.web.app import create_app
 
 QUERY = "taper=uniform&taper=gaussian:0.5&warmth=300"

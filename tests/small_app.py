@@ -5,10 +5,10 @@ import sys
 import dash
 from dash import Input, Output, dcc, html
 
-from nfdash.assets import ASSETS
-from nfdash.server import guards, serve, static
-from nfdash.server.service import Service
-from nfdash.server.settings import Settings
+from nfdash.server import middleware, serve, static
+from nfdash.server.config import Settings
+from nfdash.server.scheduler import Service
+from nfdash.server.static import ASSETS
 
 
 def create(settings, early=False):
@@ -23,7 +23,7 @@ def create(settings, early=False):
     )
     app.layout = html.Div([dcc.Input(id="in", value=4), html.Div(id="out")])
     static.install(app.server)
-    guards.install(app, settings)
+    middleware.install(app, settings)
     app.callback(Output("out", "children"), Input("in", "value"))(lambda value: 8 // value)
     cache = Service(settings).cache
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from nfdash import Hardware, InputError, Scenario, evaluate
-from nfdash.files import links
-from nfdash.model.families import FAMILIES
-from nfdash.model.settings.layouts import Layout
-from nfdash.views.edits import Editor
+from nfdash.model.positions import Layout
+from nfdash.model.tapers import FAMILIES
+from nfdash.view import links
+from nfdash.view.editing import Editor
 
 from .test_settings import loaded
 

@@ -7,15 +7,13 @@ import numpy as np
 import pytest
 
 from nfdash import Hardware, InputError, Scenario, Taper, evaluate
-from nfdash.core.hardware import error_trials
-from nfdash.figures.designs.quiet import efficiency_figure
+from nfdash.core.impairments import error_trials
 from nfdash.figures.style import Look
-from nfdash.model import quiet
-from nfdash.model.memo import no_memo, remembering
-from nfdash.model.patience import deadline_in
-from nfdash.studies import quiet as curves
-from nfdash.views import commentary
-from nfdash.views.study import study
+from nfdash.figures.tradeoff import efficiency_figure
+from nfdash.model import quiet, sweep
+from nfdash.model.caching import deadline_in, no_memo, remembering
+from nfdash.view import notices
+from nfdash.view.results import study
 
 from . import direct
 from .conftest import DATA
@@ -204,7 +202,7 @@ def test_a_flattered_design_offers_the_as_built_one_beside_it():
     editor, memo = loaded(link), remembering(no_memo)
 
     def offers():
-        advice = commentary.advice(study(editor.view, memo))
+        advice = notices.advice(study(editor.view, memo))
         return [notice.fix for notice in advice if "As built" in notice.text]
 
     assert offers() == []
@@ -222,10 +220,10 @@ def test_a_flattered_design_offers_the_as_built_one_beside_it():
 
 @pytest.mark.slow
 def test_the_curve_of_as_built_designs_passes_through_the_current_one(monkeypatch):
-    monkeypatch.setattr(curves, "EFFICIENCIES", (0.7, 0.5))
+    monkeypatch.setattr(sweep, "EFFICIENCIES", (0.7, 0.5))
     hardware, memo = Hardware(phase_bits=4), remembering(no_memo)
     results = evaluate(BANDED, ["uniform", "quiet-built:complex,0.7"], hardware, memo=memo).tapers
-    curve = curves.curve(BANDED, "complex", memo=memo, built_on=hardware)
+    curve = sweep.curve(BANDED, "complex", memo=memo, built_on=hardware)
     data = efficiency_figure(curve, Look(), results, results[-1].taper)["data"]
     (ring,) = (trace for trace in data if trace.get("name") == "Current design")
     (dots,) = (trace for trace in data if "customdata" in trace)

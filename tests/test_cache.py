@@ -10,9 +10,7 @@ import pytest
 
 from nfdash import Scenario, evaluate
 from nfdash.server import cache as cache_module
-from nfdash.server import stores
-from nfdash.server.cache import Cache
-from nfdash.server.stores import FolderStore
+from nfdash.server.cache import Cache, FolderStore
 
 LARGE = "x" * 100_000
 
@@ -112,7 +110,7 @@ def test_a_deleted_folder_comes_back(tmp_path):
 @pytest.mark.parametrize("fault", ["corrupt", "not a folder", "locked", "read-only", "full"])
 def test_a_broken_cache_only_logs_one_line(tmp_path, caplog, monkeypatch, fault):
     monkeypatch.setattr(cache_module, "_REST_SECONDS", 0)
-    monkeypatch.setattr(stores, "_PROBE_SECONDS", 0.01)
+    monkeypatch.setattr(cache_module, "_PROBE_SECONDS", 0.01)
     folder = tmp_path / "cache"
     (folder / "designs").mkdir(parents=True)
     store, database = FolderStore(folder, 8 << 20), folder / "designs" / "cache.db"

@@ -8,7 +8,8 @@ import pytest
 from scipy.io import savemat
 
 from nfdash import InputError, Scenario
-from nfdash.files.importing import Question, read_bytes
+from nfdash.io import read_bytes
+from nfdash.io.cells import Question
 
 from . import forms
 from .forms import count, saved, table

@@ -6,8 +6,7 @@ from itertools import product
 
 import pytest
 
-from nfdash.model.families import FAMILIES
-from nfdash.model.tapers import Taper
+from nfdash.model.tapers import FAMILIES, Taper
 
 pytestmark = pytest.mark.slow
 CORNERS = list(product((0.0001, 10), (-80, 80), (0.1, 2)))

@@ -10,12 +10,11 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, Specification, evaluate, optimize
-from nfdash.studies import sweep
-from nfdash.studies.limits import Bounds, ranked_value
-from nfdash.studies.picks import picks
-from nfdash.studies.search import Search
-from nfdash.studies.verdict import Verdict
-from nfdash.views.view import View
+from nfdash.figures.tradeoff import picks
+from nfdash.model import sweep
+from nfdash.model.optimize import Search
+from nfdash.model.specification import Bounds, Verdict, ranked_value
+from nfdash.view.settings import View
 
 from . import direct
 from .test_metrics import assert_close

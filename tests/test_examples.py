@@ -9,13 +9,13 @@ import pytest
 from matplotlib import colormaps
 from matplotlib.image import imread
 
-from nfdash.examples.loader import load_examples
-from nfdash.lessons import live
-from nfdash.server.settings import Settings
-from nfdash.views import commentary
-from nfdash.views.notices import Rank
-from nfdash.views.study import study
-from nfdash.views.view import PARAMETERS
+from nfdash.content import lessons
+from nfdash.content.examples import load_examples
+from nfdash.server.config import Settings
+from nfdash.view import notices
+from nfdash.view.notices import Rank
+from nfdash.view.results import study
+from nfdash.view.settings import PARAMETERS
 from nfdash.web.app import create_app
 from nfdash.web.dialogs import gallery
 
@@ -51,8 +51,10 @@ def assert_quotes_hold(example, found):
         if name in PARAMETERS:
             assert quoted == found.view.text(name)
             continue
-        live.check(f"{{{{{name}}}}}")
-        computed = live.fill(f"{{{{{name}}}}}", found).strip("*").replace("−", "-").replace(" ", "")
+        lessons.check(f"{{{{{name}}}}}")
+        computed = (
+            lessons.fill(f"{{{{{name}}}}}", found).strip("*").replace("−", "-").replace(" ", "")
+        )
         number, unit = re.fullmatch(f"({NUMBER})(.*)", quoted).groups()
         value = re.fullmatch(f"({NUMBER}){unit}", computed)
         assert value, (name, computed)
@@ -67,7 +69,7 @@ def test_each_example_opens_with_no_warning_and_says_what_is_true(page, name):
     page.open().click(card(name))
     found = study(shown(page)).complete()
     assert found.view == EXAMPLES[name].view
-    assert [notice for notice in commentary.advice(found) if notice.rank < Rank.DETAIL] == []
+    assert [notice for notice in notices.advice(found) if notice.rank < Rank.DETAIL] == []
     assert_quotes_hold(EXAMPLES[name], found)
 
 

@@ -13,14 +13,15 @@ from scipy.io import loadmat
 from scipy.signal import windows
 
 from nfdash import Hardware, Result, Scenario, Taper, evaluate, read_weights
-from nfdash.figures.exports import EXPORTS, export, standalone_figure
-from nfdash.files import links, summary, writing
-from nfdash.files.importing import read_bytes, read_positions
-from nfdash.files.weights import weights_csv
-from nfdash.studies import sweep
-from nfdash.views.edits import Editor
-from nfdash.views.study import Study, study
-from nfdash.views.view import View
+from nfdash.export import EXPORTS, data, export, standalone_figure
+from nfdash.export.data import weights_csv
+from nfdash.export.text import metrics_text
+from nfdash.io import read_bytes, read_positions
+from nfdash.model import sweep
+from nfdash.view import links
+from nfdash.view.editing import Editor
+from nfdash.view.results import Study, study
+from nfdash.view.settings import View
 
 from .conftest import DATA
 
@@ -311,7 +312,7 @@ def test_the_largest_export_is_small_enough_to_import(group, hardware):
 
 def test_a_caveat_is_marked_in_every_table():
     found = studied("taper=uniform&taper=slepian:10,100")
-    text = summary.metrics_text(found)
+    text = metrics_text(found)
     assert re.search(r"Angle PSLL \(dB\) +-12.08 +-34.36\*\n", text)
     assert "\n* Caveat for Slepian-3: the angle cut has a skirt at -10.9 dB" in text
     assert "$^*$Flatters" in export("metrics.tex", found).decode()
@@ -322,7 +323,7 @@ def test_a_caveat_is_marked_in_every_table():
 
 def test_the_sweep_keeps_its_front_and_gains_the_fair_one():
     factors = sweep.grid([1, 10], [1, 100])
-    table = writing.sweep_csv(factors, sweep.measure_factors(Scenario(), factors))
+    table = data.sweep_csv(factors, sweep.measure_factors(Scenario(), factors))
     assert table.splitlines()[0] == (DATA / "sweep-2.csv").read_text().splitlines()[0]
     assert table.split(",")[12:15] == ["mainlobe_angle_deg", "pareto", "why_undefined"]
     *_, slepian_3 = csv.DictReader(io.StringIO(table))

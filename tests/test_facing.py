@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario
-from nfdash.model.settings.facing import FACINGS, misfacing, turned
-from nfdash.views.notices.facing import about_facing
+from nfdash.model.positions import FACINGS, misfacing, turned
+from nfdash.view.notices import about_facing
 
 U, V = np.indices((6, 4)).reshape(2, -1) - np.array([[2.5], [1.5]])
 FLAT, SAG = 0 * U, (U**2 + V**2) / 20

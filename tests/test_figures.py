@@ -8,21 +8,19 @@ import numpy as np
 import pytest
 from plotly import graph_objects
 
-from nfdash import InputError, Scenario, Taper
-from nfdash.figures import exports, previews
+from nfdash import InputError, Scenario, Taper, export
+from nfdash.export import images
+from nfdash.figures import elements
 from nfdash.figures.band import band_figure
 from nfdash.figures.cuts import cut_figure
-from nfdash.figures.focal_plane import focal_plane_figure
-from nfdash.figures.maps import dragged_zone, map_figure, map_key
-from nfdash.figures.printing import fonts
+from nfdash.figures.elements import weights_figure
+from nfdash.figures.maps import dragged_zone, focal_plane_figure, map_figure, map_key
 from nfdash.figures.style import Look, taper_colours
-from nfdash.figures.weights import weights_figure
-from nfdash.files.links import load_link
 from nfdash.model.tapers import example_spec, parse_taper
-from nfdash.views.edits import Editor
-from nfdash.views.preview import preview
-from nfdash.views.study import study
-from nfdash.views.view import View
+from nfdash.view.editing import Editor
+from nfdash.view.links import load_link
+from nfdash.view.results import preview, study
+from nfdash.view.settings import View
 
 PAGE, PREVIEW, ALONE = Look(), Look(preview=True), Look(standalone=True)
 ZONES = "zone=-1,1,3m,5m&zone=5,5,1m,2m&zone=-6,-6,4m,4m"
@@ -162,10 +160,10 @@ def test_a_flattering_psll_is_shown_with_its_skirt_and_an_arrow():
     assert pin(figure, "triangle-left")[1] == pytest.approx(-16.4, abs=0.05)
     assert figure["layout"]["yaxis"]["minor"]["tickvals"] == pytest.approx([-3.01], abs=0.001)
     assert "diamond" not in [shape for shape, *_ in pins(cut_figure(found, "angle", PAGE))]
-    assert "but see the skirt" in exports.export("range-cut.svg", found).decode()
+    assert "but see the skirt" in export.export("range-cut.svg", found).decode()
     assert (
         f"{found.selected.metrics['psll_range_db']:.2f}*"
-        in exports.export("report.html", found).decode()
+        in export.export("report.html", found).decode()
     )
 
 
@@ -236,7 +234,7 @@ def test_complex_weights_get_a_phase_trace():
     phases = np.linspace(-0.4, 0.4, 16)
     found = study(View(Scenario(16), tapers=(Taper.from_weights(np.exp(1j * phases)),)))
     assert named(weights_figure(found, PAGE), "Phase")["y"] == pytest.approx(np.degrees(phases))
-    assert "Phase" in exports.export("weights.svg", found).decode()
+    assert "Phase" in export.export("weights.svg", found).decode()
     layout = weights_figure(found, PAGE)["layout"]
     assert layout["yaxis2"]["domain"][1] < layout["yaxis"]["domain"][0]  # so they do not overlap
     assert "yaxis2" not in weights_figure(studied("phase-bits=3"), PAGE)["layout"]
@@ -252,18 +250,18 @@ def test_complex_weights_get_a_phase_trace():
 )
 def test_standalone_figures_are_valid_and_can_be_drawn(link):
     found = studied(link)
-    for name in (name for name in exports.usual(found.view) if name.endswith(".svg")):
-        figure = graph_objects.Figure(exports.standalone_figure(name[:-4], found))
+    for name in (name for name in export.usual(found.view) if name.endswith(".svg")):
+        figure = graph_objects.Figure(export.standalone_figure(name[:-4], found))
         assert any(trace.hovertemplate for trace in figure.data)
-        texts = ElementTree.fromstring(exports.export(name, found)).itertext()
+        texts = ElementTree.fromstring(export.export(name, found)).itertext()
         assert figure.layout.xaxis.title.text in texts
 
 
 @pytest.mark.parametrize(("name", "cure"), [("band.png", "bandwidth"), ("focal-plane.svg", "rows")])
 def test_a_figure_that_does_not_apply_says_what_it_needs(name, cure):
-    assert name not in exports.usual(View())
+    assert name not in export.usual(View())
     with pytest.raises(InputError, match=cure):
-        exports.export(name, studied(""))
+        export.export(name, studied(""))
 
 
 @pytest.mark.parametrize("shape", ["rows=16", "array=ring"])
@@ -277,11 +275,11 @@ def test_a_small_arrays_picture_is_in_millimetres_as_its_map_is(shape):
 
 def test_previews_show_what_was_read():
     values = np.array([1, 2j, -3, 0, 1e-3])
-    magnitudes, phases = graph_objects.Figure(previews.values_figure(values, PAGE)).data
+    magnitudes, phases = graph_objects.Figure(elements.values_figure(values, PAGE)).data
     assert (list(magnitudes.y), list(phases.y)) == ([1, 2, 3, 0, 1e-3], [0, 90, -180, 0])
-    assert list(previews.values_figure(-np.ones(4), PAGE)["data"][0]["y"]) == [-1] * 4
+    assert list(elements.values_figure(-np.ones(4), PAGE)["data"][0]["y"]) == [-1] * 4
     ring = Scenario(array="ring").positions_m
-    figure = graph_objects.Figure(previews.top_figure(ring, PAGE))
+    figure = graph_objects.Figure(elements.top_figure(ring, PAGE))
     assert (figure.layout.yaxis.title.text, list(figure.data[0].y)) == ("z (m)", list(ring[:, 2]))
 
 
@@ -324,16 +322,16 @@ def test_families_differ_in_colour_and_keep_it(dark):
 
 
 def test_a_png_says_when_no_font_has_its_labels(monkeypatch):
-    manager = fonts.font_manager.fontManager
+    manager = images.font_manager.fontManager
     bundled = [font for font in manager.ttflist if "mpl-data" in font.fname]
     monkeypatch.setattr(manager, "ttflist", bundled)
-    fonts.families_for.cache_clear()
+    images.families_for.cache_clear()
 
     def remarks(label):
         found = study(View(Scenario(8), tapers=(Taper.from_weights(np.hamming(8), label),)))
-        assert exports.export("weights.png", found).startswith(b"\x89PNG")
-        return exports.remarks("weights.png", found) + exports.remarks("weights.svg", found)
+        assert export.export("weights.png", found).startswith(b"\x89PNG")
+        return export.remarks("weights.png", found) + export.remarks("weights.svg", found)
 
     assert remarks("Fenêtre β ⌖") == []  # the last is in STIX, but not in DejaVu Sans
     assert ["No installed font" in remark for remark in remarks("权重")] == [True]
-    fonts.families_for.cache_clear()
+    images.families_for.cache_clear()

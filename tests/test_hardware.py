@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nfdash import Hardware, InputError, Scenario, evaluate, pictures
-from nfdash.core import hardware
+from nfdash import Hardware, InputError, Scenario, evaluate
+from nfdash.core import impairments
 from nfdash.core.pattern import decibels, gain
-from nfdash.model import realise
-from nfdash.views import commentary
-from nfdash.views.study import study_of
+from nfdash.model import hardware
+from nfdash.view import notices, sampling
+from nfdash.view.results import study_of
 
 from . import direct
 
@@ -33,7 +33,7 @@ def test_phase_bits_cost_the_sinc_squared_loss(bits, loss_db):
 def test_attenuators_have_steps_and_a_last_setting():
     result = built("hann", attenuator_step_db=2, attenuator_range_db=15)
     assert set(np.round(20 * np.log10(result.weights), 9)) == set(range(-14, 1, 2))
-    assert hardware.attenuate(np.array([1, -0.4, 0]), 6, None) == pytest.approx(
+    assert impairments.attenuate(np.array([1, -0.4, 0]), 6, None) == pytest.approx(
         [1, -0.5012, 0], abs=1e-4
     )
 
@@ -41,13 +41,13 @@ def test_attenuators_have_steps_and_a_last_setting():
 def test_the_mean_of_the_trials_has_the_closed_form_floor():
     errors = Hardware(amplitude_error_db=1, phase_error_deg=10, dead_percent=5, trials=1000)
     result = evaluate(tapers="hamming", hardware=errors).tapers[0]
-    points = pictures.sample_cut(result.scenario, "angle", (20, 60))
-    bands = [pictures.error_band(result, replace(errors, seed=seed), points) for seed in range(8)]
+    points = sampling.sample_cut(result.scenario, "angle", (20, 60))
+    bands = [sampling.error_band(result, replace(errors, seed=seed), points) for seed in range(8)]
     mean, low, high = np.mean(10 ** (np.array(bands) / 10), axis=0)
     ideal = gain(result.scenario.beam, result.weights, points.angle, points.nearness)
     floor = (np.exp(np.log(10**0.05) ** 2 + np.radians(10) ** 2) / 0.95 - 1) / (128 * 0.72964)
     assert decibels((mean - ideal).mean()) == pytest.approx(decibels(floor), abs=0.1)
-    assert realise.error_floor_db(128, 0.72964, errors) == pytest.approx(decibels(floor))
+    assert hardware.error_floor_db(128, 0.72964, errors) == pytest.approx(decibels(floor))
     assert np.median(high / low) == pytest.approx(
         np.log(0.05) / np.log(0.95), rel=0.2
     )  # exponential
@@ -65,7 +65,7 @@ def test_spread_is_measured_outside_the_ideal_mainlobe_and_repeats():
     )
     peaks = [
         direct.gain(beam, w, outside, beam.focus_range).max()
-        for w in realise.trial_weights(slepian.scenario.beam, slepian.feed, errors)
+        for w in hardware.trial_weights(slepian.scenario.beam, slepian.feed, errors)
     ]
     assert list(slepian.spread["psll_angle_db"].values()) == pytest.approx(
         np.percentile(decibels(peaks), [5, 50, 95]), abs=0.05
@@ -89,7 +89,10 @@ def test_the_cost_of_thinning_slepian_3():
 def test_thinning_keeps_exactly_k(values, data):
     weights = np.array([1.0, *values])
     keep = data.draw(st.integers(1, len(weights)))
-    for on in (hardware.thin_evenly(weights, keep), *hardware.thin_randomly(weights, keep, 3, 0)):
+    for on in (
+        impairments.thin_evenly(weights, keep),
+        *impairments.thin_randomly(weights, keep, 3, 0),
+    ):
         assert set(on) <= {0, 1}
         assert on.sum() == keep
 
@@ -101,7 +104,7 @@ def test_random_thinning_averages_to_the_filled_pattern_plus_a_floor():
         np.radians(np.linspace(-60, 60, 241)),
         ideal.weights * 25 / ideal.weights.sum(),
     )
-    draws = hardware.thin_randomly(ideal.weights, 25, 2000, 3)
+    draws = impairments.thin_randomly(ideal.weights, 25, 2000, 3)
     mean, filled = (gain(beam, w, angles, 1 / beam.focus_range) for w in (draws, ideal.weights))
     floor, far = (chance * (1 - chance)).sum() / 25**2, np.abs(angles) > 0.1
     assert draws.mean(axis=0) == pytest.approx(chance, abs=0.04)
@@ -121,7 +124,7 @@ def test_the_best_of_many_draws_is_kept_and_the_seed_decides():
 def test_too_many_elements_are_explained_or_refused():
     found = evaluate(tapers="slepian:10,100", hardware=Hardware(keep_elements=80))
     assert found.tapers[0].weights.sum() == 80
-    assert any("holds only 34" in text for text in commentary.notices(study_of(found)))
+    assert any("holds only 34" in text for text in notices.notices(study_of(found)))
     with pytest.raises(InputError, match=r"keep-elements.*128"):
         built(keep_elements=129)
 

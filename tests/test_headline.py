@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, Taper, evaluate
-from nfdash.figures.sketch import sketch
 from nfdash.figures.style import Look
-from nfdash.views.headline import subject, trade
+from nfdash.figures.thumbnails import sketch
+from nfdash.view.headline import subject, trade
 
 from .test_figures import studied
 

@@ -16,10 +16,10 @@ import pytest
 from dash import Input, Output
 
 from nfdash import InputError
-from nfdash.core import runtime
-from nfdash.server import service, static, turns
-from nfdash.server.service import Busy, Service
-from nfdash.server.settings import WEB_ADDRESS, Settings
+from nfdash.core import threads
+from nfdash.server import scheduler, static
+from nfdash.server.config import WEB_ADDRESS, Settings
+from nfdash.server.scheduler import Busy, Service
 
 from .harness import free_port, running
 from .small_app import create
@@ -206,7 +206,7 @@ def test_a_quiet_step_is_a_jobs_work_and_leaves_room_for_sliders(large):
 
 @pytest.mark.parametrize("cache", ["off", "broken", "working"])
 def test_every_retry_makes_progress(monkeypatch, tmp_path, cache):
-    monkeypatch.setattr(service, "_MOST_SECONDS", -1)
+    monkeypatch.setattr(scheduler, "_MOST_SECONDS", -1)
     (tmp_path / "broken").write_text("not a folder")
     worker, done = Service(Settings(cache if cache == "off" else str(tmp_path / cache))), []
 
@@ -225,8 +225,8 @@ def test_every_retry_makes_progress(monkeypatch, tmp_path, cache):
 
 
 def test_light_requests_go_in_order_and_a_queue_of_them_is_a_crowd(monkeypatch):
-    monkeypatch.setattr(turns, "_LONGEST_TURN_SECONDS", 60)
-    monkeypatch.setattr(turns, "_CROWDED_SECONDS", 60)
+    monkeypatch.setattr(scheduler, "_LONGEST_TURN_SECONDS", 60)
+    monkeypatch.setattr(scheduler, "_CROWDED_SECONDS", 60)
     worker, served, crowded = Service(Settings(cache="off")), [], []
 
     def request(index):
@@ -241,12 +241,12 @@ def test_light_requests_go_in_order_and_a_queue_of_them_is_a_crowd(monkeypatch):
             crowded.append(worker.crowded)
     assert crowded == [False, False, True, True]
     assert served == [(index, True) for index in range(4)]
-    monkeypatch.setattr(turns, "_CROWDED_SECONDS", 0)
+    monkeypatch.setattr(scheduler, "_CROWDED_SECONDS", 0)
     assert not worker.crowded
 
 
 def test_a_slow_turn_stalls_nobody(monkeypatch):
-    monkeypatch.setattr(turns, "_LONGEST_TURN_SECONDS", 0.01)
+    monkeypatch.setattr(scheduler, "_LONGEST_TURN_SECONDS", 0.01)
     worker = Service(Settings(cache="off"))
     with worker.work(), worker.work() as memo:
         assert memo("design", (), lambda: 1) == 1
@@ -260,7 +260,7 @@ def test_every_thread_that_works_sets_the_blas_limit_itself(monkeypatch):
         def limit(self, **asked):
             limits.threads = asked["limits"]
 
-    monkeypatch.setattr(runtime, "_libraries", PerThread)
+    monkeypatch.setattr(threads, "_libraries", PerThread)
     worker = Service(Settings(cache="off"))
     worker.preparing.start()
 

@@ -12,8 +12,9 @@ from scipy import sparse
 from scipy.io import savemat
 
 from nfdash import InputError
-from nfdash.files.importing import Question, read_bytes
-from nfdash.files.importing.units import SCALES
+from nfdash.io import read_bytes
+from nfdash.io.cells import Question
+from nfdash.io.vocabulary import SCALES
 
 from .forms import mat_73, matlab_prompt, octave_text, saved, table, workbook
 

@@ -10,7 +10,8 @@ import pytest
 from scipy.io import savemat
 
 from nfdash import InputError
-from nfdash.files.importing import Question, positions_from_bytes
+from nfdash.io import positions_from_bytes
+from nfdash.io.cells import Question
 
 from .forms import count, mat_73, octave_text, saved, table, workbook
 

@@ -8,22 +8,17 @@ from functools import cache
 import numpy as np
 import pytest
 
-from nfdash import pictures
+from nfdash.content.lessons import concentrations, fill, load_lessons
+from nfdash.figures.annotations import Pin, apart
 from nfdash.figures.band import band_figure
 from nfdash.figures.cuts import cut_figure
-from nfdash.figures.overlays.pins import Pin, apart
 from nfdash.figures.style import Look, level_text
-from nfdash.files.links import load_link
-from nfdash.lessons.live import fill
-from nfdash.lessons.loader import load_lessons
-from nfdash.lessons.quotable import concentrations
-from nfdash.model.memo import no_memo, remembering
-from nfdash.views import commentary
-from nfdash.views.display import Display
-from nfdash.views.interaction import InteractiveEditor as Editor
-from nfdash.views.preview import preview
-from nfdash.views.study import study
-from nfdash.views.view import ALL_PARAMETERS
+from nfdash.model.caching import no_memo, remembering
+from nfdash.view import notices, sampling
+from nfdash.view.editing import InteractiveEditor as Editor
+from nfdash.view.links import load_link
+from nfdash.view.results import preview, study
+from nfdash.view.settings import ALL_PARAMETERS, Display
 
 from .conftest import DATA
 
@@ -146,8 +141,8 @@ def test_every_step_reads_well_at_both_ends_of_its_slider(name):
             text = words(name, found)
             assert len(text) <= ROOM
             assert not re.search(r"\{\{|undefined|no value|to see this|…|≈", text), text
-            assert "Fresnel model" not in "".join(commentary.notices(found))
-        fixes = {notice.fix.label for notice in commentary.advice(seen(name, number)) if notice.fix}
+            assert "Fresnel model" not in "".join(notices.notices(found))
+        fixes = {notice.fix.label for notice in notices.advice(seen(name, number)) if notice.fix}
         assert fixes <= ({"Design it as built"} if name == "fragile" else set())
 
 
@@ -277,7 +272,7 @@ def test_panel():
 def test_squint():
     result = seen("squint").selected
     assert result.metrics["band_edge_db"] < -10
-    angles, ranges = pictures.focus_track(result.scenario, result.feed, np.array([-1.0, 0, 1]))
+    angles, ranges = sampling.focus_track(result.scenario, result.feed, np.array([-1.0, 0, 1]))
     expected = math.sin(math.radians(45)) / np.array([0.95, 1, 1.05])
     assert np.sin(np.radians(angles)) == pytest.approx(expected, rel=2e-3)
     assert ranges[0] < ranges[1] < ranges[2]

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, Taper
-from nfdash.files import links
-from nfdash.views.edits import Editor
-from nfdash.views.view import PARAMETERS, View
+from nfdash.view import links
+from nfdash.view.editing import Editor
+from nfdash.view.settings import PARAMETERS, View
 
 from .conftest import DATA
 

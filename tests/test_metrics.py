@@ -5,8 +5,8 @@ import pytest
 from scipy.signal import windows
 
 from nfdash import Scenario, Taper, evaluate
-from nfdash.views import commentary
-from nfdash.views.study import study_of
+from nfdash.view import notices
+from nfdash.view.results import study_of
 
 from . import direct
 from .conftest import DATA
@@ -123,9 +123,9 @@ def test_a_taper_measures_the_same_alone_and_in_company():
 )
 def test_notices(scenario, spec, expected):
     found = evaluate(scenario, spec)
-    notices = commentary.notices(study_of(found))
+    said = notices.notices(study_of(found))
     if expected is None:
-        assert notices == []
+        assert said == []
     else:
-        (notice,) = notices
+        (notice,) = said
         assert expected in notice

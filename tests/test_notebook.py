@@ -21,9 +21,8 @@ import pytest
 from nbclient import NotebookClient
 
 import nfdash
-from nfdash import Hardware, InputError, Scenario, Taper
-from nfdash.lessons.loader import load_lessons
-from nfdash.notebook import dashboard
+from nfdash import Hardware, InputError, Scenario, Taper, notebook
+from nfdash.content.lessons import load_lessons
 
 from .conftest import DATA
 from .harness import ROOT, fetch
@@ -194,10 +193,10 @@ def test_a_script_that_forks_keeps_its_server_and_then_exits():
 @pytest.fixture(scope="module")
 def on_a_hub():
     """The link that `show` gives on JupyterHub, and the process that serves it."""
-    server = dashboard._Server()
+    server = notebook._Server()
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("JUPYTERHUB_SERVICE_PREFIX", "/user/ada@example.edu/")
-        patch.setattr(dashboard, "_server", server)
+        patch.setattr(notebook, "_server", server)
         patch.setattr("webbrowser.open", lambda link: True)
         link = nfdash.show()
     yield link, server._process

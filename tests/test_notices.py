@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from nfdash import InputError, Scenario, Taper, evaluate
-from nfdash.model.settings.quantities import length_text
-from nfdash.views import commentary
-from nfdash.views.edits import Editor
-from nfdash.views.study import study
-from nfdash.views.view import View
+from nfdash.model.units import length_text
+from nfdash.view import notices
+from nfdash.view.editing import Editor
+from nfdash.view.results import study
+from nfdash.view.settings import View
 
 from .test_settings import loaded
 
@@ -25,22 +25,20 @@ def mended(view, fix):
 )
 def test_a_focus_against_the_array_gets_one_notice_and_its_cure(link, distance):
     found = study(loaded(link).checked())
-    (notice,) = commentary.advice(found)
-    assert (distance in notice.text, commentary.footnotes(found)) == (True, [])
+    (notice,) = notices.advice(found)
+    assert (distance in notice.text, notices.footnotes(found)) == (True, [])
     after = mended(found.view, notice.fix)
     assert after.results[0].undefined == {}
-    assert not any(notice.fix for notice in commentary.advice(after))
+    assert not any(notice.fix for notice in notices.advice(after))
 
 
 def test_the_mirrored_slepian_has_the_beam_of_the_mirror_angle():
     found = study(loaded("focus-angle=30").checked())
-    after = mended(
-        found.view, next(notice.fix for notice in commentary.advice(found) if notice.fix)
-    )
+    after = mended(found.view, next(notice.fix for notice in notices.advice(found) if notice.fix))
     other = evaluate(Scenario(focus_angle_deg=-30), "slepian:10,100").tapers[0]
     assert found.selected.metrics["beamdepth_m"] == pytest.approx(0.53, abs=0.005)
     assert after.selected.metrics["beamdepth_m"] == pytest.approx(other.metrics["beamdepth_m"])
-    assert not any(notice.fix for notice in commentary.advice(after))
+    assert not any(notice.fix for notice in notices.advice(after))
 
 
 @pytest.mark.parametrize(
@@ -54,20 +52,20 @@ def test_a_feed_that_points_elsewhere_offers_to_take_the_focus_there(array, conj
     feed = Taper.from_feed(3 * values, conjugate=conjugate)
     start = Scenario(**array | {"focus_elevation_deg": 0, "focus_range": "0.02RD"})
     found = study(View(start, tapers=(Taper("uniform"), feed)))
-    after = mended(found.view, commentary.advice(found)[0].fix)
+    after = mended(found.view, notices.advice(found)[0].fix)
     assert after.selected.excitation == pytest.approx(codeword.excitation)
     assert after.selected.metrics["efficiency"] == pytest.approx(
         codeword.metrics["efficiency"], abs=1e-3
     )
     assert after.view.scenario.focus_angle_deg == pytest.approx(23, abs=0.02)
-    assert not any("peak at the focus" in text for text in commentary.notices(after))
+    assert not any("peak at the focus" in text for text in notices.notices(after))
 
 
 def test_a_focus_in_a_null_is_named():
     halves = np.repeat([1.0, -1.0], 16)
     scenario = Scenario(32, focus_range="0.03RD")
     near = study(View(scenario, tapers=(Taper.from_weights(halves + 0.02),)))
-    assert "lies in a null" in commentary.advice(near)[0].text
+    assert "lies in a null" in notices.advice(near)[0].text
     with pytest.raises(InputError, match="lies in a null") as exact:
         evaluate(scenario, Taper.from_feed(halves * np.exp(1j * scenario.beam.focus_phase)))
     assert exact.value.fix.label == "Move the focus there"
@@ -83,7 +81,7 @@ def test_what_explains_most_comes_first():
     view = loaded(
         "model=fresnel&focus-angle=40&spacing=1&taper=dpss:50&elements=64&taper=slepian:9,90"
     )
-    texts = [notice.text for notice in commentary.advice(study(view.checked()))]
+    texts = [notice.text for notice in notices.advice(study(view.checked()))]
     assert [text.split()[1] for text in texts[:3]] == ["shown:", "Fresnel", "lobes"]
 
 

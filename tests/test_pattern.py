@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize
 
 from nfdash import Scenario, evaluate
-from nfdash.core import closed_forms, maps, slepian
+from nfdash.core import closed_forms, grids, slepian
 from nfdash.core.geometry import grating_angles
 from nfdash.core.pattern import decibels, far_field_gain, gain
 
@@ -105,7 +105,7 @@ def test_map_is_within_a_twentieth_of_a_db(scenario, half_angle):
     )
     ranges = np.geomspace(*beam.range_limits, 160)
     exact = decibels(direct.gain(beam, weights, angles, ranges[::5, None]))
-    drawn = decibels(maps.polar_gain(beam, weights, angles, ranges))[::5]
+    drawn = decibels(grids.polar_gain(beam, weights, angles, ranges))[::5]
     assert np.abs(drawn - exact)[exact > -60].max() < 0.05
 
 
@@ -113,8 +113,8 @@ def test_map_is_within_a_twentieth_of_a_db(scenario, half_angle):
 @pytest.mark.parametrize(("elements", "angle"), [(128, 0), (512, -40)])
 def test_the_whole_map_shows_the_peak_at_every_range(elements, angle):
     beam, weights = Scenario(elements, focus_angle_deg=angle).beam, np.ones(elements)
-    image = maps.polar_map(beam, weights, (-np.pi / 2, np.pi / 2), beam.range_limits, 256)
-    rows = np.exp(maps.pixel_centres(np.log(beam.range_limits), 256))[::16]
+    image = grids.polar_map(beam, weights, (-np.pi / 2, np.pi / 2), beam.range_limits, 256)
+    rows = np.exp(grids.pixel_centres(np.log(beam.range_limits), 256))[::16]
     angles = np.linspace(-np.pi / 2, np.pi / 2, 6 * elements + 1)
     peaks = [direct.gain(beam, weights, angles, row).max() for row in rows]
     assert (decibels(image.max(axis=1)[::16]) > decibels(np.array(peaks)) - 1.5).all()
@@ -126,8 +126,8 @@ def test_a_beam_narrower_than_a_pixel_still_shows_with_its_grating_lobe():
         np.ones(1000),
     )
     whole = (-np.pi / 2, np.pi / 2), (beam.focus_range / 2, 2 * beam.focus_range)
-    image = maps.polar_map(beam, weights, *whole, 64)
+    image = grids.polar_map(beam, weights, *whole, 64)
     assert image[:, 32:].max(axis=1).min() > 0.9
     assert image[:, :32].max(axis=1).min() > 0.9
     reach = 1.5 * beam.focus_range
-    assert maps.plane_map(beam, weights, (0, reach), (0, reach), 64)[20:].max(axis=1).min() > 0.9
+    assert grids.plane_map(beam, weights, (0, reach), (0, reach), 64)[20:].max(axis=1).min() > 0.9

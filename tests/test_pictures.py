@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, Taper, evaluate
-from nfdash.views.sliders import MAIN
+from nfdash.view.editing import MAIN
 from nfdash.web.pages import explore
-from nfdash.web.site import Site
+from nfdash.web.state import Site
 
 from . import direct
 from .dash_client import Page, levels

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from nfdash import InputError
-from nfdash.files.importing import Question, positions_from_bytes
+from nfdash.io import positions_from_bytes
+from nfdash.io.cells import Question
 
 from .forms import count, matlab_prompt, octave_text, saved, suffixed, table, workbook
 

@@ -6,20 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nfdash import Hardware, Scenario, pictures
+from nfdash import Hardware, Scenario
 from nfdash.core import slepian
-from nfdash.core.condensing import condensed, parts
+from nfdash.core.fast_sum import condensed, parts
 from nfdash.core.geometry import Beam, Positions
 from nfdash.core.pattern import field, gain
-from nfdash.core.slepian import coarse
-from nfdash.model.designs import design_taper
+from nfdash.model.caching import no_memo, remembering
 from nfdash.model.evaluation import measure_designs
-from nfdash.model.memo import no_memo, remembering
+from nfdash.model.synthesis import design_taper
 from nfdash.model.tapers import parse_taper
-from nfdash.views.display import Display
-from nfdash.views.preview import StaleDesignMissing, preview
-from nfdash.views.study import study
-from nfdash.views.view import View
+from nfdash.view import sampling
+from nfdash.view.results import StaleDesignMissing, preview, study
+from nfdash.view.settings import Display, View
 
 from . import direct
 from .beams import random_weights
@@ -77,7 +75,9 @@ def test_stand_ins_hold_along_a_steep_beam_where_it_leaves_the_array():
 @pytest.mark.parametrize(("angle", "centred"), [(0, False), (50, False), (-30, True)])
 def test_the_coarse_slepian_is_the_exact_one(angle, centred):
     beam = Scenario(256, focus_angle_deg=angle).beam
-    found, exact = (design(beam, 10, 100, centred) for design in (coarse.design, slepian.design))
+    found, exact = (
+        design(beam, 10, 100, centred) for design in (slepian.approximate_design, slepian.design)
+    )
     assert found.weights == pytest.approx(exact.weights, abs=0.01)
     assert found.eigenvalues == pytest.approx(exact.eigenvalues, rel=1e-3)
 
@@ -116,14 +116,14 @@ def assert_previews_well(view):
             elif "mainlobe" not in key:  # which a ripple far below -30 dB may end
                 assert result.metrics[key] == pytest.approx(value, rel=0.03, abs=0.01), key
     windows = {
-        "range": pictures.range_window(scenario, display.range_zoom),
-        "angle": pictures.angle_window(scenario, display.angle_zoom),
+        "range": sampling.range_window(scenario, display.range_zoom),
+        "angle": sampling.angle_window(scenario, display.angle_zoom),
     }
     for along, window in windows.items():
-        points, levels = pictures.cut_curves(results, along, window)
-        assert_within_a_db(levels, pictures.cut_levels(exact, points))
-    image = pictures.map_image(found.selected, display).levels
-    assert_within_a_db(image, pictures.map_image(exact[-1], display, size=len(image)).levels)
+        points, levels = sampling.cut_curves(results, along, window)
+        assert_within_a_db(levels, sampling.cut_levels(exact, points))
+    image = sampling.map_image(found.selected, display).levels
+    assert_within_a_db(image, sampling.map_image(exact[-1], display, size=len(image)).levels)
 
 
 @pytest.mark.slow
@@ -180,7 +180,7 @@ def test_a_short_lines_coarse_slepian_is_all_but_exact(seed):
         10 ** rng.uniform(0, [1.5, 2.5]),
     )
     exact = slepian.design(beam, *factors).weights
-    assert coarse.design(beam, *factors).weights == pytest.approx(exact, abs=1e-3)
+    assert slepian.approximate_design(beam, *factors).weights == pytest.approx(exact, abs=1e-3)
 
 
 def test_a_preview_of_random_thinning_takes_the_first_draw():

@@ -8,8 +8,8 @@ import pytest
 from scipy.io import loadmat
 
 from nfdash import Taper, evaluate
-from nfdash.figures.exports import export
-from nfdash.files.importing import read_bytes
+from nfdash.export import export
+from nfdash.io import read_bytes
 
 from .test_export import shared as studied
 

@@ -13,7 +13,7 @@ import pytest
 from werkzeug.serving import make_server
 
 import nfdash
-from nfdash.server.settings import Settings
+from nfdash.server.config import Settings
 from nfdash.web.app import create_app
 
 from .dash_client import Page

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from nfdash import InputError, Scenario, evaluate
-from nfdash.core.quiet import exchange
+from nfdash.core import nulling
 from nfdash.model import quiet
-from nfdash.model.memo import no_memo, remembering
-from nfdash.model.verdicts import FLOOR_DB
-from nfdash.studies.quiet import EFFICIENCIES, curve
+from nfdash.model.caching import no_memo, remembering
+from nfdash.model.quiet import FLOOR_DB
+from nfdash.model.sweep import EFFICIENCIES, curve
 
 from . import direct
 from .conftest import DATA
@@ -142,7 +142,7 @@ def test_the_efficiency_that_a_refusal_offers_can_be_had():
 
 def test_a_solve_ends_at_its_cap_with_the_best_design_so_far(monkeypatch):
     whole = quiet.design(SMALL, "complex", 0.6)
-    monkeypatch.setattr(exchange, "MOST_STEPS", 2)
+    monkeypatch.setattr(nulling, "MOST_STEPS", 2)
     capped = quiet.design(SMALL, "complex", 0.6)
     assert capped.bound_db <= whole.level_db < capped.level_db
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nfdash.files.importing import read_bytes
+from nfdash.io import read_bytes
 
 from . import forms
 

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nfdash.server import static
-from nfdash.server.settings import Settings
-from nfdash.views.sliders import SLIDERS
+from nfdash.server.config import Settings
+from nfdash.view.editing import SLIDERS
 from nfdash.web.app import create_app
-from nfdash.web.site import MAX_LINK
+from nfdash.web.state import MAX_LINK
 
 from .conftest import DATA
 from .dash_client import CALLBACK, Page, body, starting_values
@@ -211,7 +211,7 @@ def test_the_host_can_lower_n():
 
 
 def test_overflow_is_told_to_try_again(client, page, monkeypatch):
-    monkeypatch.setattr("nfdash.server.service._MOST_SECONDS", -1)
+    monkeypatch.setattr("nfdash.server.scheduler._MOST_SECONDS", -1)
     response = client.get("/api/metrics?elements=77")
     assert (response.status_code, response.headers["Retry-After"]) == (503, "1")
     response = client.get(page.open("elements=78").addresses["full"])

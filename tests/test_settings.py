@@ -6,11 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nfdash import InputError, Scenario, Taper, evaluate
-from nfdash.files import links
 from nfdash.model.tapers import parse_taper
-from nfdash.views.interaction import InteractiveEditor, slider_position
-from nfdash.views.sliders import SLIDERS, depth_saturation
-from nfdash.views.view import PARAMETERS, View
+from nfdash.view import links
+from nfdash.view.editing import SLIDERS, InteractiveEditor, depth_saturation, slider_position
+from nfdash.view.settings import PARAMETERS, View
 
 from .conftest import DATA
 

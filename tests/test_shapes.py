@@ -9,11 +9,10 @@ import sfs
 from scipy import special
 
 from nfdash import Scenario, evaluate
-from nfdash.core import band, closed_forms, maps, search
+from nfdash.core import closed_forms, grids, peak_search, wideband
 from nfdash.core.geometry import Beam, Positions
-from nfdash.core.interference import leakages
-from nfdash.core.measures.metrics import measure
-from nfdash.core.pattern import decibels, field, gain, steering
+from nfdash.core.measure import measure
+from nfdash.core.pattern import decibels, field, gain, leakages, steering
 
 from . import direct
 from .beams import SHAPES, random_beam, random_weights
@@ -44,12 +43,12 @@ def test_gain_is_the_direct_sum_anywhere_at_any_frequency(seed):
     angle, up = rng.uniform(-1.5, 1.5, (2, 50))
     distance = np.geomspace(*beam.range_limits, 50)
     for elevation, ratio, group in [(None, 1, 0), (up, 0.9, 0), (None, 1.2, beam.elements)]:
-        tuned, points = band.detuned(beam, ratio, group), (angle, 1 / distance, elevation)
+        tuned, points = wideband.detuned(beam, ratio, group), (angle, 1 / distance, elevation)
         expected = direct.gain(beam, weights, angle, distance, elevation, ratio, group)
         assert gain(tuned, weights, *points) == pytest.approx(expected, rel=1e-7, abs=1e-10)
         assert steering(tuned, *points) @ weights == pytest.approx(field(tuned, weights, *points))
         focus = beam.focus_angle, beam.focus_range
-        assert band.focus_gain(beam, weights, [ratio], group) == pytest.approx(
+        assert wideband.focus_gain(beam, weights, [ratio], group) == pytest.approx(
             direct.gain(beam, weights, *focus, None, ratio, group)
         )
 
@@ -71,10 +70,10 @@ def test_spreading_matches_the_point_sources_of_sfs(seed):
 def test_maps_are_within_a_twentieth_of_a_db(seed):
     _, beam, weights = drawn(seed)
     window = np.clip(beam.focus_angle + np.array([-0.6, 0.6]), -np.pi / 2, np.pi / 2)
-    angles, ranges = maps.pixel_centres(window, 90), np.geomspace(*beam.range_limits, 90)
-    up = maps.pixel_centres((-0.5, 0.7), 90)[::7, None]
-    polar = maps.polar_gain(beam, weights, angles, ranges)
-    across = maps.focal_plane_map(beam, weights, window, (-0.5, 0.7), 90)
+    angles, ranges = grids.pixel_centres(window, 90), np.geomspace(*beam.range_limits, 90)
+    up = grids.pixel_centres((-0.5, 0.7), 90)[::7, None]
+    polar = grids.polar_gain(beam, weights, angles, ranges)
+    across = grids.focal_plane_map(beam, weights, window, (-0.5, 0.7), 90)
     for found, place in ((polar, [ranges[::7, None]]), (across, [beam.focus_range, up])):
         exact = decibels(direct.gain(beam, weights, angles, *place))
         assert np.abs(decibels(found[::7]) - exact)[exact > -50].max() < 0.05
@@ -155,7 +154,9 @@ def test_a_grid_given_as_positions_measures_as_the_grid(rows):
     weights = np.tile(np.linspace(0.3, 1, 24), (1, rows))
     (one,), (other,) = measure(grid, weights), measure(listed, weights)
     assert (*one.depth, *one.ridge) == pytest.approx((*other.depth, *other.ridge), rel=1e-3)
-    (one,), (other,) = (search.spill(b, weights, search.focal_box(b, 8, 3)) for b in (grid, listed))
+    (one,), (other,) = (
+        peak_search.spill(b, weights, peak_search.focal_box(b, 8, 3)) for b in (grid, listed)
+    )
     assert one.gain == pytest.approx(other.gain, rel=1e-3)
 
 
@@ -171,16 +172,16 @@ def test_positions_are_a_short_cache_key():
 def test_phase_shifters_squint_and_true_time_delay_does_not():
     scenario = Scenario(512, "100GHz", "10m", 45)
     given = scenario.beam, np.ones(512), [0.95, 1.05]
-    angles, ranges, _ = band.focus_path(*given, None)
+    angles, ranges, _ = wideband.focus_path(*given, None)
     assert np.degrees(angles) == pytest.approx([48.10, 42.33], abs=0.01)
     assert ranges * scenario.wavelength_m == pytest.approx([8.48, 11.47], abs=0.01)
-    assert np.degrees(band.focus_path(*given, 1)[0]) == pytest.approx(45)
-    assert band.focus_gain(*given, 1) == pytest.approx(1)
+    assert np.degrees(wideband.focus_path(*given, 1)[0]) == pytest.approx(45)
+    assert wideband.focus_gain(*given, 1) == pytest.approx(1)
 
 
 def test_a_focus_that_squints_past_endfire_has_no_place():
     beam = Scenario(focus_angle_deg=75, focus_range="0.05RD").beam
-    assert np.isnan(band.focus_path(beam, np.ones(128), [0.8, 1.2], None)[0]).tolist() == [1, 0]
+    assert np.isnan(wideband.focus_path(beam, np.ones(128), [0.8, 1.2], None)[0]).tolist() == [1, 0]
 
 
 def test_each_user_gets_the_other_beams_gain():

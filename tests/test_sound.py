@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from nfdash import InputError, Scenario, evaluate
-from nfdash.files import summary
-from nfdash.files.programming import delays_s
-from nfdash.model.settings.media import MEDIA
+from nfdash.export.data import delays_s
+from nfdash.export.text import document, metrics_text
+from nfdash.model.media import MEDIA
 
 from . import direct
 from .conftest import DATA
@@ -105,10 +105,10 @@ def test_a_wavelength_that_the_medium_cannot_have_stops_at_its_limit():
 def test_a_probe_reads_in_millimetres_and_its_data_in_metres():
     found = studied("wave-speed=tissue&frequency=5MHz&taper=uniform")
     depth_m = direct.metrics(found.view.scenario, np.ones(128))["beamdepth_m"]
-    text = summary.metrics_text(found)
+    text = metrics_text(found)
     assert "5MHz in tissue, spacing 0.5 λ, focus 24.84 mm" in text
     assert ["Beamdepth", "(mm)", f"{1000 * depth_m:.2f}"] in map(str.split, text.splitlines())
-    data = summary.document(found)
+    data = document(found)
     assert data["tapers"][0]["metrics"]["beamdepth_m"] == pytest.approx(depth_m, rel=1e-3)
     assert data["scenario"]["wave_speed_m_s"] == 1540
 

@@ -3,9 +3,8 @@ import pytest
 from scipy.signal import windows
 
 from nfdash import InputError, Scenario, evaluate
-from nfdash.model.designs import design_taper
-from nfdash.model.families import FAMILIES
-from nfdash.model.tapers import example_spec, parse_taper
+from nfdash.model.synthesis import design_taper
+from nfdash.model.tapers import FAMILIES, example_spec, parse_taper
 
 from . import direct
 

@@ -8,15 +8,12 @@ import pytest
 from nfdash import Hardware, InputError, Scenario, Taper, evaluate
 from nfdash.figures.band import band_figure
 from nfdash.figures.style import Look
-from nfdash.files import links
-from nfdash.model.memo import no_memo, remembering
+from nfdash.model.caching import no_memo, remembering
 from nfdash.model.metrics import file_keys, table_keys
 from nfdash.model.tapers import parse_taper
-from nfdash.views import commentary
-from nfdash.views.display import Display
-from nfdash.views.preview import preview
-from nfdash.views.study import study
-from nfdash.views.view import View
+from nfdash.view import links, notices
+from nfdash.view.results import preview, study
+from nfdash.view.settings import Display, View
 
 from . import direct
 from .test_settings import loaded
@@ -123,7 +120,7 @@ def test_a_quiet_design_is_pending_until_it_has_had_its_time():
     data = done.selected.to_dict()
     assert 0 <= data["metrics"]["zone_peak_db"] - data["bound_db"] <= 0.2
     assert (len(data["weight_phases_deg"]), min(data["weights"]) >= 0) == (32, True)
-    assert done.selected.bound_text in commentary.notices(done)[-1]
+    assert done.selected.bound_text in notices.notices(done)[-1]
     assert study(view, memo, seconds=0).selected.taper == view.tapers[0]
 
 
@@ -183,7 +180,7 @@ def test_a_flat_zone_on_a_panel_says_so_and_offers_a_beamwidth():
 
     def flat_notices():
         found = study(editor.view)
-        return [n for n in commentary.advice(found) if "flat" in n.text], found.results[0].metrics
+        return [n for n in notices.advice(found) if "flat" in n.text], found.results[0].metrics
 
     (notice,), flat = flat_notices()
     editor.load(notice.fix.pairs)
@@ -192,7 +189,7 @@ def test_a_flat_zone_on_a_panel_says_so_and_offers_a_beamwidth():
     assert (left, (bottom + top) / 2) == ([], pytest.approx(10))
     assert top - bottom == pytest.approx(flat["beamwidth_elevation_deg"], rel=0.05)
     assert tall["zone_peak_db"] >= flat["zone_peak_db"]
-    assert not any("flat" in text for text in commentary.notices(study(View(SMALL))))
+    assert not any("flat" in text for text in notices.notices(study(View(SMALL))))
 
 
 def test_a_square_panel_has_the_same_skirt_and_caveat_in_elevation_as_in_angle():
@@ -217,7 +214,7 @@ def test_the_band_chart_follows_each_tapers_zone_peak_to_an_inner_frequency():
 
 
 def test_the_band_chart_says_when_the_zones_are_too_large_to_draw(monkeypatch):
-    monkeypatch.setattr("nfdash.model.evaluation.zones._MOST_CURVE_PLACES", 100)
+    monkeypatch.setattr("nfdash.model.evaluation._MOST_CURVE_PLACES", 100)
     scenario = replace(SMALL, bandwidth_hz=1e9)
     data = band_figure(study(View(scenario, tapers=(Taper("uniform"),))), Look())["data"]
     assert any("too many lobes" in text for trace in data for text in trace.get("text", []))

@@ -4,9 +4,9 @@ import sys
 
 import click
 
-from ..core import runtime
-from ..files.summary import as_flags
-from ..model.settings.quantities import InputError
+from ..core import threads
+from ..export.text import as_flags
+from ..model.units import InputError
 from .commands import cli
 from .console import tell
 
@@ -21,7 +21,7 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     if arguments[0] != "serve":
-        runtime.prepare()
+        threads.prepare()
     try:
         cli.main(arguments, prog_name="nfdash", standalone_mode=False)
     except InputError as error:

@@ -8,23 +8,22 @@ from typing import Any
 
 import click
 
-from .. import __version__
-from ..figures import exports
-from ..files import summary, writing
-from ..model.families import FAMILIES, spec_form
-from ..model.memo import no_memo, remembering
-from ..model.settings.hardware import Hardware
-from ..model.settings.parameters import Parameter
-from ..model.settings.quantities import InputError, Number
-from ..model.settings.scenario import Scenario
-from ..model.settings.specification import Specification
-from ..model.settings.taper_parameters import DEPTH_FACTOR, WIDTH_FACTOR
-from ..studies import paper, search, sweep
-from ..views import commentary
-from ..views.study import Study, study
-from ..views.view import View
+from .. import __version__, export
+from ..export import data, text
+from ..export.text import document, metrics_text
+from ..model import optimize, paper, sweep
+from ..model.caching import no_memo, remembering
+from ..model.hardware import Hardware
+from ..model.parameters import Parameter
+from ..model.scenario import Scenario
+from ..model.specification import Specification
+from ..model.tapers import DEPTH_FACTOR, FAMILIES, WIDTH_FACTOR, spec_form
+from ..model.units import InputError, Number
+from ..view import notices
+from ..view.results import Study, study
+from ..view.settings import View
 from .console import Command, progress, say, tell
-from .flags import read_view, view_flags
+from .options import read_view, view_flags
 
 _PORT = Parameter("port", "Port", Number(0, 65535, whole=True), 8050)
 _USER = ("user-range", "user-angle", "snr")
@@ -112,9 +111,9 @@ def serve(host: str, port: str, no_browser: bool) -> None:
 def metrics(as_json: bool, **flags: Any) -> None:
     """Print each taper's metrics."""
     found = _study(flags)
-    fixes = (notice.fix for notice in commentary.advice(found) if notice.fix)
-    offers = [summary.as_flags(fix) for fix in fixes if "taper" not in dict(fix.pairs)]
-    _print(summary.document(found), "\n".join([summary.metrics_text(found), *offers]), as_json)
+    fixes = (notice.fix for notice in notices.advice(found) if notice.fix)
+    offers = [text.as_flags(fix) for fix in fixes if "taper" not in dict(fix.pairs)]
+    _print(text.document(found), "\n".join([text.metrics_text(found), *offers]), as_json)
 
 
 @cli.command("sweep", cls=Command)
@@ -142,29 +141,29 @@ def sweep_command(
         for step in sweep.sweep_steps(scenario, factors):
             rows += step
             bar.update(len(step))
-    table = writing.sweep_csv(factors, rows, sweep.landmarks(scenario))
+    table = data.sweep_csv(factors, rows, sweep.landmarks(scenario))
     if output:
         _write(output, table.encode())
     else:
         click.echo(table, nl=False)
 
 
-@cli.command(cls=Command)
+@cli.command("optimize", cls=Command)
 @view_flags(Scenario, Specification)
 @_json
-def optimize(as_json: bool, **flags: Any) -> None:
+def optimize_command(as_json: bool, **flags: Any) -> None:
     """Design a taper to a specification. Exits 1 if a limit is missed."""
     view = _view(flags)
     with progress("Optimising") as show:
-        found = search.optimize(view.scenario, view.specification, show)
+        found = optimize.optimize(view.scenario, view.specification, show)
     shown = study(View(view.scenario, tapers=(found.result.taper,)))
     compared = study(View(view.scenario, tapers=(found.start.taper, found.result.taper)))
     text = [
-        summary.metrics_text(compared),
+        metrics_text(compared),
         "\n".join([found.verdict, *found.summary()]),
         f"Use it with --taper {found.result.taper.spec}",
     ]
-    _print(summary.document(shown) | {"optimization": found.to_dict()}, "\n\n".join(text), as_json)
+    _print(document(shown) | {"optimization": found.to_dict()}, "\n\n".join(text), as_json)
     if not found.met:
         missed = (
             "; ".join(str(limit) for limit in found.limits if not limit.met) or found.summary()[1]
@@ -173,7 +172,7 @@ def optimize(as_json: bool, **flags: Any) -> None:
         sys.exit(1)
 
 
-@cli.command("export", cls=Command, epilog="FILES: " + ", ".join(exports.EXPORTS))
+@cli.command("export", cls=Command, epilog="FILES: " + ", ".join(export.EXPORTS))
 @click.argument("files", nargs=-1)
 @view_flags(
     Scenario, Hardware, more=(*_USER, "selected", "map", "envelope", "band-offset"), tapers=True
@@ -190,14 +189,14 @@ def optimize(as_json: bool, **flags: Any) -> None:
 def export_command(files: tuple[str, ...], output: Path, force: bool, **flags: Any) -> None:
     """Write weights, data, figures and a report. Weights and the map are the last taper's."""
     found = _study(flags)
-    for offer in summary.facing_offer(found.view.scenario).values():
+    for offer in text.facing_offer(found.view.scenario).values():
         tell(offer)
-    names = list(files or exports.usual(found.view))
+    names = list(files or export.usual(found.view))
     _check_free([output / name for name in names], force)
-    for name, content in {name: exports.export(name, found) for name in names}.items():
+    for name, content in {name: export.export(name, found) for name in names}.items():
         _write(output / name, content)
         say(str(output / name))
-        for remark in exports.remarks(name, found):
+        for remark in export.remarks(name, found):
             tell(remark)
 
 
@@ -206,4 +205,4 @@ def export_command(files: tuple[str, ...], output: Path, force: bool, **flags: A
 def paper_command(as_json: bool) -> None:
     """Compute the paper's tables afresh, beside the printed values."""
     data = paper.reproduce()
-    _print(data, summary.paper_text(data), as_json)
+    _print(data, text.paper_text(data), as_json)

@@ -8,8 +8,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from .geometry import Array, Beam, Region
-from .paths import direction
+from .geometry import Array, Beam, Region, direction
 
 # γ² where the Fresnel pattern is ½. The paper writes γ itself; only γ² matches the direct sum.
 ALPHA_3DB = 1.73797

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from .. import pictures
 from ..core.geometry import Array
-from ..model.evaluation.zones import levels_by_frequency
-from ..model.settings.quantities import frequency_unit
-from ..model.verdicts import FLOOR_DB
-from ..views.study import Study
+from ..model.evaluation import levels_by_frequency
+from ..model.quiet import FLOOR_DB
+from ..model.units import frequency_unit
+from ..view import sampling
+from ..view.results import Study
 from .style import (
     Figure,
     Look,
@@ -35,8 +35,8 @@ def band_figure(study: Study, look: Look) -> Figure:
     scenario, display = study.view.scenario, study.view.display
     unit, hertz = frequency_unit(scenario.frequency_hz)
     offsets = np.append(np.linspace(-1, 1, _POINTS), display.band_offset)
-    x = pictures.frequency_hz(scenario, offsets) / hertz
-    rows = pictures.band_levels(list(study.results.values()), offsets)
+    x = sampling.frequency_hz(scenario, offsets) / hertz
+    rows = sampling.band_levels(list(study.results.values()), offsets)
     data = _curves(study, look, x[:-1], rows[:, :-1], unit, zones=False)
     low, high = max(math.floor(rows.min() - 0.5), display.floor_db), max(float(rows.max()), 0)
     if scenario.zones:

@@ -1,4 +1,4 @@
-"""The selected taper's pattern over range and angle, or over the x-z plane."""
+"""The map of the gain, the focal plane, and the zones drawn on them."""
 
 import math
 from collections.abc import Iterator
@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import pictures
 from ..core import slepian
 from ..core.geometry import Array
-from ..core.maps import Limits
-from ..model.settings.quantities import frequency_text, length_text
-from ..views.study import Study
-from ..views.view import View
-from .overlays import marks
-from .overlays.marks import Mark, place, sector
-from .overlays.pins import Pin, in_view, pinned, shares
-from .overlays.zones import dragged_zone, zone_layout, zone_trace
+from ..core.grids import Limits
+from ..model.scenario import Scenario
+from ..model.units import frequency_text, length_text, short
+from ..view import sampling
+from ..view.results import Study
+from ..view.settings import View
+from . import annotations
+from .annotations import ZONE, Mark, Pin, in_view, pinned, place, sector, shares
 from .style import (
     SCALE,
     Axis,
@@ -34,11 +33,95 @@ from .style import (
     level_text,
     markers,
     off_carrier,
+    round_ticks,
     unit_for,
     with_gaps,
 )
 
-__all__ = ["dragged_zone", "gain_heatmap", "map_figure", "map_key"]
+# Quiet zones on the map: rectangles that can be dragged on the page, and outlines elsewhere.
+
+_LEAST = 0.02  # of the map's width or height: what a zone with none is given, to be seen and held
+
+
+def zone_layout(view: View, look: Look) -> dict[str, Any]:
+    """For the range-angle map: a shape for each zone in order, and the look of one being drawn.
+
+    A zone above or below the map's plane is dotted.
+    """
+    stroke = {"color": ZONE.colour, "width": look.stroke * ZONE.size}
+    shapes = []
+    for index, zone in enumerate(view.scenario.zones):
+        (x0, x1), (y0, y1) = _drawn(view, index).tolist()
+        dash = "solid" if zone.reaches(view.scenario.focus_elevation_deg) else "dot"
+        corners = {"x0": x0, "x1": x1, "y0": y0, "y1": y1}
+        shapes.append({"type": "rect", "line": stroke | {"dash": dash}, **corners})
+    return {"shapes": shapes, "newshape": {"line": stroke}}
+
+
+def zone_trace(view: View, look: Look) -> Trace:
+    """Every zone as one trace."""
+    polar, outlines = view.display.map == "polar", []
+    for index, limits in enumerate(view.scenario.zone_limits):
+        if polar:
+            (first, last), logs = _drawn(view, index)
+            outlines.append(sector(True, first, last, *10**logs))
+        else:
+            outlines.append(_visible(sector(False, *limits), view))
+    return ZONE.line(with_gaps(outlines), look)
+
+
+def dragged_zone(view: View, index: int | None, x0: float, x1: float, y0: float, y1: float) -> str:
+    """The text of the zone that a rectangle on the range-angle map stands for.
+
+    `index` is the zone that was dragged there, or None for a new one. An edge that did not move
+    keeps its value, and a side that was drawn wider than it is stays so unless it was stretched.
+    """
+    box, spans = np.sort([[x0, x1], [y0, y1]]), _spans(view)
+    if index is not None:
+        true, drawn = _true(view, index), _drawn(view, index)
+        moved = np.where(np.abs(box - drawn) < 1e-3 * spans, 0, box - drawn)
+        stretched = np.abs(np.diff(moved)) > _LEAST / 4 * spans
+        kept = true + moved.mean(axis=1, keepdims=True)
+        box = np.where(stretched, np.where(moved == 0, true, box), kept)
+    # Enough decimals for a pixel, which is about a five-hundredth of the map.
+    decimals = max(int(np.ceil(np.log10(500 / spans[0, 0]))), 0)
+    digits = max(int(np.ceil(np.log10(500 / spans[1, 0]))), 3) + 1
+    first, last = np.clip(np.sort(box[0]), -90, 90).round(decimals) + 0.0
+    near, far = 10 ** np.sort(box[1])
+    limits = [f"{first:.12g}", f"{last:.12g}", f"{near:.{digits}g}m", f"{far:.{digits}g}m"]
+    if index is not None:
+        limits += map(short, view.scenario.zones[index].elevations_deg or ())
+    return ",".join(limits)
+
+
+def _spans(view: View) -> Array:
+    """The range-angle map's width and height, shape (2, 1)."""
+    angles, ranges = sampling.map_window(view.scenario, replace(view.display, map="polar"))
+    return np.diff([angles, np.log10(ranges)])
+
+
+def _true(view: View, index: int) -> Array:
+    """A zone's limits in the range-angle map's coordinates, shape (2, 2)."""
+    limits = view.scenario.zone_limits[index]
+    return np.array([limits[:2], np.log10(limits[2:])])
+
+
+def _drawn(view: View, index: int) -> Array:
+    true = _true(view, index)
+    lacking = np.maximum(_LEAST * _spans(view) - np.diff(true), 0)
+    return true + lacking * [-0.5, 0.5]
+
+
+def _visible(outline: Array, view: View) -> Array:
+    """On the x-z map, a small square in place of an outline that is too small to see."""
+    least = _LEAST * np.ptp(sampling.map_window(view.scenario, view.display)[0])
+    if np.ptp(outline, axis=1).max() >= least:
+        return outline
+    corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]])
+    return outline.mean(axis=1, keepdims=True) + least / 2 * corners
+
+
+# The selected taper's pattern over range and angle, or over the x-z plane.
 
 _TRACK_POINTS = 7
 _ELEMENT_DOTS = 256
@@ -47,7 +130,7 @@ _APART = 0.12  # of the map: the least distance between two labelled points
 
 def map_figure(study: Study, look: Look) -> Figure:
     view, polar = study.view, study.view.display.map == "polar"
-    image = pictures.map_image(study.selected, view.display, study.memo)
+    image = sampling.map_image(study.selected, view.display, study.memo)
     heatmap = gain_heatmap(study, image, look) | {"y": _height(polar, image.y_edges)}
     if not look.standalone:
         heatmap["showscale"] = False  # the page has its own, as Plotly's is slow to draw
@@ -65,7 +148,7 @@ def map_figure(study: Study, look: Look) -> Figure:
     data += _spots(study, image, track, look)
     data += _points(study, track, x["range"], y["range"], look)
     result = figure(look, data, x | {"showgrid": False}, y | {"showgrid": False}, **more)
-    result["layout"]["legend"] |= marks.legend(look)
+    result["layout"]["legend"] |= annotations.legend(look)
     return result
 
 
@@ -73,18 +156,18 @@ def map_key(study: Study) -> list[Mark]:
     """What is on this map and needs explaining. Whatever carries its own label is left out."""
     scenario = study.view.scenario
     shown = {
-        marks.FOCUS: True,
-        marks.HALF_POWER: True,
+        annotations.FOCUS: True,
+        annotations.HALF_POWER: True,
         **dict.fromkeys(_guides_on_show(study, Look()), True),
-        marks.ZONE: scenario.zones,
-        marks.BAND: scenario.bandwidth_hz,
-        marks.PEAK: _true_peak_m(study),
-        marks.USER: study.user,
+        annotations.ZONE: scenario.zones,
+        annotations.BAND: scenario.bandwidth_hz,
+        annotations.PEAK: _true_peak_m(study),
+        annotations.USER: study.user,
     }
     return [mark for mark, wanted in shown.items() if wanted]
 
 
-def gain_heatmap(study: Study, image: pictures.Image, look: Look) -> Trace:
+def gain_heatmap(study: Study, image: sampling.Image, look: Look) -> Trace:
     """Without a hover. The scale ends at 0 dB unless the gain passes that."""
     return {
         "type": "heatmap",
@@ -100,7 +183,7 @@ def gain_heatmap(study: Study, image: pictures.Image, look: Look) -> Trace:
     }
 
 
-def _hover(study: Study, image: pictures.Image, look: Look) -> Trace:
+def _hover(study: Study, image: sampling.Image, look: Look) -> Trace:
     """On the page, `meta` has assets/painting.js work out each pixel's place."""
     scenario, polar = study.view.scenario, study.view.display.map == "polar"
     if polar:
@@ -121,7 +204,7 @@ def _height(polar: bool, metres: Array) -> Array:
 
 def _axes(study: Study, look: Look) -> tuple[Axis, Axis]:
     scenario, display = study.view.scenario, study.view.display
-    xs, ys = pictures.map_window(scenario, display)
+    xs, ys = sampling.map_window(scenario, display)
     if display.map == "polar":
         y = length_axis(look, "Range ({unit})", ys, log=True, unit=unit_for(scenario, ys, log=True))
         y |= {"type": "linear", "tickvals": np.log10(y["tickvals"]).tolist()}
@@ -147,36 +230,36 @@ def _guides_on_show(study: Study, look: Look) -> list[Mark]:
     scenario, display, taper = view.scenario, view.display, study.selected.taper
     asked = look.standalone or display.guides == "on" or display.page == "learn"
     moved = {
-        marks.FOCAL_BOX: scenario.focal_box != usual.scenario.focal_box,
-        marks.REGION: taper not in usual.tapers,
-        marks.CUTS: scenario.angle_cut != usual.scenario.angle_cut,
+        annotations.FOCAL_BOX: scenario.focal_box != usual.scenario.focal_box,
+        annotations.REGION: taper not in usual.tapers,
+        annotations.CUTS: scenario.angle_cut != usual.scenario.angle_cut,
     }
     # A Slepian is designed in the plane of a row, which the map leaves at any elevation.
     exists = {
-        marks.FOCAL_BOX: not basics_only(view),
-        marks.REGION: taper.entry.has_region and not scenario.focus_elevation_deg,
-        marks.CUTS: True,
+        annotations.FOCAL_BOX: not basics_only(view),
+        annotations.REGION: taper.entry.has_region and not scenario.focus_elevation_deg,
+        annotations.CUTS: True,
     }
     return [mark for mark in moved if exists[mark] and (asked or moved[mark])]
 
 
-def _guides(study: Study, image: pictures.Image, look: Look) -> Iterator[Trace]:
+def _guides(study: Study, image: sampling.Image, look: Look) -> Iterator[Trace]:
     scenario, shown = study.view.scenario, _guides_on_show(study, look)
     beam, polar, metre = scenario.beam, study.view.display.map == "polar", scenario.wavelength_m
-    if marks.CUTS in shown:
+    if annotations.CUTS in shown:
         angles = image.x_edges[::4] if polar else np.linspace(-90, 90, 181)
         arc = np.maximum(1 / beam.angle_cut_nearness(np.radians(angles)), 1e-6 * beam.focus_range)
         cuts = [
             place(polar, scenario.focus_angle_deg, np.array(beam.range_limits) * metre),
             place(polar, angles, arc * metre),
         ]
-        yield marks.CUTS.line(with_gaps(cuts), look)
-    if marks.FOCAL_BOX in shown:
-        yield marks.FOCAL_BOX.line(sector(polar, *scenario.focal_limits), look)
-    if marks.REGION in shown:
+        yield annotations.CUTS.line(with_gaps(cuts), look)
+    if annotations.FOCAL_BOX in shown:
+        yield annotations.FOCAL_BOX.line(sector(polar, *scenario.focal_limits), look)
+    if annotations.REGION in shown:
         region = slepian.mainlobe_region(beam.sides[0], *study.selected.taper.values)
         limits = *np.degrees(region.angles), *np.multiply(region.ranges, metre)
-        yield marks.REGION.line(sector(polar, *limits), look)
+        yield annotations.REGION.line(sector(polar, *limits), look)
 
 
 def _track(study: Study) -> Array | None:
@@ -184,25 +267,25 @@ def _track(study: Study) -> Array | None:
     result, offsets = study.selected, np.linspace(-1, 1, _TRACK_POINTS)
     if not result.scenario.bandwidth_hz:
         return None
-    path = pictures.focus_track(result.scenario, result.feed, offsets)
+    path = sampling.focus_track(result.scenario, result.feed, offsets)
     return place(study.view.display.map == "polar", *path)
 
 
-def _spots(study: Study, image: pictures.Image, track: Array | None, look: Look) -> Iterator[Trace]:
+def _spots(study: Study, image: sampling.Image, track: Array | None, look: Look) -> Iterator[Trace]:
     """Half-power contours: at the band's edges, joined by the focus's path, and as shown."""
     result, display, polar = study.selected, study.view.display, study.view.display.map == "polar"
 
-    def contour(picture: pictures.Image, offset: float) -> Array:
-        across, up = picture.half_power_contour(pictures.spot_peak(result, offset)).T
+    def contour(picture: sampling.Image, offset: float) -> Array:
+        across, up = picture.half_power_contour(sampling.spot_peak(result, offset)).T
         return np.array([across, _height(polar, up)])
 
     if track is not None:
         pieces = [track]
         for edge in (-1, 1) if look.affords_extras(result.scenario.count) else ():
             there = replace(display, band_offset=edge)
-            pieces.append(contour(pictures.map_image(result, there, study.memo), edge))
-        yield marks.BAND.line(with_gaps(pieces), look)
-    yield marks.HALF_POWER.line(contour(image, display.band_offset), look)
+            pieces.append(contour(sampling.map_image(result, there, study.memo), edge))
+        yield annotations.BAND.line(with_gaps(pieces), look)
+    yield annotations.HALF_POWER.line(contour(image, display.band_offset), look)
 
 
 def _points(
@@ -219,11 +302,11 @@ def _points(
         yield markers(across, ahead, dots, name="Array")
     angle_deg, pins = scenario.focus_angle_deg, dict[Mark, Pin]()
     if peak_m := _true_peak_m(study):
-        pins[marks.PEAK] = marks.PEAK.pin(place(polar, angle_deg, peak_m))
-    pins[marks.FOCUS] = marks.FOCUS.pin(place(polar, angle_deg, scenario.focus_range_m))
+        pins[annotations.PEAK] = annotations.PEAK.pin(place(polar, angle_deg, peak_m))
+    pins[annotations.FOCUS] = annotations.FOCUS.pin(place(polar, angle_deg, scenario.focus_range_m))
     if study.user:
-        pins[marks.USER] = marks.USER.pin(place(polar, *study.user))
-    labelled = list(_spill(study, pins[marks.FOCUS], xs, ys, look))
+        pins[annotations.USER] = annotations.USER.pin(place(polar, *study.user))
+    labelled = list(_spill(study, pins[annotations.FOCUS], xs, ys, look))
     if track is not None:
         labelled += _band_edges(study, track, xs, ys)
     if look.standalone:
@@ -241,19 +324,71 @@ def _spill(study: Study, focus: Pin, xs: Limits, ys: Limits, look: Look) -> Iter
     at, level = study.selected.spill_at, study.selected.metrics["spill_db"]
     if at and level is not None and not (off_carrier(study.view) or basics_only(study.view)):
         point, text = place(study.view.display.map == "polar", *at), f"spill {level_text(level)}"
-        pin = marks.SPILL.pin(point, text, "top center" if point[1] > focus.y else "bottom center")
+        pin = annotations.SPILL.pin(
+            point, text, "top center" if point[1] > focus.y else "bottom center"
+        )
         where = f"{at[0]:z.0f}°, {length_text(at[1])}".replace("-", "−")
         yield in_view(pin, xs, ys, text if look.large else f"{text} at {where}")
 
 
 def _band_edges(study: Study, track: Array, xs: Limits, ys: Limits) -> Iterator[Pin]:
     """The frequency at each end of the focus's path, unless the ends all but coincide."""
-    edges_hz = pictures.frequency_hz(study.view.scenario, np.array([-1.0, 1.0]))
+    edges_hz = sampling.frequency_hz(study.view.scenario, np.array([-1.0, 1.0]))
     points, names = track.T[[0, -1]], map(frequency_text, edges_hz.tolist())
     pins = [
-        replace(marks.BAND.pin(point, name, side), size=0.45)
+        replace(annotations.BAND.pin(point, name, side), size=0.45)
         for point, name, side in zip(points, names, ("bottom right", "top left"), strict=True)
         if np.isfinite(point).all()
     ]
     if len(pins) < 2 or math.dist(*(shares(pin, xs, ys) for pin in pins)) > _APART:
         yield from (in_view(pin, xs, ys, pin.text) for pin in pins)
+
+
+# The pattern over azimuth and elevation, at the focus's range.
+
+
+def focal_plane_figure(study: Study, look: Look) -> Figure:
+    result, scenario, offset = study.selected, study.view.scenario, study.view.display.band_offset
+    size = sampling.MAP_SIZE if look.standalone else None
+    image = sampling.focal_plane_image(result, offset, study.memo, size)
+    hover = "azimuth %{x:.2f}°, elevation %{y:.2f}°<br>%{z:.1f} dB<extra></extra>"
+    focus = np.array([scenario.focus_angle_deg, scenario.focus_elevation_deg])
+    data = [
+        gain_heatmap(study, image, look) | ({} if look.preview else {"hovertemplate": hover}),
+        annotations.HALF_POWER.line(image.half_power_contour().T, look),
+        *_zones(scenario, look),
+        pinned(
+            [annotations.FOCUS.pin(focus)],
+            look,
+            on_map=True,
+            name="focus",
+            showlegend=look.standalone,
+        ),
+    ]
+    x, y = (
+        axis(look, title, ends, tickvals=round_ticks(*ends, log=False, most=5))
+        | {"showgrid": False, "fixedrange": not look.standalone}
+        for title, ends in (
+            ("Azimuth (°)", (image.x_edges[0], image.x_edges[-1])),
+            ("Elevation (°)", (image.y_edges[0], image.y_edges[-1])),
+        )
+    )
+    to_scale = {"constrain": "domain"}
+    drawn = figure(look, data, x | to_scale, y | to_scale | {"scaleanchor": "x"})
+    drawn["layout"]["legend"] |= annotations.legend(look)
+    return drawn
+
+
+def has_focal_plane(scenario: Scenario) -> bool:
+    """Whether elevation matters: the array or a zone has height."""
+    return scenario.beam.has_height or any(zone.elevations_deg for zone in scenario.zones)
+
+
+def _zones(scenario: Scenario, look: Look) -> list[Trace]:
+    """As seen from the array, whatever their range. A flat one is a line."""
+    outlines = []
+    for zone in scenario.zones:
+        (left, right), level = zone.angles_deg, scenario.focus_elevation_deg
+        low, high = zone.elevations_deg or (level, level)
+        outlines.append([[left, right, right, left, left], [low, low, high, high, low]])
+    return [annotations.ZONE.line(with_gaps(outlines), look)] if outlines else []

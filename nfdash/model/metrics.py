@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Container
 from dataclasses import KW_ONLY, dataclass, replace
 
-from ..core.measures.lobes import Lobes
-from ..core.measures.metrics import Measurement, Span
+from ..core.measure import Measurement
 from ..core.pattern import decibels
-from .settings.quantities import METRES
-from .settings.scenario import Scenario
+from ..core.sidelobes import Lobes, Span
+from .scenario import Scenario
+from .units import METRES
 
 Values = dict[str, float | None]
 

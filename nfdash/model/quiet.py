@@ -1,4 +1,4 @@
-"""Quiet-zone designs in users' terms, made in short steps that pass through the memo."""
+"""Quiet-zone designs in users' units, and the bound that no design can beat."""
 
 import math
 from collections.abc import Callable
@@ -8,20 +8,76 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..core import band, search
+from ..core import nulling, nulling_quantized, tiles, wideband
 from ..core.geometry import Array, Beam, Region
-from ..core.hardware import Steps
-from ..core.quiet import exchange, rounding
-from ..core.quiet.problem import FLOOR, Problem
-from ..core.quiet.progress import Progress, Resumable
-from ..core.quiet.stepped import SteppedProblem, feed_of, settings_of
-from . import realise
-from .memo import Memo, no_memo
-from .patience import OutOfTime, until
-from .settings.hardware import Hardware
-from .settings.quantities import InputError, short
-from .settings.scenario import Scenario
-from .verdicts import Verdict
+from ..core.impairments import Steps
+from ..core.nulling import FLOOR, Problem, Progress, Resumable
+from ..core.nulling_quantized import SteppedProblem, feed_of, settings_of
+from . import hardware
+from .caching import Memo, OutOfTime, no_memo, until
+from .hardware import Hardware
+from .scenario import Scenario
+from .units import InputError, short
+
+# What can be said of a quiet design: its level, the level that none can beat, and the words.
+
+FLOOR_DB = 20 * math.log10(FLOOR)
+ACROSS_BAND, ON_STEPS = "across the band", "on the hardware's steps"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The level that a design was scored at, and where.
+
+    `missed` has each rule that the steps did not let it keep, by its name in `stepped.Rules`, with
+    what the design has instead.
+    """
+
+    level_db: float
+    bound_db: float
+    kind: str
+    across_band: bool = False
+    on_steps: bool = False
+    missed: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def is_relaxed(self) -> bool:
+        """Whether the bound is that of an easier problem, so that no design need reach it."""
+        return self.on_steps or self.kind == "phase"
+
+    @property
+    def text(self) -> str:
+        """The level beside its bound."""
+        conditions = {ACROSS_BAND: self.across_band, ON_STEPS: self.on_steps}
+        where = " and ".join(words for words, holds in conditions.items() if holds)
+        level = f"{self.level_db:z.1f} dB {where}".strip()
+        bound = f"{math.floor(self.bound_db * 10 + 1e-6) / 10:z.1f}"
+        if round(self.level_db, 1) <= FLOOR_DB:
+            then = "" if self.on_steps else " and then keep what efficiency they can"
+            return f"{level}; designs stop at {FLOOR_DB:.0f} dB{then}"
+        if self.on_steps:
+            freed = "no steps" if self.kind == "complex" else "free amplitudes and phases"
+            return f"{level} by local search; even with {freed} no design can go below {bound}"
+        if self.kind == "phase":
+            freed = "free amplitudes"
+            return f"{level} by local search; even with {freed} no design can go below {bound}"
+        return f"{level}; no design of this kind can go below {bound}"
+
+    @property
+    def shortfall(self) -> str | None:
+        """What the design has in place of the rules that it misses."""
+        found = []
+        for rule, value in self.missed:
+            if rule == "efficiency":
+                found.append(f"its efficiency is {value:.3f}")
+            elif rule == "guard":
+                found.append(f"its guarded cuts reach {20 * math.log10(value):z.1f} dB")
+            else:
+                found.append(f"its peak is {20 * math.log10(value):z.2f} dB above the focus")
+        return ", and ".join(found) or None
+
+
+# Quiet-zone designs in users' terms, made in short steps that pass through the memo.
 
 KINDS = ("amplitude", "phase", "complex")
 DEFAULT_GUARD_DB = 8.0
@@ -61,7 +117,7 @@ def zones_across_band(scenario: Scenario) -> tuple[Beam, tuple[Region, ...]]:
         return scenario.beam, scenario.zone_regions
     half = scenario.bandwidth_hz / scenario.frequency_hz / 2
     ratios = 1 - half, 1 + half
-    return band.across(scenario.beam, scenario.zone_regions, ratios, scenario.delay_group)
+    return wideband.across(scenario.beam, scenario.zone_regions, ratios, scenario.delay_group)
 
 
 def steps_of(hardware: Hardware) -> Steps:
@@ -93,7 +149,7 @@ def check_size(scenario: Scenario, name: str, *, as_built: bool) -> None:
     )
     volumes = [zone for zone in zones if not zone.in_the_map]
     most = min(MOST_PLACES, MOST_PATHS // scenario.count)
-    if not search.fits(beam, volumes, most):
+    if not tiles.fits(beam, volumes, most):
         problem = (
             f"the zones have too many lobes over their height and the band: with {scenario.count} "
             f"elements a design takes up to {most:,} places in them; make the zones smaller, "
@@ -136,8 +192,8 @@ def design(
 
     bounds: list[float] = []
     for index, stage in enumerate(stages):
-        begun = exchange.begin(stage, *bounds)
-        found = _resume(begun, partial(exchange.advance, stage), stage, memo)
+        begun = nulling.begin(stage, *bounds)
+        found = _resume(begun, partial(nulling.advance, stage), stage, memo)
         if not found.done:
             return Pending((index + found.share) / count)
         if found.best is None:
@@ -146,7 +202,7 @@ def design(
         weights, level = found.best / np.abs(found.best).max(), found.level
     missed: dict[str, float] = {}
     if stepped.matters:
-        realise.check_reach(beam, feed_of(stepped.nearest(settings_of(weights))), name)
+        hardware.check_reach(beam, feed_of(stepped.nearest(settings_of(weights))), name)
         rounded = _onto_steps(stepped, weights, memo)
         if isinstance(rounded, Pending):
             return Pending((len(stages) + rounded.share) / count)
@@ -162,13 +218,17 @@ def design(
     return QuietDesign(weights, verdict)
 
 
-def _onto_steps(stepped: SteppedProblem, weights: Array, memo: Memo) -> rounding.Search | Pending:
+def _onto_steps(
+    stepped: SteppedProblem, weights: Array, memo: Memo
+) -> nulling_quantized.Search | Pending:
     try:
-        stored = memo("quiet", (stepped,), lambda: rounding.begin(stepped, weights).to_dict())
+        stored = memo(
+            "quiet", (stepped,), lambda: nulling_quantized.begin(stepped, weights).to_dict()
+        )
     except OutOfTime:
         return Pending(0.0)
-    begun = rounding.Search.from_dict(stored)
-    found = _resume(begun, partial(rounding.advance, stepped), stepped, memo)
+    begun = nulling_quantized.Search.from_dict(stored)
+    found = _resume(begun, partial(nulling_quantized.advance, stepped), stepped, memo)
     return found if found.done else Pending(found.share)
 
 

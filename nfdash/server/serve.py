@@ -1,9 +1,10 @@
-"""Run an app on waitress, a production server that works on Windows too."""
+"""Start the waitress server."""
 
 import errno
 import gc
 import logging
 import socket
+import sys
 import threading
 import webbrowser
 from dataclasses import replace
@@ -12,10 +13,42 @@ from typing import Protocol
 import waitress
 from dash import Dash
 
-from ..model.settings.quantities import InputError, quoted
-from . import connections, static
-from .guards import MAX_REQUEST_BYTES
-from .settings import Settings
+from ..model.units import InputError, quoted
+from . import static
+from .config import Settings
+from .middleware import MAX_REQUEST_BYTES
+
+# How many connections a process can hold, each being an open file.
+
+MOST = 500 if sys.platform == "win32" else 1000  # there, select() watches 512 sockets at most
+_FILES_OF_THE_PROCESS = 24  # streams, pipes, listeners, fonts and modules being read
+# The cache opens a database and its log for each thread and shelf, and then a value's file.
+_FILES_OF_A_THREAD = 5
+_FEWEST = 8
+
+
+def allow(threads: int) -> int:
+    """Raise the limit on open files as far as is needed and allowed. Gives the connections.
+
+    macOS starts a process with 256, and a browser opens six connections.
+    """
+    if sys.platform == "win32":
+        return MOST
+    import resource
+
+    reserved = _FILES_OF_THE_PROCESS + threads * _FILES_OF_A_THREAD
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft == resource.RLIM_INFINITY or soft >= MOST + reserved:
+        return MOST
+    wanted = MOST + reserved if hard == resource.RLIM_INFINITY else min(MOST + reserved, hard)
+    try:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    except (OSError, ValueError):
+        wanted = soft
+    return max(wanted - reserved, _FEWEST)
+
+
+# Run an app on waitress, a production server that works on Windows too.
 
 _PORTS_TRIED = 20
 _THREADS = 8
@@ -47,14 +80,14 @@ def serve(create_app: Factory, settings: Settings, listener: socket.socket, read
     threading.Thread(target=static.compress_plotly, daemon=True).start()
     app = create_app(settings, early=True)
     gc.enable()
-    limit = connections.allow(_THREADS)
+    limit = allow(_THREADS)
     print(ready, flush=True)
     waitress.serve(
         app.server,
         sockets=[listener],
         threads=_THREADS,
         connection_limit=limit,
-        channel_timeout=_IDLE_SECONDS if limit == connections.MOST else _IDLE_SECONDS_IF_SCARCE,
+        channel_timeout=_IDLE_SECONDS if limit == MOST else _IDLE_SECONDS_IF_SCARCE,
         cleanup_interval=1,
         asyncore_use_poll=True,  # select() fails on a file numbered 1024 or more
         outbuf_overflow=_BUFFER_BYTES,

@@ -1,4 +1,4 @@
-"""Static files, Bootstrap and Plotly among them: compressed once, and kept by the browser."""
+"""Static files, and the digest that names a release."""
 
 import gzip
 import hashlib
@@ -13,7 +13,28 @@ from urllib.parse import quote
 
 from flask import Flask, Response, abort, request, send_file
 
-from ..assets import ASSETS
+# The page's CSS and JavaScript: inside the installed package, or beside it in a checkout.
+
+_PACKAGE = Path(__file__).parent.parent
+_PACKAGED = _PACKAGE / "static"
+ASSETS = _PACKAGED if _PACKAGED.is_dir() else _PACKAGE.with_name("assets")
+
+
+# A name for the code that is running, for addresses whose answers are kept for long.
+
+_LIBRARIES = ("dash", "dash-bootstrap-components", "numpy", "plotly", "scipy")
+
+
+@cache
+def source_digest() -> str:
+    """The version number is not enough, as a clone is served between releases too."""
+    digest = hashlib.sha256(" ".join(map(importlib.metadata.version, _LIBRARIES)).encode())
+    for file in [*sorted(_PACKAGE.rglob("*.py")), *sorted(ASSETS.glob("*.js"))]:
+        digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
+# Static files, Bootstrap and Plotly among them: compressed once, and kept by the browser.
 
 _YEAR = 365 * 24 * 3600
 # Browsers keep a file with its headers for a year. Raise this to make them fetch it again.

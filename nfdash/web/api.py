@@ -2,12 +2,11 @@
 
 from flask import Blueprint, Response, jsonify, request
 
-from ..figures.exports import export, needs_sweep
-from ..files import summary
+from ..export import export, needs_sweep, text
 from ..server.static import content_type
-from ..views.study import study
-from ..views.view import View
-from .site import site
+from ..view.results import study
+from ..view.settings import View
+from .state import site
 
 routes = Blueprint("api", __name__, url_prefix="/api")
 
@@ -27,7 +26,7 @@ def _view() -> View:
 def metrics() -> Response:
     view = _view()
     with site().work_on(view) as memo:
-        return jsonify(summary.document(study(view, memo).complete()))
+        return jsonify(text.document(study(view, memo).complete()))
 
 
 @routes.route("/export/<name>", methods=["GET", "POST"])

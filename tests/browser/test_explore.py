@@ -6,7 +6,7 @@ import pytest
 
 from nfdash import Scenario, evaluate
 from nfdash.model.metrics import METRICS, SKIRT_OF, table_keys
-from nfdash.views.study import study_of
+from nfdash.view.results import study_of
 
 from .. import direct
 

@@ -15,7 +15,7 @@ import redis
 from PIL import Image
 
 from nfdash import Scenario
-from nfdash.views.sliders import MAIN
+from nfdash.view.editing import MAIN
 
 from ..harness import DRAWN, ROOT, fetch, free_port, gunicorn, program, running, serve, wait_for
 from ..proxy import needs_nginx, nginx

@@ -5,7 +5,7 @@ from urllib.parse import parse_qs
 import pytest
 
 from nfdash import Scenario, evaluate
-from nfdash.lessons.loader import load_lessons
+from nfdash.content.lessons import load_lessons
 
 LESSONS, _ = load_lessons()
 # The texts of each plot that lie on one another, by more than their boxes' empty edges.

@@ -8,20 +8,17 @@ from dash import ALL, Input, html, remount, set_props
 from dash.development.base_component import Component
 from flask import Blueprint, Response, abort, request
 
-from ...examples.loader import Example, load_examples
-from ...figures.thumbnail import thumbnail
-from ...files.links import to_query
-from ...model.memo import remembering
-from ...model.settings.quantities import InputError, quoted
-from ...server.service import Busy
-from ...views.edits import Editor
-from ...views.preview import preview
-from ...views.study import study
-from ..actions import action, edit
-from ..callbacks import clientside
-from ..components.widgets import attributes, dialog, hint
-from ..editor import PageEditor
-from ..site import site
+from ...content.examples import Example, load_examples
+from ...figures.thumbnails import thumbnail
+from ...model.caching import remembering
+from ...model.units import InputError, quoted
+from ...server.scheduler import Busy
+from ...view.editing import Editor
+from ...view.links import to_query
+from ...view.results import preview, study
+from ..callbacks import action, clientside, edit
+from ..state import PageEditor, site
+from ..widgets import attributes, dialog, hint
 
 routes = Blueprint("gallery", __name__, url_prefix="/_picture")
 

@@ -11,14 +11,13 @@ import segno
 from dash import Input, html, remount, set_props
 from dash.development.base_component import Component
 
-from ...files.links import to_link
-from ...model.settings.quantities import InputError
-from ...server.settings import WEB_ADDRESS, Settings
-from ...views.view import View
-from ..actions import action
-from ..components.widgets import dialog, hint, icon, labelled
-from ..editor import PageEditor
-from ..site import site
+from ...model.units import InputError
+from ...server.config import WEB_ADDRESS, Settings
+from ...view.links import to_link
+from ...view.settings import View
+from ..callbacks import action
+from ..state import PageEditor, site
+from ..widgets import dialog, hint, icon, labelled
 
 _LONGEST_QR = 2900
 

@@ -9,26 +9,28 @@ from dash import Input, html
 from dash.development.base_component import Component
 
 from ...figures import maps
-from ...figures.arrays import array_figure
 from ...figures.band import band_figure
 from ...figures.cuts import cut_figure
-from ...figures.focal_plane import focal_plane_figure, has_focal_plane
-from ...figures.style import Figure, Look, gain_title, level_text, off_carrier, taper_colours
-from ...figures.weights import eigenvalue_figure, weights_figure, weights_title
-from ...figures.wire import for_screen
-from ...model.memo import Memo
-from ...model.settings.quantities import InputError
-from ...views.preview import StaleDesignMissing, preview
-from ...views.study import Study, study
-from ...views.view import View
-from .. import sidebar
-from ..actions import action
-from ..components import colour_scale, grid, headline, notices, plot_tools, table, undrawable
-from ..components.controls import Form
-from ..components.widgets import attributes, card, graph
-from ..editor import PageEditor
-from ..page import STEP_SECONDS, Order, Picture, Props, children
-from ..site import site
+from ...figures.elements import array_figure, eigenvalue_figure, weights_figure, weights_title
+from ...figures.maps import focal_plane_figure, has_focal_plane
+from ...figures.style import (
+    Figure,
+    Look,
+    for_screen,
+    gain_title,
+    level_text,
+    off_carrier,
+    taper_colours,
+)
+from ...model.caching import Memo
+from ...model.units import InputError
+from ...view.results import StaleDesignMissing, Study, preview, study
+from ...view.settings import View
+from .. import plot_tools, sidebar, table
+from ..callbacks import action
+from ..controls import STEP_SECONDS, Form, Order, Picture, Props, children
+from ..state import PageEditor, site
+from ..widgets import attributes, card, graph
 
 _CUT_NOTE = "The selected taper's mainlobe is shaded, and the dotted line is its peak sidelobe."
 
@@ -64,12 +66,12 @@ def layout() -> Component:
     """Each card's place comes with the first picture."""
     map_graph = graph("range-angle-map", "Map of the gain", tools=True)
     cards = [
-        headline.layout(),
+        table.headline_layout(),
         html.Div(id="legend", role="group", **attributes(aria_label="Tapers")),
         card(
             "map",
             "Map",
-            html.Div([map_graph, colour_scale.layout()], id="map-body"),
+            html.Div([map_graph, plot_tools.layout()], id="map-body"),
             html.Div(
                 [html.Div(id="map-key", className="keys"), html.Div(id="map-buttons")],
                 id="map-foot",
@@ -95,7 +97,7 @@ def shown(view: View) -> list[str]:
         extra = [name for name, chart in CHARTS.items() if chart.applies(view)]
         names = ["map", "range", "angle", "table", *extra, "weights"]
     if "on" in (display.present, display.embed):
-        names = names[: grid.FEW]
+        names = names[: plot_tools.FEW]
     return names if display.page == "learn" else ["headline", *names]
 
 
@@ -117,16 +119,16 @@ def draw(order: Order, memo: Memo, more: Callable[[Study], Props] = lambda _: {}
     try:
         found, final = _study(order, memo)
     except InputError as error:
-        parts = {} if order.look.preview else undrawable.refusal(order.view, error)
+        parts = {} if order.look.preview else plot_tools.refusal(order.view, error)
         return Picture(parts, final=False)
     picture = Picture(_parts(found, order.look) | more(found), _plots(found, order), final)
     if figure := picture.plots.get("range-angle-map"):
         heatmap = figure["data"][0]
-        scale = colour_scale.labels(heatmap["zmin"], heatmap["zmax"], gain_title(order.view))
+        scale = plot_tools.labels(heatmap["zmin"], heatmap["zmax"], gain_title(order.view))
         picture.parts["map-scale"] = {"children": scale}
     if not found.is_preview:
-        picture.parts |= undrawable.outcome(order.view, found)
-        picture.parts["designing"] = {"children": notices.designing(found, stopped=order.stopped)}
+        picture.parts |= plot_tools.outcome(order.view, found)
+        picture.parts["designing"] = {"children": table.designing(found, stopped=order.stopped)}
         if found.pending and not order.stopped:
             picture.progress = 1 + round(1000 * sum(found.pending.values()))
     return picture
@@ -166,7 +168,7 @@ def _parts(found: Study, look: Look) -> Props:
         "charts": [card(name, c.title, graph(name, c.title)) for name, c in charts.items()],
     }
     if "headline" in names:
-        content["headline"] = headline.content(found, look)
+        content["headline"] = table.headline_content(found, look)
     if "map" in names:
         content["map-title"] = _map_title(found)
         content["map-key"] = plot_tools.map_key(found)
@@ -179,10 +181,12 @@ def _parts(found: Study, look: Look) -> Props:
     if "table" in names:
         content["metrics-head"] = table.head(found)
         content["metrics-body"] = table.rows(found, colours)
-        content["notices"] = notices.notices(found)
+        content["notices"] = table.notices(found)
     columns = len(table.columns(found))
     return {
-        "explore": {"style": grid.style(names, columns=columns, to_scale=_to_scale(found.view))},
+        "explore": {
+            "style": plot_tools.style(names, columns=columns, to_scale=_to_scale(found.view))
+        },
         **children(content),
         **{name: {"figure": for_screen(figure)} for name, figure in figures.items()},
     }

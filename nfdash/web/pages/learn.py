@@ -4,15 +4,13 @@ import dash_bootstrap_components as dbc
 from dash import Input, dcc, html
 from dash.development.base_component import Component
 
-from ...lessons.loader import Lesson, neighbours
-from ...model.memo import Memo
-from ...views.view import View
-from ..actions import edit
-from ..components.controls import Form
-from ..components.widgets import icon, labelled, menu
-from ..editor import PageEditor
-from ..page import Order, Picture, Props, children
-from ..site import site
+from ...content.lessons import Lesson, neighbours
+from ...model.caching import Memo
+from ...view.settings import View
+from ..callbacks import edit
+from ..controls import Form, Order, Picture, Props, children
+from ..state import PageEditor, site
+from ..widgets import icon, labelled, menu
 from . import explore
 
 

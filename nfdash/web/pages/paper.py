@@ -7,19 +7,19 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, html
 from dash.development.base_component import Component
 
-from ...figures.paper import PANELS, paper_figure, paper_study
+from ...export import text
+from ...figures.cuts import PANELS, paper_figure, paper_study
 from ...figures.style import Look, taper_colours
-from ...files import summary
-from ...files.links import load_link
-from ...model.memo import Memo
+from ...model import paper
+from ...model.caching import Memo
 from ...model.metrics import METRICS
-from ...studies import paper
-from ...views.view import View
-from ..actions import edit
-from ..components.widgets import card, graph, plain_table, swatch, unseen
-from ..dialogs.export import downloads
-from ..editor import PageEditor
-from ..page import Order, Picture, children
+from ...view.links import load_link
+from ...view.settings import View
+from ..callbacks import edit
+from ..controls import Order, Picture, children
+from ..dialogs.download import downloads
+from ..state import PageEditor
+from ..widgets import card, graph, plain_table, swatch, unseen
 
 _reproduced = cache(paper.reproduce)
 
@@ -44,9 +44,7 @@ def _content(look: Look, memo: Memo) -> list[Component]:
     contrasts = plain_table(
         ("Property", "Angle", "Range"), (list(row.values()) for row in data["table_1"]), "Table I"
     )
-    forms = plain_table(
-        summary.CLOSED_FORM_HEADINGS, summary.closed_form_rows(data), "Closed forms"
-    )
+    forms = plain_table(text.CLOSED_FORM_HEADINGS, text.closed_form_rows(data), "Closed forms")
     departures = plain_table(
         ("Point", "Paper", "Computed"),
         (list(row.values()) for row in data["departures"]),
@@ -59,7 +57,7 @@ def _content(look: Look, memo: Memo) -> list[Component]:
             "table-2",
             "Table II: the six windows",
             _table_2(data),
-            html.P(summary.paper_verdict(data) + " The others are marked, and discussed below."),
+            html.P(text.paper_verdict(data) + " The others are marked, and discussed below."),
             tools=_open("3", "Table II"),
         ),
         card(
@@ -118,7 +116,7 @@ def _figure(number: str, look: Look, memo: Memo) -> Component:
 
 def _table_2(data: dict[str, Any]) -> Component:
     def cell(key: str, values: dict[str, Any]) -> Component:
-        printed, computed, difference = summary.paper_cell(key, values)
+        printed, computed, difference = text.paper_cell(key, values)
         parts = [
             html.B(computed),
             html.Small(f"printed {printed}" + (difference and f", Δ {difference}")),

@@ -9,25 +9,21 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, html
 from dash.development.base_component import Component
 
-from ...figures.designs.tradeoff import factor_figure, scatter_figure
-from ...figures.wire import for_screen
-from ...model.memo import Memo
+from ...figures.style import for_screen
+from ...figures.tradeoff import Pick, factor_figure, picks, scatter_figure, tradeoff_bounds
+from ...model import sweep
+from ...model.caching import Memo, OutOfTime, lasting
+from ...model.hardware import Hardware
 from ...model.metrics import METRICS, Values
-from ...model.patience import OutOfTime, lasting
-from ...model.settings.hardware import Hardware
 from ...model.tapers import Taper, parse_taper
-from ...studies import sweep
-from ...studies.picks import Pick, picks, tradeoff_bounds
-from ...views.study import study
-from ...views.view import PARAMETERS, View
+from ...view.results import study
+from ...view.settings import PARAMETERS, View
 from .. import sidebar
-from ..actions import action, edit
-from ..components.controls import Form
-from ..components.events import Click
-from ..components.widgets import card, graph, menu, progress
-from ..dialogs.export import downloads
-from ..editor import PageEditor
-from ..page import STEP_SECONDS, Order, Picture, Props, children
+from ..callbacks import Click, action, edit
+from ..controls import STEP_SECONDS, Form, Order, Picture, Props, children
+from ..dialogs.download import downloads
+from ..state import PageEditor
+from ..widgets import card, graph, menu, progress
 
 _LEAD = "Each dot is a Slepian taper for this array and focus. Click one to open it in Explore."
 _FRONT_NOTE = "Designs that no other beats on both axes. A PSLL with a caveat counts as its skirt."

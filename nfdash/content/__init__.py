@@ -1,0 +1,1 @@
+"""The lessons and the gallery's examples, which are data, and their loaders."""

@@ -1,0 +1,171 @@
+"""The pattern as a picture, over range and angle, over the plane, or across the focus."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from . import closed_forms
+from .fast_sum import interpolation
+from .geometry import Array, Beam, grating_angles, phase_rate
+from .measure import fan
+from .pattern import field, focused, gain, power
+from .wideband import drifted_focus
+
+Limits = tuple[float, float]
+
+_SAMPLES_PER_BEAM = 3
+_ACROSS_FAN = 48
+_CLEARANCE = 3.0  # wavelengths
+
+
+def pixel_centres(limits: Limits, count: int) -> Array:
+    return limits[0] + (np.arange(count) + 0.5) * (limits[1] - limits[0]) / count
+
+
+def polar_gain(beam: Beam, weights: Array, angles: Array, ranges: Array) -> Array:
+    """G on a grid, shape (ranges, angles).
+
+    Away from the array the field is smooth in angle and in 1/r, so there it is interpolated from
+    as few points as its phase needs.
+    """
+    u, weights = 1 / ranges, focused(beam, weights)
+    smooth = _beyond(beam, u)
+    clear = ~smooth & _in_front(beam, ranges * np.cos(angles).min() * np.cos(beam.focus_elevation))
+    result = np.empty((len(u), len(angles)), np.float32)
+    close = ~(smooth | clear)
+    result[close] = power(field(beam, weights, angles, u[close, None], fast=True))
+    if clear.any():
+        columns, across = _fewer(angles, _rate(beam, u[clear].max()))
+        values = field(beam, weights, columns, u[clear, None], fast=True)
+        result[clear] = _spread_out(values, np.eye(len(values), dtype=np.float32), across)
+    if smooth.any():
+        # |d(r_n - r)/du| ≤ 0.625 |p|² there
+        bend = 1.25 * np.pi * (beam.aperture / 2) ** 2 * beam.frequency_ratio
+        rows, down = _fewer(u[smooth], bend)
+        columns, across = _fewer(angles, _rate(beam, u[smooth].max()))
+        if beam.spreading:  # without its 1/r, the field is as large far away as it is near
+            down = (down * u[smooth, None] / rows).astype(np.float32)
+        values = field(beam, weights, columns, rows[:, None], fast=True)
+        result[smooth] = _spread_out(values, down, across)
+    return result
+
+
+def focal_plane_map(
+    beam: Beam, weights: Array, angles: Limits, elevations: Limits, size: int
+) -> Array:
+    """G at the focus's range on size × size pixels, shape (elevations, angles)."""
+    across, up, u = (
+        pixel_centres(angles, size),
+        pixel_centres(elevations, size),
+        1 / beam.focus_range,
+    )
+    height = beam.focus_range * np.cos(across).min() * np.cos(up).min()
+    if not (_beyond(beam, np.array(u)) or _in_front(beam, height)):
+        return gain(beam, weights, across, u, up[:, None], fast=True)
+    rate = _rate(beam, u, elevation=True)
+    (columns, to_columns), (rows, to_rows) = _fewer(across, rate), _fewer(up, rate)
+    values = field(beam, focused(beam, weights), columns, u, rows[:, None], fast=True)
+    return _spread_out(values, to_rows, to_columns)
+
+
+def _beyond(beam: Beam, nearness: Array) -> Array:
+    """Where the field is smooth because the whole array is much nearer the centre."""
+    if beam.element_exponent and beam.terms[2].any():  # elements drop out as a point goes behind
+        return np.zeros(nearness.shape, bool)
+    reach = 0.6 if beam.attenuated else np.inf if beam.fresnel else 0.8
+    return nearness * beam.aperture / 2 < reach
+
+
+def _in_front(beam: Beam, height: Array) -> Array:
+    """Where the field is smooth in angle because every element is well behind."""
+    return height > beam.terms[2].max() + _CLEARANCE
+
+
+def _rate(beam: Beam, nearness: float, elevation: bool = False) -> float:
+    """An element pattern ends in a crease, so no rate describes it."""
+    return np.inf if beam.element_exponent else phase_rate(beam, nearness, elevation=elevation)
+
+
+def _spread_out(values: Array, down: Array, across: Array) -> Array:
+    real, imaginary = (down @ (part.copy() @ across.T) for part in (values.real, values.imag))
+    return real**2 + imaginary**2
+
+
+def _fewer(points: Array, rate: float) -> tuple[Array, Array]:
+    """Chebyshev nodes for a phase that turns at `rate`, and the matrix from them to the points."""
+    span = np.ptp(points)
+    turn = min(rate * span / 2, len(points)) if span else len(points)
+    order = int(turn + 4 * turn ** (1 / 3)) + 8
+    if order >= len(points):
+        return points, np.eye(len(points), dtype=np.float32)
+    nodes, to_points = interpolation(points, order)
+    return nodes, to_points.astype(np.float32)
+
+
+def polar_map(beam: Beam, weights: Array, angles: Limits, ranges: Limits, size: int) -> Array:
+    """G on size × size pixels, even in angle and in ln r, shape (ranges, angles)."""
+    logs = float(np.log(ranges[0])), float(np.log(ranges[1]))
+    rows, pixel = np.exp(pixel_centres(logs, size)), np.ptp(angles) / size
+    image = polar_gain(beam, weights, pixel_centres(angles, size), rows)
+    if _too_coarse(beam, pixel, beam.focus_range * np.ptp(logs) / size):
+        angle, distance, values = _beam_samples(beam, weights, rows, pixel)
+        _hold_peaks(image, angle, angles, np.log(distance), logs, values)
+    return image
+
+
+def plane_map(beam: Beam, weights: Array, xs: Limits, ys: Limits, size: int) -> Array:
+    """G on size × size pixels, with the array along x and broadside along y, shape (y, x)."""
+    x, y = pixel_centres(xs, size), pixel_centres(ys, size)[:, None]
+    distances = np.maximum(np.hypot(x, y), 1e-6)
+    image = gain(beam, weights, np.arctan2(x, y), 1 / distances, fast=True)
+    pixel = max(np.ptp(xs), np.ptp(ys)) / size
+    if _too_coarse(beam, pixel / beam.focus_range, pixel):
+        rows = np.linspace(distances.min(), distances.max(), 2 * size)
+        angle, distance, values = _beam_samples(beam, weights, rows, pixel / rows)
+        _hold_peaks(image, distance * np.sin(angle), xs, distance * np.cos(angle), ys, values)
+    return image
+
+
+def _too_coarse(beam: Beam, angle_step: float, range_step: float) -> bool:
+    steps = angle_step / closed_forms.beamwidth(beam), range_step / closed_forms.beamdepth(beam)
+    return max(steps) * _SAMPLES_PER_BEAM > 1
+
+
+def _beam_samples(
+    beam: Beam, weights: Array, ranges: Array, pixel: Array | float
+) -> tuple[Array, Array, Array]:
+    """Angles, ranges and gains across the beam and each grating lobe, and closely at each focus.
+
+    Ranges are left out where the beam has spread over many times `pixel`, the angle of one there.
+    """
+    angles, distances = [], []
+    aimed = _aimed(beam, weights)
+    for centre in (aimed.focus_angle, *grating_angles(aimed)):
+        squeeze = max(np.cos(centre) / np.cos(aimed.focus_angle), 0.05) ** 2
+        lobe = replace(beam, focus_angle=centre, focus_range=aimed.focus_range * squeeze)
+        close = (
+            1 / lobe.focus_range + np.linspace(-2, 2, 17) / closed_forms.depth_limit(beam) / squeeze
+        )
+        narrow = np.ptp(fan(lobe, 1 / ranges), axis=0) < _ACROSS_FAN / 2 * pixel
+        u = np.append(1 / ranges[narrow], close[close > 0])
+        angles.append(np.linspace(*fan(lobe, u), _ACROSS_FAN + 1).ravel())
+        distances.append(np.tile(1 / u, _ACROSS_FAN + 1))
+    angle = np.concatenate([*angles, [aimed.focus_angle]])
+    distance = np.concatenate([*distances, [aimed.focus_range]])
+    return angle, distance, gain(beam, weights, angle, 1 / distance, fast=True)
+
+
+def _aimed(beam: Beam, weights: Array) -> Beam:
+    """The beam whose focus is where this one's has drifted to."""
+    if beam.frequency_ratio == 1:
+        return beam
+    angle, nearness, _ = drifted_focus(beam, weights)
+    return beam if np.isnan(angle) else replace(beam, focus_angle=angle, focus_range=1 / nearness)
+
+
+def _hold_peaks(image: Array, x: Array, xs: Limits, y: Array, ys: Limits, values: Array) -> None:
+    """Raise each pixel to the highest sample that falls in it, so that a narrow beam shows."""
+    row = np.floor((y - ys[0]) / np.ptp(ys) * image.shape[0])
+    column = np.floor((x - xs[0]) / np.ptp(xs) * image.shape[1])
+    seen = (row >= 0) & (row < image.shape[0]) & (column >= 0) & (column < image.shape[1])
+    np.maximum.at(image, (row[seen].astype(int), column[seen].astype(int)), values[seen])

@@ -1,0 +1,497 @@
+"""Reshape a taper to lower one peak sidelobe level while other limits hold.
+
+SLSQP moves the coefficients of a cosine series added to the starting weights. Each cut must fall
+all the way to the mainlobe's edge and rise just after it, which keeps the first minimum where it
+was: without that, a lobe could hide inside the mainlobe, or the mainlobe could swallow one. Each
+of the user's limits has a dearly priced slack, so limits out of reach give the nearest design.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from . import pattern
+from .geometry import Array, Beam
+from .measure import Measurement, crest, efficiency
+from .pattern import decibels, focused, power
+from .sidelobes import SKIRT_OFFSETS, Cut, Lobes, Span, angle_cut, range_cut
+
+# What the optimiser is asked for.
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What to lower, and the limits, with levels in dB. `growth` is the mainlobe's allowance.
+
+    Lengths are in wavelengths and angles in radians. With `harmless_skirt`, a skirt above that
+    level counts as a sidelobe, both in the level that is lowered and in the limits on levels.
+    """
+
+    lowered: str  # "range" or "angle"
+    range_level: float | None = None
+    angle_level: float | None = None
+    depth: float | None = None
+    width: float | None = None
+    ridge: float | None = None
+    efficiency: float | None = None
+    growth: float = 0.1
+    range_skirt: float | None = None
+    angle_skirt: float | None = None
+    harmless_skirt: float | None = None
+
+
+# Each side of a mainlobe, sampled and parted into the blocks that the constraints hold.
+
+_DENSITY = 192  # samples to a panel of the cut
+_USED_GROWTH = 0.9  # of the allowance, so that the measured extent stays within it
+_EDGE_ZONE = 0.06  # of the distance to the edge: where the first minimum may settle
+_SHOULDER = 0.8  # G must fall from here on; nearer the top, the slope is 0 by nature
+_LEAST_DECAY = 0.4  # nepers across the side: a flatter shelf would turn into a ripple
+_FALLING_MARKS = 48
+# Samples to a constraint: half a lobe as far as the series has a say, then ever more.
+_SIDELOBE_BLOCKS = np.append(np.full(36, 14), 14 * 1.5 ** np.arange(1, 30))
+
+
+class Side:
+    """The field of each basis vector along one side of a cut, outward from the focus.
+
+    G must fall in the blocks `falling` and rise at the sample `rise`, which is None on a side with
+    no minimum. The blocks `outside` hold the sidelobes, and the blocks `flank` all that may become
+    skirt. `offsets` are from the peak, in θ or in 1/r, which is how a skirt is measured.
+    """
+
+    def __init__(
+        self, distance: Array, offsets: Array, fields: Array, edge: float, growth: float
+    ) -> None:
+        self.fields, self.offsets = fields, offsets
+        fall, self.rise = _edge_samples(distance, edge, growth)
+        lobe = fields[: (self.rise or fall) + 2]
+        # Slopes are taken against the field's own motion, so the flat far end counts too.
+        moved = np.append(0, np.cumsum(np.abs(np.diff(lobe, axis=0)).max(axis=1) + 1e-12))
+        self.slopes = np.gradient(lobe, moved / moved[-1], axis=0)
+        # A side with no minimum may hardly fall, and is then asked for less, or for nothing.
+        self.decay = _LEAST_DECAY
+        if not self.rise:
+            self.decay *= (1 - min(abs(fields[fall, 0]), 1)) ** 2
+        first = min(int(np.argmax(power(fields[:, 0]) < _SHOULDER)), fall)
+        marks = np.searchsorted(moved, np.linspace(moved[first], moved[fall], _FALLING_MARKS))
+        self.falling = np.array([0])
+        if first:
+            self.falling = np.unique(np.append(np.minimum(marks, fall), fall + 1))
+        self.outside = _blocks(fall, len(distance)) if self.rise else np.array([fall])
+        self.flank = _blocks(first, len(distance))
+
+
+def _edge_samples(distance: Array, edge: float, growth: float) -> tuple[int, int | None]:
+    """The last sample at which G must fall, and the one at which it must rise."""
+    if edge >= distance[-1] * (1 - 1e-9):
+        return len(distance) - 1, None
+    rise = max(int(np.searchsorted(distance, edge * (1 + _USED_GROWTH * growth))) - 1, 2)
+    inner = distance[rise] - _EDGE_ZONE * edge
+    return max(min(int(np.searchsorted(distance, inner)), rise - 1), 1), rise
+
+
+def _blocks(first: int, end: int) -> Array:
+    return np.unique(np.minimum(first + np.append(0, np.cumsum(_SIDELOBE_BLOCKS)), end).astype(int))
+
+
+def block_peaks(values: Array, edges: Array) -> Array:
+    """The index of the largest value between each pair of edges.
+
+    One constraint to a block keeps the problem small while the grid stays dense.
+    """
+    return np.array([a + values[a:b].argmax() for a, b in pairwise(edges)], int)
+
+
+def sides_of(cut: Cut, lobes: Lobes, basis: Array, growth: float) -> list[Side]:
+    """A range cut's distances go as r beyond the focus, and as 1/r before it."""
+    linear = np.expm1 if cut.logarithmic else np.asarray
+    t, fields = cut.coordinates(_DENSITY), cut.field(basis, _DENSITY).T
+    centre = int(np.searchsorted(t, cut.focus))
+    distance = linear(np.abs(t - cut.focus))
+    edges = linear(np.abs(np.array(lobes.mainlobe) - cut.focus))
+    offsets = np.abs(linear(lobes.centre - t))
+    outward = slice(centre, None, -1), slice(centre, None)
+    return [
+        Side(distance[side], offsets[side], np.ascontiguousarray(fields[side]), edge, growth)
+        for side, edge in zip(outward, edges, strict=True)
+    ]
+
+
+# The half-power extents that a goal limits.
+
+_DEEPEST_REACH = 0.9  # of the focus range: a depth cannot start behind the array
+
+
+@dataclass(frozen=True)
+class Width:
+    """A half-power extent fits `length` if G ≤ ½ at both ends of some such span over the focus.
+
+    The span's place is a variable: the percentage of `reach` that lies before the focus.
+    """
+
+    name: str
+    place: Callable[[Array, float], tuple[float, float]]
+    focus: float
+    length: float
+    reach: float
+    extent: Span
+
+    @property
+    def first_place(self) -> float:
+        """As in the starting design, and clear of the bounds."""
+        low, high = self.extent
+        if low is None or high is None:
+            return 50.0
+        before = (self.focus - low) * (self.length / (high - low) if high < np.inf else 1)
+        return 100 * float(np.clip(before / self.reach, 0.02, 0.98))
+
+
+def widths_of(beam: Beam, measured: Measurement, goal: Goal) -> Iterator[Width]:
+    def on_range(_: Array, distance: float) -> tuple[float, float]:
+        return beam.focus_angle, 1 / distance
+
+    def on_ridge(weights: Array, distance: float) -> tuple[float, float]:
+        return crest(beam, weights, 1 / distance)[0], 1 / distance
+
+    def on_angle(_: Array, angle: float) -> tuple[float, float]:
+        inside = np.clip(np.array(angle), -np.pi / 2, np.pi / 2)
+        return float(inside), float(beam.angle_cut_nearness(inside))
+
+    for name, place, length, extent in (
+        ("depth", on_range, goal.depth, measured.depth),
+        ("ridge", on_ridge, goal.ridge, measured.ridge),
+    ):
+        if length:
+            reach = min(length, _DEEPEST_REACH * beam.focus_range)
+            yield Width(name, place, beam.focus_range, length, reach, extent)
+    if width := goal.width:
+        yield Width("width", on_angle, beam.focus_angle, width, width, measured.angle.half_power)
+
+
+# The optimiser's constraints, each with its slopes.
+#
+# The weights are w = Σ c_k b_k over the basis b, so the field F = Σ c_k F_k is linear in the
+# coefficients c, and G = |F|².
+
+DB_PER_NEPER = 20 / np.log(10)
+MARGIN_DB = 0.02  # covers the peaks that fall between samples
+_DECAY_MARGIN = 40  # the slope passes its limit by the decay over this
+
+# Scales that make a miss of each limit comparable with a dB of sidelobe
+_WEIGHT_SCALE = 10  # for a weight as far below zero as the mean is above
+_EFFICIENCY_SCALE = 4  # 10 % too lossy is under 2 dB
+_WIDTH_SCALE = 60.0  # near half power, 10 % too wide is about 4 dB
+_WEIGHT_BLOCKS = 40  # one constraint holds the lowest weight of each
+_UNDER_HALF = 0.4998  # so that a width is within its limit, not on it
+_NUDGE_PERCENT = 0.1  # of a width's reach, for the slope of G at its ends
+
+
+@dataclass(frozen=True)
+class Point:
+    """A point of the search. `coefficients` starts with the 1 of the starting weights."""
+
+    coefficients: Array
+    weights: Array
+    named: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """Values that must not be negative, and their slopes by coefficient and by named variable."""
+
+    values: Array
+    by_coefficient: Array
+    by_name: dict[str, Array | float] = field(default_factory=dict)
+
+
+def falls_then_rises(side: Side, point: Point, floor: float) -> Constraint:
+    """G falls to the mainlobe's edge, then rises. `floor` is about the sidelobes' amplitude.
+
+        ± Re(F* (F' ∓ d F)) / (G₀ + floor²) ≥ d / 40
+
+    with the upper signs just past the edge and the lower before it. F' is the slope outward, d the
+    side's least decay in nepers, and G₀ the starting design's gain.
+    """
+    fields, coefficients = side.fields[: len(side.slopes)], point.coefficients
+    values = fields @ coefficients
+    scale = 1 / (power(fields[:, 0]) + floor**2)
+    slope = scale * (values.conj() * (side.slopes @ coefficients + side.decay * values)).real
+    at = block_peaks(slope, side.falling)
+    sign = np.full(len(at), -1.0)
+    if side.rise:
+        at, sign = np.append(at, side.rise), np.append(sign, 1)
+    steep = side.slopes[at] - side.decay * sign[:, None] * fields[at]
+    value, rate, scale = values[at].conj(), steep @ coefficients, sign * scale[at]
+    gradient = (value[:, None] * steep + rate[:, None].conj() * fields[at]).real
+    margin = side.decay / _DECAY_MARGIN
+    return Constraint(scale * (value * rate).real - margin, scale[:, None] * gradient)
+
+
+def sidelobes_under(side: Side, point: Point, base_db: float, variable: str) -> Constraint:
+    """Outside the mainlobe, G is at most `base_db` plus that variable."""
+    values = side.fields @ point.coefficients
+    at = block_peaks(power(values), side.outside)
+    return _under(values[at], side.fields[at], base_db + point.named[variable], variable)
+
+
+def skirt_under(
+    side: Side, point: Point, base_db: float, variable: str, harmless_db: float = -np.inf
+) -> Constraint:
+    """The same from where the skirt starts, which moves with the half-power point.
+
+    It need never go below `harmless_db`.
+    """
+    values = side.fields @ point.coefficients
+    start, start_value, start_slopes = _skirt_start(side, values)
+    values[:start] = 0
+    at = block_peaks(power(values), side.flank)
+    values = np.append(start_value, values[at])
+    slopes = np.vstack([start_slopes, side.fields[at]])
+    level_db = base_db + point.named[variable]
+    if level_db < harmless_db:
+        return replace(_under(values, slopes, harmless_db, variable), by_name={})
+    return _under(values, slopes, level_db, variable)
+
+
+def _skirt_start(side: Side, values: Array) -> tuple[int, complex, Array]:
+    """The skirt's first sample, and the field where it starts, with its slopes by coefficient."""
+    gain, nowhere = power(values), (len(values), 0j, np.zeros_like(side.fields[0]))
+    below = int(np.argmax(gain < 0.5))
+    if not below:
+        return nowhere
+    fall = (gain[below - 1] - gain[below]) / (side.offsets[below] - side.offsets[below - 1])
+    edge = SKIRT_OFFSETS * (side.offsets[below] - (0.5 - gain[below]) / fall)
+    edge_slopes = SKIRT_OFFSETS * 2 * (values[below].conj() * side.fields[below]).real / fall
+    after = below + int(np.searchsorted(side.offsets[below:], edge))
+    if after == len(values):
+        return nowhere
+    step = side.offsets[after] - side.offsets[after - 1]
+    rate, back = (values[after] - values[after - 1]) / step, side.offsets[after] - edge
+    return after, values[after] - rate * back, side.fields[after] + rate * edge_slopes
+
+
+def _under(values: Array, slopes: Array, level_db: float, variable: str) -> Constraint:
+    """Fields no higher than a level, which rises with `variable`.
+
+        (20 / ln 10) (1 - |F| / 10^(L/20)) ≥ 0
+
+    Near the limit that is the margin in dB. `values` is F, shape (P,), and `slopes` is ∂F/∂c,
+    shape (P, K).
+    """
+    size, scale = np.abs(values) + 1e-300, 10 ** (-level_db / 20)
+    gradient = (values[:, None].conj() / size[:, None] * slopes).real
+    ratio = size * scale
+    return Constraint(
+        DB_PER_NEPER * (1 - ratio), -DB_PER_NEPER * scale * gradient, {variable: ratio}
+    )
+
+
+def none_negative(basis: Array, point: Point) -> Constraint:
+    """w ≥ 0, by the lowest weight of each block."""
+    count = len(point.weights)
+    blocks = np.unique(np.linspace(0, count, _WEIGHT_BLOCKS + 1).astype(int))
+    lowest, scale = block_peaks(-point.weights, blocks), _WEIGHT_SCALE * count
+    return Constraint(scale * point.weights[lowest], scale * basis.T[lowest])
+
+
+def efficient_enough(basis: Array, point: Point, least: float) -> Constraint:
+    """10 log10(η / least) ≥ 0, with η = (Σw)² / (N Σw²). The basis keeps Σw fixed."""
+    weights = point.weights
+    spare_db = decibels(efficiency(weights) / least) - MARGIN_DB / 10
+    gradient = -DB_PER_NEPER * (basis @ weights) / (weights @ weights)
+    value = _EFFICIENCY_SCALE * spare_db + point.named["efficiency"]
+    return Constraint(np.array([value]), _EFFICIENCY_SCALE * gradient[None], {"efficiency": 1})
+
+
+def narrow_enough(beam: Beam, basis: Array, point: Point, width: Width) -> Constraint:
+    """G ≤ ½ at both ends of the width's span."""
+    place = f"{width.name} place"
+    low = width.focus - point.named[place] / 100 * width.reach
+    nudge = _NUDGE_PERCENT / 100 * width.reach
+    ends = low + np.array([0, width.length, nudge, width.length + nudge])
+    angle, nearness = np.array([width.place(point.weights, end) for end in ends]).T
+    fields = pattern.field(beam, basis, angle, nearness).T
+    values = fields @ point.coefficients
+    gain, nudged = np.split(power(values), 2)
+    return Constraint(
+        _WIDTH_SCALE * (_UNDER_HALF - gain) + point.named[width.name],
+        -2 * _WIDTH_SCALE * (values[:2, None].conj() * fields[:2]).real,
+        {width.name: 1, place: _WIDTH_SCALE * (nudged - gain) / _NUDGE_PERCENT},
+    )
+
+
+# The goal as SLSQP takes it: its variables, their prices and the stacked constraints.
+
+_TERMS = 40  # each cosine controls about one more half-lobe from the focus
+_STEP = 0.015  # of the mean weight, for a unit of a coefficient: about a dB's worth
+_ITERATIONS = 100
+_TOLERANCE_DB = 1e-3
+_LAST_KEPT = 3  # SLSQP may end outside the limits, so its way is offered too
+_KEPT_STRIDE = 6
+_SLACK_PRICE = 10.0  # dB of the objective for each dB over a limit
+_DEFAULT_LEVEL = 1e-4  # stands in for the PSLL of a cut that has none
+
+
+class Variable(NamedTuple):
+    """An unknown beside the series: its bounds, and what a unit of it adds to the objective."""
+
+    low: float
+    high: float
+    price: float = 0.0
+
+
+_COEFFICIENT = Variable(-200.0, 200.0)
+_LEVEL = Variable(-150.0, 0.0, 1.0)
+_SLACK = Variable(0.0, 200.0, _SLACK_PRICE)
+_PLACE = Variable(1.0, 99.0)
+
+
+def refine(beam: Beam, start: Array, measured: Measurement, goal: Goal) -> Array:
+    """Designs met on the way from `start`, shape (T, N). The caller measures them and chooses.
+
+        w_n = start_n / Σ start + (0.015 / N) Σ_k c_k cos(π k (n + ½) / N),  k = 1 … 40
+
+    SLSQP finds the c that minimises the level, in dB, plus the price of each limit's slack.
+
+    References: Kraft, "A software package for sequential quadratic programming", DFVLR-FB 88-28,
+    1988.
+    """
+    problem = Problem(beam, start, measured, goal)
+    variables = [_COEFFICIENT] * problem.terms + list(problem.variables.values())
+    prices = np.array([variable.price for variable in variables])
+    path: list[Array] = []
+
+    @lru_cache(maxsize=1)
+    def stacked(key: bytes) -> tuple[Array, Array]:
+        constraints = list(problem.constraints(problem.point(np.frombuffer(key))))
+        values = np.concatenate([constraint.values for constraint in constraints])
+        return values, np.concatenate(list(map(problem.jacobian, constraints)))
+
+    scipy.optimize.minimize(
+        lambda x: prices @ x,
+        problem.initial(),
+        jac=lambda _: prices,
+        method="SLSQP",
+        bounds=[(variable.low, variable.high) for variable in variables],
+        constraints={
+            "type": "ineq",
+            "fun": lambda x: stacked(x.tobytes())[0],
+            "jac": lambda x: stacked(x.tobytes())[1],
+        },
+        callback=lambda x: path.insert(0, x.copy()),
+        options={"maxiter": _ITERATIONS, "ftol": _TOLERANCE_DB},
+    )
+    kept = [x for x in path[:_LAST_KEPT] + path[_LAST_KEPT::_KEPT_STRIDE] if np.isfinite(x).all()]
+    return np.array([start, *(np.maximum(problem.point(x).weights, 0) for x in kept)])
+
+
+class Problem:
+    """SLSQP's vector holds the series' coefficients, then `variables` in their order.
+
+    Those are the level to lower, a slack for each limit under the limit's name, and a place for
+    each width.
+    """
+
+    def __init__(self, beam: Beam, start: Array, measured: Measurement, goal: Goal) -> None:
+        self.beam, self.goal, count = beam, goal, beam.elements
+        self.terms = min(_TERMS, count - 1)
+        angles = np.pi * np.outer(np.arange(1, self.terms + 1), np.arange(count) + 0.5) / count
+        first, cosines = focused(beam, start), _STEP * np.cos(angles) / count
+        # The field at the focus must stay 1. The cosines sum to zero, but paths may weigh them.
+        self.basis = np.vstack(
+            [first, cosines - np.outer(cosines @ (beam.focus_amplitude - 1), first)]
+        )
+        self.lowered = goal.lowered
+        self.levels = {"range": goal.range_level, "angle": goal.angle_level}
+        self.lobes = {"range": measured.range, "angle": measured.angle}
+        self.skirts = self._skirt_limits()
+        self.sides = {
+            name: sides_of(cut, self.lobes[name], self.basis, goal.growth)
+            for name, cut in (("range", range_cut(beam)), ("angle", angle_cut(beam)))
+        }
+        self.widths = list(widths_of(beam, measured, goal))
+        self.variables = {
+            "level": _LEVEL,
+            **dict.fromkeys(["range", "angle", "efficiency", "depth", "ridge", "width"], _SLACK),
+            **{f"{cut} skirt": _SLACK for cut in self.skirts},
+            **{f"{width.name} place": _PLACE for width in self.widths},
+        }
+
+    def _harmless_db(self, cut: str) -> float:
+        """On a cut with no sidelobe, the skirt counts at any level."""
+        if self.goal.harmless_skirt is None or self.lobes[cut].peak is None:
+            return -np.inf
+        return self.goal.harmless_skirt
+
+    def _skirt_limits(self) -> dict[str, float]:
+        found = {}
+        for cut, own in (("range", self.goal.range_skirt), ("angle", self.goal.angle_skirt)):
+            limits = [] if own is None else [own]
+            level = self.levels[cut]
+            if level is not None and self.goal.harmless_skirt is not None:
+                limits.append(max(level, self._harmless_db(cut)))
+            if limits:
+                found[cut] = min(limits)
+        return found
+
+    def constraints(self, point: Point) -> Iterator[Constraint]:
+        for cut, limit in self.levels.items():
+            for side in self.sides[cut]:
+                yield falls_then_rises(side, point, np.sqrt(self._first_level(cut)) / 2)
+                if cut == self.lowered:
+                    yield sidelobes_under(side, point, 0.0, "level")
+                if cut == self.lowered and self.goal.harmless_skirt is not None:
+                    harmless_db = self._harmless_db(cut) - MARGIN_DB
+                    yield skirt_under(side, point, 0.0, "level", harmless_db)
+                if limit is not None:
+                    yield sidelobes_under(side, point, limit - MARGIN_DB, cut)
+        for cut, limit in self.skirts.items():
+            for side in self.sides[cut]:
+                yield skirt_under(side, point, limit - MARGIN_DB, f"{cut} skirt")
+        yield none_negative(self.basis, point)
+        if self.goal.efficiency:
+            yield efficient_enough(self.basis, point, self.goal.efficiency)
+        for width in self.widths:
+            yield narrow_enough(self.beam, self.basis, point, width)
+
+    def point(self, x: Array) -> Point:
+        coefficients = np.append(1, x[: self.terms])
+        named = dict(zip(self.variables, x[self.terms :], strict=True))
+        return Point(coefficients, coefficients @ self.basis, named)
+
+    def jacobian(self, constraint: Constraint) -> Array:
+        matrix = np.zeros((len(constraint.values), self.terms + len(self.variables)))
+        matrix[:, : self.terms] = constraint.by_coefficient[:, 1:]
+        for name, slopes in constraint.by_name.items():
+            matrix[:, self.terms + list(self.variables).index(name)] = slopes
+        return matrix
+
+    def initial(self) -> Array:
+        """The starting design, with each slack just large enough for its limit."""
+        named = dict.fromkeys(self.variables, 0.0)
+        named["level"] = float(decibels(self._first_level(self.lowered)))
+        skirt = self.lobes[self.lowered].skirt
+        if skirt and self.goal.harmless_skirt is not None:
+            skirt_db = float(decibels(skirt))
+            if skirt_db > self._harmless_db(self.lowered):
+                named["level"] = max(named["level"], skirt_db)
+        named |= {f"{width.name} place": width.first_place for width in self.widths}
+        series = np.zeros(self.terms)
+        for constraint in self.constraints(self.point(np.append(series, list(named.values())))):
+            miss = -constraint.values.min(initial=0)
+            for name in constraint.by_name:
+                if self.variables[name] is _SLACK:
+                    # A level's slack scales its limit; the others add to theirs.
+                    scales = name.removesuffix(" skirt") in self.levels
+                    needed = DB_PER_NEPER * np.log1p(miss / DB_PER_NEPER) if scales else miss
+                    named[name] = max(named[name], needed)
+        return np.append(series, list(named.values()))
+
+    def _first_level(self, cut: str) -> float:
+        return self.lobes[cut].peak or _DEFAULT_LEVEL

@@ -1,1 +1,0 @@
-"""The gallery's examples as data, and their loader."""

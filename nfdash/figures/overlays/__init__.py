@@ -1,1 +1,0 @@
-"""What is drawn over a map or a cut: guides, labelled points and zones."""

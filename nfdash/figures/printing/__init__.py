@@ -1,1 +1,0 @@
-"""Figures as files that need no server: SVG, PNG and the HTML report."""

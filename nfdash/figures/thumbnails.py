@@ -1,0 +1,171 @@
+"""Small SVG drawings: the headline's sketch, and the gallery's thumbnails."""
+
+import base64
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from xml.sax.saxutils import escape
+
+import numpy as np
+
+from ..core.geometry import Array
+from ..view import sampling
+from ..view.results import Study
+from ..view.settings import Display, View
+from .annotations import FOCUS, USER, ZONE, place, sector
+from .style import FONT, SCALE, Look, taper_colours
+
+# The array and its focus seen from above, to scale, as a small SVG picture.
+
+_SKETCH_WIDTH, _SKETCH_HEIGHT = 190, 96
+_SIDE, _END = 8, 18  # the margins, with room for a label above and below
+_TYPE_SIZE = 11
+_MOST_DOTS = 32
+
+
+def sketch(study: Study, look: Look) -> str:
+    """The stronger an element's weight, the bolder its dot."""
+    scenario, colour = study.view.scenario, taper_colours(study.view, look)[study.selected_index]
+    elements, weights = _sketch_elements(study)
+    targets = [(scenario.focus_angle_deg, scenario.focus_range_m)]
+    if study.user:
+        targets.append(study.user)
+    seen = [_from_above(*target, scenario.focus_elevation_deg) for target in targets]
+    pixels = _fitted(np.vstack([elements, seen]))
+    dots, (focus, *users) = pixels[: len(elements)], pixels[len(elements) :]
+    left, right = _outermost(dots, focus)
+    corners = " ".join(f"{x:.1f},{y:.1f}" for x, y in (left, focus, right))
+    shapes = [
+        f'<polygon points="{corners}" fill="{colour}" opacity="0.2"/>',
+        *(
+            _dot(at, 1.6, look.ink, 0.15 + 0.85 * w)
+            for at, w in zip(dots.tolist(), weights.tolist(), strict=True)
+        ),
+        *(_dot(at, 3, USER.colour) for at in users),
+        _dot(focus, 3.5, colour),
+        _label(f"focus, {scenario.length_text(scenario.focus_range_m, 3)}", focus[0], focus[1] - 7),
+        _label(
+            f"array, {scenario.length_text(scenario.aperture_m, 3)}",
+            dots[:, 0].mean(),
+            dots[:, 1].max() + 14,
+        ),
+    ]
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_SKETCH_WIDTH} {_SKETCH_HEIGHT}" '
+        f'font-family="{FONT}" font-size="{_TYPE_SIZE}" text-anchor="middle" fill="{look.ink}">'
+        f"{''.join(shapes)}</svg>"
+    )
+
+
+def _sketch_elements(study: Study) -> tuple[Array, Array]:
+    """x and z of some elements, shape (P, 2), and their weights. A column counts as one."""
+    scenario = study.view.scenario
+    weights = np.abs(study.selected.weights).reshape(scenario.rows, -1).max(axis=0)
+    kept = np.unique(np.linspace(0, len(weights) - 1, _MOST_DOTS).round().astype(int))
+    return scenario.positions_m[kept, ::2], weights[kept]
+
+
+def _from_above(angle_deg: float, range_m: float, elevation_deg: float) -> tuple[float, float]:
+    level_m = range_m * math.cos(math.radians(elevation_deg))
+    return level_m * math.sin(math.radians(angle_deg)), level_m * math.cos(math.radians(angle_deg))
+
+
+def _fitted(points_m: Array) -> Array:
+    """In pixels, with one scale for both axes, and z upward."""
+    low, high = points_m.min(axis=0), points_m.max(axis=0)
+    room = np.array([_SKETCH_WIDTH - 2 * _SIDE, _SKETCH_HEIGHT - 2 * _END])
+    metres_a_pixel = ((high - low) / room).max()
+    return [_SKETCH_WIDTH / 2, _SKETCH_HEIGHT / 2] + [1, -1] * (
+        points_m - (low + high) / 2
+    ) / metres_a_pixel
+
+
+def _outermost(dots: Array, focus: Array) -> tuple[Array, Array]:
+    """The two elements that are farthest apart as the focus sees them."""
+    rays = (dots - focus) @ [1, 1j]
+    turns = np.angle(rays * rays.mean().conjugate())
+    return dots[turns.argmin()], dots[turns.argmax()]
+
+
+def _dot(at: Sequence[float] | Array, radius: float, colour: str, opacity: float = 1) -> str:
+    place = f'cx="{at[0]:.1f}" cy="{at[1]:.1f}" r="{radius}"'
+    return f'<circle {place} fill="{colour}" opacity="{opacity:.2f}"/>'
+
+
+def _label(text: str, x: float, y: float) -> str:
+    half = 0.29 * _TYPE_SIZE * len(text)
+    return (
+        f'<text x="{min(max(x, half), _SKETCH_WIDTH - half):.0f}" y="{y:.0f}">{escape(text)}</text>'
+    )
+
+
+# The selected taper's map with no axes, as a small SVG picture.
+
+_WIDTH, _HEIGHT = 240, 160  # assets/gallery.css gives a card's picture the same shape
+_PIXELS = 256
+_INSET = 4
+_JPEG = {"quality": 85, "subsampling": 0}
+
+
+def thumbnail(study: Study) -> str:
+    """The focus and the zones are marked, and on the x-z map the array."""
+    scenario, display = study.view.scenario, _framed(study.view)
+    polar = display.map == "polar"
+    image = sampling.map_image(study.selected, display, size=_PIXELS)
+    left, right = image.x_edges[[0, -1]]
+    near, far = image.y_edges[[0, -1]]
+    bottom, top = np.log10([near, far]) if polar else (near, far)
+
+    def pixels(points: Array) -> Array:
+        """From the map's coordinates, shape (2, ...), to the picture's, shape (..., 2)."""
+        return (points.T - [left, top]) / [right - left, bottom - top] * [_WIDTH, _HEIGHT]
+
+    shapes = [_raster(image.levels, display.floor_db)]
+    shapes += [_zone(pixels(sector(polar, *limits))) for limits in scenario.zone_limits]
+    if not polar:
+        shapes.append(_elements(pixels(np.unique(scenario.positions_m[:, ::2], axis=0).T)))
+    shapes.append(_cross(pixels(place(polar, scenario.focus_angle_deg, scenario.focus_range_m))))
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" '
+        f'fill="none" stroke-linecap="round">{"".join(shapes)}</svg>'
+    )
+
+
+def _framed(view: View) -> Display:
+    """The x-z map is widened to the picture's shape, so that it stays to scale."""
+    if view.display.map == "polar":
+        return view.display
+    (left, right), (near, far) = sampling.map_window(view.scenario, view.display)
+    middle, half = (left + right) / 2, (far - near) / 2 * _WIDTH / _HEIGHT
+    return replace(view.display, xy_zoom=(middle - half, middle + half, near, far))
+
+
+def _raster(levels: Array, floor_db: float) -> str:
+    from matplotlib.image import imsave  # Matplotlib is slow to import
+
+    file = io.BytesIO()
+    imsave(file, levels, floor_db, 0, SCALE.lower(), "jpeg", "lower", pil_kwargs=dict(_JPEG))
+    source = "data:image/jpeg;base64," + base64.b64encode(file.getvalue()).decode()
+    size = f'width="{_WIDTH}" height="{_HEIGHT}" preserveAspectRatio="none"'
+    return f'<image {size} href="{source}"/>'
+
+
+def _zone(outline: Array) -> str:
+    corners = " ".join(f"{x:.1f},{y:.1f}" for x, y in outline)
+    return f'<polygon points="{corners}" stroke="{ZONE.colour}" stroke-width="1.5"/>'
+
+
+def _elements(places: Array) -> str:
+    """A flat array lies along the picture's lower edge, and is drawn just inside it."""
+    dots = "".join(f"M{x:.1f},{min(y, _HEIGHT - _INSET):.1f}h0" for x, y in places)
+    return f'<path id="array" d="{dots}" stroke="#ffffff" stroke-width="2.5"/>'
+
+
+def _cross(at: Array) -> str:
+    """Edged in black, as it stands on the map's brightest colour."""
+    path = f"M{at[0]:.1f},{at[1]:.1f}m-3,0h6m-3,-3v6"
+    return (
+        f'<path d="{path}" stroke="#000000" stroke-width="2.8"/>'
+        f'<path id="focus" d="{path}" stroke="{FOCUS.colour}" stroke-width="1.4"/>'
+    )

@@ -1,0 +1,400 @@
+"""Charts of many designs at once: the trade-off, and level against efficiency."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..core.geometry import Array
+from ..model import sweep
+from ..model.evaluation import Result
+from ..model.metrics import METRICS, Values, caveats_of
+from ..model.quiet import FLOOR_DB, Verdict
+from ..model.specification import NO_BOUNDS, Bounds, bounds, stand_ins
+from ..model.sweep import Curve
+from ..model.tapers import Taper, quiet_taper
+from ..view.settings import Display, View
+from .annotations import callouts
+from .style import (
+    SCALE,
+    Axis,
+    Figure,
+    Look,
+    Trace,
+    as_text,
+    axis,
+    colourbar,
+    figure,
+    level_text,
+    line,
+    markers,
+    round_ticks,
+    translucent,
+    with_gaps,
+)
+
+# A few designs from the Trade-off's front, each with what it gains and what it costs.
+
+PRICE_KEYS = ("efficiency", "spill_db")
+
+
+@dataclass(frozen=True)
+class Pick:
+    label: str
+    spec: str
+    readings: tuple[str, ...]
+
+
+def readings(values: Values, keys: Sequence[str], limits: Bounds = NO_BOUNDS) -> tuple[str, ...]:
+    """Each metric as it is ranked, with its label, and then the price."""
+    lines, skirts, caveats = [], stand_ins(values), caveats_of(values)
+    for key in dict.fromkeys(skirts.get(key, key) for key in (*keys, *PRICE_KEYS)):
+        metric = limits.metric(key)
+        mark = " (flattered)" if key in caveats else ""
+        lines.append(f"{metric.label} {metric.with_unit(values.get(key))}{mark}")
+    return tuple(lines)
+
+
+def tradeoff_bounds(view: View) -> Bounds:
+    """The Trade-off ranks by skirts, so its limits count them too, unless that is switched off."""
+    return bounds(view.scenario, view.specification.fair_unless_off())
+
+
+def swept_tapers(rows: Sequence[Values]) -> list[Taper]:
+    return [Taper("slepian", factors) for factors in sweep.GRID[: len(rows)]]
+
+
+def picks(
+    rows: Sequence[Values], windows: Sequence[Result], view: View, most: int = 12
+) -> list[Pick]:
+    """The front among designs that keep the view's specification, thinned evenly to both ends."""
+    keys = view.display.x_metric, view.display.y_metric
+    tapers = [*swept_tapers(rows), *(window.taper for window in windows)]
+    values = [*rows, *(window.metrics for window in windows)]
+    limits = tradeoff_bounds(view)
+    front = sweep.fair_front(values, *keys, limits=limits)
+    places = np.linspace(0, len(front) - 1, min(most, len(front))).round().astype(int)
+    chosen = (front[place] for place in places)
+    return [
+        Pick(tapers[i].label, tapers[i].spec, readings(values[i], keys, limits)) for i in chosen
+    ]
+
+
+# The sweep: one metric against another, and one metric over the two factors.
+#
+# Both show a design where the front ranks it, so a PSLL with a caveat stands at its skirt.
+
+_NO_VALUE = "No value"
+_BY_SKIRT = "By skirt"
+_BREAKS = "Off spec"
+_GREY_SLOT = 1
+_FADED = 0.3
+_NAMED_FIRST = ("uniform", "hamming", "nf-hamming")
+_CELL = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
+
+
+def clickable(texts: Sequence[str] | Array, specs: Sequence[str] | Array) -> dict[str, object]:
+    """Hover texts, and the SPEC that a click gives the page."""
+    return {
+        "hovertext": np.asarray(texts).tolist(),
+        "customdata": np.asarray(specs).tolist(),
+        "hovertemplate": "%{hovertext}<extra></extra>",
+    }
+
+
+@dataclass(frozen=True)
+class _Designs:
+    """Tapers and their metrics, as columns."""
+
+    tapers: Sequence[Taper]
+    rows: Sequence[Values]
+    limits: Bounds
+
+    @cached_property
+    def skirts(self) -> list[dict[str, str]]:
+        return list(map(stand_ins, self.rows))
+
+    def column(self, key: str) -> Array:
+        """The ranked values, with NaN where there is none to plot."""
+        pairs = zip(self.rows, self.skirts, strict=True)
+        values = np.array([row.get(skirts.get(key, key)) for row, skirts in pairs], float)
+        metric = self.limits.metric(key)
+        values *= metric.scaled(1.0)
+        if not metric.compared:
+            values = np.abs(values)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def by_skirt(self, *keys: str) -> Array:
+        return np.array([any(key in skirts for key in keys) for skirts in self.skirts], bool)
+
+    def heading(self, key: str) -> str:
+        metric = self.limits.metric(key)
+        if not metric.compared:
+            return f"{metric.label}, either way ({metric.unit})"
+        return f"{metric.label} or skirt (dB)" if self.by_skirt(key).any() else metric.heading
+
+    @cached_property
+    def broken(self) -> Array:
+        return np.array([not self.limits.keeps(row) for row in self.rows], bool)
+
+    @property
+    def specs(self) -> Array:
+        return np.array([taper.spec for taper in self.tapers])
+
+    def texts(self, keys: Sequence[str]) -> Array:
+        """The readings, any PSLL that a skirt stands in for, and the limits that are missed."""
+        texts = []
+        for taper, row, skirts in zip(self.tapers, self.rows, self.skirts, strict=True):
+            replaced = [key for key in dict.fromkeys(keys) if key in skirts]
+            notes = [f"({METRICS[k].label} {METRICS[k].with_unit(row[k])})" for k in replaced]
+            missed = [str(limit) for limit in self.limits.judged(row) if not limit.met]
+            texts.append(
+                "<br>".join([taper.label, *readings(row, keys, self.limits), *notes, *missed])
+            )
+        return np.array(texts)
+
+
+def scatter_figure(
+    rows: Sequence[Values],
+    windows: Sequence[Result],
+    live: Result | None,
+    display: Display,
+    look: Look,
+    limits: Bounds = NO_BOUNDS,
+) -> Figure:
+    """Designs with no value on an axis sit in a gutter at that axis's far end, as crosses."""
+    across, up = display.x_metric, display.y_metric
+    keys = across, up, display.colour_metric
+    others = [*windows, *([live] if live else [])]
+    tapers = [*swept_tapers(rows), *(result.taper for result in others)]
+    designs = _Designs(tapers, [*rows, *(result.metrics for result in others)], limits)
+    (x, x_axis), (y, y_axis) = (_with_gutter(designs, key, look) for key in (across, up))
+    texts, specs = designs.texts(keys), designs.specs
+    front = sweep.fair_front(designs.rows[: len(rows) + len(windows)], across, up, limits=limits)
+    # Steps, as a straight line between two designs would promise others that do not exist.
+    steps = np.repeat(x[front], 2)[1:], np.repeat(y[front], 2)[:-1]
+    data = [line(*steps, look.ink, look.stroke, name="Front", showlegend=True)]
+    for name, at, marker in (
+        *_slepian_groups(designs, len(rows), keys, look),
+        *_landmark_groups(designs, len(rows), look),
+    ):
+        legend = {"name": name, "showlegend": name != "Slepians" and bool(at.any())}
+        data.append(markers(x[at], y[at], marker, **legend, **clickable(texts[at], specs[at])))
+    if designs.by_skirt(across, up)[: len(rows)].any():
+        key = {"symbol": "triangle-down", "size": look.size * 0.65, "color": look.ink}
+        data.append(markers([np.nan], [np.nan], key, name=_BY_SKIRT, showlegend=True))
+    named = sorted(
+        range(len(rows), len(rows) + len(windows)),
+        key=lambda index: (tapers[index].family not in _NAMED_FIRST, index not in front),
+    )
+    labels = {index: tapers[index].label for index in named}
+    data += callouts(x, y, labels, steps, (x_axis, y_axis), look)
+    return figure(look, data, x_axis, y_axis, hovermode="closest")
+
+
+_Group = tuple[str, Array, dict[str, object]]
+
+
+def _slepian_groups(
+    designs: _Designs, count: int, keys: Sequence[str], look: Look
+) -> Iterator[_Group]:
+    """The name, members and marker of each kind of swept design."""
+    columns, grey = np.array([designs.column(key) for key in keys]), look.colour(_GREY_SLOT)
+    swept, blank = np.arange(len(designs.rows)) < count, np.isnan(columns).any(axis=0)
+    broken, coloured = swept & ~blank & designs.broken, swept & ~blank & ~designs.broken
+    across, up, colour = keys
+    symbols = np.where(designs.by_skirt(across, up), "triangle-down", "circle")
+    faded = {"symbol": symbols[broken].tolist(), "color": translucent(grey, _FADED)}
+    yield _BREAKS, broken, {"size": look.size * 0.5, **faded}
+    yield _NO_VALUE, swept & blank, _cross(look)
+    dots = {
+        "symbol": symbols[coloured].tolist(),
+        "size": look.size * 0.65,
+        "color": designs.column(colour)[coloured],
+        "line": {"color": grey, "width": 0.6 if look.dark else 0},
+        "colorscale": SCALE,
+        "colorbar": colourbar(look, designs.heading(colour)),
+    }
+    yield "Slepians", coloured, dots
+
+
+def _landmark_groups(designs: _Designs, count: int, look: Look) -> Iterator[_Group]:
+    """The same for the windows and the live Slepian, which come after the swept designs."""
+    names = np.array([t.entry.landmark or "Yours" for t in designs.tapers])
+    faded = translucent(look.colour(_GREY_SLOT), 2 * _FADED)
+    for name, symbol, size, slot in (
+        ("Classical", "square", 0.75, 2),
+        ("Near-field", "diamond", 0.75, 3),
+        ("Yours", "star", 1.7, 0),
+    ):
+        at = (names == name) & (np.arange(len(names)) >= count)
+        marker = {
+            "symbol": symbol,
+            "size": look.size * size,
+            "color": np.where(designs.broken[at], faded, look.colour(slot)).tolist(),
+            "line": {"color": look.paper, "width": 1},
+        }
+        yield name, at, marker
+
+
+def _cross(look: Look) -> dict[str, object]:
+    return {"symbol": "x", "size": look.size * 0.55, "color": look.colour(_GREY_SLOT)}
+
+
+def _with_gutter(designs: _Designs, key: str, look: Look) -> tuple[Array, Axis]:
+    """The values with those missing moved to a tick of their own, and the axis for them."""
+    values, title = designs.column(key), designs.heading(key)
+    log, missing = METRICS[key].is_length, np.isnan(values)
+    known = np.log10(values[~missing]) if log else values[~missing]
+    low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
+    margin = 0.06 * max(high - low, 0.01)
+    marks = np.array([low - margin, high + margin, high + 2 * margin, high + 3 * margin])
+    start, end, gutter, beyond = (10**marks if log else marks).tolist()
+    layout = axis(look, title, (start, end), log=log, fixedrange=True)
+    if missing.any():
+        ticks = round_ticks(start, end, log=log)
+        layout = axis(look, title, (start, beyond), log=log, fixedrange=True)
+        layout |= {
+            "tickvals": [*ticks, gutter],
+            "ticktext": [*(f"{tick:g}" for tick in ticks), "none"],
+        }
+    return np.where(missing, gutter, values), layout
+
+
+def factor_figure(
+    rows: Sequence[Values], key: str, look: Look, limits: Bounds = NO_BOUNDS
+) -> Figure:
+    """Until the sweep ends, a cell that is still to come takes the colour of the nearest done."""
+    widths, depths = sweep.WIDTH_FACTORS, sweep.DEPTH_FACTORS
+    cells = np.array([(widths.index(w), depths.index(d)) for w, d in sweep.GRID[: len(rows)]])
+    designs = _Designs(swept_tapers(rows), rows, limits)
+    values = designs.column(key)
+    everywhere = np.stack(np.meshgrid(np.arange(len(widths)), np.arange(len(depths))), axis=-1)
+    nearest = ((everywhere[:, :, None] - cells) ** 2).sum(axis=-1).argmin(axis=-1)
+    heatmap = {
+        "type": "heatmap",
+        "x": np.arange(len(widths) + 1) - 0.5,
+        "y": np.arange(len(depths) + 1) - 0.5,
+        "z": values[nearest],
+        "colorscale": SCALE,
+        "colorbar": colourbar(look, designs.heading(key)),
+        **clickable(designs.texts([key])[nearest], designs.specs[nearest]),
+    }
+    data = [heatmap]
+    if (broken := designs.broken[nearest]).any():
+        outline = with_gaps(cell[:, None] + _CELL for cell in everywhere[broken])
+        veil = {"fill": "toself", "fillcolor": translucent(look.grid, 0.85), "name": _BREAKS}
+        data.append(line(outline[0], outline[1], look.grid, 0, showlegend=True, **veil))
+    edged = {"color": look.paper, "line": {"color": look.ink, "width": 0.6}}
+    skirt = {"symbol": "triangle-down", "size": look.size * 0.45, **edged}
+    for name, at, marker in (
+        (_NO_VALUE, np.isnan(values), _cross(look)),
+        (_BY_SKIRT, designs.by_skirt(key), skirt),
+    ):
+        data.append(markers(cells[at, 0], cells[at, 1], marker, name=name, showlegend=True))
+
+    def factor_axis(title: str, factors: Sequence[float]) -> Axis:
+        at = list(range(1, len(factors), 2))
+        ticks: Axis = {"tickvals": at, "ticktext": [f"{factors[index]:g}" for index in at]}
+        return axis(
+            look, title, (-0.5, len(factors) - 0.5), showgrid=False, fixedrange=True, **ticks
+        )
+
+    return figure(
+        look, data, factor_axis("Beamwidth factor", widths), factor_axis("Beamdepth factor", depths)
+    )
+
+
+# The best level in the quiet zones against efficiency.
+
+_QUIET_SLOT, _QUIET_GREY_SLOT = 6, 1
+_ROOM_DB = 3.0
+
+
+def efficiency_figure(
+    curve: Curve, look: Look, marked: Sequence[Result] = (), current: Taper | None = None
+) -> Figure:
+    """`marked` are tapers to set beside the curve, and `current` is the one of them to ring.
+
+    They are scored as the curve's designs are. A design that the steps left short of its efficiency
+    stands at the one that it has. A point's `customdata` is its SPEC.
+    """
+    found = {point.efficiency: point.verdict for point in curve.points if point.verdict}
+    x = [dict(verdict.missed).get("efficiency", asked) for asked, verdict in found.items()]
+    y = [verdict.level_db for verdict in found.values()]
+    bounds = [verdict.bound_db for verdict in found.values()]
+    others = [place for result in marked if (place := _place(result, curve))]
+    levels = [*y, *bounds, *(level_db for _, _, level_db in others)]
+    low, high = min(levels, default=FLOOR_DB), max(levels, default=0)
+    texts = [_describe(asked, verdict) for asked, verdict in found.items()]
+    specs = [quiet_taper(curve.kind, at, curve.guard_db, built=curve.built).spec for at in found]
+    colour, name, limit = look.colour(_QUIET_SLOT), f"{curve.kind.capitalize()} designs", "Bound"
+    if curve.built:
+        name += " as built"
+    if any(verdict.on_steps for verdict in found.values()):
+        limit = "Bound with no steps"
+    elif curve.kind == "phase":
+        limit = "Bound with free amplitudes"
+    data = [
+        line(list(found), bounds, look.ink, look.stroke * 0.7, "dot", name=limit, showlegend=True),
+        line(x, y, colour, look.stroke, name=name, showlegend=True),
+        markers(x, y, {"size": look.size * 0.7, "color": colour}, **clickable(texts, specs)),
+        _refusals(curve, high + 1.5 * _ROOM_DB, look),
+        *(_mark(*place, look, ringed=place[0] == current) for place in others),
+    ]
+    title = "Zone peak as built (dB)" if curve.built else "Zone peak (dB)"
+    return figure(
+        look,
+        data,
+        axis(look, "Efficiency", (0, 1.04), fixedrange=True),
+        axis(look, title, (low - _ROOM_DB, high + 2 * _ROOM_DB), fixedrange=True),
+        hovermode="closest",
+    )
+
+
+def _describe(efficiency: float, verdict: Verdict) -> str:
+    heading = f"Efficiency {efficiency:g} or more"
+    if verdict.shortfall:
+        heading += f", but on these steps {verdict.shortfall}"
+    return f"{heading}<br>{verdict.text.replace('; ', '<br>')}"
+
+
+def _place(result: Result, curve: Curve) -> tuple[Taper, float, float] | None:
+    """A taper with its efficiency and its level, unless that is pending."""
+    if curve.built:
+        level_db = result.built_zone_db
+    else:
+        result = result.ideal or result
+        level_db = result.metrics.get("zone_peak_db")
+    return None if level_db is None else (result.taper, result.measurement.efficiency, level_db)
+
+
+def _refusals(curve: Curve, height: float, look: Look) -> Trace:
+    """The efficiencies at which the rules cannot all hold, along the top."""
+    refused = [point for point in curve.points if point.problem]
+    return markers(
+        [point.efficiency for point in refused],
+        [height] * len(refused),
+        {"symbol": "x", "size": look.size * 0.6, "color": look.colour(_QUIET_GREY_SLOT)},
+        name="No design",
+        showlegend=bool(refused),
+        hovertext=[(point.problem or "").replace("; ", "<br>") for point in refused],
+        hovertemplate="%{hovertext}<extra></extra>",
+    )
+
+
+def _mark(taper: Taper, efficiency: float, level_db: float, look: Look, *, ringed: bool) -> Trace:
+    """The current design lies on or by the curve, so the legend names it and not a label."""
+    label = as_text(taper.label)
+    hover = {
+        "hovertext": [f"{label}<br>Efficiency {efficiency:.2f}<br>{level_text(level_db)}"],
+        "hovertemplate": "%{hovertext}<extra></extra>",
+    }
+    if ringed:
+        ring = {"symbol": "circle-open", "size": look.size * 1.4, "color": look.ink}
+        named = {"name": "Current design", "showlegend": True}
+        return markers([efficiency], [level_db], ring, **named, **hover)
+    square = {"symbol": "square", "size": look.size * 0.65, "color": look.colour(_QUIET_GREY_SLOT)}
+    side = "top left" if efficiency > 0.8 else "top center"
+    return markers([efficiency], [level_db], square, text=[label], textposition=side, **hover)

@@ -1,1 +1,0 @@
-"""What users keep and exchange: links, scenario files, imported weights and exports."""

@@ -1,1 +1,0 @@
-"""The built-in lessons as Markdown, and their loader."""

@@ -1,0 +1,97 @@
+"""The wave and its medium. Only the wavelength, c/f, enters the pattern."""
+
+from dataclasses import dataclass, replace
+
+from ..core.geometry import SPEED_OF_LIGHT_M_S
+from .parameters import Parameter
+from .units import Frequency, Number, plain, rounded, short
+
+# Nothing carries sound a tenth as fast, and no ordinary material slows light so much.
+_FASTEST_SOUND_M_S = 1e6
+_SPEED = Number(1, SPEED_OF_LIGHT_M_S, "m/s", {"km/s": 1e3})
+_BAND = "a frequency of up to the carrier's, such as {}"
+
+
+@dataclass(frozen=True)
+class Wave:
+    """A kind of wave, and how its carrier and its bandwidth are typed."""
+
+    carrier: Frequency
+    bandwidth: Frequency
+    is_sound: bool = False
+
+
+RADIO = Wave(Frequency(), Frequency(_BAND.format("400MHz"), low=0))
+SOUND = Wave(
+    Frequency(
+        "a frequency from 20 Hz to 100 MHz for sound, such as 40kHz",
+        low=20,
+        high=1e8,
+        bare_gigahertz=False,
+    ),
+    Frequency(_BAND.format("4kHz"), low=0, high=1e8, bare_gigahertz=False),
+    is_sound=True,
+)
+
+
+@dataclass(frozen=True)
+class Medium:
+    """`usual_hz` spans the frequencies that arrays use in it, for a slider to cover."""
+
+    label: str
+    speed_m_s: float
+    wave: Wave
+    usual_hz: tuple[float, float]
+
+
+MEDIA = {
+    "light": Medium("Light", SPEED_OF_LIGHT_M_S, RADIO, (1e9, 300e9)),
+    "air": Medium("Air", 343.0, SOUND, (100.0, 400e3)),
+    "water": Medium("Water", 1480.0, SOUND, (1e3, 20e6)),
+    "tissue": Medium("Tissue", 1540.0, SOUND, (50e3, 50e6)),
+}
+
+
+def medium_of(wave_speed: str | float) -> Medium:
+    """One of MEDIA by its name, or a medium with that speed in m/s."""
+    if isinstance(wave_speed, str):
+        return MEDIA[wave_speed]
+    label = f"{short(wave_speed)} m/s"
+    if wave_speed > _FASTEST_SOUND_M_S:
+        return Medium(label, wave_speed, RADIO, (1e6, 300e9))
+    return Medium(label, wave_speed, SOUND, (SOUND.carrier.low, SOUND.carrier.high))
+
+
+def same_wavelength_hz(frequency_hz: float, old: Medium, new: Medium) -> float:
+    """The frequency, to five digits, that keeps the wavelength in the new medium, or is nearest."""
+    if new == old:
+        return frequency_hz
+    limits = new.wave.carrier
+    return min(
+        max(rounded(frequency_hz * new.speed_m_s / old.speed_m_s, 5), limits.low), limits.high
+    )
+
+
+def in_medium(item: Parameter, wave_speed: str | float) -> Parameter:
+    """The parameter as it is read in that medium. Only the two frequencies differ."""
+    wave = medium_of(wave_speed).wave
+    kinds = {"frequency": wave.carrier, "bandwidth": wave.bandwidth}
+    return replace(item, kind=kinds[item.name]) if item.name in kinds else item
+
+
+class WaveSpeed:
+    """The name of one of MEDIA, or a speed in m/s. A speed that has a name is held by it."""
+
+    allowed = f"{', '.join(MEDIA)}, or a speed from 1 m/s to that of light, such as 5900"
+
+    def read(self, value: object) -> str | float:
+        if isinstance(value, str) and plain(value) in MEDIA:
+            return plain(value)
+        speed_m_s = _SPEED.read(value)
+        for name, medium in MEDIA.items():
+            if medium.speed_m_s == speed_m_s:
+                return name
+        return speed_m_s
+
+    def write(self, value: str | float) -> str:
+        return value if isinstance(value, str) else short(value)

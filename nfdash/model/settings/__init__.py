@@ -1,1 +1,0 @@
-"""What users can set: how each value is read, its limits and its default."""

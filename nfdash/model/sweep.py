@@ -1,0 +1,218 @@
+"""Sweeps over many designs: the Slepian's two factors, and a quiet design's efficiency."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import product
+
+from . import quiet
+from .caching import Memo, lasting, no_memo
+from .evaluation import Result, measure_designs
+from .hardware import Hardware
+from .metrics import AXIS_KEYS, METRICS, Values
+from .quiet import Verdict
+from .scenario import Scenario
+from .specification import NO_BOUNDS, Bounds, ranked_value
+from .synthesis import design_taper
+from .tapers import FAMILIES, Taper, example_spec, parse_taper
+from .units import InputError
+
+# Slepian designs over a grid of the two enlargement factors, from coarse to fine.
+
+# Round values that include the paper's designs. Small depth factors are dense, as the design
+# stops changing much once its region reaches the end of the range cut.
+WIDTH_FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 20, 25, 30)
+DEPTH_FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 40, 50, 70, 100, 200)
+
+Factors = tuple[float, float]
+
+
+def grid(
+    widths: Sequence[float] = WIDTH_FACTORS, depths: Sequence[float] = DEPTH_FACTORS
+) -> list[Factors]:
+    """Every pair of factors, ordered so that any first part covers the whole grid evenly."""
+
+    def stride(cell: tuple[int, int]) -> int:
+        return math.gcd(cell[0] - 3, cell[1] - 2, 8)
+
+    cells = sorted(product(range(len(widths)), range(len(depths))), key=lambda cell: -stride(cell))
+    return [(widths[i], depths[j]) for i, j in cells]
+
+
+GRID = grid()
+
+
+def step_size(scenario: Scenario) -> int:
+    """How many designs take about a fifth of a second."""
+    return max(1, min(20, round(20 * (128 / scenario.count) ** 1.5)))
+
+
+def axis_keys(scenario: Scenario) -> tuple[str, ...]:
+    """The metrics that designs can be plotted and ranked by."""
+    return tuple(key for key in AXIS_KEYS if METRICS[key].applies(scenario))
+
+
+def measure_factors(
+    scenario: Scenario,
+    factors: Sequence[Factors],
+    *,
+    ridge: bool = True,
+    spill: bool = True,
+    memo: Memo = no_memo,
+) -> list[Values]:
+    """The metrics of each design. All are None for one that cannot be built."""
+    _check(scenario)
+
+    def compute() -> list[Values]:
+        tapers = [Taper("slepian", pair) for pair in factors]
+        found = {
+            result.taper: result.metrics for result in _measure(scenario, tapers, ridge, spill)
+        }
+        return [found.get(taper, dict.fromkeys(axis_keys(scenario))) for taper in tapers]
+
+    key = (scenario, tuple(factors), ridge, spill)
+    return list(memo("sweep", key, compute))
+
+
+def sweep_steps(
+    scenario: Scenario,
+    factors: Sequence[Factors] = GRID,
+    *,
+    ridge: bool = True,
+    memo: Memo = no_memo,
+) -> Iterator[list[Values]]:
+    size = step_size(scenario)
+    for start in range(0, len(factors), size):
+        yield measure_factors(scenario, factors[start : start + size], ridge=ridge, memo=memo)
+
+
+def landmarks(scenario: Scenario, memo: Memo = no_memo) -> list[Result]:
+    """The classical and near-field windows, with their default parameters."""
+    _check(scenario)
+    tapers = [
+        parse_taper(example_spec(name)) for name, family in FAMILIES.items() if family.landmark
+    ]
+    return _measure(scenario, tapers, True, True, memo)
+
+
+def pareto_front(rows: Sequence[Values], first: str, second: str) -> list[int]:
+    """The indices of the rows that no other beats in both metrics, best in `first` to worst."""
+
+    def cost(key: str, value: float | None) -> float:
+        if value is None:
+            return math.inf
+        metric = METRICS[key]
+        if metric.higher_is_better:
+            return -value
+        return value if metric.compared else abs(value)
+
+    costs = [
+        (cost(first, row[first]), cost(second, row[second]), index)
+        for index, row in enumerate(rows)
+    ]
+    front, best = [], math.inf
+    for one, other, index in sorted(costs):
+        if one < math.inf and other < best:
+            front.append(index)
+            best = other
+    return front
+
+
+def fair_front(
+    rows: Sequence[Values],
+    first: str,
+    second: str,
+    windows: Sequence[Values] = (),
+    limits: Bounds = NO_BOUNDS,
+) -> list[int]:
+    """The front of `ranked_value` among those that keep the limits. Indices count rows first."""
+    ranked = [
+        {key: ranked_value(row, key) if limits.keeps(row) else None for key in (first, second)}
+        for row in (*rows, *windows)
+    ]
+    return pareto_front(ranked, first, second)
+
+
+def refusal(scenario: Scenario) -> str | None:
+    """Why this array has no sweep, or None if it has."""
+    return FAMILIES["slepian"].refusal(scenario)
+
+
+def _check(scenario: Scenario) -> None:
+    if reason := refusal(scenario):
+        raise InputError("sweep", reason)
+
+
+def _measure(
+    scenario: Scenario, tapers: list[Taper], ridge: bool, spill: bool, memo: Memo = no_memo
+) -> list[Result]:
+    designs = {}
+    for taper in tapers:
+        with suppress(InputError):
+            designs[taper] = design_taper(taper, scenario)
+    if not designs:
+        return []
+    return measure_designs(
+        scenario, list(designs), list(designs.values()), ridge=ridge, spill=spill, memo=memo
+    )
+
+
+# What silence costs: the best level in the zones at each efficiency.
+
+# The ends and the middle come first, so that the curve's shape shows early.
+EFFICIENCIES = (0.6, 0.9, 0.3, 0.99, 0.1, 0.8, 0.5, 0.7, 0.4, 0.95, 0.2)
+
+
+@dataclass(frozen=True)
+class Point:
+    """The least efficiency that was asked for. Where there is no design, `problem` says why."""
+
+    efficiency: float
+    verdict: Verdict | None = None
+    problem: str | None = None
+
+    @property
+    def level_db(self) -> float | None:
+        return self.verdict.level_db if self.verdict else None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The points so far, by rising efficiency. It is whole when `share` is 1."""
+
+    kind: str
+    guard_db: float
+    points: tuple[Point, ...]
+    share: float
+    built: bool = False
+
+
+def curve(
+    scenario: Scenario,
+    kind: str,
+    guard_db: float = quiet.DEFAULT_GUARD_DB,
+    memo: Memo = no_memo,
+    seconds: float | None = None,
+    built_on: Hardware | None = None,
+) -> Curve:
+    """Work for about that many seconds. A later call with the same memo goes on from there.
+
+    The designs are `quiet`, or `quiet-built` if they are `built_on` some hardware.
+    """
+    quiet.check(scenario, "zone")
+    quiet.check_size(scenario, "zone", as_built=bool(built_on))
+    memo, points, part = lasting(seconds, memo), [], 0.0
+    for efficiency in EFFICIENCIES:
+        try:
+            found = quiet.design(scenario, kind, efficiency, guard_db, memo, built_on=built_on)
+        except InputError as error:
+            points.append(Point(efficiency, problem=error.problem))
+            continue
+        if isinstance(found, quiet.Pending):
+            part = found.share
+            break
+        points.append(Point(efficiency, found.verdict))
+    points.sort(key=lambda point: point.efficiency)
+    share = (len(points) + part) / len(EFFICIENCIES)
+    return Curve(kind, guard_db, tuple(points), share, built=bool(built_on))

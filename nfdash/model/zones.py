@@ -1,0 +1,148 @@
+"""Quiet zones, each an interval of angle, of range and perhaps of elevation, and the focal box."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.geometry import Region
+from .parameters import Parameter
+from .units import DEGREES, Distance, InputError, Length, Number, quoted, rounded, short
+
+MAX_ZONES = 8
+_ANGLE, _RANGE = Number(-90, 90, "°", DEGREES), Length("a positive length, such as 3m or 0.02RD")
+_LIMITS = [
+    *(Parameter(name, name, _ANGLE, 0) for name in ("A1", "A2")),
+    *(Parameter(name, name, _RANGE, 0) for name in ("R1", "R2")),
+    *(Parameter(name, name, _ANGLE, 0) for name in ("E1", "E2")),
+]
+_FORM = (
+    "A1,A2,R1,R2[,E1,E2]: two angles, two ranges and, for a zone with height, two elevations, "
+    "such as -1,1,3m,5m"
+)
+_ROUND_DEG, _ROUND_LOG = 1.0, 0.15  # the room round a user: ±1°, and ±15 % in range
+
+Box = tuple[float, float, float, float]  # two angles in degrees, then two ranges in metres
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Any interval may have no width, so a line or a point is a zone too.
+
+    With no `elevations_deg` it is flat, and lies at the focus's elevation wherever that goes.
+    """
+
+    angles_deg: tuple[float, float]
+    ranges: tuple[Distance, Distance]
+    elevations_deg: tuple[float, float] | None = None
+
+    def __str__(self) -> str:
+        elevations = map(short, self.elevations_deg or ())
+        return ",".join([*map(short, self.angles_deg), *map(str, self.ranges), *elevations])
+
+    @property
+    def format_version(self) -> int:
+        """The first version of links and scenario files that could hold it."""
+        return 3 if self.elevations_deg else 2
+
+    def limits(self, rayleigh_m: float) -> Box:
+        near, far = (limit.metres(rayleigh_m) for limit in self.ranges)
+        return (*self.angles_deg, near, far)
+
+    def numbers(self, rayleigh_m: float) -> list[float]:
+        """Its four or six limits, in degrees and metres."""
+        return [*self.limits(rayleigh_m), *(self.elevations_deg or ())]
+
+    def region(self, rayleigh_m: float, wavelength_m: float) -> Region:
+        """The zone in radians and wavelengths, as the numerics take it."""
+        low, high, near, far = self.limits(rayleigh_m)
+        angles = math.radians(low), math.radians(high)
+        ranges = near / wavelength_m, far / wavelength_m
+        if self.elevations_deg is None:
+            return Region(angles, ranges)
+        bottom, top = map(math.radians, self.elevations_deg)
+        return Region(angles, ranges, (bottom, top))
+
+    def reaches(self, elevation_deg: float) -> bool:
+        """Whether it meets the map of a focus at that elevation, as a flat zone always does."""
+        if self.elevations_deg is None:
+            return True
+        bottom, top = self.elevations_deg
+        return bottom <= elevation_deg <= top
+
+
+def read_zone(value: object) -> Zone:
+    """From its text or its limits. The ranges' order may depend on the array: see Scenario."""
+    given = value
+    if isinstance(value, Zone):
+        given = (*value.angles_deg, *value.ranges, *(value.elevations_deg or ()))
+    parts = _parts(given)
+    if len(parts) not in (4, 6):
+        raise InputError("zone", f"{quoted(value)} does not have four limits, or six; give {_FORM}")
+    try:
+        limits = [item.read(part) for item, part in zip(_LIMITS, parts, strict=False)]
+    except InputError as error:
+        raise InputError("zone", f"in {quoted(value)}, {error}") from None
+    low, high, near, far, *heights = limits
+    zone = Zone((low, high), (near, far), (heights[0], heights[1]) if heights else None)
+    for name, ends in (("angles", zone.angles_deg), ("elevations", zone.elevations_deg)):
+        if ends and ends[0] > ends[1]:
+            problem = f"in {quoted(value)} the {name} are reversed; give the lower first"
+            raise InputError("zone", problem)
+    return zone
+
+
+def zone_round(user: tuple[float, float], focus: tuple[float, float]) -> Zone:
+    """A zone about the user that goes at most halfway to the focus. Both are (degrees, metres)."""
+    (angle, range_m), (focus_angle, focus_m) = user, focus
+    apart = max(
+        abs(angle - focus_angle) / _ROUND_DEG, abs(math.log(range_m / focus_m)) / _ROUND_LOG
+    )
+    scale = min(apart / 2, 1)
+    digits = 3 if scale == 1 else 6
+    angles = (
+        min(max(round(angle + side * scale * _ROUND_DEG, digits), -90), 90) for side in (-1, 1)
+    )
+    ranges = (rounded(range_m * math.exp(side * scale * _ROUND_LOG), digits) for side in (-1, 1))
+    return read_zone((*angles, *ranges))
+
+
+def _parts(value: object) -> Sequence[object]:
+    return list(value) if isinstance(value, list | tuple | np.ndarray) else str(value).split(",")
+
+
+class Zones:
+    """A tuple of Zones, from one zone or a list of them. In text, ";" parts them."""
+
+    allowed = f"{_FORM}; up to {MAX_ZONES} zones"
+
+    def read(self, value: object) -> tuple[Zone, ...]:
+        if isinstance(value, str):
+            listed: Sequence[object] = value.split(";") if value.strip() else []
+        elif isinstance(value, list | tuple | np.ndarray):
+            is_one_zone = len(value) and len(_parts(value[0])) == 1
+            listed = [value] if is_one_zone else list(value)
+        else:
+            listed = [] if value is None else [value]
+        if len(listed) > MAX_ZONES:
+            raise InputError("zone", f"there can be at most {MAX_ZONES}; delete one first")
+        return tuple(map(read_zone, listed))
+
+    def write(self, value: tuple[Zone, ...]) -> str:
+        return ";".join(map(str, value))
+
+
+class FocalBox:
+    """How many untapered beamwidths and beamdepths the focal box spans."""
+
+    allowed = "two factors from 0.1 to 50 and from 0.1 to 500, such as 8,3"
+    _factors = Number(0.1, 50), Number(0.1, 500)
+
+    def read(self, value: object) -> tuple[float, ...]:
+        if len(parts := _parts(value)) != len(self._factors):
+            raise ValueError
+        return tuple(kind.read(part) for kind, part in zip(self._factors, parts, strict=True))
+
+    def write(self, value: tuple[float, ...]) -> str:
+        return ",".join(map(short, value))

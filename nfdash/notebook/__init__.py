@@ -1,1 +1,0 @@
-"""Pictures, sweeps, links and the dashboard, from Python. Plotly is loaded only when asked for."""

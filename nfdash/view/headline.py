@@ -1,0 +1,173 @@
+"""Two plain sentences: what is shown, and what the selected taper gains and costs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..model.evaluation import Result
+from ..model.metrics import SKIRT_OF
+from ..model.units import frequency_text
+from .results import Study
+
+_NOTICEABLE_DB = 1.0
+_NOTICEABLE_RATIO = 1.15
+_MOST_COSTS = 3
+_LAYOUTS = {
+    "line": "A line of {count} elements",
+    "rectangle": "A panel of {elements} × {rows} elements",
+    "ring": "A ring of {count} elements",
+    "custom": "An array of {count} elements",
+}
+
+
+def subject(study: Study) -> str:
+    """The array, its frequency and its focus."""
+    scenario, keep = study.view.scenario, study.view.hardware.keep_elements
+    array = _LAYOUTS[scenario.shape].format(
+        count=scenario.count, elements=scenario.elements, rows=scenario.rows
+    )
+    if keep:
+        array += f", {keep} of them on,"
+    # A feed has a focus of its own, and the page's is only where levels are taken from.
+    aim = "is measured at" if study.selected.taper.entry.whole_feed else "focuses on"
+    wave = frequency_text(scenario.frequency_hz) + scenario.medium_text
+    sentence = f"{array} at {wave} {aim} a point {_place(study)}"
+    if _is_off_carrier(study):
+        offset = study.view.display.band_offset
+        shown_hz = scenario.frequency_hz + offset * (scenario.bandwidth_hz or 0) / 2
+        sentence += f"; the plots show {frequency_text(shown_hz)}"
+    return f"{sentence}."
+
+
+def _is_off_carrier(study: Study) -> bool:
+    return bool(study.view.scenario.bandwidth_hz and study.view.display.band_offset)
+
+
+def _place(study: Study) -> str:
+    scenario = study.view.scenario
+    distance = scenario.length_text(scenario.focus_range_m, 3)
+    turns = []
+    if angle := scenario.focus_angle_deg:
+        turns.append(f"{abs(angle):g}° to the {'right' if angle > 0 else 'left'}")
+    if elevation := scenario.focus_elevation_deg:
+        turns.append(f"{abs(elevation):g}° {'up' if elevation > 0 else 'down'}")
+    return f"{distance} away, {' and '.join(turns)}" if turns else f"{distance} straight ahead"
+
+
+@dataclass(frozen=True)
+class _Effect:
+    words: str  # they follow the taper's name
+    is_gain: bool
+
+
+def trade(study: Study) -> str:
+    """The selected taper against no taper, on the same hardware."""
+    result, label = study.selected, study.label(study.selected_index)
+    if study.view.selected in study.pending or study.stand_in:
+        waiting = ", ".join(map(study.label, study.pending))
+        return f"{waiting} is not designed yet, so the plots show {label}."
+    if result.taper.entry.untapered:
+        return _sentence(study, _untapered(result))
+    effects = list(_effects(study, result, study.reference()))
+    gains = _listed([effect.words for effect in effects if effect.is_gain])
+    costs = _listed([effect.words for effect in effects if not effect.is_gain][:_MOST_COSTS])
+    does = f"{gains}, but {costs}" if gains and costs else gains or costs or "changes little"
+    how = f"against equal weights, the taper {label}"
+    if result.taper.entry.whole_feed:
+        how = f"against equal weights, the feed {label}"
+    elif study.selected_index in study.stale:
+        how += ", with its last weights,"
+    return _sentence(study, f"{how} {does}")
+
+
+def _sentence(study: Study, words: str) -> str:
+    sentence = f"{_conditions(study)}{words}."
+    return sentence[0].upper() + sentence[1:]
+
+
+def _untapered(result: Result) -> str:
+    levels = [
+        f"{_decibels(level)} in {cut}"
+        for cut in ("range", "angle")
+        if (level := result.metrics[f"psll_{cut}_db"]) is not None
+        and f"psll_{cut}_db" not in result.caveats
+    ]
+    lobes = f", and the beam has sidelobes of {_listed(levels)}" if levels else ""
+    return f"with no taper, every element has the same weight{lobes}"
+
+
+def _conditions(study: Study) -> str:
+    """Where the plots show more than the numbers count."""
+    view, conditions = study.view, []
+    if _is_off_carrier(study):
+        conditions.append("at the carrier")
+    if view.hardware.has_errors:
+        conditions.append("before random errors")
+    return f"{_listed(conditions)}, " if conditions else ""
+
+
+def _effects(study: Study, result: Result, plain: Result) -> Iterator[_Effect]:
+    """The weightiest first. A metric that is pending or undefined for either beam says nothing."""
+    ours, theirs = study.values(result), study.values(plain)
+
+    def change(key: str) -> float:
+        """In dB, or 0 if it is too small to notice."""
+        first, second = ours.get(key), theirs.get(key)
+        if first is None or second is None or abs(first - second) < _NOTICEABLE_DB:
+            return 0
+        return first - second
+
+    banded = "zone_band_peak_db" in ours
+    if zones := change("zone_band_peak_db" if banded else "zone_peak_db"):
+        which = "zone" if len(result.scenario.zones) == 1 else "zones"
+        words = f"makes the {which} {abs(zones):.0f} dB {'quieter' if zones < 0 else 'louder'}"
+        yield _Effect(f"{words} across the band" if banded else words, zones < 0)
+    elif leak := change("leakage_db"):
+        amount = f"{abs(leak):.0f} dB {'less' if leak < 0 else 'more'}"
+        yield _Effect(f"leaks {amount} to the second user", leak < 0)
+    lobes = {cut: change(f"psll_{cut}_db") for cut in ("range", "angle")}
+    for verb, sign in (("lowers", -1), ("raises", 1)):
+        cuts = [f"{abs(db):.0f} dB in {cut}" for cut, db in lobes.items() if sign * db > 0]
+        if cuts:
+            yield _Effect(f"{verb} the sidelobes by {_listed(cuts)}", sign < 0)
+    yield from _gain(result)
+    yield from _shoulders(result)
+    if spill := change("spill_db"):
+        amount = f"{abs(spill):.0f} dB {'less' if spill < 0 else 'more'}"
+        yield _Effect(f"lets {amount} spill elsewhere", spill < 0)
+    yield from _width(result, plain)
+
+
+def _gain(result: Result) -> Iterator[_Effect]:
+    share = result.measurement.efficiency
+    if share < 0.01:
+        yield _Effect("loses over 99 % of the gain", False)
+    elif share < 0.995:
+        yield _Effect(f"loses {100 * (1 - share):.0f} % of the gain", False)
+    elif share > 1.005:
+        yield _Effect(f"has {100 * (share - 1):.0f} % more gain", True)
+
+
+def _shoulders(result: Result) -> Iterator[_Effect]:
+    """What a sidelobe level leaves out, where it flatters the beam or there is none."""
+    shoulders = [
+        f"{_decibels(skirt)} in {cut}"
+        for cut in ("range", "angle")
+        if (key := f"psll_{cut}_db") in result.caveats or key in result.undefined
+        if (skirt := result.metrics[SKIRT_OF[key]]) is not None
+    ]
+    if shoulders:
+        yield _Effect(f"leaves a shoulder at {_listed(shoulders)}", False)
+
+
+def _width(result: Result, plain: Result) -> Iterator[_Effect]:
+    ours, theirs = result.metrics["beamwidth_deg"], plain.metrics["beamwidth_deg"]
+    if ours and theirs and ours > _NOTICEABLE_RATIO * theirs:
+        yield _Effect(f"makes the beam {ours / theirs:.1f} times as wide", False)
+
+
+def _decibels(level: float) -> str:
+    return f"{level:z.0f} dB".replace("-", "−")
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

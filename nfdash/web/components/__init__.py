@@ -1,1 +1,0 @@
-"""Parts of pages: controls, the sidebar and its panels, the table and the dialogs."""

@@ -1,0 +1,194 @@
+"""Small Bootstrap helpers, and the toasts that carry messages."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ctx, dcc, html, remount, set_props
+from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
+
+from ..figures.style import CONFIG, Figure, for_screen
+from ..model.units import InputError
+from ..server import static
+from ..view.settings import ALL_PARAMETERS
+
+# Small pieces that several pages use.
+
+_BLANK = {
+    "layout": {
+        "xaxis": {"visible": False},
+        "yaxis": {"visible": False},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+    }
+}
+
+
+def attributes(**values: object) -> dict[str, Any]:
+    """aria_label="x" as aria-label="x", which Python cannot spell as a keyword."""
+    return {name.replace("_", "-"): value for name, value in values.items()}
+
+
+def triggered_key() -> Any:
+    """In a callback on ALL of a type, the "key" in the id of the one that was used."""
+    if not ctx.triggered_id or ctx.triggered[0]["value"] is None:
+        raise PreventUpdate
+    return ctx.triggered_id["key"]
+
+
+def icon(name: str) -> Component:
+    """One of Bootstrap's icons, in the colour of the text."""
+    style = {"maskImage": f'url("{static.icon_url(name)}")'}
+    return html.I(className=f"glyph {name}", style=style, **attributes(aria_hidden="true"))
+
+
+def unseen(text: str) -> Component:
+    """Text for screen readers alone."""
+    return html.Span(text, className="visually-hidden")
+
+
+def icon_button(name: str, label: str, **more: Any) -> Component:
+    return dbc.Button([icon(name), unseen(label)], color="quiet", title=label, **more)
+
+
+def hint(text: Any, **more: Any) -> Component:
+    return html.P(text, className="hint", **more)
+
+
+def swatch(colour: str, in_dark: str | None = None) -> Component:
+    return html.Span(className="swatch", style={"--colour": colour, "--dark": in_dark or colour})
+
+
+def labelled(label: str, *field: Component) -> Component:
+    """A field whose name only screen readers need."""
+    return html.Label([unseen(label), *field], className="grow")
+
+
+def switch_options(name: str, options: Mapping[str, str]) -> list[dict[str, Any]]:
+    return [
+        {"label": text, "value": value, "label_id": f"{name}-{value}"}
+        for value, text in options.items()
+    ]
+
+
+def switch(name: str, label: str, options: Mapping[str, str], value: object) -> Component:
+    """A group of buttons of which one is on. Its id is NAME-choice."""
+    buttons = dbc.RadioItems(
+        id=f"{name}-choice",
+        options=switch_options(name, options),
+        value=value,
+        className="btn-group",
+        inputClassName="btn-check",
+        labelClassName="btn btn-tool",
+    )
+    return html.Div(buttons, className="switch", role="radiogroup", **attributes(aria_label=label))
+
+
+def menu(options: Mapping[str, str], **more: Any) -> Component:
+    return dbc.Select([{"label": text, "value": value} for value, text in options.items()], **more)
+
+
+def progress(share: float, label: str) -> Component:
+    """dbc.Progress cannot be given a name, so screen readers get the box round it."""
+    percent = round(100 * share)
+    bar = html.Div(dbc.Progress(value=percent), **attributes(aria_hidden="true"))
+    said = attributes(aria_label=label, aria_valuenow=percent)
+    return html.Div(bar, className="grow", role="progressbar", **said)
+
+
+def graph(name: str, label: str, figure: Figure | None = None, *, tools: bool = False) -> Component:
+    """A chart that fills its card. `tools` adds Plotly's zoom buttons."""
+    config: Any = CONFIG | {"displayModeBar": tools and "hover"}
+    plot = dcc.Graph(
+        id=name,
+        figure=for_screen(figure) if figure else _BLANK,
+        config=config,
+        responsive=True,
+        className="plot",
+    )
+    return html.Div(plot, className="plot-frame", role="group", **attributes(aria_label=label))
+
+
+def card(
+    name: str, title: Any, *body: Any, tools: Any = None, note: str | None = None
+) -> Component:
+    """`name` is its area in the page's grid, and starts the ids of its title and its tools."""
+    head = [html.H2(title, id=f"{name}-title", title=note), html.Div(tools, id=f"{name}-tools")]
+    style = {"gridArea": name, "height": f"var(--{name}-card-height, auto)"}
+    return dbc.Card([dbc.CardHeader(head), *body], class_name=f"{name}-card", style=style)
+
+
+def scrolling(children: Any, label: str) -> Component:
+    """A box that may scroll sideways, and so must be reachable by keyboard."""
+    return html.Div(
+        children, className="scrolling", tabIndex=0, role="group", **attributes(aria_label=label)
+    )
+
+
+def plain_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], label: str) -> Component:
+    body = [html.Tr([html.Th(first, scope="row"), *map(html.Td, rest)]) for first, *rest in rows]
+    head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
+    return scrolling(dbc.Table([head, html.Tbody(body)], class_name="prose-table"), label)
+
+
+def dialog(name: str, title: str, *body: Any, size: str | None = None) -> Component:
+    """For the shell's "dialog" container. Its last line, NAME-status, says how things went."""
+    status = html.P(id=f"{name}-status", className="dialog-status", role="alert")
+    return dbc.Modal(
+        [
+            dbc.ModalHeader(dbc.ModalTitle(title, id=f"{name}-heading")),
+            dbc.ModalBody([*body, status], id=f"{name}-body"),
+        ],
+        id=f"{name}-dialog",
+        labelledby=f"{name}-heading",
+        is_open=True,
+        centered=True,
+        fade=False,
+        size=size,
+    )
+
+
+def step_clock(name: str, *, running: bool) -> Component:
+    """Paces a long job. Each tick asks for one short step, whose answer allows one tick more.
+
+    The steps go through the cache, so each goes on from the last, and the job ends with the tab.
+    """
+    return dcc.Interval(id=name, interval=50, n_intervals=0, max_intervals=int(running))
+
+
+# Messages over the page: how an edit went, and trouble with the server.
+
+_MOST_ERRORS = 6
+_NOTE_MS = 12_000
+
+
+def layout() -> Component:
+    """The browser fills "trouble" itself, as it is for when the server cannot."""
+    return html.Div(
+        [html.Div(id="messages"), dbc.Alert(id="trouble", color="danger", fade=False)],
+        className="toasts",
+    )
+
+
+def show(errors: Sequence[InputError], notes: Sequence[str] = ()) -> None:
+    """Replace the last message, from inside any callback."""
+    lines = [
+        html.P(text)
+        for text in dict.fromkeys([*map(_in_page_words, errors[:_MOST_ERRORS]), *notes])
+    ]
+    alert = dbc.Alert(
+        lines,
+        color="danger" if errors else "info",
+        dismissable=True,
+        duration=None if errors else _NOTE_MS,
+        is_open=True,
+        fade=False,
+    )
+    set_props("messages", {"children": remount(alert) if lines else None})
+
+
+def _in_page_words(error: InputError) -> str:
+    """A setting goes by its control's label here, and by its key in links and commands."""
+    item = ALL_PARAMETERS.get(error.name)
+    return f"{item.label}: {error.problem}" if item else str(error)
