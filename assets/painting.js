@@ -96,7 +96,7 @@
   const paintDue = () => {
     if (!due) return;
     const started = performance.now();
-    const { page, preview, parts, plots } = due;
+    const { page, preview, props: parts, figures: plots } = due;
     due = null;
     if (page !== nfdash.props("session").data.page) return;
     for (const id of shown.keys()) {

@@ -12,7 +12,7 @@ import nfdash
 from nfdash.core import fast_sum, grids, peak_search, sidelobes, slepian, tiles
 from nfdash.core.pattern import decibels
 from nfdash.model import sweep
-from nfdash.server.config import Settings
+from nfdash.server.config import ServerConfig
 from nfdash.web.app import create_app
 from tests.dash_client import Page
 
@@ -47,13 +47,13 @@ def afresh(work):
 
 def update(link, kind="full"):
     """A "full" picture or a "preview" through the real route, with nothing kept between runs."""
-    server = create_app(Settings(cache="off")).server
+    server = create_app(ServerConfig(cache="off")).server
     page, site = Page(server.test_client()).open(link), server.extensions["nfdash"]
 
     def fetch():
         site.cache.clear()
         site._pictures.clear()
-        assert "range-angle-map" in page.draw(page.addresses[kind])["plots"]
+        assert "range-angle-map" in page.draw(page.addresses[kind])["figures"]
 
     return afresh(fetch)
 

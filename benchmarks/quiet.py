@@ -9,9 +9,9 @@ import numpy as np
 
 import nfdash
 from nfdash.core import closed_forms, sidelobes, threads
-from nfdash.core.nulling import Problem
+from nfdash.core.nulling import NullingProblem
 from nfdash.core.pattern import decibels, steering
-from nfdash.core.peak_search import highest
+from nfdash.core.peak_search import find_peak
 from nfdash.core.wideband import band_steering
 from nfdash.model import quiet
 
@@ -60,12 +60,12 @@ def whole_grid(problem):
         evenly(zone.angles, width),
         evenly(1 / np.array(zone.ranges), depth),
         [beam.focus_elevation],
-        np.unique(np.linspace(*zone.ratios, FREQUENCIES)),
+        np.unique(np.linspace(*zone.freq_ratios, FREQUENCIES)),
     )
     along, across = problem.guards
-    nearness = np.concatenate([evenly(np.exp(-ends), depth) for ends in along.stretches])
+    inv_range = np.concatenate([evenly(np.exp(-ends), depth) for ends in along.stretches])
     sines = np.concatenate([evenly(np.sin(ends), width) for ends in across.stretches])
-    guarded = [(beam.focus_angle, nearness), (np.arcsin(sines), 1 / beam.focus_range)]
+    guarded = [(beam.focus_angle, inv_range), (np.arcsin(sines), 1 / beam.focus_range)]
     return band_steering(beam, *inside), np.vstack([steering(beam, *points) for points in guarded])
 
 
@@ -74,7 +74,7 @@ def cvxpy_design(scenario, kind):
     import cvxpy as cp  # only here, so that it does not count toward the memory
 
     start, (beam, zones) = time.process_time(), quiet.zones_across_band(scenario)
-    problem = Problem(beam, zones, kind, EFFICIENCY, 10 ** (-GUARD_DB / 20))
+    problem = NullingProblem(beam, zones, kind, EFFICIENCY, 10 ** (-GUARD_DB / 20))
     zone, guarded = whole_grid(problem)
     w = cp.Variable(beam.count, **{"nonneg" if kind == "amplitude" else "complex": True})
     rules = [
@@ -87,7 +87,7 @@ def cvxpy_design(scenario, kind):
         solver=cp.CLARABEL, max_threads=1
     )
     taken = time.process_time() - start
-    (peak,) = highest(beam, w.value[None], zones)
+    (peak,) = find_peak(beam, w.value[None], zones)
     return float(decibels(peak.gain)), taken, len(zone) + len(guarded)
 
 

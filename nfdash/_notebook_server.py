@@ -11,7 +11,7 @@ import psutil
 
 from .notebook import READY
 from .server import serve
-from .server.config import Settings
+from .server.config import ServerConfig
 from .web.app import create_app
 
 _HOST = "127.0.0.1"
@@ -25,7 +25,7 @@ _NOTEBOOKS = (
 
 def main(parent_pid: int) -> None:
     threading.Thread(target=_end_with, args=(parent_pid,), daemon=True).start()
-    settings = Settings.from_environment()
+    settings = ServerConfig.from_environment()
     listener = serve.listen(_HOST, 0)
     port = listener.getsockname()[1]
     origin, prefix = f"http://{_HOST}:{port}", ""

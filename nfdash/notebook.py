@@ -19,18 +19,17 @@ from .model.metrics import Values
 from .model.parameters import Parameter
 from .model.scenario import Scenario
 from .model.specification import Specification
-from .model.sweep import DEPTH_FACTORS, WIDTH_FACTORS, grid, landmarks, sweep_steps
-from .model.tapers import DEPTH_FACTOR, WIDTH_FACTOR, suited
+from .model.sweep import DEPTH_FACTORS, WIDTH_FACTORS, grid, reference_tapers, sweep_steps
+from .model.tapers import DEPTH_FACTOR, WIDTH_FACTOR, supported_tapers
 from .model.units import InputError, quoted
-from .server.config import WEB_ADDRESS, Settings
+from .server.config import WEB_ADDRESS, ServerConfig
 from .view import links
-from .view.editing import Editor
-from .view.results import study_of
-from .view.settings import GROUP_OF, Display, View
+from .view.editing import ViewEditor
+from .view.results import view_results_of
+from .view.settings import GROUP_OF, Display, ViewState
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
-
 
 # An evaluation as a link or a figure, and a link as an evaluation.
 
@@ -49,10 +48,10 @@ def from_link(link: str) -> LinkedEvaluation:
     """Evaluate the view in a link. Raises InputError if any part of it cannot be used."""
     if not isinstance(link, str):
         raise InputError("link", f"{quoted(link)} is not text; give the page's address")
-    from .web.state import Site  # the page's own reader, as a link may name only a lesson
+    from .web.state import AppContext  # the page's own reader, as a link may name only a lesson
 
-    settings = Settings(cache="off", lessons=Settings.from_environment().lessons)
-    view = Site(settings).open(link).checked()
+    settings = ServerConfig(cache="off", lessons=ServerConfig.from_environment().lessons)
+    view = AppContext(settings).open(link).view_or_raise()
     found = evaluate(view.scenario, view.tapers, view.hardware)
     parts = {item.name: getattr(found, item.name) for item in fields(found)}
     return LinkedEvaluation(**parts, specification=view.specification, display=view.display)
@@ -82,26 +81,26 @@ def figure(evaluation: Evaluation | Scenario, name: str = "map", **shown: Any) -
 
     display = view_of(evaluation, shown).display
     found = evaluate(evaluation) if isinstance(evaluation, Scenario) else evaluation
-    return go.Figure(standalone_figure(name, study_of(found, display)))
+    return go.Figure(standalone_figure(name, view_results_of(found, display)))
 
 
-def view_of(evaluation: Evaluation | Scenario, shown: dict[str, Any]) -> View:
-    editor = Editor(_plain_view(evaluation))
+def view_of(evaluation: Evaluation | Scenario, shown: dict[str, Any]) -> ViewState:
+    editor = ViewEditor(_plain_view(evaluation))
     for keyword, value in shown.items():
         name = keyword.replace("_", "-")
         if GROUP_OF.get(name) != "display":
             known = (key.replace("-", "_") for key in GROUP_OF if GROUP_OF[key] == "display")
             raise InputError(keyword, f"it is not a way to show a view; give {', '.join(known)}")
         editor.set(name, value)
-    view = editor.checked()
+    view = editor.view_or_raise()
     if "selected" in shown and (view.display.selected or 0) > len(view.tapers):
         raise InputError("selected", f"there is no such taper; give 1 to {len(view.tapers)}")
     return view
 
 
-def _plain_view(given: Evaluation | Scenario) -> View:
+def _plain_view(given: Evaluation | Scenario) -> ViewState:
     if isinstance(given, Scenario):
-        return View(given, tapers=tuple(suited(View().tapers, given)))
+        return ViewState(given, tapers=tuple(supported_tapers(ViewState().tapers, given)))
     if not isinstance(given, Evaluation):
         raise InputError(
             "evaluation",
@@ -109,8 +108,8 @@ def _plain_view(given: Evaluation | Scenario) -> View:
         )
     tapers = tuple(result.taper for result in given.tapers)
     if isinstance(given, LinkedEvaluation):
-        return View(given.scenario, given.hardware, given.specification, given.display, tapers)
-    return View(given.scenario, given.hardware, tapers=tapers)
+        return ViewState(given.scenario, given.hardware, given.specification, given.display, tapers)
+    return ViewState(given.scenario, given.hardware, tapers=tapers)
 
 
 # `show`: the dashboard in a notebook's cell, or in a browser's tab.
@@ -153,7 +152,7 @@ class _Server:
         return bool(self._address) and self._process is not None and self._process.poll() is None
 
     def _start(self) -> None:
-        Settings.from_environment()  # so that a bad setting is an InputError here
+        ServerConfig.from_environment()  # so that a bad setting is an InputError here
         self._stop()
         self._process = process = subprocess.Popen(
             [sys.executable, "-P", "-m", "nfdash._notebook_server", str(os.getpid())],
@@ -247,7 +246,7 @@ def sweep(
     if not isinstance(scenario, Scenario):
         raise InputError("scenario", f"a {type(scenario).__name__} is not allowed; give a Scenario")
     factors = grid(_read(WIDTH_FACTOR, beamwidth_factors), _read(DEPTH_FACTOR, beamdepth_factors))
-    windows = landmarks(scenario)
+    windows = reference_tapers(scenario)
     rows: list[Values] = []
     with tqdm(total=len(factors), desc="Sweeping", unit=" designs", disable=not progress) as bar:
         for step in sweep_steps(scenario, factors):

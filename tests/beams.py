@@ -4,18 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from nfdash.core.geometry import Beam, Positions
+from nfdash.core.geometry import FocusedArray, Positions
 
 SHAPES = ("line", "rectangle", "ring", "custom")
 
 
 def random_beam(rng, shape, most=32):
     elements, spacing = int(rng.integers(4, most)), rng.choice([0.15, 0.5, 0.5, 0.5, 0.8, 1.4])
-    beam = Beam(elements, float(spacing), 1.0, rng.uniform(-1.39, 1.39) * rng.choice([0, 0.5, 1]))
+    beam = FocusedArray(
+        elements, float(spacing), 1.0, rng.uniform(-1.39, 1.39) * rng.choice([0, 0.5, 1])
+    )
     if shape == "rectangle":
         beam = replace(beam, elements=max(4, elements // 2), rows=int(rng.integers(2, 8)))
     elif shape == "ring":
-        beam = replace(beam, elements=2 * elements, circle=True)
+        beam = replace(beam, elements=2 * elements, layout="ring")
     elif shape == "custom":
         sizes = elements * spacing * np.array([0.7, 0.4, rng.choice([0, 0.1])])
         beam = replace(beam, custom=Positions(rng.random((elements, 3)) * sizes))
@@ -23,7 +25,7 @@ def random_beam(rng, shape, most=32):
     distance = beam.rayleigh * 10 ** rng.uniform(-1.7 if fresnel else -3, 0.5)
     return replace(
         beam,
-        focus_range=distance + beam.aperture * beam.circle,
+        focus_range=distance + beam.aperture * (shape == "ring"),
         fresnel=fresnel,
         focus_elevation=rng.uniform(-1, 1) * (rng.random() < 0.3),
         spreading=bool(rng.random() < 0.25),

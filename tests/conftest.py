@@ -6,7 +6,7 @@ from hypothesis import settings
 
 from nfdash.cli import main
 from nfdash.core import threads
-from nfdash.server.config import Settings
+from nfdash.server.config import ServerConfig
 from nfdash.web.app import create_app
 
 from .dash_client import Page
@@ -46,7 +46,9 @@ def cli_json(nfdash_command):
 
 @pytest.fixture(scope="session")
 def client(tmp_path_factory):
-    return create_app(Settings(cache=str(tmp_path_factory.mktemp("cache")))).server.test_client()
+    return create_app(
+        ServerConfig(cache=str(tmp_path_factory.mktemp("cache")))
+    ).server.test_client()
 
 
 @pytest.fixture

@@ -10,10 +10,10 @@ CALLBACK = "/_dash-update-component"
 
 @cache
 def callbacks():
-    from nfdash.server.config import Settings
+    from nfdash.server.config import ServerConfig
     from nfdash.web.app import create_app
 
-    client = create_app(Settings(cache="off")).server.test_client()
+    client = create_app(ServerConfig(cache="off")).server.test_client()
     return [c for c in client.get("/_dash-dependencies").json if not c["clientside_function"]]
 
 
@@ -126,8 +126,8 @@ class Page:
         response = self.get(address or self.addresses["full"])
         assert response.status_code == 200, response.text
         picture = response.json
-        self._put(picture["parts"])
-        self._put({name: {"figure": figure} for name, figure in picture["plots"].items()})
+        self._put(picture["props"])
+        self._put({name: {"figure": figure} for name, figure in picture["figures"].items()})
         return picture
 
     def drag(self, name, position):

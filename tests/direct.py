@@ -8,7 +8,7 @@ def positions(beam):
     n, d = beam.elements, beam.spacing
     if beam.custom:
         return beam.custom.xyz
-    if beam.circle:
+    if beam.layout == "ring":
         ring = n * d / (2 * np.pi) * np.exp(2j * np.pi * np.arange(n) / n)
         return np.column_stack([ring.imag, np.zeros(n), ring.real])
     y, x = np.divmod(np.arange(n * beam.rows), n)
@@ -44,8 +44,8 @@ def highest(beam, weights, angles, ranges, nearest=0):
     limits = np.array([angles, (1 / ranges[1], 1 / ranges[0])])
     half = np.linalg.norm(positions(beam), axis=1).max()
 
-    def level(angle, nearness):
-        return gain(beam, weights, angle, 1 / nearness, nearest=nearest)
+    def level(angle, inv_range):
+        return gain(beam, weights, angle, 1 / inv_range, nearest=nearest)
 
     bend = 1 + half * limits[1, 1] * beam.fresnel
     theta = np.linspace(*angles, int(np.ptp(angles) * 8 * half * bend) + 24)
@@ -72,10 +72,12 @@ def highest(beam, weights, angles, ranges, nearest=0):
 def highest_in_volume(beam, weights, zone, group=0, steps=(25, 13, 13, 17)):
     """A grid of angle, 1/r, elevation and f/f0, then a climb from each of its highest peaks."""
     elevations = zone.elevations or (beam.focus_elevation,) * 2
-    low, high = np.array([zone.angles, 1 / np.array(zone.ranges[::-1]), elevations, zone.ratios]).T
+    low, high = np.array(
+        [zone.angles, 1 / np.array(zone.ranges[::-1]), elevations, zone.freq_ratios]
+    ).T
 
-    def level(angle, nearness, elevation, ratio):
-        return gain(beam, weights, angle, 1 / nearness, elevation, ratio, group)
+    def level(angle, inv_range, elevation, ratio):
+        return gain(beam, weights, angle, 1 / inv_range, elevation, ratio, group)
 
     marks = [np.unique(np.linspace(*ends)) for ends in zip(low, high, steps, strict=True)]
     space = np.meshgrid(*marks[:3], indexing="ij")
@@ -137,11 +139,11 @@ def skirts(beam, weights):
             found += [*levels[way * offsets >= 3 * half]]
         return 10 * np.log10(max(found)) if found else None
 
-    nearness = 1 / np.geomspace(*beam.range_limits, 60_000)
+    inv_range = 1 / np.geomspace(*beam.range_limits, 60_000)
     angles = np.linspace(-np.pi / 2, np.pi / 2, 200_000)
-    along = gain(beam, weights, beam.focus_angle, 1 / nearness)
+    along = gain(beam, weights, beam.focus_angle, 1 / inv_range)
     across = gain(beam, weights, angles, beam.focus_range)
-    return skirt(nearness, 1 / beam.focus_range, along), skirt(angles, beam.focus_angle, across)
+    return skirt(inv_range, 1 / beam.focus_range, along), skirt(angles, beam.focus_angle, across)
 
 
 def metrics(scenario, weights):
@@ -150,7 +152,10 @@ def metrics(scenario, weights):
 
     def on_angle(angle):
         return gain(
-            beam, weights, angle, r0 * (np.cos(angle) / np.cos(theta)) ** 2 if beam.ring else r0
+            beam,
+            weights,
+            angle,
+            r0 * (np.cos(angle) / np.cos(theta)) ** 2 if beam.angle_cut == "ring" else r0,
         )
 
     def on_range(log):

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from dash_client import Page
 
 from nfdash.cli.commands import cli
-from nfdash.server.config import Settings
+from nfdash.server.config import ServerConfig
 from nfdash.web.app import create_app
 
 QUERY = "taper=uniform&taper=gaussian:0.5&warmth=300"
@@ -21,7 +21,7 @@ LINKS = (
 
 
 def main():
-    client, command = create_app(Settings(cache="off")).server.test_client(), CliRunner()
+    client, command = create_app(ServerConfig(cache="off")).server.test_client(), CliRunner()
     seen = {
         "help": " ".join(command.invoke(cli, ["metrics", "--help"]).output.split()),
         "text": command.invoke(cli, ["metrics", "--link", QUERY]).output,

@@ -6,8 +6,8 @@ import dash
 from dash import Input, Output, dcc, html
 
 from nfdash.server import middleware, serve, static
-from nfdash.server.config import Settings
-from nfdash.server.scheduler import Service
+from nfdash.server.config import ServerConfig
+from nfdash.server.scheduler import Scheduler
 from nfdash.server.static import ASSETS
 
 
@@ -25,7 +25,7 @@ def create(settings, early=False):
     static.install(app.server)
     middleware.install(app, settings)
     app.callback(Output("out", "children"), Input("in", "value"))(lambda value: 8 // value)
-    cache = Service(settings).cache
+    cache = Scheduler(settings).cache
 
     @app.server.get("/cached/<key>")
     def cached(key):
@@ -35,7 +35,7 @@ def create(settings, early=False):
 
 
 def server():
-    return create(Settings.from_environment()).server
+    return create(ServerConfig.from_environment()).server
 
 
 if __name__ == "__main__":

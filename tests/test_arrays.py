@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from nfdash import Hardware, InputError, Scenario, evaluate
-from nfdash.model.positions import Layout
+from nfdash.model.positions import CustomPositions
 from nfdash.model.tapers import FAMILIES
 from nfdash.view import links
-from nfdash.view.editing import Editor
+from nfdash.view.editing import ViewEditor
 
 from .test_settings import loaded
 
@@ -45,22 +45,22 @@ def test_a_line_given_as_positions_measures_as_a_line():
 
 
 def test_positions_keep_their_unit_and_survive_a_link():
-    editor = Editor()
+    editor = ViewEditor()
     for unit, size_m in (("mm", 1e-3), ("wavelengths", Scenario(frequency_hz=3e7).wavelength_m)):
-        editor.load([("array", Layout.from_positions(SCATTERED * 100, unit, "a:b"))])
+        editor.load([("array", CustomPositions.from_positions(SCATTERED * 100, unit, "a:b"))])
         editor.set("frequency", 3e7 if unit == "wavelengths" else 3e10)
         centred = (SCATTERED - SCATTERED.mean(axis=0)) * 100 * size_m
         assert editor.view.scenario.positions_m == pytest.approx(centred, abs=1e-6 * size_m)
-        assert loaded(links.to_link(editor.checked())).checked() == editor.view
+        assert loaded(links.to_link(editor.view_or_raise())).view_or_raise() == editor.view
 
 
 def test_more_positions_than_a_line_holds():
     grid = np.indices((64, 64)).reshape(2, -1).T / 100
-    editor = loaded(links.to_link(Editor().view))
+    editor = loaded(links.to_link(ViewEditor().view))
     editor.set("array", grid)
-    assert loaded(links.to_link(editor.view)).checked().scenario.count == 4096
+    assert loaded(links.to_link(editor.view)).view_or_raise().scenario.count == 4096
     editor.set("array", "line")
-    assert editor.checked().scenario.count == 2048
+    assert editor.view_or_raise().scenario.count == 2048
 
 
 @pytest.mark.parametrize(
@@ -89,21 +89,21 @@ def test_an_array_that_cannot_be_says_why(settings, message):
 def test_what_a_shape_cannot_take_is_refused_and_left_out_of_the_defaults():
     ring = Scenario(32, array="ring", focus_range="0.2RD")
     assert [result.taper.spec for result in evaluate(ring).tapers] == ["uniform"]
-    assert [taper.spec for taper in loaded("array=ring").checked().tapers] == ["uniform"]
+    assert [taper.spec for taper in loaded("array=ring").view_or_raise().tapers] == ["uniform"]
     with pytest.raises(InputError, match=r"Hamming: .*this is a ring"):
         evaluate(ring, "hamming")
-    assert "1024" in FAMILIES["quiet"].refusal(Scenario(64, rows=32))
-    assert FAMILIES["quiet"].refusal(Scenario(32, rows=32)) is None
+    assert "1024" in FAMILIES["quiet"].unsupported_reason(Scenario(64, rows=32))
+    assert FAMILIES["quiet"].unsupported_reason(Scenario(32, rows=32)) is None
 
 
 def test_a_link_loads_the_same_in_any_order():
-    start = loaded("elements=512&bandwidth=5GHz&delay-group=256&zone=9,11,1m,2m").checked()
+    start = loaded("elements=512&bandwidth=5GHz&delay-group=256&zone=9,11,1m,2m").view_or_raise()
     parts = ["rows=6&keep-elements=130", "elements=24", "frequency=3GHz", "delay-group=3"]
     parts += ["focus-angle=10&focus-range=1.5m&zone=-1,1,1m,2m"]
     views = set()
     for order in permutations(parts):
-        links.load_link(editor := Editor(start), "&".join(order))
-        views.add(editor.checked())
+        links.load_link(editor := ViewEditor(start), "&".join(order))
+        views.add(editor.view_or_raise())
     assert [(view.scenario.count, view.scenario.bandwidth_hz) for view in views] == [(144, 3e9)]
 
 
@@ -120,12 +120,12 @@ def test_a_link_loads_the_same_in_any_order():
 def test_an_edit_clamps_what_depends_on_it_and_says_so(start, edit, moved):
     editor = loaded(start)
     editor.set(*edit)
-    assert (editor.checked().text(moved[0]), len(editor.notes)) == (moved[1], 1)
+    assert (editor.view_or_raise().text(moved[0]), len(editor.notes)) == (moved[1], 1)
 
 
 @pytest.mark.parametrize("link", ["elements=32&rows=32", "rows=128", "array=ring&elements=300"])
 def test_a_lowered_host_limit_bounds_the_whole_count(link):
-    links.load_link(editor := Editor(max_elements=256), link)
+    links.load_link(editor := ViewEditor(max_elements=256), link)
     assert editor.view.scenario.count <= 256
     assert editor.errors or editor.notes
     editor.set("array", np.indices((20, 20)).reshape(2, -1).T / 100)

@@ -8,12 +8,12 @@ import pytest
 
 from nfdash import Hardware, InputError, Scenario, Taper, evaluate
 from nfdash.core.impairments import error_trials
-from nfdash.figures.style import Look
+from nfdash.figures.style import Theme
 from nfdash.figures.tradeoff import efficiency_figure
 from nfdash.model import quiet, sweep
-from nfdash.model.caching import deadline_in, no_memo, remembering
+from nfdash.model.caching import deadline_in, memoized, no_cache
 from nfdash.view import notices
-from nfdash.view.results import study
+from nfdash.view.results import evaluate_view
 
 from . import direct
 from .conftest import DATA
@@ -26,12 +26,12 @@ BANDED = replace(SMALL, bandwidth_hz=3e9)
 
 def scenario_of(flags):
     link = "&".join(" ".join(flags).replace("=", " ").removeprefix("--").split(" --"))
-    return loaded(link.replace(" ", "=")).checked().scenario
+    return loaded(link.replace(" ", "=")).view_or_raise().scenario
 
 
 def direct_built_db(scenario, feed):
     half = (scenario.bandwidth_hz or 0) / scenario.frequency_hz / 2
-    zones = [replace(zone, ratios=(1 - half, 1 + half)) for zone in scenario.zone_regions]
+    zones = [replace(zone, freq_ratios=(1 - half, 1 + half)) for zone in scenario.zone_regions]
     group = scenario.delay_group or 0
     return 10 * np.log10(
         max(direct.highest_in_volume(scenario.beam, feed, z, group) for z in zones)
@@ -56,7 +56,7 @@ def assert_on_the_steps(weights, excitation, hardware):
 def test_convex_designs_reach_the_reference_bound(case):
     scenario = scenario_of(case["flags"])
     uniform, built = evaluate(scenario, ["uniform", case["taper"]]).tapers
-    level_db = direct_built_db(scenario, built.feed)
+    level_db = direct_built_db(scenario, built.relative_weights)
     assert uniform.built_zone_db == pytest.approx(case["uniform_db"], abs=0.05)
     assert built.built_zone_db == pytest.approx(level_db, abs=0.05)
     assert built.bound_db <= case["bound_db"] + 0.05
@@ -64,7 +64,7 @@ def test_convex_designs_reach_the_reference_bound(case):
     assert level_db <= case["bound_db"] + 0.2
     assert built.to_dict()["bound_kind"] == "dual"
     efficiency, guard_db = built.taper.values
-    assert_keeps_the_rules(scenario, built.feed, "complex", efficiency, guard_db)
+    assert_keeps_the_rules(scenario, built.relative_weights, "complex", efficiency, guard_db)
 
 
 def test_a_design_for_the_carrier_leads_with_its_level_across_the_band():
@@ -94,7 +94,7 @@ def test_errors_give_percentiles_of_the_zones_peak_and_lead_the_sentence():
 def test_the_percentiles_in_the_band_are_those_of_a_direct_search_of_each_trial():
     scenario = Scenario(12, focus_range="0.1RD", zones="20,30,0.1RD,0.3RD", bandwidth_hz=3e9)
     (result,) = evaluate(scenario, "hann", Hardware(phase_error_deg=20, trials=10)).tapers
-    trials = result.feed * error_trials(12, 0, np.radians(20), 0, 10, 0)
+    trials = result.relative_weights * error_trials(12, 0, np.radians(20), 0, 10, 0)
     expected = np.percentile([direct_built_db(scenario, trial) for trial in trials], (5, 50, 95))
     assert [*result.spread["zone_band_peak_db"].values()] == pytest.approx(expected, abs=0.05)
 
@@ -112,13 +112,13 @@ def test_with_no_band_and_no_steps_to_design_for_it_is_the_plain_design(hardware
 def test_four_bit_shifters_beat_the_reference_search_and_keep_the_rules():
     hardware = Hardware(phase_bits=STEPPED["phase_bits"])
     rounded, built = evaluate(PAPER, ["quiet:complex,0.6", STEPPED["taper"]], hardware).tapers
-    level_db = direct_level_db(PAPER, built.feed)
+    level_db = direct_level_db(PAPER, built.relative_weights)
     assert built.metrics["zone_peak_db"] == pytest.approx(level_db, abs=0.05)
     assert STEPPED["bound_db"] < level_db < STEPPED["searched_db"] < rounded.built_zone_db
     assert built.metrics["efficiency"] == pytest.approx(0.6, abs=0.002)
     assert built.to_dict()["bound_kind"] == "relaxation"
     assert_on_the_steps(built.weights, built.excitation, hardware)
-    assert_keeps_the_rules(PAPER, built.feed, "complex", 0.598, slack_db=0.05)
+    assert_keeps_the_rules(PAPER, built.relative_weights, "complex", 0.598, slack_db=0.05)
     (again,) = evaluate(PAPER, Taper.from_feed(built.excitation), hardware).tapers
     assert again.metrics["zone_peak_db"] == pytest.approx(level_db, abs=0.05)
 
@@ -137,12 +137,12 @@ def test_four_bit_shifters_beat_the_reference_search_and_keep_the_rules():
     ],
 )
 def test_a_design_on_steps_is_set_as_scored_and_is_never_worse_than_rounding(kind, steps):
-    hardware, memo = Hardware(**steps), remembering(no_memo)
+    hardware, cache = Hardware(**steps), memoized(no_cache)
     specs = [f"quiet:{kind},0.6", f"quiet-built:{kind},0.6"]
-    rounded, built = evaluate(SMALL, specs, hardware, memo=memo).tapers
-    level_db = direct_level_db(SMALL, built.feed)
-    assert built.verdict.level_db == pytest.approx(level_db, abs=0.05)
-    assert built.bound_db <= built.verdict.level_db <= rounded.built_zone_db + 0.001
+    rounded, built = evaluate(SMALL, specs, hardware, memo=cache).tapers
+    level_db = direct_level_db(SMALL, built.relative_weights)
+    assert built.bound.level_db == pytest.approx(level_db, abs=0.05)
+    assert built.bound_db <= built.bound.level_db <= rounded.built_zone_db + 0.001
     assert_on_the_steps(built.weights, built.excitation, hardware)
     if kind == "phase":
         assert built.weights == pytest.approx(1)
@@ -150,7 +150,7 @@ def test_a_design_on_steps_is_set_as_scored_and_is_never_worse_than_rounding(kin
         assert np.array_equal(built.phases_rad, rounded.phases_rad)
     efficiency = built.metrics["efficiency"]
     if efficiency < 0.598:
-        assert f"its efficiency is {efficiency:.3f}" in built.verdict.shortfall
+        assert f"its efficiency is {efficiency:.3f}" in built.bound.shortfall
         assert efficiency >= rounded.metrics["efficiency"] - 0.002
 
 
@@ -168,7 +168,7 @@ def test_every_shape_is_designed_for_its_band_volume_and_steps_at_once(shape):
     scenario = Scenario(zones="25,35,0.1RD,0.3RD,0,8", **{"bandwidth_hz": 3e9} | shape)
     specs = ["quiet:complex,0.7,0", "quiet-built:complex,0.7,0"]
     plain, built = evaluate(scenario, specs, Hardware(phase_bits=4)).tapers
-    level_db = direct_built_db(scenario, built.feed)
+    level_db = direct_built_db(scenario, built.relative_weights)
     assert built.built_zone_db == pytest.approx(level_db, abs=0.05)
     assert level_db < plain.built_zone_db - 1
     assert built.metrics["efficiency"] >= 0.698
@@ -176,13 +176,13 @@ def test_every_shape_is_designed_for_its_band_volume_and_steps_at_once(shape):
 
 @pytest.mark.slow
 def test_a_design_on_steps_goes_on_where_it_stopped():
-    hardware, memo, shares = Hardware(phase_bits=3), remembering(no_memo), []
+    hardware, cache, shares = Hardware(phase_bits=3), memoized(no_cache), []
 
     def design(deadline):
-        return quiet.design(BANDED, "complex", 0.7, 8, memo, deadline, hardware)
+        return quiet.design(BANDED, "complex", 0.7, 8, cache, deadline, hardware)
 
     while isinstance(found := design(deadline_in(0.02)), quiet.Pending):
-        shares.append(found.share)
+        shares.append(found.progress)
     assert shares == sorted(shares) and 0.5 < shares[-1] < 1
     whole = quiet.design(BANDED, "complex", 0.7, built_on=hardware)
     assert np.array_equal(found.weights, whole.weights)
@@ -199,17 +199,17 @@ def test_too_much_volume_and_band_is_refused_before_any_step():
 
 def test_a_flattered_design_offers_the_as_built_one_beside_it():
     link = "elements=32&focus-range=0.03RD&zone=8,12,0.5m,0.8m&taper=quiet:complex,0.7,6"
-    editor, memo = loaded(link), remembering(no_memo)
+    editor, cache = loaded(link), memoized(no_cache)
 
     def offers():
-        advice = notices.advice(study(editor.view, memo))
+        advice = notices.advice(evaluate_view(editor.view, cache))
         return [notice.fix for notice in advice if "As built" in notice.text]
 
     assert offers() == []
     editor.set("bandwidth", "3GHz")
     (fix,) = offers()
     editor.load(fix.pairs)
-    plain, built = study(editor.view, memo).results.values()
+    plain, built = evaluate_view(editor.view, cache).results.values()
     assert (plain.taper.spec, built.taper.spec) == (
         "quiet:complex,0.7,6",
         "quiet-built:complex,0.7,6",
@@ -221,10 +221,10 @@ def test_a_flattered_design_offers_the_as_built_one_beside_it():
 @pytest.mark.slow
 def test_the_curve_of_as_built_designs_passes_through_the_current_one(monkeypatch):
     monkeypatch.setattr(sweep, "EFFICIENCIES", (0.7, 0.5))
-    hardware, memo = Hardware(phase_bits=4), remembering(no_memo)
-    results = evaluate(BANDED, ["uniform", "quiet-built:complex,0.7"], hardware, memo=memo).tapers
-    curve = sweep.curve(BANDED, "complex", memo=memo, built_on=hardware)
-    data = efficiency_figure(curve, Look(), results, results[-1].taper)["data"]
+    hardware, cache = Hardware(phase_bits=4), memoized(no_cache)
+    results = evaluate(BANDED, ["uniform", "quiet-built:complex,0.7"], hardware, memo=cache).tapers
+    curve = sweep.curve(BANDED, "complex", cache=cache, built_on=hardware)
+    data = efficiency_figure(curve, Theme(), results, results[-1].taper)["data"]
     (ring,) = (trace for trace in data if trace.get("name") == "Current design")
     (dots,) = (trace for trace in data if "customdata" in trace)
     assert list(dots["customdata"]) == ["quiet-built:complex,0.5", "quiet-built:complex,0.7"]

@@ -10,13 +10,13 @@ import pytest
 
 from nfdash import Scenario, evaluate
 from nfdash.server import cache as cache_module
-from nfdash.server.cache import Cache, FolderStore
+from nfdash.server.cache import FolderStore, ResultCache
 
 LARGE = "x" * 100_000
 
 
 def opened(folder, size=8 << 20):
-    return Cache(FolderStore(folder, size))
+    return ResultCache(FolderStore(folder, size))
 
 
 def bytes_in(folder):
@@ -126,14 +126,14 @@ def test_a_broken_cache_only_logs_one_line(tmp_path, caplog, monkeypatch, fault)
         store._shelf("designs")._sql(
             "PRAGMA query_only = 1" if fault == "read-only" else "PRAGMA max_page_count = 1"
         )
-    cache = Cache(store)
+    cache = ResultCache(store)
     value = "y" * 20_000
     assert [cache("design", (index,), lambda: value) for index in range(3)] == [value] * 3
     assert [record.levelname for record in caplog.records] == ["WARNING"]
 
 
 def test_a_crowd_causes_one_computation_even_with_no_store():
-    cache, calls, arrived = Cache(None), [], threading.Barrier(20)
+    cache, calls, arrived = ResultCache(None), [], threading.Barrier(20)
 
     def visit(_):
         arrived.wait()
@@ -146,7 +146,7 @@ def test_a_crowd_causes_one_computation_even_with_no_store():
 
 def test_memory_stands_in_for_no_store_within_its_bounds_until_it_is_cleared(monkeypatch):
     monkeypatch.setattr(cache_module, "_MEMORY_BYTES", 350_000)
-    cache = Cache(None)
+    cache = ResultCache(None)
     cache("design", (), lambda: "kept")
     for index in (1, 2, 3, 1, 4):
         cache("picture", (index,), lambda: LARGE)

@@ -117,7 +117,7 @@ def test_the_page_draws_any_mix_of_limits(page, seed):
         for name, values in options.items()
         if name in ("elements", "trials") or pick.random() < 0.5
     )
-    if "undrawn" in page.open(query).draw()["parts"]:  # no taper could be built, so add one
+    if "undrawn" in page.open(query).draw()["props"]:  # no taper could be built, so add one
         page.use("undrawn.data", page["undrawn.data"], None).draw()
     assert page["range-cut.figure"]["data"], query
     assert "nan" not in page.text("metrics-body").lower()

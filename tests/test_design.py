@@ -12,9 +12,9 @@ import pytest
 from nfdash import Scenario, Specification, evaluate, optimize
 from nfdash.figures.tradeoff import picks
 from nfdash.model import sweep
-from nfdash.model.optimize import Search
-from nfdash.model.specification import Bounds, Verdict, ranked_value
-from nfdash.view.settings import View
+from nfdash.model.optimize import Optimizer
+from nfdash.model.specification import Bounds, SpecificationCheck, ranked_value
+from nfdash.view.settings import ViewState
 
 from . import direct
 from .test_metrics import assert_close
@@ -43,7 +43,7 @@ def test_the_fair_front_ranks_a_flattered_level_by_its_skirt():
     assert 0 in sweep.pareto_front(rows, *axes)
     assert rows[0]["psll_range_db"] == pytest.approx(-37, abs=0.5)
     assert ranked_value(rows[0], "psll_range_db") == pytest.approx(-11, abs=0.5)
-    windows = [window.metrics for window in sweep.landmarks(scenario)]
+    windows = [window.metrics for window in sweep.reference_tapers(scenario)]
     front = sweep.fair_front(rows, *axes, windows)
     assert max(front) >= len(rows)  # a window is on it
     costly = sweep.fair_front(rows, *axes, windows, Bounds({"efficiency": 0.7}))
@@ -51,9 +51,9 @@ def test_the_fair_front_ranks_a_flattered_level_by_its_skirt():
 
 
 def test_each_pick_gives_its_levels_and_their_price():
-    view = View(Scenario(32, focus_range="0.03RD"))
+    view = ViewState(Scenario(32, focus_range="0.03RD"))
     rows = sweep.measure_factors(view.scenario, sweep.GRID[:9])
-    found = picks(rows, sweep.landmarks(view.scenario), view)
+    found = picks(rows, sweep.reference_tapers(view.scenario), view)
     assert len(found) > 1
     for pick in found:
         metrics = evaluate(view.scenario, pick.spec).tapers[0].metrics
@@ -144,7 +144,7 @@ def test_without_limits_a_low_level_comes_with_its_faults():
 )
 @pytest.mark.slow
 def test_elsewhere_it_beats_every_swept_slepian_and_repeats(scenario, wanted):
-    search, rows, tried = Search(scenario, wanted), [], []
+    search, rows, tried = Optimizer(scenario, wanted), [], []
     while not (found := search.advance(rows, tried)):
         assert search.progress(rows, tried) <= 1
     allowed = [
@@ -212,21 +212,23 @@ def test_a_fair_design_keeps_its_limits_by_the_skirts_of_a_direct_sum(cli_json):
 def test_an_existing_design_is_judged_against_the_present_limits():
     (result,) = evaluate(tapers="slepian:10,100").tapers
     wanted = Specification(max_psll_angle_db=-30)
-    assert Verdict(result, wanted).met
-    fair = Verdict(result, wanted.fair_unless_off())
+    assert SpecificationCheck(result, wanted).met
+    fair = SpecificationCheck(result, wanted.fair_unless_off())
     assert fair.verdict == "This design misses the present limits."
     assert "Angle PSLL ≤ -30 dB: missed by 19.1 dB, at -10.90 dB (its skirt)" in fair.summary()
-    assert Verdict(result, replace(wanted, fair=False).fair_unless_off()).met
+    assert SpecificationCheck(result, replace(wanted, fair=False).fair_unless_off()).met
 
 
 def test_a_cut_with_no_sidelobe_counts_as_its_skirt_only_when_fair():
     (result,) = evaluate(tapers="hamming").tapers
-    assert Verdict(result, Specification()).level is None
-    assert Verdict(result, Specification(fair=True)).level == pytest.approx(-7.48, abs=0.05)
+    assert SpecificationCheck(result, Specification()).level is None
+    assert SpecificationCheck(result, Specification(fair=True)).level == pytest.approx(
+        -7.48, abs=0.05
+    )
 
 
 def test_small_limits_are_told_in_millimetres():
     (result,) = evaluate(Scenario(frequency_hz=5e6, wave_speed="tissue"), "uniform").tapers
-    (limit,) = Verdict(result, Specification(max_beamdepth="3mm")).limits
+    (limit,) = SpecificationCheck(result, Specification(max_beamdepth="3mm")).limits
     assert limit.excess == pytest.approx(0.00074, abs=1e-5)
     assert re.fullmatch(r"Beamdepth ≤ 3 mm: missed by 0\.7\d+ mm, at 3\.74 mm", str(limit))

@@ -11,10 +11,10 @@ from matplotlib.image import imread
 
 from nfdash.content import lessons
 from nfdash.content.examples import load_examples
-from nfdash.server.config import Settings
+from nfdash.server.config import ServerConfig
 from nfdash.view import notices
 from nfdash.view.notices import Rank
-from nfdash.view.results import study
+from nfdash.view.results import evaluate_view
 from nfdash.view.settings import PARAMETERS
 from nfdash.web.app import create_app
 from nfdash.web.dialogs import gallery
@@ -41,7 +41,7 @@ def finished(client, address):
 
 
 def shown(page):
-    return page.client.application.extensions["nfdash"].load(page.link).checked()
+    return page.client.application.extensions["nfdash"].load(page.link).view_or_raise()
 
 
 def assert_quotes_hold(example, found):
@@ -67,7 +67,7 @@ def assert_quotes_hold(example, found):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_each_example_opens_with_no_warning_and_says_what_is_true(page, name):
     page.open().click(card(name))
-    found = study(shown(page)).complete()
+    found = evaluate_view(shown(page)).complete()
     assert found.view == EXAMPLES[name].view
     assert [notice for notice in notices.advice(found) if notice.rank < Rank.DETAIL] == []
     assert_quotes_hold(EXAMPLES[name], found)
@@ -76,7 +76,7 @@ def test_each_example_opens_with_no_warning_and_says_what_is_true(page, name):
 def test_a_file_of_format_1_is_read():
     (example,) = load_examples(DATA / "examples-1.toml").values()
     assert example.sentence == "Its beam is 6.4° wide at 3\N{NO-BREAK SPACE}GHz."
-    assert_quotes_hold(example, study(example.view))
+    assert_quotes_hold(example, evaluate_view(example.view))
 
 
 @pytest.mark.parametrize(
@@ -133,7 +133,7 @@ def test_only_a_picture_of_this_release_and_these_settings_may_be_kept(page):
 
 @pytest.mark.slow
 def test_on_a_small_busy_host_under_a_prefix(monkeypatch):
-    server = create_app(Settings(cache="off", max_elements=32, prefix="/lab")).server
+    server = create_app(ServerConfig(cache="off", max_elements=32, prefix="/lab")).server
     page, site = Page(server.test_client()).open(), server.extensions["nfdash"]
     with monkeypatch.context() as patch:
         patch.setattr(gallery, "preview", pytest.fail)
@@ -149,4 +149,4 @@ def test_on_a_small_busy_host_under_a_prefix(monkeypatch):
         picture = finished(page.client, address)
         assert "immutable" in picture.headers["Cache-Control"], name
         assert shown(page.click(card(name))).scenario.count <= 32
-        assert page.draw()["plots"]
+        assert page.draw()["figures"]

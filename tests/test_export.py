@@ -19,9 +19,9 @@ from nfdash.export.text import metrics_text
 from nfdash.io import read_bytes, read_positions
 from nfdash.model import sweep
 from nfdash.view import links
-from nfdash.view.editing import Editor
-from nfdash.view.results import Study, study
-from nfdash.view.settings import View
+from nfdash.view.editing import ViewEditor
+from nfdash.view.results import ViewResults, evaluate_view
+from nfdash.view.settings import ViewState
 
 from .conftest import DATA
 
@@ -29,9 +29,9 @@ LABEL = '=1+1 <img src=x> $a_b$ %{x} \\ "q"'
 
 
 def studied(link):
-    editor = Editor()
+    editor = ViewEditor()
     links.load_link(editor, link)
-    return study(editor.checked())
+    return evaluate_view(editor.view_or_raise())
 
 
 shared = cache(studied)
@@ -123,7 +123,9 @@ def test_cuts_map_and_metrics_hold_the_pattern():
 
 @pytest.mark.slow
 def test_labels_stay_text():
-    found = study(View(Scenario(8), tapers=(Taper.from_weights(np.hamming(8), LABEL),)))
+    found = evaluate_view(
+        ViewState(Scenario(8), tapers=(Taper.from_weights(np.hamming(8), LABEL),))
+    )
     assert rows("metrics.csv", found)[0]["taper"] == "'" + LABEL
     assert f"'{LABEL} (dB)" in rows("cuts.csv", found)[0]
     assert (
@@ -161,7 +163,7 @@ def test_figures_fit_plotlys_schema(name, link):
     "link",
     [
         links.to_query(
-            View(
+            ViewState(
                 Scenario(32, angle_cut="ring"), tapers=(Taper.from_weights(np.hamming(32), LABEL),)
             )
         )
@@ -247,8 +249,8 @@ def test_a_complex_design_imports_to_the_same_beam_either_way(
 
 def test_a_feed_exports_its_own_values():
     feed = 3j * TWISTED
-    view = View(Scenario(32, focus_range="0.03RD"), tapers=(Taper.from_feed(feed),))
-    table = pd.DataFrame(rows("weights.csv", study(view))).astype(float)
+    view = ViewState(Scenario(32, focus_range="0.03RD"), tapers=(Taper.from_feed(feed),))
+    table = pd.DataFrame(rows("weights.csv", evaluate_view(view))).astype(float)
     factors = (table.real + 1j * table.imaginary).to_numpy() / feed
     assert factors == pytest.approx(factors[0])
 
@@ -306,7 +308,9 @@ def test_the_largest_export_is_small_enough_to_import(group, hardware):
         scenario, Taper("uniform"), abs(weights), scenario.beam.focus_phase, {}, None,
         weight_phases_rad=np.angle(weights),
     )  # fmt: skip
-    content = weights_csv(Study(View(scenario, hardware), None, {0: result}, {})).encode()
+    content = weights_csv(
+        ViewResults(ViewState(scenario, hardware), None, {0: result}, {})
+    ).encode()
     assert read_bytes(content, "w").taper.given == pytest.approx(weights / abs(weights).max())
 
 
@@ -332,7 +336,9 @@ def test_the_sweep_keeps_its_front_and_gains_the_fair_one():
 
 @pytest.mark.parametrize("name", ["metrics", "cuts"])
 def test_only_the_csv_for_excel_has_a_byte_order_mark(name):
-    found = study(View(Scenario(8), tapers=(Taper.from_weights(np.hamming(8), "Größe 权重"),)))
+    found = evaluate_view(
+        ViewState(Scenario(8), tapers=(Taper.from_weights(np.hamming(8), "Größe 权重"),))
+    )
     plain = export(f"{name}.csv", found)
     assert plain.startswith((b"taper,", b"cut,"))
     assert "Größe 权重".encode() in plain

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario
-from nfdash.model.positions import FACINGS, misfacing, turned
-from nfdash.view.notices import about_facing
+from nfdash.model.positions import BORESIGHTS, check_orientation, rotated
+from nfdash.view.notices import about_boresight
 
 U, V = np.indices((6, 4)).reshape(2, -1) - np.array([[2.5], [1.5]])
 FLAT, SAG = 0 * U, (U**2 + V**2) / 20
@@ -14,9 +14,9 @@ SPHERE = np.random.default_rng(0).normal(size=(3, 64))
 SPHERE /= np.linalg.norm(SPHERE, axis=0)
 
 
-@pytest.mark.parametrize("facing", FACINGS)
+@pytest.mark.parametrize("facing", BORESIGHTS)
 def test_the_axis_becomes_z_and_nothing_is_mirrored(facing):
-    images = turned(np.eye(3), facing)
+    images = rotated(np.eye(3), facing)
     sign = 1 if "+" in facing else -1
     assert images["xyz".index(facing[1])] == pytest.approx([0, 0, sign])
     assert np.linalg.det(images) == pytest.approx(1)
@@ -53,8 +53,8 @@ def test_the_axis_becomes_z_and_nothing_is_mirrored(facing):
 )
 def test_the_facing_that_is_offered_mends_it(xyz, facing):
     points = np.column_stack(xyz) / 100 + 7
-    assert misfacing(points, "+z").facing == facing
-    assert misfacing(points, facing) is None
+    assert check_orientation(points, "+z").facing == facing
+    assert check_orientation(points, facing) is None
 
 
 @pytest.mark.parametrize(
@@ -83,13 +83,13 @@ def test_the_facing_that_is_offered_mends_it(xyz, facing):
     ],
 )
 def test_an_array_that_faces_forward_gets_no_notice(xyz):
-    assert misfacing(np.column_stack(xyz), "+z") is None
+    assert check_orientation(np.column_stack(xyz), "+z") is None
 
 
 def test_the_notice_offers_a_setting_and_a_built_in_ring_gets_none():
     panel = Scenario(array=np.column_stack([FLAT, U, V]) / 100, focus_range="1RD")
-    notice = about_facing(panel.array, panel.array_facing)
+    notice = about_boresight(panel.array, panel.array_facing)
     assert ("y-z plane" in notice.text, notice.fix.pairs) == (True, (("array-facing", "+x"),))
     turned_panel = Scenario(array=panel.array, array_facing="x", focus_range="1RD")
     assert turned_panel.positions_m == pytest.approx(np.column_stack([U, V, FLAT]) / 100)
-    assert about_facing("ring", "+z") is None
+    assert about_boresight("ring", "+z") is None

@@ -15,14 +15,14 @@ from nfdash.figures.band import band_figure
 from nfdash.figures.cuts import cut_figure
 from nfdash.figures.elements import weights_figure
 from nfdash.figures.maps import dragged_zone, focal_plane_figure, map_figure, map_key
-from nfdash.figures.style import Look, taper_colours
+from nfdash.figures.style import Theme, taper_colours
 from nfdash.model.tapers import example_spec, parse_taper
-from nfdash.view.editing import Editor
+from nfdash.view.editing import ViewEditor
 from nfdash.view.links import load_link
-from nfdash.view.results import preview, study
-from nfdash.view.settings import View
+from nfdash.view.results import evaluate_view, preview
+from nfdash.view.settings import ViewState
 
-PAGE, PREVIEW, ALONE = Look(), Look(preview=True), Look(standalone=True)
+PAGE, PREVIEW, ALONE = Theme(), Theme(preview=True), Theme(standalone=True)
 ZONES = "zone=-1,1,3m,5m&zone=5,5,1m,2m&zone=-6,-6,4m,4m"
 PANEL = "elements=16&rows=8&focus-range=0.05RD&focus-angle=20&focus-elevation=10"
 BAND = "taper=uniform&elements=512&frequency=100GHz&focus-range=10m&focus-angle=45&bandwidth=10GHz"
@@ -30,10 +30,10 @@ FLATTERED = "elements=256&frequency=28GHz&focus-range=5m&focus-angle=30&taper=ha
 
 
 @cache
-def studied(link, evaluated=study):
-    editor = Editor()
+def studied(link, evaluated=evaluate_view):
+    editor = ViewEditor()
     load_link(editor, link)
-    return evaluated(editor.checked())
+    return evaluated(editor.view_or_raise())
 
 
 def named(figure, name):
@@ -56,7 +56,7 @@ def pin(figure, symbol):
 @pytest.mark.parametrize("kind", ["polar", "xy"])
 def test_the_maps_hover_gives_the_place_and_its_gain(kind):
     found = studied(f"map={kind}&focus-angle=20")
-    heatmap, at = map_figure(found, Look(standalone=True))["data"][0], np.s_[60:250:19, 5:250:17]
+    heatmap, at = map_figure(found, Theme(standalone=True))["data"][0], np.s_[60:250:19, 5:250:17]
     if kind == "polar":
         ranges, angles = (
             heatmap["customdata"][at],
@@ -74,8 +74,8 @@ def test_a_preview_draws_the_same_curves_and_a_map_of_half_the_resolution():
     full, quick = studied(""), studied("", preview)
     for cut in ("range", "angle"):
         exact, drawn = (
-            named(cut_figure(found, cut, look), "Slepian-3")
-            for found, look in ((full, PAGE), (quick, PREVIEW))
+            named(cut_figure(found, cut, theme), "Slepian-3")
+            for found, theme in ((full, PAGE), (quick, PREVIEW))
         )
         seen = exact["y"] > -30
         levels = np.interp(exact["x"], drawn["x"], drawn["y"])
@@ -137,7 +137,7 @@ def test_a_dragged_line_or_point_stays_one_unless_stretched(index, moves, text):
 
 
 def test_a_zone_can_be_drawn_from_any_corner_and_past_the_edge():
-    assert dragged_zone(View(), None, 95.0, 3.14159, 1.0, 0.5) == "3.14,90,3.162m,10m"
+    assert dragged_zone(ViewState(), None, 95.0, 3.14159, 1.0, 0.5) == "3.14,90,3.162m,10m"
 
 
 def test_the_map_opens_out_to_show_a_distant_zone():
@@ -232,7 +232,9 @@ def test_the_plane_holds_the_whole_ring():
 
 def test_complex_weights_get_a_phase_trace():
     phases = np.linspace(-0.4, 0.4, 16)
-    found = study(View(Scenario(16), tapers=(Taper.from_weights(np.exp(1j * phases)),)))
+    found = evaluate_view(
+        ViewState(Scenario(16), tapers=(Taper.from_weights(np.exp(1j * phases)),))
+    )
     assert named(weights_figure(found, PAGE), "Phase")["y"] == pytest.approx(np.degrees(phases))
     assert "Phase" in export.export("weights.svg", found).decode()
     layout = weights_figure(found, PAGE)["layout"]
@@ -259,7 +261,7 @@ def test_standalone_figures_are_valid_and_can_be_drawn(link):
 
 @pytest.mark.parametrize(("name", "cure"), [("band.png", "bandwidth"), ("focal-plane.svg", "rows")])
 def test_a_figure_that_does_not_apply_says_what_it_needs(name, cure):
-    assert name not in export.usual(View())
+    assert name not in export.usual(ViewState())
     with pytest.raises(InputError, match=cure):
         export.export(name, studied(""))
 
@@ -315,10 +317,12 @@ def oklab(colour):
 def test_families_differ_in_colour_and_keep_it(dark):
     names = "uniform hamming nf-hamming hann blackman kaiser taylor chebyshev dpss quiet slepian"
     tapers = (*(parse_taper(example_spec(n)) for n in names.split()), Taper.from_weights([1] * 4))
-    colours = taper_colours(View(tapers=tapers), Look(dark))
+    colours = taper_colours(ViewState(tapers=tapers), Theme(dark))
     for first, second in itertools.combinations(colours, 2):
         assert np.linalg.norm(oklab(first) - oklab(second)) > 0.1, (first, second)
-    assert colours == [taper_colours(View(tapers=(taper,)), Look(dark))[0] for taper in tapers]
+    assert colours == [
+        taper_colours(ViewState(tapers=(taper,)), Theme(dark))[0] for taper in tapers
+    ]
 
 
 def test_a_png_says_when_no_font_has_its_labels(monkeypatch):
@@ -328,7 +332,9 @@ def test_a_png_says_when_no_font_has_its_labels(monkeypatch):
     images.families_for.cache_clear()
 
     def remarks(label):
-        found = study(View(Scenario(8), tapers=(Taper.from_weights(np.hamming(8), label),)))
+        found = evaluate_view(
+            ViewState(Scenario(8), tapers=(Taper.from_weights(np.hamming(8), label),))
+        )
         assert export.export("weights.png", found).startswith(b"\x89PNG")
         return export.remarks("weights.png", found) + export.remarks("weights.svg", found)
 

@@ -10,7 +10,7 @@ from nfdash.core import impairments
 from nfdash.core.pattern import decibels, gain
 from nfdash.model import hardware
 from nfdash.view import notices, sampling
-from nfdash.view.results import study_of
+from nfdash.view.results import view_results_of
 
 from . import direct
 
@@ -44,7 +44,7 @@ def test_the_mean_of_the_trials_has_the_closed_form_floor():
     points = sampling.sample_cut(result.scenario, "angle", (20, 60))
     bands = [sampling.error_band(result, replace(errors, seed=seed), points) for seed in range(8)]
     mean, low, high = np.mean(10 ** (np.array(bands) / 10), axis=0)
-    ideal = gain(result.scenario.beam, result.weights, points.angle, points.nearness)
+    ideal = gain(result.scenario.beam, result.weights, points.angle, points.inv_range)
     floor = (np.exp(np.log(10**0.05) ** 2 + np.radians(10) ** 2) / 0.95 - 1) / (128 * 0.72964)
     assert decibels((mean - ideal).mean()) == pytest.approx(decibels(floor), abs=0.1)
     assert hardware.error_floor_db(128, 0.72964, errors) == pytest.approx(decibels(floor))
@@ -65,7 +65,7 @@ def test_spread_is_measured_outside_the_ideal_mainlobe_and_repeats():
     )
     peaks = [
         direct.gain(beam, w, outside, beam.focus_range).max()
-        for w in hardware.trial_weights(slepian.scenario.beam, slepian.feed, errors)
+        for w in hardware.trial_weights(slepian.scenario.beam, slepian.relative_weights, errors)
     ]
     assert list(slepian.spread["psll_angle_db"].values()) == pytest.approx(
         np.percentile(decibels(peaks), [5, 50, 95]), abs=0.05
@@ -124,7 +124,7 @@ def test_the_best_of_many_draws_is_kept_and_the_seed_decides():
 def test_too_many_elements_are_explained_or_refused():
     found = evaluate(tapers="slepian:10,100", hardware=Hardware(keep_elements=80))
     assert found.tapers[0].weights.sum() == 80
-    assert any("holds only 34" in text for text in notices.notices(study_of(found)))
+    assert any("holds only 34" in text for text in notices.notices(view_results_of(found)))
     with pytest.raises(InputError, match=r"keep-elements.*128"):
         built(keep_elements=129)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, Taper, evaluate
-from nfdash.figures.style import Look
+from nfdash.figures.style import Theme
 from nfdash.figures.thumbnails import sketch
 from nfdash.view.headline import subject, trade
 
@@ -81,7 +81,9 @@ def test_a_feed_is_not_said_to_focus_where_it_is_measured():
 )
 def test_the_sketch_is_to_scale(link):
     found = studied(link)
-    circles = [e for e in ElementTree.fromstring(sketch(found, Look())) if e.tag.endswith("circle")]
+    circles = [
+        e for e in ElementTree.fromstring(sketch(found, Theme())) if e.tag.endswith("circle")
+    ]
     *elements, focus = np.array([float(c.get("cx")) - 1j * float(c.get("cy")) for c in circles])
     scenario, centre = found.view.scenario, np.mean(elements)
     across = np.abs(np.subtract.outer(elements, elements)).max()

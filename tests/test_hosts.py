@@ -18,8 +18,8 @@ from dash import Input, Output
 from nfdash import InputError
 from nfdash.core import threads
 from nfdash.server import scheduler, static
-from nfdash.server.config import WEB_ADDRESS, Settings
-from nfdash.server.scheduler import Busy, Service
+from nfdash.server.config import WEB_ADDRESS, ServerConfig
+from nfdash.server.scheduler import Busy, Scheduler
 
 from .harness import free_port, running
 from .small_app import create
@@ -33,7 +33,7 @@ BODY = {
 
 
 def small_app(**given):
-    return create(Settings(cache="off", **given))
+    return create(ServerConfig(cache="off", **given))
 
 
 def with_value(value):
@@ -98,7 +98,7 @@ def test_the_policy_covers_a_script_added_later_and_names_who_may_frame(small):
 def test_origins_are_read_from_a_list(monkeypatch):
     monkeypatch.setenv("NFDASH_EMBED", "https://A.example.edu/, https://*.b.test http://c:8000")
     expected = ("https://a.example.edu", "https://*.b.test", "http://c:8000")
-    assert Settings.from_environment().embed == expected
+    assert ServerConfig.from_environment().embed == expected
 
 
 @pytest.mark.parametrize(
@@ -122,13 +122,13 @@ def test_origins_are_read_from_a_list(monkeypatch):
 def test_bad_host_settings_are_named(monkeypatch, name, value):
     monkeypatch.setenv(f"NFDASH_{name}", value)
     with pytest.raises(InputError, match=f"NFDASH_{name}"):
-        Settings.from_environment()
+        ServerConfig.from_environment()
 
 
 @pytest.mark.parametrize("user", ["zo%C3%AB@example.edu", "zo%C3%AB%40example.edu"])
 def test_a_prefix_may_hold_an_email_address_however_it_is_passed(monkeypatch, user):
     monkeypatch.setenv("NFDASH_PREFIX", f"/user/{user}/nfdash/")
-    prefix = Settings.from_environment().prefix
+    prefix = ServerConfig.from_environment().prefix
     client = small_app(prefix=prefix).server.test_client()
     for passed in ("", prefix.replace("%40", "@"), prefix.replace("@", "%40")):
         for path in ("/health", "/healthz"):
@@ -159,13 +159,13 @@ def test_dashs_polyfill_is_served_unchanged(small):
 def test_eval_is_allowed_only_for_webgl(small, monkeypatch):
     assert "unsafe-eval" not in small.get("/").headers["Content-Security-Policy"]
     monkeypatch.setenv("NFDASH_WEBGL", "on")
-    client = small_app(webgl=Settings.from_environment().webgl).server.test_client()
+    client = small_app(webgl=ServerConfig.from_environment().webgl).server.test_client()
     policy = client.get("/").headers["Content-Security-Policy"]
     assert re.search(r"script-src [^;]*'unsafe-eval'", policy)
 
 
 def test_heavy_work_is_capped_and_light_work_goes_on():
-    worker = Service(Settings(cache="off"))
+    worker = Scheduler(ServerConfig(cache="off"))
     with worker.work(large=True) as first, worker.work(job=True) as job:
         assert (first("design", (1,), lambda: 1), job("design", (2,), lambda: 2)) == (1, 2)
         for kind in ({"large": True}, {"job": True}, {"heavy": True}):
@@ -178,7 +178,7 @@ def test_heavy_work_is_capped_and_light_work_goes_on():
 
 
 def test_waiting_for_a_slow_result_ties_up_no_thread():
-    worker = Service(Settings(cache="off"))
+    worker = Scheduler(ServerConfig(cache="off"))
 
     def asked_again_meanwhile():
         with pytest.raises(Busy), worker.work(large=True) as second:
@@ -191,7 +191,7 @@ def test_waiting_for_a_slow_result_ties_up_no_thread():
 
 @pytest.mark.parametrize("large", [False, True])
 def test_a_quiet_step_is_a_jobs_work_and_leaves_room_for_sliders(large):
-    worker = Service(Settings(cache="off"))
+    worker = Scheduler(ServerConfig(cache="off"))
 
     def slider_meanwhile():
         with worker.work(large) as slider:
@@ -199,24 +199,24 @@ def test_a_quiet_step_is_a_jobs_work_and_leaves_room_for_sliders(large):
                 slider("quiet", (2,), pytest.fail)
             return slider("metrics", (2,), lambda: "drawn")
 
-    with worker.work(large) as memo:
-        memo("design", (), lambda: 1)
-        assert memo("quiet", (1,), slider_meanwhile) == "drawn"
+    with worker.work(large) as cache:
+        cache("design", (), lambda: 1)
+        assert cache("quiet", (1,), slider_meanwhile) == "drawn"
 
 
-@pytest.mark.parametrize("cache", ["off", "broken", "working"])
-def test_every_retry_makes_progress(monkeypatch, tmp_path, cache):
-    monkeypatch.setattr(scheduler, "_MOST_SECONDS", -1)
+@pytest.mark.parametrize("store", ["off", "broken", "working"])
+def test_every_retry_makes_progress(monkeypatch, tmp_path, store):
+    monkeypatch.setattr(scheduler, "_MAX_SECONDS", -1)
     (tmp_path / "broken").write_text("not a folder")
-    worker, done = Service(Settings(cache if cache == "off" else str(tmp_path / cache))), []
+    worker, done = Scheduler(ServerConfig(store if store == "off" else str(tmp_path / store))), []
 
     def request():
-        with worker.work(large=True) as memo:
+        with worker.work(large=True) as cache:
             steps = [("design", 0), ("quiet", 1), ("picture", 2)]
-            return [step(memo, kind, index) for kind, index in steps]
+            return [step(cache, kind, index) for kind, index in steps]
 
-    def step(memo, kind, index):
-        return memo(kind, (), lambda: done.append(index) or index)
+    def step(cache, kind, index):
+        return cache(kind, (), lambda: done.append(index) or index)
 
     for _ in range(2):
         with pytest.raises(Busy):
@@ -225,9 +225,9 @@ def test_every_retry_makes_progress(monkeypatch, tmp_path, cache):
 
 
 def test_light_requests_go_in_order_and_a_queue_of_them_is_a_crowd(monkeypatch):
-    monkeypatch.setattr(scheduler, "_LONGEST_TURN_SECONDS", 60)
+    monkeypatch.setattr(scheduler, "_MAX_TURN_SECONDS", 60)
     monkeypatch.setattr(scheduler, "_CROWDED_SECONDS", 60)
-    worker, served, crowded = Service(Settings(cache="off")), [], []
+    worker, served, crowded = Scheduler(ServerConfig(cache="off")), [], []
 
     def request(index):
         with worker.work():
@@ -246,10 +246,10 @@ def test_light_requests_go_in_order_and_a_queue_of_them_is_a_crowd(monkeypatch):
 
 
 def test_a_slow_turn_stalls_nobody(monkeypatch):
-    monkeypatch.setattr(scheduler, "_LONGEST_TURN_SECONDS", 0.01)
-    worker = Service(Settings(cache="off"))
-    with worker.work(), worker.work() as memo:
-        assert memo("design", (), lambda: 1) == 1
+    monkeypatch.setattr(scheduler, "_MAX_TURN_SECONDS", 0.01)
+    worker = Scheduler(ServerConfig(cache="off"))
+    with worker.work(), worker.work() as cache:
+        assert cache("design", (), lambda: 1) == 1
 
 
 def test_every_thread_that_works_sets_the_blas_limit_itself(monkeypatch):
@@ -261,7 +261,7 @@ def test_every_thread_that_works_sets_the_blas_limit_itself(monkeypatch):
             limits.threads = asked["limits"]
 
     monkeypatch.setattr(threads, "_libraries", PerThread)
-    worker = Service(Settings(cache="off"))
+    worker = Scheduler(ServerConfig(cache="off"))
     worker.preparing.start()
 
     def request():

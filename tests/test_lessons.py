@@ -9,21 +9,21 @@ import numpy as np
 import pytest
 
 from nfdash.content.lessons import concentrations, fill, load_lessons
-from nfdash.figures.annotations import Pin, apart
+from nfdash.figures.annotations import LabelledPoint, apart
 from nfdash.figures.band import band_figure
 from nfdash.figures.cuts import cut_figure
-from nfdash.figures.style import Look, level_text
-from nfdash.model.caching import no_memo, remembering
+from nfdash.figures.style import Theme, level_text
+from nfdash.model.caching import memoized, no_cache
 from nfdash.view import notices, sampling
-from nfdash.view.editing import InteractiveEditor as Editor
+from nfdash.view.editing import ViewEditor as Editor
 from nfdash.view.links import load_link
-from nfdash.view.results import preview, study
+from nfdash.view.results import evaluate_view, preview
 from nfdash.view.settings import ALL_PARAMETERS, Display
 
 from .conftest import DATA
 
 LESSONS, ERRORS = load_lessons()
-MEMO = remembering(no_memo)
+MEMO = memoized(no_cache)
 ROOM = 330  # characters, beside the equation and the slider on a projector
 
 
@@ -34,7 +34,7 @@ def at_step(name, step):
 
 @cache
 def measured(view):
-    return study(view, MEMO)
+    return evaluate_view(view, MEMO)
 
 
 @cache
@@ -46,14 +46,14 @@ def seen(name, step=0, slider=None):
         editor.slide(lesson.slider, *slider)
     elif slider is not None:
         editor.set(lesson.slider, slider)
-    view = editor.checked()  # steps that differ only in what they show share one study
+    view = editor.view_or_raise()  # steps that differ only in what they show share one study
     return replace(measured(replace(view, display=Display())), view=view)
 
 
 def view_of(link):
     editor = Editor()
     load_link(editor, link)
-    return editor.checked()
+    return editor.view_or_raise()
 
 
 def answer(name):
@@ -170,14 +170,14 @@ def test_beamdepth():
 
 def test_a_lesson_marks_the_beamdepth_at_half_power():
     found = seen("beamdepth", 1)
-    (bar,) = (t for t in cut_figure(found, "range", Look())["data"] if t["name"] == "Beamdepth")
+    (bar,) = (t for t in cut_figure(found, "range", Theme())["data"] if t["name"] == "Beamdepth")
     assert np.ptp(bar["x"]) == pytest.approx(found.selected.metrics["beamdepth_m"])
     assert found.selected.gain_db(0, bar["x"]) == pytest.approx(bar["y"], abs=0.01)
 
 
 def test_a_label_gives_way_to_an_earlier_one():
-    pins = [Pin(0.5, 0.5, "#000000", text="a label", side="top right")] * 5
-    placed = apart(pins, (0, 1), (0, 1), Look())
+    pins = [LabelledPoint(0.5, 0.5, "#000000", text="a label", side="top right")] * 5
+    placed = apart(pins, (0, 1), (0, 1), Theme())
     assert [pin.side for pin in placed[:4]] == [
         "top right",
         "bottom right",
@@ -186,7 +186,7 @@ def test_a_label_gives_way_to_an_earlier_one():
     ]
     assert [pin.text for pin in placed] == ["a label"] * 4 + [""]
     far_apart = [pins[0], replace(pins[0], y=0.2)]
-    assert apart(far_apart, (0, 1), (0, 1), Look()) == far_apart
+    assert apart(far_apart, (0, 1), (0, 1), Theme()) == far_apart
 
 
 def test_sidelobes():
@@ -272,13 +272,15 @@ def test_panel():
 def test_squint():
     result = seen("squint").selected
     assert result.metrics["band_edge_db"] < -10
-    angles, ranges = sampling.focus_track(result.scenario, result.feed, np.array([-1.0, 0, 1]))
+    angles, ranges = sampling.focus_track(
+        result.scenario, result.relative_weights, np.array([-1.0, 0, 1])
+    )
     expected = math.sin(math.radians(45)) / np.array([0.95, 1, 1.05])
     assert np.sin(np.radians(angles)) == pytest.approx(expected, rel=2e-3)
     assert ranges[0] < ranges[1] < ranges[2]
     for found in travel("squint", 4, 5):
         assert levels_in(words("squint", found))[0] > -0.5
-        assert band_figure(found, Look())["layout"]["yaxis"]["range"][0] == -1
+        assert band_figure(found, Theme())["layout"]["yaxis"]["range"][0] == -1
 
 
 @pytest.mark.slow
@@ -325,20 +327,22 @@ def test_a_format_1_lesson_still_loads(tmp_path):
     lesson, _ = mine(tmp_path, (DATA / "lesson-1.md").read_text("utf-8"))
     assert lesson.plots(1) == ("map", "range", "angle", "weights", "eigenvalues")
     assert (lesson.scale.low, lesson.scale.high) == (0.1, 50)
-    assert "**−20.4 dB** in range" in lesson.steps[3].words(study(lesson.view(4), MEMO))
+    assert "**−20.4 dB** in range" in lesson.steps[3].words(evaluate_view(lesson.view(4), MEMO))
 
 
 def test_a_format_2_lesson_still_loads(tmp_path):
     lesson, _ = mine(tmp_path, (DATA / "lesson-2.md").read_text("utf-8"))
     assert [lesson.plots(n) for n in (1, 2, 3)] == [("angle", "weights"), *[("map", "table")] * 2]
     assert (lesson.scale.low, lesson.scale.high) == (16, 256)
-    texts = [fill(step.text, study(lesson.view(n))) for n, step in enumerate(lesson.steps, 1)]
+    texts = [
+        fill(step.text, evaluate_view(lesson.view(n))) for n, step in enumerate(lesson.steps, 1)
+    ]
     assert texts == ["It is **3.17°** wide.", "Now it is narrow.", "Now it is wide."]
 
 
 def test_a_format_3_lesson_still_loads(tmp_path):
     lesson, _ = mine(tmp_path, (DATA / "lesson-3.md").read_text("utf-8"))
-    found = study(lesson.view(1))
+    found = evaluate_view(lesson.view(1))
     text = lesson.steps[0].words(found).replace("−", "-")
     uniform, hann = (round(r.metrics["zone_band_peak_db"], 1) for r in found.results.values())
     assert text.startswith("Across **1 GHz**")
@@ -380,7 +384,7 @@ def test_weights_kept_through_a_drag_are_not_quoted_as_a_design():
     moved = Editor(before)
     moved.set("focus-range", "1.5m")
     assert fill("{{quiet.zone_peak_db}}", preview(before, MEMO, before)) == "**−49.0 dB**"
-    assert fill("{{quiet.zone_peak_db}}", preview(moved.checked(), MEMO, before)) == "**…**"
+    assert fill("{{quiet.zone_peak_db}}", preview(moved.view_or_raise(), MEMO, before)) == "**…**"
 
 
 @pytest.mark.parametrize(("elements", "mark"), [(128, ""), (512, "≈")])
@@ -404,11 +408,11 @@ def test_a_figure_with_no_value_gives_the_reason(name, reason):
 
 
 def test_lengths_are_in_the_scenarios_unit_in_text_and_plot():
-    found = study(view_of("view=learn&taper=uniform&frequency=300GHz&focus-range=0.2m"))
+    found = evaluate_view(view_of("view=learn&taper=uniform&frequency=300GHz&focus-range=0.2m"))
     assert fill("{{array.focus_range_m}} {{array.rayleigh_m}}", found) == "**200 mm** **8060 mm**"
     depth = f"{1000 * found.selected.metrics['beamdepth_m']:.3g} mm"
     assert fill("{{uniform.beamdepth_m}}", found) == f"**{depth}**"
-    assert f" beamdepth {depth} " in cut_figure(found, "range", Look())["data"][-1]["text"]
+    assert f" beamdepth {depth} " in cut_figure(found, "range", Theme())["data"][-1]["text"]
 
 
 def test_a_teacher_adds_a_lesson_and_a_bad_one_is_named(tmp_path):
@@ -421,5 +425,5 @@ def test_a_teacher_adds_a_lesson_and_a_bad_one_is_named(tmp_path):
     (tmp_path / "range.md").write_text(text.replace("taper=hann", "elements=2"))
     lessons, errors = load_lessons(tmp_path)
     mine = lessons["my-lesson"]
-    assert fill(mine.steps[0].text, study(mine.view(1))) == "**0.66**"
+    assert fill(mine.steps[0].text, evaluate_view(mine.view(1))) == "**0.66**"
     assert [error.name for error in errors] == ["lesson range.md", "lesson typo.md"]

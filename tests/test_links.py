@@ -6,14 +6,14 @@ import pytest
 
 from nfdash import Scenario, Taper
 from nfdash.view import links
-from nfdash.view.editing import Editor
-from nfdash.view.settings import PARAMETERS, View
+from nfdash.view.editing import ViewEditor
+from nfdash.view.settings import PARAMETERS, ViewState
 
 from .conftest import DATA
 
 
 def loaded(link):
-    editor = Editor()
+    editor = ViewEditor()
     links.load_link(editor, link)
     return editor
 
@@ -26,16 +26,16 @@ def unpacked(text):
 @pytest.mark.parametrize("version", [1, 2, 3])
 def test_samples_are_written_again_as_they_are(version):
     link = (DATA / f"link-{version}.txt").read_text().strip()
-    view, editor = loaded(link).checked(), Editor()
+    view, editor = loaded(link).view_or_raise(), ViewEditor()
     assert unpacked(links.to_link(view)) == unpacked(link[link.index("?") :])
     links.load_scenario_file(editor, (DATA / f"scenario-{version}.json").read_bytes())
-    assert editor.checked() == view
+    assert editor.view_or_raise() == view
     sample = (DATA / f"scenario-{version}.json").read_text()
     assert unpacked(links.to_scenario_file(view)) == unpacked(sample)
 
 
 def test_the_version_2_sample_holds_what_it_did():
-    view = loaded((DATA / "link-2.txt").read_text()).checked()
+    view = loaded((DATA / "link-2.txt").read_text()).view_or_raise()
     assert list(map(str, view.scenario.zones)) == ["-1,1,3m,5m", "10,20,1m,1m"]
     assert view.scenario.positions_m[:, 1] == pytest.approx([-0.01] * 4 + [0.01] * 4)
     assert view.tapers[0].label == "Quiet complex 0.3, 0"
@@ -58,14 +58,14 @@ def test_the_version_2_sample_holds_what_it_did():
     ],
 )
 def test_what_version_1_cannot_hold_makes_version_2(query):
-    view = loaded(query).checked()
+    view = loaded(query).view_or_raise()
     assert links.to_link(view).startswith("?v=2&")
     assert json.loads(links.to_scenario_file(view))["version"] == 2
-    assert loaded(links.to_link(view)).checked() == view
+    assert loaded(links.to_link(view)).view_or_raise() == view
 
 
 def test_the_version_3_sample_holds_what_it_did():
-    view = loaded((DATA / "link-3.txt").read_text()).checked()
+    view = loaded((DATA / "link-3.txt").read_text()).view_or_raise()
     scenario = view.scenario
     assert (scenario.wavelength_m, scenario.bandwidth_hz) == (pytest.approx(343 / 40e3), 20e3)
     assert scenario.zones[0].elevations_deg == (-4, 4)
@@ -86,14 +86,14 @@ def test_the_version_3_sample_holds_what_it_did():
     ],
 )
 def test_what_version_2_cannot_hold_makes_version_3(query):
-    view = loaded(query).checked()
+    view = loaded(query).view_or_raise()
     assert links.to_link(view).startswith("?v=3&")
     assert json.loads(links.to_scenario_file(view))["version"] == 3
-    assert loaded(links.to_link(view)).checked() == view
+    assert loaded(links.to_link(view)).view_or_raise() == view
 
 
 def test_complex_weights_make_version_2():
-    view = View(Scenario(4), tapers=(Taper.from_weights([1, 1j, 1, 1]),))
+    view = ViewState(Scenario(4), tapers=(Taper.from_weights([1, 1j, 1, 1]),))
     assert links.to_link(view).startswith("?v=2&")
 
 
@@ -112,7 +112,9 @@ TRACKING = """
 @pytest.mark.parametrize("joint", "&?#")
 def test_tracking_keys_are_dropped(joint):
     for key in TRACKING.split():
-        assert loaded(f"?elements=16{joint}{key}=abc").checked() == View(Scenario(16)), key
+        assert loaded(f"?elements=16{joint}{key}=abc").view_or_raise() == ViewState(Scenario(16)), (
+            key
+        )
     assert not loaded("elements=16&somemailer=Zx81bQ0-kL2mN7pR4").errors
 
 
@@ -124,7 +126,7 @@ def test_misspelt_settings_are_still_named():
 
 
 def test_a_scenario_file_is_told_from_weights():
-    scenario = links.to_scenario_file(View())
+    scenario = links.to_scenario_file(ViewState())
     assert links.is_scenario_file(scenario.encode("utf-16"))
     assert links.is_scenario_file(scenario[:60].encode())
     assert not any(map(links.is_scenario_file, (b'{"weights": [1, 2]}', b"1\n2", b"\0\1\0\0\xff")))

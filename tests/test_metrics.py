@@ -6,7 +6,7 @@ from scipy.signal import windows
 
 from nfdash import Scenario, Taper, evaluate
 from nfdash.view import notices
-from nfdash.view.results import study_of
+from nfdash.view.results import view_results_of
 
 from . import direct
 from .conftest import DATA
@@ -123,7 +123,7 @@ def test_a_taper_measures_the_same_alone_and_in_company():
 )
 def test_notices(scenario, spec, expected):
     found = evaluate(scenario, spec)
-    said = notices.notices(study_of(found))
+    said = notices.notices(view_results_of(found))
     if expected is None:
         assert said == []
     else:

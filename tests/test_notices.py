@@ -6,17 +6,17 @@ import pytest
 from nfdash import InputError, Scenario, Taper, evaluate
 from nfdash.model.units import length_text
 from nfdash.view import notices
-from nfdash.view.editing import Editor
-from nfdash.view.results import study
-from nfdash.view.settings import View
+from nfdash.view.editing import ViewEditor
+from nfdash.view.results import evaluate_view
+from nfdash.view.settings import ViewState
 
 from .test_settings import loaded
 
 
 def mended(view, fix):
-    editor = Editor(view)
+    editor = ViewEditor(view)
     editor.load(fix.pairs)
-    return study(editor.checked())
+    return evaluate_view(editor.view_or_raise())
 
 
 @pytest.mark.parametrize(
@@ -24,7 +24,7 @@ def mended(view, fix):
     [("elements=4", "0.899 mm"), ("focus-range=0.0001RD", "16.1 mm"), ("array=ring", "ring")],
 )
 def test_a_focus_against_the_array_gets_one_notice_and_its_cure(link, distance):
-    found = study(loaded(link).checked())
+    found = evaluate_view(loaded(link).view_or_raise())
     (notice,) = notices.advice(found)
     assert (distance in notice.text, notices.footnotes(found)) == (True, [])
     after = mended(found.view, notice.fix)
@@ -33,7 +33,7 @@ def test_a_focus_against_the_array_gets_one_notice_and_its_cure(link, distance):
 
 
 def test_the_mirrored_slepian_has_the_beam_of_the_mirror_angle():
-    found = study(loaded("focus-angle=30").checked())
+    found = evaluate_view(loaded("focus-angle=30").view_or_raise())
     after = mended(found.view, next(notice.fix for notice in notices.advice(found) if notice.fix))
     other = evaluate(Scenario(focus_angle_deg=-30), "slepian:10,100").tapers[0]
     assert found.selected.metrics["beamdepth_m"] == pytest.approx(0.53, abs=0.005)
@@ -51,7 +51,7 @@ def test_a_feed_that_points_elsewhere_offers_to_take_the_focus_there(array, conj
     values = codeword.excitation.conj() if conjugate else codeword.excitation
     feed = Taper.from_feed(3 * values, conjugate=conjugate)
     start = Scenario(**array | {"focus_elevation_deg": 0, "focus_range": "0.02RD"})
-    found = study(View(start, tapers=(Taper("uniform"), feed)))
+    found = evaluate_view(ViewState(start, tapers=(Taper("uniform"), feed)))
     after = mended(found.view, notices.advice(found)[0].fix)
     assert after.selected.excitation == pytest.approx(codeword.excitation)
     assert after.selected.metrics["efficiency"] == pytest.approx(
@@ -64,7 +64,7 @@ def test_a_feed_that_points_elsewhere_offers_to_take_the_focus_there(array, conj
 def test_a_focus_in_a_null_is_named():
     halves = np.repeat([1.0, -1.0], 16)
     scenario = Scenario(32, focus_range="0.03RD")
-    near = study(View(scenario, tapers=(Taper.from_weights(halves + 0.02),)))
+    near = evaluate_view(ViewState(scenario, tapers=(Taper.from_weights(halves + 0.02),)))
     assert "lies in a null" in notices.advice(near)[0].text
     with pytest.raises(InputError, match="lies in a null") as exact:
         evaluate(scenario, Taper.from_feed(halves * np.exp(1j * scenario.beam.focus_phase)))
@@ -81,7 +81,7 @@ def test_what_explains_most_comes_first():
     view = loaded(
         "model=fresnel&focus-angle=40&spacing=1&taper=dpss:50&elements=64&taper=slepian:9,90"
     )
-    texts = [notice.text for notice in notices.advice(study(view.checked()))]
+    texts = [notice.text for notice in notices.advice(evaluate_view(view.view_or_raise()))]
     assert [text.split()[1] for text in texts[:3]] == ["shown:", "Fresnel", "lobes"]
 
 

@@ -57,7 +57,7 @@ def test_far_field_and_fresnel_ring_are_the_dirichlet_kernel():
     half = np.pi * beam.spacing * (np.sin(angle) - np.sin(beam.focus_angle))
     kernel = (np.sin(31 * half) / 31 / np.sin(half)) ** 2
     assert far_field_gain(beam, np.ones(31), angle) == pytest.approx(kernel, abs=1e-12)
-    assert gain(beam, np.ones(31), angle, beam.angle_cut_nearness(angle)) == pytest.approx(
+    assert gain(beam, np.ones(31), angle, beam.angle_cut_inv_range(angle)) == pytest.approx(
         kernel, abs=1e-10
     )
 

@@ -9,7 +9,7 @@ import pytest
 from nfdash import Scenario, Taper, evaluate
 from nfdash.view.editing import MAIN
 from nfdash.web.pages import explore
-from nfdash.web.state import Site
+from nfdash.web.state import AppContext
 
 from . import direct
 from .dash_client import Page, levels
@@ -67,7 +67,7 @@ def test_the_address_names_the_look_and_the_release(page):
     address = page.open("elements=32").addresses["full"]
     page.values["browser.data"] = {"dark": True, "touch": True}
     other = page.open("elements=32").addresses["full"]
-    light, dark = (page.get(a).json["plots"]["range-cut"]["layout"] for a in (address, other))
+    light, dark = (page.get(a).json["figures"]["range-cut"]["layout"] for a in (address, other))
     assert (light["paper_bgcolor"], light["dragmode"]) == ("#ffffff", "zoom")
     assert (dark["paper_bgcolor"], dark["dragmode"]) == ("#1a2029", False)
     assert hosted(max_elements=64).open("elements=32").addresses["full"] != address
@@ -83,7 +83,7 @@ def test_every_drag_of_a_slider_shares_its_previews_and_shows_where_it_would_end
     dragged = page.draw(address)
     page.slide(name, position)
     assert page.preview_address(name, position) == address
-    assert page.draw(page.addresses["preview"])["plots"] == dragged["plots"]
+    assert page.draw(page.addresses["preview"])["figures"] == dragged["figures"]
 
 
 def test_a_preview_brings_the_table_and_the_field_up_to_the_thumb(page):
@@ -95,7 +95,7 @@ def test_a_preview_brings_the_table_and_the_field_up_to_the_thumb(page):
 
 def test_where_the_thumb_may_not_go_the_last_picture_stays(page):
     picture = page.open("zone=9,11,1m,2m").drag("focus-angle", 10)
-    assert (picture["parts"], picture["plots"]) == ({}, {})
+    assert (picture["props"], picture["figures"]) == ({}, {})
 
 
 def test_no_shared_cache_may_keep_a_users_own_weights_or_positions(page):
@@ -125,11 +125,11 @@ def test_under_a_thumb_a_quiet_design_keeps_its_weights_and_is_marked():
 
 def test_a_crowded_server_sends_a_preview_and_the_full_picture_afterwards(monkeypatch):
     page = hosted().open()
-    monkeypatch.setattr(Site, "crowded", True)
+    monkeypatch.setattr(AppContext, "crowded", True)
     assert page.get(page.addresses["full"]).headers["Cache-Control"] == "no-store"
     again = page.draw()["again"]["address"]
     assert (len(levels(heatmap(page))), "pending" in page.text("metrics-body")) == (128, True)
-    monkeypatch.setattr(Site, "crowded", False)
+    monkeypatch.setattr(AppContext, "crowded", False)
     assert page.draw(again)["again"] is None
     assert (len(levels(heatmap(page))), "pending" in page.text("metrics-body")) == (256, False)
 

@@ -15,7 +15,7 @@ import pytest
 import nfdash
 from nfdash.content.lessons import load_lessons
 from nfdash.export import USUAL
-from nfdash.view.results import study
+from nfdash.view.results import evaluate_view
 
 from .harness import ROOT, fetch, free_port, running
 
@@ -173,6 +173,7 @@ def test_the_lesson_in_the_docs_loads(tmp_path):
     (tmp_path / "8-size.md").write_text(*blocks("markdown"), "utf-8")
     lessons, errors = load_lessons(tmp_path)
     before, after = (
-        study(lessons["size"].view(step)).selected.metrics["beamwidth_deg"] for step in (1, 2)
+        evaluate_view(lessons["size"].view(step)).selected.metrics["beamwidth_deg"]
+        for step in (1, 2)
     )
     assert (errors, after / before) == ([], pytest.approx(0.5, abs=0.06))

@@ -13,7 +13,7 @@ import pytest
 from werkzeug.serving import make_server
 
 import nfdash
-from nfdash.server.config import Settings
+from nfdash.server.config import ServerConfig
 from nfdash.web.app import create_app
 
 from .dash_client import Page
@@ -111,7 +111,7 @@ class Cached:
 
 @pytest.fixture(scope="module")
 def cached(tmp_path_factory):
-    port, app = free_port(), create_app(Settings(cache="off", prefix="/nfdash"))
+    port, app = free_port(), create_app(ServerConfig(cache="off", prefix="/nfdash"))
     with nginx(tmp_path_factory.mktemp("nginx"), [FIRST], port) as front:
         site = Cached(app, front)
         with serving(make_server(FIRST, port, site, threaded=True)):

@@ -8,7 +8,7 @@ import pytest
 from nfdash import InputError, Scenario, evaluate
 from nfdash.core import nulling
 from nfdash.model import quiet
-from nfdash.model.caching import no_memo, remembering
+from nfdash.model.caching import memoized, no_cache
 from nfdash.model.quiet import FLOOR_DB
 from nfdash.model.sweep import EFFICIENCIES, curve
 
@@ -28,9 +28,13 @@ def direct_level_db(scenario, weights):
 
 def on_cuts(beam, weights):
     """Each cut's coordinate (1/r, then angle), its value at the focus, and the gain along it."""
-    nearness = 1 / np.geomspace(*beam.range_limits[::-1], 4000)
+    inv_range = 1 / np.geomspace(*beam.range_limits[::-1], 4000)
     angles = np.linspace(-np.pi / 2, np.pi / 2, 6000)
-    yield nearness, 1 / beam.focus_range, direct.gain(beam, weights, beam.focus_angle, 1 / nearness)
+    yield (
+        inv_range,
+        1 / beam.focus_range,
+        direct.gain(beam, weights, beam.focus_angle, 1 / inv_range),
+    )
     yield angles, beam.focus_angle, direct.gain(beam, weights, angles, beam.focus_range)
 
 
@@ -61,21 +65,21 @@ def test_convex_designs_reach_the_reference_optimum(case, spec):
     elements, frequency_hz, focus_rd, angle_deg = case["scenario"].values()
     scenario = Scenario(elements, frequency_hz, f"{focus_rd}RD", angle_deg, zones=case["zones"])
     (result,) = evaluate(scenario, spec).tapers
-    level_db, best_db = direct_level_db(scenario, result.feed), case["bound_db"][spec]
+    level_db, best_db = direct_level_db(scenario, result.relative_weights), case["bound_db"][spec]
     assert result.metrics["zone_peak_db"] == pytest.approx(level_db, abs=0.05)
     assert result.bound_db <= best_db + 0.05
     assert 0 <= level_db - result.bound_db <= 0.2
     kind, *numbers = spec.removeprefix("quiet:").split(",")
-    assert_keeps_the_rules(scenario, result.feed, kind, *map(float, numbers))
+    assert_keeps_the_rules(scenario, result.relative_weights, kind, *map(float, numbers))
 
 
 @pytest.mark.slow
 def test_phases_alone_reach_42_db_on_the_papers_case_under_the_complex_bound():
     phase, free = evaluate(PAPER, ["quiet:phase,0.6", "quiet:complex,0.6"]).tapers
-    assert phase.bound_db == free.bound_db < direct_level_db(PAPER, phase.feed) <= -42
+    assert phase.bound_db == free.bound_db < direct_level_db(PAPER, phase.relative_weights) <= -42
     assert [r.to_dict()["bound_kind"] for r in (phase, free)] == ["relaxation", "dual"]
     assert "local search" in phase.bound_text
-    assert_keeps_the_rules(PAPER, phase.feed, "phase", 0.6)
+    assert_keeps_the_rules(PAPER, phase.relative_weights, "phase", 0.6)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -111,7 +115,7 @@ def test_a_null_stops_at_the_floor_and_costs_about_the_gain_that_was_there():
 def test_other_shapes_and_fields_are_designed_in_their_own_field(shape):
     scenario = Scenario(zones="25,35,0.1RD,0.3RD", **shape)
     uniform, found = evaluate(scenario, ["uniform", "quiet:complex,0.7,0"]).tapers
-    level_db = direct_level_db(scenario, found.feed)
+    level_db = direct_level_db(scenario, found.relative_weights)
     assert found.metrics["zone_peak_db"] == pytest.approx(level_db, abs=0.05)
     assert level_db < min(found.bound_db + 0.2, uniform.metrics["zone_peak_db"] - 3)
 
@@ -142,16 +146,16 @@ def test_the_efficiency_that_a_refusal_offers_can_be_had():
 
 def test_a_solve_ends_at_its_cap_with_the_best_design_so_far(monkeypatch):
     whole = quiet.design(SMALL, "complex", 0.6)
-    monkeypatch.setattr(nulling, "MOST_STEPS", 2)
+    monkeypatch.setattr(nulling, "MAX_STEPS", 2)
     capped = quiet.design(SMALL, "complex", 0.6)
     assert capped.bound_db <= whole.level_db < capped.level_db
 
 
 @pytest.mark.slow
 def test_the_curve_rises_with_efficiency_and_goes_on_where_it_stopped():
-    memo, shares = remembering(no_memo), []
-    while (found := curve(SMALL, "complex", memo=memo, seconds=0.02)).share < 1:
-        shares.append(found.share)
+    cache, shares = memoized(no_cache), []
+    while (found := curve(SMALL, "complex", cache=cache, seconds=0.02)).progress < 1:
+        shares.append(found.progress)
     assert shares == sorted(shares) != []
     assert [point.efficiency for point in found.points] == sorted(EFFICIENCIES)
     levels = [point.level_db for point in found.points]

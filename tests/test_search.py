@@ -8,7 +8,7 @@ import pytest
 
 from nfdash import Scenario, evaluate
 from nfdash.core import peak_search, tiles, wideband
-from nfdash.core.geometry import Beam, Region
+from nfdash.core.geometry import FocusedArray, Region
 from nfdash.core.measure import measure
 from nfdash.core.pattern import decibels, gain
 
@@ -48,7 +48,7 @@ def test_spill_and_zones_match_a_direct_search(seed):
     angles = tuple(np.sort(rng.uniform(*FRONT, 2)))
     ranges = tuple(np.sort(np.exp(rng.uniform(*np.log(beam.range_limits), 2))))
     for zone in (Region(angles, ranges), Region(angles, ranges[:1] * 2)):
-        found = peak_search.highest(beam, weights, [zone])[row]
+        found = peak_search.find_peak(beam, weights, [zone])[row]
         assert_level(found.gain, direct.highest(beam, weights[row], zone.angles, zone.ranges))
 
 
@@ -60,24 +60,24 @@ def test_zones_with_height_and_a_band_match_a_direct_search(seed):
     near, half = 2 + beam.aperture * rng.uniform(0.8, 4), (0, 0.05, 0.5)[seed % 3]
     zone = Region((angle, angle + 0.4), (near, 2 * near), (bottom, bottom + 0.3))
     group = int(rng.choice([0, 1, beam.elements]))
-    delayed, zones = wideband.across(beam, [zone], (1 - half, 1 + half), group)
-    (found,) = peak_search.highest(delayed, weights[None], zones)
+    delayed, zones = wideband.across_band(beam, [zone], (1 - half, 1 + half), group)
+    (found,) = peak_search.find_peak(delayed, weights[None], zones)
     assert_level(found.gain, direct.highest_in_volume(beam, weights, *zones, group, (13, 7, 9, 11)))
-    place = found.angle, found.range, found.elevation, found.frequency_ratio
+    place = found.angle, found.range, found.elevation, found.freq_ratio
     assert found.gain == pytest.approx(direct.gain(beam, weights, *place, group))
 
 
 def test_a_beam_that_squints_into_a_wide_volume_is_found_at_full_gain():
-    beam = Beam(32, 0.5, 1e9, 0.3, rows=8, focus_elevation=0.2)
+    beam = FocusedArray(32, 0.5, 1e9, 0.3, rows=8, focus_elevation=0.2)
     zone = Region((0.5, 1.2), (1e3, 1e9), (0.1, 0.9), (0.5, 1.5))
     assert not tiles.fits(beam, [zone], 100_000)
-    (found,) = peak_search.highest(beam, np.ones((1, 256)), [zone])
+    (found,) = peak_search.find_peak(beam, np.ones((1, 256)), [zone])
     assert_level(found.gain, 1)
-    assert found.frequency_ratio * np.sin(found.elevation) == pytest.approx(np.sin(0.2), abs=0.01)
+    assert found.freq_ratio * np.sin(found.elevation) == pytest.approx(np.sin(0.2), abs=0.01)
 
 
 def test_with_spreading_the_spill_stays_a_wavelength_from_the_elements():
-    beam, weights = Beam(24, 0.5, 12.0, 0.2, spreading=True), np.ones(24)
+    beam, weights = FocusedArray(24, 0.5, 12.0, 0.2, spreading=True), np.ones(24)
     box = peak_search.focal_box(beam, 8, 3)
     (found,) = peak_search.spill(beam, weights[None], box)
     assert_level(found.gain, direct.spill(beam, weights, box, nearest=1))
@@ -119,12 +119,12 @@ def test_a_point_is_a_zone_even_deep_in_a_null():
     beam = Scenario(model="fresnel").beam
     angle = np.arcsin(1 / 64) + 1e-6
     place = Region((angle, angle), (beam.focus_range,) * 2)
-    (found,) = peak_search.highest(beam, np.ones((1, 128)), [place])
+    (found,) = peak_search.find_peak(beam, np.ones((1, 128)), [place])
     assert found.gain == pytest.approx(direct.gain(beam, np.ones(128), angle, beam.focus_range))
 
 
 def test_local_peaks_are_the_sidelobes_and_the_edges():
-    beam = Beam(32, 0.5, 1e9, 0.0)
+    beam = FocusedArray(32, 0.5, 1e9, 0.0)
     arc = Region(tuple(np.arcsin([1.2 / 16, 3.3 / 16])), (1e9, 1e9))
     places, gains = peak_search.local_peaks(beam, np.ones(32), arc, 0.01)
     assert 16 * np.sin(places[:, 0]) == pytest.approx([1.43, 2.46, 3.3], abs=0.01)
@@ -142,7 +142,7 @@ def test_the_envelope_is_the_highest_gain_at_each_range(seed):
 
 
 def test_a_gaussian_mainlobe_has_a_skirt_of_nine_half_powers():
-    beam = Beam(200, 0.5, 1e9, 0.0)
+    beam = FocusedArray(200, 0.5, 1e9, 0.0)
     (found,) = measure(beam, np.exp(-((beam.positions[None] / 12) ** 2)), ridge=False)
     assert_level(found.angle.skirt, 0.5**9)
     assert not found.angle.doubtful

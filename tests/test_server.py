@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nfdash.server import static
-from nfdash.server.config import Settings
+from nfdash.server.config import ServerConfig
 from nfdash.view.editing import SLIDERS
 from nfdash.web.app import create_app
 from nfdash.web.state import MAX_LINK
@@ -20,7 +20,7 @@ from .dash_client import CALLBACK, Page, body, starting_values
 
 
 def hosted(**settings):
-    return Page(create_app(Settings(cache="off", **settings)).server.test_client())
+    return Page(create_app(ServerConfig(cache="off", **settings)).server.test_client())
 
 
 def upload(page, name, content):
@@ -211,7 +211,7 @@ def test_the_host_can_lower_n():
 
 
 def test_overflow_is_told_to_try_again(client, page, monkeypatch):
-    monkeypatch.setattr("nfdash.server.scheduler._MOST_SECONDS", -1)
+    monkeypatch.setattr("nfdash.server.scheduler._MAX_SECONDS", -1)
     response = client.get("/api/metrics?elements=77")
     assert (response.status_code, response.headers["Retry-After"]) == (503, "1")
     response = client.get(page.open("elements=78").addresses["full"])

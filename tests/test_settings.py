@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 from nfdash import InputError, Scenario, Taper, evaluate
 from nfdash.model.tapers import parse_taper
 from nfdash.view import links
-from nfdash.view.editing import SLIDERS, InteractiveEditor, depth_saturation, slider_position
-from nfdash.view.settings import PARAMETERS, View
+from nfdash.view.editing import SLIDERS, ViewEditor, depth_saturation, slider_position
+from nfdash.view.settings import PARAMETERS, ViewState
 
 from .conftest import DATA
 
 
 def loaded(link):
-    editor = InteractiveEditor()
+    editor = ViewEditor()
     links.load_link(editor, link)
     return editor
 
@@ -64,11 +64,11 @@ def test_bad_values_name_the_field_and_what_is_allowed(name, text, allowed):
 def test_the_focus_has_limits_that_depend_on_the_array():
     with pytest.raises(InputError, match=r"focus-range.*1612 m for this array"):
         Scenario(focus_range="2km")
-    assert loaded("focus-range=2km&elements=512").checked().scenario.focus_range_m == 2000
+    assert loaded("focus-range=2km&elements=512").view_or_raise().scenario.focus_range_m == 2000
 
 
 def test_the_held_unit_stays_and_a_pushed_focus_is_clamped():
-    editor = InteractiveEditor()
+    editor = ViewEditor()
     editor.set("elements", 256)
     assert editor.view.scenario.focus_rd == 0.01
     editor.hold("m")
@@ -93,12 +93,12 @@ def test_the_rest_of_a_bad_link_loads():
 @pytest.mark.parametrize("sample", ["link-1.txt", "scenario-1.json"])
 def test_saved_formats_open_whole(sample):
     """The samples set every parameter of version 1. Never edit them; add new ones beside them."""
-    editor, link = InteractiveEditor(), (DATA / "link-1.txt").read_text().strip()
+    editor, link = ViewEditor(), (DATA / "link-1.txt").read_text().strip()
     if sample.endswith("json"):
         links.load_scenario_file(editor, (DATA / sample).read_bytes())
     else:
         links.load_link(editor, link)
-    view = editor.checked()
+    view = editor.view_or_raise()
     assert view.texts() == {
         name: value for name, value in links.link_pairs(link) if name not in ("v", "taper")
     }
@@ -123,15 +123,15 @@ def test_packed_complex_weights_and_positions_open_whole():
 def test_version_1_defaults_stay():
     """A link leaves these out, so changing one would change what old links show."""
     link = (DATA / "defaults-1.txt").read_text().strip()
-    assert loaded(link).checked() == View()
+    assert loaded(link).view_or_raise() == ViewState()
 
 
 @pytest.mark.parametrize(("rough", "longest"), [(False, 2001), (True, 8000)])
 def test_links_carry_the_largest_weights(rough, longest):
     weights = np.random.default_rng(0).random(2048) if rough else np.kaiser(2048, 6)
-    link = links.to_link(View(Scenario(2048), tapers=(Taper.from_weights(weights),)))
+    link = links.to_link(ViewState(Scenario(2048), tapers=(Taper.from_weights(weights),)))
     assert (link[0], len(link) <= longest) == ("#" if rough else "?", True)
-    assert loaded("http://example.test/" + link).checked().tapers[0].values == pytest.approx(
+    assert loaded("http://example.test/" + link).view_or_raise().tapers[0].values == pytest.approx(
         weights / weights.max(), abs=3e-7
     )
 
@@ -144,9 +144,9 @@ def test_sliders_reach_their_limits(name):
 
 @pytest.mark.parametrize("name", SLIDERS)
 def test_a_slider_rests_where_it_is_put(name):
-    editor, scale = InteractiveEditor(), SLIDERS[name]
-    editor.slide(name, place := scale.position(scale.tour[1]))
-    assert slider_position(editor.checked(), name) == pytest.approx(place, abs=scale.step)
+    editor, scale = ViewEditor(), SLIDERS[name]
+    editor.slide(name, place := scale.position(scale.play_range[1]))
+    assert slider_position(editor.view_or_raise(), name) == pytest.approx(place, abs=scale.step)
 
 
 def test_the_beamdepth_slider_spends_its_travel_where_the_taper_changes():
@@ -190,10 +190,10 @@ SPECS = st.tuples(
     )
 )
 def test_any_settings_give_one_line_errors_and_a_view_that_survives_its_link(pairs):
-    editor = InteractiveEditor()
+    editor = ViewEditor()
     editor.load(pairs)
     assert all(len(str(error).splitlines()) == 1 for error in editor.errors)
-    assert loaded(links.to_link(editor.view)).checked() == editor.view
+    assert loaded(links.to_link(editor.view)).view_or_raise() == editor.view
 
 
 @given(st.data())
@@ -206,7 +206,7 @@ def test_a_damaged_link_loads_what_it_can(data):
         + data.draw(st.text(max_size=3))
         + link[start + data.draw(st.integers(0, 30)) :]
     ).view
-    assert loaded(links.to_link(view)).checked().texts() == view.texts()
+    assert loaded(links.to_link(view)).view_or_raise().texts() == view.texts()
 
 
 def test_at_most_twelve_tapers():

@@ -10,7 +10,7 @@ from scipy import special
 
 from nfdash import Scenario, evaluate
 from nfdash.core import closed_forms, grids, peak_search, wideband
-from nfdash.core.geometry import Beam, Positions
+from nfdash.core.geometry import FocusedArray, Positions
 from nfdash.core.measure import measure
 from nfdash.core.pattern import decibels, field, gain, leakages, steering
 
@@ -43,7 +43,7 @@ def test_gain_is_the_direct_sum_anywhere_at_any_frequency(seed):
     angle, up = rng.uniform(-1.5, 1.5, (2, 50))
     distance = np.geomspace(*beam.range_limits, 50)
     for elevation, ratio, group in [(None, 1, 0), (up, 0.9, 0), (None, 1.2, beam.elements)]:
-        tuned, points = wideband.detuned(beam, ratio, group), (angle, 1 / distance, elevation)
+        tuned, points = wideband.at_frequency(beam, ratio, group), (angle, 1 / distance, elevation)
         expected = direct.gain(beam, weights, angle, distance, elevation, ratio, group)
         assert gain(tuned, weights, *points) == pytest.approx(expected, rel=1e-7, abs=1e-10)
         assert steering(tuned, *points) @ weights == pytest.approx(field(tuned, weights, *points))
@@ -80,18 +80,18 @@ def test_maps_are_within_a_twentieth_of_a_db(seed):
 
 
 def test_a_fresnel_panel_at_broadside_is_the_product_of_its_sides():
-    panel = Beam(24, 0.5, 20.0, 0.0, fresnel=True, rows=11)
-    row, column = panel.sides
-    across, up, nearness = np.hamming(24), np.kaiser(11, 2), np.linspace(0, 0.2, 40)
-    assert gain(panel, np.outer(up, across).ravel(), 0.0, nearness) == pytest.approx(
-        gain(row, across, 0.0, nearness) * gain(column, up, 0.0, nearness)
+    panel = FocusedArray(24, 0.5, 20.0, 0.0, fresnel=True, rows=11)
+    row, column = panel.row_and_column
+    across, up, inv_range = np.hamming(24), np.kaiser(11, 2), np.linspace(0, 0.2, 40)
+    assert gain(panel, np.outer(up, across).ravel(), 0.0, inv_range) == pytest.approx(
+        gain(row, across, 0.0, inv_range) * gain(column, up, 0.0, inv_range)
     )
 
 
 def test_a_panels_elevation_cut_is_the_angle_cut_of_the_panel_turned():
     wide, tall = (
-        uniform(Beam(20, 0.5, 30.0, 0.0, rows=7)),
-        uniform(Beam(7, 0.5, 30.0, 0.0, rows=20)),
+        uniform(FocusedArray(20, 0.5, 30.0, 0.0, rows=7)),
+        uniform(FocusedArray(7, 0.5, 30.0, 0.0, rows=20)),
     )
     assert tall.elevation.peak == pytest.approx(wide.angle.peak)
     assert tall.elevation.half_power == pytest.approx(wide.angle.half_power)
@@ -108,13 +108,13 @@ def disc(rings):
     [
         ({"elements": 400}, -8.78),
         ({"elements": 60, "rows": 60}, -17.57),
-        ({"elements": 600, "circle": True}, -7.90),
+        ({"elements": 600, "layout": "ring"}, -7.90),
         (disc(25), -13.26),
     ],
     ids=["line", "square", "ring", "disc"],
 )
 def test_range_sidelobes_of_the_closed_forms(shape, level_db):
-    beam = Beam(**shape, spacing=0.5, focus_range=1.0, focus_angle=0.0, fresnel=True)
+    beam = FocusedArray(**shape, spacing=0.5, focus_range=1.0, focus_angle=0.0, fresnel=True)
     beam = replace(beam, focus_range=0.02 * beam.rayleigh)
     found = uniform(beam)
     assert decibels(found.range.peak) == pytest.approx(level_db, abs=0.05)
@@ -122,10 +122,10 @@ def test_range_sidelobes_of_the_closed_forms(shape, level_db):
 
 
 def test_a_rings_range_cut_is_a_bessel_function():
-    beam = Beam(512, 0.5, 400.0, 0.7, fresnel=True, circle=True)
-    nearness = np.linspace(0, 1 / beam.range_limits[0], 60)
-    bessel = special.j0(np.pi * (beam.aperture / 2) ** 2 * (nearness - 1 / 400) / 2)
-    assert gain(beam, np.ones(512), 0.7, nearness) == pytest.approx(bessel**2, abs=1e-9)
+    beam = FocusedArray(512, 0.5, 400.0, 0.7, fresnel=True, layout="ring")
+    inv_range = np.linspace(0, 1 / beam.range_limits[0], 60)
+    bessel = special.j0(np.pi * (beam.aperture / 2) ** 2 * (inv_range - 1 / 400) / 2)
+    assert gain(beam, np.ones(512), 0.7, inv_range) == pytest.approx(bessel**2, abs=1e-9)
 
 
 def test_the_published_depth_of_a_square_panel():
@@ -142,15 +142,15 @@ def test_spreading_pulls_the_peak_toward_the_array(focus_rd, percent):
 
 
 def test_a_gain_that_rises_to_the_cuts_end_has_no_peak():
-    beam = Beam(8, 0.5, 2.0, 0.0, spreading=True)
+    beam = FocusedArray(8, 0.5, 2.0, 0.0, spreading=True)
     (found,) = measure(beam, np.hanning(8)[None] ** 4)
     assert (found.peak_range, found.range.top > 2) == (None, True)
 
 
 @pytest.mark.parametrize("rows", [1, 6])
 def test_a_grid_given_as_positions_measures_as_the_grid(rows):
-    grid = Beam(24, 0.5, 15.0, 0.35, rows=rows)
-    listed = Beam(grid.count, 0.5, 15.0, 0.35, custom=Positions(grid.xyz + 3))
+    grid = FocusedArray(24, 0.5, 15.0, 0.35, rows=rows)
+    listed = FocusedArray(grid.count, 0.5, 15.0, 0.35, custom=Positions(grid.xyz + 3))
     weights = np.tile(np.linspace(0.3, 1, 24), (1, rows))
     (one,), (other,) = measure(grid, weights), measure(listed, weights)
     assert (*one.depth, *one.ridge) == pytest.approx((*other.depth, *other.ridge), rel=1e-3)
@@ -164,7 +164,9 @@ def test_positions_are_a_short_cache_key():
     xyz = np.random.default_rng(0).random((4096, 3))
     moved = xyz.copy()
     moved[2000, 0] += 1e-9
-    same, twin, other = (Beam(4096, 0.5, 9.0, 0.0, custom=Positions(p)) for p in (xyz, xyz, moved))
+    same, twin, other = (
+        FocusedArray(4096, 0.5, 9.0, 0.0, custom=Positions(p)) for p in (xyz, xyz, moved)
+    )
     assert (len({same, twin, other}), len({repr(same), repr(twin), repr(other)})) == (2, 2)
     assert len(repr(same)) < 400
 
@@ -185,7 +187,7 @@ def test_a_focus_that_squints_past_endfire_has_no_place():
 
 
 def test_each_user_gets_the_other_beams_gain():
-    beam, user = Beam(32, 0.5, 20.0, 0.0), (0.1, 35.0)
+    beam, user = FocusedArray(32, 0.5, 20.0, 0.0), (0.1, 35.0)
     weights = np.exp(0.05j * np.arange(32))
     theirs = replace(beam, focus_angle=user[0], focus_range=user[1])
     assert leakages(beam, weights, user[0], 1 / user[1]) == pytest.approx(

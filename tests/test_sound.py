@@ -77,19 +77,22 @@ def test_in_python_a_bare_frequency_of_sound_is_in_hertz():
 
 def test_in_a_link_or_a_box_a_bare_frequency_of_sound_is_in_hertz():
     editor = loaded("frequency=500&bandwidth=100&wave-speed=air")
-    assert (editor.checked().scenario.frequency_hz, editor.view.scenario.bandwidth_hz) == (500, 100)
+    assert (editor.view_or_raise().scenario.frequency_hz, editor.view.scenario.bandwidth_hz) == (
+        500,
+        100,
+    )
     editor.set("frequency", "440")
-    assert editor.checked().scenario.frequency_hz == 440
+    assert editor.view_or_raise().scenario.frequency_hz == 440
     editor.set("frequency", "5")
     assert "'5' is not allowed; give a frequency from 20 Hz" in str(editor.errors[0])
 
 
 def test_changing_the_medium_keeps_the_wavelength_and_the_bands_share():
     editor = loaded("bandwidth=1.5GHz&focus-range=2m&zone=-1,1,3m,5m")
-    first = editor.checked().scenario
+    first = editor.view_or_raise().scenario
     for name in reversed(MEDIA):
         editor.set("wave-speed", name)
-        now = editor.checked().scenario
+        now = editor.view_or_raise().scenario
         assert now.wavelength_m == pytest.approx(first.wavelength_m, rel=1e-4)
         assert now.bandwidth_hz / now.frequency_hz == pytest.approx(0.1, rel=1e-4)
     assert "Frequency was set to 17.162 kHz, which keeps the wavelength." in editor.notes
@@ -98,7 +101,7 @@ def test_changing_the_medium_keeps_the_wavelength_and_the_bands_share():
 def test_a_wavelength_that_the_medium_cannot_have_stops_at_its_limit():
     editor = loaded("frequency=1MHz")
     editor.set("wave-speed", "air")
-    assert editor.checked().scenario.frequency_hz == 20
+    assert editor.view_or_raise().scenario.frequency_hz == 20
     assert editor.notes == ["Frequency was set to 20 Hz, the limit for this wave."]
 
 
@@ -148,7 +151,9 @@ def test_a_design_for_the_full_bandwidth_holds_on_a_dense_direct_sum(group):
     places = angles.ravel(), ranges_m.ravel() / scenario.wavelength_m
     for result in (plain, built):
         highest = max(
-            direct.gain(scenario.beam, result.feed, *places, ratio=ratio, group=group or 0).max()
+            direct.gain(
+                scenario.beam, result.relative_weights, *places, ratio=ratio, group=group or 0
+            ).max()
             for ratio in np.linspace(0.5, 1.5, 101)
         )
         assert result.metrics["zone_band_peak_db"] == pytest.approx(10 * np.log10(highest), abs=0.1)

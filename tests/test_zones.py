@@ -7,13 +7,13 @@ import pytest
 
 from nfdash import Hardware, InputError, Scenario, Taper, evaluate
 from nfdash.figures.band import band_figure
-from nfdash.figures.style import Look
-from nfdash.model.caching import no_memo, remembering
+from nfdash.figures.style import Theme
+from nfdash.model.caching import memoized, no_cache
 from nfdash.model.metrics import file_keys, table_keys
 from nfdash.model.tapers import parse_taper
 from nfdash.view import links, notices
-from nfdash.view.results import preview, study
-from nfdash.view.settings import Display, View
+from nfdash.view.results import evaluate_view, preview
+from nfdash.view.settings import Display, ViewState
 
 from . import direct
 from .test_settings import loaded
@@ -75,7 +75,7 @@ def test_a_focus_dragged_into_a_zone_stays_outside_and_the_zone_is_kept():
     editor.slide("focus-angle", 5)
     assert (editor.view, "holds the focus" in str(editor.errors.pop())) == (before, True)
     editor.slide("focus-angle", 7)
-    assert editor.checked().scenario.zones == before.scenario.zones
+    assert editor.view_or_raise().scenario.zones == before.scenario.zones
 
 
 def test_a_link_loses_only_the_zone_that_is_bad():
@@ -111,26 +111,30 @@ def test_spill_skirts_and_caveats_on_the_papers_case():
 
 
 def test_a_quiet_design_is_pending_until_it_has_had_its_time():
-    view, memo = View(SMALL, tapers=(parse_taper("quiet:complex,0.9"),)), remembering(no_memo)
-    draft = preview(view, memo)
-    assert (draft.pending, draft.stand_in, draft.selected.taper.spec) == ({0: 0}, True, "uniform")
+    view, cache = ViewState(SMALL, tapers=(parse_taper("quiet:complex,0.9"),)), memoized(no_cache)
+    draft = preview(view, cache)
+    assert (draft.pending, draft.placeholder, draft.selected.taper.spec) == (
+        {0: 0},
+        True,
+        "uniform",
+    )
     assert draft.selected.metrics["spill_db"] is None
     assert "spill_db" in set(draft.selected.pending) - set(draft.selected.undefined)
-    done = study(view, memo)
+    done = evaluate_view(view, cache)
     data = done.selected.to_dict()
     assert 0 <= data["metrics"]["zone_peak_db"] - data["bound_db"] <= 0.2
     assert (len(data["weight_phases_deg"]), min(data["weights"]) >= 0) == (32, True)
     assert done.selected.bound_text in notices.notices(done)[-1]
-    assert study(view, memo, seconds=0).selected.taper == view.tapers[0]
+    assert evaluate_view(view, cache, seconds=0).selected.taper == view.tapers[0]
 
 
 def test_the_quiet_sliders_move_the_last_quiet_design():
     editor = loaded("quiet-guard=0&taper=quiet:phase,0.5&taper=quiet:amplitude,0.5&taper=hann")
     editor.slide("quiet-efficiency", 0.7)
-    specs = [taper.spec for taper in editor.checked().tapers]
+    specs = [taper.spec for taper in editor.view_or_raise().tapers]
     assert specs == ["quiet:phase,0.5", "quiet:amplitude,0.7,0", "hann"]
     with pytest.raises(InputError, match="no zone"):
-        study(editor.view).complete()
+        evaluate_view(editor.view).complete()
 
 
 @pytest.mark.parametrize("hardware", [{"phase_bits": 2}, {"keep_elements": 20, "phase_bits": 3}])
@@ -138,14 +142,14 @@ def test_phase_shifters_round_the_whole_phase_of_complex_weights(hardware):
     (result,) = evaluate(SMALL, Taper.from_weights(twisted()), Hardware(**hardware)).tapers
     on, step = result.weights > 1e-9, 2 * np.pi / 2 ** hardware["phase_bits"]
     assert np.sin(np.angle(result.excitation[on]) / step * np.pi) == pytest.approx(0, abs=1e-9)
-    assert np.abs(np.angle(result.feed / twisted())[on]).max() <= step / 2
+    assert np.abs(np.angle(result.relative_weights / twisted())[on]).max() <= step / 2
     assert on.sum() == hardware.get("keep_elements", 32)
     assert result.gain_db(9, 0.6) == pytest.approx(plain_gain_db(SMALL, result.excitation, 9, 0.6))
 
 
 def test_with_complex_weights_the_two_users_differ():
     taper, display = Taper.from_weights(twisted()), Display(user_range=0.6, user_angle_deg=6)
-    found = study(View(SMALL, display=display, tapers=(taper,)))
+    found = evaluate_view(ViewState(SMALL, display=display, tapers=(taper,)))
     values = found.values(found.selected)
     theirs = evaluate(Scenario(32, focus_range=0.6, focus_angle_deg=6), taper).tapers[0]
     assert values["sir_db"] == pytest.approx(-values["leakage_db"])
@@ -162,7 +166,7 @@ def test_complex_values_survive_their_spec(make):
 
 
 def test_the_table_leads_with_the_zones_and_exports_hold_every_metric():
-    values = study(View(replace(SMALL, bandwidth_hz=1e9))).selected.metrics
+    values = evaluate_view(ViewState(replace(SMALL, bandwidth_hz=1e9))).selected.metrics
     assert table_keys(values, more=False)[:2] == ["zone_peak_db", "zone_band_peak_db"]
     assert set(table_keys(values, more=True)) == set(file_keys(values)) == set(values)
 
@@ -179,7 +183,7 @@ def test_a_flat_zone_on_a_panel_says_so_and_offers_a_beamwidth():
     editor = loaded("elements=16&rows=8&focus-range=0.1RD&focus-elevation=10&zone=18,26,0.2m,0.3m")
 
     def flat_notices():
-        found = study(editor.view)
+        found = evaluate_view(editor.view)
         return [n for n in notices.advice(found) if "flat" in n.text], found.results[0].metrics
 
     (notice,), flat = flat_notices()
@@ -189,7 +193,7 @@ def test_a_flat_zone_on_a_panel_says_so_and_offers_a_beamwidth():
     assert (left, (bottom + top) / 2) == ([], pytest.approx(10))
     assert top - bottom == pytest.approx(flat["beamwidth_elevation_deg"], rel=0.05)
     assert tall["zone_peak_db"] >= flat["zone_peak_db"]
-    assert not any("flat" in text for text in notices.notices(study(View(SMALL))))
+    assert not any("flat" in text for text in notices.notices(evaluate_view(ViewState(SMALL))))
 
 
 def test_a_square_panel_has_the_same_skirt_and_caveat_in_elevation_as_in_angle():
@@ -203,26 +207,31 @@ def test_a_square_panel_has_the_same_skirt_and_caveat_in_elevation_as_in_angle()
 def test_the_band_chart_follows_each_tapers_zone_peak_to_an_inner_frequency():
     """The beam squints through this zone, a little under the carrier."""
     scenario = Scenario(32, "10GHz", "1RD", 30, zones="33,33,1RD,1RD", bandwidth_hz=4e9)
-    found = study(View(scenario, tapers=(Taper("uniform"), Taper("hamming"))))
-    curves = [t for t in band_figure(found, Look())["data"] if "zone peak" in t.get("name", "")]
+    found = evaluate_view(ViewState(scenario, tapers=(Taper("uniform"), Taper("hamming"))))
+    curves = [t for t in band_figure(found, Theme())["data"] if "zone peak" in t.get("name", "")]
     for curve, result in zip(curves, found.results.values(), strict=True):
         place = np.radians(33), scenario.beam.focus_range
-        gains = [direct.gain(scenario.beam, result.feed, *place, ratio=f / 10) for f in curve["x"]]
+        gains = [
+            direct.gain(scenario.beam, result.relative_weights, *place, ratio=f / 10)
+            for f in curve["x"]
+        ]
         assert curve["y"] == pytest.approx(10 * np.log10(gains), abs=0.01)
         assert curve["y"].max() == pytest.approx(result.metrics["zone_band_peak_db"])
         assert curve["x"][curve["y"].argmax()] == pytest.approx(5 / np.sin(place[0]), abs=0.01)
 
 
 def test_the_band_chart_says_when_the_zones_are_too_large_to_draw(monkeypatch):
-    monkeypatch.setattr("nfdash.model.evaluation._MOST_CURVE_PLACES", 100)
+    monkeypatch.setattr("nfdash.model.evaluation._MAX_CURVE_PLACES", 100)
     scenario = replace(SMALL, bandwidth_hz=1e9)
-    data = band_figure(study(View(scenario, tapers=(Taper("uniform"),))), Look())["data"]
+    data = band_figure(evaluate_view(ViewState(scenario, tapers=(Taper("uniform"),))), Theme())[
+        "data"
+    ]
     assert any("too many lobes" in text for trace in data for text in trace.get("text", []))
 
 
 def test_a_preview_leaves_the_slow_zone_peaks_pending():
     def pending(**changes):
-        found = preview(View(replace(SMALL, **changes))).selected
+        found = preview(ViewState(replace(SMALL, **changes))).selected
         assert not found.undefined.keys() & set(found.pending)
         return {key for key in found.pending if key.startswith("zone")}
 

@@ -8,7 +8,7 @@ from ..core import threads
 from ..export.text import as_flags
 from ..model.units import InputError
 from .commands import cli
-from .console import tell
+from .console import echo_err
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -25,10 +25,10 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         cli.main(arguments, prog_name="nfdash", standalone_mode=False)
     except InputError as error:
-        tell(f"nfdash: {error}" + (f". {as_flags(error.fix)}" if error.fix else ""))
+        echo_err(f"nfdash: {error}" + (f". {as_flags(error.fix)}" if error.fix else ""))
         sys.exit(2)
     except click.UsageError as error:
-        tell(f"nfdash: {error.format_message()}")
+        echo_err(f"nfdash: {error.format_message()}")
         sys.exit(2)
     except click.Abort:
         sys.exit(130)

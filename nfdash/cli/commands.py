@@ -12,7 +12,7 @@ from .. import __version__, export
 from ..export import data, text
 from ..export.text import document, metrics_text
 from ..model import optimize, paper, sweep
-from ..model.caching import no_memo, remembering
+from ..model.caching import memoized, no_cache
 from ..model.hardware import Hardware
 from ..model.parameters import Parameter
 from ..model.scenario import Scenario
@@ -20,9 +20,9 @@ from ..model.specification import Specification
 from ..model.tapers import DEPTH_FACTOR, FAMILIES, WIDTH_FACTOR, spec_form
 from ..model.units import InputError, Number
 from ..view import notices
-from ..view.results import Study, study
-from ..view.settings import View
-from .console import Command, progress, say, tell
+from ..view.results import ViewResults, evaluate_view
+from ..view.settings import ViewState
+from .console import Command, echo, echo_err, progress
 from .options import read_view, view_flags
 
 _PORT = Parameter("port", "Port", Number(0, 65535, whole=True), 8050)
@@ -35,29 +35,29 @@ _TAPERS = "\b\nTapers:\n" + "\n".join(
 _json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def _view(flags: dict[str, Any]) -> View:
+def _view(flags: dict[str, Any]) -> ViewState:
     view, remarks = read_view(flags)
     for remark in remarks:
-        tell(remark)
+        echo_err(remark)
     return view
 
 
-def _study(flags: dict[str, Any]) -> Study:
+def _study(flags: dict[str, Any]) -> ViewResults:
     """How files were read is told only on success, so that an error stays one line."""
-    (view, remarks), memo = read_view(flags), remembering(no_memo)
-    designs = sum(taper.entry.needs_zones for taper in view.tapers)
+    (view, remarks), cache = read_view(flags), memoized(no_cache)
+    designs = sum(taper.definition.needs_zones for taper in view.tapers)
     if designs and sys.stderr.isatty():
         with progress("Designing") as show:
-            while pending := study(view, memo, _BAR_PERIOD_S).complete().pending:
+            while pending := evaluate_view(view, cache, _BAR_PERIOD_S).complete().pending:
                 show(1 - sum(1 - share for share in pending.values()) / designs)
-    found = study(view, memo).complete()
+    found = evaluate_view(view, cache).complete()
     for remark in remarks:
-        tell(remark)
+        echo_err(remark)
     return found
 
 
 def _print(data: dict[str, Any], text: str, as_json: bool) -> None:
-    say(json.dumps(data, allow_nan=False) if as_json else text)
+    echo(json.dumps(data, allow_nan=False) if as_json else text)
 
 
 def _factors(item: Parameter, listed: str | None) -> list[float]:
@@ -131,7 +131,7 @@ def sweep_command(
 ) -> None:
     """Write the metrics of a grid of Slepian designs as CSV."""
     scenario = _view(flags).scenario
-    if reason := sweep.refusal(scenario):
+    if reason := sweep.unsupported_reason(scenario):
         raise InputError("array", reason)
     widths = _factors(WIDTH_FACTOR, beamwidth_factors) or sweep.WIDTH_FACTORS
     depths = _factors(DEPTH_FACTOR, beamdepth_factors) or sweep.DEPTH_FACTORS
@@ -141,7 +141,7 @@ def sweep_command(
         for step in sweep.sweep_steps(scenario, factors):
             rows += step
             bar.update(len(step))
-    table = data.sweep_csv(factors, rows, sweep.landmarks(scenario))
+    table = data.sweep_csv(factors, rows, sweep.reference_tapers(scenario))
     if output:
         _write(output, table.encode())
     else:
@@ -156,8 +156,10 @@ def optimize_command(as_json: bool, **flags: Any) -> None:
     view = _view(flags)
     with progress("Optimising") as show:
         found = optimize.optimize(view.scenario, view.specification, show)
-    shown = study(View(view.scenario, tapers=(found.result.taper,)))
-    compared = study(View(view.scenario, tapers=(found.start.taper, found.result.taper)))
+    shown = evaluate_view(ViewState(view.scenario, tapers=(found.result.taper,)))
+    compared = evaluate_view(
+        ViewState(view.scenario, tapers=(found.start.taper, found.result.taper))
+    )
     text = [
         metrics_text(compared),
         "\n".join([found.verdict, *found.summary()]),
@@ -168,7 +170,7 @@ def optimize_command(as_json: bool, **flags: Any) -> None:
         missed = (
             "; ".join(str(limit) for limit in found.limits if not limit.met) or found.summary()[1]
         )
-        tell(f"nfdash: the nearest design falls short. {missed}")
+        echo_err(f"nfdash: the nearest design falls short. {missed}")
         sys.exit(1)
 
 
@@ -189,15 +191,15 @@ def optimize_command(as_json: bool, **flags: Any) -> None:
 def export_command(files: tuple[str, ...], output: Path, force: bool, **flags: Any) -> None:
     """Write weights, data, figures and a report. Weights and the map are the last taper's."""
     found = _study(flags)
-    for offer in text.facing_offer(found.view.scenario).values():
-        tell(offer)
+    for offer in text.boresight_offer(found.view.scenario).values():
+        echo_err(offer)
     names = list(files or export.usual(found.view))
     _check_free([output / name for name in names], force)
     for name, content in {name: export.export(name, found) for name in names}.items():
         _write(output / name, content)
-        say(str(output / name))
+        echo(str(output / name))
         for remark in export.remarks(name, found):
-            tell(remark)
+            echo_err(remark)
 
 
 @cli.command("paper")

@@ -15,12 +15,12 @@ _SPELLED = {
 _CELL = re.compile(r"( *)(\S+(?: \S+)*)")  # two spaces or more part a table's cells
 
 
-def say(text: str) -> None:
+def echo(text: str) -> None:
     """On standard output."""
     click.echo(readable(text, sys.stdout.encoding), sys.stdout)
 
 
-def tell(text: str) -> None:
+def echo_err(text: str) -> None:
     """On standard error."""
     click.echo(readable(text, sys.stderr.encoding), sys.stderr)
 

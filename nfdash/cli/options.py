@@ -13,8 +13,8 @@ from ..model.scenario import Scenario
 from ..model.tapers import SPEC_HELP, is_packed_feed
 from ..model.units import Choice, InputError
 from ..view import links
-from ..view.editing import Editor
-from ..view.settings import GROUP_OF, PARAMETERS, View
+from ..view.editing import ViewEditor
+from ..view.settings import GROUP_OF, PARAMETERS, ViewState
 
 Callback = Callable[..., None]
 Decorator = Callable[[Callback], Callback]
@@ -102,9 +102,9 @@ def _option(item: Parameter) -> Decorator:
     return click.option(f"--{item.name}", metavar="VALUE", multiple=item.repeats, help=text)
 
 
-def read_view(flags: dict[str, Any]) -> tuple[View, list[str]]:
+def read_view(flags: dict[str, Any]) -> tuple[ViewState, list[str]]:
     """The view, and sentences on what was clamped and on how each file was read."""
-    editor = Editor()
+    editor = ViewEditor()
     if path := flags["scenario"]:
         links.load_scenario_file(editor, io.read_file(path))
     links.load_link(editor, flags["link"] or "")
@@ -123,14 +123,14 @@ def read_view(flags: dict[str, Any]) -> tuple[View, list[str]]:
     ]
     editor.load([*tapers, *settings])
     accounts += [reading.account for reading in readings.values()]
-    return editor.checked(), [*editor.notes, *accounts]
+    return editor.view_or_raise(), [*editor.notes, *accounts]
 
 
-def _scenario(view: View, settings: list[tuple[str, Any]]) -> Scenario:
+def _scenario(view: ViewState, settings: list[tuple[str, Any]]) -> Scenario:
     """The one that the flags give, which a file's matrix must fit."""
-    editor = Editor(view)
+    editor = ViewEditor(view)
     editor.load(pair for pair in settings if GROUP_OF[pair[0]] == "scenario")
-    return editor.checked().scenario
+    return editor.view_or_raise().scenario
 
 
 def _read_layout(flags: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
@@ -144,8 +144,8 @@ def _read_layout(flags: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
 
 
 def _read_tapers(
-    flags: dict[str, Any], view: View, settings: list[tuple[str, Any]]
-) -> dict[int, io.Reading]:
+    flags: dict[str, Any], view: ViewState, settings: list[tuple[str, Any]]
+) -> dict[int, io.ImportedWeights]:
     """The files that --taper names, by their place among the tapers."""
     uses = {"file": "taper", "feed": "conjugate" if flags.get("conjugate") else "feed"}
     files = {}

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from ..view.editing import Editor
+from ..view.editing import ViewEditor
 from ..view.links import load_link
-from ..view.settings import View
+from ..view.settings import ViewState
 
 BUILT_IN = Path(__file__).with_name("examples.toml")
 _FORMAT = 1
@@ -26,7 +26,7 @@ class Example:
     title: str
     sentence: str
     quotes: tuple[tuple[str, str], ...]
-    view: View
+    view: ViewState
 
 
 @cache
@@ -39,10 +39,10 @@ def load_examples(path: Path = BUILT_IN) -> dict[str, Example]:
 
 
 def _example(name: str, title: str, sentence: str, settings: str) -> Example:
-    editor = Editor()
+    editor = ViewEditor()
     load_link(editor, settings)
     quotes = tuple(_QUOTE.findall(title + sentence))
-    return Example(name, _plain(title), _plain(sentence), quotes, editor.checked())
+    return Example(name, _plain(title), _plain(sentence), quotes, editor.view_or_raise())
 
 
 def _plain(text: str) -> str:

@@ -14,18 +14,18 @@ import numpy as np
 from ..core import closed_forms, peak_search
 from ..core.pattern import decibels
 from ..io.decoding import decode
-from ..model.caching import Memo
+from ..model.caching import Cache
 from ..model.evaluation import Result
 from ..model.metrics import METRICS
 from ..model.scenario import Scenario
-from ..model.synthesis import Request
+from ..model.synthesis import DesignInputs
 from ..model.tapers import FAMILIES
 from ..model.units import InputError, frequency_text
 from ..view import sampling
-from ..view.editing import SLIDERS, Editor, Scale
+from ..view.editing import SLIDERS, SliderScale, ViewEditor
 from ..view.links import load_link
-from ..view.results import Study
-from ..view.settings import View
+from ..view.results import ViewResults
+from ..view.settings import ViewState
 
 # The figures that a lesson may quote, and how each is written. docs/teaching.md lists them.
 
@@ -37,47 +37,49 @@ LENGTH_DIGITS = 3  # in the text and on the plots beside it
 class TaperFigure:
     """One that is not a metric. In a preview it waits for the metrics that it `needs`."""
 
-    read: Callable[[Result, Study], float | None]
+    read: Callable[[Result, ViewResults], float | None]
     why_missing: str = ""
     needs: tuple[str, ...] = ()
 
 
-def concentrations(result: Result, memo: Memo) -> list[float]:
+def concentrations(result: Result, cache: Cache) -> list[float]:
     """The largest eigenvalues of a classical or near-field Slepian's problem; none for others."""
-    eigenvalues = result.taper.entry.eigenvalues
+    eigenvalues = result.taper.definition.eigenvalues
     if not eigenvalues or result.scenario.shape != "line":
         return []
-    return eigenvalues(Request(result.taper, result.scenario, memo), _EIGENVALUES)
+    return eigenvalues(DesignInputs(result.taper, result.scenario, cache), _EIGENVALUES)
 
 
-def _concentration(result: Result, study: Study) -> float | None:
-    return next(iter(concentrations(result, study.memo)), None)
+def _concentration(result: Result, evaluated: ViewResults) -> float | None:
+    return next(iter(concentrations(result, evaluated.cache)), None)
 
 
-def _outside_region_db(result: Result, study: Study) -> float | None:
+def _outside_region_db(result: Result, evaluated: ViewResults) -> float | None:
     """The highest gain outside a Slepian's own design region."""
     beam = result.scenario.beam
-    if not result.taper.entry.has_region:
+    if not result.taper.definition.has_region:
         return None
 
     def compute() -> float | None:
         region = peak_search.focal_box(beam, *result.taper.values)
-        (peak,) = peak_search.spill(beam, result.feed[None], region)
+        (peak,) = peak_search.spill(beam, result.relative_weights[None], region)
         return None if peak is None else float(decibels(peak.gain))
 
-    key = (beam, result.feed.tobytes(), result.taper.spec, "outside")
-    return study.memo("metrics", key, compute)
+    key = (beam, result.relative_weights.tobytes(), result.taper.spec, "outside")
+    return evaluated.cache("metrics", key, compute)
 
 
-def _focus_gain_db(result: Result, study: Study) -> float:
-    return float(sampling.band_levels([result], np.array([study.view.display.band_offset]))[0, 0])
+def _focus_gain_db(result: Result, evaluated: ViewResults) -> float:
+    return float(
+        sampling.band_levels([result], np.array([evaluated.view.display.band_offset]))[0, 0]
+    )
 
 
-def _depth_limit_m(view: View) -> float:
+def _depth_limit_m(view: ViewState) -> float:
     return closed_forms.depth_limit(view.scenario.beam) * view.scenario.wavelength_m
 
 
-def _shown_hz(view: View) -> float:
+def _shown_hz(view: ViewState) -> float:
     return float(sampling.frequency_hz(view.scenario, view.display.band_offset))
 
 
@@ -93,7 +95,7 @@ TAPER_FIGURES = {
         needs=("zone_peak_db", "zone_band_peak_db"),
     ),
 }
-ARRAY_FIGURES: dict[str, Callable[[View], float]] = {
+ARRAY_FIGURES: dict[str, Callable[[ViewState], float]] = {
     "rayleigh_m": lambda view: view.scenario.rayleigh_m,
     "aperture_m": lambda view: view.scenario.aperture_m,
     "focus_range_m": lambda view: view.scenario.focus_range_m,
@@ -147,7 +149,7 @@ class _Quote:
     """A figure's present value. With none, the text says what is `instead`."""
 
     value: float | None = None
-    provisional: bool = False
+    approximate: bool = False
     instead: str = ""
 
 
@@ -168,12 +170,12 @@ def check(text: str) -> None:
         raise ValueError("write a choice as {{if A > B}} … {{else}} … {{end}}, with none inside it")
 
 
-def fill(text: str, study: Study, decimals: int = 1) -> str:
+def fill(text: str, evaluated: ViewResults, decimals: int = 1) -> str:
     """Settle each {{if}}, and replace each figure by its value. Levels get that many `decimals`."""
 
     def choose(match: re.Match[str]) -> str:
         left, sign, right, words = match.groups()
-        sides = _quote(left, study), _quote(right, study)
+        sides = _quote(left, evaluated), _quote(right, evaluated)
         if any(side.instead == _TO_COME for side in sides):
             return _TO_COME
         a, b = (side.value for side in sides)
@@ -183,16 +185,16 @@ def fill(text: str, study: Study, decimals: int = 1) -> str:
 
     def replace(match: re.Match[str]) -> str:
         name, less = match.groups()
-        quote = _quote(name, study)
+        quote = _quote(name, evaluated)
         if less:
-            quote = _difference(quote, _quote(less, study), decimals)
+            quote = _difference(quote, _quote(less, evaluated), decimals)
         if quote.value is None:
             return quote.instead
         if math.isinf(quote.value):
             return "**infinite**"
         _, key = name.split(".")
-        about = "≈" if quote.provisional else ""
-        return f"**{about}{written(key, quote.value, study.view.scenario, decimals)}**"
+        about = "≈" if quote.approximate else ""
+        return f"**{about}{written(key, quote.value, evaluated.view.scenario, decimals)}**"
 
     return _FIGURE.sub(replace, _CHOICE.sub(choose, text))
 
@@ -204,32 +206,35 @@ def _difference(first: _Quote, second: _Quote, decimals: int) -> _Quote:
     if second.value is None:
         return second
     change = round(first.value, decimals) - round(second.value, decimals)
-    return _Quote(change, first.provisional or second.provisional)
+    return _Quote(change, first.approximate or second.approximate)
 
 
-def _quote(name: str, study: Study) -> _Quote:
+def _quote(name: str, evaluated: ViewResults) -> _Quote:
     """`name` is OWNER.KEY, or a plain number."""
     if not re.fullmatch(_NAME, name):
         return _Quote(float(name))
     owner, key = name.split(".")
     if owner == "array":
-        return _Quote(ARRAY_FIGURES[key](study.view))
-    if any(study.view.tapers[index].family == owner for index in (*study.pending, *study.stale)):
+        return _Quote(ARRAY_FIGURES[key](evaluated.view))
+    if any(
+        evaluated.view.tapers[index].family == owner
+        for index in (*evaluated.pending, *evaluated.stale)
+    ):
         return _Quote(instead=_TO_COME)
-    results = [result for result in study.results.values() if result.taper.family == owner]
+    results = [result for result in evaluated.results.values() if result.taper.family == owner]
     if not results:
         return _Quote(instead=f"(add {FAMILIES[owner].label} to see this)")
     result, figure = results[-1], TAPER_FIGURES.get(key)
     if any(needed in result.pending for needed in (figure.needs if figure else [key])):
         return _Quote(instead=_TO_COME)
     if figure:
-        value, why = figure.read(result, study), figure.why_missing
+        value, why = figure.read(result, evaluated), figure.why_missing
     else:
-        value = study.values(result).get(key)
+        value = evaluated.values(result).get(key)
         why = result.undefined.get(key) or "it does not apply to this view"
     if value is None:
         return _Quote(instead=f"**no value** ({why})")
-    return _Quote(value, result.provisional)
+    return _Quote(value, result.approximate)
 
 
 # Lessons: Markdown files that set a scenario and quote live numbers. See docs/teaching.md.
@@ -253,10 +258,10 @@ class Step:
     def asks(self) -> bool:
         return self.title.lower().startswith("predict")
 
-    def words(self, study: Study) -> str:
+    def words(self, evaluated: ViewResults) -> str:
         """Its text, with levels rounded as they are beside it: in the table, or on the plots."""
         unbroken = _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", self.text)
-        return fill(unbroken, study, decimals=2 if "table" in self.plots else 1)
+        return fill(unbroken, evaluated, decimals=2 if "table" in self.plots else 1)
 
 
 @dataclass(frozen=True)
@@ -264,7 +269,7 @@ class Lesson:
     name: str
     title: str
     slider: str
-    scale: Scale
+    scale: SliderScale
     scenario: str
     equation: str
     steps: tuple[Step, ...]
@@ -273,12 +278,12 @@ class Lesson:
         """What that step (counted from 1) shows, the most important first."""
         return self.steps[min(step, len(self.steps)) - 1].plots
 
-    def view(self, step: int) -> View:
+    def view(self, step: int) -> ViewState:
         """The scenario, with what each step up to this one (counted from 1) sets."""
-        editor = Editor()
+        editor = ViewEditor()
         for link in (self.scenario, *(item.settings for item in self.steps[:step])):
             load_link(editor, link)
-        view = editor.checked()
+        view = editor.view_or_raise()
         return replace(
             view, display=replace(view.display, page="learn", lesson=self.name, step=step)
         )
@@ -302,7 +307,7 @@ def _built_in() -> tuple[Lesson, ...]:
     return tuple(map(_parse, sorted(BUILT_IN.glob("*.md"))))
 
 
-def neighbours(lessons: dict[str, Lesson], lesson: Lesson, view: View) -> tuple[str, str]:
+def neighbours(lessons: dict[str, Lesson], lesson: Lesson, view: ViewState) -> tuple[str, str]:
     """The steps before and after this one, as "name/step"; empty at the ends of the course."""
     places = [
         "",
@@ -355,7 +360,7 @@ def _steps(head: dict[str, Any], titles: list[str], texts: list[str]) -> Iterato
         yield Step(title.strip(), words.strip(), "&".join(settings), tuple(dict.fromkeys(plots)))
 
 
-def _scale(head: dict[str, Any]) -> Scale:
+def _scale(head: dict[str, Any]) -> SliderScale:
     """The slider's own, or the part of it that `travel` names."""
     whole = SLIDERS[head["slider"]]
     match head.get("travel"):
@@ -364,5 +369,5 @@ def _scale(head: dict[str, Any]) -> Scale:
         case [int() | float() as low, int() | float() as high] if (
             whole.low <= low < high <= whole.high
         ):
-            return replace(whole, low=low, high=high, tour=(low, high))
+            return replace(whole, low=low, high=high, play_range=(low, high))
     raise ValueError(f"travel must be [LOW, HIGH], within {whole.low:g} to {whole.high:g}")

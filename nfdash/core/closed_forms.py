@@ -8,14 +8,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from .geometry import Array, Beam, Region, direction
+from .geometry import Array, FocusedArray, Region, direction
 
 # γ² where the Fresnel pattern is ½. The paper writes γ itself; only γ² matches the direct sum.
 ALPHA_3DB = 1.73797
-_LEAST_LENGTH = 0.1  # keeps the estimates finite for an array seen end on
+_MIN_LENGTH = 0.1  # keeps the estimates finite for an array seen end on
 
 
-def beamwidth(beam: Beam) -> float:
+def beamwidth(beam: FocusedArray) -> float:
     """The half-power beamwidth Δθ = 0.886 λ / (N d cos θ0).
 
     References: Hussain et al., arXiv:2511.12733, Section III-A.
@@ -26,19 +26,19 @@ def beamwidth(beam: Beam) -> float:
     return _width_along(beam, direction(angle + np.pi / 2, 0.0)) / float(level)
 
 
-def elevation_beamwidth(beam: Beam) -> float:
+def elevation_beamwidth(beam: FocusedArray) -> float:
     """The half-power beamwidth across the elevation cut."""
     return _width_along(beam, direction(beam.focus_angle, beam.focus_elevation + np.pi / 2))
 
 
-def _width_along(beam: Beam, way: tuple[Array, Array, Array]) -> float:
+def _width_along(beam: FocusedArray, way: tuple[Array, Array, Array]) -> float:
     """That of a line whose positions have the same extent, (N - 1) d, and the same variance."""
     places = beam.xyz @ way
-    extent = max(np.ptp(places), _LEAST_LENGTH)
+    extent = max(np.ptp(places), _MIN_LENGTH)
     return float(0.886 / ((extent + 12 * np.var(places) / extent) / 2))
 
 
-def depth_limit(beam: Beam) -> float:
+def depth_limit(beam: FocusedArray) -> float:
     """R_D cos²θ0 / 4α: the focus range from which the beamdepth is infinite.
 
     References: Hussain et al., arXiv:2511.12733, Section III-B.
@@ -48,10 +48,10 @@ def depth_limit(beam: Beam) -> float:
     # Defocus goes with the square of the distance from the axis. On a line of length L, that
     # square has the standard deviation L²/√180.
     off_axis = beam.terms[3] - (beam.xyz @ beam.focus_point / beam.focus_range) ** 2
-    return max(float(np.sqrt(180) * np.std(off_axis)), _LEAST_LENGTH**2) / (2 * ALPHA_3DB)
+    return max(float(np.sqrt(180) * np.std(off_axis)), _MIN_LENGTH**2) / (2 * ALPHA_3DB)
 
 
-def half_power_ranges(beam: Beam, factor: float = 1.0) -> tuple[float, float]:
+def half_power_ranges(beam: FocusedArray, factor: float = 1.0) -> tuple[float, float]:
     """The near and far r with 1/r = 1/r0 ± factor / depth_limit. The far one may be infinite.
 
     References: Hussain et al., arXiv:2511.12733, Section III-B, for a factor of 1.
@@ -60,7 +60,7 @@ def half_power_ranges(beam: Beam, factor: float = 1.0) -> tuple[float, float]:
     return 1 / (centre + half), 1 / (centre - half) if centre > half else np.inf
 
 
-def half_power_box(beam: Beam, width_factor: float, depth_factor: float) -> Region:
+def half_power_box(beam: FocusedArray, width_factor: float, depth_factor: float) -> Region:
     """The half-power box, enlarged in angle and in 1/r, out to the range cut's end at most."""
     half = width_factor * beamwidth(beam) / 2
     near, far = half_power_ranges(beam, depth_factor)
@@ -70,7 +70,7 @@ def half_power_box(beam: Beam, width_factor: float, depth_factor: float) -> Regi
     )
 
 
-def beamdepth(beam: Beam) -> float:
+def beamdepth(beam: FocusedArray) -> float:
     """The distance between the half-power ranges."""
     near, far = half_power_ranges(beam)
     return far - near
@@ -86,7 +86,7 @@ def fresnel_gain(gamma: ArrayLike) -> Array:
     return (cosine**2 + sine**2) / argument**2
 
 
-def range_pattern(beam: Beam, distance: ArrayLike) -> Array:
+def range_pattern(beam: FocusedArray, distance: ArrayLike) -> Array:
     """A line's range cut as `fresnel_gain`, with γ² = (N d cos θ0)² |1/r - 1/r0| / 2λ.
 
     The result has the shape of `distance`, which is r.

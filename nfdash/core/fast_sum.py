@@ -10,7 +10,7 @@ import scipy
 from numpy.polynomial import chebyshev
 
 from . import geometry
-from .geometry import Array, Beam
+from .geometry import Array, FocusedArray
 
 # Chebyshev interpolation of waves: how many nodes they need, and the way from nodes to points.
 
@@ -58,7 +58,7 @@ _CLEARANCE = 1.4  # spacings of the probes: from nearer, a path bends sharply be
 class Box:
     """The elements' bounding box, in which each axis that has a length runs from -1 to 1."""
 
-    def __init__(self, beam: Beam, elements: Array, real: type) -> None:
+    def __init__(self, beam: FocusedArray, elements: Array, real: type) -> None:
         self.beam, self.elements, self.real = beam, elements, real
         low, high = elements[:3].min(axis=1), elements[:3].max(axis=1)
         self.middle, self.half = (low + high) / 2, (high - low) / 2
@@ -78,11 +78,11 @@ class Box:
 
     def is_clear_of(self, points: Array) -> Array:
         """Whether each point is well outside. Lengths are in units of r, which may be infinite."""
-        directions, nearness = geometry.directions_and_nearness(points)
-        offsets = np.abs(directions - self.middle[:, None] * nearness)
-        gaps = np.maximum(offsets - self.half[:, None] * nearness, 0)
+        directions, inv_range = geometry.directions_and_inv_range(points)
+        offsets = np.abs(directions - self.middle[:, None] * inv_range)
+        gaps = np.maximum(offsets - self.half[:, None] * inv_range, 0)
         spacing = 2 * np.linalg.norm(self.half) / (_PROBES[len(self.axes)] - 1)
-        return np.linalg.norm(gaps, axis=0) > _CLEARANCE * spacing * nearness
+        return np.linalg.norm(gaps, axis=0) > _CLEARANCE * spacing * inv_range
 
     def turns(self, points: Array) -> Array:
         """How fast each point's phase turns along each axis, at several places: (axes, S, P)."""
@@ -162,12 +162,14 @@ class Part:
 
 
 @lru_cache(maxsize=8)
-def condensed(beam: Beam) -> Beam:
+def with_fast_sum(beam: FocusedArray) -> FocusedArray:
     """The same beam with its sums left to stand-ins, if it is large enough to gain by them."""
-    return replace(beam, condensed=True) if beam.count > _FEW_ELEMENTS else beam
+    return replace(beam, approximate=True) if beam.count > _FEW_ELEMENTS else beam
 
 
-def parts(beam: Beam, elements: Array, feed: Array, points: Array, real: type) -> Iterator[Part]:
+def parts(
+    beam: FocusedArray, elements: Array, feed: Array, points: Array, real: type
+) -> Iterator[Part]:
     """Share out the points (P, terms) among stand-ins and, where those would not pay, the array.
 
     `real` is the precision in which the field will be summed.

@@ -16,10 +16,10 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 
-_MOST_NEARNESS = 1e12  # nearer makes no difference, and its square would overflow
+_MAX_NEARNESS = 1e12  # nearer makes no difference, and its square would overflow
 # The ring cut ends at r = 0, where Fresnel's curvature has no bound. More than this, in radians to
 # a square wavelength, would round the rest of the phase away.
-_MOST_CURVATURE = 1e6
+_MAX_CURVATURE = 1e6
 
 
 def direction(angle: ArrayLike, elevation: ArrayLike) -> tuple[Array, Array, Array]:
@@ -38,28 +38,28 @@ def element_terms(xyz: Array) -> Array:
 
 
 def point_terms(
-    angle: ArrayLike, nearness: ArrayLike, elevation: ArrayLike, fresnel: bool
+    angle: ArrayLike, inv_range: ArrayLike, elevation: ArrayLike, fresnel: bool
 ) -> Array:
     """What it owes to each of P points alone, shape (P, 9 or 15). `nearness` is u = 1/r.
 
     The columns are 2π (-2e, u), then (-2eu, u², 1), and then, for the Fresnel model, the
     coefficients of π u |p × e|².
     """
-    u, e = np.minimum(nearness, _MOST_NEARNESS), direction(angle, elevation)
+    u, e = np.minimum(inv_range, _MAX_NEARNESS), direction(angle, elevation)
     terms = np.empty((15 if fresnel else 9, *np.broadcast(angle, u, elevation).shape))
     terms[3], terms[7], terms[8] = 2 * np.pi * u, u * u, 1
     for axis in range(3):
         terms[axis], terms[4 + axis] = -4 * np.pi * e[axis], -2 * e[axis] * u
         if fresnel:
-            bend = np.pi * np.asarray(nearness)
+            bend = np.pi * np.asarray(inv_range)
             terms[9 + axis] = bend * (e[axis - 1] ** 2 + e[axis - 2] ** 2)
             terms[12 + axis] = -2 * bend * e[axis] * e[axis - 2]
     if fresnel:
-        terms[9:] = np.clip(terms[9:], -_MOST_CURVATURE, _MOST_CURVATURE)
+        terms[9:] = np.clip(terms[9:], -_MAX_CURVATURE, _MAX_CURVATURE)
     return terms.reshape(len(terms), -1).T
 
 
-def directions_and_nearness(points: Array) -> tuple[Array, Array]:
+def directions_and_inv_range(points: Array) -> tuple[Array, Array]:
     """e, shape (3, P), and u, shape (P,), back from the points' terms."""
     return points.T[:3] / (-4 * np.pi), points.T[3] / (2 * np.pi)
 
@@ -135,12 +135,12 @@ class Region:
     angles: tuple[float, float]
     ranges: tuple[float, float]
     elevations: tuple[float, float] | None = None
-    ratios: tuple[float, float] = (1.0, 1.0)
+    freq_ratios: tuple[float, float] = (1.0, 1.0)
 
     @property
     def in_the_map(self) -> bool:
         """Whether it lies at the focus's elevation and at the carrier."""
-        return self.elevations is None and self.ratios == (1, 1)
+        return self.elevations is None and self.freq_ratios == (1, 1)
 
 
 @dataclass(frozen=True, init=False)
@@ -166,10 +166,10 @@ class Positions:
 
 
 @dataclass(frozen=True)
-class Beam:
+class FocusedArray:
     """An array and its focus. Its normal is z, and a positive angle leans toward +x.
 
-    It is a line along x, unless it has `rows`, is a `circle` in the x-z plane, or is `custom`.
+    It is a line along x, unless it has `rows`, is a ring in the x-z plane, or is `custom`.
     Lengths are in wavelengths of the carrier, even when `frequency_ratio` looks off it.
     """
 
@@ -178,23 +178,23 @@ class Beam:
     focus_range: float
     focus_angle: float
     fresnel: bool = False
-    ring: bool = False  # the kind of angle cut; a ring of elements is a `circle`
+    angle_cut: str = "arc"  # or "ring", the curve on which cos²θ/r is constant
     rows: int = 1
     focus_elevation: float = 0.0
-    circle: bool = False
+    layout: str = "line"  # or "ring"
     custom: Positions | None = None
     spreading: bool = False
     element_exponent: float = 0.0
-    frequency_ratio: float = 1.0
+    freq_ratio: float = 1.0
     delay_group: int = 0
     least_distance: float = 1e-3  # keeps 1/r finite at an element
-    condensed: bool = False  # whether its sums may be approximate; see core/condensing
+    approximate: bool = False  # whether its sums may be approximate; see core/condensing
 
     @property
     def shape(self) -> str:
         if self.custom:
             return "custom"
-        if self.circle:
+        if self.layout == "ring":
             return "ring"
         return "rectangle" if self.rows > 1 else "line"
 
@@ -204,12 +204,12 @@ class Beam:
         return bool(np.ptp(self.xyz[:, 1]))
 
     @property
-    def level_line(self) -> bool:
+    def is_in_plane_ula(self) -> bool:
         """Whether it is the paper's geometry: a line that lies in the plane of the map."""
         return self.shape == "line" and not self.focus_elevation
 
     @property
-    def attenuated(self) -> bool:
+    def has_amplitude_model(self) -> bool:
         """Whether a path changes the amplitude as well as the phase."""
         return self.spreading or self.element_exponent > 0
 
@@ -222,7 +222,7 @@ class Beam:
         """The positions, shape (N, 3). A rectangle's go row after row."""
         if self.custom:
             return self.custom.xyz
-        if self.circle:
+        if self.layout == "ring":
             turns = 2 * np.pi * np.arange(self.elements) / self.elements
             radius = self.elements * self.spacing / (2 * np.pi)
             return radius * np.column_stack([np.sin(turns), np.zeros_like(turns), np.cos(turns)])
@@ -266,7 +266,7 @@ class Beam:
     @property
     def range_limits(self) -> tuple[float, float]:
         """The ends of the range cut. A ring's starts well outside it, if the focus allows."""
-        outside = self.circle and self.focus_range > self.aperture
+        outside = self.layout == "ring" and self.focus_range > self.aperture
         near = self.aperture if outside else min(self.aperture, self.focus_range) / 2
         return near, max(self.rayleigh, 2 * self.focus_range)
 
@@ -280,12 +280,12 @@ class Beam:
         return float(np.linalg.norm(self.xyz - self.focus_point, axis=1).min())
 
     @property
-    def sides(self) -> tuple["Beam", "Beam"]:
+    def row_and_column(self) -> tuple["FocusedArray", "FocusedArray"]:
         """A rectangle's middle row and column, as lines with the same focus point."""
         x = direction(self.focus_angle, self.focus_elevation)[0]
         across = float(np.arcsin(x)) if self.focus_elevation else self.focus_angle
         row, column = (
-            Beam(count, self.spacing, self.focus_range, angle, self.fresnel, self.ring)
+            FocusedArray(count, self.spacing, self.focus_range, angle, self.fresnel, self.angle_cut)
             for count, angle in ((self.elements, across), (self.rows, self.focus_elevation))
         )
         return row, column
@@ -311,12 +311,12 @@ class Beam:
         """The lead that each element gets at this frequency. Only a delay's share scales."""
         if not self.delay_group:
             return self.focus_phase
-        return self.focus_phase + (self.frequency_ratio - 1) * self.delay_phase
+        return self.focus_phase + (self.freq_ratio - 1) * self.delay_phase
 
     @cached_property
     def focus_amplitude(self) -> Array:
         """What the path leaves of each element's field at the focus, with mean 1, shape (N,)."""
-        if not self.attenuated:
+        if not self.has_amplitude_model:
             return np.ones(self.count)
         return self.amplitude(self.terms, self.focus_terms)[0] / self.mean_amplitude
 
@@ -325,17 +325,17 @@ class Beam:
         return float(self.amplitude(self.terms, self.focus_terms).mean())
 
     def points(
-        self, angle: ArrayLike, nearness: ArrayLike, elevation: ArrayLike | None = None
+        self, angle: ArrayLike, inv_range: ArrayLike, elevation: ArrayLike | None = None
     ) -> Array:
         """The terms of points, which lie at the focus's elevation unless told otherwise."""
         elevation = self.focus_elevation if elevation is None else elevation
-        return point_terms(angle, nearness, elevation, self.fresnel)
+        return point_terms(angle, inv_range, elevation, self.fresnel)
 
     def phase(self, elements: Array, points: Array) -> Array:
         """k (r_n - r) at this frequency, from the terms of each, shape (P, N)."""
         phase = path_phase(elements, points, self.fresnel)
-        if self.frequency_ratio != 1:
-            phase *= self.frequency_ratio
+        if self.freq_ratio != 1:
+            phase *= self.freq_ratio
         return phase
 
     def amplitude(self, elements: Array, points: Array) -> Array:
@@ -343,20 +343,20 @@ class Beam:
             elements, points, self.spreading, self.element_exponent, self.least_distance
         )
 
-    def angle_cut_nearness(self, angle: Array) -> Array:
+    def angle_cut_inv_range(self, angle: Array) -> Array:
         """1/r along the angle cut: the arc r = r0, or the ring cos²θ/r = const."""
-        if self.ring:
+        if self.angle_cut == "ring":
             return (np.cos(self.focus_angle) / np.cos(angle)) ** 2 / self.focus_range
         return np.full_like(angle, 1 / self.focus_range)
 
 
-def fresnel_error(beam: Beam) -> float:
+def fresnel_error(beam: FocusedArray) -> float:
     """The most that the Fresnel model gets any element's phase wrong at the focus."""
     exact, fresnel = (replace(beam, fresnel=model).focus_phase for model in (False, True))
     return float(np.abs(exact - fresnel).max())
 
 
-def phase_rate(beam: Beam, nearness: float, *, elevation: bool = False) -> float:
+def phase_rate(beam: FocusedArray, inv_range: float, *, elevation: bool = False) -> float:
     """An upper bound on how fast any element's phase turns with angle or elevation, in rad/rad.
 
     It is k ρ for exact paths, with ρ the farthest that an element lies from the axis of turning.
@@ -365,13 +365,13 @@ def phase_rate(beam: Beam, nearness: float, *, elevation: bool = False) -> float
     half = reach = beam.aperture / 2
     if beam.shape == "rectangle" and not elevation:
         reach = (beam.elements - 1) * beam.spacing / 2
-    bend = half * nearness if beam.fresnel else 0.0
-    if beam.level_line:
+    bend = half * inv_range if beam.fresnel else 0.0
+    if beam.is_in_plane_ula:
         bend /= 2
-    return 2 * np.pi * beam.frequency_ratio * reach * (1 + bend)
+    return 2 * np.pi * beam.freq_ratio * reach * (1 + bend)
 
 
-def grating_angles(beam: Beam) -> Array:
+def grating_angles(beam: FocusedArray) -> Array:
     """The other visible directions in the map where sin θ = sin θ0 + m λ/(d cos ε).
 
     Gives θ in radians for whole m ≠ 0, rising. Only a line's and a rectangle's are known.
@@ -380,7 +380,7 @@ def grating_angles(beam: Beam) -> Array:
     """
     if beam.shape in ("ring", "custom"):
         return np.empty(0)
-    period = beam.spacing * beam.frequency_ratio * np.cos(beam.focus_elevation)
+    period = beam.spacing * beam.freq_ratio * np.cos(beam.focus_elevation)
     orders = np.arange(1, int(2 * period) + 1) / period
     sines = np.sin(beam.focus_angle) + np.concatenate([-orders, orders])
     return np.sort(np.arcsin(sines[np.abs(sines) <= 1]))

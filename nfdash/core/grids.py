@@ -6,7 +6,7 @@ import numpy as np
 
 from . import closed_forms
 from .fast_sum import interpolation
-from .geometry import Array, Beam, grating_angles, phase_rate
+from .geometry import Array, FocusedArray, grating_angles, phase_rate
 from .measure import fan
 from .pattern import field, focused, gain, power
 from .wideband import drifted_focus
@@ -22,7 +22,7 @@ def pixel_centres(limits: Limits, count: int) -> Array:
     return limits[0] + (np.arange(count) + 0.5) * (limits[1] - limits[0]) / count
 
 
-def polar_gain(beam: Beam, weights: Array, angles: Array, ranges: Array) -> Array:
+def polar_gain(beam: FocusedArray, weights: Array, angles: Array, ranges: Array) -> Array:
     """G on a grid, shape (ranges, angles).
 
     Away from the array the field is smooth in angle and in 1/r, so there it is interpolated from
@@ -40,7 +40,7 @@ def polar_gain(beam: Beam, weights: Array, angles: Array, ranges: Array) -> Arra
         result[clear] = _spread_out(values, np.eye(len(values), dtype=np.float32), across)
     if smooth.any():
         # |d(r_n - r)/du| ≤ 0.625 |p|² there
-        bend = 1.25 * np.pi * (beam.aperture / 2) ** 2 * beam.frequency_ratio
+        bend = 1.25 * np.pi * (beam.aperture / 2) ** 2 * beam.freq_ratio
         rows, down = _fewer(u[smooth], bend)
         columns, across = _fewer(angles, _rate(beam, u[smooth].max()))
         if beam.spreading:  # without its 1/r, the field is as large far away as it is near
@@ -51,7 +51,7 @@ def polar_gain(beam: Beam, weights: Array, angles: Array, ranges: Array) -> Arra
 
 
 def focal_plane_map(
-    beam: Beam, weights: Array, angles: Limits, elevations: Limits, size: int
+    beam: FocusedArray, weights: Array, angles: Limits, elevations: Limits, size: int
 ) -> Array:
     """G at the focus's range on size × size pixels, shape (elevations, angles)."""
     across, up, u = (
@@ -68,22 +68,22 @@ def focal_plane_map(
     return _spread_out(values, to_rows, to_columns)
 
 
-def _beyond(beam: Beam, nearness: Array) -> Array:
+def _beyond(beam: FocusedArray, inv_range: Array) -> Array:
     """Where the field is smooth because the whole array is much nearer the centre."""
     if beam.element_exponent and beam.terms[2].any():  # elements drop out as a point goes behind
-        return np.zeros(nearness.shape, bool)
-    reach = 0.6 if beam.attenuated else np.inf if beam.fresnel else 0.8
-    return nearness * beam.aperture / 2 < reach
+        return np.zeros(inv_range.shape, bool)
+    reach = 0.6 if beam.has_amplitude_model else np.inf if beam.fresnel else 0.8
+    return inv_range * beam.aperture / 2 < reach
 
 
-def _in_front(beam: Beam, height: Array) -> Array:
+def _in_front(beam: FocusedArray, height: Array) -> Array:
     """Where the field is smooth in angle because every element is well behind."""
     return height > beam.terms[2].max() + _CLEARANCE
 
 
-def _rate(beam: Beam, nearness: float, elevation: bool = False) -> float:
+def _rate(beam: FocusedArray, inv_range: float, elevation: bool = False) -> float:
     """An element pattern ends in a crease, so no rate describes it."""
-    return np.inf if beam.element_exponent else phase_rate(beam, nearness, elevation=elevation)
+    return np.inf if beam.element_exponent else phase_rate(beam, inv_range, elevation=elevation)
 
 
 def _spread_out(values: Array, down: Array, across: Array) -> Array:
@@ -102,7 +102,9 @@ def _fewer(points: Array, rate: float) -> tuple[Array, Array]:
     return nodes, to_points.astype(np.float32)
 
 
-def polar_map(beam: Beam, weights: Array, angles: Limits, ranges: Limits, size: int) -> Array:
+def polar_map(
+    beam: FocusedArray, weights: Array, angles: Limits, ranges: Limits, size: int
+) -> Array:
     """G on size × size pixels, even in angle and in ln r, shape (ranges, angles)."""
     logs = float(np.log(ranges[0])), float(np.log(ranges[1]))
     rows, pixel = np.exp(pixel_centres(logs, size)), np.ptp(angles) / size
@@ -113,7 +115,7 @@ def polar_map(beam: Beam, weights: Array, angles: Limits, ranges: Limits, size: 
     return image
 
 
-def plane_map(beam: Beam, weights: Array, xs: Limits, ys: Limits, size: int) -> Array:
+def plane_map(beam: FocusedArray, weights: Array, xs: Limits, ys: Limits, size: int) -> Array:
     """G on size × size pixels, with the array along x and broadside along y, shape (y, x)."""
     x, y = pixel_centres(xs, size), pixel_centres(ys, size)[:, None]
     distances = np.maximum(np.hypot(x, y), 1e-6)
@@ -126,13 +128,13 @@ def plane_map(beam: Beam, weights: Array, xs: Limits, ys: Limits, size: int) -> 
     return image
 
 
-def _too_coarse(beam: Beam, angle_step: float, range_step: float) -> bool:
+def _too_coarse(beam: FocusedArray, angle_step: float, range_step: float) -> bool:
     steps = angle_step / closed_forms.beamwidth(beam), range_step / closed_forms.beamdepth(beam)
     return max(steps) * _SAMPLES_PER_BEAM > 1
 
 
 def _beam_samples(
-    beam: Beam, weights: Array, ranges: Array, pixel: Array | float
+    beam: FocusedArray, weights: Array, ranges: Array, pixel: Array | float
 ) -> tuple[Array, Array, Array]:
     """Angles, ranges and gains across the beam and each grating lobe, and closely at each focus.
 
@@ -155,12 +157,12 @@ def _beam_samples(
     return angle, distance, gain(beam, weights, angle, 1 / distance, fast=True)
 
 
-def _aimed(beam: Beam, weights: Array) -> Beam:
+def _aimed(beam: FocusedArray, weights: Array) -> FocusedArray:
     """The beam whose focus is where this one's has drifted to."""
-    if beam.frequency_ratio == 1:
+    if beam.freq_ratio == 1:
         return beam
-    angle, nearness, _ = drifted_focus(beam, weights)
-    return beam if np.isnan(angle) else replace(beam, focus_angle=angle, focus_range=1 / nearness)
+    angle, inv_range, _ = drifted_focus(beam, weights)
+    return beam if np.isnan(angle) else replace(beam, focus_angle=angle, focus_range=1 / inv_range)
 
 
 def _hold_peaks(image: Array, x: Array, xs: Limits, y: Array, ys: Limits, values: Array) -> None:

@@ -12,7 +12,7 @@ _UNIT = 1 << 40  # densities are summed as whole numbers, so that rounding canno
 
 
 @dataclass(frozen=True)
-class Steps:
+class Quantization:
     """What the phase shifters and attenuators can be set to. None is no limit."""
 
     phase_bits: int | None = None

@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from .closed_forms import beamwidth, depth_limit
-from .geometry import Array, Beam, phase_rate
+from .geometry import Array, FocusedArray, phase_rate
 from .pattern import field, focused, power
 from .sidelobes import (
     Cut,
@@ -19,8 +19,8 @@ from .sidelobes import (
     elevation_cut,
     find_lobes,
     half_power_point,
-    panel_nodes,
     range_cut,
+    segment_nodes,
     upsampled_power,
     vertex,
 )
@@ -31,17 +31,17 @@ _PANEL_PHASE = 38.0  # radians across a panel; its polynomial is then good to 1e
 _DENSITY = 128
 _STRIDE = 2.0
 _CHECKS_PER_DEPTH = 6  # to each half-depth of the untapered beam
-_MOST_CHECKS = 200
+_MAX_CHECKS = 200
 NEAREST = 20.0  # the search gives up this many times nearer than the focus
 
 
-def fan(beam: Beam, nearness: ArrayLike) -> tuple[Array, Array]:
+def fan(beam: FocusedArray, inv_range: ArrayLike) -> tuple[Array, Array]:
     """The lowest and highest angle that the beam can fill at each 1/r.
 
     The rays from the aperture through the focus bound it, with a margin for diffraction.
     """
-    u = np.asarray(nearness)[..., None]
-    if not beam.level_line:
+    u = np.asarray(inv_range)[..., None]
+    if not beam.is_in_plane_ula:
         return _fan_in_space(beam, u)
     sine = np.sin(beam.focus_angle)
     x = beam.aperture * np.array([-0.5, -0.25, 0.0, 0.25, 0.5])
@@ -55,7 +55,7 @@ def fan(beam: Beam, nearness: ArrayLike) -> tuple[Array, Array]:
     return np.arcsin(np.maximum(low - margin, -1)), np.arcsin(np.minimum(high + margin, 1))
 
 
-def _fan_in_space(beam: Beam, u: Array) -> tuple[Array, Array]:
+def _fan_in_space(beam: FocusedArray, u: Array) -> tuple[Array, Array]:
     """The same for any shape, from where each probe's ray leaves the sphere of radius 1/u."""
     starts = beam.probes[:3]
     rays = beam.focus_point[:, None] - starts
@@ -69,23 +69,23 @@ def _fan_in_space(beam: Beam, u: Array) -> tuple[Array, Array]:
     return np.maximum(low - margin, -np.pi / 2), np.minimum(high + margin, np.pi / 2)
 
 
-def crest(beam: Beam, weights: Array, nearness: float) -> tuple[float, float]:
+def ridge_peak(beam: FocusedArray, weights: Array, inv_range: float) -> tuple[float, float]:
     """The angle and gain of the beam's highest point at 1/r. Grating lobes are other beams."""
-    return _crest(beam, focused(beam, weights), nearness)
+    return _crest(beam, focused(beam, weights), inv_range)
 
 
-def _crest(beam: Beam, weights: Array, nearness: float) -> tuple[float, float]:
-    low, high = fan(beam, nearness)
-    panels = int((high - low) * phase_rate(beam, nearness) / _PANEL_PHASE) + 1
+def _crest(beam: FocusedArray, weights: Array, inv_range: float) -> tuple[float, float]:
+    low, high = fan(beam, inv_range)
+    panels = int((high - low) * phase_rate(beam, inv_range) / _PANEL_PHASE) + 1
     edges = low + (high - low) / panels * np.arange(panels + 1)
-    values = field(beam, weights, panel_nodes(edges[:-1], edges[1:]), nearness, fast=True)
+    values = field(beam, weights, segment_nodes(edges[:-1], edges[1:]), inv_range, fast=True)
     levels = upsampled_power(values, _DENSITY)
     angles = low + (high - low) / len(levels) * np.arange(len(levels))
     return vertex(angles, levels, int(np.argmax(levels)))
 
 
 def ridge_ends(
-    beam: Beam, weights: Array, near: float, peak: float, far: float
+    beam: FocusedArray, weights: Array, near: float, peak: float, far: float
 ) -> tuple[float | None, float]:
     """The near and far range where the crest falls to ½, searched outward from `near` and `far`.
 
@@ -100,7 +100,9 @@ def ridge_ends(
     return 1 / inner if inner else None, 1 / outer
 
 
-def _crossing(beam: Beam, weights: Array, centre: float, start: float, end: float) -> float | None:
+def _crossing(
+    beam: FocusedArray, weights: Array, centre: float, start: float, end: float
+) -> float | None:
     """The first 1/r from `start` toward `end` at which the crest falls to ½.
 
     1/height is close to a straight line in the distance from `centre`, so the search uses it.
@@ -127,12 +129,12 @@ def _crossing(beam: Beam, weights: Array, centre: float, start: float, end: floa
     # A rough taper's crest ripples, and a stride may have crossed a dip. The gain along the line
     # through the crests seen is a cheap lower bound, which clears most of the way.
     last, known = end if found is None else found, sorted(seen)
-    count = int(min(abs(last - start) * depth_limit(beam) * _CHECKS_PER_DEPTH, _MOST_CHECKS))
+    count = int(min(abs(last - start) * depth_limit(beam) * _CHECKS_PER_DEPTH, _MAX_CHECKS))
     way = np.linspace(start, last, count + 2)[:-1]
     line = np.arcsin(np.interp(way, known, np.sin([seen[u][0] for u in known])))
     doubtful = np.flatnonzero(power(field(beam, weights, line[1:], way[1:], fast=True)) < 0.5)
     cost = phase_rate(beam, max(start, last)) / phase_rate(beam, 0)  # soars where Fresnel fails
-    for index in doubtful[: int(_MOST_CHECKS / cost)]:
+    for index in doubtful[: int(_MAX_CHECKS / cost)]:
         if excess(way[index + 1]) < 0:
             return refined(way[index] if excess(way[index]) >= 0 else start, way[index + 1])
     return found
@@ -182,7 +184,7 @@ def efficiency(weights: Array) -> float:
     return float(abs(weights.sum()) ** 2 / (len(weights) * power(weights).sum()))
 
 
-def measure(beam: Beam, weights: Array, *, ridge: bool = True) -> list[Measurement]:
+def measure(beam: FocusedArray, weights: Array, *, ridge: bool = True) -> list[Measurement]:
     """Measure each row of (T, N) weights. The ridge is the slow part and can be left out."""
     in_range = cut_lobes(range_cut(beam), weights)
     in_angle = cut_lobes(angle_cut(beam), weights)
@@ -198,10 +200,16 @@ def measure(beam: Beam, weights: Array, *, ridge: bool = True) -> list[Measureme
 
 
 def _measurement(
-    beam: Beam, weights: Array, along: Lobes, across: Lobes, upward: Lobes | None, *, ridge: bool
+    beam: FocusedArray,
+    weights: Array,
+    along: Lobes,
+    across: Lobes,
+    upward: Lobes | None,
+    *,
+    ridge: bool,
 ) -> Measurement:
     unit = focused(beam, weights) / np.sqrt(along.top)  # its field is 1 at the peak
-    peak = float(np.exp(along.centre)) if beam.attenuated else beam.focus_range
+    peak = float(np.exp(along.centre)) if beam.has_amplitude_model else beam.focus_range
     log_near, log_far = along.half_power
     near = _before_the_cut(beam, unit) if log_near is None else float(np.exp(log_near))
     far = _beyond_the_cut(beam, unit) if log_far is None else float(np.exp(log_far))
@@ -214,7 +222,7 @@ def _measurement(
     return Measurement(along, across, (near, far), ends, efficiency(weights), upward, summit)
 
 
-def tilt(beam: Beam, weights: Array) -> float:
+def tilt(beam: FocusedArray, weights: Array) -> float:
     """The azimuth from the range cut to the line from the taper's centroid through the focus.
 
         tilt = atan2(x, z) - θ0 in radians, where (x, y, z) = focus - Σ|w_n| p_n / Σ|w_n|
@@ -238,11 +246,16 @@ def cut_lobes(
     for start in range(0, len(weights), batch):
         for row in cut.power(focused(cut.beam, weights[start : start + batch]), density):
             yield find_lobes(
-                t, row, cut.focus, mainlobe, logarithmic=cut.logarithmic, climb=cut.beam.attenuated
+                t,
+                row,
+                cut.focus,
+                mainlobe,
+                logarithmic=cut.logarithmic,
+                climb=cut.beam.has_amplitude_model,
             )
 
 
-def _before_the_cut(beam: Beam, weights: Array) -> float | None:
+def _before_the_cut(beam: FocusedArray, weights: Array) -> float | None:
     """The near half-power range where the cut starts after it, if there is one within reach."""
     start = beam.range_limits[0]
     t = np.log(np.geomspace(start, min(beam.focus_range / NEAREST, start / 2), 500))
@@ -250,11 +263,11 @@ def _before_the_cut(beam: Beam, weights: Array) -> float | None:
     return None if found is None else float(np.exp(found))
 
 
-def _beyond_the_cut(beam: Beam, weights: Array) -> float:
+def _beyond_the_cut(beam: FocusedArray, weights: Array) -> float:
     """The far half-power range where the cut ends before it; infinite if there is none."""
 
-    def excess(nearness: float) -> float:
-        return float(power(field(beam, weights, beam.focus_angle, nearness))) - 0.5
+    def excess(inv_range: float) -> float:
+        return float(power(field(beam, weights, beam.focus_angle, inv_range))) - 0.5
 
     if excess(0.0) >= 0:
         return np.inf

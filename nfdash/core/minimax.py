@@ -16,8 +16,8 @@ import numpy as np
 import scipy
 
 from . import pattern
-from .geometry import Array, Beam
-from .measure import Measurement, crest, efficiency
+from .geometry import Array, FocusedArray
+from .measure import Measurement, efficiency, ridge_peak
 from .pattern import decibels, focused, power
 from .sidelobes import SKIRT_OFFSETS, Cut, Lobes, Span, angle_cut, range_cut
 
@@ -51,7 +51,7 @@ _DENSITY = 192  # samples to a panel of the cut
 _USED_GROWTH = 0.9  # of the allowance, so that the measured extent stays within it
 _EDGE_ZONE = 0.06  # of the distance to the edge: where the first minimum may settle
 _SHOULDER = 0.8  # G must fall from here on; nearer the top, the slope is 0 by nature
-_LEAST_DECAY = 0.4  # nepers across the side: a flatter shelf would turn into a ripple
+_MIN_DECAY = 0.4  # nepers across the side: a flatter shelf would turn into a ripple
 _FALLING_MARKS = 48
 # Samples to a constraint: half a lobe as far as the series has a say, then ever more.
 _SIDELOBE_BLOCKS = np.append(np.full(36, 14), 14 * 1.5 ** np.arange(1, 30))
@@ -75,7 +75,7 @@ class Side:
         moved = np.append(0, np.cumsum(np.abs(np.diff(lobe, axis=0)).max(axis=1) + 1e-12))
         self.slopes = np.gradient(lobe, moved / moved[-1], axis=0)
         # A side with no minimum may hardly fall, and is then asked for less, or for nothing.
-        self.decay = _LEAST_DECAY
+        self.decay = _MIN_DECAY
         if not self.rise:
             self.decay *= (1 - min(abs(fields[fall, 0]), 1)) ** 2
         first = min(int(np.argmax(power(fields[:, 0]) < _SHOULDER)), fall)
@@ -152,16 +152,16 @@ class Width:
         return 100 * float(np.clip(before / self.reach, 0.02, 0.98))
 
 
-def widths_of(beam: Beam, measured: Measurement, goal: Goal) -> Iterator[Width]:
+def widths_of(beam: FocusedArray, measured: Measurement, goal: Goal) -> Iterator[Width]:
     def on_range(_: Array, distance: float) -> tuple[float, float]:
         return beam.focus_angle, 1 / distance
 
     def on_ridge(weights: Array, distance: float) -> tuple[float, float]:
-        return crest(beam, weights, 1 / distance)[0], 1 / distance
+        return ridge_peak(beam, weights, 1 / distance)[0], 1 / distance
 
     def on_angle(_: Array, angle: float) -> tuple[float, float]:
         inside = np.clip(np.array(angle), -np.pi / 2, np.pi / 2)
-        return float(inside), float(beam.angle_cut_nearness(inside))
+        return float(inside), float(beam.angle_cut_inv_range(inside))
 
     for name, place, length, extent in (
         ("depth", on_range, goal.depth, measured.depth),
@@ -309,14 +309,14 @@ def efficient_enough(basis: Array, point: Point, least: float) -> Constraint:
     return Constraint(np.array([value]), _EFFICIENCY_SCALE * gradient[None], {"efficiency": 1})
 
 
-def narrow_enough(beam: Beam, basis: Array, point: Point, width: Width) -> Constraint:
+def narrow_enough(beam: FocusedArray, basis: Array, point: Point, width: Width) -> Constraint:
     """G ≤ ½ at both ends of the width's span."""
     place = f"{width.name} place"
     low = width.focus - point.named[place] / 100 * width.reach
     nudge = _NUDGE_PERCENT / 100 * width.reach
     ends = low + np.array([0, width.length, nudge, width.length + nudge])
-    angle, nearness = np.array([width.place(point.weights, end) for end in ends]).T
-    fields = pattern.field(beam, basis, angle, nearness).T
+    angle, inv_range = np.array([width.place(point.weights, end) for end in ends]).T
+    fields = pattern.field(beam, basis, angle, inv_range).T
     values = fields @ point.coefficients
     gain, nudged = np.split(power(values), 2)
     return Constraint(
@@ -352,7 +352,7 @@ _SLACK = Variable(0.0, 200.0, _SLACK_PRICE)
 _PLACE = Variable(1.0, 99.0)
 
 
-def refine(beam: Beam, start: Array, measured: Measurement, goal: Goal) -> Array:
+def refine(beam: FocusedArray, start: Array, measured: Measurement, goal: Goal) -> Array:
     """Designs met on the way from `start`, shape (T, N). The caller measures them and chooses.
 
         w_n = start_n / Σ start + (0.015 / N) Σ_k c_k cos(π k (n + ½) / N),  k = 1 … 40
@@ -398,7 +398,7 @@ class Problem:
     each width.
     """
 
-    def __init__(self, beam: Beam, start: Array, measured: Measurement, goal: Goal) -> None:
+    def __init__(self, beam: FocusedArray, start: Array, measured: Measurement, goal: Goal) -> None:
         self.beam, self.goal, count = beam, goal, beam.elements
         self.terms = min(_TERMS, count - 1)
         angles = np.pi * np.outer(np.arange(1, self.terms + 1), np.arange(count) + 0.5) / count
@@ -411,7 +411,7 @@ class Problem:
         self.levels = {"range": goal.range_level, "angle": goal.angle_level}
         self.lobes = {"range": measured.range, "angle": measured.angle}
         self.skirts = self._skirt_limits()
-        self.sides = {
+        self.row_and_column = {
             name: sides_of(cut, self.lobes[name], self.basis, goal.growth)
             for name, cut in (("range", range_cut(beam)), ("angle", angle_cut(beam)))
         }
@@ -442,7 +442,7 @@ class Problem:
 
     def constraints(self, point: Point) -> Iterator[Constraint]:
         for cut, limit in self.levels.items():
-            for side in self.sides[cut]:
+            for side in self.row_and_column[cut]:
                 yield falls_then_rises(side, point, np.sqrt(self._first_level(cut)) / 2)
                 if cut == self.lowered:
                     yield sidelobes_under(side, point, 0.0, "level")
@@ -452,7 +452,7 @@ class Problem:
                 if limit is not None:
                     yield sidelobes_under(side, point, limit - MARGIN_DB, cut)
         for cut, limit in self.skirts.items():
-            for side in self.sides[cut]:
+            for side in self.row_and_column[cut]:
                 yield skirt_under(side, point, limit - MARGIN_DB, f"{cut} skirt")
         yield none_negative(self.basis, point)
         if self.goal.efficiency:

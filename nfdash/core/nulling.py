@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 import scipy
 
-from .geometry import Array, Beam, Region
+from .geometry import Array, FocusedArray, Region
 from .measure import cut_lobes, efficiency
 from .pattern import focused, gain, power, steering
-from .peak_search import highest, local_peaks
+from .peak_search import find_peak, local_peaks
 from .sidelobes import Cut, Lobes, angle_cut, range_cut, vertex
 from .wideband import band_steering
 
@@ -18,7 +18,7 @@ from .wideband import band_steering
 
 _REPEAT = 0.25  # -6 dB: no ordinary sidelobe of a filled array is this high
 _SKIRT_PHASE = 3 * 0.886 * np.pi  # the phase across a uniform line where its skirt starts
-_MOST_PAIRS = 64  # of neighbours, spread over the array
+_MAX_PAIRS = 64  # of neighbours, spread over the array
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Guard:
         return np.column_stack(self.cut.path(np.append(self.stretches, places[inside]))[:2])
 
 
-def find_guards(beam: Beam, level: float) -> list[Guard]:
+def find_guards(beam: FocusedArray, level: float) -> list[Guard]:
     """Both cuts where the uniform taper's skirt lies, less the grating lobes that pass `level`."""
     uniform = np.ones(beam.count)
     along, across = range_cut(beam), angle_cut(beam)
@@ -91,7 +91,7 @@ def _aliased(cut: Cut, angles: Array) -> Array:
     beam = cut.beam
     # Shrinking x pairs a rectangle's elements along its rows, which the angle cut tells apart.
     squeezed = beam.xyz * (0.99, 1, 1)
-    one = np.unique(np.linspace(0, beam.count - 1, _MOST_PAIRS).round().astype(int))
+    one = np.unique(np.linspace(0, beam.count - 1, _MAX_PAIRS).round().astype(int))
     other = scipy.spatial.KDTree(squeezed).query(squeezed[one], 2)[1][:, 1]
     points = beam.points(*cut.path(angles))
     first, second = (
@@ -107,7 +107,7 @@ def _aliased(cut: Cut, angles: Array) -> Array:
 
 FLOOR = 1e-3  # -60 dB. Levels in this package are field amplitudes against the focus.
 _NUDGE = 1e-4  # radians across the aperture, for the slopes at the focus
-_MOST_SLOPE = 1e-4  # the peak is then within about 1/10,000 of a beamwidth of the focus
+_MAX_SLOPE = 1e-4  # the peak is then within about 1/10,000 of a beamwidth of the focus
 _ROUNDING = 1e-9
 _NEAR_TOP = 0.1  # of a zone's highest G: lower peaks wait for a later round
 _NEAR_GUARD = 0.9  # lower peaks on the cuts are of no interest yet
@@ -134,7 +134,7 @@ NO_PEAKS = Peaks(np.empty((0, 4)), np.empty(0))
 
 
 @dataclass(frozen=True)
-class Problem:
+class NullingProblem:
     """`kind` is "amplitude", "phase" or "complex". `guard` is a level, or None for no guard.
 
     It is to lower the highest |F| in the zones, over all their elevations and frequencies, with
@@ -142,7 +142,7 @@ class Problem:
     guarded parts of the cuts. Those rules hold at the carrier.
     """
 
-    beam: Beam
+    beam: FocusedArray
     zones: tuple[Region, ...]
     kind: str
     efficiency: float
@@ -195,13 +195,13 @@ class Problem:
         return efficiency(self.weights(x)) >= self.efficiency - _ROUNDING
 
     def peak_stays(self, x: Array) -> bool:
-        return bool((np.abs((self.equalities[1:] @ x).real) < _MOST_SLOPE).all())
+        return bool((np.abs((self.equalities[1:] @ x).real) < _MAX_SLOPE).all())
 
     def zone_peaks(self, weights: Array, goal: float = np.inf) -> Peaks:
         """Each zone's higher local maxima. If none passes `goal`, the metric's search checks."""
         peaks = [local_peaks(self.beam, weights, zone, _NEAR_TOP) for zone in self.zones]
         if max(gains.max() for _, gains in peaks) <= goal**2:
-            (top,) = highest(self.beam, weights[None], self.zones)
+            (top,) = find_peak(self.beam, weights[None], self.zones)
             peaks.append((top.place[None], np.array([top.gain])))
         places, gains = (np.concatenate(part) for part in zip(*peaks, strict=True))
         return Peaks(places, np.sqrt(gains))
@@ -211,9 +211,9 @@ class Problem:
         if self.guard is None:
             return NO_PEAKS
         least = (near * self.guard) ** 2
-        angle, nearness = np.vstack([guard.peaks(weights, least) for guard in self.guards]).T
-        places = np.broadcast_arrays(angle, nearness, self.beam.focus_elevation, 1.0)
-        return Peaks(np.column_stack(places), np.sqrt(gain(self.beam, weights, angle, nearness)))
+        angle, inv_range = np.vstack([guard.peaks(weights, least) for guard in self.guards]).T
+        places = np.broadcast_arrays(angle, inv_range, self.beam.focus_elevation, 1.0)
+        return Peaks(np.column_stack(places), np.sqrt(gain(self.beam, weights, angle, inv_range)))
 
     @cached_property
     def guards(self) -> list[Guard]:
@@ -230,7 +230,7 @@ class Problem:
 
 _EQUALITY_BASE, _EQUALITY_FACTOR = 1e6, 1e4  # an equality's k is the base + the factor × stiffness
 _SIGN = 0.1  # a negative amplitude's k, against that of the lowest level
-_LEAST_CURVATURE = 0.02  # keeps a step in the phases downhill where the problem is not convex
+_MIN_CURVATURE = 0.02  # keeps a step in the phases downhill where the problem is not convex
 _HALVINGS = 30
 _SUFFICIENT = 0.1  # of the fall that a step promises
 
@@ -239,7 +239,7 @@ _SUFFICIENT = 0.1  # of the fall that a step promises
 class Penalty:
     """`rows` give the field at the points. `stiffness` prices the square of a relative excess."""
 
-    problem: Problem
+    problem: NullingProblem
     rows: Array
     levels: Array
     stiffness: float
@@ -258,7 +258,7 @@ class Penalty:
             return 0.0
         return float(_SIGN * max(self._prices.max(initial=0), self.stiffness))
 
-    def ratios(self, x: Array) -> Array:
+    def freq_ratios(self, x: Array) -> Array:
         """Each point's field over its level."""
         return np.abs(self.rows @ x) / (self.levels * abs(self.problem.focus @ x))
 
@@ -281,14 +281,14 @@ class Penalty:
             + self._sign_price * negative @ negative
         )
 
-    def forces(self, x: Array) -> "Forces":
+    def forces(self, x: Array) -> "Multipliers":
         field = self.rows @ x
         sizes = self._prices * self._excess(x, field)
         equalities = self._equality_price * self._misses(x)
         row = (sizes * np.exp(-1j * np.angle(field))) @ self.rows
         row += equalities @ self.problem.equalities - sizes @ self.levels * self.problem.focus
         push = row.real if self.problem.kind == "amplitude" else row.conj()
-        return Forces(field, sizes, -equalities[0], push)
+        return Multipliers(field, sizes, -equalities[0], push)
 
     def step(self, x: Array) -> tuple[Array, float, float]:
         """One damped Newton step: the new x, the fall that it promised, and its work in flops."""
@@ -303,7 +303,7 @@ class Penalty:
                 return moved, promise, work
         return x, 0.0, work
 
-    def _stiff_rows(self, forces: "Forces") -> Array:
+    def _stiff_rows(self, forces: "Multipliers") -> Array:
         """Rows J such that Re(J dx) squared is the penalty's second-order change."""
         on = forces.sizes > 0
         field, prices, sizes = forces.field[on], self._prices[on], forces.sizes[on]
@@ -316,7 +316,7 @@ class Penalty:
             ]
         )
 
-    def _model(self, x: Array, forces: "Forces") -> tuple[Array, Array, Array]:
+    def _model(self, x: Array, forces: "Multipliers") -> tuple[Array, Array, Array]:
         """The Hessian's diagonal part, the gradient, and J, in the kind's own real unknowns.
 
         Those are amplitudes; real and imaginary parts; or arcs along the phases, and one size.
@@ -329,7 +329,7 @@ class Penalty:
             return np.ones(2 * len(x)), gradient.view(float), stiff.conj().view(float)
         turned = np.vstack([gradient.conj(), stiff]) * (x / np.abs(x))
         rows = np.column_stack([-turned.imag, turned.real @ self.problem.uniform])
-        curvature = np.maximum(np.abs((forces.push / x).real), _LEAST_CURVATURE)
+        curvature = np.maximum(np.abs((forces.push / x).real), _MIN_CURVATURE)
         return np.append(curvature, 1), rows[0], rows[1:]
 
     def _move(self, x: Array, step: Array) -> Array:
@@ -341,7 +341,7 @@ class Penalty:
 
 
 @dataclass(frozen=True)
-class Forces:
+class Multipliers:
     """The field and the multiplier at each point, Σw's multiplier, and their joint gradient.
 
     Every x that meets the levels has -Re(pushᴴ x) ≥ total, wherever the multipliers came from.
@@ -380,11 +380,11 @@ class Resumable:
     """A search's state, with the number of `steps` and the `share` of the work that are done."""
 
     steps: int = 0
-    share: float = 0.0
+    progress: float = 0.0
 
     @property
     def done(self) -> bool:
-        return self.share == 1
+        return self.progress == 1
 
     def to_dict(self) -> dict[str, Any]:
         """JSON data that `from_dict` restores to the last bit."""
@@ -407,7 +407,7 @@ class Resumable:
 
 
 @dataclass
-class Progress(Resumable):
+class SolverState(Resumable):
     """All that one step hands to the next.
 
     `points` are held down: those marked in `zoned` to `aim`, the rest to `margin` under the guard.
@@ -447,12 +447,12 @@ _DB = np.log(10) / 20  # the share of a level that a dB adds, while that is smal
 _HEADROOM = 1 + 0.06 * _DB  # of the aim over the bound
 _TOLERANCE = 0.09 * _DB  # of the highest peak over the aim
 _GUARD_COST = 0.02 * _DB  # the most that the guard's margin may add to the level
-_LEAST_MARGIN, _MOST_MARGIN = 1e-5, 3e-3
+_MIN_MARGIN, _MAX_MARGIN = 1e-5, 3e-3
 
 # The aim and the penalty
-_LEAST_RISE = 1.002
+_MIN_RISE = 1.002
 _PHASE_DAMPING = 0.5  # the aim never comes down, and for phases its rise is only an estimate
-_LEAST_STIFFNESS, _MOST_STIFFNESS = 1e-3, 1e9
+_MIN_STIFFNESS, _MAX_STIFFNESS = 1e-3, 1e9
 _STIFFENING = 10
 _EASING = 100  # new points start this much softer, as Newton's method crawls along a stiff wall
 _SETTLED = 1e-8
@@ -461,27 +461,27 @@ _HOPELESS = 0.005  # an efficiency under any that can be asked for
 
 # The points
 _IDLE = 0.9  # a point this far under its level is let go
-_LEAST_NEW_POINTS = 32
-_SLACK_SHARE, _MOST_SLACK = 0.02, 0.3  # held points need be no closer than this share of the rest
+_MIN_NEW_POINTS = 32
+_SLACK_SHARE, _MAX_SLACK = 0.02, 0.3  # held points need be no closer than this share of the rest
 
 # Caps. Work is counted, not timed, so that a design comes out the same on any machine.
-MOST_STEPS = 150
-_MOST_ROUNDS = 60
-_MOST_NEWTON_STEPS = 60  # to a solve
+MAX_STEPS = 150
+_MAX_ROUNDS = 60
+_MAX_NEWTON_STEPS = 60  # to a solve
 _STEP_FLOPS = 2e10  # about half a second
 _OVERHEAD_FLOPS = 5e7  # what a Newton step costs, however small
 _FIRST_GAP_DB = 40.0  # only scales the share done
 
 
-def begin(problem: Problem, bound: float = 0.0) -> Progress:
+def begin(problem: NullingProblem, bound: float = 0.0) -> SolverState:
     """Start from equal weights. A search over phases is given its relaxation's `bound`."""
     x = problem.uniform.astype(float if problem.kind == "amplitude" else complex)
-    return Progress(
-        x, NO_PEAKS.points, np.empty(0, bool), _LEAST_STIFFNESS, _MOST_MARGIN, bound=bound
+    return SolverState(
+        x, NO_PEAKS.points, np.empty(0, bool), _MIN_STIFFNESS, _MAX_MARGIN, bound=bound
     )
 
 
-def advance(problem: Problem, before: Progress) -> Progress:
+def advance(problem: NullingProblem, before: SolverState) -> SolverState:
     """Work on the points held for a bounded time, and if that settles them, exchange them."""
     now, work = replace(before, steps=before.steps + 1), 0.0
     rows = problem.rows(now.points)
@@ -490,18 +490,18 @@ def advance(problem: Problem, before: Progress) -> Progress:
         now.x, promise, flops = penalty.step(now.x)
         now.newton_steps += 1
         work += flops + _OVERHEAD_FLOPS
-        if promise < _settled(problem, now) or now.newton_steps >= _MOST_NEWTON_STEPS:
+        if promise < _settled(problem, now) or now.newton_steps >= _MAX_NEWTON_STEPS:
             now.newton_steps = 0
             if not _retune(penalty, now):
                 _end_round(penalty, now)
                 break
             penalty = _penalty(problem, rows, now)
-    if now.steps >= MOST_STEPS or now.rounds >= _MOST_ROUNDS:
-        now.share = 1.0
+    if now.steps >= MAX_STEPS or now.rounds >= _MAX_ROUNDS:
+        now.progress = 1.0
     return now
 
 
-def _settled(problem: Problem, now: Progress) -> float:
+def _settled(problem: NullingProblem, now: SolverState) -> float:
     """The promised fall at which a solve ends.
 
     A volume takes many rounds, so its solves are rough while the pattern is far off. That holds
@@ -512,12 +512,12 @@ def _settled(problem: Problem, now: Progress) -> float:
     return max(_SETTLED, _SETTLED_PER_SLACK * now.slack)
 
 
-def _penalty(problem: Problem, rows: Array, now: Progress) -> Penalty:
+def _penalty(problem: NullingProblem, rows: Array, now: SolverState) -> Penalty:
     guard = problem.guard_level * (1 - now.margin)
     return Penalty(problem, rows, np.where(now.zoned, now.aim, guard), now.stiffness)
 
 
-def _retune(penalty: Penalty, now: Progress) -> bool:
+def _retune(penalty: Penalty, now: SolverState) -> bool:
     """Raise the aim or stiffen the penalty. False if the points are held well enough."""
     forces, efficient, aim = penalty.forces(now.x), penalty.problem.efficient(now.x), now.aim
     on_zones = forces.sizes[now.zoned] @ penalty.levels[now.zoned]
@@ -526,33 +526,35 @@ def _retune(penalty: Penalty, now: Progress) -> bool:
         now.aim = max(aim, _next_aim(penalty, forces, now))
         # The forces' ratio is how many dB of level a dB of guard costs.
         affordable = _GUARD_COST * on_zones / on_guard if on_guard else np.inf
-        now.margin = float(np.clip(affordable, _LEAST_MARGIN, _MOST_MARGIN))
+        now.margin = float(np.clip(affordable, _MIN_MARGIN, _MAX_MARGIN))
     elif not efficient:
-        now.margin = _LEAST_MARGIN
+        now.margin = _MIN_MARGIN
     can_stiffen = not _spent(now)
-    if now.aim > aim * _LEAST_RISE:
+    if now.aim > aim * _MIN_RISE:
         if efficient and can_stiffen:
             now.stiffness *= _STIFFENING
     elif can_stiffen and not _held(penalty, now):
         now.stiffness *= _STIFFENING
     elif on_zones and not efficient:
-        now.aim *= _LEAST_RISE
+        now.aim *= _MIN_RISE
     else:
         return False
     return True
 
 
-def _held(penalty: Penalty, now: Progress) -> bool:
+def _held(penalty: Penalty, now: SolverState) -> bool:
     allowed = np.maximum(np.where(now.zoned, _TOLERANCE / 4, now.margin / 2), now.slack)
-    return bool((penalty.ratios(now.x) - 1 <= allowed).all()) and penalty.problem.peak_stays(now.x)
+    return bool((penalty.freq_ratios(now.x) - 1 <= allowed).all()) and penalty.problem.peak_stays(
+        now.x
+    )
 
 
-def _spent(now: Progress) -> bool:
+def _spent(now: SolverState) -> bool:
     """Whether a stiffer penalty could no longer help."""
-    return now.stiffness >= _MOST_STIFFNESS or efficiency(now.x) < _HOPELESS
+    return now.stiffness >= _MAX_STIFFNESS or efficiency(now.x) < _HOPELESS
 
 
-def _next_aim(penalty: Penalty, forces: Forces, now: Progress) -> float:
+def _next_aim(penalty: Penalty, forces: Multipliers, now: SolverState) -> float:
     """Just over the level that the multipliers rule out. It records that as the bound."""
     problem = penalty.problem
     if problem.kind != "phase":
@@ -565,7 +567,7 @@ def _next_aim(penalty: Penalty, forces: Forces, now: Progress) -> float:
     return float(now.aim + _PHASE_DAMPING * lack / forces.sizes[now.zoned].sum())
 
 
-def _dual_bound(penalty: Penalty, forces: Forces, now: Progress) -> float:
+def _dual_bound(penalty: Penalty, forces: Multipliers, now: SolverState) -> float:
     """The highest level at which these multipliers prove that no design keeps the rules.
 
     By `Forces`, a design needs ‖x‖ ≥ total/‖push‖, and the efficiency caps ‖x‖. Amplitudes cannot
@@ -589,7 +591,7 @@ def _dual_bound(penalty: Penalty, forces: Forces, now: Progress) -> float:
     return high if proof(high) >= 0 else float(scipy.optimize.brentq(proof, low, high))
 
 
-def _end_round(penalty: Penalty, now: Progress) -> None:
+def _end_round(penalty: Penalty, now: SolverState) -> None:
     """Judge the design on its whole pattern, then end the search or take in its peaks."""
     problem = penalty.problem
     now.rounds += 1
@@ -603,24 +605,26 @@ def _end_round(penalty: Penalty, now: Progress) -> None:
         in_zones = problem.zone_peaks(weights, goal)
         if valid and (now.best is None or in_zones.top < now.level):
             now.best, now.level = weights, in_zones.top
-        now.share = 1.0 if now.level <= goal else max(now.share, _share(in_zones.top / now.aim))
+        now.progress = (
+            1.0 if now.level <= goal else max(now.progress, _share(in_zones.top / now.aim))
+        )
     elif shaped or _spent(now) or not (len(now.points) or problem.efficient(now.x)):
         now.ceiling = 0.0 if _spent(now) else efficiency(weights)
-        now.share = 1.0
+        now.progress = 1.0
     if not now.done:
         _exchange(penalty, now, in_zones, on_cuts)
 
 
-def _exchange(penalty: Penalty, now: Progress, in_zones: Peaks, on_cuts: Peaks) -> None:
-    guard, most = penalty.problem.guard_level, max(_LEAST_NEW_POINTS, len(now.x) // 2)
+def _exchange(penalty: Penalty, now: SolverState, in_zones: Peaks, on_cuts: Peaks) -> None:
+    guard, most = penalty.problem.guard_level, max(_MIN_NEW_POINTS, len(now.x) // 2)
     zoned = in_zones.above(now.aim, most)
     guarded = on_cuts.above(guard * (1 - now.margin / 2), most)
-    busy = penalty.ratios(now.x) > _IDLE
+    busy = penalty.freq_ratios(now.x) > _IDLE
     now.points = np.vstack([now.points[busy], zoned, guarded])
     now.zoned = np.r_[now.zoned[busy], np.ones(len(zoned), bool), np.zeros(len(guarded), bool)]
     excess = max(in_zones.top / (now.aim or 1), on_cuts.top / guard) - 1
-    now.slack = min(_SLACK_SHARE * excess, _MOST_SLACK)
-    now.stiffness = max(now.stiffness / _EASING, _LEAST_STIFFNESS)
+    now.slack = min(_SLACK_SHARE * excess, _MAX_SLACK)
+    now.stiffness = max(now.stiffness / _EASING, _MIN_STIFFNESS)
 
 
 def _share(excess: float) -> float:

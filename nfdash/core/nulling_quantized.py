@@ -9,12 +9,12 @@ import scipy
 
 from . import closed_forms
 from .geometry import Array, Region
-from .impairments import Steps
+from .impairments import Quantization
 from .measure import efficiency
-from .nulling import FLOOR, Peaks, Problem, Resumable
+from .nulling import FLOOR, NullingProblem, Peaks, Resumable
 from .pattern import power
-from .peak_search import highest
-from .tiles import scattered_places
+from .peak_search import find_peak
+from .tiles import scattered_points
 
 # What a design on the steps of the phase shifters and attenuators must do, and how it is judged.
 #
@@ -69,11 +69,11 @@ class Judgement:
 
 
 @dataclass(frozen=True)
-class SteppedProblem:
+class QuantizedProblem:
     """A Problem on that hardware. A limit on the mainlobe's top stands in for its slope rule."""
 
-    problem: Problem
-    hardware: Steps
+    problem: NullingProblem
+    hardware: Quantization
 
     @cached_property
     def step_sizes(self) -> dict[int, float]:
@@ -103,7 +103,7 @@ class SteppedProblem:
 
     def weights(self, settings: Array) -> Array:
         """The taper, with peak 1, that the hardware turns into those settings."""
-        shape = settings[AMPLITUDES] if self.problem.kind == "amplitude" else feed_of(settings)
+        shape = settings[AMPLITUDES] if self.problem.kind == "amplitude" else weights_of(settings)
         return shape / settings[AMPLITUDES].max()
 
     def mainlobe(self, share: float = 1.0) -> Region:
@@ -120,12 +120,12 @@ class SteppedProblem:
         """Measure a feed on its whole pattern."""
         problem = self.problem
         on_cuts = problem.guard_peaks(feed, _NEAR_GUARD_STEPPED)
-        (summit,) = highest(problem.beam, feed[None], [self.mainlobe()])
+        (summit,) = find_peak(problem.beam, feed[None], [self.mainlobe()])
         rules = Rules(efficiency(feed), on_cuts.top, summit.gain**0.5)
         return Judgement(rules, problem.zone_peaks(feed), on_cuts, summit.place)
 
 
-def feed_of(settings: Array) -> Array:
+def weights_of(settings: Array) -> Array:
     return settings[AMPLITUDES] * np.exp(1j * settings[LEADS])
 
 
@@ -207,12 +207,12 @@ class Cost:
 
 _SHORTLIST = 24  # the moves that are tried in full
 _KICKED = 4
-_LEAST_FALL = 1e-4  # of the cost, so about 0.001 dB
+_MIN_FALL = 1e-4  # of the cost, so about 0.001 dB
 _ROUNDING = 1e-9
 _MEMORY = 20  # past gradients that L-BFGS keeps
 
 
-def by_steps(
+def local_search(
     cost: Cost, feed: Array, factors: Array, least_amplitude: float, moves: int, seed: int
 ) -> Array:
     """Iterated local search: descend, then kick a few elements and descend again from the best.
@@ -240,7 +240,7 @@ def by_steps(
         fields = field + tried[:, None] * columns[elements]
         powers = power(feed).sum() + sizes.ravel()[shortlist] ** 2 - power(feed[elements])
         values = cost.of_fields(fields, powers)
-        if values.min(initial=np.inf) < value - _LEAST_FALL:
+        if values.min(initial=np.inf) < value - _MIN_FALL:
             move = values.argmin()
             feed[elements[move]] += tried[move]
             field = fields[move]
@@ -256,7 +256,7 @@ def by_steps(
     return best if lowest < cost.with_gradient(feed, field)[0] else feed
 
 
-def smoothly(cost: Cost, start: Array, lows: Array, highs: Array, iterations: int) -> Array:
+def minimize_lbfgs(cost: Cost, start: Array, lows: Array, highs: Array, iterations: int) -> Array:
     """L-BFGS-B on (2, N) amplitudes and leads, each between its own limits, which may be equal.
 
     References: Byrd, Lu, Nocedal and Zhu, SIAM Journal on Scientific Computing 16(5), 1995.
@@ -302,7 +302,7 @@ _STIFFENING = 4
 _TOP_AIM = LEVEL_TOLERANCE**0.5  # the top's own place is on the limit, so it gets half the room
 
 # The places
-_MOST_SCATTERED, _MOST_NEW_PLACES = 1000, 128
+_MAX_SCATTERED, _MAX_NEW_PLACES = 1000, 128
 _NEAR_FOCUS = 0.15  # of the half-power box: a top that has risen by its tolerance lies this far off
 _NEAR_GUARD_ROUNDING = 0.95
 
@@ -319,7 +319,7 @@ class Round(NamedTuple):
 
 
 @dataclass
-class Search(Resumable):
+class RoundingState(Resumable):
     """All that one round hands to the next.
 
     `start` is the design with no steps. `best` is the quietest one on the steps that keeps the
@@ -346,7 +346,7 @@ class Search(Resumable):
         return {name: self.has[name] for name in Rules(**self.asked).missed_by(Rules(**self.has))}
 
 
-def plan(stepped: SteppedProblem) -> list[Round]:
+def plan(stepped: QuantizedProblem) -> list[Round]:
     """Every round. What this kind of design may not change is held from the first."""
     sizes, rounds = stepped.step_sizes, []
     held = [0.0 if row in sizes else 1.0 for row in (AMPLITUDES, LEADS)]
@@ -357,17 +357,17 @@ def plan(stepped: SteppedProblem) -> list[Round]:
     return rounds + [Round(*held)] * _LAST_ROUNDS
 
 
-def begin(stepped: SteppedProblem, weights: Array) -> Search:
+def begin(stepped: QuantizedProblem, weights: Array) -> RoundingState:
     """Start from the design with no steps, whose weights have peak 1."""
     problem, start = stepped.problem, settings_of(weights)
     rounded = stepped.nearest(start)
-    ideal, first = stepped.judge(weights), stepped.judge(feed_of(rounded))
+    ideal, first = stepped.judge(weights), stepped.judge(weights_of(rounded))
     asked = asdict(Rules(problem.efficiency, problem.guard_level, ideal.rules.top))
-    scattered = scattered_places(problem.beam, problem.zones, _MOST_SCATTERED)
-    return Search(
+    scattered = scattered_points(problem.beam, problem.zones, _MAX_SCATTERED)
+    return RoundingState(
         start=start,
         settings=start,
-        in_zones=np.vstack([scattered, ideal.in_zones.above(0, _MOST_SCATTERED)]),
+        in_zones=np.vstack([scattered, ideal.in_zones.above(0, _MAX_SCATTERED)]),
         on_cuts=ideal.on_cuts.points,
         in_mainlobe=np.vstack([_round_the_focus(stepped), ideal.summit]),
         asked=asked,
@@ -378,16 +378,16 @@ def begin(stepped: SteppedProblem, weights: Array) -> Search:
     )
 
 
-def _round_the_focus(stepped: SteppedProblem) -> Array:
+def _round_the_focus(stepped: QuantizedProblem) -> Array:
     """The corners, edges and faces of a small box about the focus, as (P, 4) places."""
     box = stepped.mainlobe(_NEAR_FOCUS)
     elevations = box.elevations or (stepped.problem.beam.focus_elevation,) * 2
-    limits = box.angles, (1 / box.ranges[0], 1 / box.ranges[1]), elevations, box.ratios
+    limits = box.angles, (1 / box.ranges[0], 1 / box.ranges[1]), elevations, box.freq_ratios
     grid = np.meshgrid(*(np.unique(np.linspace(*ends, 3)) for ends in limits))
     return np.column_stack([marks.ravel() for marks in grid])
 
 
-def advance(stepped: SteppedProblem, before: Search) -> Search:
+def advance(stepped: QuantizedProblem, before: RoundingState) -> RoundingState:
     """Do one round."""
     now, rounds = replace(before, steps=before.steps + 1, round=before.round + 1), plan(stepped)
     this, rules = rounds[before.round], Rules(**now.rules)
@@ -397,7 +397,7 @@ def advance(stepped: SteppedProblem, before: Search) -> Search:
         now.settings = _by_steps(stepped, cost, now, min(_MOVES, affordable))
     else:
         now.settings = _smoothly(stepped, cost, now.settings, this, min(_ITERATIONS, affordable))
-    feed = feed_of(now.settings)
+    feed = weights_of(now.settings)
     found = stepped.judge(feed)
     if this == rounds[-1]:  # everything is on its steps
         if rules.missed_by(found.rules):
@@ -405,27 +405,27 @@ def advance(stepped: SteppedProblem, before: Search) -> Search:
         elif found.in_zones.top <= now.level:
             now.best, now.level, now.has = now.settings, found.in_zones.top, asdict(found.rules)
     _add_places(now, found, cost.level(cost.rows @ feed))
-    now.share = max(now.share, now.round / (len(rounds) + 1))
+    now.progress = max(now.progress, now.round / (len(rounds) + 1))
     return _end(now) if now.round == len(rounds) else now
 
 
-def _end(now: Search) -> Search:
+def _end(now: RoundingState) -> RoundingState:
     """If no design kept the rules, go round again, and ask no more than plain rounding gave."""
     rules, has = Rules(**now.rules), Rules(**now.has)
     if not rules.missed_by(has):
-        return replace(now, share=1.0)
+        return replace(now, progress=1.0)
     eased = asdict(rules.eased_to(has))
     return replace(now, settings=now.start, rules=eased, round=0, stiffness=1.0)
 
 
-def _add_places(now: Search, found: Judgement, held_level: float) -> None:
+def _add_places(now: RoundingState, found: Judgement, held_level: float) -> None:
     near_guard = _NEAR_GUARD_ROUNDING * now.rules["guard"]
-    now.in_zones = np.vstack([now.in_zones, found.in_zones.above(held_level, _MOST_NEW_PLACES)])
-    now.on_cuts = np.vstack([now.on_cuts, found.on_cuts.above(near_guard, _MOST_NEW_PLACES)])
+    now.in_zones = np.vstack([now.in_zones, found.in_zones.above(held_level, _MAX_NEW_PLACES)])
+    now.on_cuts = np.vstack([now.on_cuts, found.on_cuts.above(near_guard, _MAX_NEW_PLACES)])
     now.in_mainlobe = np.vstack([now.in_mainlobe, found.summit])
 
 
-def _cost(problem: Problem, now: Search, order: int) -> Cost:
+def _cost(problem: NullingProblem, now: RoundingState, order: int) -> Cost:
     rules, price = Rules(**now.rules), _PRICE * now.stiffness
     rows = [
         problem.rows(now.in_zones),
@@ -442,7 +442,7 @@ def _cost(problem: Problem, now: Search, order: int) -> Cost:
 
 
 def _smoothly(
-    stepped: SteppedProblem, cost: Cost, settings: Array, held: Round, iterations: int
+    stepped: QuantizedProblem, cost: Cost, settings: Array, held: Round, iterations: int
 ) -> Array:
     """Hold the settings that are nearest their steps on them, and tune the rest."""
     nearest = stepped.nearest(settings)
@@ -453,13 +453,13 @@ def _smoothly(
         by_distance = np.argsort(np.abs(nearest[row] - settings[row]), kind="stable")
         fixed = by_distance[: int(share * len(by_distance))]
         lows[row, fixed] = highs[row, fixed] = nearest[row, fixed]
-    return smoothly(cost, np.clip(settings, lows, highs), lows, highs, iterations)
+    return minimize_lbfgs(cost, np.clip(settings, lows, highs), lows, highs, iterations)
 
 
-def _by_steps(stepped: SteppedProblem, cost: Cost, now: Search, moves: int) -> Array:
+def _by_steps(stepped: QuantizedProblem, cost: Cost, now: RoundingState, moves: int) -> Array:
     sizes, nearest = stepped.step_sizes, stepped.nearest(now.settings)
     exponents = [size if row == AMPLITUDES else 1j * size for row, size in sizes.items()]
     factors = np.exp(np.outer(exponents, (-1, 1)).ravel())
     least = stepped.hardware.least_amplitude
-    feed = by_steps(cost, feed_of(nearest), factors, least, moves, seed=now.steps)
+    feed = local_search(cost, weights_of(nearest), factors, least, moves, seed=now.steps)
     return stepped.nearest(settings_of(feed))

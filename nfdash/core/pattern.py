@@ -6,20 +6,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import fast_sum
-from .geometry import Array, Beam, cosine_and_sine
+from .geometry import Array, FocusedArray, cosine_and_sine
 
 # The beam pattern at any set of points.
 
 FLOOR_DB = -200.0
 _CHUNK_BYTES = 1 << 17  # the working arrays of a chunk stay in the processor's cache
-_LEAST_CHUNK = 8  # points; with fewer, the matrix products are mostly overhead
+_MIN_CHUNK = 8  # points; with fewer, the matrix products are mostly overhead
 
 
 def field(
-    beam: Beam,
+    beam: FocusedArray,
     weights: Array,
     angle: ArrayLike,
-    nearness: ArrayLike,
+    inv_range: ArrayLike,
     elevation: ArrayLike | None = None,
     *,
     fast: bool = False,
@@ -35,12 +35,12 @@ def field(
 
     References: Hussain et al., arXiv:2511.12733, Section II, for a line.
     """
-    shape = np.broadcast(angle, nearness, 0 if elevation is None else elevation).shape
-    points = beam.points(angle, nearness, elevation)
+    shape = np.broadcast(angle, inv_range, 0 if elevation is None else elevation).shape
+    points = beam.points(angle, inv_range, elevation)
     elements, feed = beam.terms, np.atleast_2d(weights) * np.exp(1j * beam.feed_phase)
     if beam.rows > 1 and elevation is None and not beam.focus_elevation:
         elements, feed = _folded(beam, feed)
-    if beam.condensed:
+    if beam.approximate:
         real, complex_ = _types(fast)
         total = np.empty((len(points), len(feed)), complex_)
         for part in fast_sum.parts(beam, elements, feed, points, real):
@@ -54,7 +54,7 @@ def _types(fast: bool) -> tuple[type[np.floating], type[np.complexfloating]]:
     return (np.float32, np.complex64) if fast else (np.float64, np.complex128)
 
 
-def _sum(beam: Beam, elements: Array, feed: Array, points: Array, fast: bool) -> Array:
+def _sum(beam: FocusedArray, elements: Array, feed: Array, points: Array, fast: bool) -> Array:
     """The field of (T, N) feeds, from the terms of the elements and of P points, shape (P, T)."""
     real, complex_ = _types(fast)
     elements, points = elements.astype(real), np.ascontiguousarray(points, real)
@@ -62,7 +62,7 @@ def _sum(beam: Beam, elements: Array, feed: Array, points: Array, fast: bool) ->
     by_cosine = np.ascontiguousarray(feed.T, complex_).view(real)
     by_sine = np.ascontiguousarray(-1j * feed.T, complex_).view(real)
     total = np.empty((len(points), by_sine.shape[1]), real)
-    step = max(_CHUNK_BYTES // elements[0].nbytes, len(feed), _LEAST_CHUNK)
+    step = max(_CHUNK_BYTES // elements[0].nbytes, len(feed), _MIN_CHUNK)
     for start in range(0, len(points), step):
         part = slice(start, start + step)
         cosine, sine = _waves(beam, elements, points[part])
@@ -71,23 +71,23 @@ def _sum(beam: Beam, elements: Array, feed: Array, points: Array, fast: bool) ->
 
 
 def steering(
-    beam: Beam,
+    beam: FocusedArray,
     angle: ArrayLike,
-    nearness: ArrayLike,
+    inv_range: ArrayLike,
     elevation: ArrayLike | None = None,
     *,
     fast: bool = False,
 ) -> Array:
     """The matrix that takes weights to their `field` at P points, shape (P, N)."""
     real, complex_ = _types(fast)
-    points = np.ascontiguousarray(beam.points(angle, nearness, elevation), real)
+    points = np.ascontiguousarray(beam.points(angle, inv_range, elevation), real)
     cosine, sine = _waves(beam, beam.terms.astype(real), points, beam.feed_phase.astype(real))
     matrix = np.empty(cosine.shape, complex_)
     matrix.real, matrix.imag = cosine, -sine
     return matrix
 
 
-def _folded(beam: Beam, feed: Array) -> tuple[Array, Array]:
+def _folded(beam: FocusedArray, feed: Array) -> tuple[Array, Array]:
     """Half a rectangle's rows, each fed for its mirror image too, which is as far from y = 0."""
     rows, pairs = feed.reshape(len(feed), beam.rows, -1), beam.rows // 2
     half = rows[:, : beam.rows - pairs].copy()
@@ -96,12 +96,12 @@ def _folded(beam: Beam, feed: Array) -> tuple[Array, Array]:
 
 
 def _waves(
-    beam: Beam, elements: Array, points: Array, lead: Array | None = None
+    beam: FocusedArray, elements: Array, points: Array, lead: Array | None = None
 ) -> tuple[Array, Array]:
     """a_n times the cosine and the sine of each path's phase, less any `lead`."""
     phase = beam.phase(elements, points)
     cosine, sine = cosine_and_sine(phase if lead is None else phase - lead)
-    if beam.attenuated:
+    if beam.has_amplitude_model:
         amplitude = beam.amplitude(elements, points) / beam.mean_amplitude
         cosine *= amplitude
         sine *= amplitude
@@ -113,9 +113,9 @@ def normalised(weights: Array) -> Array:
     return weights / weights.sum(axis=-1, keepdims=True)
 
 
-def focused(beam: Beam, weights: Array) -> Array:
+def focused(beam: FocusedArray, weights: Array) -> Array:
     """Weights scaled so that the field at the focus, at the carrier, is 1."""
-    arriving = weights * beam.focus_amplitude if beam.attenuated else weights
+    arriving = weights * beam.focus_amplitude if beam.has_amplitude_model else weights
     return weights / arriving.sum(axis=-1, keepdims=True)
 
 
@@ -125,10 +125,10 @@ def power(values: Array) -> Array:
 
 
 def gain(
-    beam: Beam,
+    beam: FocusedArray,
     weights: Array,
     angle: ArrayLike,
-    nearness: ArrayLike,
+    inv_range: ArrayLike,
     elevation: ArrayLike | None = None,
     *,
     fast: bool = False,
@@ -137,10 +137,10 @@ def gain(
 
     References: Hussain et al., arXiv:2511.12733, Section II-B.
     """
-    return power(field(beam, focused(beam, weights), angle, nearness, elevation, fast=fast))
+    return power(field(beam, focused(beam, weights), angle, inv_range, elevation, fast=fast))
 
 
-def far_field_gain(beam: Beam, weights: Array, angle: ArrayLike) -> Array:
+def far_field_gain(beam: FocusedArray, weights: Array, angle: ArrayLike) -> Array:
     """The pattern of the same array steered to θ0 and seen from infinitely far."""
     return gain(replace(beam, focus_range=np.inf, spreading=False), weights, angle, 0.0)
 
@@ -153,15 +153,17 @@ def decibels(ratio: ArrayLike) -> Array:
 # Two users, each served by a beam with the same taper and the same radiated power.
 
 
-def leakages(beam: Beam, weights: Array, angle: float, nearness: float) -> tuple[float, float]:
+def leakages(
+    beam: FocusedArray, weights: Array, angle: float, inv_range: float
+) -> tuple[float, float]:
     """The other beam's power over their own beam's: for a user at that point, and at the focus.
 
     With real weights and no attenuation both are G at the point.
     """
-    angles, places = [beam.focus_angle, angle], [1 / beam.focus_range, nearness]
+    angles, places = [beam.focus_angle, angle], [1 / beam.focus_range, inv_range]
     first, second = (
         power(field(each, weights, angles, places)) * each.mean_amplitude**2
-        for each in (beam, replace(beam, focus_angle=angle, focus_range=1 / nearness))
+        for each in (beam, replace(beam, focus_angle=angle, focus_range=1 / inv_range))
     )
     return float(first[1] / second[1]), float(second[0] / first[0])
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from . import closed_forms, tiles
-from .geometry import Array, Beam, Region, phase_rate
+from .geometry import Array, FocusedArray, Region, phase_rate
 from .grids import polar_gain
 from .pattern import focused, power
 from .tiles import (
@@ -17,10 +17,10 @@ from .tiles import (
     Tile,
     batch_size,
     by_promise,
-    crests,
+    local_maxima,
     mesh,
     node_values,
-    summits,
+    ridge_peaks,
     whole_tile,
 )
 from .wideband import band_field
@@ -28,8 +28,8 @@ from .wideband import band_field
 # The peaks of the gain in regions, their edges included, by branch and bound over tiles.
 
 _WORTHWHILE = 10 ** (0.005 / 10)  # a tile is skipped unless it may be this much higher
-_MOST_HALVINGS = 4  # of a tile whose polynomial fits badly, as beside an element
-_MOST_POLISHED = 64  # local peaks; for the lower ones the polynomial is good enough
+_MAX_HALVINGS = 4  # of a tile whose polynomial fits badly, as beside an element
+_MAX_POLISHED = 64  # local peaks; for the lower ones the polynomial is good enough
 _ZOOMS_IN_VOLUME = 48  # at a time, on one patch; its ridges can have thousands of summits
 _STENCIL_IN_PLANE, _STENCIL_IN_VOLUME = np.linspace(-1, 1, 5), np.linspace(-1, 1, 3)
 _FINE_REACH = np.array([0.5 / ZOOM])  # in coarse samples
@@ -50,16 +50,16 @@ class Peak:
     angle: float
     range: float
     elevation: float
-    frequency_ratio: float
+    freq_ratio: float
     complete: bool = True
 
     @property
     def place(self) -> Array:
-        return np.array([self.angle, 1 / self.range, self.elevation, self.frequency_ratio])
+        return np.array([self.angle, 1 / self.range, self.elevation, self.freq_ratio])
 
 
-def highest(
-    beam: Beam, weights: Array, regions: Sequence[Region], *, fast: bool = False
+def find_peak(
+    beam: FocusedArray, weights: Array, regions: Sequence[Region], *, fast: bool = False
 ) -> list[Peak]:
     """The highest G in any of the regions, for each row of (T, N) weights.
 
@@ -72,7 +72,9 @@ def highest(
     return [search.peak(index) for index in range(len(weights))]
 
 
-def local_peaks(beam: Beam, weights: Array, region: Region, share: float) -> tuple[Array, Array]:
+def local_peaks(
+    beam: FocusedArray, weights: Array, region: Region, share: float
+) -> tuple[Array, Array]:
     """The places (K, 4) and G (K,) of the local maxima above `share` of the highest, highest first.
 
     Maxima along the region's edges count, and a few on the seams of tiles may come with them. In a
@@ -82,7 +84,7 @@ def local_peaks(beam: Beam, weights: Array, region: Region, share: float) -> tup
     found, top = [], 0.0
     for patch in _patches(beam, unit, whole):
         top = max(top, patch.levels.max())
-        samples = summits(patch.levels[0], top * share * MARGIN)
+        samples = local_maxima(patch.levels[0], top * share * MARGIN)
         if not patch.tile.planar:
             samples = by_promise(patch.levels[0], samples)[0][
                 : max(_ZOOMS_IN_VOLUME, beam.count // 4)
@@ -91,20 +93,20 @@ def local_peaks(beam: Beam, weights: Array, region: Region, share: float) -> tup
             gains, places = patch.zoom(0, samples)
             found.append((gains, places, np.broadcast_to(patch.cell, places.shape)))
     gains, places, cells = (np.concatenate(part) for part in zip(*found, strict=True))
-    best = np.argsort(-gains)[:_MOST_POLISHED]
+    best = np.argsort(-gains)[:_MAX_POLISHED]
     gains[best], places[best] = _polish(beam, unit, places[best], cells[best], whole, _FINE_REACH)
     kept = np.argsort(-gains)[: np.count_nonzero(gains >= share * gains.max())]
     return places[kept], gains[kept]
 
 
-def _patches(beam: Beam, weights: Array, tile: Tile, halvings: int = 0) -> Iterator[Patch]:
+def _patches(beam: FocusedArray, weights: Array, tile: Tile, halvings: int = 0) -> Iterator[Patch]:
     """Patches that cover the tile, with no part skipped."""
     if not tile.small:
         for part in tile.split(beam):
             yield from _patches(beam, weights, part, halvings)
         return
     patch = Patch(tile, node_values(beam, weights[None], tile, fast=False))
-    if halvings < _MOST_HALVINGS and patch.rough(patch.levels.max())[0]:
+    if halvings < _MAX_HALVINGS and patch.rough(patch.levels.max())[0]:
         for part in tile.halve(beam, patch.errors[0]):
             yield from _patches(beam, weights, part, halvings + 1)
     else:
@@ -112,7 +114,7 @@ def _patches(beam: Beam, weights: Array, tile: Tile, halvings: int = 0) -> Itera
 
 
 def _polish(
-    beam: Beam, weights: Array, places: Array, cells: Array, whole: Tile, reaches: Array
+    beam: FocusedArray, weights: Array, places: Array, cells: Array, whole: Tile, reaches: Array
 ) -> tuple[Array, Array]:
     """The highest direct sum round each of (K, 4) places, and where it is.
 
@@ -135,7 +137,7 @@ class _Search:
 
     whole: Tile  # the region that is being searched
 
-    def __init__(self, beam: Beam, weights: Array, fast: bool) -> None:
+    def __init__(self, beam: FocusedArray, weights: Array, fast: bool) -> None:
         self.beam, self.weights, self.fast = beam, weights, fast
         self.best = np.full(len(weights), -1.0)
         self.found: dict[int, tuple[Array, Array, Tile]] = {}  # the place, its cell and its region
@@ -150,7 +152,7 @@ class _Search:
             self._scan(tile, tapers, halvings)
         else:
             parts = tile.split(self.beam)
-            ceilings = tiles.ceilings(self.beam, self.weights[tapers], parts)
+            ceilings = tiles.upper_bounds(self.beam, self.weights[tapers], parts)
             self.work_left -= 2 * len(parts) * tiles.samples(tile) * self.beam.count + _TILE_WORK
             for index in np.argsort(-ceilings.max(axis=1), kind="stable"):
                 hopeful = tapers[ceilings[index] > self.best[tapers] * _WORTHWHILE]
@@ -166,7 +168,7 @@ class _Search:
         for start in range(0, len(tapers), step):
             batch = slice(start, start + step)
             patch = Patch(tile, values[batch])
-            rough[batch] = self._read(patch, tapers[batch], may_halve=halvings < _MOST_HALVINGS)
+            rough[batch] = self._read(patch, tapers[batch], may_halve=halvings < _MAX_HALVINGS)
             errors[batch] = patch.errors
         if rough.any():
             for part in tile.halve(self.beam, errors[rough].max(axis=0)):
@@ -184,7 +186,7 @@ class _Search:
         return rough
 
     def _read_plane(self, patch: Patch, index: int, taper: int, mark: float) -> None:
-        samples = crests(patch.levels[index], mark)
+        samples = ridge_peaks(patch.levels[index], mark)
         if len(samples):
             self.work_left -= len(samples) * _ZOOM_WORK
             self._zoom(patch, index, taper, samples)
@@ -192,7 +194,7 @@ class _Search:
     def _read_volume(self, patch: Patch, index: int, taper: int, mark: float) -> None:
         """Zoom on the summits in order of promise, until none is left that could beat the best."""
         levels = patch.levels[index]
-        samples, promises = by_promise(levels, summits(levels, mark * MARGIN))
+        samples, promises = by_promise(levels, local_maxima(levels, mark * MARGIN))
         work = levels.size * _SAMPLE_WORK
         for start in range(0, len(samples), _ZOOMS_IN_VOLUME):
             part = slice(start, start + _ZOOMS_IN_VOLUME)
@@ -213,13 +215,13 @@ class _Search:
     def peak(self, taper: int) -> Peak:
         place, cell, whole = self.found[taper]
         # Amplitudes have creases, which a polynomial rounds off.
-        reaches = _WIDE_REACHES if self.beam.attenuated else _FINE_REACH
+        reaches = _WIDE_REACHES if self.beam.has_amplitude_model else _FINE_REACH
         gains, places = _polish(
             self.beam, self.weights[taper], place[None], cell[None], whole, reaches
         )
-        angle, nearness, elevation, ratio = places[0].tolist()
+        angle, inv_range, elevation, ratio = places[0].tolist()
         complete = bool(self.complete[taper])
-        return Peak(float(gains[0]), angle, 1 / nearness, elevation, ratio, complete)
+        return Peak(float(gains[0]), angle, 1 / inv_range, elevation, ratio, complete)
 
 
 # Where the power that the two cuts miss has gone: the spill and the envelope.
@@ -227,16 +229,16 @@ class _Search:
 _FRONT = (-np.pi / 2, np.pi / 2)
 _CLEARANCE = 1.0  # wavelengths; an element is no point source closer than that
 _ANGLES_PER_RADIAN = 2.0  # of phase, for the envelope
-_MOST_ANGLES = 4096
+_MAX_ANGLES = 4096
 
 
-def focal_box(beam: Beam, width_factor: float, depth_factor: float) -> Region:
+def focal_box(beam: FocusedArray, width_factor: float, depth_factor: float) -> Region:
     """The untapered beam's half-power box, enlarged, and clipped to the range cut's span."""
     box = closed_forms.half_power_box(beam, width_factor, depth_factor)
     return replace(box, ranges=(max(box.ranges[0], beam.range_limits[0]), box.ranges[1]))
 
 
-def spill(beam: Beam, weights: Array, box: Region) -> list[Peak | None]:
+def spill(beam: FocusedArray, weights: Array, box: Region) -> list[Peak | None]:
     """The highest G outside the box, for each row of (T, N) weights. None if nothing is outside."""
     span = near, far = beam.range_limits
     (left, right), (inner, outer) = box.angles, box.ranges
@@ -246,16 +248,16 @@ def spill(beam: Beam, weights: Array, box: Region) -> list[Peak | None]:
     outside = [s for s in strips if s.angles[0] < s.angles[1] and s.ranges[0] < s.ranges[1]]
     if not outside:
         return [None] * len(weights)
-    return [*highest(_softened(beam), weights, outside, fast=True)]
+    return [*find_peak(_softened(beam), weights, outside, fast=True)]
 
 
-def envelope(beam: Beam, weights: Array, ranges: Array) -> Array:
+def envelope(beam: FocusedArray, weights: Array, ranges: Array) -> Array:
     """The highest G over all angles at each range, shape (R,)."""
     beam = _softened(beam)
     count = int(np.pi * _ANGLES_PER_RADIAN * phase_rate(beam, 1 / ranges.min())) + 64
-    if count > _MOST_ANGLES or beam.attenuated:
+    if count > _MAX_ANGLES or beam.has_amplitude_model:
         arcs = [Region(_FRONT, (distance, distance)) for distance in ranges]
-        return np.array([highest(beam, weights[None], [arc], fast=True)[0].gain for arc in arcs])
+        return np.array([find_peak(beam, weights[None], [arc], fast=True)[0].gain for arc in arcs])
     levels = polar_gain(beam, weights, np.linspace(*_FRONT, count), ranges)
     # A crest between samples is the vertex of the parabola through its three.
     before, middle, after = levels[:, :-2], levels[:, 1:-1], levels[:, 2:]
@@ -265,7 +267,7 @@ def envelope(beam: Beam, weights: Array, ranges: Array) -> Array:
     return levels.max(axis=1).astype(float)
 
 
-def _softened(beam: Beam) -> Beam:
+def _softened(beam: FocusedArray) -> FocusedArray:
     """The beam with 1/r held close to each element, where it would be endless; not on the cut."""
     if not beam.spreading:
         return beam

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .geometry import Array, Beam, cosine_and_sine, path_ratio
+from .geometry import Array, FocusedArray, cosine_and_sine, path_ratio
 from .pattern import field, power
 
 # Converged sampling of the cuts through the focus.
@@ -60,7 +60,7 @@ def upsampled_power(values: Array, density: int) -> Array:
     return real.reshape(*values.shape[:-2], -1)
 
 
-def panel_nodes(starts: Array, ends: Array) -> Array:
+def segment_nodes(starts: Array, ends: Array) -> Array:
     """The nodes of each panel, shape (panels, ORDER)."""
     return starts[:, None] + np.outer(ends - starts, (NODES + 1) / 2)
 
@@ -69,7 +69,7 @@ def panel_nodes(starts: Array, ends: Array) -> Array:
 class Cut:
     """A path through the focus. Its coordinate is an angle or, if `logarithmic`, ln r."""
 
-    beam: Beam
+    beam: FocusedArray
     path: Path
     focus: float
     edges: Array
@@ -78,7 +78,7 @@ class Cut:
     @property
     def density(self) -> int:
         """The samples to a panel that its metrics need."""
-        if self.beam.condensed and len(self.edges) > _MANY_PANELS:
+        if self.beam.approximate and len(self.edges) > _MANY_PANELS:
             return _CONDENSED_DENSITY
         return DENSITY
 
@@ -93,9 +93,9 @@ class Cut:
         A condensed beam keeps double precision only near the focus, where a very shallow ripple
         can end the mainlobe. Fresnel's phases on the ring are too large for single precision.
         """
-        t = np.append(panel_nodes(self.edges[:-1], self.edges[1:]), self.edges[-1])
+        t = np.append(segment_nodes(self.edges[:-1], self.edges[1:]), self.edges[-1])
         precise = np.ones(len(t), bool)
-        if self.beam.condensed and not (self.beam.fresnel and self.beam.ring):
+        if self.beam.approximate and not (self.beam.fresnel and self.beam.angle_cut == "ring"):
             precise = (
                 np.abs(np.arange(len(t)) - t.searchsorted(self.focus)) < _PRECISE_PANELS * ORDER
             )
@@ -117,7 +117,7 @@ class Cut:
 
 
 @lru_cache(maxsize=8)
-def range_cut(beam: Beam) -> Cut:
+def range_cut(beam: FocusedArray) -> Cut:
     """θ = θ0, across `beam.range_limits`."""
 
     def path(log_range: Array) -> tuple[Array, Array]:
@@ -128,17 +128,17 @@ def range_cut(beam: Beam) -> Cut:
 
 
 @lru_cache(maxsize=8)
-def angle_cut(beam: Beam) -> Cut:
+def angle_cut(beam: FocusedArray) -> Cut:
     """θ over ±90°, on the arc or the ring."""
 
     def path(angle: Array) -> tuple[Array, Array]:
-        return angle, beam.angle_cut_nearness(angle)
+        return angle, beam.angle_cut_inv_range(angle)
 
     return _cut(beam, path, -np.pi / 2, beam.focus_angle, np.pi / 2)
 
 
 @lru_cache(maxsize=8)
-def elevation_cut(beam: Beam) -> Cut:
+def elevation_cut(beam: FocusedArray) -> Cut:
     """ε over ±90°, at θ0 and r0."""
 
     def path(elevation: Array) -> tuple[Array, Array, Array]:
@@ -148,18 +148,18 @@ def elevation_cut(beam: Beam) -> Cut:
     return _cut(beam, path, -np.pi / 2, beam.focus_elevation, np.pi / 2)
 
 
-def _cut(beam: Beam, path: Path, start: float, focus: float, end: float) -> Cut:
+def _cut(beam: FocusedArray, path: Path, start: float, focus: float, end: float) -> Cut:
     """Halve each panel until the series of a few probe elements have converged on it."""
     edges = np.append(np.linspace(start, focus, 4, endpoint=False), np.linspace(focus, end, 5))
     starts, ends = edges[:-1], edges[1:]
     probes = _probes(beam, path, edges)
     for _ in range(_MAX_SPLITS):
         noise = np.full(len(starts), NOISE)
-        if beam.condensed:
+        if beam.approximate:
             ordered = np.sort(edges)
             panels_away = np.abs(ordered.searchsorted(starts) - ordered.searchsorted(focus))
             noise[panels_away > _PRECISE_PANELS] = _FAR_NOISE
-        points = beam.points(*path(panel_nodes(starts, ends).ravel()))
+        points = beam.points(*path(segment_nodes(starts, ends).ravel()))
         rough = _is_rough(beam, probes, points, noise)
         if not rough.any():
             break
@@ -169,11 +169,11 @@ def _cut(beam: Beam, path: Path, start: float, focus: float, end: float) -> Cut:
     return Cut(beam, path, focus, np.sort(edges))
 
 
-def _is_rough(beam: Beam, probes: Array, points: Array, allowed: Array) -> Array:
+def _is_rough(beam: FocusedArray, probes: Array, points: Array, allowed: Array) -> Array:
     """For each panel's run of ORDER points, whether any probe's series ends above `allowed`."""
     panels = len(points) // ORDER
     waves = np.array(cosine_and_sine(beam.phase(probes, points).T))
-    if beam.attenuated:
+    if beam.has_amplitude_model:
         amplitude = beam.amplitude(probes, points).T / beam.mean_amplitude
         waves *= amplitude
         sizes = amplitude.max(axis=0).reshape(panels, ORDER)
@@ -183,9 +183,9 @@ def _is_rough(beam: Beam, probes: Array, points: Array, allowed: Array) -> Array
     return np.sqrt(real**2 + imaginary**2).max(axis=(0, 2)) > allowed
 
 
-def _probes(beam: Beam, path: Path, edges: Array) -> Array:
+def _probes(beam: FocusedArray, path: Path, edges: Array) -> Array:
     """The array's own, and the elements that the cut passes closest to, where paths bend most."""
-    if beam.level_line and not beam.attenuated:
+    if beam.is_in_plane_ula and not beam.has_amplitude_model:
         return beam.probes
     marks = np.linspace(edges[:-1], edges[1:], 5).ravel()
     closest = path_ratio(beam.terms, beam.points(*path(marks))).argmin(axis=1)

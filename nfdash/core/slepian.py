@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from . import closed_forms
 from .fast_sum import interpolation, order_for
-from .geometry import Array, Beam, Region
+from .geometry import Array, FocusedArray, Region
 
 # What the exact design and the coarse one share: the positions, the regions and the result.
 
@@ -31,12 +31,12 @@ def element_positions(elements: int, spacing: float, centred: bool) -> Array:
     return (np.arange(elements) - origin) * spacing
 
 
-def mainlobe_region(beam: Beam, width_factor: float, depth_factor: float) -> Region:
+def mainlobe_region(beam: FocusedArray, width_factor: float, depth_factor: float) -> Region:
     """The region of A."""
     return closed_forms.half_power_box(beam, width_factor, depth_factor)
 
 
-def total_ranges(beam: Beam) -> tuple[float, float]:
+def total_ranges(beam: FocusedArray) -> tuple[float, float]:
     """The ranges of B: from 0.62 √(D³/λ), where the radiating near field starts, to r_out."""
     return 0.62 * beam.aperture**1.5, beam.range_limits[1]
 
@@ -212,7 +212,7 @@ def _lower_triangle(squares: Array, entries: Callable[[slice, Array], Array]) ->
 
 
 def design(
-    beam: Beam,
+    beam: FocusedArray,
     width_factor: float,
     depth_factor: float,
     centred: bool = False,
@@ -273,22 +273,22 @@ def _total_factor(
 # frequencies that the samples can hold is kept.
 
 _FEW_ELEMENTS = 192  # with no more, each is a sample
-_LEAST_SAMPLES = 72
+_MIN_SAMPLES = 72
 _SAMPLES_PER_BEAMWIDTH = 2.4
 _ACCURACY = 1e-4  # of an entry of A, relative to the diagonal
 _SMOOTH_ACCURACY = 1e-6  # errors that vary slowly along the array add up in the eigenvector
-_MOST_INTEGRALS = 2e6  # about half a second of work
+_MAX_INTEGRALS = 2e6  # about half a second of work
 _RANGE_NODES, _RANGE_WEIGHTS = legendre.leggauss(12)
 
 
 def approximate_design(
-    beam: Beam, width_factor: float, depth_factor: float, centred: bool = False
+    beam: FocusedArray, width_factor: float, depth_factor: float, centred: bool = False
 ) -> Slepian:
     """Nearly `slepian.design`, in a time that hardly grows with N."""
     if beam.elements <= _FEW_ELEMENTS:
         return design(beam, width_factor, depth_factor, centred, accuracy=_ACCURACY)
     elements = element_positions(beam.elements, beam.spacing, centred)
-    count = _LEAST_SAMPLES + round(_SAMPLES_PER_BEAMWIDTH * width_factor)
+    count = _MIN_SAMPLES + round(_SAMPLES_PER_BEAMWIDTH * width_factor)
     step = beam.elements * beam.spacing / count
     places = elements[0] - beam.spacing / 2 + step * (np.arange(count) + 0.5)
 
@@ -317,7 +317,7 @@ def approximate_design(
     return Slepian(weights / weights.max(), values[::-1] * beam.elements / count)
 
 
-def _undo_total(beam: Beam, elements: Array, frequencies: Array, product: Array) -> Array:
+def _undo_total(beam: FocusedArray, elements: Array, frequencies: Array, product: Array) -> Array:
     """v, up to a factor, from B v on every element. Both have shape (N,).
 
     Below half-wave spacing, v has spikes at the ends that radiate almost nothing, and that are too
@@ -347,7 +347,7 @@ def _mainlobe_matrix(places: Array, region: Region) -> Array:
     ends = 1 / np.minimum(1 / near, middle + reach), 1 / np.maximum(1 / far, middle - reach)
     phase = max(np.minimum(np.abs(q) / r, r / (far - near) / _ACCURACY).max() for r in ends)
     cosines_squared, shifts = _short_angle_rule(places, sines[0], sines[1], phase)
-    if len(cosines_squared) * len(q) > _MOST_INTEGRALS:
+    if len(cosines_squared) * len(q) > _MAX_INTEGRALS:
         raise RegionTooWide
 
     integrals, _ = range_integral(np.outer(cosines_squared, q), ends)
@@ -374,7 +374,7 @@ def _short_angle_rule(places: Array, low: float, high: float, phase: float) -> t
     return nodes, shifts @ to_points
 
 
-def _total_matrix(beam: Beam, places: Array, frequencies: Array) -> Array:
+def _total_matrix(beam: FocusedArray, places: Array, frequencies: Array) -> Array:
     """The lower triangle of B, for weights whose spatial frequency is near f at each place p.
 
     B's region is so far away that it only scales such weights, by
@@ -411,7 +411,7 @@ def _total_matrix(beam: Beam, places: Array, frequencies: Array) -> Array:
     return matrix
 
 
-def _scaling(beam: Beam, places: Array, frequencies: Array) -> tuple[Array, Array]:
+def _scaling(beam: FocusedArray, places: Array, frequencies: Array) -> tuple[Array, Array]:
     """∫ (1 + 4 p g/r + 4 p²/r²)^(-1/2) dr over B's ranges, and its slope in g, at each place."""
     inner, outer = total_ranges(beam)
     ranges = inner * (outer / inner) ** ((_RANGE_NODES + 1) / 2)

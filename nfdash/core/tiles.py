@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise, product
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .geometry import Array, Beam, Region
+from .geometry import Array, FocusedArray, Region
 from .pattern import power
 from .wideband import band_field, band_steering
 
@@ -18,10 +18,10 @@ from .wideband import band_field, band_steering
 # A place is those four coordinates, in that order. An axis with no width costs nothing.
 
 ANGLE, NEARNESS, ELEVATION, FREQUENCY = AXES = range(4)
-MOST_TURN = 48.0  # radians that any element's phase may turn across a tile that is summed
-_MOST_NODES = 100_000
-_MOST_PARTS = 8
-_LEAST_ORDER_IN_PLANE, _LEAST_ORDER_IN_VOLUME = 12, 8
+MAX_TURN = 48.0  # radians that any element's phase may turn across a tile that is summed
+_MAX_NODES = 100_000
+_MAX_PARTS = 8
+_MIN_ORDER_IN_PLANE, _MIN_ORDER_IN_VOLUME = 12, 8
 _PROBE_GRID = np.linspace(0, 1, 5)
 
 
@@ -55,7 +55,7 @@ class Tile:
 
         References: Abramowitz and Stegun, Handbook of Mathematical Functions, 9.1.44 and 9.1.45.
         """
-        least = _LEAST_ORDER_IN_PLANE if self.planar else _LEAST_ORDER_IN_VOLUME
+        least = _MIN_ORDER_IN_PLANE if self.planar else _MIN_ORDER_IN_VOLUME
         return [
             max(int(turn / 2 + 3 * turn ** (1 / 3)) + 2, least) if axis in self.wide else 1
             for axis, turn in enumerate(self.turn.tolist())
@@ -67,25 +67,25 @@ class Tile:
 
     @property
     def small(self) -> bool:
-        return bool(self.turn.max() <= MOST_TURN) and self.nodes <= _MOST_NODES
+        return bool(self.turn.max() <= MAX_TURN) and self.nodes <= _MAX_NODES
 
-    def split(self, beam: Beam) -> list["Tile"]:
+    def split(self, beam: FocusedArray) -> list["Tile"]:
         """A large tile's parts: small ones, or large ones if those would be very many."""
         if not self.planar:
             return self.halve(beam, self.turn)
-        parts = np.maximum(np.ceil(self.turn / MOST_TURN), 1)
-        while parts.max() > _MOST_PARTS:
+        parts = np.maximum(np.ceil(self.turn / MAX_TURN), 1)
+        while parts.max() > _MAX_PARTS:
             parts = np.ceil(parts / 4)
         return self._cut(beam, parts.astype(int).tolist())
 
-    def halve(self, beam: Beam, need: Array) -> list["Tile"]:
+    def halve(self, beam: FocusedArray, need: Array) -> list["Tile"]:
         """Halve both axes of a plane. Of a volume, halve those with half the most `need`."""
         axes = self.wide
         if not self.planar:
             axes = [axis for axis in axes if need[axis] >= need[self.wide].max() / 2]
         return self._cut(beam, [2 if axis in axes else 1 for axis in AXES])
 
-    def _cut(self, beam: Beam, counts: list[int]) -> list["Tile"]:
+    def _cut(self, beam: FocusedArray, counts: list[int]) -> list["Tile"]:
         spans = [
             pairwise(np.linspace(low, high, count + 1).tolist()) if count > 1 else [(low, high)]
             for (low, high), count in zip(self.limits.tolist(), counts, strict=True)
@@ -93,15 +93,15 @@ class Tile:
         return _tiles(beam, np.array(list(product(*spans))))
 
 
-def whole_tile(beam: Beam, region: Region) -> Tile:
+def whole_tile(beam: FocusedArray, region: Region) -> Tile:
     near, far = region.ranges
     elevations = region.elevations or (beam.focus_elevation, beam.focus_elevation)
-    limits = region.angles, (1 / far, 1 / near), elevations, region.ratios
+    limits = region.angles, (1 / far, 1 / near), elevations, region.freq_ratios
     (tile,) = _tiles(beam, np.array([limits], float))
     return tile
 
 
-def small_tiles(beam: Beam, regions: Sequence[Region]) -> Iterator[Tile]:
+def small_tiles(beam: FocusedArray, regions: Sequence[Region]) -> Iterator[Tile]:
     """Small tiles that cover the regions."""
     tiles = [whole_tile(beam, region) for region in regions]
     while tiles:
@@ -112,13 +112,13 @@ def small_tiles(beam: Beam, regions: Sequence[Region]) -> Iterator[Tile]:
             tiles += tile.split(beam)
 
 
-def fits(beam: Beam, regions: Sequence[Region], most_nodes: int) -> bool:
+def fits(beam: FocusedArray, regions: Sequence[Region], most_nodes: int) -> bool:
     """Whether the small tiles that cover the regions have no more nodes than that."""
     nodes = accumulate(tile.nodes for tile in small_tiles(beam, regions))
     return all(so_far <= most_nodes for so_far in nodes)
 
 
-def scattered_places(beam: Beam, regions: Sequence[Region], most: int) -> Array:
+def scattered_points(beam: FocusedArray, regions: Sequence[Region], most: int) -> Array:
     """Places (P, 4) on a grid that fixes the field in the regions, or `most` of them at random.
 
     The grid has each small tile's Chebyshev extrema, so it takes in the edges and the corners.
@@ -149,11 +149,11 @@ def grid_points(limits: Array, shares: Array) -> list[Array]:
     return mesh([marks[:, axis] if widths[0, axis, 0] else lows[:, axis] for axis in AXES])
 
 
-def _tiles(beam: Beam, limits: Array) -> list[Tile]:
+def _tiles(beam: FocusedArray, limits: Array) -> list[Tile]:
     """Tiles with (K, 4, 2) limits, whose turns are read from the phases of the beam's probes."""
-    angle, nearness, elevation, ratio = grid_points(limits, _PROBE_GRID)
-    phase = beam.phase(beam.probes, beam.points(angle, nearness, elevation))
-    phase = phase.reshape(*np.broadcast(angle, nearness, elevation).shape, -1) * ratio[..., None]
+    angle, inv_range, elevation, ratio = grid_points(limits, _PROBE_GRID)
+    phase = beam.phase(beam.probes, beam.points(angle, inv_range, elevation))
+    phase = phase.reshape(*np.broadcast(angle, inv_range, elevation).shape, -1) * ratio[..., None]
     if beam.delay_group:
         phase -= (ratio[..., None] - 1) * beam.phase(beam.probes, beam.focus_terms)
     least, most = np.zeros((2, len(limits), len(AXES)))
@@ -185,7 +185,7 @@ def samples(tile: Tile) -> int:
     return int(len(_SHARES) ** len(tile.wide))
 
 
-def ceilings(beam: Beam, weights: Array, tiles: list[Tile]) -> Array:
+def upper_bounds(beam: FocusedArray, weights: Array, tiles: list[Tile]) -> Array:
     """The most power that each of (T, N) weights can give on each of K tiles, shape (K, T).
 
     By the triangle inequality, |F| ≤ Σ_b |F_b| over the blocks b. The ceiling is the square of
@@ -205,13 +205,13 @@ def ceilings(beam: Beam, weights: Array, tiles: list[Tile]) -> Array:
         for index, row in enumerate(ordered):
             blocks = np.abs(np.add.reduceat(waves * row, starts, axis=1))
             sums[part, index] = blocks.sum(axis=1).reshape(-1, count).max(axis=1)
-    if not beam.attenuated:
+    if not beam.has_amplitude_model:
         return np.minimum(_BOUND_SAFETY * sums, np.abs(weights).sum(axis=1)) ** 2
     return np.where(_touching(beam, limits)[:, None], np.inf, (_BOUND_SAFETY * sums) ** 2)
 
 
 @lru_cache(maxsize=16)
-def _blocks(beam: Beam, across: int) -> tuple[Array, Array]:
+def _blocks(beam: FocusedArray, across: int) -> tuple[Array, Array]:
     """An order of the elements that puts each cube of side D/`across` together, and its starts."""
     cubes = ((beam.xyz / beam.aperture + 0.5) * across).astype(int)
     labels = cubes @ (across + 1) ** np.arange(3)
@@ -219,7 +219,7 @@ def _blocks(beam: Beam, across: int) -> tuple[Array, Array]:
     return order, np.flatnonzero(np.diff(labels[order], prepend=-1))
 
 
-def _touching(beam: Beam, limits: Array) -> Array:
+def _touching(beam: FocusedArray, limits: Array) -> Array:
     """Whether each tile may come close to an element."""
     _, nearest = limits[:, NEARNESS].T
     steepest = np.abs(limits).max(axis=2)
@@ -236,7 +236,7 @@ _SAMPLES_PER_NODE = 2
 # a volume pays far more than a plane for being halved.
 _TOLERANCE_IN_PLANE, _TOLERANCE_IN_VOLUME = 2e-3, 1e-2
 _NOISE_IN_SINGLE, _NOISE_IN_DOUBLE = 1e-5, 1e-10  # in amplitude
-_MOST_CLIMBS = 8
+_MAX_CLIMBS = 8
 _PATCH_VALUES_AT_ONCE = 1 << 21
 
 
@@ -275,7 +275,7 @@ def _along(matrix: Array, values: Array, axis: int) -> Array:
     return result.reshape(*before, len(matrix), *after)
 
 
-def node_values(beam: Beam, weights: Array, tile: Tile, fast: bool) -> Array:
+def node_values(beam: FocusedArray, weights: Array, tile: Tile, fast: bool) -> Array:
     """The field of (T, N) weights at the tile's nodes, less its drift; (T, n₀, n₁, n₂, n₃)."""
     dtype = np.dtype(np.complex64 if fast else np.complex128)
     shares = mesh([_axis(order, dtype).nodes[None] for order in tile.orders])
@@ -338,7 +338,7 @@ class Patch:
         samples = samples.copy()
         levels, offsets = self._best_fine(index, samples)
         last = np.subtract(self.levels.shape[1:], 1)
-        for _ in range(0 if self.tile.planar else _MOST_CLIMBS):
+        for _ in range(0 if self.tile.planar else _MAX_CLIMBS):
             ways = np.select([offsets == 0, offsets == ZOOM - 1], [-1, 1])
             onward = np.clip(samples + ways, 0, last)
             moving = np.flatnonzero((onward != samples).any(axis=1))
@@ -391,7 +391,7 @@ MARGIN = 10 ** (-2.5 / 10)  # the most that a coarse sample can read below the p
 _PARABOLA_SAFETY = 2.0  # on a parabola's rise
 
 
-def summits(levels: Array, least: float) -> Array:
+def local_maxima(levels: Array, least: float) -> Array:
     """The samples (K, 4) that reach `least`, and are no lower than any of their neighbours."""
     around = levels
     for axis in AXES:
@@ -404,7 +404,7 @@ def summits(levels: Array, least: float) -> Array:
     return np.argwhere(levels >= np.maximum(around, least))
 
 
-def crests(levels: Array, mark: float) -> Array:
+def ridge_peaks(levels: Array, mark: float) -> Array:
     """A plane's samples that are a maximum along either axis, and beside which G may reach `mark`.
 
     The shape is (K, 4).

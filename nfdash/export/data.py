@@ -18,7 +18,7 @@ from ..model.sweep import Factors, fair_front, pareto_front
 from ..model.units import rounded
 from ..view import sampling
 from ..view.links import LATEST, table_version
-from ..view.results import Study
+from ..view.results import ViewResults
 
 # CSV and NumPy files that carry their format's version.
 
@@ -27,7 +27,7 @@ _FORMULA_MARKS = ("=", "+", "-", "@")
 
 
 @dataclass
-class Named:
+class VersionedArrays:
     """A file's arrays by name, and the lowest format that holds them all."""
 
     arrays: dict[str, Array] = field(default_factory=dict)
@@ -43,7 +43,7 @@ class Named:
         return self.arrays | {_VERSION_KEY: np.array(self.version)}
 
 
-def add_scenario(named: Named, scenario: Scenario) -> None:
+def add_scenario(named: VersionedArrays, scenario: Scenario) -> None:
     """Add the numbers that say which wave and focus the arrays are for."""
     named.add(
         1,
@@ -59,7 +59,7 @@ def add_scenario(named: Named, scenario: Scenario) -> None:
         named.add(3, wave_speed_m_s=scenario.wave_speed_m_s)
 
 
-def to_npz(named: Named) -> bytes:
+def to_npz(named: VersionedArrays) -> bytes:
     buffer = io.BytesIO()
     np.savez_compressed(buffer, allow_pickle=False, **named.with_version())
     return buffer.getvalue()
@@ -142,55 +142,55 @@ def delays_s(result: Result) -> Array:
 _SHARES = ("p5", "p50", "p95")
 
 
-def _where_drawn(study: Study) -> dict[str, float]:
+def _where_drawn(evaluated: ViewResults) -> dict[str, float]:
     """The elevation and frequency of the cuts and the map, where they are not 0 and the carrier."""
-    scenario, where = study.view.scenario, {}
+    scenario, where = evaluated.view.scenario, {}
     if scenario.focus_elevation_deg:
         where["elevation_deg"] = scenario.focus_elevation_deg
-    drawn_hz = float(sampling.frequency_hz(scenario, study.view.display.band_offset))
+    drawn_hz = float(sampling.frequency_hz(scenario, evaluated.view.display.band_offset))
     if drawn_hz != scenario.frequency_hz:
         where["drawn_frequency_hz"] = drawn_hz
     return where
 
 
-def _pattern_csv(study: Study, headings: list[str], rows: list[list[object]]) -> str:
-    where = _where_drawn(study)
+def _pattern_csv(evaluated: ViewResults, headings: list[str], rows: list[list[object]]) -> str:
+    where = _where_drawn(evaluated)
     lines = ([*row, *where.values()] for row in rows)
     return to_csv([*headings, *where], lines, 2 if where else 1)
 
 
-def cuts_csv(study: Study) -> str:
+def cuts_csv(evaluated: ViewResults) -> str:
     """Both whole cuts, with a column of dB for each taper."""
-    scenario, results, rows = study.view.scenario, list(study.results.values()), []
-    for along, window in (("range", sampling.range_window), ("angle", sampling.angle_window)):
+    scenario, results, rows = evaluated.view.scenario, list(evaluated.results.values()), []
+    for along, window in (("range", sampling.range_limits), ("angle", sampling.angle_limits)):
         points = sampling.sample_cut(scenario, along, window(scenario, "whole"))
-        levels = sampling.cut_levels(results, points, study.view.display.band_offset).round(4)
+        levels = sampling.cut_levels(results, points, evaluated.view.display.band_offset).round(4)
         table = np.vstack(
-            [scenario.wavelength_m / points.nearness, np.degrees(points.angle), levels]
+            [scenario.wavelength_m / points.inv_range, np.degrees(points.angle), levels]
         )
         rows += [[along, *row] for row in table.T.tolist()]
-    labels = (f"{study.label(index)} (dB)" for index in study.results)
-    return _pattern_csv(study, ["cut", "range_m", "angle_deg", *labels], rows)
+    labels = (f"{evaluated.label(index)} (dB)" for index in evaluated.results)
+    return _pattern_csv(evaluated, ["cut", "range_m", "angle_deg", *labels], rows)
 
 
-def _map_arrays(study: Study) -> dict[str, Array]:
-    image = sampling.map_image(study.selected, study.view.display, study.memo)
-    x, y = ("angle_deg", "range_m") if study.view.display.map == "polar" else ("x_m", "y_m")
+def _map_arrays(evaluated: ViewResults) -> dict[str, Array]:
+    image = sampling.map_image(evaluated.selected, evaluated.view.display, evaluated.cache)
+    x, y = ("angle_deg", "range_m") if evaluated.view.display.map == "polar" else ("x_m", "y_m")
     return {x: image.x, y: image.y, "gain_db": image.levels}
 
 
-def map_csv(study: Study) -> str:
-    arrays = _map_arrays(study)
+def map_csv(evaluated: ViewResults) -> str:
+    arrays = _map_arrays(evaluated)
     x, y, levels = arrays.values()
     rows = np.stack([*np.meshgrid(x, y), levels], axis=-1).reshape(-1, 3).tolist()
-    return _pattern_csv(study, list(arrays), rows)
+    return _pattern_csv(evaluated, list(arrays), rows)
 
 
-def map_npz(study: Study) -> bytes:
-    variables = Named()
-    variables.add(1, **_map_arrays(study))
-    variables.add(2, **_where_drawn(study))
-    add_scenario(variables, study.view.scenario)
+def map_npz(evaluated: ViewResults) -> bytes:
+    variables = VersionedArrays()
+    variables.add(1, **_map_arrays(evaluated))
+    variables.add(2, **_where_drawn(evaluated))
+    add_scenario(variables, evaluated.view.scenario)
     return to_npz(variables)
 
 
@@ -208,16 +208,16 @@ def _percentiles(result: Result, keys: Iterable[str]) -> Values:
     return {f"{key}_{share}": (spread[key] or {}).get(share) for key in keys for share in _SHARES}
 
 
-def metrics_csv(study: Study) -> str:
-    spread_keys = list(study.selected.spread or {})
+def metrics_csv(evaluated: ViewResults) -> str:
+    spread_keys = list(evaluated.selected.spread or {})
     first_spread = [key for key in spread_keys if METRICS[key].version == 1]
     later_spread = [key for key in spread_keys if key not in first_spread]
-    bounded = [result for result in study.results.values() if result.bound_db is not None]
+    bounded = [result for result in evaluated.results.values() if result.bound_db is not None]
     has_bound_kind = any(result.taper.version >= 3 for result in bounded)
 
     def record(index: int, result: Result) -> dict[str, object]:
-        values = study.values(result)
-        row: dict[str, object] = {"taper": study.label(index)}
+        values = evaluated.values(result)
+        row: dict[str, object] = {"taper": evaluated.label(index)}
         row |= _of_versions(values, 1, 1)
         row |= _percentiles(result, first_spread)
         row["why_undefined"] = _sentences(result.undefined)
@@ -231,10 +231,10 @@ def metrics_csv(study: Study) -> str:
             row["bound_kind"] = result.to_dict().get("bound_kind", "")
         return row
 
-    version = table_version(study.selected_values)
+    version = table_version(evaluated.selected_values)
     if later_spread or has_bound_kind:
         version = max(version, 3)
-    return _records_csv([record(*item) for item in study.results.items()], version)
+    return _records_csv([record(*item) for item in evaluated.results.items()], version)
 
 
 def _records_csv(records: Sequence[dict[str, object]], version: int) -> str:
@@ -283,17 +283,17 @@ def sweep_csv(
 # The selected taper as a file, as the hardware would be set. docs/files.md has the columns.
 
 # A CSV takes the first of these precisions that leaves it small enough to import again.
-_MOST_EXACT_ROWS = 8192
+_MAX_EXACT_ROWS = 8192
 _FEWER_DIGITS = (10, 8, 6)
 # `load` would let a variable hide MATLAB's or Octave's function of the same name.
 _MATLAB_NAMES = {"real": "weight_real", "imaginary": "weight_imag", "rows": "row_count"}
 
 
-def _columns(study: Study) -> Named:
+def _columns(evaluated: ViewResults) -> VersionedArrays:
     """A phase is a lead, with time as exp(+jωt)."""
-    result, scenario = study.selected, study.view.scenario
+    result, scenario = evaluated.selected, evaluated.view.scenario
     x, y, z = scenario.positions_m.T
-    columns = Named()
+    columns = VersionedArrays()
     columns.add(
         1,
         element=np.arange(scenario.count),
@@ -307,14 +307,14 @@ def _columns(study: Study) -> Named:
         columns.add(2, weight_phase_deg=wrapped_degrees(result.weight_phases_rad))
     if scenario.shape != "line":
         columns.add(2, position_y_m=y, position_z_m=z)
-    columns.add(3, **element_settings(result, study.view.hardware))
+    columns.add(3, **element_settings(result, evaluated.view.hardware))
     return columns
 
 
-def _variables(study: Study) -> Named:
+def _variables(evaluated: ViewResults) -> VersionedArrays:
     """The columns, and the numbers that say what they are for."""
-    variables, hardware = _columns(study), study.view.hardware
-    add_scenario(variables, study.view.scenario)
+    variables, hardware = _columns(evaluated), evaluated.view.hardware
+    add_scenario(variables, evaluated.view.scenario)
     if "phase_code" in variables.arrays:
         variables.add(3, phase_bits=hardware.phase_bits)
     if "attenuator_code" in variables.arrays:
@@ -322,8 +322,8 @@ def _variables(study: Study) -> Named:
     return variables
 
 
-def weights_csv(study: Study) -> str:
-    columns = _columns(study)
+def weights_csv(evaluated: ViewResults) -> str:
+    columns = _columns(evaluated)
 
     def written(digits: int | None) -> str:
         lists = [column.tolist() for column in columns.arrays.values()]
@@ -331,7 +331,7 @@ def weights_csv(study: Study) -> str:
             lists = [[_shortened(value, digits) for value in values] for values in lists]
         return to_csv(list(columns.arrays), zip(*lists, strict=True), columns.version)
 
-    exact = [None] if study.view.scenario.count <= _MOST_EXACT_ROWS else []
+    exact = [None] if evaluated.view.scenario.count <= _MAX_EXACT_ROWS else []
     for digits in (*exact, *_FEWER_DIGITS):
         table = written(digits)
         if len(table) <= MAX_BYTES:
@@ -343,12 +343,12 @@ def _shortened(value: float, digits: int) -> float:
     return value if isinstance(value, int) else rounded(value, digits)
 
 
-def weights_npz(study: Study) -> bytes:
-    return to_npz(_variables(study))
+def weights_npz(evaluated: ViewResults) -> bytes:
+    return to_npz(_variables(evaluated))
 
 
-def weights_mat(study: Study) -> bytes:
-    arrays = _variables(study).with_version()
+def weights_mat(evaluated: ViewResults) -> bytes:
+    arrays = _variables(evaluated).with_version()
     buffer = io.BytesIO()
     scipy.io.savemat(
         buffer,

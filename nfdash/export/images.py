@@ -193,14 +193,14 @@ def _markers(axes: Axes, trace: Trace) -> Any:
         at = symbols == symbol
         paint = colours[at] if scaled else [_colour(colour) for colour in colours[at]]
         edge = _colour(marker.get("line", {}).get("color", "none"))
-        look: Any = {"c": paint, "linewidths": 0.5}
+        theme: Any = {"c": paint, "linewidths": 0.5}
         if symbol != "line-ns":
-            look["edgecolors"] = edge
+            theme["edgecolors"] = edge
         if symbol.endswith("-open"):
-            look = {"facecolors": "none", "edgecolors": paint, "linewidths": 1}
+            theme = {"facecolors": "none", "edgecolors": paint, "linewidths": 1}
         shape: Any = _SYMBOLS[symbol.removesuffix("-open")]
         dots = axes.scatter(
-            trace["x"][at], trace["y"][at], areas[at], marker=shape, **look, **limits
+            trace["x"][at], trace["y"][at], areas[at], marker=shape, **theme, **limits
         )
     if scaled:
         axes.figure.colorbar(dots, label=marker["colorbar"]["title"]["text"])

@@ -10,12 +10,12 @@ from ..model.metrics import METRICS, SKIRT_OF, print_keys
 from ..model.units import length_text
 from ..view import notices
 from ..view.links import to_link
-from ..view.results import Study
+from ..view.results import ViewResults
 from ..view.settings import PARAMETERS
 
 
-def report(study: Study, figures: dict[str, Figure]) -> str:
-    view = study.view
+def report(evaluated: ViewResults, figures: dict[str, Figure]) -> str:
+    view = evaluated.view
     settings = view.scenario.texts(defaults=True) | view.hardware.texts()
     if view.scenario.shape != "custom":
         del settings["array-facing"]
@@ -25,16 +25,17 @@ def report(study: Study, figures: dict[str, Figure]) -> str:
         Path(__file__).with_suffix(".html").read_text("utf-8"), autoescape=True
     )
     return template.render(
-        study=study,
+        evaluated=evaluated,
         settings={
             PARAMETERS[name].label: f"{text} {getattr(PARAMETERS[name].kind, 'unit', '')}"
             for name, text in settings.items()
         },
         metrics={
-            key: METRICS[key].shown_in(view.scenario) for key in print_keys(study.selected_values)
+            key: METRICS[key].shown_in(view.scenario)
+            for key in print_keys(evaluated.selected_values)
         },
-        notes=notices.notices(study) + notices.footnotes(study),
-        caveats=notices.caveats(study),
+        notes=notices.notices(evaluated) + notices.footnotes(evaluated),
+        caveats=notices.caveats(evaluated),
         skirt_of=SKIRT_OF,
         rayleigh=length_text(view.scenario.rayleigh_m),
         link=to_link(view),

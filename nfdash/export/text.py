@@ -9,19 +9,19 @@ from ..model.scenario import Scenario
 from ..model.units import Fix
 from ..view import notices
 from ..view.links import table_version
-from ..view.notices import about_facing
-from ..view.results import Study
+from ..view.notices import about_boresight
+from ..view.results import ViewResults
 
 # Results as the JSON document and as plain-text tables.
 
 
-def document(study: Study) -> dict[str, Any]:
+def document(evaluated: ViewResults) -> dict[str, Any]:
     """The JSON of `nfdash metrics` and of /api/metrics."""
-    data = study.evaluation.to_dict()
-    for entry, result in zip(data["tapers"], study.evaluation.tapers, strict=True):
-        entry["metrics"] = json_values(study.values(result))
-    offers = facing_offer(study.view.scenario)
-    return data | {"notices": [offers.get(text, text) for text in notices.notices(study)]}
+    data = evaluated.evaluation.to_dict()
+    for entry, result in zip(data["tapers"], evaluated.evaluation.tapers, strict=True):
+        entry["metrics"] = json_values(evaluated.values(result))
+    offers = boresight_offer(evaluated.view.scenario)
+    return data | {"notices": [offers.get(text, text) for text in notices.notices(evaluated)]}
 
 
 def as_flags(fix: Fix) -> str:
@@ -29,9 +29,9 @@ def as_flags(fix: Fix) -> str:
     return f"{fix.label}: " + " ".join(f"--{name}={text}" for name, text in fix.pairs)
 
 
-def facing_offer(scenario: Scenario) -> dict[str, str]:
+def boresight_offer(scenario: Scenario) -> dict[str, str]:
     """The notice of an array that faces away, if any, and the same with the flag that turns it."""
-    notice = about_facing(scenario.array, scenario.array_facing)
+    notice = about_boresight(scenario.array, scenario.array_facing)
     if notice and notice.fix:
         return {notice.text: f"{notice.text} {as_flags(notice.fix)}"}
     return {}
@@ -46,9 +46,9 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     )
 
 
-def describe(study: Study) -> str:
+def describe(evaluated: ViewResults) -> str:
     """The scenario in one line."""
-    scenario = study.view.scenario
+    scenario = evaluated.view.scenario
     texts, changed = scenario.texts(defaults=True), scenario.texts()
     size = {
         "line": f"{scenario.count}",
@@ -80,26 +80,26 @@ def describe(study: Study) -> str:
     return ", ".join(parts)
 
 
-def metrics_text(study: Study) -> str:
+def metrics_text(evaluated: ViewResults) -> str:
     """One row to a metric and one column to a taper, then the notices. A * marks a caveat."""
-    results = study.results.values()
-    values = [study.values(result) for result in results]
-    caveats = notices.caveats(study)
+    results = evaluated.results.values()
+    values = [evaluated.values(result) for result in results]
+    caveats = notices.caveats(evaluated)
     gap = " " if caveats else ""  # so that the digits line up beside a mark
-    rows = [["", *(study.label(index) + gap for index in study.results)]]
-    for key in file_keys(study.selected_values):
-        metric = METRICS[key].shown_in(study.view.scenario)
+    rows = [["", *(evaluated.label(index) + gap for index in evaluated.results)]]
+    for key in file_keys(evaluated.selected_values):
+        metric = METRICS[key].shown_in(evaluated.view.scenario)
         cells = (
             metric.format(row[key]) + ("*" if key in result.caveats else gap)
             for row, result in zip(values, results, strict=True)
         )
         rows.append([metric.heading, *cells])
-        if key in (study.selected.spread or ()):
+        if key in (evaluated.selected.spread or ()):
             spreads = (spread_text((result.spread or {})[key]) + gap for result in results)
             rows.append(["  with errors, 5 to 95 %", *spreads])
-    notes = [f"* {note}" if note in caveats else note for note in notices.footnotes(study)]
-    notes += notices.notices(study)
-    return "\n\n".join(filter(None, [describe(study), aligned(rows), "\n".join(notes)]))
+    notes = [f"* {note}" if note in caveats else note for note in notices.footnotes(evaluated)]
+    notes += notices.notices(evaluated)
+    return "\n\n".join(filter(None, [describe(evaluated), aligned(rows), "\n".join(notes)]))
 
 
 def spread_text(spread: dict[str, float] | None) -> str:
@@ -177,30 +177,35 @@ _ESCAPES = {
 _FOOTNOTE = "$^*$Flatters the beam: a higher level lies outside what it measures."
 
 
-def metrics_latex(study: Study) -> str:
-    keys = print_keys(study.selected_values)
-    metrics = {key: METRICS[key].shown_in(study.view.scenario) for key in keys}
+def metrics_latex(evaluated: ViewResults) -> str:
+    keys = print_keys(evaluated.selected_values)
+    metrics = {key: METRICS[key].shown_in(evaluated.view.scenario) for key in keys}
     head = [
         ["Taper", *(_text(m.label) for m in metrics.values())],
         ["", *(_text(m.unit and f"({m.unit})") for m in metrics.values())],
     ]
     body = []
-    for index, result in study.results.items():
-        values = study.values(result)
+    for index, result in evaluated.results.items():
+        values = evaluated.values(result)
         cells = (_cell(metrics[key], values[key], key in result.caveats) for key in keys)
-        body.append([_text(study.label(index)), *cells])
+        body.append([_text(evaluated.label(index)), *cells])
     bounds = [
-        f"{study.label(i)}: {r.bound_text}." for i, r in study.results.items() if r.bound_text
+        f"{evaluated.label(i)}: {r.bound_text}."
+        for i, r in evaluated.results.items()
+        if r.bound_text
     ]
     lines = [
         f"% nfdash metrics table, format {table_version(keys)}",
-        *(f"% {sentence}" for sentence in notices.undefined(study) + notices.caveats(study)),
+        *(
+            f"% {sentence}"
+            for sentence in notices.undefined(evaluated) + notices.caveats(evaluated)
+        ),
         r"\begin{tabular}{l" + "r" * len(metrics) + "}",
         r"\hline",
     ]
     for part in (head, body):
         lines += [" & ".join(row) + r" \\" for row in part] + [r"\hline"]
-    notes = [_FOOTNOTE] if notices.caveats(study) else []
+    notes = [_FOOTNOTE] if notices.caveats(evaluated) else []
     for note in [*notes, *map(_text, bounds)]:
         lines.append(rf"\multicolumn{{{len(keys) + 1}}}{{l}}{{\footnotesize {note}}} \\")
     return "\n".join([*lines, r"\end{tabular}", ""])

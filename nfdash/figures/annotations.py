@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..core.geometry import Array
 from ..core.grids import Limits
-from .style import Axis, Look, Trace, line, markers, translucent, with_gaps
+from .style import Axis, Theme, Trace, line, markers, translucent, with_gaps
 
 # Labelled points on a plot, and arrows at its edge for those that lie outside it.
 
@@ -29,7 +29,7 @@ Box = tuple[float, float, float, float]  # left, bottom, right and top, as share
 
 
 @dataclass(frozen=True)
-class Pin:
+class LabelledPoint:
     """A point with a symbol, a text or both. `size` is in type sizes, `side` is Plotly's."""
 
     x: float
@@ -41,13 +41,15 @@ class Pin:
     side: str = "top center"
 
 
-def shares(pin: Pin, xs: Limits, ys: Limits, *, log: bool = False) -> tuple[float, float]:
+def shares(pin: LabelledPoint, xs: Limits, ys: Limits, *, log: bool = False) -> tuple[float, float]:
     """Its place across and up the plot, from 0 to 1. `log` is for the x axis."""
     x, left, right = np.log([pin.x, *xs]) if log else (pin.x, *xs)
     return float((x - left) / (right - left)), (pin.y - ys[0]) / (ys[1] - ys[0])
 
 
-def in_view(pin: Pin, xs: Limits, ys: Limits, away: str, *, log: bool = False) -> Pin:
+def in_view(
+    pin: LabelledPoint, xs: Limits, ys: Limits, away: str, *, log: bool = False
+) -> LabelledPoint:
     """The pin, with its text turned from the edges; if outside, an arrow that says `away`."""
     across, up = shares(pin, xs, ys, log=log)
     outside = {"left": -across, "right": across - 1, "down": -up, "up": up - 1}
@@ -70,28 +72,30 @@ def in_view(pin: Pin, xs: Limits, ys: Limits, away: str, *, log: bool = False) -
     return replace(pin, side=f"{height} {side}")
 
 
-def _type_size(look: Look) -> int:
-    return round(look.size * (0.8 if look.large else 0.92))
+def _type_size(theme: Theme) -> int:
+    return round(theme.size * (0.8 if theme.large else 0.92))
 
 
-def label_width(text: str, look: Look) -> float:
+def label_width(text: str, theme: Theme) -> float:
     """As a share of the smallest plot."""
-    return len(text) * _CHARACTER * _type_size(look) / _SMALLEST_PLOT[0]
+    return len(text) * _CHARACTER * _type_size(theme) / _SMALLEST_PLOT[0]
 
 
-def apart(pins: list[Pin], xs: Limits, ys: Limits, look: Look, *, log: bool = False) -> list[Pin]:
+def apart(
+    pins: list[LabelledPoint], xs: Limits, ys: Limits, theme: Theme, *, log: bool = False
+) -> list[LabelledPoint]:
     """The pins, with no label on another, even on the smallest plot.
 
     The earlier ones keep their place. A later one moves round its point, or else loses its text.
     """
-    placed: list[Pin] = []
+    placed: list[LabelledPoint] = []
     taken: list[Box] = []
     for pin in pins:
         if not pin.text:
             placed.append(pin)
             continue
         point = shares(pin, xs, ys, log=log)
-        boxes = {side: _box(pin, side, point, look) for side in (pin.side, *_SIDES)}
+        boxes = {side: _box(pin, side, point, theme) for side in (pin.side, *_SIDES)}
         clear = (
             side
             for side, box in boxes.items()
@@ -105,11 +109,11 @@ def apart(pins: list[Pin], xs: Limits, ys: Limits, look: Look, *, log: bool = Fa
     return placed
 
 
-def _box(pin: Pin, side: str, point: tuple[float, float], look: Look) -> Box:
+def _box(pin: LabelledPoint, side: str, point: tuple[float, float], theme: Theme) -> Box:
     """Where Plotly puts the label: on that side, and clear of the symbol."""
-    size = np.array([label_width(pin.text, look), 1.15 * _type_size(look) / _SMALLEST_PLOT[1]])
+    size = np.array([label_width(pin.text, theme), 1.15 * _type_size(theme) / _SMALLEST_PLOT[1]])
     offsets = np.array([_OFFSETS[word] for word in reversed(side.split())])
-    gap = np.sign(offsets + 0.5) * pin.size * look.size / 2 / _SMALLEST_PLOT
+    gap = np.sign(offsets + 0.5) * pin.size * theme.size / 2 / _SMALLEST_PLOT
     left, bottom = point + offsets * size + gap
     return left, bottom, left + size[0], bottom + size[1]
 
@@ -122,19 +126,21 @@ def _meet(a: Box, b: Box) -> bool:
     return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
 
 
-def pinned(pins: list[Pin], look: Look, *, on_map: bool = False, **more: Any) -> Trace:
+def labelled_points(
+    pins: list[LabelledPoint], theme: Theme, *, on_map: bool = False, **more: Any
+) -> Trace:
     """All of them as one trace. On a map, they are edged in black to stand out."""
     marker = {
         "symbol": [pin.symbol for pin in pins],
-        "size": [pin.size * look.size for pin in pins],
+        "size": [pin.size * theme.size for pin in pins],
         "color": [pin.colour for pin in pins],
         "opacity": 1,
-        "line": {"color": "#000000" if on_map else look.paper, "width": 1 if on_map else 0.5},
+        "line": {"color": "#000000" if on_map else theme.background, "width": 1 if on_map else 0.5},
     }
     if any(pin.text for pin in pins):
-        ink, halo = ("#ffffff", "#000000") if on_map else (look.ink, look.paper)
+        ink, halo = ("#ffffff", "#000000") if on_map else (theme.text_color, theme.background)
         font = {
-            "size": _type_size(look),
+            "size": _type_size(theme),
             "color": ink,
             "weight": "bold" if on_map else "normal",
             "shadow": ", ".join(f"{x}px {y}px 1px {halo}" for x in (-1, 1) for y in (-1, 1)),
@@ -152,7 +158,7 @@ _ARC_POINTS = 40
 
 
 @dataclass(frozen=True)
-class Mark:
+class MarkerStyle:
     """A kind of line, which has a `dash`, or of point, which has a `symbol`."""
 
     name: str
@@ -165,27 +171,27 @@ class Mark:
     def glyph(self) -> str | None:
         return _GLYPHS.get(self.symbol or "")
 
-    def line(self, points: ArrayLike, look: Look) -> Trace:
+    def line(self, points: ArrayLike, theme: Theme) -> Trace:
         """Through points of shape (2, P)."""
         x, y = np.asarray(points)
-        named = {"name": self.name, "showlegend": look.standalone}
-        return line(x, y, self.colour, look.stroke * self.size, self.dash or "solid") | named
+        named = {"name": self.name, "showlegend": theme.standalone}
+        return line(x, y, self.colour, theme.line_width * self.size, self.dash or "solid") | named
 
-    def pin(self, point: Array, text: str = "", side: str = "top center") -> Pin:
+    def pin(self, point: Array, text: str = "", side: str = "top center") -> LabelledPoint:
         x, y = point.tolist()
-        return Pin(x, y, self.colour, self.symbol or "circle", self.size, text, side)
+        return LabelledPoint(x, y, self.colour, self.symbol or "circle", self.size, text, side)
 
 
-HALF_POWER = Mark("half power", "#d7191c", "solid", size=0.9)
-CUTS = Mark("cuts", "#ffffff", "dot", size=0.6)
-FOCAL_BOX = Mark("focal box", "#ffffff", "solid", size=0.8)
-REGION = Mark("design region", "#ffb3e6", "dash")
-ZONE = Mark("quiet zone", "#ff7f0e", "solid", size=1.5)
-BAND = Mark("band edges", "#38c6ff", "solid", size=0.9)
-FOCUS = Mark("focus", "#ffffff", symbol="cross", size=0.7)
-SPILL = Mark("spill", "#ff5fd2", symbol="circle", size=0.75)
-PEAK = Mark("true peak", "#ff6b6b", symbol="star", size=0.95)
-USER = Mark("second user", "#ff9f1c", symbol="diamond")
+HALF_POWER = MarkerStyle("half power", "#d7191c", "solid", size=0.9)
+CUTS = MarkerStyle("cuts", "#ffffff", "dot", size=0.6)
+FOCAL_BOX = MarkerStyle("focal box", "#ffffff", "solid", size=0.8)
+REGION = MarkerStyle("design region", "#ffb3e6", "dash")
+ZONE = MarkerStyle("quiet zone", "#ff7f0e", "solid", size=1.5)
+BAND = MarkerStyle("band edges", "#38c6ff", "solid", size=0.9)
+FOCUS = MarkerStyle("focus", "#ffffff", symbol="cross", size=0.7)
+SPILL = MarkerStyle("spill", "#ff5fd2", symbol="circle", size=0.75)
+PEAK = MarkerStyle("true peak", "#ff6b6b", symbol="star", size=0.95)
+USER = MarkerStyle("second user", "#ff9f1c", symbol="diamond")
 
 
 def place(polar: bool, angle_deg: ArrayLike, range_m: ArrayLike) -> Array:
@@ -206,11 +212,11 @@ def sector(polar: bool, first_deg: float, last_deg: float, near_m: float, far_m:
     return place(polar, np.concatenate([arc, arc[::-1], arc[:1]]), ranges)
 
 
-def legend(look: Look) -> dict[str, object]:
+def legend(theme: Theme) -> dict[str, object]:
     """What a standalone map's legend needs for its white marks to show."""
     return {
         "bgcolor": KEY_BACKGROUND,
-        "font": {"size": look.size - 1, "color": "#ffffff"},
+        "font": {"size": theme.size - 1, "color": "#ffffff"},
         "y": 1.02,
     }
 
@@ -222,7 +228,7 @@ def legend(look: Look) -> dict[str, object]:
 _CALLOUT_CHARACTER, _HEIGHT = 0.03, 0.055
 _DOT = 0.018  # the room kept round each point
 _REACHES = (0.03, 0.06, 0.1, 0.15)
-_MOST_NAMES = 8
+_MAX_NAMES = 8
 _PATH_SAMPLES = 12  # to each stretch of a line that names must keep off
 _CORNERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
 _CALLOUT_SIDES = {
@@ -237,7 +243,7 @@ def callouts(
     labels: dict[int, str],
     path: tuple[Array, Array],
     axes: tuple[Axis, Axis],
-    look: Look,
+    theme: Theme,
 ) -> list[Trace]:
     """Name the points in `labels`, first come first served. One with no room is left to the hover.
 
@@ -249,7 +255,7 @@ def callouts(
     sides, leaders = [], []
     for index, label in labels.items():
         half = np.array([_CALLOUT_CHARACTER * len(label), _HEIGHT]) / 2
-        if len(texts) < _MOST_NAMES and (room := _room(spots[index], half, taken)):
+        if len(texts) < _MAX_NAMES and (room := _room(spots[index], half, taken)):
             side, anchor = room
             corners = anchor + half * (np.array(_CALLOUT_SIDES[side]) + _CORNERS)
             edges = _along(corners[:2], corners[2:]), _along(spots[[index]], anchor[None])
@@ -258,10 +264,10 @@ def callouts(
             sides.append(side)
             leaders.append(np.column_stack([spots[index], anchor]))
     across, up = map(_from_share, with_gaps(leaders), axes)
-    unseen = {"size": 1, "color": translucent(look.ink, 0)}
-    font = {"size": look.size - 1, "color": look.ink}
+    unseen = {"size": 1, "color": translucent(theme.text_color, 0)}
+    font = {"size": theme.size - 1, "color": theme.text_color}
     return [
-        line(across, up, translucent(look.ink, 0.5), look.stroke / 2),
+        line(across, up, translucent(theme.text_color, 0.5), theme.line_width / 2),
         markers(across[1::3], up[1::3], unseen, text=texts, textposition=sides, textfont=font),
     ]
 

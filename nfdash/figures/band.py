@@ -9,10 +9,10 @@ from ..model.evaluation import levels_by_frequency
 from ..model.quiet import FLOOR_DB
 from ..model.units import frequency_unit
 from ..view import sampling
-from ..view.results import Study
+from ..view.results import ViewResults
 from .style import (
     Figure,
-    Look,
+    Theme,
     Trace,
     as_text,
     axis,
@@ -27,58 +27,61 @@ _POINTS = 201
 _UNDER_THE_FLOOR_DB = 5  # so that a design that stops at the floor is in view
 
 
-def band_figure(study: Study, look: Look) -> Figure:
+def band_figure(evaluated: ViewResults, theme: Theme) -> Figure:
     """Every taper across the band, with a dot at the frequency that the other plots show.
 
     With zones, each taper's zone peak is dashed. A preview leaves those out, but keeps their room.
     """
-    scenario, display = study.view.scenario, study.view.display
+    scenario, display = evaluated.view.scenario, evaluated.view.display
     unit, hertz = frequency_unit(scenario.frequency_hz)
     offsets = np.append(np.linspace(-1, 1, _POINTS), display.band_offset)
     x = sampling.frequency_hz(scenario, offsets) / hertz
-    rows = sampling.band_levels(list(study.results.values()), offsets)
-    data = _curves(study, look, x[:-1], rows[:, :-1], unit, zones=False)
+    rows = sampling.band_levels(list(evaluated.results.values()), offsets)
+    data = _curves(evaluated, theme, x[:-1], rows[:, :-1], unit, zones=False)
     low, high = max(math.floor(rows.min() - 0.5), display.floor_db), max(float(rows.max()), 0)
     if scenario.zones:
         low = min(display.floor_db, FLOOR_DB - _UNDER_THE_FLOOR_DB)
-        data.append(_note("At the focus", x[-2], rows[:, -2].min(), "bottom left", look))
-    if scenario.zones and not study.is_preview:
-        if found := _zone_levels(study):
+        data.append(_note("At the focus", x[-2], rows[:, -2].min(), "bottom left", theme))
+    if scenario.zones and not evaluated.is_preview:
+        if found := _zone_levels(evaluated):
             ratios, levels = found
             at = ratios * scenario.frequency_hz / hertz
-            data += _curves(study, look, at, levels, unit, zones=True)
-            data.append(_note("Zone peaks", at[0], levels[:, 0].max(), "top right", look))
+            data += _curves(evaluated, theme, at, levels, unit, zones=True)
+            data.append(_note("Zone peaks", at[0], levels[:, 0].max(), "top right", theme))
             high = max(high, float(levels.max()))
         else:
             data.append(
-                _note("The zones have too many lobes to draw", x[0], low, "top right", look)
+                _note("The zones have too many lobes to draw", x[0], low, "top right", theme)
             )
-    dot = {"size": look.size * 0.75, "color": taper_colours(study.view, look)[study.selected_index]}
-    shown = max(rows[list(study.results).index(study.selected_index), -1], low)
+    dot = {
+        "size": theme.size * 0.75,
+        "color": taper_colours(evaluated.view, theme)[evaluated.selected_index],
+    }
+    shown = max(rows[list(evaluated.results).index(evaluated.selected_index), -1], low)
     data.append(markers(x[-1:], [shown], dot, name="Shown", cliponaxis=False))
     pad = 0.04 * (x[-2] - x[0])  # for the label of a tick at an edge
-    ticks = round_ticks(x[0], x[-2], log=False, most=6 if look.standalone else 3)
+    ticks = round_ticks(x[0], x[-2], log=False, most=6 if theme.standalone else 3)
     title = "Gain (dB)" if scenario.zones else "At the focus (dB)"
     return figure(
-        look,
+        theme,
         data,
         axis(
-            look, f"Frequency ({unit})", (x[0] - pad, x[-2] + pad), tickvals=ticks, fixedrange=True
+            theme, f"Frequency ({unit})", (x[0] - pad, x[-2] + pad), tickvals=ticks, fixedrange=True
         ),
-        axis(look, title, (low, high + 0.07 * (high - low)), fixedrange=True),
+        axis(theme, title, (low, high + 0.07 * (high - low)), fixedrange=True),
     )
 
 
-def _zone_levels(study: Study) -> tuple[Array, Array] | None:
-    results = study.results.values()
+def _zone_levels(evaluated: ViewResults) -> tuple[Array, Array] | None:
+    results = evaluated.results.values()
     peaks = [result.peaks["zone_band_peak_db"] for result in results]
-    worst = [peak.frequency_ratio for peak in peaks if peak]
-    feeds = np.array([result.feed for result in results])
-    return levels_by_frequency(study.view.scenario, feeds, worst, study.memo)
+    worst = [peak.freq_ratio for peak in peaks if peak]
+    feeds = np.array([result.relative_weights for result in results])
+    return levels_by_frequency(evaluated.view.scenario, feeds, worst, evaluated.cache)
 
 
-def _note(text: str, x: float, level_db: float, side: str, look: Look) -> Trace:
-    font = {"color": look.ink, "size": look.size - 1}
+def _note(text: str, x: float, level_db: float, side: str, theme: Theme) -> Trace:
+    font = {"color": theme.text_color, "size": theme.size - 1}
     return markers(
         [x],
         [level_db],
@@ -90,16 +93,16 @@ def _note(text: str, x: float, level_db: float, side: str, look: Look) -> Trace:
 
 
 def _curves(
-    study: Study, look: Look, x: Array, rows: Array, unit: str, *, zones: bool
+    evaluated: ViewResults, theme: Theme, x: Array, rows: Array, unit: str, *, zones: bool
 ) -> list[Trace]:
     """A line for each result's row of levels: at the focus, or dashed in the `zones`."""
-    colours, traces = taper_colours(study.view, look), []
-    for index, row in zip(study.results, rows, strict=True):
-        name = as_text(study.label(index))
+    colours, traces = taper_colours(evaluated.view, theme), []
+    for index, row in zip(evaluated.results, rows, strict=True):
+        name = as_text(evaluated.label(index))
         if zones:
             name += ", zone peak"
-        width = look.stroke * (1.5 if index == study.selected_index else 1)
+        width = theme.line_width * (1.5 if index == evaluated.selected_index else 1)
         hover = f"{name}<br>%{{x:.6~g}} {unit}, %{{y:.2f}} dB<extra></extra>"
-        named = {"name": name, "hovertemplate": hover, "showlegend": look.standalone and not zones}
+        named = {"name": name, "hovertemplate": hover, "showlegend": theme.standalone and not zones}
         traces.append(line(x, row, colours[index], width, "dash" if zones else "solid") | named)
     return traces

@@ -13,19 +13,19 @@ from ..core.geometry import Array
 from ..core.grids import Limits
 from ..core.pattern import decibels, far_field_gain
 from ..core.sidelobes import Lobes
-from ..model.caching import Memo
+from ..model.caching import Cache
 from ..model.paper import FIGURES
 from ..model.units import length_text
 from ..view import sampling
-from ..view.editing import Editor
+from ..view.editing import ViewEditor
 from ..view.links import load_link
-from ..view.results import Study, study
+from ..view.results import ViewResults, evaluate_view
 from ..view.sampling import Sampling
-from .annotations import ZONE, Pin, apart, in_view, label_width, pinned, shares
+from .annotations import ZONE, LabelledPoint, apart, in_view, label_width, labelled_points, shares
 from .style import (
     Axis,
     Figure,
-    Look,
+    Theme,
     Trace,
     as_text,
     axis,
@@ -57,115 +57,136 @@ class Frame:
     def say(self, place: float) -> str:
         return length_text(place) if self.along == "range" else f"{place:z.1f}°".replace("-", "−")
 
-    def show(self, pin: Pin, away: str) -> Pin:
+    def show(self, pin: LabelledPoint, away: str) -> LabelledPoint:
         return in_view(pin, self.window, self.levels, away, log=self.along == "range")
 
 
-def half_power_line(study: Study, along: str, look: Look) -> Axis:
+def half_power_line(evaluated: ViewResults, along: str, theme: Theme) -> Axis:
     """As a line of the y axis's grid, which costs less to draw than a trace."""
-    style = {"gridcolor": translucent(look.ink, 0.4), "griddash": "dash", "showgrid": True}
-    return {"minor": {"tickvals": [round(_half_power_db(study, along), 2)], "ticks": "", **style}}
+    style = {"gridcolor": translucent(theme.text_color, 0.4), "griddash": "dash", "showgrid": True}
+    return {
+        "minor": {"tickvals": [round(_half_power_db(evaluated, along), 2)], "ticks": "", **style}
+    }
 
 
-def readings(study: Study, frame: Frame, colour: str, look: Look) -> Iterator[Trace]:
+def cut_annotations(
+    evaluated: ViewResults, frame: Frame, colour: str, theme: Theme
+) -> Iterator[Trace]:
     """The metrics are measured at the carrier, so at another frequency they are not marked."""
-    if look.preview and study.view.display.page != "learn":
+    if theme.preview and evaluated.view.display.page != "learn":
         return  # they are slow to draw, and could not be read while they move
-    half_db = _half_power_db(study, frame.along)
+    half_db = _half_power_db(evaluated, frame.along)
     label = "−3 dB" if abs(half_db + 3) < 0.05 else "peak − 3 dB"
-    half_power = [Pin(frame.window[0], half_db, colour, text=f" {label}", side="top right")]
-    pins: list[Pin] = []  # the first have first claim to room for their labels
-    if not off_carrier(study.view):
-        levels, peaks = _sidelobes(study, frame, colour)
+    half_power = [
+        LabelledPoint(frame.window[0], half_db, colour, text=f" {label}", side="top right")
+    ]
+    pins: list[LabelledPoint] = []  # the first have first claim to room for their labels
+    if not off_carrier(evaluated.view):
+        levels, peaks = _sidelobes(evaluated, frame, colour)
         if levels:
             x, y = with_gaps(levels)
-            yield line(x, y, colour, look.stroke * 0.6, "dot", name="Levels")
-        pins += [*peaks, *_true_peak(study, frame, colour)]
-        if basics_only(study.view) and frame.along == "range":
-            bar, ends = _beamdepth(study, frame, look)
+            yield line(x, y, colour, theme.line_width * 0.6, "dot", name="Levels")
+        pins += [*peaks, *_true_peak(evaluated, frame, colour)]
+        if basics_only(evaluated.view) and frame.along == "range":
+            bar, ends = _beamdepth(evaluated, frame, theme)
             if ends:  # the bar stands on the half-power line, and names it
                 half_power, pins = [], [*ends, *pins]
             yield from bar
-        if look.standalone:
-            words = _caption(study, frame.along) + " "
+        if theme.standalone:
+            words = _caption(evaluated, frame.along) + " "
             pins.append(
-                Pin(frame.window[1], frame.levels[1], colour, text=words, side="bottom left")
+                LabelledPoint(
+                    frame.window[1], frame.levels[1], colour, text=words, side="bottom left"
+                )
             )
-    pins += [*half_power, *_zone_names(study, frame)]
-    if not look.standalone:
-        pins = apart(pins, frame.window, frame.levels, look, log=frame.along == "range")
-    yield pinned(pins, look, name="Readings", cliponaxis=False)
+    pins += [*half_power, *_zone_names(evaluated, frame)]
+    if not theme.standalone:
+        pins = apart(pins, frame.window, frame.levels, theme, log=frame.along == "range")
+    yield labelled_points(pins, theme, name="Readings", cliponaxis=False)
 
 
-def _zone_names(study: Study, frame: Frame) -> Iterator[Pin]:
+def _zone_names(evaluated: ViewResults, frame: Frame) -> Iterator[LabelledPoint]:
     """At the foot of each stripe in view that has room for one."""
     taken = -1.0
-    for span in sorted(sampling.zone_crossings(study.view.scenario, frame.along)):
+    for span in sorted(sampling.zone_crossings(evaluated.view.scenario, frame.along)):
         low, high = np.clip(span, *frame.window).tolist()
         middle = math.sqrt(low * high) if frame.along == "range" else (low + high) / 2
-        pin = Pin(middle, frame.levels[0], "#000000", text="zone")
+        pin = LabelledPoint(middle, frame.levels[0], "#000000", text="zone")
         across, _ = shares(pin, frame.window, frame.levels, log=frame.along == "range")
         if 0.03 < across < 0.97 and across > taken + 0.12:
             taken = across
             yield pin
 
 
-def _lobes(study: Study, along: str) -> Lobes:
-    measurement = study.selected.measurement
+def _lobes(evaluated: ViewResults, along: str) -> Lobes:
+    measurement = evaluated.selected.measurement
     return measurement.range if along == "range" else measurement.angle
 
 
-def _place(study: Study, along: str, coordinate: float) -> float:
-    return float(sampling.to_plot_units(study.view.scenario, along, np.array(coordinate)))
+def _place(evaluated: ViewResults, along: str, coordinate: float) -> float:
+    return float(sampling.to_plot_units(evaluated.view.scenario, along, np.array(coordinate)))
 
 
-def _half_power_db(study: Study, along: str) -> float:
-    return float(decibels((1 if off_carrier(study.view) else _lobes(study, along).top) / 2))
+def _half_power_db(evaluated: ViewResults, along: str) -> float:
+    return float(decibels((1 if off_carrier(evaluated.view) else _lobes(evaluated, along).top) / 2))
 
 
-def _needs_skirt(study: Study, along: str) -> bool:
+def _needs_skirt(evaluated: ViewResults, along: str) -> bool:
     key = f"psll_{along}_db"
-    return key in study.selected.caveats or study.selected.metrics[key] is None
+    return key in evaluated.selected.caveats or evaluated.selected.metrics[key] is None
 
 
-def _sidelobes(study: Study, frame: Frame, colour: str) -> tuple[list[list[Limits]], list[Pin]]:
+def _sidelobes(
+    evaluated: ViewResults, frame: Frame, colour: str
+) -> tuple[list[list[Limits]], list[LabelledPoint]]:
     """Lines and pins for the peak sidelobe, and for the skirt where that tells more."""
-    lobes, (left, right) = _lobes(study, frame.along), frame.window
+    lobes, (left, right) = _lobes(evaluated, frame.along), frame.window
     levels, pins = [], []
     if lobes.peak is not None and lobes.peak_place is not None:
-        x, y = _place(study, frame.along, lobes.peak_place), float(decibels(lobes.peak * lobes.top))
+        x, y = (
+            _place(evaluated, frame.along, lobes.peak_place),
+            float(decibels(lobes.peak * lobes.top)),
+        )
         levels.append([frame.window, (y, y)])
         away = f"PSLL at {frame.say(x)}"
-        pins.append(frame.show(Pin(x, y, colour, "triangle-down", 0.8, side="bottom center"), away))
-    if _needs_skirt(study, frame.along) and lobes.skirt and lobes.skirt_place is not None:
-        x = _place(study, frame.along, lobes.skirt_place)
+        pins.append(
+            frame.show(
+                LabelledPoint(x, y, colour, "triangle-down", 0.8, side="bottom center"), away
+            )
+        )
+    if _needs_skirt(evaluated, frame.along) and lobes.skirt and lobes.skirt_place is not None:
+        x = _place(evaluated, frame.along, lobes.skirt_place)
         y = float(decibels(lobes.skirt * lobes.top))
         for end, edge in zip((min(left, x), max(right, x)), lobes.skirt_edges, strict=True):
-            if edge is not None and left < (start := _place(study, frame.along, edge)) < right:
+            if edge is not None and left < (start := _place(evaluated, frame.along, edge)) < right:
                 levels.append([(end, start), (y, y)])
         text = f"skirt {level_text(float(decibels(lobes.skirt)))}"
         outward = "top right" if lobes.skirt_place > lobes.centre else "top left"
-        pin = Pin(x, y, colour, "diamond", 0.75, text, outward)
+        pin = LabelledPoint(x, y, colour, "diamond", 0.75, text, outward)
         pins.append(frame.show(pin, f"{text} at {frame.say(x)}"))
     return levels, pins
 
 
-def _true_peak(study: Study, frame: Frame, colour: str) -> Iterator[Pin]:
+def _true_peak(evaluated: ViewResults, frame: Frame, colour: str) -> Iterator[LabelledPoint]:
     """Spreading and an element pattern move the mainlobe's peak from the focus."""
-    if study.view.scenario.has_amplitudes:
-        lobes = _lobes(study, frame.along)
-        x = _place(study, frame.along, lobes.centre)
+    if evaluated.view.scenario.has_amplitude_model:
+        lobes = _lobes(evaluated, frame.along)
+        x = _place(evaluated, frame.along, lobes.centre)
         text = f"peak at {frame.say(x)}"
-        if frame.along == "range" and study.selected.metrics["peak_range_m"] is None:
+        if frame.along == "range" and evaluated.selected.metrics["peak_range_m"] is None:
             return
         said = text if frame.along == "range" else ""
-        pin = Pin(x, float(decibels(lobes.top)), colour, "star", 1.0, said, "middle right")
+        pin = LabelledPoint(
+            x, float(decibels(lobes.top)), colour, "star", 1.0, said, "middle right"
+        )
         yield frame.show(pin, text)
 
 
-def _beamdepth(study: Study, frame: Frame, look: Look) -> tuple[list[Trace], list[Pin]]:
+def _beamdepth(
+    evaluated: ViewResults, frame: Frame, theme: Theme
+) -> tuple[list[Trace], list[LabelledPoint]]:
     """A bar between the half-power ranges, with an arrow where it runs out of view."""
-    result, y = study.selected, _half_power_db(study, "range")
+    result, y = evaluated.selected, _half_power_db(evaluated, "range")
     near, far = result.measurement.depth
     if near is None or far is None:
         return [], []
@@ -175,24 +196,26 @@ def _beamdepth(study: Study, frame: Frame, look: Look) -> tuple[list[Trace], lis
     depth = "∞"
     if math.isfinite(far):
         depth = result.scenario.length_text(float(ends[1] - ends[0]), LENGTH_DIGITS)
-    text = f" {'depth' if look.large else 'beamdepth'} {depth} "
+    text = f" {'depth' if theme.large else 'beamdepth'} {depth} "
     beyond = np.clip(ends, frame.window[0] / 2, frame.window[1] * 2)
-    first, last = (frame.show(Pin(x, y, look.ink, "diamond", 0.55), "") for x in beyond)
+    first, last = (
+        frame.show(LabelledPoint(x, y, theme.text_color, "diamond", 0.55), "") for x in beyond
+    )
     left, right = (shares(end, frame.window, frame.levels, log=True)[0] for end in (first, last))
     x, side = (last.x, "top right") if 1 - right > left else (first.x, "top left")
-    if max(left, 1 - right) < label_width(text.strip(), look):  # no room beside the bar
+    if max(left, 1 - right) < label_width(text.strip(), theme):  # no room beside the bar
         x, side = math.sqrt(first.x * last.x), "bottom center"
-    label = Pin(x, y, look.ink, text=text, side=side)
-    bar = line([first.x, last.x], [y, y], look.ink, look.stroke, name="Beamdepth")
+    label = LabelledPoint(x, y, theme.text_color, text=text, side=side)
+    bar = line([first.x, last.x], [y, y], theme.text_color, theme.line_width, name="Beamdepth")
     return [bar], [first, last, label]
 
 
-def _caption(study: Study, along: str) -> str:
+def _caption(evaluated: ViewResults, along: str) -> str:
     """What the page says in the plot's heading."""
-    level = study.selected.metrics[f"psll_{along}_db"]
+    level = evaluated.selected.metrics[f"psll_{along}_db"]
     if level is None:
         return "no PSLL"
-    if _needs_skirt(study, along):
+    if _needs_skirt(evaluated, along):
         return f"PSLL {level_text(level)}, but see the skirt"
     return f"PSLL {level_text(level)}"
 
@@ -204,67 +227,77 @@ _CAPTION_ROOM = 0.07  # of the plot's height
 _ENVELOPE_POINTS = 128
 
 
-def cut_figure(study: Study, along: str, look: Look) -> Figure:
+def cut_figure(evaluated: ViewResults, along: str, theme: Theme) -> Figure:
     """Every taper on the "range" or "angle" cut, with the selected one's lobes marked."""
-    scenario, display = study.view.scenario, study.view.display
+    scenario, display = evaluated.view.scenario, evaluated.view.display
     if along == "range":
-        window = sampling.range_window(scenario, display.range_zoom)
+        window = sampling.range_limits(scenario, display.range_zoom)
         unit = unit_for(scenario, window, log=True)
-        x = length_axis(look, "Range ({unit})", window, log=True, unit=unit)
+        x = length_axis(theme, "Range ({unit})", window, log=True, unit=unit)
     else:
-        window = sampling.angle_window(scenario, display.angle_zoom)
-        x = axis(look, "Angle (°)", window)
-    results = list(study.results.values())
+        window = sampling.angle_limits(scenario, display.angle_zoom)
+        x = axis(theme, "Angle (°)", window)
+    results = list(evaluated.results.values())
     points, rows = sampling.cut_curves(results, along, window, display.band_offset)
-    levels = dict(zip(study.results, rows, strict=True))
-    colour = taper_colours(study.view, look)[study.selected_index]
+    levels = dict(zip(evaluated.results, rows, strict=True))
+    colour = taper_colours(evaluated.view, theme)[evaluated.selected_index]
     curves = [
-        *_hardware(study, points[sampling.outline(levels[study.selected_index])], colour, look),
-        *_tapers(study, along, points, levels, look),
+        *_hardware(
+            evaluated, points[sampling.outline(levels[evaluated.selected_index])], colour, theme
+        ),
+        *_tapers(evaluated, along, points, levels, theme),
     ]
-    if along == "range" and display.envelope == "on" and look.affords_extras(scenario.count):
-        curves.append(_envelope(study, points, look))
+    if along == "range" and display.envelope == "on" and theme.affords_extras(scenario.count):
+        curves.append(_envelope(evaluated, points, theme))
     top = round(max(0.0, *(float(curve["y"].max()) for curve in curves)) + _HEADROOM_DB)
-    if look.standalone:
+    if theme.standalone:
         top += round(_CAPTION_ROOM * -display.floor_db)
     if display.theory == "on":
-        curves += _theory(study, along, points, look)
+        curves += _theory(evaluated, along, points, theme)
     frame = Frame(along, window, (display.floor_db, top))
-    data = [*_shading(study, frame, colour, look), *curves, *readings(study, frame, colour, look)]
-    y = axis(look, gain_title(study.view), frame.levels, fixedrange=True)
-    result = figure(look, data, x, y | half_power_line(study, along, look))
-    if not look.standalone:
-        _key_inside(result["layout"], look)
+    data = [
+        *_shading(evaluated, frame, colour, theme),
+        *curves,
+        *cut_annotations(evaluated, frame, colour, theme),
+    ]
+    y = axis(theme, gain_title(evaluated.view), frame.levels, fixedrange=True)
+    result = figure(theme, data, x, y | half_power_line(evaluated, along, theme))
+    if not theme.standalone:
+        _key_inside(result["layout"], theme)
     return result
 
 
-def _key_inside(layout: dict[str, Any], look: Look) -> None:
+def _key_inside(layout: dict[str, Any], theme: Theme) -> None:
     """The page's cuts are low, so their legend lies on their floor and takes no height."""
-    size = round(look.size * (0.65 if look.large else 0.9))
-    layout["legend"] |= {"y": 0, "bgcolor": translucent(look.paper, 0.8), "font": {"size": size}}
+    size = round(theme.size * (0.65 if theme.large else 0.9))
+    layout["legend"] |= {
+        "y": 0,
+        "bgcolor": translucent(theme.background, 0.8),
+        "font": {"size": size},
+    }
     layout["margin"]["autoexpand"] = False
 
 
 def _tapers(
-    study: Study, along: str, points: Sampling, levels: dict[int, Array], look: Look
+    evaluated: ViewResults, along: str, points: Sampling, levels: dict[int, Array], theme: Theme
 ) -> Iterator[Trace]:
     """The selected one comes last, so that it is drawn on top."""
-    colours, chosen = taper_colours(study.view, look), study.selected_index
-    place = length_hover("x", study.view.scenario) if along == "range" else "%{x:.2f}°"
+    colours, chosen = taper_colours(evaluated.view, theme), evaluated.selected_index
+    place = length_hover("x", evaluated.view.scenario) if along == "range" else "%{x:.2f}°"
     for index in sorted(levels, key=lambda index: index == chosen):
-        kept, name = sampling.outline(levels[index]), as_text(study.label(index))
+        kept, name = sampling.outline(levels[index]), as_text(evaluated.label(index))
         yield line(
             points.x[kept],
             levels[index][kept],
             colours[index],
-            look.stroke * (1.5 if index == chosen else 1),
+            theme.line_width * (1.5 if index == chosen else 1),
             name=name,
             hovertemplate=f"{name}<br>{place}, %{{y:.1f}} dB<extra></extra>",
-            showlegend=look.standalone,
+            showlegend=theme.standalone,
         )
 
 
-def _shading(study: Study, frame: Frame, colour: str, look: Look) -> Iterator[Trace]:
+def _shading(evaluated: ViewResults, frame: Frame, colour: str, theme: Theme) -> Iterator[Trace]:
     """The selected taper's mainlobe, and where the cut passes through a zone."""
 
     def stripes(spans: list[Limits]) -> tuple[Array, Array]:
@@ -272,37 +305,37 @@ def _shading(study: Study, frame: Frame, colour: str, look: Look) -> Iterator[Tr
         x, y = with_gaps((np.repeat(span, 2), heights) for span in spans)
         return x, y
 
-    if not off_carrier(study.view):
-        lobes = getattr(study.selected.measurement, frame.along)
+    if not off_carrier(evaluated.view):
+        lobes = getattr(evaluated.selected.measurement, frame.along)
         low, high = sampling.to_plot_units(
-            study.view.scenario, frame.along, np.array(lobes.mainlobe)
+            evaluated.view.scenario, frame.along, np.array(lobes.mainlobe)
         )
         shade = translucent(colour, 0.11)
         yield line(
             *stripes([(low, high)]), shade, 0, fill="toself", fillcolor=shade, name="Mainlobe"
         )
-    if crossings := sampling.zone_crossings(study.view.scenario, frame.along):
+    if crossings := sampling.zone_crossings(evaluated.view.scenario, frame.along):
         yield line(
             *stripes(crossings),
             ZONE.colour,
-            look.stroke * 0.7,
+            theme.line_width * 0.7,
             fill="toself",
             fillcolor=translucent(ZONE.colour, 0.06),
             name="Quiet zone",
-            showlegend=look.standalone,
+            showlegend=theme.standalone,
         )
 
 
-def _envelope(study: Study, points: Sampling, look: Look) -> Trace:
-    count = _ENVELOPE_POINTS // (4 if look.preview else 1)
-    focus_m = np.clip(study.view.scenario.focus_range_m, points.x[0], points.x[-1])
+def _envelope(evaluated: ViewResults, points: Sampling, theme: Theme) -> Trace:
+    count = _ENVELOPE_POINTS // (4 if theme.preview else 1)
+    focus_m = np.clip(evaluated.view.scenario.focus_range_m, points.x[0], points.x[-1])
     ranges_m = np.union1d(np.geomspace(points.x[0], points.x[-1], count), [focus_m])
-    offset, place = study.view.display.band_offset, length_hover("x", study.view.scenario)
+    offset, place = evaluated.view.display.band_offset, length_hover("x", evaluated.view.scenario)
     return line(
         ranges_m,
-        sampling.envelope_levels(study.selected, ranges_m, offset, study.memo),
-        look.ink,
-        look.stroke,
+        sampling.envelope_levels(evaluated.selected, ranges_m, offset, evaluated.cache),
+        theme.text_color,
+        theme.line_width,
         "dashdot",
         name="Envelope over all angles",
         hovertemplate=f"Envelope<br>{place}, %{{y:.1f}} dB<extra></extra>",
@@ -310,35 +343,41 @@ def _envelope(study: Study, points: Sampling, look: Look) -> Trace:
     )
 
 
-def _theory(study: Study, along: str, points: Sampling, look: Look) -> Iterator[Trace]:
+def _theory(evaluated: ViewResults, along: str, points: Sampling, theme: Theme) -> Iterator[Trace]:
     """The closed forms hold at the carrier; in range, for a line or a rectangle."""
-    beam, result = study.view.scenario.beam, study.selected
-    if off_carrier(study.view) or (along == "range" and beam.shape not in ("line", "rectangle")):
+    beam, result = evaluated.view.scenario.beam, evaluated.selected
+    if off_carrier(evaluated.view) or (
+        along == "range" and beam.shape not in ("line", "rectangle")
+    ):
         return
     if along == "range":
-        sides = beam.sides if beam.shape == "rectangle" else beam.sides[:1]
+        sides = beam.row_and_column if beam.shape == "rectangle" else beam.row_and_column[:1]
         name = "Fresnel integral, untapered"
-        gain = np.prod([closed_forms.range_pattern(side, 1 / points.nearness) for side in sides], 0)
+        gain = np.prod(
+            [closed_forms.range_pattern(side, 1 / points.inv_range) for side in sides], 0
+        )
     else:
-        weights = result.weights if result.weight_phases_rad is None else result.feed
+        weights = result.weights if result.weight_phases_rad is None else result.relative_weights
         name, gain = "Far field", far_field_gain(beam, weights, points.angle)
     kept = sampling.outline(gain)
     yield line(
         points.x[kept],
         decibels(gain[kept]),
-        look.ink,
-        look.stroke * 0.8,
+        theme.text_color,
+        theme.line_width * 0.8,
         "dash",
         name=name,
         showlegend=True,
     )
 
 
-def _hardware(study: Study, points: Sampling, colour: str, look: Look) -> Iterator[Trace]:
+def _hardware(
+    evaluated: ViewResults, points: Sampling, colour: str, theme: Theme
+) -> Iterator[Trace]:
     """The selected taper's error band and mean, and its ideal pattern."""
-    result, offset = study.selected, study.view.display.band_offset
+    result, offset = evaluated.selected, evaluated.view.display.band_offset
     if result.spread:
-        mean, low, high = sampling.error_band(result, study.view.hardware, points, offset)
+        mean, low, high = sampling.error_band(result, evaluated.view.hardware, points, offset)
         band = translucent(colour, 0.25)
         around = np.append(points.x, points.x[::-1]), np.append(high, low[::-1])
         yield line(
@@ -347,21 +386,29 @@ def _hardware(study: Study, points: Sampling, colour: str, look: Look) -> Iterat
             0,
             fill="toself",
             fillcolor=band,
-            name="5 to 95 % of trials" if look.standalone else "5–95 %",
+            name="5 to 95 % of trials" if theme.standalone else "5–95 %",
             showlegend=True,
         )
         yield line(
             points.x,
             mean,
             colour,
-            look.stroke,
+            theme.line_width,
             "dash",
-            name="Mean of trials" if look.standalone else "Mean",
+            name="Mean of trials" if theme.standalone else "Mean",
             showlegend=True,
         )
     if result.ideal:
         (levels,) = sampling.cut_levels([result.ideal], points, offset)
-        yield line(points.x, levels, look.ink, look.stroke, "dot", name="Ideal", showlegend=True)
+        yield line(
+            points.x,
+            levels,
+            theme.text_color,
+            theme.line_width,
+            "dot",
+            name="Ideal",
+            showlegend=True,
+        )
 
 
 # The paper's figures, drawn by the same code as the live plots.
@@ -373,14 +420,14 @@ PANELS = {
 }
 
 
-def paper_study(number: str, memo: Memo) -> Study:
-    editor = Editor()
+def paper_results(number: str, cache: Cache) -> ViewResults:
+    editor = ViewEditor()
     load_link(editor, FIGURES[number][3])
-    return study(editor.checked(), memo)
+    return evaluate_view(editor.view_or_raise(), cache)
 
 
-def paper_figure(name: str, look: Look, memo: Memo) -> Figure:
+def paper_figure(name: str, theme: Theme, cache: Cache) -> Figure:
     number, along = PANELS[name]
-    figure = cut_figure(paper_study(number, memo), along, look)
+    figure = cut_figure(paper_results(number, cache), along, theme)
     figure["layout"]["xaxis"]["fixedrange"] = True  # only the part in view is sampled
     return figure

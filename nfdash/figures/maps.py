@@ -13,15 +13,24 @@ from ..core.grids import Limits
 from ..model.scenario import Scenario
 from ..model.units import frequency_text, length_text, short
 from ..view import sampling
-from ..view.results import Study
-from ..view.settings import View
+from ..view.results import ViewResults
+from ..view.settings import ViewState
 from . import annotations
-from .annotations import ZONE, Mark, Pin, in_view, pinned, place, sector, shares
+from .annotations import (
+    ZONE,
+    LabelledPoint,
+    MarkerStyle,
+    in_view,
+    labelled_points,
+    place,
+    sector,
+    shares,
+)
 from .style import (
     SCALE,
     Axis,
     Figure,
-    Look,
+    Theme,
     Trace,
     axis,
     basics_only,
@@ -43,12 +52,12 @@ from .style import (
 _LEAST = 0.02  # of the map's width or height: what a zone with none is given, to be seen and held
 
 
-def zone_layout(view: View, look: Look) -> dict[str, Any]:
+def zone_layout(view: ViewState, theme: Theme) -> dict[str, Any]:
     """For the range-angle map: a shape for each zone in order, and the look of one being drawn.
 
     A zone above or below the map's plane is dotted.
     """
-    stroke = {"color": ZONE.colour, "width": look.stroke * ZONE.size}
+    stroke = {"color": ZONE.colour, "width": theme.line_width * ZONE.size}
     shapes = []
     for index, zone in enumerate(view.scenario.zones):
         (x0, x1), (y0, y1) = _drawn(view, index).tolist()
@@ -58,7 +67,7 @@ def zone_layout(view: View, look: Look) -> dict[str, Any]:
     return {"shapes": shapes, "newshape": {"line": stroke}}
 
 
-def zone_trace(view: View, look: Look) -> Trace:
+def zone_trace(view: ViewState, theme: Theme) -> Trace:
     """Every zone as one trace."""
     polar, outlines = view.display.map == "polar", []
     for index, limits in enumerate(view.scenario.zone_limits):
@@ -67,10 +76,12 @@ def zone_trace(view: View, look: Look) -> Trace:
             outlines.append(sector(True, first, last, *10**logs))
         else:
             outlines.append(_visible(sector(False, *limits), view))
-    return ZONE.line(with_gaps(outlines), look)
+    return ZONE.line(with_gaps(outlines), theme)
 
 
-def dragged_zone(view: View, index: int | None, x0: float, x1: float, y0: float, y1: float) -> str:
+def dragged_zone(
+    view: ViewState, index: int | None, x0: float, x1: float, y0: float, y1: float
+) -> str:
     """The text of the zone that a rectangle on the range-angle map stands for.
 
     `index` is the zone that was dragged there, or None for a new one. An edge that did not move
@@ -94,27 +105,27 @@ def dragged_zone(view: View, index: int | None, x0: float, x1: float, y0: float,
     return ",".join(limits)
 
 
-def _spans(view: View) -> Array:
+def _spans(view: ViewState) -> Array:
     """The range-angle map's width and height, shape (2, 1)."""
-    angles, ranges = sampling.map_window(view.scenario, replace(view.display, map="polar"))
+    angles, ranges = sampling.map_limits(view.scenario, replace(view.display, map="polar"))
     return np.diff([angles, np.log10(ranges)])
 
 
-def _true(view: View, index: int) -> Array:
+def _true(view: ViewState, index: int) -> Array:
     """A zone's limits in the range-angle map's coordinates, shape (2, 2)."""
     limits = view.scenario.zone_limits[index]
     return np.array([limits[:2], np.log10(limits[2:])])
 
 
-def _drawn(view: View, index: int) -> Array:
+def _drawn(view: ViewState, index: int) -> Array:
     true = _true(view, index)
     lacking = np.maximum(_LEAST * _spans(view) - np.diff(true), 0)
     return true + lacking * [-0.5, 0.5]
 
 
-def _visible(outline: Array, view: View) -> Array:
+def _visible(outline: Array, view: ViewState) -> Array:
     """On the x-z map, a small square in place of an outline that is too small to see."""
-    least = _LEAST * np.ptp(sampling.map_window(view.scenario, view.display)[0])
+    least = _LEAST * np.ptp(sampling.map_limits(view.scenario, view.display)[0])
     if np.ptp(outline, axis=1).max() >= least:
         return outline
     corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]])
@@ -128,70 +139,70 @@ _ELEMENT_DOTS = 256
 _APART = 0.12  # of the map: the least distance between two labelled points
 
 
-def map_figure(study: Study, look: Look) -> Figure:
-    view, polar = study.view, study.view.display.map == "polar"
-    image = sampling.map_image(study.selected, view.display, study.memo)
-    heatmap = gain_heatmap(study, image, look) | {"y": _height(polar, image.y_edges)}
-    if not look.standalone:
+def map_figure(evaluated: ViewResults, theme: Theme) -> Figure:
+    view, polar = evaluated.view, evaluated.view.display.map == "polar"
+    image = sampling.map_image(evaluated.selected, view.display, evaluated.cache)
+    heatmap = gain_heatmap(evaluated, image, theme) | {"y": _height(polar, image.y_edges)}
+    if not theme.standalone:
         heatmap["showscale"] = False  # the page has its own, as Plotly's is slow to draw
         del heatmap["colorbar"]
-    if not look.preview:
-        heatmap |= _hover(study, image, look)
-    data = [heatmap, *_guides(study, image, look)]
+    if not theme.preview:
+        heatmap |= _hover(evaluated, image, theme)
+    data = [heatmap, *_guides(evaluated, image, theme)]
     more: dict[str, Any] = {"shapes": []}
-    if polar and not look.standalone:
-        more = zone_layout(view, look)
+    if polar and not theme.standalone:
+        more = zone_layout(view, theme)
     elif view.scenario.zones:
-        data.append(zone_trace(view, look))
-    x, y = _axes(study, look)
-    track = _track(study)
-    data += _spots(study, image, track, look)
-    data += _points(study, track, x["range"], y["range"], look)
-    result = figure(look, data, x | {"showgrid": False}, y | {"showgrid": False}, **more)
-    result["layout"]["legend"] |= annotations.legend(look)
+        data.append(zone_trace(view, theme))
+    x, y = _axes(evaluated, theme)
+    track = _track(evaluated)
+    data += _spots(evaluated, image, track, theme)
+    data += _points(evaluated, track, x["range"], y["range"], theme)
+    result = figure(theme, data, x | {"showgrid": False}, y | {"showgrid": False}, **more)
+    result["layout"]["legend"] |= annotations.legend(theme)
     return result
 
 
-def map_key(study: Study) -> list[Mark]:
+def map_key(evaluated: ViewResults) -> list[MarkerStyle]:
     """What is on this map and needs explaining. Whatever carries its own label is left out."""
-    scenario = study.view.scenario
+    scenario = evaluated.view.scenario
     shown = {
         annotations.FOCUS: True,
         annotations.HALF_POWER: True,
-        **dict.fromkeys(_guides_on_show(study, Look()), True),
+        **dict.fromkeys(_guides_on_show(evaluated, Theme()), True),
         annotations.ZONE: scenario.zones,
         annotations.BAND: scenario.bandwidth_hz,
-        annotations.PEAK: _true_peak_m(study),
-        annotations.USER: study.user,
+        annotations.PEAK: _true_peak_m(evaluated),
+        annotations.USER: evaluated.user,
     }
     return [mark for mark, wanted in shown.items() if wanted]
 
 
-def gain_heatmap(study: Study, image: sampling.Image, look: Look) -> Trace:
+def gain_heatmap(evaluated: ViewResults, image: sampling.Image, theme: Theme) -> Trace:
     """Without a hover. The scale ends at 0 dB unless the gain passes that."""
     return {
         "type": "heatmap",
         "x": image.x_edges,
         "y": image.y_edges,
         "z": image.levels.astype(np.float32),
-        "zmin": study.view.display.floor_db,
+        "zmin": evaluated.view.display.floor_db,
         "zmax": max(round(float(image.levels.max())), 0),
         "zsmooth": "fast",
         "colorscale": SCALE,
-        "colorbar": colourbar(look, gain_title(study.view)),
-        **({"hoverinfo": "none"} if look.preview else {}),  # "skip" would lose clicks too
+        "colorbar": colourbar(theme, gain_title(evaluated.view)),
+        **({"hoverinfo": "none"} if theme.preview else {}),  # "skip" would lose clicks too
     }
 
 
-def _hover(study: Study, image: sampling.Image, look: Look) -> Trace:
+def _hover(evaluated: ViewResults, image: sampling.Image, theme: Theme) -> Trace:
     """On the page, `meta` has assets/painting.js work out each pixel's place."""
-    scenario, polar = study.view.scenario, study.view.display.map == "polar"
+    scenario, polar = evaluated.view.scenario, evaluated.view.display.map == "polar"
     if polar:
         where = length_hover("customdata", scenario) + ", %{x:.2f}°"
     else:
         where = length_hover("customdata[0]", scenario) + ", %{customdata[1]:.2f}°"
     hover: Trace = {"hovertemplate": where + "<br>%{z:.1f} dB<extra></extra>"}
-    if not look.standalone:
+    if not theme.standalone:
         return hover | {"meta": "polar" if polar else "xy"}
     x, y = np.meshgrid(image.x, image.y)
     places = y if polar else np.stack([np.hypot(x, y), np.degrees(np.arctan2(x, y))], axis=-1)
@@ -202,14 +213,16 @@ def _height(polar: bool, metres: Array) -> Array:
     return np.log10(metres) if polar else metres
 
 
-def _axes(study: Study, look: Look) -> tuple[Axis, Axis]:
-    scenario, display = study.view.scenario, study.view.display
-    xs, ys = sampling.map_window(scenario, display)
+def _axes(evaluated: ViewResults, theme: Theme) -> tuple[Axis, Axis]:
+    scenario, display = evaluated.view.scenario, evaluated.view.display
+    xs, ys = sampling.map_limits(scenario, display)
     if display.map == "polar":
-        y = length_axis(look, "Range ({unit})", ys, log=True, unit=unit_for(scenario, ys, log=True))
+        y = length_axis(
+            theme, "Range ({unit})", ys, log=True, unit=unit_for(scenario, ys, log=True)
+        )
         y |= {"type": "linear", "tickvals": np.log10(y["tickvals"]).tolist()}
-        x = axis(look, "Angle (°)", xs)
-        return x | {"nticks": 4} if look.large else x, y
+        x = axis(theme, "Angle (°)", xs)
+        return x | {"nticks": 4} if theme.large else x, y
     ys, unit = (ys[0] or -0.03 * ys[1], ys[1]), unit_for(scenario, ys)  # room for the array itself
     if scenario.focus_elevation_deg:  # a cone of one elevation, laid flat
         across, ahead = "r sin θ ({unit})", "r cos θ ({unit})"
@@ -218,17 +231,17 @@ def _axes(study: Study, look: Look) -> tuple[Axis, Axis]:
     else:
         across, ahead = "x ({unit})", "z ({unit})"
     return (
-        length_axis(look, across, xs, unit=unit, ticks=3 if look.large else 5)
+        length_axis(theme, across, xs, unit=unit, ticks=3 if theme.large else 5)
         | {"constrain": "domain"},
-        length_axis(look, ahead, ys, unit=unit) | {"constrain": "domain", "scaleanchor": "x"},
+        length_axis(theme, ahead, ys, unit=unit) | {"constrain": "domain", "scaleanchor": "x"},
     )
 
 
-def _guides_on_show(study: Study, look: Look) -> list[Mark]:
+def _guides_on_show(evaluated: ViewResults, theme: Theme) -> list[MarkerStyle]:
     """Each comes once the control that it explains has been moved, or when all are asked for."""
-    view, usual = study.view, View()
-    scenario, display, taper = view.scenario, view.display, study.selected.taper
-    asked = look.standalone or display.guides == "on" or display.page == "learn"
+    view, usual = evaluated.view, ViewState()
+    scenario, display, taper = view.scenario, view.display, evaluated.selected.taper
+    asked = theme.standalone or display.guides == "on" or display.page == "learn"
     moved = {
         annotations.FOCAL_BOX: scenario.focal_box != usual.scenario.focal_box,
         annotations.REGION: taper not in usual.tapers,
@@ -237,43 +250,49 @@ def _guides_on_show(study: Study, look: Look) -> list[Mark]:
     # A Slepian is designed in the plane of a row, which the map leaves at any elevation.
     exists = {
         annotations.FOCAL_BOX: not basics_only(view),
-        annotations.REGION: taper.entry.has_region and not scenario.focus_elevation_deg,
+        annotations.REGION: taper.definition.has_region and not scenario.focus_elevation_deg,
         annotations.CUTS: True,
     }
     return [mark for mark in moved if exists[mark] and (asked or moved[mark])]
 
 
-def _guides(study: Study, image: sampling.Image, look: Look) -> Iterator[Trace]:
-    scenario, shown = study.view.scenario, _guides_on_show(study, look)
-    beam, polar, metre = scenario.beam, study.view.display.map == "polar", scenario.wavelength_m
+def _guides(evaluated: ViewResults, image: sampling.Image, theme: Theme) -> Iterator[Trace]:
+    scenario, shown = evaluated.view.scenario, _guides_on_show(evaluated, theme)
+    beam, polar, metre = scenario.beam, evaluated.view.display.map == "polar", scenario.wavelength_m
     if annotations.CUTS in shown:
         angles = image.x_edges[::4] if polar else np.linspace(-90, 90, 181)
-        arc = np.maximum(1 / beam.angle_cut_nearness(np.radians(angles)), 1e-6 * beam.focus_range)
+        arc = np.maximum(1 / beam.angle_cut_inv_range(np.radians(angles)), 1e-6 * beam.focus_range)
         cuts = [
             place(polar, scenario.focus_angle_deg, np.array(beam.range_limits) * metre),
             place(polar, angles, arc * metre),
         ]
-        yield annotations.CUTS.line(with_gaps(cuts), look)
+        yield annotations.CUTS.line(with_gaps(cuts), theme)
     if annotations.FOCAL_BOX in shown:
-        yield annotations.FOCAL_BOX.line(sector(polar, *scenario.focal_limits), look)
+        yield annotations.FOCAL_BOX.line(sector(polar, *scenario.focal_limits), theme)
     if annotations.REGION in shown:
-        region = slepian.mainlobe_region(beam.sides[0], *study.selected.taper.values)
+        region = slepian.mainlobe_region(beam.row_and_column[0], *evaluated.selected.taper.values)
         limits = *np.degrees(region.angles), *np.multiply(region.ranges, metre)
-        yield annotations.REGION.line(sector(polar, *limits), look)
+        yield annotations.REGION.line(sector(polar, *limits), theme)
 
 
-def _track(study: Study) -> Array | None:
+def _track(evaluated: ViewResults) -> Array | None:
     """The focus's path from the band's low edge to its high one, shape (2, P)."""
-    result, offsets = study.selected, np.linspace(-1, 1, _TRACK_POINTS)
+    result, offsets = evaluated.selected, np.linspace(-1, 1, _TRACK_POINTS)
     if not result.scenario.bandwidth_hz:
         return None
-    path = sampling.focus_track(result.scenario, result.feed, offsets)
-    return place(study.view.display.map == "polar", *path)
+    path = sampling.focus_track(result.scenario, result.relative_weights, offsets)
+    return place(evaluated.view.display.map == "polar", *path)
 
 
-def _spots(study: Study, image: sampling.Image, track: Array | None, look: Look) -> Iterator[Trace]:
+def _spots(
+    evaluated: ViewResults, image: sampling.Image, track: Array | None, theme: Theme
+) -> Iterator[Trace]:
     """Half-power contours: at the band's edges, joined by the focus's path, and as shown."""
-    result, display, polar = study.selected, study.view.display, study.view.display.map == "polar"
+    result, display, polar = (
+        evaluated.selected,
+        evaluated.view.display,
+        evaluated.view.display.map == "polar",
+    )
 
     def contour(picture: sampling.Image, offset: float) -> Array:
         across, up = picture.half_power_contour(sampling.spot_peak(result, offset)).T
@@ -281,59 +300,72 @@ def _spots(study: Study, image: sampling.Image, track: Array | None, look: Look)
 
     if track is not None:
         pieces = [track]
-        for edge in (-1, 1) if look.affords_extras(result.scenario.count) else ():
+        for edge in (-1, 1) if theme.affords_extras(result.scenario.count) else ():
             there = replace(display, band_offset=edge)
-            pieces.append(contour(sampling.map_image(result, there, study.memo), edge))
-        yield annotations.BAND.line(with_gaps(pieces), look)
-    yield annotations.HALF_POWER.line(contour(image, display.band_offset), look)
+            pieces.append(contour(sampling.map_image(result, there, evaluated.cache), edge))
+        yield annotations.BAND.line(with_gaps(pieces), theme)
+    yield annotations.HALF_POWER.line(contour(image, display.band_offset), theme)
 
 
 def _points(
-    study: Study, track: Array | None, xs: Limits, ys: Limits, look: Look
+    evaluated: ViewResults, track: Array | None, xs: Limits, ys: Limits, theme: Theme
 ) -> Iterator[Trace]:
     """One trace on the page, which has its own key; in a standalone figure, one for each mark."""
-    scenario, polar = study.view.scenario, study.view.display.map == "polar"
+    scenario, polar = evaluated.view.scenario, evaluated.view.display.map == "polar"
     if not polar:
-        on = np.unique(scenario.positions_m[study.selected.weights != 0][:, ::2], axis=0)
-        dots = {"symbol": "square", "size": look.size / 2, "color": look.ink}
+        on = np.unique(scenario.positions_m[evaluated.selected.weights != 0][:, ::2], axis=0)
+        dots = {"symbol": "square", "size": theme.size / 2, "color": theme.text_color}
         if scenario.positions_m[:, 2].any():  # it stands on the picture, not below it
-            dots |= {"size": look.size / 4, "color": "#ffffff"}
+            dots |= {"size": theme.size / 4, "color": "#ffffff"}
         across, ahead = on[:: len(on) // _ELEMENT_DOTS + 1].T
         yield markers(across, ahead, dots, name="Array")
-    angle_deg, pins = scenario.focus_angle_deg, dict[Mark, Pin]()
-    if peak_m := _true_peak_m(study):
+    angle_deg, pins = scenario.focus_angle_deg, dict[MarkerStyle, LabelledPoint]()
+    if peak_m := _true_peak_m(evaluated):
         pins[annotations.PEAK] = annotations.PEAK.pin(place(polar, angle_deg, peak_m))
     pins[annotations.FOCUS] = annotations.FOCUS.pin(place(polar, angle_deg, scenario.focus_range_m))
-    if study.user:
-        pins[annotations.USER] = annotations.USER.pin(place(polar, *study.user))
-    labelled = list(_spill(study, pins[annotations.FOCUS], xs, ys, look))
+    if evaluated.user:
+        pins[annotations.USER] = annotations.USER.pin(place(polar, *evaluated.user))
+    labelled = list(_spill(evaluated, pins[annotations.FOCUS], xs, ys, theme))
     if track is not None:
-        labelled += _band_edges(study, track, xs, ys)
-    if look.standalone:
+        labelled += _band_edges(evaluated, track, xs, ys)
+    if theme.standalone:
         for mark, pin in pins.items():
-            yield pinned([pin], look, on_map=True, name=mark.name, showlegend=True)
-    yield pinned([*([] if look.standalone else pins.values()), *labelled], look, on_map=True)
+            yield labelled_points([pin], theme, on_map=True, name=mark.name, showlegend=True)
+    yield labelled_points(
+        [*([] if theme.standalone else pins.values()), *labelled], theme, on_map=True
+    )
 
 
-def _true_peak_m(study: Study) -> float | None:
-    return None if off_carrier(study.view) else study.selected.metrics.get("peak_range_m")
+def _true_peak_m(evaluated: ViewResults) -> float | None:
+    return None if off_carrier(evaluated.view) else evaluated.selected.metrics.get("peak_range_m")
 
 
-def _spill(study: Study, focus: Pin, xs: Limits, ys: Limits, look: Look) -> Iterator[Pin]:
+def _spill(
+    evaluated: ViewResults, focus: LabelledPoint, xs: Limits, ys: Limits, theme: Theme
+) -> Iterator[LabelledPoint]:
     """It is measured at the carrier. Its label points away from the focus."""
-    at, level = study.selected.spill_at, study.selected.metrics["spill_db"]
-    if at and level is not None and not (off_carrier(study.view) or basics_only(study.view)):
-        point, text = place(study.view.display.map == "polar", *at), f"spill {level_text(level)}"
+    at, level = evaluated.selected.spill_at, evaluated.selected.metrics["spill_db"]
+    if (
+        at
+        and level is not None
+        and not (off_carrier(evaluated.view) or basics_only(evaluated.view))
+    ):
+        point, text = (
+            place(evaluated.view.display.map == "polar", *at),
+            f"spill {level_text(level)}",
+        )
         pin = annotations.SPILL.pin(
             point, text, "top center" if point[1] > focus.y else "bottom center"
         )
         where = f"{at[0]:z.0f}°, {length_text(at[1])}".replace("-", "−")
-        yield in_view(pin, xs, ys, text if look.large else f"{text} at {where}")
+        yield in_view(pin, xs, ys, text if theme.large else f"{text} at {where}")
 
 
-def _band_edges(study: Study, track: Array, xs: Limits, ys: Limits) -> Iterator[Pin]:
+def _band_edges(
+    evaluated: ViewResults, track: Array, xs: Limits, ys: Limits
+) -> Iterator[LabelledPoint]:
     """The frequency at each end of the focus's path, unless the ends all but coincide."""
-    edges_hz = sampling.frequency_hz(study.view.scenario, np.array([-1.0, 1.0]))
+    edges_hz = sampling.frequency_hz(evaluated.view.scenario, np.array([-1.0, 1.0]))
     points, names = track.T[[0, -1]], map(frequency_text, edges_hz.tolist())
     pins = [
         replace(annotations.BAND.pin(point, name, side), size=0.45)
@@ -347,35 +379,39 @@ def _band_edges(study: Study, track: Array, xs: Limits, ys: Limits) -> Iterator[
 # The pattern over azimuth and elevation, at the focus's range.
 
 
-def focal_plane_figure(study: Study, look: Look) -> Figure:
-    result, scenario, offset = study.selected, study.view.scenario, study.view.display.band_offset
-    size = sampling.MAP_SIZE if look.standalone else None
-    image = sampling.focal_plane_image(result, offset, study.memo, size)
+def focal_plane_figure(evaluated: ViewResults, theme: Theme) -> Figure:
+    result, scenario, offset = (
+        evaluated.selected,
+        evaluated.view.scenario,
+        evaluated.view.display.band_offset,
+    )
+    size = sampling.MAP_SIZE if theme.standalone else None
+    image = sampling.focal_plane_image(result, offset, evaluated.cache, size)
     hover = "azimuth %{x:.2f}°, elevation %{y:.2f}°<br>%{z:.1f} dB<extra></extra>"
     focus = np.array([scenario.focus_angle_deg, scenario.focus_elevation_deg])
     data = [
-        gain_heatmap(study, image, look) | ({} if look.preview else {"hovertemplate": hover}),
-        annotations.HALF_POWER.line(image.half_power_contour().T, look),
-        *_zones(scenario, look),
-        pinned(
+        gain_heatmap(evaluated, image, theme) | ({} if theme.preview else {"hovertemplate": hover}),
+        annotations.HALF_POWER.line(image.half_power_contour().T, theme),
+        *_zones(scenario, theme),
+        labelled_points(
             [annotations.FOCUS.pin(focus)],
-            look,
+            theme,
             on_map=True,
             name="focus",
-            showlegend=look.standalone,
+            showlegend=theme.standalone,
         ),
     ]
     x, y = (
-        axis(look, title, ends, tickvals=round_ticks(*ends, log=False, most=5))
-        | {"showgrid": False, "fixedrange": not look.standalone}
+        axis(theme, title, ends, tickvals=round_ticks(*ends, log=False, most=5))
+        | {"showgrid": False, "fixedrange": not theme.standalone}
         for title, ends in (
             ("Azimuth (°)", (image.x_edges[0], image.x_edges[-1])),
             ("Elevation (°)", (image.y_edges[0], image.y_edges[-1])),
         )
     )
     to_scale = {"constrain": "domain"}
-    drawn = figure(look, data, x | to_scale, y | to_scale | {"scaleanchor": "x"})
-    drawn["layout"]["legend"] |= annotations.legend(look)
+    drawn = figure(theme, data, x | to_scale, y | to_scale | {"scaleanchor": "x"})
+    drawn["layout"]["legend"] |= annotations.legend(theme)
     return drawn
 
 
@@ -384,11 +420,11 @@ def has_focal_plane(scenario: Scenario) -> bool:
     return scenario.beam.has_height or any(zone.elevations_deg for zone in scenario.zones)
 
 
-def _zones(scenario: Scenario, look: Look) -> list[Trace]:
+def _zones(scenario: Scenario, theme: Theme) -> list[Trace]:
     """As seen from the array, whatever their range. A flat one is a line."""
     outlines = []
     for zone in scenario.zones:
         (left, right), level = zone.angles_deg, scenario.focus_elevation_deg
         low, high = zone.elevations_deg or (level, level)
         outlines.append([[left, right, right, left, left], [low, low, high, high, low]])
-    return [annotations.ZONE.line(with_gaps(outlines), look)] if outlines else []
+    return [annotations.ZONE.line(with_gaps(outlines), theme)] if outlines else []

@@ -14,7 +14,7 @@ from ..core.geometry import Array
 from ..model.scenario import Scenario
 from ..model.units import frequency_text
 from ..view.sampling import frequency_hz
-from ..view.settings import View
+from ..view.settings import ViewState
 
 # Colours, type sizes and the layout that all figures share.
 
@@ -38,7 +38,7 @@ _LENGTH_UNITS = {"m": 1.0, "mm": 1e-3, "km": 1e3, "µm": 1e-6}
 # The ticks in each decade, for an axis that spans more than so many decades.
 _LOG_STEPS = ((2.6, (1,)), (1.7, (1, 3)), (1.1, (1, 2, 5)), (0, (1, 1.5, 2, 3, 5, 7)))
 _PREVIEW_ELEMENTS = 256
-_MOST_MM_M = 2.0  # the longest axis that is given in mm
+_MAX_MM_M = 2.0  # the longest axis that is given in mm
 _TICK_ROOM = 3  # characters of a tick's label that the least margin holds
 _AXIS_ROOM = 20  # characters of ticks' labels that fit along a phone's plot
 _DIGIT_WIDTH = 0.64  # in type sizes, for the widest of the usual system fonts
@@ -47,7 +47,7 @@ SCALE = "Viridis"
 
 
 @dataclass(frozen=True)
-class Look:
+class Theme:
     """`standalone` figures carry the legend and the levels that the page shows beside them.
 
     A `preview`, drawn while a slider is held, has a map of half the resolution and no hover.
@@ -63,11 +63,11 @@ class Look:
         return not self.preview or elements <= _PREVIEW_ELEMENTS
 
     @property
-    def ink(self) -> str:
+    def text_color(self) -> str:
         return "#d5dbe4" if self.dark else "#2a3340"
 
     @property
-    def paper(self) -> str:
+    def background(self) -> str:
         return "#1a2029" if self.dark else "#ffffff"
 
     @property
@@ -79,7 +79,7 @@ class Look:
         return 20 if self.large else 12
 
     @property
-    def stroke(self) -> float:
+    def line_width(self) -> float:
         return 3.2 if self.large else 1.5
 
     def colour(self, slot: int) -> str:
@@ -87,16 +87,16 @@ class Look:
         return on_dark if self.dark else on_light
 
 
-def taper_colours(view: View, look: Look) -> list[str]:
+def taper_colours(view: ViewState, theme: Theme) -> list[str]:
     """The live Slepian and each family keep their colour as others come and go."""
-    slots = {} if view.live is None else {view.live: 0}
+    slots = {} if view.active_slepian is None else {view.active_slepian: 0}
     for index, taper in enumerate(view.tapers):
         if taper.family in _SLOTS and _SLOTS[taper.family] not in slots.values():
             slots[index] = _SLOTS[taper.family]
     spare = [slot for slot in (*range(4, len(_PALETTE)), 3, 0, 2, 1) if slot not in slots.values()]
     rest = [index for index in range(len(view.tapers)) if index not in slots]
     slots |= zip(rest, spare, strict=False)
-    return [look.colour(slots[index]) for index in range(len(view.tapers))]
+    return [theme.colour(slots[index]) for index in range(len(view.tapers))]
 
 
 def as_text(label: str) -> str:
@@ -130,7 +130,7 @@ def _scatter(x: ArrayLike, y: ArrayLike, mode: str, more: dict[str, Any]) -> Tra
 
 
 def axis(
-    look: Look,
+    theme: Theme,
     title: str,
     limits: tuple[float, float] | None = None,
     *,
@@ -138,9 +138,9 @@ def axis(
     **more: Any,
 ) -> Axis:
     result: Axis = {
-        "title": {"text": title, "font": {"size": look.size}},
+        "title": {"text": title, "font": {"size": theme.size}},
         "type": "log" if log else "linear",
-        "gridcolor": look.grid,
+        "gridcolor": theme.grid,
         "zeroline": False,
         "ticklabelstandoff": 3,
         "tickangle": 0,
@@ -168,7 +168,7 @@ def length_unit(limits_m: tuple[float, float], *, log: bool = False) -> str:
 def unit_for(scenario: Scenario, limits_m: tuple[float, float], *, log: bool = False) -> str:
     """The same, but in mm where the table is, unless the ticks would then be long."""
     unit = length_unit(limits_m, log=log)
-    return scenario.length_unit if unit == "m" and limits_m[1] < _MOST_MM_M else unit
+    return scenario.length_unit if unit == "m" and limits_m[1] < _MAX_MM_M else unit
 
 
 def length_hover(variable: str, scenario: Scenario) -> str:
@@ -177,7 +177,7 @@ def length_hover(variable: str, scenario: Scenario) -> str:
 
 
 def length_axis(
-    look: Look,
+    theme: Theme,
     title: str,
     limits_m: tuple[float, float],
     *,
@@ -191,7 +191,7 @@ def length_axis(
     labels = [f"{place / _LENGTH_UNITS[unit]:z.10g}".replace("-", "−") for place in places]
     every = 2 if log and sum(map(len, labels)) > _AXIS_ROOM else 1
     marked: Axis = {"tickvals": places[::every], "ticktext": labels[::every]}
-    return axis(look, title.format(unit=unit), limits_m, log=log, **marked)
+    return axis(theme, title.format(unit=unit), limits_m, log=log, **marked)
 
 
 def round_ticks(low: float, high: float, *, log: bool, most: int = 6) -> list[float]:
@@ -209,10 +209,10 @@ def round_ticks(low: float, high: float, *, log: bool, most: int = 6) -> list[fl
     return [tick for tick in ticks if low <= tick <= high][:: int(decades // 7) + 1]
 
 
-def colourbar(look: Look, title: str) -> dict[str, Any]:
+def colourbar(theme: Theme, title: str) -> dict[str, Any]:
     return {
-        "title": {"text": title, "side": "right", "font": {"size": look.size}},
-        "thickness": look.size,
+        "title": {"text": title, "side": "right", "font": {"size": theme.size}},
+        "thickness": theme.size,
         "outlinewidth": 0,
         "xpad": 4,
         "ypad": 0,
@@ -226,19 +226,19 @@ def _longest_tick(layout: Axis) -> int:
     return max(map(len, labels), default=0)
 
 
-def gain_title(view: View) -> str:
+def gain_title(view: ViewState) -> str:
     """It names the frequency where that is not the carrier."""
     if not off_carrier(view):
         return "Gain (dB)"
     return f"dB at {frequency_text(float(frequency_hz(view.scenario, view.display.band_offset)))}"
 
 
-def basics_only(view: View) -> bool:
+def basics_only(view: ViewState) -> bool:
     """Until a lesson shows the envelope, it marks the beamdepth but not the focal box or spill."""
     return view.display.page == "learn" and view.display.envelope == "off"
 
 
-def off_carrier(view: View) -> bool:
+def off_carrier(view: ViewState) -> bool:
     return bool(view.scenario.bandwidth_hz and view.display.band_offset)
 
 
@@ -249,8 +249,8 @@ def with_gaps(pieces: Iterable[ArrayLike]) -> Array:
     return np.concatenate(parts[1:], axis=1) if parts else np.empty((2, 0))
 
 
-def figure(look: Look, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Figure:
-    unit = look.size
+def figure(theme: Theme, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Figure:
+    unit = theme.size
     legend = {
         "orientation": "h",
         "x": 1,
@@ -269,18 +269,22 @@ def figure(look: Look, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Figu
     layout = {
         "xaxis": x,
         "yaxis": y,
-        "font": {"family": FONT, "size": unit, "color": look.ink},
-        "paper_bgcolor": look.paper,
-        "plot_bgcolor": look.paper,
+        "font": {"family": FONT, "size": unit, "color": theme.text_color},
+        "paper_bgcolor": theme.background,
+        "plot_bgcolor": theme.background,
         "margin": margin | {"autoexpand": keyed},
         "showlegend": keyed,
         "legend": legend,
         "hoverlabel": {
-            "bgcolor": look.paper,
-            "bordercolor": look.grid,
-            "font": {"color": look.ink},
+            "bgcolor": theme.background,
+            "bordercolor": theme.grid,
+            "font": {"color": theme.text_color},
         },
-        "modebar": {"bgcolor": look.paper, "color": "#8a93a0", "activecolor": look.ink},
+        "modebar": {
+            "bgcolor": theme.background,
+            "color": "#8a93a0",
+            "activecolor": theme.text_color,
+        },
     }
     return {"data": data, "layout": layout | more}
 
@@ -326,7 +330,7 @@ def _typed(value: Any) -> Any:
     return {"dtype": dtype, "bdata": data, **shape}
 
 
-def for_screen(figure: Figure) -> Figure:
+def quantize_figure(figure: Figure) -> Figure:
     """The same figure with its curves and maps rounded, which compresses to a tenth the size.
 
     A large map must be sent as one of a picture's figures, which assets/painting.js unpacks.

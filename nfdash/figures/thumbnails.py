@@ -11,26 +11,29 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..view import sampling
-from ..view.results import Study
-from ..view.settings import Display, View
+from ..view.results import ViewResults
+from ..view.settings import Display, ViewState
 from .annotations import FOCUS, USER, ZONE, place, sector
-from .style import FONT, SCALE, Look, taper_colours
+from .style import FONT, SCALE, Theme, taper_colours
 
 # The array and its focus seen from above, to scale, as a small SVG picture.
 
 _SKETCH_WIDTH, _SKETCH_HEIGHT = 190, 96
 _SIDE, _END = 8, 18  # the margins, with room for a label above and below
 _TYPE_SIZE = 11
-_MOST_DOTS = 32
+_MAX_DOTS = 32
 
 
-def sketch(study: Study, look: Look) -> str:
+def sketch(evaluated: ViewResults, theme: Theme) -> str:
     """The stronger an element's weight, the bolder its dot."""
-    scenario, colour = study.view.scenario, taper_colours(study.view, look)[study.selected_index]
-    elements, weights = _sketch_elements(study)
+    scenario, colour = (
+        evaluated.view.scenario,
+        taper_colours(evaluated.view, theme)[evaluated.selected_index],
+    )
+    elements, weights = _sketch_elements(evaluated)
     targets = [(scenario.focus_angle_deg, scenario.focus_range_m)]
-    if study.user:
-        targets.append(study.user)
+    if evaluated.user:
+        targets.append(evaluated.user)
     seen = [_from_above(*target, scenario.focus_elevation_deg) for target in targets]
     pixels = _fitted(np.vstack([elements, seen]))
     dots, (focus, *users) = pixels[: len(elements)], pixels[len(elements) :]
@@ -39,7 +42,7 @@ def sketch(study: Study, look: Look) -> str:
     shapes = [
         f'<polygon points="{corners}" fill="{colour}" opacity="0.2"/>',
         *(
-            _dot(at, 1.6, look.ink, 0.15 + 0.85 * w)
+            _dot(at, 1.6, theme.text_color, 0.15 + 0.85 * w)
             for at, w in zip(dots.tolist(), weights.tolist(), strict=True)
         ),
         *(_dot(at, 3, USER.colour) for at in users),
@@ -53,16 +56,17 @@ def sketch(study: Study, look: Look) -> str:
     ]
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_SKETCH_WIDTH} {_SKETCH_HEIGHT}" '
-        f'font-family="{FONT}" font-size="{_TYPE_SIZE}" text-anchor="middle" fill="{look.ink}">'
+        f'font-family="{FONT}" font-size="{_TYPE_SIZE}" text-anchor="middle" '
+        f'fill="{theme.text_color}">'
         f"{''.join(shapes)}</svg>"
     )
 
 
-def _sketch_elements(study: Study) -> tuple[Array, Array]:
+def _sketch_elements(evaluated: ViewResults) -> tuple[Array, Array]:
     """x and z of some elements, shape (P, 2), and their weights. A column counts as one."""
-    scenario = study.view.scenario
-    weights = np.abs(study.selected.weights).reshape(scenario.rows, -1).max(axis=0)
-    kept = np.unique(np.linspace(0, len(weights) - 1, _MOST_DOTS).round().astype(int))
+    scenario = evaluated.view.scenario
+    weights = np.abs(evaluated.selected.weights).reshape(scenario.rows, -1).max(axis=0)
+    kept = np.unique(np.linspace(0, len(weights) - 1, _MAX_DOTS).round().astype(int))
     return scenario.positions_m[kept, ::2], weights[kept]
 
 
@@ -108,11 +112,11 @@ _INSET = 4
 _JPEG = {"quality": 85, "subsampling": 0}
 
 
-def thumbnail(study: Study) -> str:
+def thumbnail(evaluated: ViewResults) -> str:
     """The focus and the zones are marked, and on the x-z map the array."""
-    scenario, display = study.view.scenario, _framed(study.view)
+    scenario, display = evaluated.view.scenario, _framed(evaluated.view)
     polar = display.map == "polar"
-    image = sampling.map_image(study.selected, display, size=_PIXELS)
+    image = sampling.map_image(evaluated.selected, display, size=_PIXELS)
     left, right = image.x_edges[[0, -1]]
     near, far = image.y_edges[[0, -1]]
     bottom, top = np.log10([near, far]) if polar else (near, far)
@@ -132,11 +136,11 @@ def thumbnail(study: Study) -> str:
     )
 
 
-def _framed(view: View) -> Display:
+def _framed(view: ViewState) -> Display:
     """The x-z map is widened to the picture's shape, so that it stays to scale."""
     if view.display.map == "polar":
         return view.display
-    (left, right), (near, far) = sampling.map_window(view.scenario, view.display)
+    (left, right), (near, far) = sampling.map_limits(view.scenario, view.display)
     middle, half = (left + right) / 2, (far - near) / 2 * _WIDTH / _HEIGHT
     return replace(view.display, xy_zoom=(middle - half, middle + half, near, far))
 

@@ -10,17 +10,17 @@ from ..core.geometry import Array
 from ..model import sweep
 from ..model.evaluation import Result
 from ..model.metrics import METRICS, Values, caveats_of
-from ..model.quiet import FLOOR_DB, Verdict
-from ..model.specification import NO_BOUNDS, Bounds, bounds, stand_ins
+from ..model.quiet import FLOOR_DB, NullingBound
+from ..model.specification import NO_BOUNDS, Bounds, bounds, skirt_substitutes
 from ..model.sweep import Curve
 from ..model.tapers import Taper, quiet_taper
-from ..view.settings import Display, View
+from ..view.settings import Display, ViewState
 from .annotations import callouts
 from .style import (
     SCALE,
     Axis,
     Figure,
-    Look,
+    Theme,
     Trace,
     as_text,
     axis,
@@ -48,7 +48,7 @@ class Pick:
 
 def readings(values: Values, keys: Sequence[str], limits: Bounds = NO_BOUNDS) -> tuple[str, ...]:
     """Each metric as it is ranked, with its label, and then the price."""
-    lines, skirts, caveats = [], stand_ins(values), caveats_of(values)
+    lines, skirts, caveats = [], skirt_substitutes(values), caveats_of(values)
     for key in dict.fromkeys(skirts.get(key, key) for key in (*keys, *PRICE_KEYS)):
         metric = limits.metric(key)
         mark = " (flattered)" if key in caveats else ""
@@ -56,7 +56,7 @@ def readings(values: Values, keys: Sequence[str], limits: Bounds = NO_BOUNDS) ->
     return tuple(lines)
 
 
-def tradeoff_bounds(view: View) -> Bounds:
+def tradeoff_bounds(view: ViewState) -> Bounds:
     """The Trade-off ranks by skirts, so its limits count them too, unless that is switched off."""
     return bounds(view.scenario, view.specification.fair_unless_off())
 
@@ -66,7 +66,7 @@ def swept_tapers(rows: Sequence[Values]) -> list[Taper]:
 
 
 def picks(
-    rows: Sequence[Values], windows: Sequence[Result], view: View, most: int = 12
+    rows: Sequence[Values], windows: Sequence[Result], view: ViewState, most: int = 12
 ) -> list[Pick]:
     """The front among designs that keep the view's specification, thinned evenly to both ends."""
     keys = view.display.x_metric, view.display.y_metric
@@ -113,7 +113,7 @@ class _Designs:
 
     @cached_property
     def skirts(self) -> list[dict[str, str]]:
-        return list(map(stand_ins, self.rows))
+        return list(map(skirt_substitutes, self.rows))
 
     def column(self, key: str) -> Array:
         """The ranked values, with NaN where there is none to plot."""
@@ -160,7 +160,7 @@ def scatter_figure(
     windows: Sequence[Result],
     live: Result | None,
     display: Display,
-    look: Look,
+    theme: Theme,
     limits: Bounds = NO_BOUNDS,
 ) -> Figure:
     """Designs with no value on an axis sit in a gutter at that axis's far end, as crosses."""
@@ -169,60 +169,60 @@ def scatter_figure(
     others = [*windows, *([live] if live else [])]
     tapers = [*swept_tapers(rows), *(result.taper for result in others)]
     designs = _Designs(tapers, [*rows, *(result.metrics for result in others)], limits)
-    (x, x_axis), (y, y_axis) = (_with_gutter(designs, key, look) for key in (across, up))
+    (x, x_axis), (y, y_axis) = (_with_gutter(designs, key, theme) for key in (across, up))
     texts, specs = designs.texts(keys), designs.specs
     front = sweep.fair_front(designs.rows[: len(rows) + len(windows)], across, up, limits=limits)
     # Steps, as a straight line between two designs would promise others that do not exist.
     steps = np.repeat(x[front], 2)[1:], np.repeat(y[front], 2)[:-1]
-    data = [line(*steps, look.ink, look.stroke, name="Front", showlegend=True)]
+    data = [line(*steps, theme.text_color, theme.line_width, name="Front", showlegend=True)]
     for name, at, marker in (
-        *_slepian_groups(designs, len(rows), keys, look),
-        *_landmark_groups(designs, len(rows), look),
+        *_slepian_groups(designs, len(rows), keys, theme),
+        *_landmark_groups(designs, len(rows), theme),
     ):
         legend = {"name": name, "showlegend": name != "Slepians" and bool(at.any())}
         data.append(markers(x[at], y[at], marker, **legend, **clickable(texts[at], specs[at])))
     if designs.by_skirt(across, up)[: len(rows)].any():
-        key = {"symbol": "triangle-down", "size": look.size * 0.65, "color": look.ink}
+        key = {"symbol": "triangle-down", "size": theme.size * 0.65, "color": theme.text_color}
         data.append(markers([np.nan], [np.nan], key, name=_BY_SKIRT, showlegend=True))
     named = sorted(
         range(len(rows), len(rows) + len(windows)),
         key=lambda index: (tapers[index].family not in _NAMED_FIRST, index not in front),
     )
     labels = {index: tapers[index].label for index in named}
-    data += callouts(x, y, labels, steps, (x_axis, y_axis), look)
-    return figure(look, data, x_axis, y_axis, hovermode="closest")
+    data += callouts(x, y, labels, steps, (x_axis, y_axis), theme)
+    return figure(theme, data, x_axis, y_axis, hovermode="closest")
 
 
 _Group = tuple[str, Array, dict[str, object]]
 
 
 def _slepian_groups(
-    designs: _Designs, count: int, keys: Sequence[str], look: Look
+    designs: _Designs, count: int, keys: Sequence[str], theme: Theme
 ) -> Iterator[_Group]:
     """The name, members and marker of each kind of swept design."""
-    columns, grey = np.array([designs.column(key) for key in keys]), look.colour(_GREY_SLOT)
+    columns, grey = np.array([designs.column(key) for key in keys]), theme.colour(_GREY_SLOT)
     swept, blank = np.arange(len(designs.rows)) < count, np.isnan(columns).any(axis=0)
     broken, coloured = swept & ~blank & designs.broken, swept & ~blank & ~designs.broken
     across, up, colour = keys
     symbols = np.where(designs.by_skirt(across, up), "triangle-down", "circle")
     faded = {"symbol": symbols[broken].tolist(), "color": translucent(grey, _FADED)}
-    yield _BREAKS, broken, {"size": look.size * 0.5, **faded}
-    yield _NO_VALUE, swept & blank, _cross(look)
+    yield _BREAKS, broken, {"size": theme.size * 0.5, **faded}
+    yield _NO_VALUE, swept & blank, _cross(theme)
     dots = {
         "symbol": symbols[coloured].tolist(),
-        "size": look.size * 0.65,
+        "size": theme.size * 0.65,
         "color": designs.column(colour)[coloured],
-        "line": {"color": grey, "width": 0.6 if look.dark else 0},
+        "line": {"color": grey, "width": 0.6 if theme.dark else 0},
         "colorscale": SCALE,
-        "colorbar": colourbar(look, designs.heading(colour)),
+        "colorbar": colourbar(theme, designs.heading(colour)),
     }
     yield "Slepians", coloured, dots
 
 
-def _landmark_groups(designs: _Designs, count: int, look: Look) -> Iterator[_Group]:
+def _landmark_groups(designs: _Designs, count: int, theme: Theme) -> Iterator[_Group]:
     """The same for the windows and the live Slepian, which come after the swept designs."""
-    names = np.array([t.entry.landmark or "Yours" for t in designs.tapers])
-    faded = translucent(look.colour(_GREY_SLOT), 2 * _FADED)
+    names = np.array([t.definition.reference_group or "Yours" for t in designs.tapers])
+    faded = translucent(theme.colour(_GREY_SLOT), 2 * _FADED)
     for name, symbol, size, slot in (
         ("Classical", "square", 0.75, 2),
         ("Near-field", "diamond", 0.75, 3),
@@ -231,18 +231,18 @@ def _landmark_groups(designs: _Designs, count: int, look: Look) -> Iterator[_Gro
         at = (names == name) & (np.arange(len(names)) >= count)
         marker = {
             "symbol": symbol,
-            "size": look.size * size,
-            "color": np.where(designs.broken[at], faded, look.colour(slot)).tolist(),
-            "line": {"color": look.paper, "width": 1},
+            "size": theme.size * size,
+            "color": np.where(designs.broken[at], faded, theme.colour(slot)).tolist(),
+            "line": {"color": theme.background, "width": 1},
         }
         yield name, at, marker
 
 
-def _cross(look: Look) -> dict[str, object]:
-    return {"symbol": "x", "size": look.size * 0.55, "color": look.colour(_GREY_SLOT)}
+def _cross(theme: Theme) -> dict[str, object]:
+    return {"symbol": "x", "size": theme.size * 0.55, "color": theme.colour(_GREY_SLOT)}
 
 
-def _with_gutter(designs: _Designs, key: str, look: Look) -> tuple[Array, Axis]:
+def _with_gutter(designs: _Designs, key: str, theme: Theme) -> tuple[Array, Axis]:
     """The values with those missing moved to a tick of their own, and the axis for them."""
     values, title = designs.column(key), designs.heading(key)
     log, missing = METRICS[key].is_length, np.isnan(values)
@@ -251,10 +251,10 @@ def _with_gutter(designs: _Designs, key: str, look: Look) -> tuple[Array, Axis]:
     margin = 0.06 * max(high - low, 0.01)
     marks = np.array([low - margin, high + margin, high + 2 * margin, high + 3 * margin])
     start, end, gutter, beyond = (10**marks if log else marks).tolist()
-    layout = axis(look, title, (start, end), log=log, fixedrange=True)
+    layout = axis(theme, title, (start, end), log=log, fixedrange=True)
     if missing.any():
         ticks = round_ticks(start, end, log=log)
-        layout = axis(look, title, (start, beyond), log=log, fixedrange=True)
+        layout = axis(theme, title, (start, beyond), log=log, fixedrange=True)
         layout |= {
             "tickvals": [*ticks, gutter],
             "ticktext": [*(f"{tick:g}" for tick in ticks), "none"],
@@ -263,7 +263,7 @@ def _with_gutter(designs: _Designs, key: str, look: Look) -> tuple[Array, Axis]:
 
 
 def factor_figure(
-    rows: Sequence[Values], key: str, look: Look, limits: Bounds = NO_BOUNDS
+    rows: Sequence[Values], key: str, theme: Theme, limits: Bounds = NO_BOUNDS
 ) -> Figure:
     """Until the sweep ends, a cell that is still to come takes the colour of the nearest done."""
     widths, depths = sweep.WIDTH_FACTORS, sweep.DEPTH_FACTORS
@@ -278,18 +278,18 @@ def factor_figure(
         "y": np.arange(len(depths) + 1) - 0.5,
         "z": values[nearest],
         "colorscale": SCALE,
-        "colorbar": colourbar(look, designs.heading(key)),
+        "colorbar": colourbar(theme, designs.heading(key)),
         **clickable(designs.texts([key])[nearest], designs.specs[nearest]),
     }
     data = [heatmap]
     if (broken := designs.broken[nearest]).any():
         outline = with_gaps(cell[:, None] + _CELL for cell in everywhere[broken])
-        veil = {"fill": "toself", "fillcolor": translucent(look.grid, 0.85), "name": _BREAKS}
-        data.append(line(outline[0], outline[1], look.grid, 0, showlegend=True, **veil))
-    edged = {"color": look.paper, "line": {"color": look.ink, "width": 0.6}}
-    skirt = {"symbol": "triangle-down", "size": look.size * 0.45, **edged}
+        veil = {"fill": "toself", "fillcolor": translucent(theme.grid, 0.85), "name": _BREAKS}
+        data.append(line(outline[0], outline[1], theme.grid, 0, showlegend=True, **veil))
+    edged = {"color": theme.background, "line": {"color": theme.text_color, "width": 0.6}}
+    skirt = {"symbol": "triangle-down", "size": theme.size * 0.45, **edged}
     for name, at, marker in (
-        (_NO_VALUE, np.isnan(values), _cross(look)),
+        (_NO_VALUE, np.isnan(values), _cross(theme)),
         (_BY_SKIRT, designs.by_skirt(key), skirt),
     ):
         data.append(markers(cells[at, 0], cells[at, 1], marker, name=name, showlegend=True))
@@ -298,11 +298,14 @@ def factor_figure(
         at = list(range(1, len(factors), 2))
         ticks: Axis = {"tickvals": at, "ticktext": [f"{factors[index]:g}" for index in at]}
         return axis(
-            look, title, (-0.5, len(factors) - 0.5), showgrid=False, fixedrange=True, **ticks
+            theme, title, (-0.5, len(factors) - 0.5), showgrid=False, fixedrange=True, **ticks
         )
 
     return figure(
-        look, data, factor_axis("Beamwidth factor", widths), factor_axis("Beamdepth factor", depths)
+        theme,
+        data,
+        factor_axis("Beamwidth factor", widths),
+        factor_axis("Beamdepth factor", depths),
     )
 
 
@@ -313,14 +316,14 @@ _ROOM_DB = 3.0
 
 
 def efficiency_figure(
-    curve: Curve, look: Look, marked: Sequence[Result] = (), current: Taper | None = None
+    curve: Curve, theme: Theme, marked: Sequence[Result] = (), current: Taper | None = None
 ) -> Figure:
     """`marked` are tapers to set beside the curve, and `current` is the one of them to ring.
 
     They are scored as the curve's designs are. A design that the steps left short of its efficiency
     stands at the one that it has. A point's `customdata` is its SPEC.
     """
-    found = {point.efficiency: point.verdict for point in curve.points if point.verdict}
+    found = {point.efficiency: point.bound for point in curve.points if point.bound}
     x = [dict(verdict.missed).get("efficiency", asked) for asked, verdict in found.items()]
     y = [verdict.level_db for verdict in found.values()]
     bounds = [verdict.bound_db for verdict in found.values()]
@@ -329,7 +332,7 @@ def efficiency_figure(
     low, high = min(levels, default=FLOOR_DB), max(levels, default=0)
     texts = [_describe(asked, verdict) for asked, verdict in found.items()]
     specs = [quiet_taper(curve.kind, at, curve.guard_db, built=curve.built).spec for at in found]
-    colour, name, limit = look.colour(_QUIET_SLOT), f"{curve.kind.capitalize()} designs", "Bound"
+    colour, name, limit = theme.colour(_QUIET_SLOT), f"{curve.kind.capitalize()} designs", "Bound"
     if curve.built:
         name += " as built"
     if any(verdict.on_steps for verdict in found.values()):
@@ -337,23 +340,31 @@ def efficiency_figure(
     elif curve.kind == "phase":
         limit = "Bound with free amplitudes"
     data = [
-        line(list(found), bounds, look.ink, look.stroke * 0.7, "dot", name=limit, showlegend=True),
-        line(x, y, colour, look.stroke, name=name, showlegend=True),
-        markers(x, y, {"size": look.size * 0.7, "color": colour}, **clickable(texts, specs)),
-        _refusals(curve, high + 1.5 * _ROOM_DB, look),
-        *(_mark(*place, look, ringed=place[0] == current) for place in others),
+        line(
+            list(found),
+            bounds,
+            theme.text_color,
+            theme.line_width * 0.7,
+            "dot",
+            name=limit,
+            showlegend=True,
+        ),
+        line(x, y, colour, theme.line_width, name=name, showlegend=True),
+        markers(x, y, {"size": theme.size * 0.7, "color": colour}, **clickable(texts, specs)),
+        _refusals(curve, high + 1.5 * _ROOM_DB, theme),
+        *(_mark(*place, theme, ringed=place[0] == current) for place in others),
     ]
     title = "Zone peak as built (dB)" if curve.built else "Zone peak (dB)"
     return figure(
-        look,
+        theme,
         data,
-        axis(look, "Efficiency", (0, 1.04), fixedrange=True),
-        axis(look, title, (low - _ROOM_DB, high + 2 * _ROOM_DB), fixedrange=True),
+        axis(theme, "Efficiency", (0, 1.04), fixedrange=True),
+        axis(theme, title, (low - _ROOM_DB, high + 2 * _ROOM_DB), fixedrange=True),
         hovermode="closest",
     )
 
 
-def _describe(efficiency: float, verdict: Verdict) -> str:
+def _describe(efficiency: float, verdict: NullingBound) -> str:
     heading = f"Efficiency {efficiency:g} or more"
     if verdict.shortfall:
         heading += f", but on these steps {verdict.shortfall}"
@@ -370,13 +381,13 @@ def _place(result: Result, curve: Curve) -> tuple[Taper, float, float] | None:
     return None if level_db is None else (result.taper, result.measurement.efficiency, level_db)
 
 
-def _refusals(curve: Curve, height: float, look: Look) -> Trace:
+def _refusals(curve: Curve, height: float, theme: Theme) -> Trace:
     """The efficiencies at which the rules cannot all hold, along the top."""
     refused = [point for point in curve.points if point.problem]
     return markers(
         [point.efficiency for point in refused],
         [height] * len(refused),
-        {"symbol": "x", "size": look.size * 0.6, "color": look.colour(_QUIET_GREY_SLOT)},
+        {"symbol": "x", "size": theme.size * 0.6, "color": theme.colour(_QUIET_GREY_SLOT)},
         name="No design",
         showlegend=bool(refused),
         hovertext=[(point.problem or "").replace("; ", "<br>") for point in refused],
@@ -384,7 +395,7 @@ def _refusals(curve: Curve, height: float, look: Look) -> Trace:
     )
 
 
-def _mark(taper: Taper, efficiency: float, level_db: float, look: Look, *, ringed: bool) -> Trace:
+def _mark(taper: Taper, efficiency: float, level_db: float, theme: Theme, *, ringed: bool) -> Trace:
     """The current design lies on or by the curve, so the legend names it and not a label."""
     label = as_text(taper.label)
     hover = {
@@ -392,9 +403,13 @@ def _mark(taper: Taper, efficiency: float, level_db: float, look: Look, *, ringe
         "hovertemplate": "%{hovertext}<extra></extra>",
     }
     if ringed:
-        ring = {"symbol": "circle-open", "size": look.size * 1.4, "color": look.ink}
+        ring = {"symbol": "circle-open", "size": theme.size * 1.4, "color": theme.text_color}
         named = {"name": "Current design", "showlegend": True}
         return markers([efficiency], [level_db], ring, **named, **hover)
-    square = {"symbol": "square", "size": look.size * 0.65, "color": look.colour(_QUIET_GREY_SLOT)}
+    square = {
+        "symbol": "square",
+        "size": theme.size * 0.65,
+        "color": theme.colour(_QUIET_GREY_SLOT),
+    }
     side = "top left" if efficiency > 0.8 else "top center"
     return markers([efficiency], [level_db], square, text=[label], textposition=side, **hover)

@@ -17,22 +17,14 @@ from ..model.scenario import Scenario
 from ..model.tapers import Taper
 from ..model.units import InputError, plain, quoted
 from . import columns, coordinates, weights
-from .cells import FEWEST, Column, Offer, Question, Table, asking, listing
-from .columns import Choice, choices_in, fits, gather, is_rectangle
+from .cells import MIN_ELEMENTS, Column, ImportOptions, Table, asking, listing
+from .columns import Candidate, choices_in, gather
 from .coordinates import Positions
-from .tables import Order, find_order
-from .vocabulary import (
-    LENGTH_UNITS,
-    UNIT_HELP,
-    checked_unit,
-    is_phases_alone,
-    labelled,
-    length_key,
-    unit_keys,
-)
+from .tables import ElementOrder, find_order
+from .vocabulary import LENGTH_UNITS, checked_unit, labelled, length_key, unit_keys
 
 MAX_BYTES = 2 * 1024 * 1024
-MOST_POSITIONS = 4096
+MAX_POSITIONS = 4096
 TOO_LARGE = "it is over 2 MB; a list of weights is far smaller"
 USES = {
     "taper": "Amplitudes, focused by the view",
@@ -42,7 +34,7 @@ USES = {
 
 
 @dataclass(frozen=True)
-class Reading:
+class ImportedWeights:
     """The taper, a sentence on what was read and how, and what else could have been chosen.
 
     `values` are the file's, row after row, and complex where it has phases. `shape` is their rows
@@ -56,7 +48,7 @@ class Reading:
     shape: tuple[int, int] | None
     column: str
     unit: str
-    offer: Offer = field(repr=False, compare=False)
+    offer: ImportOptions = field(repr=False, compare=False)
 
 
 def read_weights(
@@ -66,7 +58,7 @@ def read_weights(
     use: str = "taper",
     beam: str | None = None,
     scenario: Scenario | None = None,
-) -> Reading:
+) -> ImportedWeights:
     """Read one weight per element from a text, JSON, XML, xlsx, .npy, .npz or .mat file.
 
     `use` is "taper" for amplitudes, "feed" for the whole excitation, or "conjugate" for a feed in
@@ -87,12 +79,12 @@ def read_bytes(
     use: str = "taper",
     beam: str | None = None,
     scenario: Scenario | None = None,
-) -> Reading:
+) -> ImportedWeights:
     """The content decides the format; the name only labels the taper."""
     name, use = PureWindowsPath(filename), _checked_use(use)
     feed = use != "taper"
     unit = checked_unit(unit) if unit else None
-    pick = columns.Pick.read(beam) if beam else None
+    pick = columns.BeamIndex.read(beam) if beam else None
     with asking(f"weights {quoted(name.name)}") as offer:
         choices, idle = _open(data)
         offer.shape = columns.likely_shape(choices)
@@ -134,7 +126,9 @@ def read_bytes(
     if any(other not in found.columns for other in table.having("position")):
         notes.append("the array's settings give the positions")
     account = _account(f"{len(found.values)} weights", name.name, notes)
-    return Reading(taper, account, found.values, found.has_phases, shape, key, found.unit, offer)
+    return ImportedWeights(
+        taper, account, found.values, found.has_phases, shape, key, found.unit, offer
+    )
 
 
 def read_positions(
@@ -168,8 +162,8 @@ def positions_from_bytes(
         )
         keys = {column: key for key, column in candidates.items()}
         xyz, unit, how = coordinates.coordinates(table, found, unit, chosen=bool(names))
-        if not FEWEST <= len(xyz) <= MOST_POSITIONS:
-            raise ValueError(f"there are {len(xyz)}; give {FEWEST} to {MOST_POSITIONS}")
+        if not MIN_ELEMENTS <= len(xyz) <= MAX_POSITIONS:
+            raise ValueError(f"there are {len(xyz)}; give {MIN_ELEMENTS} to {MAX_POSITIONS}")
         used = list(found.values())
         order = find_order(table, used, gaps=True)
     notes = [
@@ -206,7 +200,7 @@ def _checked_length(unit: str) -> str:
     return key
 
 
-def _open(data: bytes) -> tuple[dict[str, Choice], list[str]]:
+def _open(data: bytes) -> tuple[dict[str, Candidate], list[str]]:
     if len(data) > MAX_BYTES:
         raise ValueError(TOO_LARGE)
     tables, idle = gather(columns.read(data))
@@ -238,14 +232,16 @@ def _use_note(found: weights.Weights, use: str) -> str:
     return ""
 
 
-def _other_parts(table: Table, choices: dict[str, Choice], idle: list[str]) -> list[str]:
+def _other_parts(table: Table, choices: dict[str, Candidate], idle: list[str]) -> list[str]:
     """The sheets or variables that are no part of this table."""
     names = [*(choice.column.part for choice in choices.values()), *idle]
     inside = {"", *(column.part for column in table.columns)}
     return [name for name in dict.fromkeys(names) if name not in inside]
 
 
-def _other_notes(table: Table, used: Sequence[Column], order: Order, parts: list[str]) -> list[str]:
+def _other_notes(
+    table: Table, used: Sequence[Column], order: ElementOrder, parts: list[str]
+) -> list[str]:
     """All that was in the file besides the values."""
     notes, count = list(table.notes), len(used[0].cells)
     taken = (*used, *order.columns)

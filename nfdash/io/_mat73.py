@@ -14,9 +14,9 @@ import h5py
 import numpy as np
 
 _TOO_LARGE = 3  # the exit status
-_MOST_VARIABLES = 200
-_LONGEST_TEXT = 4000  # bytes
-_MOST_MEMORY, _MOST_CPU_S = 400 * 1024 * 1024, 5
+_MAX_VARIABLES = 200
+_MAX_TEXT_LENGTH = 4000  # bytes
+_MAX_MEMORY, _MAX_CPU_S = 400 * 1024 * 1024, 5
 _OWN_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
 
 
@@ -25,8 +25,8 @@ def _limit_this_process() -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_CPU, (_MOST_CPU_S, _MOST_CPU_S))
-        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
+        resource.setrlimit(resource.RLIMIT_CPU, (_MAX_CPU_S, _MAX_CPU_S))
+        resource.setrlimit(resource.RLIMIT_DATA, (_MAX_MEMORY, _MAX_MEMORY))
 
 
 def _is_numeric(item: Any) -> bool:
@@ -48,7 +48,7 @@ def _arrays(file: Any, room: int) -> dict[str, Any]:
     names: list[str] = []
     file.visit(names.append)  # hard links only
     arrays = {}
-    for name in [name for name in names if not name.startswith("#")][:_MOST_VARIABLES]:
+    for name in [name for name in names if not name.startswith("#")][:_MAX_VARIABLES]:
         item, array = file[name], np.empty(0)
         if not isinstance(item, h5py.Dataset):
             continue
@@ -59,7 +59,7 @@ def _arrays(file: Any, room: int) -> dict[str, Any]:
             raw: Any = np.asarray(item[()]).T  # MATLAB stores by columns
             array = raw["real"] + 1j * raw["imag"] if raw.dtype.names else raw
             if item.attrs.get("MATLAB_class") in (b"char", "char"):
-                text = array.astype("<u2").tobytes()[:_LONGEST_TEXT]
+                text = array.astype("<u2").tobytes()[:_MAX_TEXT_LENGTH]
                 array = np.array(text.decode("utf-16-le", errors="replace"))
         arrays["." + name.replace("/", ".")] = array
     return arrays

@@ -25,8 +25,8 @@ from .cells import (
     MAX_CELLS,
     MAX_ROWS,
     MAX_UNPACKED,
-    MOST_WEIGHTS,
-    SWOLLEN,
+    MAX_WEIGHTS,
+    TOO_LARGE_UNPACKED,
     TOO_MANY,
     Cell,
     Contents,
@@ -34,15 +34,15 @@ from .cells import (
     Row,
     make_rows,
 )
-from .vocabulary import CELL_UNITS, VALUE_ROLES, Remark, meaning, names_positions
+from .vocabulary import CELL_UNITS, VALUE_ROLES, Metadata, meaning, names_positions
 
 # The numbers and texts in a MAT-file, structs' fields included. All else comes back empty.
 
 _HEADER_BYTES = 128
-_MOST_VARIABLES = 200
+_MAX_VARIABLES = 200
 _DEEPEST = 3  # structs within structs
 _MATRIX, _COMPRESSED = 14, 15
-_MOST_FIELDS, _MOST_RECORD_BYTES = 40_000, 2 * 1024 * 1024  # of struct arrays, which are slow
+_MAX_FIELDS, _MAX_RECORD_BYTES = 40_000, 2 * 1024 * 1024  # of struct arrays, which are slow
 _STRUCT, _CHAR, _NUMERIC_CLASSES, _COMPLEX_FLAG = 2, 4, range(6, 16), 0x800  # double to uint64
 _WIDE_TEXT = {4: "utf-16", 17: "utf-16", 18: "utf-32"}  # by element type; the others are bytes
 _MAX_MAT_TEXT = 500
@@ -64,7 +64,7 @@ def _has_header(data: bytes) -> bool:
 
 def read_mat(data: bytes) -> dict[str, Array]:
     if not _has_header(data):
-        return dict(islice(_level_4(data), _MOST_VARIABLES))
+        return dict(islice(_level_4(data), _MAX_VARIABLES))
     return dict(_version_73(data) if data.startswith(b"MATLAB 7.3") else _level_5(data))
 
 
@@ -127,21 +127,21 @@ def _elements(data: bytes, order: str) -> Iterator[tuple[int, bytes]]:
 def _inflated(content: bytes, room: int) -> bytes:
     unpacked = zlib.decompressobj().decompress(content, room + 1)
     if len(unpacked) > room:
-        raise Refused(SWOLLEN)
+        raise Refused(TOO_LARGE_UNPACKED)
     return unpacked
 
 
 def _level_5(data: bytes) -> Iterator[tuple[str, Array]]:
     header = data[:_HEADER_BYTES]
     order, room = _byte_order(header), MAX_UNPACKED
-    for kind, content in islice(_elements(data[_HEADER_BYTES:], order), _MOST_VARIABLES):
+    for kind, content in islice(_elements(data[_HEADER_BYTES:], order), _MAX_VARIABLES):
         if kind == _COMPRESSED:
             unpacked = _inflated(content, room)
             room -= len(unpacked)
             kind, content = next(_elements(unpacked, order))
         if kind == _MATRIX:
-            records = MAX_UNPACKED - room <= _MOST_RECORD_BYTES
-            yield from islice(_matrix(header, content, "", records), _MOST_VARIABLES)
+            records = MAX_UNPACKED - room <= _MAX_RECORD_BYTES
+            yield from islice(_matrix(header, content, "", records), _MAX_VARIABLES)
 
 
 def _byte_order(header: bytes) -> str:
@@ -151,7 +151,7 @@ def _byte_order(header: bytes) -> str:
 def _matrix(header: bytes, content: bytes, name: str, records: bool) -> Iterator[tuple[str, Array]]:
     """A variable, or each field of a struct. With `records`, also of an array of positions."""
     order = _byte_order(header)
-    parts = list(islice(_elements(content, order), _MOST_FIELDS))
+    parts = list(islice(_elements(content, order), _MAX_FIELDS))
     flags = struct.unpack_from(order + "I", parts[0][1])[0]
     name, kind = name or parts[2][1].decode("latin-1"), flags & 0xFF
     if kind == _STRUCT and name.count(".") < _DEEPEST:
@@ -218,7 +218,7 @@ def _version_73(data: bytes) -> Iterator[tuple[str, Array]]:
         program, input=data, capture_output=True, env=os.environ | settings, timeout=_PATIENCE_S
     )
     if done.returncode == _TOO_LARGE:
-        raise Refused(SWOLLEN)
+        raise Refused(TOO_LARGE_UNPACKED)
     done.check_returncode()
     arrays = np.load(io.BytesIO(done.stdout), allow_pickle=False)
     return ((name.removeprefix("."), arrays[name]) for name in arrays)
@@ -279,9 +279,9 @@ def _cell_text(result: Any, written: Any, stale: bool) -> str:
 # The binary formats: .npy, .npz, .mat and .xlsx. Sizes are checked first; nothing is unpickled.
 
 _NUMPY, _ZIP, _OLD_EXCEL = b"\x93NUMPY", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_MOST_MEMBERS = 500
-_LONGEST_TEXT = 2000
-_LARGEST_ARRAY = 4 * MOST_WEIGHTS
+_MAX_MEMBERS = 500
+_MAX_TEXT_LENGTH = 2000
+_LARGEST_ARRAY = 4 * MAX_WEIGHTS
 
 
 def recognises(data: bytes) -> bool:
@@ -310,8 +310,8 @@ def _unpack(data: bytes) -> Contents:
         return _variables(read_mat(data))
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
-        if sum(m.file_size for m in members) > MAX_UNPACKED or len(members) > _MOST_MEMBERS:
-            raise Refused(SWOLLEN)
+        if sum(m.file_size for m in members) > MAX_UNPACKED or len(members) > _MAX_MEMBERS:
+            raise Refused(TOO_LARGE_UNPACKED)
         if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
             raise Refused("it uses a compression that xlsx and .npz files do not")
         if "xl/workbook.xml" in archive.namelist():
@@ -333,7 +333,7 @@ def _npy(data: bytes) -> Array:
             "it holds pickled Python objects, which are never loaded; save a numeric array"
         )
     if np.prod(shape, dtype=float) * max(dtype.itemsize, 1) > MAX_UNPACKED:
-        raise Refused(SWOLLEN)
+        raise Refused(TOO_LARGE_UNPACKED)
     return np.asarray(np.load(io.BytesIO(data), allow_pickle=False))
 
 
@@ -349,16 +349,16 @@ def _variables(arrays: dict[str, Array]) -> Contents:
         if (
             array.ndim <= 2
             and array.size <= min(room, _LARGEST_ARRAY)
-            and len(array) <= MOST_WEIGHTS
+            and len(array) <= MAX_WEIGHTS
         ):
             kept.add(name)
             room -= array.size
         elif not kept.intersection(named):
             problem = f"its array {quoted(name)} has shape {array.shape}".replace(" ''", "")
-            raise Refused(f"{problem}; give a vector or matrix of 4 to {MOST_WEIGHTS} values")
+            raise Refused(f"{problem}; give a vector or matrix of 4 to {MAX_WEIGHTS} values")
     parts = {name: _rows(array) for name, array in numeric.items() if name in kept}
     skipped = tuple(name for name in arrays if name not in kept)
-    remarks = (Remark(_text(arrays[name]), name) for name in skipped)
+    remarks = (Metadata(_text(arrays[name]), name) for name in skipped)
     return Contents(parts, skipped=skipped, remarks=tuple(r for r in remarks if r.text))
 
 
@@ -366,9 +366,9 @@ def _text(array: Array) -> str:
     """What a text or a single number says. A text that every record repeats is given once."""
     if array.dtype.kind not in "US" and array.size != 1:
         return ""
-    items = dict.fromkeys(array.ravel()[:MOST_WEIGHTS].tolist())
+    items = dict.fromkeys(array.ravel()[:MAX_WEIGHTS].tolist())
     texts = (item.decode("latin-1") if isinstance(item, bytes) else str(item) for item in items)
-    return "; ".join(texts)[:_LONGEST_TEXT]
+    return "; ".join(texts)[:_MAX_TEXT_LENGTH]
 
 
 def _rows(array: Array) -> list[Row]:

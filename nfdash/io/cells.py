@@ -14,12 +14,12 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..model.units import InputError, plain, quoted
-from .vocabulary import CELL_UNITS, VALUE_ROLES, Meaning, Remark, Statement, meaning, statements
+from .vocabulary import CELL_UNITS, VALUE_ROLES, Meaning, Metadata, UnitHint, meaning, statements
 
 # What a compressed file may unpack to.
 
 MAX_UNPACKED = 16 * 1024 * 1024
-SWOLLEN = "it unpacks to over 16 MB; a list of weights is far smaller"
+TOO_LARGE_UNPACKED = "it unpacks to over 16 MB; a list of weights is far smaller"
 
 
 class Refused(ValueError):
@@ -28,10 +28,10 @@ class Refused(ValueError):
 
 # What one cell holds: a real or complex number with its unit, a failed number, or text.
 
-FEWEST = 4  # elements in an array
-MOST_WEIGHTS = 128 * 128
-MAX_ROWS = MOST_WEIGHTS + 4000  # with room for titles and comments
-MAX_CELLS = 16 * (MOST_WEIGHTS + 1)  # with room for a heading
+MIN_ELEMENTS = 4  # elements in an array
+MAX_WEIGHTS = 128 * 128
+MAX_ROWS = MAX_WEIGHTS + 4000  # with room for titles and comments
+MAX_CELLS = 16 * (MAX_WEIGHTS + 1)  # with room for a heading
 TOO_MANY = "it has far more rows or cells than an array has elements"
 _LONGEST = 200
 
@@ -107,7 +107,9 @@ def make_rows(lines: Iterable[tuple[int, Sequence[str], bool]]) -> list[Row]:
             raise ValueError(TOO_MANY)
         parsed.append((number, tuple(parse(text.strip()) for text in texts), comment))
     units = Counter(cell.unit for _, cells, _ in parsed for cell in cells if cell.unit)
-    stray = {unit for unit, count in units.items() if count < FEWEST and unit not in CELL_UNITS}
+    stray = {
+        unit for unit, count in units.items() if count < MIN_ELEMENTS and unit not in CELL_UNITS
+    }
     rows, begun = [], False
     for number, cells, comment in parsed:
         if stray:
@@ -187,12 +189,12 @@ class Contents:
     parts: dict[str, list[Row]]
     noun: str = "variable"
     skipped: tuple[str, ...] = ()
-    spare: tuple[str, ...] = ()
-    remarks: tuple[Remark, ...] = ()
+    alternative: tuple[str, ...] = ()
+    remarks: tuple[Metadata, ...] = ()
 
     def saying(self, comments: Iterable[str]) -> "Contents":
         """With these remarks on the whole file."""
-        return replace(self, remarks=(*self.remarks, *map(Remark, dict.fromkeys(comments))))
+        return replace(self, remarks=(*self.remarks, *map(Metadata, dict.fromkeys(comments))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -336,11 +338,11 @@ class Table:
 
     columns: list[Column]
     notes: tuple[str, ...] = ()
-    spare: bool = False
+    alternative: bool = False
     remarks: tuple[str, ...] = ()
 
     @cached_property
-    def statements(self) -> list[Statement]:
+    def statements(self) -> list[UnitHint]:
         return list(statements(self.remarks))
 
     def having(self, role: str) -> list[Column]:
@@ -351,11 +353,11 @@ class Table:
 
 Option = Literal["column", "unit", "use", "beam"]
 
-_MOST_LISTED = 8
+_MAX_LISTED = 8
 
 
 @dataclass
-class Offer:
+class ImportOptions:
     """The answers that a file allows, each with its label.
 
     `axes` are the columns that could be x, y or z. `shape` is the rows and columns of a matrix
@@ -375,7 +377,9 @@ class Question(InputError):
     `reason` says what is in doubt. The message adds the answers, for those who must type one.
     """
 
-    def __init__(self, name: str, problem: str, asks: Option, reason: str, offer: Offer) -> None:
+    def __init__(
+        self, name: str, problem: str, asks: Option, reason: str, offer: ImportOptions
+    ) -> None:
         super().__init__(name, problem)
         self.asks, self.reason, self.offer = asks, reason, offer
         self.columns, self.units, self.has_phases = offer.columns, offer.units, offer.has_phases
@@ -411,18 +415,18 @@ def in_short(units: Iterable[str]) -> list[str]:
 
 
 def listing(names: list[str], word: str = "and") -> str:
-    if len(names) > _MOST_LISTED:
-        names = [*names[: _MOST_LISTED - 1], f"{len(names) - _MOST_LISTED + 1} more"]
+    if len(names) > _MAX_LISTED:
+        names = [*names[: _MAX_LISTED - 1], f"{len(names) - _MAX_LISTED + 1} more"]
     return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 @contextmanager
-def asking(name: str) -> Iterator[Offer]:
+def asking(name: str) -> Iterator[ImportOptions]:
     """Puts the file's name on any fault, and on a doubt the offer as far as it has been filled.
 
     Overflow shows as a value that is not finite.
     """
-    offer = Offer()
+    offer = ImportOptions()
     try:
         with np.errstate(all="ignore"):
             yield offer

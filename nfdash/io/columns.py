@@ -10,15 +10,25 @@ from ..core.geometry import Array
 from ..model.scenario import Scenario
 from ..model.units import InputError, plain, quoted
 from . import binary, delimited, json_xml, pasted
-from .cells import FEWEST, MAX_ROWS, MOST_WEIGHTS, TOO_MANY, Column, Contents, Doubt, Row, Table
+from .cells import (
+    MAX_ROWS,
+    MAX_WEIGHTS,
+    MIN_ELEMENTS,
+    TOO_MANY,
+    Column,
+    Contents,
+    Doubt,
+    Row,
+    Table,
+)
 from .decoding import bare_json, decode
-from .tables import LONGEST_SIDE, find_tables, numbered_names
+from .tables import MAX_SIDE_LENGTH, find_tables, numbered_names
 from .vocabulary import (
     CELL_UNITS,
-    MOST_REMARKS,
+    MAX_REMARKS,
     UNIT_KEYS,
     VALUE_ROLES,
-    Remark,
+    Metadata,
     concerning,
     fewer,
     meaning,
@@ -53,7 +63,7 @@ def read(data: bytes) -> Contents:
 _CANDIDATE_ROLES = (*VALUE_ROLES, "none", "unknown", "doubtful")
 
 
-class Choice(NamedTuple):
+class Candidate(NamedTuple):
     table: Table
     column: Column
 
@@ -74,7 +84,7 @@ def gather(contents: Contents) -> tuple[list[Table], list[str]]:
         raise ValueError("it holds no numeric array; save the values as one vector")
     idle = {name: rows for name, rows in contents.parts.items() if name not in parts and rows}
     remarks = [*contents.remarks]
-    remarks += [Remark("; ".join(row.text for row in rows), name) for name, rows in idle.items()]
+    remarks += [Metadata("; ".join(row.text for row in rows), name) for name, rows in idle.items()]
     kept = fewer(remarks)
     tables: list[Table] = []
     for name, rows in parts.items():
@@ -85,8 +95,8 @@ def gather(contents: Contents) -> tuple[list[Table], list[str]]:
                 raise
             raise ValueError(f"in {quoted(name)}, {error}") from None
         speaks = contents.noun == "variable" or len(parts) > 1
-        if name in contents.spare:
-            found = [replace(table, spare=True) for table in found]
+        if name in contents.alternative:
+            found = [replace(table, alternative=True) for table in found]
         about = concerning(name, kept, parts)
         for table in found:
             table = _with_remarks(table, about, unread=len(kept) < len(remarks))
@@ -98,16 +108,16 @@ def _holds_a_list(rows: list[Row]) -> bool:
     """Failed numbers count toward its length, so that their fault is told."""
     failed = [row for row in rows if not row.numbers and any(c.is_attempt for c in row.filled)]
     numbers = sum(row.numbers for row in rows)
-    return numbers > 0 and numbers + len(failed) >= FEWEST
+    return numbers > 0 and numbers + len(failed) >= MIN_ELEMENTS
 
 
 def _with_remarks(table: Table, about: list[str], unread: bool) -> Table:
     """Its own remarks, and those `about` it from elsewhere in the file."""
-    own = list(map(Remark, dict.fromkeys([*table.remarks, *_repeated_fields(table)])))
+    own = list(map(Metadata, dict.fromkeys([*table.remarks, *_repeated_fields(table)])))
     said = dict.fromkeys([*(remark.text for remark in fewer(own)), *about])
     notes = table.notes
-    if unread or len(own) > MOST_REMARKS:
-        notes = (*notes, f"only {MOST_REMARKS} of its comments and keys were read")
+    if unread or len(own) > MAX_REMARKS:
+        notes = (*notes, f"only {MAX_REMARKS} of its comments and keys were read")
     return replace(table, remarks=tuple(said), notes=notes)
 
 
@@ -137,8 +147,8 @@ def _side_by_side(tables: list[Table]) -> list[Table]:
     groups: dict[object, list[Table]] = {}
     for table in tables:
         first, *others = table.columns
-        lone = first.part and not others and (first.shape or not table.spare)
-        size = (len(first.cells), first.shape, table.spare, first.part.rpartition(".")[0])
+        lone = first.part and not others and (first.shape or not table.alternative)
+        size = (len(first.cells), first.shape, table.alternative, first.part.rpartition(".")[0])
         groups.setdefault(size if lone else table, []).append(table)
     return [
         replace(
@@ -150,10 +160,10 @@ def _side_by_side(tables: list[Table]) -> list[Table]:
     ]
 
 
-def choices_in(tables: list[Table]) -> dict[str, Choice]:
+def choices_in(tables: list[Table]) -> dict[str, Candidate]:
     """Every column that a user could pick, by a short key that is unique."""
     several = len({column.part for table in tables for column in table.columns}) > 1
-    found: dict[str, Choice] = {}
+    found: dict[str, Candidate] = {}
     for table in tables:
         headings = Counter(plain(column.heading) for column in table.columns)
         sizes = Counter(column.part for column in table.columns)
@@ -168,12 +178,12 @@ def choices_in(tables: list[Table]) -> dict[str, Choice]:
                 key = f"{column.part}:{key}"
             while key in found:
                 key += "+"
-            found[" ".join(key.split())] = Choice(table, column)
+            found[" ".join(key.split())] = Candidate(table, column)
     return found
 
 
 def _is_aside(table: Table) -> bool:
-    return table.spare and table.columns[0].shape is not None
+    return table.alternative and table.columns[0].shape is not None
 
 
 def _holds_values(column: Column) -> bool:
@@ -189,7 +199,7 @@ def _is_claimed(column: Column) -> bool:
     return column.meaning.sure or not any(cell.text for cell in column.cells)
 
 
-def asked_for(choices: dict[str, Choice], wanted: str) -> dict[str, Choice]:
+def asked_for(choices: dict[str, Candidate], wanted: str) -> dict[str, Candidate]:
     """Those that answer to a key, a heading, a column's number, or a sheet's or variable's name."""
     aliases = [_aliases(key, choice.column) for key, choice in choices.items()]
     for kind in zip(*aliases, strict=True):
@@ -207,9 +217,11 @@ def _aliases(key: str, column: Column) -> tuple[str, ...]:
     return key, column.heading, column.part, *within, number
 
 
-def likeliest(choices: dict[str, Choice]) -> list[str]:
+def likeliest(choices: dict[str, Candidate]) -> list[str]:
     """The keys of the columns with the best claim to be the weights."""
-    usual = {key: choice for key, choice in choices.items() if not choice.table.spare} or choices
+    usual = {
+        key: choice for key, choice in choices.items() if not choice.table.alternative
+    } or choices
     columns = {key: c.column for key, c in usual.items() if c.column.role in _CANDIDATE_ROLES}
     columns = {key: column for key, column in columns.items() if not column.counts} or {
         key: column
@@ -239,14 +251,14 @@ def _rank(column: Column) -> int:
 # Pick one beam from a codebook: a matrix with a beam to each row, or to each column.
 
 
-class Pick(NamedTuple):
+class BeamIndex(NamedTuple):
     """A "row" or a "column", and its number from 1."""
 
     along: str
     number: int
 
     @classmethod
-    def read(cls, text: str) -> "Pick":
+    def read(cls, text: str) -> "BeamIndex":
         found = re.fullmatch(r"(row|col)(?:umn)? ?[:= ] ?0*([1-9][0-9]{0,8})", plain(str(text)))
         if not found:
             problem = f"{quoted(text)} is not known; give row:N or column:N, counted from 1"
@@ -264,11 +276,11 @@ class Pick(NamedTuple):
         return beams[self.number - 1]
 
 
-def matrices(choices: dict[str, Choice]) -> dict[str, Choice]:
+def matrices(choices: dict[str, Candidate]) -> dict[str, Candidate]:
     return {key: choice for key, choice in choices.items() if choice.column.shape}
 
 
-def likely_shape(choices: dict[str, Choice]) -> tuple[int, int] | None:
+def likely_shape(choices: dict[str, Candidate]) -> tuple[int, int] | None:
     """That of the matrix from which a beam would be picked."""
     among = matrices(choices)
     return next((among[key].column.shape for key in [*likeliest(among), *among]), None)
@@ -276,7 +288,7 @@ def likely_shape(choices: dict[str, Choice]) -> tuple[int, int] | None:
 
 def is_rectangle(shape: tuple[int, int]) -> bool:
     """Whether an array can have these rows and columns."""
-    return max(shape) <= LONGEST_SIDE and shape[1] >= FEWEST
+    return max(shape) <= MAX_SIDE_LENGTH and shape[1] >= MIN_ELEMENTS
 
 
 def fits(shape: tuple[int, int], scenario: Scenario) -> bool:
@@ -294,7 +306,7 @@ def check_whole(shape: tuple[int, int], scenario: Scenario | None) -> None:
         reason += f", and the array has {rows}{scenario.elements} elements"
         reason += ", so it may hold several beams"
         raise Doubt(reason, "beam", _answers(shape, scenario.count))
-    if shape[0] * shape[1] > MOST_WEIGHTS:
+    if shape[0] * shape[1] > MAX_WEIGHTS:
         raise Doubt(f"{reason}, too many for one beam", "beam", _answers(shape))
 
 

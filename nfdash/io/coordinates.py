@@ -8,16 +8,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..core.geometry import Array
-from ..model.positions import WAVELENGTHS, Layout
+from ..model.positions import WAVELENGTHS, CustomPositions
 from ..model.units import plain, quoted
-from .cells import Column, Doubt, Offer, Table
-from .columns import Choice, asked_for
+from .cells import Column, Doubt, ImportOptions, Table
+from .columns import Candidate, asked_for
 from .tables import columns_of
 from .vocabulary import (
     ANGLES,
     CELL_UNITS,
     LENGTH_UNITS,
-    Statement,
+    UnitHint,
     axis_order,
     has_odd_unit,
     is_angle,
@@ -45,13 +45,13 @@ _PLAIN_WORDS = word_set(
     "location loc offset centre center value mic microphone sensor speaker antenna ant cartesian"
 ).union(*_COMPASS.values())
 _JOINED = re.compile(r"\b(p|pos|position|coord|loc)([xyz])\b|\b([xyz])(pos|position|coord|loc)\b")
-_MOST_ROWS = 32  # of a wide matrix, whose rows are offered as well as its columns
+_MAX_ROWS = 32  # of a wide matrix, whose rows are offered as well as its columns
 _IN_ORDER = "choose the columns of x, y and z, such as 1,2,3"
 _AS_LENGTHS = "give x, y and z instead, as r cos(el) cos(az), r cos(el) sin(az) and r sin(el)"
 
 
 def split_choice(
-    choices: dict[str, Choice], column: str | Sequence[str | int] | None
+    choices: dict[str, Candidate], column: str | Sequence[str | int] | None
 ) -> tuple[str, list[str]]:
     """A sheet or variable, and the columns of x, y and z, from such as "Sheet1:2,3,4"."""
     parts = {choice.column.part for choice in choices.values()}
@@ -64,16 +64,16 @@ def split_choice(
     return part, [names[0].removeprefix(f"{part}:"), *names[1:]]
 
 
-def find_table(choices: dict[str, Choice], part: str, names: list[str]) -> Table:
+def find_table(choices: dict[str, Candidate], part: str, names: list[str]) -> Table:
     """The table of positions. One that is named as such comes first, and then a narrow one."""
     among = asked_for(choices, part) if part else choices
     tables = list(dict.fromkeys(choice.table for choice in among.values()))
-    narrow = [t for t in tables if not t.columns[0].shape and (part or not t.spare)]
+    narrow = [t for t in tables if not t.columns[0].shape and (part or not t.alternative)]
     taken = {column.part for table in narrow for column in table.columns}
     wide = [
         replace(table, columns=columns_of(matrix))
         for table, matrix in among.values()
-        if matrix.shape and matrix.part not in taken and (part or not table.spare)
+        if matrix.shape and matrix.part not in taken and (part or not table.alternative)
     ]
     if names:
         narrow = [table for table in narrow if _has_all(table, names)] or narrow
@@ -100,7 +100,7 @@ def candidates(table: Table) -> dict[str, Column]:
         name = column.heading or column.part
         found[name if name and names[name] == 1 else str(column.number)] = column
     height = len(table.columns[0].cells)
-    if height <= _MOST_ROWS and height < len(columns) and not any(c.heading for c in columns):
+    if height <= _MAX_ROWS and height < len(columns) and not any(c.heading for c in columns):
         for at in range(height):
             cells, place = [c.cells[at] for c in columns], columns[0].places[at]
             row = replace(columns[0], cells=cells, places=[place] * len(cells), number=0)
@@ -297,16 +297,16 @@ class Positions:
     account: str
     column: str = field(default="", repr=False)
     axes: tuple[str, ...] = field(default=(), repr=False)
-    offer: Offer = field(default_factory=Offer, repr=False, compare=False)
+    offer: ImportOptions = field(default_factory=ImportOptions, repr=False, compare=False)
 
     def metres(self, wavelength_m: float) -> Array:
         unit = length_unit(self.unit)
         return self.xyz * (wavelength_m if unit.kind == "wavelengths" else unit.size)
 
-    def layout(self, name: str = "") -> Layout:
+    def layout(self, name: str = "") -> CustomPositions:
         """As the `array` setting. Positions in wavelengths go on scaling with the carrier."""
         unit = WAVELENGTHS if self.unit == WAVELENGTHS else "m"
-        return Layout.from_positions(self.metres(1.0), unit, name)
+        return CustomPositions.from_positions(self.metres(1.0), unit, name)
 
 
 def coordinates(
@@ -349,7 +349,7 @@ def _own_unit(column: Column) -> str:
     return ""
 
 
-def _stated(table: Table, own: list[str]) -> Statement | None:
+def _stated(table: Table, own: list[str]) -> UnitHint | None:
     """The remark that gives the unit. Raises Doubt at one that cannot be followed."""
     lengths = [said for said in table.statements if said.kind in _KINDS]
     ours = [said for said in lengths if _is_ours(said)]
@@ -371,7 +371,7 @@ def _stated(table: Table, own: list[str]) -> Statement | None:
     return ours[0] if ours else None
 
 
-def _is_ours(said: Statement) -> bool:
+def _is_ours(said: UnitHint) -> bool:
     return "positions" in said.topics or said.topics <= {"values"}
 
 

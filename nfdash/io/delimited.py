@@ -24,9 +24,9 @@ _LOOSE_COMPLEX = re.compile(rf"(?<=[\d.]) {{0,40}}([+-]) {{1,40}}(?={_IMAGINARY}
 _PADDED_COMPLEX = re.compile(rf"(\.\d{{0,40}}(?:e[+-]\d+)?) {{1,40}}(?=[+-]{_IMAGINARY})")
 _PAIR = re.compile(rf"\(([+-]?{_NUMBER}),([+-]?{_NUMBER})\)")
 _SAMPLE = 400  # lines, from the end, that decide the separator
-_LONGEST_RECORD = 20  # lines in one quoted cell
-_LONGEST_WORD = 500
-_LONGEST_TYPED = 5  # characters in a number; longer ones were written by a program
+_MAX_RECORD_LENGTH = 20  # lines in one quoted cell
+_MAX_WORD_LENGTH = 500
+_MAX_TYPED_LENGTH = 5  # characters in a number; longer ones were written by a program
 
 Splitter = Callable[[str], list[str]]
 
@@ -43,9 +43,11 @@ def records(content: str) -> list[Line]:
         raise ValueError(TOO_MANY)
     found, at = [], 0
     while at < len(lines):
-        used = _record_length(lines[at : at + _LONGEST_RECORD]) if lines[at].count('"') % 2 else 1
+        used = (
+            _record_length(lines[at : at + _MAX_RECORD_LENGTH]) if lines[at].count('"') % 2 else 1
+        )
         record = " ".join(lines[at : at + used])
-        if record.strip() and not _FURNITURE.fullmatch(record.strip()[:_LONGEST_WORD]):
+        if record.strip() and not _FURNITURE.fullmatch(record.strip()[:_MAX_WORD_LENGTH]):
             found.append(Line(at + 1, re.sub(r"(\d{250})\d+", r"\1", record)))
         at += used
     return found
@@ -65,7 +67,7 @@ def _record_length(lines: list[str]) -> int:
 def read(lines: list[Line]) -> Contents:
     if _could_be_pairs(lines):
         parts = {"": _rows(lines, partial(_delimited, ",")), "decimals": _rows(lines, _whole)}
-        return Contents(parts, spare=("decimals",))
+        return Contents(parts, alternative=("decimals",))
     return Contents({"": split_rows(_without_zero_heading(lines))})
 
 
@@ -73,7 +75,9 @@ def _without_zero_heading(lines: list[Line]) -> list[Line]:
     """pandas heads a lone unnamed column 0. What writes 1.0 would write a zero weight as 0.0."""
     rest = [text.strip() for _, text in lines[1:]]
     floats = all(re.fullmatch(r"-?\d+\.\d+(e-\d+)?|\S+j\)?", text) for text in rest)
-    if not (floats and any(len(text) > _LONGEST_TYPED for text in rest) and lines[0].text == "0"):
+    if not (
+        floats and any(len(text) > _MAX_TYPED_LENGTH for text in rest) and lines[0].text == "0"
+    ):
         return lines
     if not any(text.endswith((".0", "j)")) for text in rest):
         problem = "holds a bare 0, which is how pandas heads a column; write 0.0 if it is a weight"
@@ -199,7 +203,7 @@ def _splitter(lines: list[str], titles: list[str]) -> Splitter:
     if most(spaced_numbers):
         return by_spaces()
     one_comma = r'\s*"?[^,\s]+,\d+(e[+-]?\d+)?"?\s*(%|[a-zμ]{1,3})?\s*|\s*[+-]?\d+\s*'
-    if most(lambda line: re.fullmatch(one_comma, line[:_LONGEST_WORD], re.IGNORECASE)):
+    if most(lambda line: re.fullmatch(one_comma, line[:_MAX_WORD_LENGTH], re.IGNORECASE)):
         return partial(_delimited, ",") if _two_columns(lines, titles) else _whole
     if most(lambda line: re.fullmatch(r"\s*-?\d+,\d+[+-]\d+,\d+[ij]\s*", line)):
         return _whole

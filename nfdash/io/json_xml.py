@@ -9,13 +9,22 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from .cells import FEWEST, MAX_CELLS, TOO_MANY, Contents, Row, check_first, is_number, make_rows
-from .vocabulary import VALUE_ROLES, Remark, meaning, names_positions
+from .cells import (
+    MAX_CELLS,
+    MIN_ELEMENTS,
+    TOO_MANY,
+    Contents,
+    Row,
+    check_first,
+    is_number,
+    make_rows,
+)
+from .vocabulary import VALUE_ROLES, Metadata, meaning, names_positions
 
 # JSON: lists of numbers, of pairs or of records, under any keys, and the forms pandas writes.
 
 _MAX_JSON_DEPTH = 6
-_MOST_PARTS = 200
+_MAX_PARTS = 200
 _IN_A_RECORD = re.compile(r"(?P<list>.{1,200}\.)?\d+\.(?P<key>\D.*)")
 _LISTED_ROLES = (*VALUE_ROLES, "phase", "position")
 
@@ -49,15 +58,15 @@ def contents_of(data: Any) -> Contents:
     found = dict(_parts(data, "", 0))
     parts = {name: rows for name, rows in found.items() if isinstance(rows, list)}
     books = dict(_codebooks(parts))
-    if len(parts) > _MOST_PARTS and books:  # too many to offer one by one
+    if len(parts) > _MAX_PARTS and books:  # too many to offer one by one
         parts = {name: rows for name, rows in parts.items() if not _IN_A_RECORD.fullmatch(name)}
     parts = books | parts
-    if len(parts) > _MOST_PARTS:
+    if len(parts) > _MAX_PARTS:
         raise ValueError(TOO_MANY)
-    remarks = tuple(Remark(text, name) for name, text in found.items() if isinstance(text, str))
+    remarks = tuple(Metadata(text, name) for name, text in found.items() if isinstance(text, str))
     skipped = tuple(key for _, key in remarks)
-    spare = tuple(books) if len(parts) > len(books) else ()
-    return Contents(parts, skipped=skipped, spare=spare, remarks=remarks)
+    alternative = tuple(books) if len(parts) > len(books) else ()
+    return Contents(parts, skipped=skipped, alternative=alternative, remarks=remarks)
 
 
 def _codebooks(parts: dict[str, list[Row]]) -> Iterator[tuple[str, list[Row]]]:
@@ -67,7 +76,7 @@ def _codebooks(parts: dict[str, list[Row]]) -> Iterator[tuple[str, list[Row]]]:
         if (found := _IN_A_RECORD.fullmatch(name)) and all(len(row.cells) == 1 for row in rows):
             alike.setdefault(f"{found['list'] or ''}{found['key']}", []).append(rows)
     for name, beams in alike.items():
-        if len(beams) > 1 and FEWEST <= min(map(len, beams)) == max(map(len, beams)):
+        if len(beams) > 1 and MIN_ELEMENTS <= min(map(len, beams)) == max(map(len, beams)):
             lines = (tuple(row.cells[0] for row in beam) for beam in beams)
             yield name, [Row(number, cells) for number, cells in enumerate(lines, 1)]
 
@@ -129,12 +138,14 @@ def _records(items: list[Any]) -> list[dict[str, Any]] | None:
     lists = {key for record in records for key, value in record.items() if not _is_flat([value])}
     placed = any(map(names_positions, keys - lists))
     wanted = any(meaning(key).role in _LISTED_ROLES for key in lists)
-    return records if len(items) >= FEWEST and (not lists or (placed and not wanted)) else None
+    return (
+        records if len(items) >= MIN_ELEMENTS and (not lists or (placed and not wanted)) else None
+    )
 
 
 def _fields(value: Any, name: str, depth: int) -> Iterator[tuple[str, Any]]:
     """A record's values by dotted key. A pair or a triple is numbered from 1."""
-    if isinstance(value, list) and len(value) < FEWEST:
+    if isinstance(value, list) and len(value) < MIN_ELEMENTS:
         value = dict(enumerate(value, 1))
     if isinstance(value, dict) and depth < _MAX_JSON_DEPTH:
         for key, inner in value.items():
@@ -150,7 +161,7 @@ def _parts_of_object(data: dict[str, Any], name: str, depth: int) -> Iterator[Pa
         rows = [line if isinstance(line, list) else [line] for line in lines]
         yield name, _table(named if any(named) else [], rows)
         data = {key: value for key, value in data.items() if _is_flat([value])}
-    elif len(data) >= FEWEST and len({re.sub(r"\d+", "0", key) for key in data}) == 1:
+    elif len(data) >= MIN_ELEMENTS and len({re.sub(r"\d+", "0", key) for key in data}) == 1:
         yield from _parts(_by_element(data, name), name, depth + 1)
         return
     for key, value in data.items():

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from .cells import FEWEST, MAX_ROWS, TOO_MANY, Contents, Row, check_first, make_rows, parse
+from .cells import MAX_ROWS, MIN_ELEMENTS, TOO_MANY, Contents, Row, check_first, make_rows, parse
 from .delimited import Line, is_comment, split_rows, tighten, without_remark, words_of
-from .vocabulary import Remark
+from .vocabulary import Metadata
 
 # Lists in brackets, as Python, NumPy, MATLAB, R and C write or print them.
 
@@ -48,7 +48,7 @@ def read_lists(lines: list[Line]) -> Contents | None:
         named[""] = make_rows(above) + unnamed
     if not named:
         return None
-    remarks = tuple(Remark(text, name) for name, text in scalars.items())
+    remarks = tuple(Metadata(text, name) for name, text in scalars.items())
     comments = [text for _, text in lines if is_comment(text)] + [text for _, text in titles]
     found = Contents(named, skipped=tuple(scalars), remarks=remarks)
     return found.saying(text.lstrip("#%/ ") for text in comments)
@@ -70,7 +70,9 @@ def _body(first: Line, remaining: Iterator[Line]) -> list[Line] | None:
             if depth == 0:
                 body.append(Line(line.number, text[: bracket.start()]))
                 body[0] = Line(first.number, body[0].text[1:])
-                listed = first.text[0] != "(" or sum(t.count(",") for _, t in body) >= FEWEST - 1
+                listed = (
+                    first.text[0] != "(" or sum(t.count(",") for _, t in body) >= MIN_ELEMENTS - 1
+                )
                 ending = text[bracket.end() :].strip()
                 if ending == ",":  # NumPy may wrap before the dtype
                     ending += next(remaining, Line(0, "dtype=")).text.strip()
@@ -102,7 +104,11 @@ def _rows(body: list[Line], assigned: bool) -> list[Row]:
                 yield Line(numbers[line], found[1])
 
     spaced = re.split(r"[;\s]+", joined.strip(" ;\n"))
-    if "," in joined and len(spaced) >= FEWEST and all(map(_DECIMAL_COMMAS.fullmatch, spaced)):
+    if (
+        "," in joined
+        and len(spaced) >= MIN_ELEMENTS
+        and all(map(_DECIMAL_COMMAS.fullmatch, spaced))
+    ):
         return split_rows(list(numbered(r"([^;\s]+)")))
     if _INNER.search(joined):
         if stray := re.search(r"[^\s,;\[\](){}]{1,40}", _INNER.sub("", joined)):
@@ -111,7 +117,7 @@ def _rows(body: list[Line], assigned: bool) -> list[Row]:
     lines = [(number, _items(text)) for number, text in numbered(r"([^;\n]+)")]
     widths = {len(items) for _, items in lines}
     narrow = widths in ({2}, {3}) and not re.search(r"[ij]|,\s*\n", joined)
-    if len(lines) > 1 and (";" in joined.strip(" ;\n") or (narrow and len(lines) >= FEWEST)):
+    if len(lines) > 1 and (";" in joined.strip(" ;\n") or (narrow and len(lines) >= MIN_ELEMENTS)):
         return make_rows((number, items, False) for number, items in lines)
     if len(lines) == 1:
         return check_first(make_rows([(*lines[0], False)]))
@@ -154,7 +160,7 @@ def read_console(lines: list[Line]) -> Contents | None:
             name = found[1] if found[1] not in sections else f"{found[1]} (row {line.number})"
             sections[name] = []
     parts = {name: _shown(section) for name, section in sections.items() if section}
-    remarks = tuple(Remark(text, name) for name, text in scalars.items())
+    remarks = tuple(Metadata(text, name) for name, text in scalars.items())
     return Contents(parts, skipped=tuple(scalars), remarks=remarks)
 
 
@@ -236,7 +242,7 @@ def read_octave(lines: list[Line]) -> Contents | None:
         if _OCTAVE_NUMBERS.fullmatch(facts["type"]) and body:
             parts[name] = _saved(facts, body)
         else:
-            remarks.append(Remark(" ".join(text for _, text in body), name))
+            remarks.append(Metadata(" ".join(text for _, text in body), name))
     return Contents(parts, skipped=tuple(key for _, key in remarks), remarks=tuple(remarks))
 
 

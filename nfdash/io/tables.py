@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..model.units import quoted
-from .cells import EMPTY, FEWEST, MAX_CELLS, TOO_MANY, Cell, Column, Row, Table
+from .cells import EMPTY, MAX_CELLS, MIN_ELEMENTS, TOO_MANY, Cell, Column, Row, Table
 from .vocabulary import VALUE_ROLES, is_unit, meaning, word_set, words
 
 # The order of the elements, from a column of numbers, of port names, or of rows and columns.
@@ -20,7 +20,7 @@ _SUMMARIES = {"total", "sum", "mean", "average", "max", "min", "maximum", "minim
 _BROKEN = "repeats an element number or follows a missing one"
 
 
-class Order(NamedTuple):
+class ElementOrder(NamedTuple):
     """The rows in the elements' order, the columns that said so, and a grid's rows and columns.
 
     `gap` is the first row that follows a missing element number.
@@ -44,7 +44,7 @@ def numbered_names(names: Sequence[str]) -> list[tuple[int, ...]]:
     return [tuple(int(digits[:18]) for digits in re.findall(r"[0-9]+", name)) for name in names]
 
 
-def find_order(table: Table, taken: Sequence[Column], *, gaps: bool = False) -> Order:
+def find_order(table: Table, taken: Sequence[Column], *, gaps: bool = False) -> ElementOrder:
     """`taken` are the columns that hold the values. With `gaps`, numbers may be left out."""
     order = _find_order(table, taken)
     if order.gap is not None and not gaps:
@@ -52,7 +52,7 @@ def find_order(table: Table, taken: Sequence[Column], *, gaps: bool = False) -> 
     return order
 
 
-def _find_order(table: Table, taken: Sequence[Column]) -> Order:
+def _find_order(table: Table, taken: Sequence[Column]) -> ElementOrder:
     count = len(taken[0].cells)
     others = [c for c in table.columns if c not in taken and len(c.cells) == count and not c.shape]
     numeric = [column for column in others if column.is_numeric]
@@ -72,7 +72,7 @@ def _find_order(table: Table, taken: Sequence[Column]) -> Order:
     for column in numeric:
         if column.counts and column.role in ("none", "unknown", "index", taken[0].role):
             return _by_number(column, column.numbers(real=True))
-    return Order(np.arange(count))
+    return ElementOrder(np.arange(count))
 
 
 def _check_names(column: Column) -> None:
@@ -82,16 +82,16 @@ def _check_names(column: Column) -> None:
             raise column.fault(position, f"holds {quoted(cell.text)}, which is no element")
 
 
-def _by_number(column: Column, numbers: Array, step: float | None = None) -> Order:
+def _by_number(column: Column, numbers: Array, step: float | None = None) -> ElementOrder:
     rows = np.argsort(numbers, kind="stable")
     steps = np.diff(numbers[rows])
     if not steps.all():
         raise column.fault(rows[1:][steps == 0][0], _BROKEN)
     after_gaps = rows[1:][steps != (step or min(steps, default=1))]
-    return Order(rows, (column,), gap=int(after_gaps[0]) if len(after_gaps) else None)
+    return ElementOrder(rows, (column,), gap=int(after_gaps[0]) if len(after_gaps) else None)
 
 
-def _by_name(column: Column) -> Order | None:
+def _by_name(column: Column) -> ElementOrder | None:
     names = [cell.text for cell in column.cells]
     named = column.role in ("index", "port")
     usual, count = Counter(map(_pattern, names)).most_common(1)[0]
@@ -113,10 +113,10 @@ def _by_name(column: Column) -> Order | None:
     repeats = rows[1:][~np.diff(varying[rows], axis=0).any(axis=1)]
     if len(repeats):
         raise column.fault(repeats[0], _BROKEN)
-    return Order(given if (np.lexsort(varying.T) == given).all() else rows, (column,))
+    return ElementOrder(given if (np.lexsort(varying.T) == given).all() else rows, (column,))
 
 
-def _by_grid(rows: Column, columns: Column) -> Order:
+def _by_grid(rows: Column, columns: Column) -> ElementOrder:
     down, across = (
         np.unique(c.numbers(real=True), return_inverse=True)[1] for c in (rows, columns)
     )
@@ -124,14 +124,14 @@ def _by_grid(rows: Column, columns: Column) -> Order:
     order = _by_number(rows, down * shape[1] + across, step=1)
     if order.gap is None and shape[0] * shape[1] != len(down):
         raise rows.fault(order.rows[-1], "is in a grid that lacks an element")
-    return Order(order.rows, (rows, columns), shape, order.gap)
+    return ElementOrder(order.rows, (rows, columns), shape, order.gap)
 
 
 # See a table's cells as a matrix: a rectangle's weights, or a codebook of beams.
 
-LONGEST_SIDE = 128  # of a rectangular array
+MAX_SIDE_LENGTH = 128  # of a rectangular array
 _MAX_OFFERED_COLUMNS = 16  # of a rectangle's matrix, that are also offered one by one
-_MOST_CHOICES = 256  # the same, for any other table
+_MAX_CHOICES = 256  # the same, for any other table
 _BEAM = word_set("beam sector codeword")
 _NUMBERED = word_set("id index idx no nr number name")
 _QUANTITIES = (*VALUE_ROLES, "imaginary", "phase")
@@ -145,7 +145,7 @@ def views(table: Table, *, turned: bool, headed: bool, numbered: bool) -> list[T
     if stacked := _stacked_beams(table):
         return [stacked]
     first, *others = table.columns
-    labelled = not first.is_numeric or (first.counts and len(others) >= FEWEST)
+    labelled = not first.is_numeric or (first.counts and len(others) >= MIN_ELEMENTS)
     body = others if labelled else table.columns
     groups = [group for group in _groups(body) if _could_be_matrix(group)]
     if not groups:
@@ -157,12 +157,12 @@ def views(table: Table, *, turned: bool, headed: bool, numbered: bool) -> list[T
     matrix = replace(table, columns=matrices, notes=notes)
     in_step = not body[0].heading or numbered_names([column.heading for column in body])
     plain = len(groups[0]) == len(body) and in_step and first.is_numeric and not body[0].counts
-    rectangle = plain and max(len(body), len(first.cells)) <= LONGEST_SIDE
-    if len(body) > _MOST_CHOICES or (rectangle and len(body) > _MAX_OFFERED_COLUMNS):
+    rectangle = plain and max(len(body), len(first.cells)) <= MAX_SIDE_LENGTH
+    if len(body) > _MAX_CHOICES or (rectangle and len(body) > _MAX_OFFERED_COLUMNS):
         return [matrix]
-    if rectangle and len(body) >= FEWEST and (numbered or not (labelled or headed)):
-        return [matrix, replace(table, spare=True)]
-    return [replace(matrix, spare=True), table]
+    if rectangle and len(body) >= MIN_ELEMENTS and (numbered or not (labelled or headed)):
+        return [matrix, replace(table, alternative=True)]
+    return [replace(matrix, alternative=True), table]
 
 
 def _groups(columns: list[Column]) -> list[list[Column]]:
@@ -192,7 +192,7 @@ def _stem(column: Column) -> str:
 def _could_be_matrix(columns: list[Column]) -> bool:
     if len(columns) < 2 or not all(column.is_numeric for column in columns):
         return False
-    return len(columns) >= FEWEST or not columns[0].counts
+    return len(columns) >= MIN_ELEMENTS or not columns[0].counts
 
 
 def _matrix(columns: list[Column], turned: bool) -> Column:
@@ -215,7 +215,9 @@ def _stacked_beams(table: Table) -> Table | None:
             continue
         names = [cell.text for cell in column.cells]
         lengths = [len(list(run)) for _, run in groupby(names)]
-        if not (1 < len(lengths) == len(set(names)) and FEWEST <= min(lengths) == max(lengths)):
+        if not (
+            1 < len(lengths) == len(set(names)) and MIN_ELEMENTS <= min(lengths) == max(lengths)
+        ):
             continue
         shape = (len(lengths), lengths[0])
         others = [other for other in table.columns if other is not column]
@@ -250,8 +252,8 @@ def columns_of(matrix: Column) -> list[Column]:
 
 # Tell a table's data from the titles, comments and headings above it, and find its shape.
 
-_MOST_COLUMNS = 4096  # of a codebook with a beam to each row
-_LONGEST_HEADING = 2  # words, over a lone column; more make a title
+_MAX_COLUMNS = 4096  # of a codebook with a beam to each row
+_MAX_HEADING_LENGTH = 2  # words, over a lone column; more make a title
 
 
 def find_tables(rows: list[Row]) -> list[Table]:
@@ -269,7 +271,7 @@ def find_tables(rows: list[Row]) -> list[Table]:
     start = _first_data_row(rows)
     data = [row for row in rows[start:] if not row.comment]
     used = sorted({index for row in data for index, cell in enumerate(row.cells) if cell.text})
-    if len(used) * len(data) > MAX_CELLS or len(used) > _MOST_COLUMNS:
+    if len(used) * len(data) > MAX_CELLS or len(used) > _MAX_COLUMNS:
         raise ValueError(TOO_MANY)
     if len(used) > 1:
         data = [row for row in data if row.filled]
@@ -307,7 +309,7 @@ def _is_wrapped(columns: list[Column], data: list[Row]) -> bool:
     *full, last = data
     width = len(columns) if full else 0
     continued = bool(last.cells[-1].text) and not any(row.cells[-1].text for row in full)
-    short = last.numbers < width and (width >= FEWEST or all(c.is_complex for c in columns))
+    short = last.numbers < width and (width >= MIN_ELEMENTS or all(c.is_complex for c in columns))
     return (
         width > 1
         and (short or (continued and len(full[0].cells) > width))
@@ -352,13 +354,17 @@ def _sideways(rows: list[Row]) -> list[Row]:
     """The rows that each hold what is usually a column; none if the table runs downward."""
     live = [row for row in rows if not row.comment and row.filled]
     numeric = [row for row in live if row.numbers]
-    wide = [row for row in numeric if row.numbers >= FEWEST]
+    wide = [row for row in numeric if row.numbers >= MIN_ELEMENTS]
     if not wide or wide != numeric[-len(wide) :]:
         return []
     labels = {meaning(row.filled[0].text) for row in wide if row.texts}
     labelled = any(m.sure and m.role in VALUE_ROLES for m in labels)
     counted = len(wide) < len(wide[0].filled) and Column(wide[0].filled, ()).counts
-    if len(wide) >= FEWEST and not labelled and not (counted and len(wide) <= FEWEST + 1):
+    if (
+        len(wide) >= MIN_ELEMENTS
+        and not labelled
+        and not (counted and len(wide) <= MIN_ELEMENTS + 1)
+    ):
         return []
     first = live.index(wide[0])
     for row in live[first:]:
@@ -373,7 +379,7 @@ def _sideways(rows: list[Row]) -> list[Row]:
             raise ValueError(f"row {row.number} has too few numbers to go with the row after it")
     before = live[first - 1] if first else Row(0, ())
     names = [cell.text for cell in before.filled][-wide[0].numbers :]
-    return [before, *wide] if len(names) >= FEWEST and numbered_names(names) else wide
+    return [before, *wide] if len(names) >= MIN_ELEMENTS and numbered_names(names) else wide
 
 
 def _turned(rows: list[Row], wide: list[Row]) -> list[Row]:
@@ -498,7 +504,7 @@ def _could_head(row: Row, width: int, first: Row) -> bool:
     if len(row.cells) > 1 and not row.cells[0].text:
         return True
     text = row.filled[0].text
-    short = len(words(text)) <= _LONGEST_HEADING and "=" not in text and not text.endswith(":")
+    short = len(words(text)) <= _MAX_HEADING_LENGTH and "=" not in text and not text.endswith(":")
     if re.search(r"\W\d+$", text) and meaning(text).role == "unknown":  # "Run 3"
         return False
     close = first.number - row.number == 1 or _is_units(row)

@@ -47,7 +47,7 @@ SCALES = {
 }
 RECTANGULAR = "real-imaginary"
 ANGLE_UNITS = ("degrees", "radians")
-MOST_BITS = 16
+MAX_BITS = 16
 UNIT_HELP = (
     f"{', '.join(SCALES)}; for phases, degrees, radians or code:BITS; for a pair of columns, one "
     f"of each as in db-degrees, or {RECTANGULAR}"
@@ -78,7 +78,7 @@ def length_key(name: str) -> str | None:
 def bits_of(angle: str) -> int | None:
     """Those of "code:6"."""
     found = re.fullmatch(r"code:([0-9]{1,2})", angle)
-    return int(found[1]) if found and 1 <= int(found[1]) <= MOST_BITS else None
+    return int(found[1]) if found and 1 <= int(found[1]) <= MAX_BITS else None
 
 
 def split_unit(unit: str) -> tuple[str, str]:
@@ -100,7 +100,7 @@ def checked_unit(given: str) -> str:
     if scale == unit or (is_phases_alone(angle) and (scale in SCALES or angle == unit)):
         return unit
     problem = f"{quoted(given)} is not known; give {UNIT_HELP}"
-    raise InputError("unit", f"{problem}; BITS is 1 to {MOST_BITS}" if "code" in unit else problem)
+    raise InputError("unit", f"{problem}; BITS is 1 to {MAX_BITS}" if "code" in unit else problem)
 
 
 def angle_text(angle: str) -> str:
@@ -177,7 +177,7 @@ _INDEX = word_set("element elements elem index idx n no nr i id number channel a
 _PORT = word_set("port ports source sources name ch chan ant num el")
 _GRID = {"row": "row", "col": "column", "column": "column"}
 _POSITION = word_set("x y z position positions pos xyz coordinates coords")
-_LONGEST_NAME = 3  # words; a title with more is a sentence, whose words prove little
+_MAX_NAME_LENGTH = 3  # words; a title with more is a sentence, whose words prove little
 
 
 class Meaning(NamedTuple):
@@ -219,7 +219,7 @@ def meaning(heading: str, title: bool = False) -> Meaning:
         return Meaning("index" if heading.strip() == "#" else "none")
     if counter := _counter(found):
         return Meaning(counter, True)
-    if title and len(listed) > _LONGEST_NAME and not found <= _KNOWN:
+    if title and len(listed) > _MAX_NAME_LENGTH and not found <= _KNOWN:
         return Meaning(_role_of_sentence(heading, listed))
     if found & _PHASE or (found & _SHIFTER and found & CODES):
         return Meaning("phase", True, unit if unit in ANGLES else "")
@@ -317,14 +317,14 @@ def _role_of_sentence(heading: str, listed: list[str]) -> str:
 # same form, so one reading of them serves all.
 
 
-class Remark(NamedTuple):
+class Metadata(NamedTuple):
     """`key` is the dotted name that holds the text, if it has one."""
 
     text: str
     key: str = ""
 
 
-class Statement(NamedTuple):
+class UnitHint(NamedTuple):
     """A remark's naming of a unit, which is a key of CELL_UNITS or else is not known.
 
     `topics` are what the words before it speak of. `keyed` means that they call it a unit.
@@ -345,7 +345,7 @@ class Statement(NamedTuple):
         return named == {topic} or (not named and (self.keyed or "values" in self.topics))
 
 
-MOST_REMARKS = 300
+MAX_REMARKS = 300
 _LONGEST = 1000  # characters that are read of one
 _TOPICS = {
     "positions": word_set(
@@ -396,12 +396,12 @@ _AXIS_NAMES = {
 }
 
 
-def fewer(remarks: Sequence[Remark]) -> list[Remark]:
+def fewer(remarks: Sequence[Metadata]) -> list[Metadata]:
     """No more than can be read quickly. Those that speak of a unit are the last to go."""
-    cut = [Remark(_shortened(text), key[-_LONGEST:]) for text, key in remarks]
-    if len(cut) > MOST_REMARKS:
+    cut = [Metadata(_shortened(text), key[-_LONGEST:]) for text, key in remarks]
+    if len(cut) > MAX_REMARKS:
         cut.sort(key=lambda remark: not re.search("(?i)unit|scal", remark.key + remark.text))
-    return cut[:MOST_REMARKS]
+    return cut[:MAX_REMARKS]
 
 
 def _shortened(text: str) -> str:
@@ -409,13 +409,13 @@ def _shortened(text: str) -> str:
     return text if len(text) <= _LONGEST else text[:_LONGEST].rpartition(" ")[0]
 
 
-def concerning(part: str, remarks: Iterable[Remark], parts: Collection[str]) -> list[str]:
+def concerning(part: str, remarks: Iterable[Metadata], parts: Collection[str]) -> list[str]:
     """The remarks that bear on one sheet or variable, each with its key before it.
 
     A key beside other numbers is about those, and a nearer key hides one of the same name.
     """
-    own: dict[str, list[Remark]] = {}
-    apart: list[Remark] = []
+    own: dict[str, list[Metadata]] = {}
+    apart: list[Metadata] = []
     holders = {name[: dot.start()] for name in parts for dot in re.finditer(r"\.", name[:_LONGEST])}
     for remark in sorted(remarks, key=lambda remark: -remark.key.count(".")):
         holder, _, name = remark.key.rpartition(".")
@@ -441,7 +441,7 @@ def topics_of(words: Iterable[str]) -> frozenset[str]:
     return frozenset(topic for topic, names in _TOPICS.items() if found & names)
 
 
-def statements(remarks: Iterable[str]) -> Iterator[Statement]:
+def statements(remarks: Iterable[str]) -> Iterator[UnitHint]:
     for remark in remarks:
         known = list(_named_units(remark))
         yield from known
@@ -449,7 +449,7 @@ def statements(remarks: Iterable[str]) -> Iterator[Statement]:
             yield from _unknown_units(remark)
 
 
-def _named_units(remark: str) -> Iterator[Statement]:
+def _named_units(remark: str) -> Iterator[UnitHint]:
     """ "in mm" and "unit: mm" name one. "5 mm", "pitch (mm): 5" and "mm-wave" do not."""
     words = tokens(remark)
     subject: set[str] = set()
@@ -467,9 +467,9 @@ def _named_units(remark: str) -> Iterator[Statement]:
         if amount or (after[0] == "/" and _is_amount(after[1])):
             multiple = keyed or "multiples" in subject or (cued and before[-1] == "in")
             if multiple or (before[-2] == "in" and after[0] in ("", "units", ".", ",")):
-                yield Statement(word if before[-1] == "1" else "", remark, topics, keyed=True)
+                yield UnitHint(word if before[-1] == "1" else "", remark, topics, keyed=True)
         elif (cued or word not in _AMBIGUOUS) and not _is_aside(before[-1], after):
-            yield Statement(word, remark, topics, keyed)
+            yield UnitHint(word, remark, topics, keyed)
         subject = set()
 
 
@@ -485,10 +485,10 @@ def _is_aside(before: str, after: Sequence[str]) -> bool:
     return mark in (":", "=") and value[:1].isdigit() and not following.isalpha()
 
 
-def _unknown_units(remark: str) -> Iterator[Statement]:
+def _unknown_units(remark: str) -> Iterator[UnitHint]:
     """As in "unit: furlong" or "scale = 0.001". "Unit: 3" is a serial number."""
     if factor := re.search(r"(?i)(?:multipl|divid|scal)\w+ by (\d\S*)", remark):
-        yield Statement(factor[1], remark, topics_of(tokens(remark)), keyed=True)
+        yield UnitHint(factor[1], remark, topics_of(tokens(remark)), keyed=True)
     for found in _KEYED.finditer(
         plain(re.sub(r"(?<=[a-z])(?=Unit|Scal|Fact)", " ", _shortened(remark)))
     ):
@@ -498,10 +498,10 @@ def _unknown_units(remark: str) -> Iterator[Statement]:
         trivial = re.fullmatch(r"1(\.0*)?(:1)?|si|null|", value)
         serial = "unit" in key and value.isdecimal()
         if key & UNIT_KEYS and not (others or trivial or serial or value in CELL_UNITS):
-            yield Statement(value, remark, topics_of(key), keyed=True)
+            yield UnitHint(value, remark, topics_of(key), keyed=True)
 
 
-def unit_keys(said: Iterable[Statement]) -> set[str]:
+def unit_keys(said: Iterable[UnitHint]) -> set[str]:
     """The last names of the keys and columns from which a unit was read."""
     return {found.remark.partition(": ")[0].rpartition(".")[2] for found in said if found.keyed}
 

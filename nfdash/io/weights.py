@@ -9,13 +9,13 @@ import numpy as np
 from ..core.geometry import Array
 from ..model.units import quoted
 from .cells import Column, Doubt, Table, in_short
-from .columns import Choice, asked_for, likeliest
+from .columns import Candidate, asked_for, likeliest
 from .vocabulary import (
     ANGLE_UNITS,
     ANGLES,
     CELL_UNITS,
     CODES,
-    MOST_BITS,
+    MAX_BITS,
     RECTANGULAR,
     SCALES,
     angle_text,
@@ -55,7 +55,7 @@ def code_units(column: Column) -> list[str]:
     values = _values(column)
     if column.units or not len(values) or (values % 1).any():
         return []
-    enough = [bits for bits in range(1, MOST_BITS + 1) if not _beyond(values, bits).any()]
+    enough = [bits for bits in range(1, MAX_BITS + 1) if not _beyond(values, bits).any()]
     return [f"code:{bits}" for bits in enough if bits <= max(enough[0], _USUAL_BITS)]
 
 
@@ -219,7 +219,7 @@ class Weights:
         return replace(self, values=values, taper=taper)
 
 
-def choose(choices: dict[str, Choice], column: str | None, unit: str | None, feed: bool) -> str:
+def choose(choices: dict[str, Candidate], column: str | None, unit: str | None, feed: bool) -> str:
     """The key of the weights' column. Raises Doubt where several could be."""
     among = asked_for(choices, column) if column else choices
     if column and len(among) == 1:
@@ -236,7 +236,7 @@ def choose(choices: dict[str, Choice], column: str | None, unit: str | None, fee
     if of_phases := [key for key, choice in among.items() if choice.column.role == "phase"]:
         if not feed and (scale or not angle):
             raise Doubt(_PHASES_ALONE, "use")
-        of_phases = [key for key in of_phases if not among[key].table.spare] or of_phases
+        of_phases = [key for key in of_phases if not among[key].table.alternative] or of_phases
         if len(of_phases) > 1:
             raise Doubt("several columns hold phases", "column", map(quoted, of_phases))
         return of_phases[0]
@@ -250,10 +250,10 @@ def choose(choices: dict[str, Choice], column: str | None, unit: str | None, fee
     raise Doubt("no column is headed as weights", "column", map(quoted, lone or among))
 
 
-def _which(choices: dict[str, Choice], keys: list[str]) -> Doubt:
+def _which(choices: dict[str, Candidate], keys: list[str]) -> Doubt:
     first, second = (choices[key] for key in keys[:2])
-    spare = [key for key, choice in choices.items() if choice.table.spare]
-    answers = map(quoted, dict.fromkeys([*keys, *spare]))
+    alternative = [key for key, choice in choices.items() if choice.table.alternative]
+    answers = map(quoted, dict.fromkeys([*keys, *alternative]))
     if first.column.part != second.column.part:
         both = f"{quoted(first.column.part)} and {quoted(second.column.part)} both hold numbers"
         return Doubt(f"several arrays or sheets could be the weights: {both}", "column", answers)
@@ -272,7 +272,7 @@ def _which(choices: dict[str, Choice], keys: list[str]) -> Doubt:
     return Doubt(problem, "column", answers, hint="; ".join(hints))
 
 
-def units_for(choice: Choice) -> dict[str, str]:
+def units_for(choice: Candidate) -> dict[str, str]:
     """The units that this column could be read in."""
     column = choice.column
     if column.role == "phase":
@@ -287,7 +287,7 @@ def units_for(choice: Choice) -> dict[str, str]:
     return labelled([*PAIR_UNITS, *coded, *alone])
 
 
-def convert(choice: Choice, unit: str | None, feed: bool) -> Weights:
+def convert(choice: Candidate, unit: str | None, feed: bool) -> Weights:
     table, column = choice
     scale, angle = split_unit(unit or "")
     if _holds_phases(choice, scale, angle, feed):
@@ -325,7 +325,7 @@ def convert(choice: Choice, unit: str | None, feed: bool) -> Weights:
     return plain
 
 
-def _holds_phases(choice: Choice, scale: str, angle: str, feed: bool) -> bool:
+def _holds_phases(choice: Candidate, scale: str, angle: str, feed: bool) -> bool:
     """Whether the chosen column is itself the phases, by its name, a remark or the user's word."""
     table, column = choice
     if column.role == "phase":
@@ -340,13 +340,13 @@ def _holds_phases(choice: Choice, scale: str, angle: str, feed: bool) -> bool:
     return True
 
 
-def _phase_column(choice: Choice) -> Column | None:
+def _phase_column(choice: Candidate) -> Column | None:
     """The column that would hold the phases of these amplitudes."""
     named = choice.column.meaning.role in SCALES
     return _partner(choice, "phase") or (_untold_following(choice) if named else None)
 
 
-def _phases_alone(choice: Choice, angle: str, feed: bool) -> Weights:
+def _phases_alone(choice: Candidate, angle: str, feed: bool) -> Weights:
     angles, angle = angles_of(choice.table, choice.column, angle, feed)
     if not feed and not are_signs(angles):
         raise Doubt(_PHASES_ALONE, "use")
@@ -401,7 +401,7 @@ def check_unpaired(found: Weights, names: list[str], feed: bool) -> None:
             raise ValueError(f"{quoted(name)} does not have one value for each weight")
 
 
-def _partner(choice: Choice, role: str) -> Column | None:
+def _partner(choice: Candidate, role: str) -> Column | None:
     """The first column of that role after the chosen one, or else the last before it.
 
     Phases as angles come before the same phases as codes.
@@ -414,17 +414,17 @@ def _partner(choice: Choice, role: str) -> Column | None:
     return next(iter(uncoded or found), None)
 
 
-def _following(choice: Choice) -> Column | None:
+def _following(choice: Candidate) -> Column | None:
     after = choice.table.columns[choice.table.columns.index(choice.column) + 1 :]
     return next((column for column in after if column.is_numeric), None)
 
 
-def _untold_following(choice: Choice) -> Column | None:
+def _untold_following(choice: Candidate) -> Column | None:
     following = _following(choice)
     return following if following and following.role in _UNTOLD and not following.counts else None
 
 
-def _needed(choice: Choice, what: str) -> Column:
+def _needed(choice: Candidate, what: str) -> Column:
     if column := _following(choice):
         return column
     raise Doubt(f"no column of {what} follows {choice.column.name}", "unit", SCALES)

@@ -1,8 +1,8 @@
 """The hook through which a caller may cache the model's slow steps, and its time limit."""
 
+import functools
 import time
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 # The hook through which a caller may cache the model's slow steps.
@@ -12,20 +12,20 @@ NUMERICS_VERSION = 3
 
 # memo(kind, key, compute) gives what compute() does, which must be JSON data.
 # repr(key) tells results apart.
-Memo = Callable[[str, tuple[object, ...], Callable[[], Any]], Any]
+Cache = Callable[[str, tuple[object, ...], Callable[[], Any]], Any]
 
 
-def no_memo(kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
+def no_cache(kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
     return compute()
 
 
-def remembering(memo: Memo) -> Memo:
+def memoized(cache: Cache) -> Cache:
     """`memo`, but holding each result for as long as the returned function lives."""
     held: dict[tuple[str, tuple[object, ...]], Any] = {}
 
     def remember(kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
         if (kind, key) not in held:
-            held[kind, key] = memo(kind, key, compute)
+            held[kind, key] = cache(kind, key, compute)
         return held[kind, key]
 
     return remember
@@ -34,7 +34,7 @@ def remembering(memo: Memo) -> Memo:
 # Do slow work for a bounded time, and leave its steps in the memo for the next call.
 
 
-class OutOfTime(Exception):
+class TimeLimitReached(Exception):
     """A step was not in the memo, and it is too late to start it, or the server too busy."""
 
 
@@ -42,17 +42,21 @@ def deadline_in(seconds: float | None) -> float | None:
     return None if seconds is None else time.monotonic() + seconds
 
 
-def until(deadline: float | None, memo: Memo) -> Memo:
+def with_deadline(deadline: float | None, cache: Cache) -> Cache:
     """`memo`, but raising OutOfTime in place of new work after a `time.monotonic` deadline."""
-    return memo if deadline is None else _timed(memo, lambda: deadline)
+    return cache if deadline is None else _timed(cache, lambda: deadline)
 
 
-def lasting(seconds: float | None, memo: Memo) -> Memo:
+def with_time_limit(seconds: float | None, cache: Cache) -> Cache:
     """The same, counted from the first new step, so that a long replay cannot use up the time."""
-    return memo if seconds is None else _timed(memo, cache(lambda: time.monotonic() + seconds))
+    return (
+        cache
+        if seconds is None
+        else _timed(cache, functools.cache(lambda: time.monotonic() + seconds))
+    )
 
 
-def _timed(memo: Memo, deadline: Callable[[], float]) -> Memo:
+def _timed(cache: Cache, deadline: Callable[[], float]) -> Cache:
     def timed(kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
         def in_time() -> Any:
             if deadline() <= time.monotonic():
@@ -60,8 +64,8 @@ def _timed(memo: Memo, deadline: Callable[[], float]) -> Memo:
             return compute()
 
         try:
-            return memo(kind, key, in_time)
+            return cache(kind, key, in_time)
         except TimeoutError:
-            raise OutOfTime from None
+            raise TimeLimitReached from None
 
     return timed

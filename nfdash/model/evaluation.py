@@ -11,40 +11,40 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import pattern, peak_search, tiles, wideband
-from ..core.fast_sum import condensed
-from ..core.geometry import Array, Beam, Region
+from ..core.fast_sum import with_fast_sum
+from ..core.geometry import Array, FocusedArray, Region
 from ..core.measure import Measurement, measure, tilt
 from ..core.pattern import decibels, leakages, sum_rate
 from ..core.peak_search import Peak
 from . import hardware
-from .caching import Memo, no_memo
+from .caching import Cache, no_cache
 from .hardware import (
+    ErrorSpread,
     Hardware,
-    Spread,
-    amplitudes,
+    built_amplitudes,
     check_reach,
+    error_spread,
     percentiles,
     quantized_phases,
-    spread,
     thins_randomly,
     trial_weights,
 )
 from .metrics import METRICS, Values, caveats_of, json_values, level_db, metric_values, zone_caveats
 from .parameters import Parameter
-from .quiet import ACROSS_BAND, Verdict, zones_across_band
+from .quiet import ACROSS_BAND, NullingBound, zones_across_band
 from .scenario import Scenario
 from .synthesis import Design, design_taper
-from .tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, parse_taper, suited
+from .tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, parse_taper, supported_tapers
 from .units import Frequency, InputError
 
 # How quiet the zones are: at the carrier, across the band, and under random errors.
 
-_MOST_TRIAL_PLACES = 20_000_000  # in the zones, over all the trials: some ten seconds' work
+_MAX_TRIAL_PLACES = 20_000_000  # in the zones, over all the trials: some ten seconds' work
 _FREQUENCIES = 25
-_MOST_CURVE_PLACES, _MOST_CURVE_PATHS = 50_000, 20_000_000  # at one of them; paths are places × N
+_MAX_CURVE_PLACES, _MAX_CURVE_PATHS = 50_000, 20_000_000  # at one of them; paths are places × N
 
 
-def _searched(scenario: Scenario) -> dict[str, tuple[Beam, tuple[Region, ...]]]:
+def _searched(scenario: Scenario) -> dict[str, tuple[FocusedArray, tuple[Region, ...]]]:
     """What is searched for each of the zones' metrics that this scenario has."""
     where = {
         "zone_peak_db": (scenario.beam, scenario.zone_regions),
@@ -60,46 +60,48 @@ def slow_keys(scenario: Scenario, *, large: bool) -> list[str]:
 
 
 def zone_peaks(
-    scenario: Scenario, feeds: Array, pending: Container[str], memo: Memo
+    scenario: Scenario, feeds: Array, pending: Container[str], cache: Cache
 ) -> dict[str, list[peak_search.Peak]]:
     """For each of the zones' metrics that is not pending, the peak of each of (T, N) feeds."""
     return {
-        key: _highest(beam, feeds, zones, memo)
+        key: _highest(beam, feeds, zones, cache)
         for key, (beam, zones) in _searched(scenario).items()
         if key not in pending
     }
 
 
 def _highest(
-    beam: Beam, feeds: Array, zones: tuple[Region, ...], memo: Memo
+    beam: FocusedArray, feeds: Array, zones: tuple[Region, ...], cache: Cache
 ) -> list[peak_search.Peak]:
     def find() -> object:
-        return [asdict(peak) for peak in peak_search.highest(beam, feeds, zones)]
+        return [asdict(peak) for peak in peak_search.find_peak(beam, feeds, zones)]
 
     return [
-        peak_search.Peak(**data) for data in memo("metrics", (beam, feeds.tobytes(), zones), find)
+        peak_search.Peak(**data) for data in cache("metrics", (beam, feeds.tobytes(), zones), find)
     ]
 
 
-def zone_spread(scenario: Scenario, feed: Array, hardware: Hardware, memo: Memo) -> hardware.Spread:
+def zone_spread(
+    scenario: Scenario, feed: Array, hardware: Hardware, cache: Cache
+) -> hardware.ErrorSpread:
     """Percentiles of the zones' peaks over the trials. None where they cannot all be searched."""
 
-    def over_trials(beam: Beam, zones: tuple[Region, ...]) -> dict[str, float] | None:
-        if not tiles.fits(beam, zones, _MOST_TRIAL_PLACES // hardware.trials):
+    def over_trials(beam: FocusedArray, zones: tuple[Region, ...]) -> dict[str, float] | None:
+        if not tiles.fits(beam, zones, _MAX_TRIAL_PLACES // hardware.trials):
             return None
-        peaks = peak_search.highest(beam, trial_weights(beam, feed, hardware), zones, fast=True)
+        peaks = peak_search.find_peak(beam, trial_weights(beam, feed, hardware), zones, fast=True)
         if not all(peak.complete for peak in peaks):
             return None
         return percentiles([peak.gain for peak in peaks])
 
     return {
-        key: memo("metrics", (*where, feed.tobytes(), hardware), partial(over_trials, *where))
+        key: cache("metrics", (*where, feed.tobytes(), hardware), partial(over_trials, *where))
         for key, where in _searched(scenario).items()
     }
 
 
 def levels_by_frequency(
-    scenario: Scenario, feeds: Array, worst_ratios: list[float], memo: Memo
+    scenario: Scenario, feeds: Array, worst_ratios: list[float], cache: Cache
 ) -> tuple[Array, Array] | None:
     """Frequencies f/f0 (F,) across the band, and each feed's zone peak in dB at each, (T, F).
 
@@ -107,17 +109,17 @@ def levels_by_frequency(
     if the zones have too many lobes to search so often.
     """
     beam, zones = zones_across_band(scenario)
-    most = min(_MOST_CURVE_PLACES, _MOST_CURVE_PATHS // scenario.count)
+    most = min(_MAX_CURVE_PLACES, _MAX_CURVE_PATHS // scenario.count)
     if not tiles.fits(beam, scenario.zone_regions, most):
         return None
-    ratios = np.union1d(np.linspace(*zones[0].ratios, _FREQUENCIES), worst_ratios)
+    ratios = np.union1d(np.linspace(*zones[0].freq_ratios, _FREQUENCIES), worst_ratios)
 
     def gains_at(ratio: float) -> list[float]:
-        at_ratio = [replace(zone, ratios=(ratio, ratio)) for zone in zones]
-        return [peak.gain for peak in peak_search.highest(beam, feeds, at_ratio, fast=True)]
+        at_ratio = [replace(zone, freq_ratios=(ratio, ratio)) for zone in zones]
+        return [peak.gain for peak in peak_search.find_peak(beam, feeds, at_ratio, fast=True)]
 
     key = (beam, feeds.tobytes(), zones, ratios.tobytes())
-    return ratios, decibels(memo("metrics", key, lambda: [*map(gains_at, ratios.tolist())])).T
+    return ratios, decibels(cache("metrics", key, lambda: [*map(gains_at, ratios.tolist())])).T
 
 
 # What `evaluate` gives: each taper's weights and metrics, as objects, JSON data and tables.
@@ -150,13 +152,13 @@ class Result:
     measurement: Measurement
     eigenvalues: tuple[float, ...] = ()
     ideal: "Result | None" = None
-    spread: Spread | None = None
+    spread: ErrorSpread | None = None
     weight_phases_rad: Array | None = None
-    verdict: Verdict | None = None
+    bound: NullingBound | None = None
     peaks: dict[str, Peak | None] = field(default_factory=dict)
     pending: tuple[str, ...] = ()
     is_preview: bool = False
-    provisional: bool = False
+    approximate: bool = False
 
     def __repr__(self) -> str:
         keys = ("psll_range_db", "psll_angle_db", "spill_db", "zone_peak_db", "efficiency")
@@ -199,7 +201,7 @@ class Result:
     @property
     def bound_db(self) -> float | None:
         """For a quiet design, the level that none can beat."""
-        return self.verdict.bound_db if self.verdict else None
+        return self.bound.bound_db if self.bound else None
 
     @property
     def _built_zone_key(self) -> str:
@@ -213,9 +215,9 @@ class Result:
     @property
     def bound_text(self) -> str | None:
         """A quiet design's level beside its bound, led by its level as built where that differs."""
-        if self.verdict is None or self.built_zone_db is None:
+        if self.bound is None or self.built_zone_db is None:
             return None
-        verdict = self.verdict
+        verdict = self.bound
         scored = self if verdict.on_steps else self.ideal or self
         designed_db = scored.metrics["zone_band_peak_db" if verdict.across_band else "zone_peak_db"]
         assert designed_db is not None, "it is pending only where the level as built is too"
@@ -233,9 +235,11 @@ class Result:
         return f"{built_db:z.1f} dB as built ({where}), against a designed {as_designed}"
 
     @property
-    def feed(self) -> Array:
+    def relative_weights(self) -> Array:
         """What each element is fed on top of the exact focusing phase, as the numerics take it."""
-        return fed(self.scenario.beam, self.weights, self.phases_rad, self.weight_phases_rad)
+        return relative_weights_of(
+            self.scenario.beam, self.weights, self.phases_rad, self.weight_phases_rad
+        )
 
     @property
     def excitation(self) -> Array:
@@ -258,9 +262,11 @@ class Result:
             kind = Frequency(low=1, bare_gigahertz=not scenario.medium.wave.is_sound)
             frequency = Parameter("frequency", "Frequency", kind, 0)
             ratio = frequency.read(frequency_hz) / scenario.frequency_hz
-            beam = wideband.detuned(beam, ratio, scenario.delay_group)
-        nearness = scenario.wavelength_m / np.asarray(range_m, float)
-        return pattern.decibels(pattern.gain(beam, self.feed, np.radians(angle_deg), nearness))
+            beam = wideband.at_frequency(beam, ratio, scenario.delay_group)
+        inv_range = scenario.wavelength_m / np.asarray(range_m, float)
+        return pattern.decibels(
+            pattern.gain(beam, self.relative_weights, np.radians(angle_deg), inv_range)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {
@@ -272,9 +278,9 @@ class Result:
         }
         if self.eigenvalues:
             data["concentration"] = self.eigenvalues[0]
-        if self.verdict:
-            data["bound_db"] = self.verdict.bound_db
-            data["bound_kind"] = "relaxation" if self.verdict.is_relaxed else "dual"
+        if self.bound:
+            data["bound_db"] = self.bound.bound_db
+            data["bound_kind"] = "relaxation" if self.bound.is_relaxed else "dual"
         if self.ideal:
             data["phases_deg"] = wrapped_degrees(self._whole_phases_rad).tolist()
             data["ideal"] = self.ideal._numbers()
@@ -348,7 +354,9 @@ def wrapped_degrees(phases_rad: Array) -> Array:
     return (np.round(np.degrees(phases_rad), 10) + 180) % 360 - 180
 
 
-def fed(beam: Beam, weights: Array, phases_rad: Array, leads_rad: Array | None) -> Array:
+def relative_weights_of(
+    beam: FocusedArray, weights: Array, phases_rad: Array, leads_rad: Array | None
+) -> Array:
     """The weights with whatever phase they have beyond the focusing phase: real if none."""
     beyond = phases_rad - beam.focus_phase + (0 if leads_rad is None else leads_rad)
     return weights * np.exp(1j * beyond) if beyond.any() else weights
@@ -362,7 +370,7 @@ def evaluate(
     tapers: str | Taper | Iterable[str | Taper] = DEFAULT_SPECS,
     hardware: Hardware | None = None,
     *,
-    memo: Memo = no_memo,
+    memo: Cache = no_cache,
 ) -> Evaluation:
     """Build each taper and measure its pattern. Raises InputError on input that cannot be used."""
     scenario, hardware = scenario or Scenario(), hardware or Hardware()
@@ -371,7 +379,7 @@ def evaluate(
         raise InputError("taper", f"there are {len(listed)}; give 1 to {MAX_TAPERS} tapers")
     chosen = [item if isinstance(item, Taper) else parse_taper(item) for item in listed]
     if tapers is DEFAULT_SPECS:
-        chosen = suited(chosen, scenario)
+        chosen = supported_tapers(chosen, scenario)
     designs = [design_taper(taper, scenario, memo, hardware=hardware) for taper in chosen]
     return evaluate_designs(scenario, chosen, designs, hardware, memo)
 
@@ -381,24 +389,24 @@ def evaluate_designs(
     tapers: Sequence[Taper],
     designs: Sequence[Design],
     hardware: Hardware,
-    memo: Memo,
+    cache: Cache,
     *,
     preview: bool = False,
 ) -> Evaluation:
     """Measure the designs as the hardware would be set. A `preview` leaves out the slow steps."""
-    measured = partial(measure_designs, scenario, tapers, memo=memo, preview=preview)
+    measured = partial(measure_designs, scenario, tapers, cache=cache, preview=preview)
     results = measured(designs)
     if hardware.changes_weights:
         built = [
-            _as_built(result, design, hardware, memo)
+            _as_built(result, design, hardware, cache)
             for result, design in zip(results, designs, strict=True)
         ]
         phases = quantized_phases(scenario.beam.focus_phase, hardware)
         results = list(map(_against_ideal, measured(built, phases=phases), results))
     if preview and thins_randomly(hardware):
-        results = [replace(result, provisional=True) for result in results]
+        results = [replace(result, approximate=True) for result in results]
     if hardware.has_errors and not preview:
-        results = [_with_errors(result, hardware, memo) for result in results]
+        results = [_with_errors(result, hardware, cache) for result in results]
     return Evaluation(scenario, hardware, tuple(results))
 
 
@@ -410,7 +418,7 @@ def measure_designs(
     phases: Array | None = None,
     ridge: bool = True,
     spill: bool = True,
-    memo: Memo = no_memo,
+    cache: Cache = no_cache,
     preview: bool = False,
 ) -> list[Result]:
     """Measure any number of designs together, which shares most of the work.
@@ -421,25 +429,25 @@ def measure_designs(
     """
     beam = scenario.beam
     parts = [_split(design.weights, beam.focus_phase, phases) for design in designs]
-    feeds = np.array([fed(beam, *part) for part in parts])
+    feeds = np.array([relative_weights_of(beam, *part) for part in parts])
     if preview:  # what is left is quicker to compute than to store
-        beam, memo, ridge, spill = condensed(beam), no_memo, False, False
+        beam, cache, ridge, spill = with_fast_sum(beam), no_cache, False, False
     pending = []
     if not ridge:
         pending.append("ridge_depth_m")
     if not spill:
         pending.append("spill_db")
     if preview:
-        pending += slow_keys(scenario, large=beam.condensed)
+        pending += slow_keys(scenario, large=beam.approximate)
 
     def measured() -> list[dict[str, Any]]:
         return [found.to_dict() for found in measure(beam, feeds, ridge=ridge)]
 
-    stored = memo("metrics", (beam, feeds.tobytes(), ridge), measured)
+    stored = cache("metrics", (beam, feeds.tobytes(), ridge), measured)
     searched: dict[str, Sequence[peak_search.Peak | None]] = {}
     if spill:
-        searched["spill_db"] = _spill(scenario, feeds, memo)
-    searched |= zone_peaks(scenario, feeds, pending, memo)
+        searched["spill_db"] = _spill(scenario, feeds, cache)
+    searched |= zone_peaks(scenario, feeds, pending, cache)
     results = []
     for index, (taper, design) in enumerate(zip(tapers, designs, strict=True)):
         found = Measurement.from_dict(stored[index])
@@ -459,11 +467,11 @@ def measure_designs(
                 found,
                 design.eigenvalues,
                 weight_phases_rad=leads,
-                verdict=design.verdict,
+                bound=design.bound,
                 peaks=peaks,
                 pending=tuple(pending),
                 is_preview=preview,
-                provisional=beam.condensed,
+                approximate=beam.approximate,
             )
         )
     return results
@@ -478,14 +486,14 @@ def _split(
     return weights, focus_phase if phases is None else phases, None
 
 
-def _spill(scenario: Scenario, feeds: Array, memo: Memo) -> list[peak_search.Peak | None]:
+def _spill(scenario: Scenario, feeds: Array, cache: Cache) -> list[peak_search.Peak | None]:
     """For each feed, the highest gain outside the focal box."""
     beam, box = scenario.beam, scenario.focal_region
 
     def find() -> object:
         return [peak and asdict(peak) for peak in peak_search.spill(beam, feeds, box)]
 
-    stored = memo("metrics", (beam, feeds.tobytes(), box), find)
+    stored = cache("metrics", (beam, feeds.tobytes(), box), find)
     return [data and peak_search.Peak(**data) for data in stored]
 
 
@@ -497,10 +505,10 @@ def _band_values(scenario: Scenario, feed: Array) -> Values:
     return {"band_edge_db": level_db(gain)}
 
 
-def _as_built(ideal: Result, design: Design, hardware: Hardware, memo: Memo) -> Design:
+def _as_built(ideal: Result, design: Design, hardware: Hardware, cache: Cache) -> Design:
     """One phase shifter sets the whole of an element's phase: the focusing phase and any lead."""
     beam, leads = ideal.scenario.beam, ideal.weight_phases_rad
-    levels = amplitudes(beam, design.weights, hardware, memo, preview=ideal.is_preview)
+    levels = built_amplitudes(beam, design.weights, hardware, cache, preview=ideal.is_preview)
     wanted = beam.focus_phase + (0 if leads is None else leads)
     feed = levels * np.exp(1j * (quantized_phases(wanted, hardware) - beam.focus_phase))
     check_reach(beam, feed, f"taper {ideal.taper.label}")
@@ -512,11 +520,11 @@ def _against_ideal(real: Result, ideal: Result) -> Result:
     return replace(real, metrics=real.metrics | {"gain_loss_db": loss}, ideal=ideal)
 
 
-def _with_errors(result: Result, hardware: Hardware, memo: Memo) -> Result:
-    beam, feed, ideal = result.scenario.beam, result.feed, result.ideal or result
-    key = (beam, feed.tobytes(), ideal.feed.tobytes(), hardware)
-    on_cuts = memo("metrics", key, lambda: spread(beam, feed, ideal.measurement, hardware))
-    return replace(result, spread=on_cuts | zone_spread(result.scenario, feed, hardware, memo))
+def _with_errors(result: Result, hardware: Hardware, cache: Cache) -> Result:
+    beam, feed, ideal = result.scenario.beam, result.relative_weights, result.ideal or result
+    key = (beam, feed.tobytes(), ideal.relative_weights.tobytes(), hardware)
+    on_cuts = cache("metrics", key, lambda: error_spread(beam, feed, ideal.measurement, hardware))
+    return replace(result, spread=on_cuts | zone_spread(result.scenario, feed, hardware, cache))
 
 
 # The metrics of a second user, who gets a beam with the same taper.
@@ -524,7 +532,7 @@ def _with_errors(result: Result, hardware: Hardware, memo: Memo) -> Result:
 
 def is_reciprocal(result: Result) -> bool:
     """Whether each of the two beams leaks equally into the other."""
-    return not result.scenario.has_amplitudes and result.weight_phases_rad is None
+    return not result.scenario.has_amplitude_model and result.weight_phases_rad is None
 
 
 def user_values(result: Result, angle_deg: float, range_m: float, snr_db: float) -> Values:
@@ -534,8 +542,8 @@ def user_values(result: Result, angle_deg: float, range_m: float, snr_db: float)
     if is_reciprocal(result):
         at_user = at_focus = 10 ** (leakage_db / 10)
     else:
-        angle, nearness = math.radians(angle_deg), scenario.wavelength_m / range_m
-        at_user, at_focus = leakages(scenario.beam, result.feed, angle, nearness)
+        angle, inv_range = math.radians(angle_deg), scenario.wavelength_m / range_m
+        at_user, at_focus = leakages(scenario.beam, result.relative_weights, angle, inv_range)
     snr = 10 ** (snr_db / 10)
     return {
         "leakage_db": leakage_db,

@@ -7,21 +7,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import impairments
-from ..core.geometry import Array, Beam
+from ..core.geometry import Array, FocusedArray
 from ..core.measure import Measurement, cut_lobes
 from ..core.pattern import decibels
 from ..core.sidelobes import angle_cut, range_cut
 from . import packing
-from .caching import Memo
+from .caching import Cache
 from .packing import MAX_COUNT
-from .parameters import Group, parameter
+from .parameters import ParameterSet, parameter
 from .units import DEGREES, Choice, Fix, InputError, Number
 
 # The parameters of real hardware: its steps, its random errors and thinning.
 
 
 @dataclass(frozen=True)
-class Hardware(Group):
+class Hardware(ParameterSet):
     """How a real array departs from the ideal. Everything is off by default."""
 
     phase_bits: int | None = parameter(
@@ -128,7 +128,7 @@ class Hardware(Group):
 NULL = 1e-4  # of the field that the weights could give: below it, there is no beam to measure
 
 
-def checked(given: ArrayLike, name: str) -> Array:
+def validate_weights(given: ArrayLike, name: str) -> Array:
     try:
         values = np.asarray(given)
     except ValueError:
@@ -140,7 +140,7 @@ def checked(given: ArrayLike, name: str) -> Array:
     return values.astype(complex if values.dtype.kind == "c" else float)
 
 
-def peak_one(weights: Array, name: str) -> Array:
+def normalize_peak(weights: Array, name: str) -> Array:
     peak = np.abs(weights).max()
     if not 0 < peak < np.inf:
         raise InputError(name, "every weight is zero; at least one must not be")
@@ -149,9 +149,9 @@ def peak_one(weights: Array, name: str) -> Array:
     return np.where(np.abs(weights) > 1e-15 * peak, weights / peak, 0.0)
 
 
-def focusing(weights: Array, name: str) -> Array:
+def check_focuses(weights: Array, name: str) -> Array:
     """The weights with peak 1, if they leave a beam at the focus."""
-    scaled = peak_one(weights, name)
+    scaled = normalize_peak(weights, name)
     if abs(scaled.sum()) < NULL * np.abs(scaled).sum():
         raise InputError(name, "the weights sum to zero, so there is no beam at the focus")
     return scaled
@@ -163,11 +163,11 @@ PERCENTILES = (5, 50, 95)
 _DENSITY = 96  # samples to a panel: enough for statistics, at a third of the cost
 _BATCH_WEIGHTS = 1 << 22  # held at once by all trials or draws, which keeps within 0.5 GB
 
-Spread = dict[str, dict[str, float] | None]
+ErrorSpread = dict[str, dict[str, float] | None]
 
 
-def amplitudes(
-    beam: Beam, weights: Array, hardware: Hardware, memo: Memo, *, preview: bool = False
+def built_amplitudes(
+    beam: FocusedArray, weights: Array, hardware: Hardware, cache: Cache, *, preview: bool = False
 ) -> Array:
     """The amplitudes as set, for real or complex weights; those of complex ones have no sign.
 
@@ -184,7 +184,7 @@ def amplitudes(
         if preview:
             return impairments.thin_randomly(levels, keep, 1, hardware.seed)[0]
         key = (beam, weights.tobytes(), keep, hardware.draws, hardware.seed)
-        return np.array(memo("design", key, lambda: _best_draw(beam, weights, keep, hardware)))
+        return np.array(cache("design", key, lambda: _best_draw(beam, weights, keep, hardware)))
     if keep:
         return impairments.thin_evenly(levels, keep)
     if hardware.attenuator_step_db or hardware.attenuator_range_db:
@@ -210,19 +210,19 @@ def _check_batch(name: str, size: int, count: int) -> None:
         raise InputError(name, problem, Fix(f"Use {most} {name}", ((name, str(most)),)))
 
 
-def reaches_the_focus(beam: Beam, feeds: Array) -> Array:
+def reaches_the_focus(beam: FocusedArray, feeds: Array) -> Array:
     """Whether each feed, of peak about 1, leaves a field at the focus to take levels from."""
     return np.abs(feeds @ beam.focus_amplitude) >= NULL
 
 
-def check_reach(beam: Beam, feed: Array, name: str) -> None:
+def check_reach(beam: FocusedArray, feed: Array, name: str) -> None:
     """Raise InputError if the feed, as the hardware has set it, leaves a null at the focus."""
     if not reaches_the_focus(beam, feed):
         problem = "with this hardware nothing reaches the focus; use finer steps or more elements"
         raise InputError(name, problem)
 
 
-def trial_weights(beam: Beam, feed: Array, hardware: Hardware) -> Array:
+def trial_weights(beam: FocusedArray, feed: Array, hardware: Hardware) -> Array:
     """The weights in each Monte Carlo trial, less any in which no live element faces the focus."""
     _check_batch("trials", hardware.trials, len(feed))
     errors = impairments.error_trials(
@@ -239,9 +239,11 @@ def error_floor_db(elements: int, efficiency: float, hardware: Hardware) -> floa
     return float(decibels(impairments.error_floor(elements, efficiency, *_error_sizes(hardware))))
 
 
-def spread(beam: Beam, feed: Array, ideal: Measurement, hardware: Hardware) -> Spread:
+def error_spread(
+    beam: FocusedArray, feed: Array, ideal: Measurement, hardware: Hardware
+) -> ErrorSpread:
     """Percentiles of each sidelobe level over the trials, outside the ideal design's mainlobe."""
-    trials, result = trial_weights(beam, feed, hardware), Spread()
+    trials, result = trial_weights(beam, feed, hardware), ErrorSpread()
     cuts = {"range": (range_cut(beam), ideal.range), "angle": (angle_cut(beam), ideal.angle)}
     for name, (cut, lobes) in cuts.items():
         found = [] if lobes.peak is None else list(cut_lobes(cut, trials, lobes.mainlobe, _DENSITY))
@@ -263,7 +265,7 @@ def _error_sizes(hardware: Hardware) -> tuple[float, float, float]:
     return hardware.amplitude_error_db, phase, hardware.dead_percent / 100
 
 
-def _best_draw(beam: Beam, weights: Array, keep: int, hardware: Hardware) -> list[float]:
+def _best_draw(beam: FocusedArray, weights: Array, keep: int, hardware: Hardware) -> list[float]:
     """The draw whose higher peak sidelobe, of range and angle, is lowest."""
     is_complex = np.iscomplexobj(weights)
     levels = np.abs(weights) if is_complex else weights

@@ -356,7 +356,7 @@ METRICS = {
         column=130,
         print_column=200,
         compared=False,
-        applies=lambda scenario: scenario.has_amplitudes,
+        applies=lambda scenario: scenario.has_amplitude_model,
         read=lambda found: found.peak_range_m,
         why_undefined="the gain rises all the way to the end of the range cut",
     ),

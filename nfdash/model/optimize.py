@@ -12,7 +12,7 @@ from functools import cached_property
 
 from ..core.minimax import Goal, refine
 from . import sweep
-from .caching import Memo, OutOfTime, lasting, no_memo
+from .caching import Cache, TimeLimitReached, no_cache, with_time_limit
 from .evaluation import Result, evaluate, measure_designs
 from .metrics import CAVEAT_FLOOR_DB, Values
 from .scenario import SHAPE_NAMES, Scenario
@@ -25,11 +25,11 @@ NAME = "Optimised"
 _EXTENTS = ("mainlobe_range_m", "mainlobe_angle_deg")
 _WORTHWHILE_DB = 1.0  # over the best Slepian: no further start is tried after such a gain
 _SWEPT_UP_TO = ((256, 400), (512, 100), (1024, 25))  # elements, and designs of the grid
-_FEWEST_SWEPT = 9
+_MIN_SWEPT = 9
 _FAIR_STARTS = 2
 
 
-def refusal(scenario: Scenario) -> str | None:
+def unsupported_reason(scenario: Scenario) -> str | None:
     """Why the optimiser cannot work on this array, or None if it can."""
     if scenario.shape == "line":
         return None
@@ -37,13 +37,13 @@ def refusal(scenario: Scenario) -> str | None:
 
 
 @dataclass(frozen=True)
-class Search:
+class Optimizer:
     scenario: Scenario
     specification: Specification
-    memo: Memo = no_memo
+    cache: Cache = no_cache
 
     def __post_init__(self) -> None:
-        if reason := refusal(self.scenario):
+        if reason := unsupported_reason(self.scenario):
             raise InputError("optimize", reason)
 
     @cached_property
@@ -60,7 +60,7 @@ class Search:
         for elements, designs in _SWEPT_UP_TO:
             if self.scenario.elements <= elements:
                 return sweep.GRID[:designs]
-        return sweep.GRID[:_FEWEST_SWEPT]
+        return sweep.GRID[:_MIN_SWEPT]
 
     @property
     def attempts(self) -> int:
@@ -93,7 +93,7 @@ class Search:
         """
         starts = self._by_promise(rows)
         if self.specification.is_fair:
-            plain = Search(self.scenario, replace(self.specification, fair="off"))
+            plain = Optimizer(self.scenario, replace(self.specification, fair="off"))
             starts = list(dict.fromkeys([*starts[:_FAIR_STARTS], *plain.starts(rows), *starts]))
         return starts[: self.attempts]
 
@@ -123,12 +123,12 @@ class Search:
     def attempt(self, start: Taper) -> Taper:
         """The best design on the way from `start` whose mainlobes kept their extent."""
         key = (self.scenario, self.specification, start.spec)
-        return parse_taper(self.memo("optimise", key, lambda: self._refine(start).spec))
+        return parse_taper(self.cache("optimise", key, lambda: self._refine(start).spec))
 
     def outcome(self, rows: Sequence[Values], tried: Sequence[Taper]) -> Optimised | None:
         """The result, given the attempts so far, or None if another start should be tried."""
         starts = self.starts(rows)
-        found = evaluate(self.scenario, tried, memo=self.memo).tapers
+        found = evaluate(self.scenario, tried, memo=self.cache).tapers
         index = min(range(len(found)), key=lambda i: self.rank(found[i].metrics))
         missed, level = self.rank(found[index].metrics)
         beats_the_sweep = (missed, level + _WORTHWHILE_DB) <= min(map(self.rank, rows))
@@ -136,11 +136,11 @@ class Search:
         is_enough = not missed and beats_the_sweep and not self.specification.is_fair
         if len(tried) < len(starts) and not is_enough:
             return None
-        start = evaluate(self.scenario, starts[index], memo=self.memo).tapers[0]
+        start = evaluate(self.scenario, starts[index], memo=self.cache).tapers[0]
         return Optimised(found[index], self.specification, start)
 
     def _refine(self, start: Taper) -> Taper:
-        first = evaluate(self.scenario, start, memo=self.memo).tapers[0]
+        first = evaluate(self.scenario, start, memo=self.cache).tapers[0]
         if self.level(first.metrics) is None:
             return start
         growth = self.specification.mainlobe_growth_percent / 100
@@ -186,7 +186,7 @@ class Search:
         if len(rows) < len(self.factors):
             batch = self.factors[len(rows) : len(rows) + sweep.step_size(self.scenario)]
             rows += sweep.measure_factors(
-                self.scenario, batch, ridge=self.needs_ridge, spill=False, memo=self.memo
+                self.scenario, batch, ridge=self.needs_ridge, spill=False, cache=self.cache
             )
             return None
         if len(tried) < len(starts := self.starts(rows)):
@@ -202,10 +202,10 @@ class Search:
 
         A later call with the same memo goes on from there.
         """
-        search = replace(self, memo=lasting(patience, self.memo))
+        search = replace(self, cache=with_time_limit(patience, self.cache))
         rows: list[Values] = []
         tried: list[Taper] = []
-        with suppress(OutOfTime):
+        with suppress(TimeLimitReached):
             while True:
                 if found := search.advance(rows, tried):
                     return found
@@ -218,7 +218,7 @@ def optimize(
     progress: Callable[[float], object] | None = None,
 ) -> Optimised:
     """Find a non-negative taper for the specification. `progress` is called with the share done."""
-    search = Search(scenario, specification)
+    search = Optimizer(scenario, specification)
     rows: list[Values] = []
     tried: list[Taper] = []
     while not (found := search.advance(rows, tried)):

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from ..core import closed_forms, sidelobes
-from ..core.geometry import Array, Beam
+from ..core.geometry import Array, FocusedArray
 from ..core.pattern import decibels, normalised, power
 from ..core.sidelobes import find_lobes
 from .evaluation import Result, evaluate
@@ -168,7 +168,7 @@ def _dense(cut: sidelobes.Cut, result: Result) -> tuple[Array, Array]:
     return cut.coordinates(), power(cut.field(normalised(result.weights[None])))[0]
 
 
-def _third_dip_levels(beam: Beam, result: Result) -> Array:
+def _third_dip_levels(beam: FocusedArray, result: Result) -> Array:
     """Angle PSLL and ISLL with the mainlobe ended at the third minimum on each side."""
     t, gain = _dense(sidelobes.angle_cut(beam), result)
     dips = t[1:-1][(gain[1:-1] < gain[:-2]) & (gain[1:-1] < gain[2:])]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any
 
-from .units import InputError, Kind, Versioned, quoted
+from .units import InputError, ParamType, Versioned, quoted
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Parameter:
 
     name: str
     label: str
-    kind: Kind
+    kind: ParamType
     default: Any
     help: str = ""
     attribute: str = ""
@@ -56,7 +56,7 @@ class Parameter:
 
 
 def parameter(
-    name: str, label: str, kind: Kind, default: Any = None, help: str = "", *, version: int
+    name: str, label: str, kind: ParamType, default: Any = None, help: str = "", *, version: int
 ) -> Any:
     """Declare a field of a Group."""
     declared = Parameter(name, label, kind, default, help, version=version)
@@ -64,7 +64,7 @@ def parameter(
 
 
 @dataclass(frozen=True)
-class Group:
+class ParameterSet:
     """Parameters that belong together. Each takes a number or text, and is checked on creation."""
 
     def __post_init__(self) -> None:

@@ -22,7 +22,7 @@ _SIZES = (1e-12, 1e12)
 
 
 @dataclass(frozen=True, repr=False)
-class Layout:
+class CustomPositions:
     """Packed element positions. In wavelengths they scale with the carrier; in metres they stay."""
 
     packed: str
@@ -30,7 +30,9 @@ class Layout:
     name: str = ""
 
     @classmethod
-    def from_positions(cls, positions: ArrayLike, unit: str = "m", name: str = "") -> "Layout":
+    def from_positions(
+        cls, positions: ArrayLike, unit: str = "m", name: str = ""
+    ) -> "CustomPositions":
         """From a row of x, y and perhaps z for each element, in m, cm, mm or wavelengths."""
         if unit != WAVELENGTHS and unit not in METRES:
             raise InputError("array", f"give the positions' unit as m, cm, mm or {WAVELENGTHS}")
@@ -80,7 +82,7 @@ def _checked(positions: ArrayLike) -> Array:
 
 
 @lru_cache(maxsize=8)  # the page sends the same text with every edit
-def _parse(text: str) -> str | Layout:
+def _parse(text: str) -> str | CustomPositions:
     head, _, tail = text.strip().partition(":")
     head = plain(head)
     if head in SHAPES and not tail:
@@ -91,20 +93,20 @@ def _parse(text: str) -> str | Layout:
         raise ValueError
     packed, _, name = tail.partition(":")
     _checked(packing.unpack_positions(packed))
-    return Layout(packed, head != "positions", printable(name))
+    return CustomPositions(packed, head != "positions", printable(name))
 
 
-class ArrayKind:
+class ArrayType:
     """One of SHAPES, or a Layout. Python may also give a table of positions in metres."""
 
     allowed = "line, ring, or positions from a file"
 
-    def read(self, value: object) -> str | Layout:
+    def read(self, value: object) -> str | CustomPositions:
         if isinstance(value, np.ndarray | list | tuple):
-            return Layout.from_positions(value)
-        return value if isinstance(value, Layout) else _parse(str(value))
+            return CustomPositions.from_positions(value)
+        return value if isinstance(value, CustomPositions) else _parse(str(value))
 
-    def write(self, value: str | Layout) -> str:
+    def write(self, value: str | CustomPositions) -> str:
         return str(value)
 
 
@@ -120,26 +122,26 @@ _ROTATIONS = {
     "+y": ((-1, 0, 0), (0, 0, 1), (0, 1, 0)),
     "-y": ((1, 0, 0), (0, 0, 1), (0, -1, 0)),
 }
-FACINGS = {facing: facing.replace("-", "\u2212") for facing in _ROTATIONS}
+BORESIGHTS = {facing: facing.replace("-", "\u2212") for facing in _ROTATIONS}
 
 _THIN = 0.7  # a surface's depth over its width, as standard deviations; a hemisphere has 0.5
 _ON_A_LINE = 1e-3  # the same, for a line's width over its length
 _EDGE_ON = 0.5  # the cosine of the angle between a panel's normal and the beam's axis
 _MISFIT = 0.3  # the share of a coordinate's spread that a fitted curve may leave
 _SHALLOWEST_BOWL = 0.01  # depth over width
-_FEWEST_IN_A_BOWL = 7  # fewer points lie on some bowl by chance
+_MIN_IN_A_BOWL = 7  # fewer points lie on some bowl by chance
 
 
-class FacingKind:
+class BoresightType:
     """One of FACINGS. The plus sign may be left out, as a link reads it as a space."""
 
-    allowed = "one of " + ", ".join(FACINGS)
-    options = FACINGS
+    allowed = "one of " + ", ".join(BORESIGHTS)
+    options = BORESIGHTS
 
     def read(self, value: object) -> str:
         text = plain(str(value))
         for facing in (text, f"+{text}"):
-            if facing in FACINGS:
+            if facing in BORESIGHTS:
                 return facing
         raise ValueError
 
@@ -147,19 +149,19 @@ class FacingKind:
         return value
 
 
-class Misfacing(NamedTuple):
+class OrientationProblem(NamedTuple):
     """What is odd about an array as it is turned, and the facing that would mend it."""
 
     problem: str
     facing: str
 
 
-def turned(points: Array, facing: str) -> Array:
+def rotated(points: Array, facing: str) -> Array:
     """The (N, 3) points, rotated so that the axis `facing` becomes +z."""
     return points @ np.array(_ROTATIONS[facing], float).T
 
 
-def misfacing(points: Array, facing: str) -> Misfacing | None:
+def check_orientation(points: Array, facing: str) -> OrientationProblem | None:
     """Whether the file's (N, 3) points, facing this way, would be focused edge-on or from behind.
 
     The array's normal is its thinnest principal axis. A volume has none, and neither has a
@@ -173,7 +175,9 @@ def misfacing(points: Array, facing: str) -> Misfacing | None:
         if abs(axes[0] @ forward) < np.sqrt(1 - _EDGE_ON**2):
             return None
         across = "+x" if "z" in facing else FORWARD
-        return Misfacing(f"lie on a line along {facing[1]}, so they are focused end-on", across)
+        return OrientationProblem(
+            f"lie on a line along {facing[1]}, so they are focused end-on", across
+        )
     if depth > _THIN * width:
         return None
     normal = axes[2]
@@ -184,18 +188,18 @@ def misfacing(points: Array, facing: str) -> Misfacing | None:
         if toward @ forward >= _EDGE_ON:
             return None
         how = "from behind" if axis in facing else "from the side"
-        problem = f"form a bowl that opens toward {FACINGS[better]}, so they are focused {how}"
-        return Misfacing(problem, better)
+        problem = f"form a bowl that opens toward {BORESIGHTS[better]}, so they are focused {how}"
+        return OrientationProblem(problem, better)
     if abs(normal @ forward) >= _EDGE_ON or _is_row(points, normal, forward):
         return None
     plane = "-".join(name for name in "xyz" if name != axis)
-    return Misfacing(f"lie in the {plane} plane, so they are focused edge-on", f"+{axis}")
+    return OrientationProblem(f"lie in the {plane} plane, so they are focused edge-on", f"+{axis}")
 
 
 def _opening(points: Array) -> int:
     """The sign of the third principal axis toward which a bowl opens, or 0 if it is no bowl."""
     u, v, depth = points.T
-    if len(points) < _FEWEST_IN_A_BOWL or depth.std() < _SHALLOWEST_BOWL * v.std():
+    if len(points) < _MIN_IN_A_BOWL or depth.std() < _SHALLOWEST_BOWL * v.std():
         return 0
     curvatures = _fit(depth, u**2, v**2, u, v)
     if curvatures is None:

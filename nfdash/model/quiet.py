@@ -9,12 +9,12 @@ from typing import TypeVar
 import numpy as np
 
 from ..core import nulling, nulling_quantized, tiles, wideband
-from ..core.geometry import Array, Beam, Region
-from ..core.impairments import Steps
-from ..core.nulling import FLOOR, Problem, Progress, Resumable
-from ..core.nulling_quantized import SteppedProblem, feed_of, settings_of
+from ..core.geometry import Array, FocusedArray, Region
+from ..core.impairments import Quantization
+from ..core.nulling import FLOOR, NullingProblem, Resumable, SolverState
+from ..core.nulling_quantized import QuantizedProblem, settings_of, weights_of
 from . import hardware
-from .caching import Memo, OutOfTime, no_memo, until
+from .caching import Cache, TimeLimitReached, no_cache, with_deadline
 from .hardware import Hardware
 from .scenario import Scenario
 from .units import InputError, short
@@ -26,7 +26,7 @@ ACROSS_BAND, ON_STEPS = "across the band", "on the hardware's steps"
 
 
 @dataclass(frozen=True)
-class Verdict:
+class NullingBound:
     """The level that a design was scored at, and where.
 
     `missed` has each rule that the steps did not let it keep, by its name in `stepped.Rules`, with
@@ -81,9 +81,9 @@ class Verdict:
 
 KINDS = ("amplitude", "phase", "complex")
 DEFAULT_GUARD_DB = 8.0
-MOST_ELEMENTS = 1024
+MAX_QUIET_ELEMENTS = 1024
 # Of the places that resolve the zones over their height and the band, and of those times N.
-MOST_PLACES, MOST_PATHS = 500_000, 40_000_000
+MAX_PLACES, MAX_PATHS = 500_000, 40_000_000
 
 State = TypeVar("State", bound=Resumable)
 
@@ -92,7 +92,7 @@ State = TypeVar("State", bound=Resumable)
 class Pending:
     """The share of a design that was done when its time ran out."""
 
-    share: float
+    progress: float
 
 
 @dataclass(frozen=True)
@@ -100,42 +100,44 @@ class QuietDesign:
     """Weights with peak 1, and what can be said of them."""
 
     weights: Array
-    verdict: Verdict
+    bound: NullingBound
 
     @property
     def level_db(self) -> float:
-        return self.verdict.level_db
+        return self.bound.level_db
 
     @property
     def bound_db(self) -> float:
-        return self.verdict.bound_db
+        return self.bound.bound_db
 
 
-def zones_across_band(scenario: Scenario) -> tuple[Beam, tuple[Region, ...]]:
+def zones_across_band(scenario: Scenario) -> tuple[FocusedArray, tuple[Region, ...]]:
     """The beam with its delays, and the zones at every frequency of the band, if there is one."""
     if not scenario.bandwidth_hz:
         return scenario.beam, scenario.zone_regions
     half = scenario.bandwidth_hz / scenario.frequency_hz / 2
     ratios = 1 - half, 1 + half
-    return wideband.across(scenario.beam, scenario.zone_regions, ratios, scenario.delay_group)
+    return wideband.across_band(scenario.beam, scenario.zone_regions, ratios, scenario.delay_group)
 
 
-def steps_of(hardware: Hardware) -> Steps:
+def quantization_of(hardware: Hardware) -> Quantization:
     """The steps that a design can be made for. Thinning comes after it, and leaves it none."""
     if hardware.keep_elements:
-        return Steps()
-    return Steps(hardware.phase_bits, hardware.attenuator_step_db, hardware.attenuator_range_db)
+        return Quantization()
+    return Quantization(
+        hardware.phase_bits, hardware.attenuator_step_db, hardware.attenuator_range_db
+    )
 
 
 def built_differs(scenario: Scenario, hardware: Hardware) -> bool:
     """Whether there is a band, or there are steps, for an as-built design to take into account."""
-    return bool(scenario.bandwidth_hz) or steps_of(hardware) != Steps()
+    return bool(scenario.bandwidth_hz) or quantization_of(hardware) != Quantization()
 
 
 def check(scenario: Scenario, name: str) -> None:
     """Raise InputError if the scenario can have no quiet design."""
-    if scenario.count > MOST_ELEMENTS:
-        problem = f"quiet designs take up to {MOST_ELEMENTS} elements, not {scenario.count}"
+    if scenario.count > MAX_QUIET_ELEMENTS:
+        problem = f"quiet designs take up to {MAX_QUIET_ELEMENTS} elements, not {scenario.count}"
         raise InputError(name, problem)
     if not scenario.zones:
         problem = "there is no zone to keep quiet; add one first, such as -1,1,3m,5m"
@@ -148,7 +150,7 @@ def check_size(scenario: Scenario, name: str, *, as_built: bool) -> None:
         zones_across_band(scenario) if as_built else (scenario.beam, scenario.zone_regions)
     )
     volumes = [zone for zone in zones if not zone.in_the_map]
-    most = min(MOST_PLACES, MOST_PATHS // scenario.count)
+    most = min(MAX_PLACES, MAX_PATHS // scenario.count)
     if not tiles.fits(beam, volumes, most):
         problem = (
             f"the zones have too many lobes over their height and the band: with {scenario.count} "
@@ -163,7 +165,7 @@ def design(
     kind: str,
     efficiency: float,
     guard_db: float = DEFAULT_GUARD_DB,
-    memo: Memo = no_memo,
+    cache: Cache = no_cache,
     deadline: float | None = None,
     built_on: Hardware | None = None,
 ) -> QuietDesign | Pending:
@@ -183,31 +185,34 @@ def design(
         zones_across_band(scenario) if built_on else (scenario.beam, scenario.zone_regions)
     )
     guard = 10 ** (-guard_db / 20) if guard_db else None
-    problem = Problem(beam, zones, kind, efficiency, guard)
-    stepped = SteppedProblem(problem, steps_of(built_on or Hardware()))
+    problem = NullingProblem(beam, zones, kind, efficiency, guard)
+    stepped = QuantizedProblem(problem, quantization_of(built_on or Hardware()))
     # Phases, chosen or rounded, make a design a complex one, so the best of those bounds it.
     relaxed = kind == "phase" or (kind == "amplitude" and stepped.hardware.phase_bits)
     stages = [replace(problem, kind="complex"), problem] if relaxed else [problem]
-    count, memo = len(stages) + 1 if stepped.matters else len(stages), until(deadline, memo)
+    count, cache = (
+        len(stages) + 1 if stepped.matters else len(stages),
+        with_deadline(deadline, cache),
+    )
 
     bounds: list[float] = []
     for index, stage in enumerate(stages):
         begun = nulling.begin(stage, *bounds)
-        found = _resume(begun, partial(nulling.advance, stage), stage, memo)
+        found = _resume(begun, partial(nulling.advance, stage), stage, cache)
         if not found.done:
-            return Pending((index + found.share) / count)
+            return Pending((index + found.progress) / count)
         if found.best is None:
             raise InputError(name, _why_not(stage, found, guard_db))
         bounds.append(found.bound)
         weights, level = found.best / np.abs(found.best).max(), found.level
     missed: dict[str, float] = {}
     if stepped.matters:
-        hardware.check_reach(beam, feed_of(stepped.nearest(settings_of(weights))), name)
-        rounded = _onto_steps(stepped, weights, memo)
+        hardware.check_reach(beam, weights_of(stepped.nearest(settings_of(weights))), name)
+        rounded = _onto_steps(stepped, weights, cache)
         if isinstance(rounded, Pending):
-            return Pending((len(stages) + rounded.share) / count)
+            return Pending((len(stages) + rounded.progress) / count)
         weights, level, missed = stepped.weights(rounded.best), rounded.level, rounded.missed
-    verdict = Verdict(
+    verdict = NullingBound(
         20 * math.log10(level),
         20 * math.log10(min(max(bounds[0], FLOOR), level)),
         kind,
@@ -219,20 +224,20 @@ def design(
 
 
 def _onto_steps(
-    stepped: SteppedProblem, weights: Array, memo: Memo
-) -> nulling_quantized.Search | Pending:
+    stepped: QuantizedProblem, weights: Array, cache: Cache
+) -> nulling_quantized.RoundingState | Pending:
     try:
-        stored = memo(
+        stored = cache(
             "quiet", (stepped,), lambda: nulling_quantized.begin(stepped, weights).to_dict()
         )
-    except OutOfTime:
+    except TimeLimitReached:
         return Pending(0.0)
-    begun = nulling_quantized.Search.from_dict(stored)
-    found = _resume(begun, partial(nulling_quantized.advance, stepped), stepped, memo)
-    return found if found.done else Pending(found.share)
+    begun = nulling_quantized.RoundingState.from_dict(stored)
+    found = _resume(begun, partial(nulling_quantized.advance, stepped), stepped, cache)
+    return found if found.done else Pending(found.progress)
 
 
-def _resume(now: State, advance: Callable[[State], State], problem: object, memo: Memo) -> State:
+def _resume(now: State, advance: Callable[[State], State], problem: object, cache: Cache) -> State:
     """Take step after step through the memo, until the search is done or the time is up."""
 
     def step(before: State) -> object:
@@ -240,14 +245,14 @@ def _resume(now: State, advance: Callable[[State], State], problem: object, memo
 
     while not now.done:
         try:
-            stored = memo("quiet", (problem, now.steps), partial(step, now))
-        except OutOfTime:
+            stored = cache("quiet", (problem, now.steps), partial(step, now))
+        except TimeLimitReached:
             break
         now = now.from_dict(stored)
     return now
 
 
-def _why_not(problem: Problem, found: Progress, guard_db: float) -> str:
+def _why_not(problem: NullingProblem, found: SolverState, guard_db: float) -> str:
     guarded = bool(len(found.points))
     if guarded:
         rule, cure = f"the guard of {short(guard_db)} dB", "lower the guard (0 is off)"

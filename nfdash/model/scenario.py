@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from ..core import peak_search
-from ..core.geometry import Array, Beam, Positions, Region
+from ..core.geometry import Array, FocusedArray, Positions, Region
 from .media import RADIO, Medium, WaveSpeed, in_medium, medium_of, same_wavelength_hz
-from .parameters import Group, Parameter, parameter, parameter_named, parameters_of
-from .positions import FORWARD, ArrayKind, FacingKind, Layout, turned
+from .parameters import Parameter, ParameterSet, parameter, parameter_named, parameters_of
+from .positions import FORWARD, ArrayType, BoresightType, CustomPositions, rotated
 from .units import (
     DEGREES,
     METRES,
@@ -32,7 +32,7 @@ from .zones import Box, FocalBox, Zone, Zones
 
 MAX_ELEMENTS = 2048
 MAX_SIDE = 128
-MAX_BAND_SHARE = 1.0
+MAX_FRACTIONAL_BANDWIDTH = 1.0
 FOCUS_LIMITS_RD = (1e-4, 10.0)
 SHAPE_NAMES = {
     "line": "a line",
@@ -96,7 +96,7 @@ def _exact_length(metres: float) -> str:
 
 
 def _check_band(scenario: "Scenario") -> None:
-    widest = rounded(MAX_BAND_SHARE * scenario.frequency_hz, 12)
+    widest = rounded(MAX_FRACTIONAL_BANDWIDTH * scenario.frequency_hz, 12)
     if (width := scenario.bandwidth_hz or 0) > widest:
         problem = f"{frequency_text(width)} is not allowed; give up to 100 % of the carrier"
         raise InputError("bandwidth", f"{problem}, which is {frequency_text(widest)}")
@@ -147,7 +147,7 @@ _FOCUS = Length("a range from 0.0001RD to 10RD, in RD or in metres, such as 0.01
 
 
 @dataclass(frozen=True, repr=False)
-class Scenario(Group):
+class Scenario(ParameterSet):
     """An array, its focus, and where it should be quiet. The defaults are the paper's case."""
 
     elements: int = parameter(
@@ -231,10 +231,10 @@ class Scenario(Group):
         f"More than one makes a rectangle, of up to {MAX_SIDE} elements to a row.",
         version=2,
     )
-    array: str | Layout = parameter(
+    array: str | CustomPositions = parameter(
         "array",
         "Array",
-        ArrayKind(),
+        ArrayType(),
         "line",
         "How the elements are laid out.",
         version=2,
@@ -291,7 +291,7 @@ class Scenario(Group):
     array_facing: str = parameter(
         "array-facing",
         "Array facing",
-        FacingKind(),
+        BoresightType(),
         FORWARD,
         "The axis of a positions file along which the array radiates.",
         version=3,
@@ -304,10 +304,12 @@ class Scenario(Group):
         if self.frequency_hz is Scenario.frequency_hz:  # none was given
             usual = medium_of(Scenario.wave_speed)
             self._put("frequency_hz", same_wavelength_hz(self.frequency_hz, usual, self.medium))
-        if isinstance(self.array, Layout):  # it sets the count itself, within its own limits
+        if isinstance(
+            self.array, CustomPositions
+        ):  # it sets the count itself, within its own limits
             self._put("elements", Scenario.elements)
         super().__post_init__()
-        if isinstance(self.array, Layout):
+        if isinstance(self.array, CustomPositions):
             self._put("elements", self.array.count)
         self._put("bandwidth_hz", self.bandwidth_hz or None)
         check_scenario(self)
@@ -338,7 +340,7 @@ class Scenario(Group):
     @property
     def shape(self) -> str:
         """One of "line", "rectangle", "ring" and "custom"."""
-        if isinstance(self.array, Layout):
+        if isinstance(self.array, CustomPositions):
             return "custom"
         return "rectangle" if self.rows > 1 else self.array
 
@@ -352,15 +354,15 @@ class Scenario(Group):
         return self.wave_speed_m_s / self.frequency_hz
 
     @cached_property
-    def _layout(self) -> Beam:
+    def _layout(self) -> FocusedArray:
         """The array alone: its focus, whose range may be given in RD, is still to be set."""
         custom = None
-        if isinstance(self.array, Layout):
+        if isinstance(self.array, CustomPositions):
             unit = 1 if self.array.in_wavelengths else self.wavelength_m
-            custom = Positions(turned(self.array.points, self.array_facing) / unit)
-        circle = self.array == "ring"
-        return Beam(
-            self.elements, self.spacing, math.inf, 0.0, rows=self.rows, circle=circle, custom=custom
+            custom = Positions(rotated(self.array.points, self.array_facing) / unit)
+        layout = "ring" if self.array == "ring" else "line"
+        return FocusedArray(
+            self.elements, self.spacing, math.inf, 0.0, rows=self.rows, layout=layout, custom=custom
         )
 
     @property
@@ -408,7 +410,7 @@ class Scenario(Group):
         return Distance(min(max(value, low), high), unit)
 
     @property
-    def has_amplitudes(self) -> bool:
+    def has_amplitude_model(self) -> bool:
         """Whether the elements' fields differ in size, and not only in phase."""
         return self.spreading == "on" or self.element_exponent > 0
 
@@ -434,7 +436,7 @@ class Scenario(Group):
         return math.degrees(low), math.degrees(high), near * unit, far * unit
 
     @cached_property
-    def beam(self) -> Beam:
+    def beam(self) -> FocusedArray:
         """The same in wavelengths and radians, as the numerics take it."""
         return replace(
             self._layout,
@@ -442,7 +444,7 @@ class Scenario(Group):
             focus_angle=math.radians(self.focus_angle_deg),
             focus_elevation=math.radians(self.focus_elevation_deg),
             fresnel=self.model == "fresnel",
-            ring=self.angle_cut == "ring",
+            angle_cut=self.angle_cut,
             spreading=self.spreading == "on",
             element_exponent=self.element_exponent,
         )
@@ -473,7 +475,7 @@ class Scenario(Group):
                 data[item.attribute] = list(value) if isinstance(value, tuple) else value
         if self.zones:
             data["zones"] = [zone.numbers(self.rayleigh_m) for zone in self.zones]
-        if isinstance(self.array, Layout):
+        if isinstance(self.array, CustomPositions):
             data["array"] = str(self.array)
         if "wave_speed" in data:
             data["wave_speed_m_s"] = self.wave_speed_m_s
@@ -488,13 +490,15 @@ _ARRAY_KEYS = ("elements", "frequency_hz", "spacing", "rows", "array", "wave_spe
 _CLEAR_OF_ANY_ARRAY = Distance(10, "RD")
 
 
-def most_elements(rows: int, max_elements: int) -> int:
+def max_row_length(rows: int, max_elements: int) -> int:
     """The longest row allowed. A host that lowers `max_elements` bounds the whole count by it."""
     by_host = max_elements // rows if max_elements < MAX_ELEMENTS else MAX_ELEMENTS
     return min(by_host, MAX_SIDE if rows > 1 else MAX_ELEMENTS)
 
 
-def fitted(old: Scenario, named: dict[str, Any], max_elements: int) -> tuple[Scenario, list[str]]:
+def clamp_scenario(
+    old: Scenario, named: dict[str, Any], max_elements: int
+) -> tuple[Scenario, list[str]]:
     """The scenario with the `named` values, and a note for each other one that had to move.
 
     A named value is never moved: if it cannot hold, InputError is raised.
@@ -525,8 +529,8 @@ def fitted(old: Scenario, named: dict[str, Any], max_elements: int) -> tuple[Sce
         values["array_facing"] = FORWARD
     if values["array"] != "line":
         move("rows", 1, "Rows was set to 1, as only a line can be stacked into a rectangle.")
-    if not isinstance(values["array"], Layout):
-        most = max(most_elements(values["rows"], max_elements), 4)
+    if not isinstance(values["array"], CustomPositions):
+        most = max(max_row_length(values["rows"], max_elements), 4)
         note = f"Elements was clamped to {most}, the limit for this array."
         move("elements", min(values["elements"], most), note)
         if max_elements < MAX_ELEMENTS:
@@ -541,7 +545,9 @@ def fitted(old: Scenario, named: dict[str, Any], max_elements: int) -> tuple[Sce
         value = rounded(low * 1.0005 if value < low else high * 0.9995, 4)
         note = f"Focus range was clamped to {length_text(value, 4)}, its limit for this array."
         move("focus_range", Distance(value, unit), note)
-    if (values["bandwidth_hz"] or 0) > (widest := rounded(MAX_BAND_SHARE * array.frequency_hz, 12)):
+    if (values["bandwidth_hz"] or 0) > (
+        widest := rounded(MAX_FRACTIONAL_BANDWIDTH * array.frequency_hz, 12)
+    ):
         note = f"Bandwidth was clamped to {frequency_text(widest)}, 100 % of the carrier."
         move("bandwidth_hz", widest, note)
     if group := values["delay_group"]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from .evaluation import Result
 from .metrics import METRICS, SKIRT_OF, Metric, Values, caveats_of, json_values
-from .parameters import Group, parameter
+from .parameters import ParameterSet, parameter
 from .scenario import Scenario
 from .units import DEGREES, PERCENT, Choice, Distance, Length, Number
 
@@ -15,7 +15,7 @@ from .units import DEGREES, PERCENT, Choice, Distance, Length, Number
 
 
 @dataclass(frozen=True)
-class Specification(Group):
+class Specification(ParameterSet):
     """What the optimiser lowers, and the limits it must keep."""
 
     minimize: str = parameter(
@@ -127,7 +127,7 @@ class Specification(Group):
 FAR_OFF_DB = 100.0
 
 
-def stand_ins(values: Values) -> dict[str, str]:
+def skirt_substitutes(values: Values) -> dict[str, str]:
     """The key of each PSLL that has a caveat or no value, and of the skirt that ranks it."""
     caveats = caveats_of(values)
     return {
@@ -138,7 +138,7 @@ def stand_ins(values: Values) -> dict[str, str]:
 
 
 def ranked_value(values: Values, key: str) -> float | None:
-    return values.get(stand_ins(values).get(key, key))
+    return values.get(skirt_substitutes(values).get(key, key))
 
 
 @dataclass(frozen=True)
@@ -201,7 +201,7 @@ class Bounds:
     def counted_key(self, values: Values, key: str) -> str:
         """The metric whose value counts for that one: itself, or its skirt."""
         if self.fair and key in SKIRT_OF:
-            return stand_ins(values).get(key, key)
+            return skirt_substitutes(values).get(key, key)
         return key
 
     def judged(self, values: Values) -> tuple[Limit, ...]:
@@ -244,7 +244,7 @@ _TILTED = 2.0  # a ridge this many times the beamdepth makes the beamdepth misle
 
 
 @dataclass(frozen=True)
-class Verdict:
+class SpecificationCheck:
     """Any evaluated taper, judged in its own scenario. It needs a full result, not a preview's."""
 
     result: Result
@@ -333,7 +333,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Optimised(Verdict):
+class Optimised(SpecificationCheck):
     """The design that the optimiser found, and the Slepian that it grew from."""
 
     start: Result

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from itertools import product
 
 from . import quiet
-from .caching import Memo, lasting, no_memo
+from .caching import Cache, no_cache, with_time_limit
 from .evaluation import Result, measure_designs
 from .hardware import Hardware
 from .metrics import AXIS_KEYS, METRICS, Values
-from .quiet import Verdict
+from .quiet import NullingBound
 from .scenario import Scenario
 from .specification import NO_BOUNDS, Bounds, ranked_value
 from .synthesis import design_taper
@@ -59,7 +59,7 @@ def measure_factors(
     *,
     ridge: bool = True,
     spill: bool = True,
-    memo: Memo = no_memo,
+    cache: Cache = no_cache,
 ) -> list[Values]:
     """The metrics of each design. All are None for one that cannot be built."""
     _check(scenario)
@@ -72,7 +72,7 @@ def measure_factors(
         return [found.get(taper, dict.fromkeys(axis_keys(scenario))) for taper in tapers]
 
     key = (scenario, tuple(factors), ridge, spill)
-    return list(memo("sweep", key, compute))
+    return list(cache("sweep", key, compute))
 
 
 def sweep_steps(
@@ -80,20 +80,22 @@ def sweep_steps(
     factors: Sequence[Factors] = GRID,
     *,
     ridge: bool = True,
-    memo: Memo = no_memo,
+    cache: Cache = no_cache,
 ) -> Iterator[list[Values]]:
     size = step_size(scenario)
     for start in range(0, len(factors), size):
-        yield measure_factors(scenario, factors[start : start + size], ridge=ridge, memo=memo)
+        yield measure_factors(scenario, factors[start : start + size], ridge=ridge, cache=cache)
 
 
-def landmarks(scenario: Scenario, memo: Memo = no_memo) -> list[Result]:
+def reference_tapers(scenario: Scenario, cache: Cache = no_cache) -> list[Result]:
     """The classical and near-field windows, with their default parameters."""
     _check(scenario)
     tapers = [
-        parse_taper(example_spec(name)) for name, family in FAMILIES.items() if family.landmark
+        parse_taper(example_spec(name))
+        for name, family in FAMILIES.items()
+        if family.reference_group
     ]
-    return _measure(scenario, tapers, True, True, memo)
+    return _measure(scenario, tapers, True, True, cache)
 
 
 def pareto_front(rows: Sequence[Values], first: str, second: str) -> list[int]:
@@ -134,18 +136,18 @@ def fair_front(
     return pareto_front(ranked, first, second)
 
 
-def refusal(scenario: Scenario) -> str | None:
+def unsupported_reason(scenario: Scenario) -> str | None:
     """Why this array has no sweep, or None if it has."""
-    return FAMILIES["slepian"].refusal(scenario)
+    return FAMILIES["slepian"].unsupported_reason(scenario)
 
 
 def _check(scenario: Scenario) -> None:
-    if reason := refusal(scenario):
+    if reason := unsupported_reason(scenario):
         raise InputError("sweep", reason)
 
 
 def _measure(
-    scenario: Scenario, tapers: list[Taper], ridge: bool, spill: bool, memo: Memo = no_memo
+    scenario: Scenario, tapers: list[Taper], ridge: bool, spill: bool, cache: Cache = no_cache
 ) -> list[Result]:
     designs = {}
     for taper in tapers:
@@ -154,7 +156,7 @@ def _measure(
     if not designs:
         return []
     return measure_designs(
-        scenario, list(designs), list(designs.values()), ridge=ridge, spill=spill, memo=memo
+        scenario, list(designs), list(designs.values()), ridge=ridge, spill=spill, cache=cache
     )
 
 
@@ -169,12 +171,12 @@ class Point:
     """The least efficiency that was asked for. Where there is no design, `problem` says why."""
 
     efficiency: float
-    verdict: Verdict | None = None
+    bound: NullingBound | None = None
     problem: str | None = None
 
     @property
     def level_db(self) -> float | None:
-        return self.verdict.level_db if self.verdict else None
+        return self.bound.level_db if self.bound else None
 
 
 @dataclass(frozen=True)
@@ -184,7 +186,7 @@ class Curve:
     kind: str
     guard_db: float
     points: tuple[Point, ...]
-    share: float
+    progress: float
     built: bool = False
 
 
@@ -192,7 +194,7 @@ def curve(
     scenario: Scenario,
     kind: str,
     guard_db: float = quiet.DEFAULT_GUARD_DB,
-    memo: Memo = no_memo,
+    cache: Cache = no_cache,
     seconds: float | None = None,
     built_on: Hardware | None = None,
 ) -> Curve:
@@ -202,17 +204,17 @@ def curve(
     """
     quiet.check(scenario, "zone")
     quiet.check_size(scenario, "zone", as_built=bool(built_on))
-    memo, points, part = lasting(seconds, memo), [], 0.0
+    cache, points, part = with_time_limit(seconds, cache), [], 0.0
     for efficiency in EFFICIENCIES:
         try:
-            found = quiet.design(scenario, kind, efficiency, guard_db, memo, built_on=built_on)
+            found = quiet.design(scenario, kind, efficiency, guard_db, cache, built_on=built_on)
         except InputError as error:
             points.append(Point(efficiency, problem=error.problem))
             continue
         if isinstance(found, quiet.Pending):
-            part = found.share
+            part = found.progress
             break
-        points.append(Point(efficiency, found.verdict))
+        points.append(Point(efficiency, found.bound))
     points.sort(key=lambda point: point.efficiency)
     share = (len(points) + part) / len(EFFICIENCIES)
     return Curve(kind, guard_db, tuple(points), share, built=bool(built_on))

@@ -9,19 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import pattern, peak_search, slepian, windows
-from ..core.geometry import Array, Beam, Region
+from ..core.geometry import Array, FocusedArray, Region
 from ..core.sidelobes import vertex
 from ..core.slepian import RegionTooWide
 from . import quiet
-from .caching import Memo, no_memo
-from .hardware import NULL, Hardware, focusing
-from .quiet import Verdict
+from .caching import Cache, no_cache
+from .hardware import NULL, Hardware, check_focuses
+from .quiet import NullingBound
 from .scenario import MAX_ELEMENTS, MAX_SIDE, Scenario
 from .units import Fix, InputError, length_text, short
 
 if TYPE_CHECKING:
     from .tapers import Taper
-
 
 # Where a user's own weights really point, which need not be the focus.
 
@@ -31,7 +30,7 @@ _STEPS = 25  # of a scan across ±90°, to each wavelength of aperture: 8 to a b
 
 
 @dataclass(frozen=True)
-class Place:
+class PeakPoint:
     """A point, and the size of the field there."""
 
     angle_deg: float
@@ -55,16 +54,18 @@ class Place:
         return Fix("Move the focus there", pairs)
 
 
-def find_peak(scenario: Scenario, weights: Array, memo: Memo) -> Place:
+def find_pointing(scenario: Scenario, weights: Array, cache: Cache) -> PeakPoint:
     """Where the elements are most nearly in phase, whatever their pattern and spreading."""
     beam = replace(scenario.beam, spreading=False, element_exponent=0.0)
     excitation = weights * np.exp(1j * beam.focus_phase)
     key = (beam, weights.tobytes(), "peak")
-    angle, distance, rise, size = memo("metrics", key, lambda: _search(beam, excitation))
-    return Place(math.degrees(angle), distance * scenario.wavelength_m, math.degrees(rise), size)
+    angle, distance, rise, size = cache("metrics", key, lambda: _search(beam, excitation))
+    return PeakPoint(
+        math.degrees(angle), distance * scenario.wavelength_m, math.degrees(rise), size
+    )
 
 
-def _search(beam: Beam, excitation: Array) -> list[float]:
+def _search(beam: FocusedArray, excitation: Array) -> list[float]:
     """Carry the beam's focus to the peak. The scans first take it out of any null."""
     plane = Region((-np.pi / 2, np.pi / 2), beam.range_limits)
     turns = np.linspace(-np.pi / 2, np.pi / 2, math.ceil(_STEPS * (beam.aperture + 4)))
@@ -83,7 +84,7 @@ def _search(beam: Beam, excitation: Array) -> list[float]:
         beam = replace(beam, focus_angle=best(turns, beam.focus_elevation))
         if has_height:
             beam = replace(beam, focus_elevation=best(beam.focus_angle, turns))
-        (peak,) = peak_search.highest(beam, weights()[None], [plane])
+        (peak,) = peak_search.find_peak(beam, weights()[None], [plane])
         beam = replace(beam, focus_angle=peak.angle, focus_range=peak.range)
     return [beam.focus_angle, beam.focus_range, beam.focus_elevation, float(abs(weights().sum()))]
 
@@ -100,7 +101,7 @@ class Design:
 
     weights: Array
     eigenvalues: tuple[float, ...] = ()
-    verdict: Verdict | None = None
+    bound: NullingBound | None = None
 
 
 class Unfinished(Exception):
@@ -108,16 +109,16 @@ class Unfinished(Exception):
 
     def __init__(self, share: float) -> None:
         super().__init__(share)
-        self.share = share
+        self.progress = share
 
 
 @dataclass(frozen=True)
-class Request:
+class DesignInputs:
     """What a designer is given. `deadline` is a `time.monotonic`. A preview may approximate."""
 
     taper: "Taper"
     scenario: Scenario
-    memo: Memo = no_memo
+    cache: Cache = no_cache
     deadline: float | None = None
     hardware: Hardware = field(default_factory=Hardware)
     preview: bool = False
@@ -128,33 +129,35 @@ class Request:
         return f"taper {self.taper.label}"
 
 
-Designer = Callable[[Request], Design]
+Designer = Callable[[DesignInputs], Design]
 
 
 def design_taper(
     taper: "Taper",
     scenario: Scenario,
-    memo: Memo = no_memo,
+    cache: Cache = no_cache,
     deadline: float | None = None,
     hardware: Hardware | None = None,
     *,
     preview: bool = False,
 ) -> Design:
     """Raises InputError if it cannot be done, and Unfinished past a `time.monotonic` deadline."""
-    request = Request(taper, scenario, memo, deadline, hardware or Hardware(), preview)
-    if reason := taper.entry.refusal(scenario):
+    request = DesignInputs(taper, scenario, cache, deadline, hardware or Hardware(), preview)
+    if reason := taper.definition.unsupported_reason(scenario):
         raise InputError(request.name, reason)
-    return taper.entry.design(request)
+    return taper.definition.design(request)
 
 
-def uniform(request: Request) -> Design:
+def uniform(request: DesignInputs) -> Design:
     return Design(np.ones(request.scenario.count))
 
 
-def _by_rows_and_columns(request: Request, on_line: Callable[[Request, Beam], Design]) -> Design:
+def _by_rows_and_columns(
+    request: DesignInputs, on_line: Callable[[DesignInputs, FocusedArray], Design]
+) -> Design:
     """A line's design, or for a rectangle the product of a row's and a column's."""
     rows = request.scenario.rows
-    along_row, along_column = request.scenario.beam.sides
+    along_row, along_column = request.scenario.beam.row_and_column
     row = on_line(request, along_row)
     if rows == 1:
         return row
@@ -173,14 +176,14 @@ class WindowDesigner:
     window: windows.Window
     check: Callable[..., str | None] | None = None
 
-    def __call__(self, request: Request) -> Design:
+    def __call__(self, request: DesignInputs) -> Design:
         return _by_rows_and_columns(request, self._on_line)
 
-    def _on_line(self, request: Request, line: Beam) -> Design:
+    def _on_line(self, request: DesignInputs, line: FocusedArray) -> Design:
         values = request.taper.values
         if self.check and (problem := self.check(line.elements, *values)):
             raise InputError(request.name, problem)
-        return Design(focusing(self.window(line.elements, *values), request.name))
+        return Design(check_focuses(self.window(line.elements, *values), request.name))
 
 
 def check_dpss(count: int, half_bandwidth: float) -> str | None:
@@ -189,7 +192,7 @@ def check_dpss(count: int, half_bandwidth: float) -> str | None:
     return None
 
 
-def dpss_eigenvalues(request: Request, count: int) -> list[float]:
+def dpss_eigenvalues(request: DesignInputs, count: int) -> list[float]:
     (half_bandwidth,) = request.taper.values
     found = windows.dpss_concentrations(request.scenario.elements, half_bandwidth, count)
     return list(found.tolist())
@@ -202,25 +205,25 @@ class SlepianDesigner:
     centred: bool = False
     mirrored: bool = False
 
-    def __call__(self, request: Request) -> Design:
+    def __call__(self, request: DesignInputs) -> Design:
         return _by_rows_and_columns(request, self._on_line)
 
-    def eigenvalues(self, request: Request, count: int) -> list[float]:
+    def eigenvalues(self, request: DesignInputs, count: int) -> list[float]:
         """The `count` largest of a line's concentration problem."""
-        along_row, _ = request.scenario.beam.sides
+        along_row, _ = request.scenario.beam.row_and_column
         line, (width, depth) = self._as_counted(along_row), request.taper.values
 
         def compute() -> list[float]:
             found = slepian.design(line, width, depth, self.centred, count)
             return list(found.eigenvalues.tolist())
 
-        return list(request.memo("design", (line, request.taper.spec, count), compute))
+        return list(request.cache("design", (line, request.taper.spec, count), compute))
 
-    def _as_counted(self, line: Beam) -> Beam:
+    def _as_counted(self, line: FocusedArray) -> FocusedArray:
         angle = -line.focus_angle if self.mirrored else line.focus_angle
-        return Beam(line.elements, line.spacing, line.focus_range, angle)
+        return FocusedArray(line.elements, line.spacing, line.focus_range, angle)
 
-    def _on_line(self, request: Request, line: Beam) -> Design:
+    def _on_line(self, request: DesignInputs, line: FocusedArray) -> Design:
         line, (width, depth) = self._as_counted(line), request.taper.values
         key: tuple[object, ...] = (line, request.taper.spec)
         if request.preview:
@@ -238,34 +241,40 @@ class SlepianDesigner:
                 raise InputError(request.name, problem) from None
             return [found.weights.tolist(), found.eigenvalues.tolist()]
 
-        weights, eigenvalues = request.memo("design", key, compute)
+        weights, eigenvalues = request.cache("design", key, compute)
         if self.mirrored:
             weights = weights[::-1]
         return Design(np.array(weights), tuple(eigenvalues))
 
 
-def quiet_zones(request: Request) -> Design:
+def quiet_zones(request: DesignInputs) -> Design:
     taper, (efficiency, guard_db) = request.taper, request.taper.values
-    built_on = request.hardware if taper.entry.as_built else None
+    built_on = request.hardware if taper.definition.as_built else None
     found = quiet.design(
-        request.scenario, taper.kind, efficiency, guard_db, request.memo, request.deadline, built_on
+        request.scenario,
+        taper.kind,
+        efficiency,
+        guard_db,
+        request.cache,
+        request.deadline,
+        built_on,
     )
     if isinstance(found, quiet.Pending):
-        raise Unfinished(found.share)
-    return Design(found.weights, verdict=found.verdict)
+        raise Unfinished(found.progress)
+    return Design(found.weights, bound=found.bound)
 
 
-def imported(request: Request) -> Design:
+def imported(request: DesignInputs) -> Design:
     taper, scenario, beam = request.taper, request.scenario, request.scenario.beam
     weights = taper.given
     if len(weights) != scenario.count:
         raise _miscount(request.name, len(weights), scenario)
-    if taper.entry.whole_feed:
+    if taper.definition.whole_feed:
         weights = weights * np.exp(-1j * beam.focus_phase)
     if abs(beam.focus_amplitude @ weights) < NULL * np.abs(weights).sum():
-        peak = find_peak(scenario, weights, request.memo)
+        peak = find_pointing(scenario, weights, request.cache)
         problem = f"the focus lies in a null, so no level can be taken from it; it peaks at {peak}"
-        fix = peak.fix(scenario) if taper.entry.whole_feed else None
+        fix = peak.fix(scenario) if taper.definition.whole_feed else None
         raise InputError(request.name, problem, fix)
     return Design(weights)
 

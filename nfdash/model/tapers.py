@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from ..core import windows
 from ..core.geometry import Array
 from . import packing, quiet, synthesis
-from .hardware import checked, focusing, peak_one
+from .hardware import check_focuses, normalize_peak, validate_weights
 from .parameters import Parameter
 from .scenario import SHAPE_NAMES, Scenario
-from .synthesis import Designer, Request, SlepianDesigner, WindowDesigner
-from .units import PERCENT, Choice, InputError, Level, Number, plain, printable, quoted, short
+from .synthesis import Designer, DesignInputs, SlepianDesigner, WindowDesigner
+from .units import PERCENT, Choice, Decibels, InputError, Number, plain, printable, quoted, short
 
 # The parameters of tapers that have controls of their own. A link holds them in a SPEC.
 
@@ -56,7 +56,7 @@ QUIET_EFFICIENCY = Parameter(
 QUIET_GUARD = Parameter(
     "quiet-guard",
     "Guard",
-    Level(0, 40, "dB"),
+    Decibels(0, 40, "dB"),
     8.0,
     "How far down the quiet design keeps both cuts outside the mainlobe. 0 is off.",
     symbol="DB",
@@ -101,7 +101,7 @@ class Family:
     last_is_optional: bool = False
     shapes: tuple[str, ...] = STRAIGHT_ROWS
     most_elements: int | None = None
-    landmark: str | None = None
+    reference_group: str | None = None
     untapered: bool = False
     has_region: bool = False
     needs_zones: bool = False
@@ -109,7 +109,7 @@ class Family:
     imported: bool = False
     whole_feed: bool = False
     mirror: str | None = None
-    eigenvalues: Callable[[Request, int], list[float]] | None = None
+    eigenvalues: Callable[[DesignInputs, int], list[float]] | None = None
     warning: Callable[..., str | None] | None = None
 
     @property
@@ -117,7 +117,7 @@ class Family:
         """All that follows the colon in its SPEC."""
         return (self.choice, *self.parameters) if self.choice else self.parameters
 
-    def refusal(self, scenario: Scenario) -> str | None:
+    def unsupported_reason(self, scenario: Scenario) -> str | None:
         """Why this array cannot take it, or None if it can."""
         if scenario.shape not in self.shapes:
             return (
@@ -149,7 +149,7 @@ def _near_field_twin(family: Family) -> Family:
         version=family.version,
         design=WindowDesigner(partial(windows.near_field_twin, window)),
         parameters=family.parameters,
-        landmark="Near-field",
+        reference_group="Near-field",
     )
 
 
@@ -172,7 +172,7 @@ _CLASSICAL = {
         version=1,
         design=synthesis.uniform,
         shapes=EVERY_SHAPE,
-        landmark="Classical",
+        reference_group="Classical",
         untapered=True,
     ),
     "hamming": Family(
@@ -180,21 +180,21 @@ _CLASSICAL = {
         "A raised cosine on a pedestal, which cancels the nearest sidelobes.",
         version=1,
         design=WindowDesigner(np.hamming),
-        landmark="Classical",
+        reference_group="Classical",
     ),
     "hann": Family(
         "Hann",
         "A raised cosine, whose sidelobes fall away quickly.",
         version=1,
         design=WindowDesigner(np.hanning),
-        landmark="Classical",
+        reference_group="Classical",
     ),
     "blackman": Family(
         "Blackman",
         "Three cosine terms, for very low sidelobes and a wide beam.",
         version=1,
         design=WindowDesigner(np.blackman),
-        landmark="Classical",
+        reference_group="Classical",
     ),
     "kaiser": Family(
         "Kaiser",
@@ -202,7 +202,7 @@ _CLASSICAL = {
         version=1,
         design=WindowDesigner(np.kaiser),
         parameters=(_number("BETA", Number(0, 100), 6),),
-        landmark="Classical",
+        reference_group="Classical",
     ),
     "taylor": Family(
         "Taylor",
@@ -210,10 +210,10 @@ _CLASSICAL = {
         version=1,
         design=WindowDesigner(windows.taylor),
         parameters=(
-            _number("DB", Level(13, 120, "dB"), 30),
+            _number("DB", Decibels(13, 120, "dB"), 30),
             _number("NBAR", Number(1, 100, whole=True), 4),
         ),
-        landmark="Classical",
+        reference_group="Classical",
         warning=_taylor_warning,
     ),
     "chebyshev": Family(
@@ -221,8 +221,8 @@ _CLASSICAL = {
         "Every far-field sidelobe lies DB down.",
         version=1,
         design=WindowDesigner(windows.chebyshev),
-        parameters=(_number("DB", Level(10, 150, "dB"), 40),),
-        landmark="Classical",
+        parameters=(_number("DB", Decibels(10, 150, "dB"), 40),),
+        reference_group="Classical",
     ),
     "dpss": Family(
         "DPSS",
@@ -230,7 +230,7 @@ _CLASSICAL = {
         version=1,
         design=WindowDesigner(windows.dpss, synthesis.check_dpss),
         parameters=(_number("NW", Number(0.1, 50), 2),),
-        landmark="Classical",
+        reference_group="Classical",
         eigenvalues=synthesis.dpss_eigenvalues,
     ),
 }
@@ -244,7 +244,7 @@ _QUIET = Family(
     parameters=(QUIET_EFFICIENCY, QUIET_GUARD),
     last_is_optional=True,
     shapes=EVERY_SHAPE,
-    most_elements=quiet.MOST_ELEMENTS,
+    most_elements=quiet.MAX_QUIET_ELEMENTS,
     needs_zones=True,
 )
 FAMILIES = {
@@ -270,7 +270,7 @@ FAMILIES = {
         "The near-field Hamming window in the form that gives the paper's figures.",
         version=1,
         design=WindowDesigner(windows.nf_hamming_paper),
-        landmark="Near-field",
+        reference_group="Near-field",
     ),
     "slepian-mirrored": _slepian(
         "Mirrored Slepian",
@@ -355,8 +355,8 @@ class Taper:
     @classmethod
     def from_weights(cls, weights: ArrayLike, name: str = "Own weights") -> "Taper":
         """A taper with these real or complex weights, on top of the focusing phase."""
-        values = checked(weights, "weights")
-        return cls._imported("weights", focusing(values, "weights"), name)
+        values = validate_weights(weights, "weights")
+        return cls._imported("weights", check_focuses(values, "weights"), name)
 
     @classmethod
     def from_feed(
@@ -366,7 +366,7 @@ class Taper:
 
         A positive phase is a lead, with time as exp(+jωt). `conjugate` takes the other convention.
         """
-        values = peak_one(checked(feed, "feed"), "feed")
+        values = normalize_peak(validate_weights(feed, "feed"), "feed")
         return cls._imported("feed", values.conj() if conjugate else values, name)
 
     @classmethod
@@ -378,24 +378,24 @@ class Taper:
         return cls(family, tuple(magnitudes), label, phases=tuple(phases))
 
     def __repr__(self) -> str:
-        if self.entry.imported:
+        if self.definition.imported:
             return f"<Taper {self.name!r}: {self.family} of {len(self.values)} elements>"
         return f"<Taper {self.spec}>"
 
     @property
-    def entry(self) -> Family:
+    def definition(self) -> Family:
         """Its family's entry in the registry, which says what it can do."""
         return IMPORTED.get(self.family) or FAMILIES[self.family]
 
     @property
     def version(self) -> int:
         """The first format that can hold it."""
-        return max(self.entry.version, _COMPLEX_VERSION if self.phases else 1)
+        return max(self.definition.version, _COMPLEX_VERSION if self.phases else 1)
 
     @property
     def settings(self) -> dict[str, float]:
         """The values by their parameters' names."""
-        names = (item.name for item in self.entry.parameters)
+        names = (item.name for item in self.definition.parameters)
         return dict(zip(names, self.values, strict=True))
 
     @property
@@ -407,25 +407,28 @@ class Taper:
     @cached_property
     def spec(self) -> str:
         """The text that `parse_taper` turns back into this taper."""
-        if self.entry.imported:
+        if self.definition.imported:
             return f"{self.family}:{packing.pack(self.given)}:{self.name}"
-        parts = [self.kind, *self._numbers] if self.entry.choice else self._numbers
+        parts = [self.kind, *self._numbers] if self.definition.choice else self._numbers
         return f"{self.family}:{','.join(parts)}" if parts else self.family
 
     @cached_property
     def label(self) -> str:
-        if self.entry.imported:
+        if self.definition.imported:
             return self.name
         for name, spec in PRESETS.items():
             if spec == self.spec:
                 return name
-        words = self.entry.label, self.kind, ", ".join(self._numbers)
+        words = self.definition.label, self.kind, ", ".join(self._numbers)
         return " ".join(word for word in words if word)
 
     @property
     def _numbers(self) -> list[str]:
         values = list(self.values)
-        if self.entry.last_is_optional and values[-1] == self.entry.parameters[-1].default:
+        if (
+            self.definition.last_is_optional
+            and values[-1] == self.definition.parameters[-1].default
+        ):
             values.pop()
         return [short(value) for value in values]
 
@@ -502,6 +505,6 @@ def example_spec(family: str) -> str:
     return _of_arguments(family, [item.default for item in FAMILIES[family].arguments]).spec
 
 
-def suited(tapers: Iterable[Taper], scenario: Scenario) -> list[Taper]:
+def supported_tapers(tapers: Iterable[Taper], scenario: Scenario) -> list[Taper]:
     """Those that this array can take."""
-    return [taper for taper in tapers if not taper.entry.refusal(scenario)]
+    return [taper for taper in tapers if not taper.definition.unsupported_reason(scenario)]

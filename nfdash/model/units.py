@@ -106,7 +106,7 @@ def split_quantity(value: object, whole: bool = False) -> tuple[float, str]:
     return number, unit
 
 
-class Kind(Protocol):
+class ParamType(Protocol):
     """A type of value: how it is read, written and described."""
 
     @property
@@ -151,7 +151,7 @@ class Number:
         return short(value)
 
 
-class Level(Number):
+class Decibels(Number):
     """Decibels below a peak, which some write with a minus sign and some without."""
 
     def read(self, value: object) -> float:

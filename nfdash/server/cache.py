@@ -28,15 +28,15 @@ from ..model.units import InputError
 
 _OWN_FILE = re.compile(r"[0-9a-f]{2}[/\\][0-9a-f]{2}[/\\][0-9a-f]{28}\.val")
 _PAGE_BYTES = 4096  # in SQLite
-_MOST_LOG_BYTES = 64 * _PAGE_BYTES
+_MAX_LOG_BYTES = 64 * _PAGE_BYTES
 _PROBE_SECONDS = 0.5
 _REDIS_SECONDS = 24 * 3600
 _ENTRY_BYTES = 250  # what a key and its place in a dictionary take
 
 
 class Store(Protocol):
-    def get(self, shelf: str, key: str) -> bytes | None: ...
-    def set(self, shelf: str, key: str, value: bytes) -> bool:
+    def get(self, namespace: str, key: str) -> bytes | None: ...
+    def set(self, namespace: str, key: str, value: bytes) -> bool:
         """Whether it was kept."""
 
 
@@ -49,22 +49,22 @@ class MemoryStore:
         self._sizes: Counter[str] = Counter()
         self._lock = threading.Lock()
 
-    def get(self, shelf: str, key: str) -> bytes | None:
+    def get(self, namespace: str, key: str) -> bytes | None:
         with self._lock:
-            values = self._shelves[shelf]
+            values = self._shelves[namespace]
             if key in values:
                 values.move_to_end(key)
             return values.get(key)
 
-    def set(self, shelf: str, key: str, value: bytes) -> bool:
+    def set(self, namespace: str, key: str, value: bytes) -> bool:
         with self._lock:
-            values = self._shelves[shelf]
+            values = self._shelves[namespace]
             if key in values:
-                self._sizes[shelf] -= _ENTRY_BYTES + len(values.pop(key))
+                self._sizes[namespace] -= _ENTRY_BYTES + len(values.pop(key))
             values[key] = value
-            self._sizes[shelf] += _ENTRY_BYTES + len(value)
-            while self._sizes[shelf] > self._limit and len(values) > 1:
-                self._sizes[shelf] -= _ENTRY_BYTES + len(values.popitem(last=False)[1])
+            self._sizes[namespace] += _ENTRY_BYTES + len(value)
+            while self._sizes[namespace] > self._limit and len(values) > 1:
+                self._sizes[namespace] -= _ENTRY_BYTES + len(values.popitem(last=False)[1])
         return True
 
     def clear(self) -> None:
@@ -95,39 +95,39 @@ class FolderStore:
         self._open: dict[str, diskcache.Cache] = {}
         self._opening = threading.Lock()
 
-    def get(self, shelf: str, key: str) -> bytes | None:
-        return self._use(shelf, lambda cache: cache.get(key))
+    def get(self, namespace: str, key: str) -> bytes | None:
+        return self._use(namespace, lambda cache: cache.get(key))
 
-    def set(self, shelf: str, key: str, value: bytes) -> bool:
-        return bool(self._use(shelf, lambda cache: _set_within_limit(cache, key, value)))
+    def set(self, namespace: str, key: str, value: bytes) -> bool:
+        return bool(self._use(namespace, lambda cache: _set_within_limit(cache, key, value)))
 
-    def _use(self, shelf: str, action: Callable[[diskcache.Cache], Any]) -> Any:
+    def _use(self, namespace: str, action: Callable[[diskcache.Cache], Any]) -> Any:
         try:
-            return action(self._shelf(shelf))
+            return action(self._shelf(namespace))
         except Exception as error:
             if isinstance(error, diskcache.Timeout) and "locked" in str(error.__context__):
                 return None  # another worker is writing, which is no fault
-            self._open.pop(shelf, None)
+            self._open.pop(namespace, None)
             if type(error) is sqlite3.DatabaseError:  # corrupt, so start it afresh
-                shutil.rmtree(self._folder / shelf, ignore_errors=True)
+                shutil.rmtree(self._folder / namespace, ignore_errors=True)
             raise
 
-    def _shelf(self, shelf: str) -> diskcache.Cache:
-        folder = self._folder / shelf
+    def _shelf(self, namespace: str) -> diskcache.Cache:
+        folder = self._folder / namespace
         with self._opening:
-            if shelf not in self._open or not folder.exists():
+            if namespace not in self._open or not folder.exists():
                 self._folder.mkdir(0o700, parents=True, exist_ok=True)
                 folder.mkdir(0o700, exist_ok=True)
                 if hasattr(os, "getuid") and folder.stat().st_uid != os.getuid():
                     raise PermissionError("the folder belongs to another user")
                 _probe(folder / diskcache.core.DBNAME)
-                self._open[shelf] = _open_cache(folder, self._limits[shelf])
-            return self._open[shelf]
+                self._open[namespace] = _open_cache(folder, self._limits[namespace])
+            return self._open[namespace]
 
 
 def _open_cache(folder: Path, size_bytes: int) -> diskcache.Cache:
     """diskcache does not count SQLite's write-ahead log, so a tenth of the size is left for it."""
-    log_bytes = min(size_bytes // 40, _MOST_LOG_BYTES)
+    log_bytes = min(size_bytes // 40, _MAX_LOG_BYTES)
     return diskcache.Cache(
         folder,
         timeout=0.2,
@@ -185,12 +185,12 @@ class RedisStore:
                 "NFDASH_CACHE", "the address is not allowed; give redis://HOST:PORT/DB"
             ) from None
 
-    def get(self, shelf: str, key: str) -> bytes | None:
-        value = self._client.get(f"nfdash:{shelf}:{key}")
+    def get(self, namespace: str, key: str) -> bytes | None:
+        value = self._client.get(f"nfdash:{namespace}:{key}")
         return value if isinstance(value, bytes) else None
 
-    def set(self, shelf: str, key: str, value: bytes) -> bool:
-        return bool(self._client.set(f"nfdash:{shelf}:{key}", value, ex=_REDIS_SECONDS))
+    def set(self, namespace: str, key: str, value: bytes) -> bool:
+        return bool(self._client.set(f"nfdash:{namespace}:{key}", value, ex=_REDIS_SECONDS))
 
 
 def open_store(location: str, size_mb: int) -> Store | None:
@@ -212,7 +212,7 @@ _WAIT_SECONDS = 0.5  # for another thread's result; a longer wait would tie up a
 _REST_SECONDS = 5.0  # a store that failed is left alone this long
 
 
-class Cache:
+class ResultCache:
     """Results go to the store.
 
     A retry must find the steps that were done. So memory also keeps what the store did not take,
@@ -246,31 +246,31 @@ class Cache:
         """Forget what is held in memory. The store is left as it is."""
         self._memory.clear()
 
-    def load(self, shelf: str, digest: str) -> bytes | None:
+    def load(self, namespace: str, digest: str) -> bytes | None:
         """What any worker saved in the store, if it is still there and whole."""
-        stored = self._attempt(lambda store: store.get(shelf, digest))
+        stored = self._attempt(lambda store: store.get(namespace, digest))
         if stored and stored[:4] == _checksum(digest, stored[4:]):  # a cut value raises nothing
             return bytes(stored[4:])
         return None
 
-    def save(self, shelf: str, digest: str, content: bytes) -> bool:
+    def save(self, namespace: str, digest: str, content: bytes) -> bool:
         """Whether the store took it."""
         checked = _checksum(digest, content) + content
-        return bool(self._attempt(lambda store: store.set(shelf, digest, checked)))
+        return bool(self._attempt(lambda store: store.set(namespace, digest, checked)))
 
     def _stored(self, kind: str, digest: str, compute: Callable[[], Any]) -> Any:
-        shelf = "pictures" if kind == "picture" else "designs"
-        if held := self._memory.get(shelf, digest):
+        namespace = "pictures" if kind == "picture" else "designs"
+        if held := self._memory.get(namespace, digest):
             return json.loads(held)
-        if stored := self.load(shelf, digest):
+        if stored := self.load(namespace, digest):
             return json.loads(stored)
         started = time.thread_time()
         value = compute()
         slow = kind == JOB_STEP or time.thread_time() - started > _SLOW_SECONDS
         text = json.dumps(value).encode()
-        kept = self.save(shelf, digest, text)
+        kept = self.save(namespace, digest, text)
         if slow or not kept:
-            self._memory.set(shelf, digest, text)
+            self._memory.set(namespace, digest, text)
         return value
 
     def _attempt(self, action: Callable[[Store], Any]) -> Any:

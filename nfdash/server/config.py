@@ -19,7 +19,7 @@ _ORIGIN = re.compile(r"https?://(\*\.)?[a-z0-9-]+(\.[a-z0-9-]+)*(:([0-9]{1,5}|\*
 
 
 @dataclass(frozen=True)
-class Settings:
+class ServerConfig:
     """`host` is the address listened on, where the server knows it.
 
     `prefix` is written as in a URL. `embed` holds the origins that may frame the page. `webgl`
@@ -39,7 +39,7 @@ class Settings:
     webgl: bool = False
 
     @classmethod
-    def from_environment(cls) -> "Settings":
+    def from_environment(cls) -> "ServerConfig":
         usual = cls()
         prefix, public_url, lessons = (
             _text("PREFIX").strip("/"),

@@ -14,7 +14,7 @@ from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
 
 from ..model.units import InputError
-from .config import Settings
+from .config import ServerConfig
 from .scheduler import BUSY, Busy
 
 log = logging.getLogger("nfdash")
@@ -30,8 +30,8 @@ _WRONG_SHAPE = (AttributeError, LookupError, TypeError, ValueError)
 WSGI = Callable[[dict[str, Any], Any], Iterable[bytes]]
 
 
-def install(app: Dash, settings: Settings | None = None) -> None:
-    settings = settings or Settings()
+def install(app: Dash, settings: ServerConfig | None = None) -> None:
+    settings = settings or ServerConfig()
     server: Any = app.server
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     server.before_request(_check)
@@ -52,7 +52,7 @@ def _check() -> None:
         abort(413)
 
 
-def _secure(response: Response, app: Dash, settings: Settings) -> Response:
+def _secure(response: Response, app: Dash, settings: ServerConfig) -> Response:
     """The hashes are taken for each page, so they cover a clientside callback added later."""
     hashes = app.csp_hashes() if response.mimetype == "text/html" else []
     scripts = ["'self'", *hashes]

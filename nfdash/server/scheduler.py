@@ -11,18 +11,18 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..core import threads
-from ..model.caching import Memo
-from .cache import JOB_STEP, Cache, open_store
-from .config import Settings
+from ..model.caching import Cache
+from .cache import JOB_STEP, ResultCache, open_store
+from .config import ServerConfig
 
 # A queue for light requests, as threads that trade the interpreter lock all finish later.
 
-_LONGEST_TURN_SECONDS = 0.5  # after which the next goes ahead, so one slow step stalls nobody
+_MAX_TURN_SECONDS = 0.5  # after which the next goes ahead, so one slow step stalls nobody
 _CROWD = 3  # waiting requests; one user's page seldom has as many
 _CROWDED_SECONDS = 1.0  # previews empty the queue at once, which does not mean the crowd has left
 
 
-class Turns:
+class RequestQueue:
     """One at a time, in order of arrival, which a Lock does not promise."""
 
     def __init__(self) -> None:
@@ -46,7 +46,7 @@ class Turns:
         with self._lock:
             self._line.append(ticket)
             self._call_next()
-        while not ticket.wait(_LONGEST_TURN_SECONDS / 5):
+        while not ticket.wait(_MAX_TURN_SECONDS / 5):
             with self._lock:
                 if not ticket.is_set() and self._overdue():
                     self._line.popleft()
@@ -64,7 +64,7 @@ class Turns:
                 self._call_next()
 
     def _overdue(self) -> bool:
-        return time.monotonic() - self._turn_began > _LONGEST_TURN_SECONDS
+        return time.monotonic() - self._turn_began > _MAX_TURN_SECONDS
 
     def _call_next(self) -> None:
         if self._line:
@@ -82,7 +82,7 @@ class Turns:
 
 BUSY = "The server is busy with heavy work; try again in a moment."
 _LIGHT_SECONDS = 0.3  # of processor time, after which any request counts as heavy
-_MOST_SECONDS = 20.0
+_MAX_SECONDS = 20.0
 _SLOT_WAIT_SECONDS = 0.05
 _GIVE_WAY_SECONDS = 1.0  # from its start, heavy work lets light requests go first this long
 _HEAVY_WAIT_SECONDS = 0.3  # longer, as a download or an upload is not retried by the page
@@ -92,12 +92,12 @@ class Busy(TimeoutError):
     """Heavy work was turned away. What was finished is cached, so a retry goes on from there."""
 
 
-class Service:
-    def __init__(self, settings: Settings) -> None:
+class Scheduler:
+    def __init__(self, settings: ServerConfig) -> None:
         self.settings = settings
-        self.cache = Cache(open_store(settings.cache, settings.cache_mb))
+        self.cache = ResultCache(open_store(settings.cache, settings.cache_mb))
         self.preparing = threading.Thread(target=threads.prepare)
-        self.turns = Turns()
+        self.turns = RequestQueue()
         # Jobs have their own slot, so a user's sweep never turns away the same user's sliders.
         self.heavy_slot, self.job_slot = threading.Lock(), threading.Lock()
 
@@ -109,7 +109,7 @@ class Service:
     @contextmanager
     def work(
         self, large: bool = False, *, job: bool = False, heavy: bool = False
-    ) -> Iterator[Memo]:
+    ) -> Iterator[Cache]:
         """A Memo for one request. Light requests take turns; the others need a slot, or are Busy.
 
         A `large` request or a `job` needs its slot only on a miss. `heavy` takes it at once, for
@@ -122,7 +122,7 @@ class Service:
         try:
             if heavy:
                 work.hold(self.job_slot if job else self.heavy_slot, _HEAVY_WAIT_SECONDS)
-            yield work.memo
+            yield work.cache
         finally:
             work.release()
 
@@ -130,14 +130,14 @@ class Service:
 class _Work:
     """What one request holds, which is a turn or a slot, and what it has spent."""
 
-    def __init__(self, service: Service, *, large: bool, job: bool) -> None:
+    def __init__(self, service: Scheduler, *, large: bool, job: bool) -> None:
         self._service, self._large, self._job = service, large, job
         self._started, self._advanced = time.thread_time(), False
         self._gives_way_until = time.monotonic() + _GIVE_WAY_SECONDS
         self._slot: threading.Lock | None = None
         self._ticket = None if large or job else service.turns.wait()
 
-    def memo(self, kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
+    def cache(self, kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
         try:
             return self._service.cache(kind, key, lambda: self._step(kind, compute))
         except TimeoutError:
@@ -158,7 +158,7 @@ class _Work:
 
     def _step(self, kind: str, compute: Callable[[], Any]) -> Any:
         spent = time.thread_time() - self._started
-        if spent > _MOST_SECONDS and self._advanced:  # one step is allowed, or no retry would end
+        if spent > _MAX_SECONDS and self._advanced:  # one step is allowed, or no retry would end
             raise Busy
         if self._job:
             self.hold(self._service.job_slot, _SLOT_WAIT_SECONDS)

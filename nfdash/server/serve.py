@@ -15,12 +15,14 @@ from dash import Dash
 
 from ..model.units import InputError, quoted
 from . import static
-from .config import Settings
+from .config import ServerConfig
 from .middleware import MAX_REQUEST_BYTES
 
 # How many connections a process can hold, each being an open file.
 
-MOST = 500 if sys.platform == "win32" else 1000  # there, select() watches 512 sockets at most
+MAX_CONNECTIONS = (
+    500 if sys.platform == "win32" else 1000
+)  # there, select() watches 512 sockets at most
 _FILES_OF_THE_PROCESS = 24  # streams, pipes, listeners, fonts and modules being read
 # The cache opens a database and its log for each thread and shelf, and then a value's file.
 _FILES_OF_A_THREAD = 5
@@ -33,14 +35,18 @@ def allow(threads: int) -> int:
     macOS starts a process with 256, and a browser opens six connections.
     """
     if sys.platform == "win32":
-        return MOST
+        return MAX_CONNECTIONS
     import resource
 
     reserved = _FILES_OF_THE_PROCESS + threads * _FILES_OF_A_THREAD
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if soft == resource.RLIM_INFINITY or soft >= MOST + reserved:
-        return MOST
-    wanted = MOST + reserved if hard == resource.RLIM_INFINITY else min(MOST + reserved, hard)
+    if soft == resource.RLIM_INFINITY or soft >= MAX_CONNECTIONS + reserved:
+        return MAX_CONNECTIONS
+    wanted = (
+        MAX_CONNECTIONS + reserved
+        if hard == resource.RLIM_INFINITY
+        else min(MAX_CONNECTIONS + reserved, hard)
+    )
     try:
         resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
     except (OSError, ValueError):
@@ -58,11 +64,11 @@ _BUFFER_BYTES = 32 << 20  # more than any answer, as waitress moves a larger one
 
 
 class Factory(Protocol):
-    def __call__(self, settings: Settings, *, early: bool) -> Dash: ...
+    def __call__(self, settings: ServerConfig, *, early: bool) -> Dash: ...
 
 
 def run(create_app: Factory, host: str, port: int, *, open_browser: bool) -> None:
-    settings = replace(Settings.from_environment(), host=host)
+    settings = replace(ServerConfig.from_environment(), host=host)
     listener = listen(host, port)
     taken = listener.getsockname()[1]
     if port and taken != port:
@@ -74,7 +80,7 @@ def run(create_app: Factory, host: str, port: int, *, open_browser: bool) -> Non
     serve(create_app, settings, listener, f"nfdash is at {url} (Ctrl+C stops it)")
 
 
-def serve(create_app: Factory, settings: Settings, listener: socket.socket, ready: str) -> None:
+def serve(create_app: Factory, settings: ServerConfig, listener: socket.socket, ready: str) -> None:
     """Build the app, print `ready`, and serve until the process ends."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     threading.Thread(target=static.compress_plotly, daemon=True).start()
@@ -87,7 +93,7 @@ def serve(create_app: Factory, settings: Settings, listener: socket.socket, read
         sockets=[listener],
         threads=_THREADS,
         connection_limit=limit,
-        channel_timeout=_IDLE_SECONDS if limit == MOST else _IDLE_SECONDS_IF_SCARCE,
+        channel_timeout=_IDLE_SECONDS if limit == MAX_CONNECTIONS else _IDLE_SECONDS_IF_SCARCE,
         cleanup_interval=1,
         asyncore_use_poll=True,  # select() fails on a file numbered 1024 or more
         outbuf_overflow=_BUFFER_BYTES,

@@ -9,15 +9,15 @@ from typing import Any
 from ..core import closed_forms
 from ..model.media import in_medium
 from ..model.parameters import Parameter
-from ..model.positions import MAX_POSITIONS, Layout
+from ..model.positions import MAX_POSITIONS, CustomPositions
 from ..model.scenario import (
     FOCUS_LIMITS_RD,
-    MAX_BAND_SHARE,
     MAX_ELEMENTS,
+    MAX_FRACTIONAL_BANDWIDTH,
     MAX_SIDE,
     Scenario,
-    fitted,
-    most_elements,
+    clamp_scenario,
+    max_row_length,
 )
 from ..model.tapers import (
     DEPTH_FACTOR,
@@ -28,11 +28,11 @@ from ..model.tapers import (
     Taper,
     example_spec,
     parse_taper,
-    suited,
+    supported_tapers,
 )
 from ..model.units import InputError, Number, quoted, rounded
 from ..model.zones import Zone, read_zone, zone_round
-from .settings import ALL_PARAMETERS, GROUP_OF, PARAMETERS, TAPER_PARAMETERS, View
+from .settings import ALL_PARAMETERS, GROUP_OF, PARAMETERS, TAPER_PARAMETERS, ViewState
 
 # How each parameter that has a slider is laid along it.
 
@@ -49,7 +49,7 @@ MAIN = (
 
 
 @dataclass(frozen=True)
-class Scale:
+class SliderScale:
     """A position is the value, or its logarithm to `base`, squeezed past the position `knee`.
 
     `tour` is the part that Play sweeps.
@@ -58,7 +58,7 @@ class Scale:
     low: float
     high: float
     step: float
-    tour: tuple[float, float]
+    play_range: tuple[float, float]
     base: int | None = None
     knee: float = math.inf
 
@@ -74,8 +74,8 @@ class Scale:
         return round(math.floor(low) * self.step, 6), round(math.ceil(high) * self.step, 6)
 
     @property
-    def tour_text(self) -> str:
-        return ",".join(str(self.position(end)) for end in self.tour)
+    def play_range_text(self) -> str:
+        return ",".join(str(self.position(end)) for end in self.play_range)
 
     def value(self, position: float) -> float:
         position += max(position - self.knee, 0) * (_SQUEEZE - 1)
@@ -89,34 +89,34 @@ class Scale:
 
 # Ranges are in Rayleigh distances, and the bandwidth is a share of the carrier.
 SLIDERS = {
-    "elements": Scale(4, MAX_ELEMENTS, 1 / 16, (32, 256), base=2),
-    "frequency": Scale(1e9, 300e9, 0.01, (3e9, 100e9), base=10),
-    "focus-range": Scale(*FOCUS_LIMITS_RD, 0.02, (0.005, 0.5), base=10),
-    "focus-angle": Scale(-80, 80, 0.5, (-60, 60)),
-    "beamwidth-factor": Scale(0.1, 50, 0.01, (1, 20), base=10),
-    "beamdepth-factor": Scale(0.1, 500, 0.02, (0.5, 15), base=10, knee=1.2),
-    "spacing": Scale(0.1, 2, 0.01, (0.5, 2)),
-    "user-range": Scale(*FOCUS_LIMITS_RD, 0.01, (0.005, 0.05), base=10),
-    "user-angle": Scale(-90, 90, 0.1, (-10, 10)),
-    "snr": Scale(-30, 60, 1, (-10, 40)),
-    "quiet-efficiency": Scale(0.01, 1, 0.01, (0.3, 0.9)),
-    "quiet-guard": Scale(0, 40, 0.5, (0, 12)),
-    "rows": Scale(1, MAX_SIDE, 1 / 16, (1, 32), base=2),
-    "focus-elevation": Scale(-80, 80, 0.5, (-45, 45)),
-    "element-exponent": Scale(0, 20, 0.1, (0, 4)),
-    "bandwidth": Scale(0, MAX_BAND_SHARE, 0.002, (0, 0.1)),
-    "band-offset": Scale(-1, 1, 0.05, (-1, 1)),
+    "elements": SliderScale(4, MAX_ELEMENTS, 1 / 16, (32, 256), base=2),
+    "frequency": SliderScale(1e9, 300e9, 0.01, (3e9, 100e9), base=10),
+    "focus-range": SliderScale(*FOCUS_LIMITS_RD, 0.02, (0.005, 0.5), base=10),
+    "focus-angle": SliderScale(-80, 80, 0.5, (-60, 60)),
+    "beamwidth-factor": SliderScale(0.1, 50, 0.01, (1, 20), base=10),
+    "beamdepth-factor": SliderScale(0.1, 500, 0.02, (0.5, 15), base=10, knee=1.2),
+    "spacing": SliderScale(0.1, 2, 0.01, (0.5, 2)),
+    "user-range": SliderScale(*FOCUS_LIMITS_RD, 0.01, (0.005, 0.05), base=10),
+    "user-angle": SliderScale(-90, 90, 0.1, (-10, 10)),
+    "snr": SliderScale(-30, 60, 1, (-10, 40)),
+    "quiet-efficiency": SliderScale(0.01, 1, 0.01, (0.3, 0.9)),
+    "quiet-guard": SliderScale(0, 40, 0.5, (0, 12)),
+    "rows": SliderScale(1, MAX_SIDE, 1 / 16, (1, 32), base=2),
+    "focus-elevation": SliderScale(-80, 80, 0.5, (-45, 45)),
+    "element-exponent": SliderScale(0, 20, 0.1, (0, 4)),
+    "bandwidth": SliderScale(0, MAX_FRACTIONAL_BANDWIDTH, 0.002, (0, 0.1)),
+    "band-offset": SliderScale(-1, 1, 0.05, (-1, 1)),
 }
 
 
-def scale_of(name: str, scenario: Scenario, max_elements: int = MAX_ELEMENTS) -> Scale:
+def slider_scale(name: str, scenario: Scenario, max_elements: int = MAX_ELEMENTS) -> SliderScale:
     """A slider's scale, with the ends that the medium, the array and the host give it."""
     scale = SLIDERS[name]
     if name == "frequency" and scenario.medium.usual_hz != (scale.low, scale.high):
         low, high = scenario.medium.usual_hz
-        return replace(scale, low=low, high=high, tour=(low, high))
+        return replace(scale, low=low, high=high, play_range=(low, high))
     if name == "elements":
-        return replace(scale, high=most_elements(scenario.rows, max_elements))
+        return replace(scale, high=max_row_length(scenario.rows, max_elements))
     return scale
 
 
@@ -126,7 +126,7 @@ def depth_saturation(scenario: Scenario) -> float | None:
     A larger one only moves the region's near edge, which hardly changes the taper. None means
     that no factor on the slider gets there, or that this array has no Slepian.
     """
-    if FAMILIES["slepian"].refusal(scenario):
+    if FAMILIES["slepian"].unsupported_reason(scenario):
         return None
     beam, scale = scenario.beam, SLIDERS["beamdepth-factor"]
     factor = closed_forms.depth_limit(beam) * (1 / beam.focus_range - 1 / beam.range_limits[1])
@@ -144,13 +144,13 @@ _DECIDING = ("array", "wave-speed")  # these say how the other settings are read
 
 
 @dataclass
-class Editor:
+class ViewEditor:
     """Applies changes to a view. A bad one leaves the view as it was.
 
-    `load` and `set` keep their errors in `errors`; the other methods raise them.
+    `load`, `set` and `slide` keep their errors in `errors`; the other methods raise them.
     """
 
-    view: View = field(default_factory=View)
+    view: ViewState = field(default_factory=ViewState)
     max_elements: int = MAX_ELEMENTS
     errors: list[InputError] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -158,7 +158,7 @@ class Editor:
     def __post_init__(self) -> None:
         self.start_from(self.view)
 
-    def start_from(self, view: View) -> None:
+    def start_from(self, view: ViewState) -> None:
         """Take this view, with no more elements than the host allows."""
         self.view = view
         if view.scenario.count > self.max_elements:
@@ -171,8 +171,8 @@ class Editor:
         self._load_tapers([value for name, value in pairs if name == "taper"])
         self._load_scenario([pair for pair in pairs if GROUP_OF.get(pair[0]) == "scenario"])
         names = {name for name, _ in pairs}
-        if "array" in names and "taper" not in names and self.view.tapers == View.tapers:
-            self._load_tapers(suited(View.tapers, self.view.scenario))
+        if "array" in names and "taper" not in names and self.view.tapers == ViewState.tapers:
+            self._load_tapers(supported_tapers(ViewState.tapers, self.view.scenario))
         for name, value in pairs:
             if name != "taper" and GROUP_OF.get(name) != "scenario":
                 self.set(name, value)
@@ -220,12 +220,12 @@ class Editor:
         item = self._parameter(name, self.view.scenario.array, self.view.scenario.wave_speed)
         value = item.read(value)
         if name in (WIDTH_FACTOR.name, DEPTH_FACTOR.name):
-            self.put_live(_with(live_slepian(self.view), item, value))
+            self.put_active(_with(active_slepian(self.view), item, value))
         elif name in TAPER_PARAMETERS:
-            self.put_live(_with(live_quiet(self.view), item, value))
+            self.put_active(_with(active_quiet(self.view), item, value))
         elif GROUP_OF[name] == "scenario":
             self._reshape({name: value})
-            if name == "array" and not suited(self.view.tapers, self.view.scenario):
+            if name == "array" and not supported_tapers(self.view.tapers, self.view.scenario):
                 self.add(Taper("uniform"))
                 self.notes.append(
                     "Uniform was added, as this array takes none of the other tapers."
@@ -239,7 +239,7 @@ class Editor:
         if item is None:
             raise InputError(quoted(name), "no setting has this name")
         if name == "elements":
-            most = MAX_POSITIONS if isinstance(array, Layout) else self.max_elements
+            most = MAX_POSITIONS if isinstance(array, CustomPositions) else self.max_elements
             return replace(item, kind=Number(4, most, whole=True))
         if name == "keep-elements":
             return replace(item, kind=Number(1, self.view.scenario.count, whole=True))
@@ -251,7 +251,7 @@ class Editor:
     def _reshape(self, changes: dict[str, Any]) -> None:
         """Change the scenario, clamp what that pushes past its limits, and say so."""
         named = {PARAMETERS[name].attribute: value for name, value in changes.items()}
-        scenario, notes = fitted(self.view.scenario, named, self.max_elements)
+        scenario, notes = clamp_scenario(self.view.scenario, named, self.max_elements)
         self.view = replace(self.view, scenario=scenario)
         self.notes += notes
         if (self.view.hardware.keep_elements or 0) > scenario.count:
@@ -273,9 +273,13 @@ class Editor:
             self.view.selected,
         )
 
-    def put_live(self, taper: Taper, *, select: bool = False) -> None:
+    def put_active(self, taper: Taper, *, select: bool = False) -> None:
         """Replace the Slepian or the quiet design that the sliders move, or add the first."""
-        if (live := self.view.live_quiet if taper.entry.needs_zones else self.view.live) is None:
+        if (
+            live := self.view.active_quiet
+            if taper.definition.needs_zones
+            else self.view.active_slepian
+        ) is None:
             self.add(taper)
             return
         self.put(live, taper)
@@ -291,37 +295,7 @@ class Editor:
         if count >= MAX_TAPERS:
             raise InputError("taper", f"at most {MAX_TAPERS} can be compared; remove one first")
 
-    def checked(self) -> View:
-        """The view, if every change was good; otherwise the first error is raised."""
-        if self.errors:
-            raise self.errors[0]
-        return self.view
-
-
-def live_slepian(view: View) -> Taper:
-    """The Slepian that the factor sliders show."""
-    return parse_taper(example_spec("slepian")) if view.live is None else view.tapers[view.live]
-
-
-def live_quiet(view: View) -> Taper:
-    """The quiet design that its sliders show."""
-    index = view.live_quiet
-    return parse_taper(example_spec("quiet")) if index is None else view.tapers[index]
-
-
-def _with(taper: Taper, item: Parameter, value: Any) -> Taper:
-    if item is QUIET_KIND:
-        return replace(taper, kind=value)
-    return replace(taper, values=tuple((taper.settings | {item.name: value}).values()))
-
-
-# The edits that only a page makes: by sliders, buttons and drags on the map.
-
-
-class InteractiveEditor(Editor):
-    """`slide` keeps its errors in `errors`; the other methods raise them."""
-
-    def show(self, view: View) -> None:
+    def show(self, view: ViewState) -> None:
         """Start from this view, in the present theme and mode."""
         now = self.view.display
         self.start_from(view)
@@ -333,13 +307,13 @@ class InteractiveEditor(Editor):
             if name not in SLIDERS or not math.isfinite(position):
                 raise InputError(quoted(name), "no slider has this name and position")
             scenario = self.view.scenario
-            scale = scale_of(name, scenario)
+            scale = slider_scale(name, scenario)
             value = scale.value(min(max(position, scale.ends[0]), scale.ends[1]))
             if name == "focus-range":
                 self.place_focus(value * scenario.rayleigh_m)
             elif name == "elements":
                 step = scenario.delay_group or 1  # so that the group goes on dividing the row
-                most = most_elements(scenario.rows, self.max_elements) // step
+                most = max_row_length(scenario.rows, self.max_elements) // step
                 self._set(name, step * min(max(round(value / step), math.ceil(4 / step)), most))
             elif name == "rows":
                 self._set(name, min(round(value), self.max_elements // 4))
@@ -387,7 +361,7 @@ class InteractiveEditor(Editor):
 
     def pin(self) -> None:
         """Leave a copy of the live Slepian in the comparison."""
-        self.add(live_slepian(self.view))
+        self.add(active_slepian(self.view))
 
     def remove(self, index: int) -> None:
         self._check_place(index)
@@ -399,8 +373,35 @@ class InteractiveEditor(Editor):
             selected -= 1
         self._arrange(tapers, min(selected, len(tapers) - 1))
 
+    def view_or_raise(self) -> ViewState:
+        """The view, if every change was good; otherwise the first error is raised."""
+        if self.errors:
+            raise self.errors[0]
+        return self.view
 
-def slider_position(view: View, name: str) -> float:
+
+def active_slepian(view: ViewState) -> Taper:
+    """The Slepian that the factor sliders show."""
+    return (
+        parse_taper(example_spec("slepian"))
+        if view.active_slepian is None
+        else view.tapers[view.active_slepian]
+    )
+
+
+def active_quiet(view: ViewState) -> Taper:
+    """The quiet design that its sliders show."""
+    index = view.active_quiet
+    return parse_taper(example_spec("quiet")) if index is None else view.tapers[index]
+
+
+def _with(taper: Taper, item: Parameter, value: Any) -> Taper:
+    if item is QUIET_KIND:
+        return replace(taper, kind=value)
+    return replace(taper, values=tuple((taper.settings | {item.name: value}).values()))
+
+
+def slider_position(view: ViewState, name: str) -> float:
     """Where that slider's thumb is for this view. One that is off rests at its low end."""
     scenario, user = view.scenario, view.display.user_range
     if name == "frequency":
@@ -413,15 +414,15 @@ def slider_position(view: View, name: str) -> float:
         value = (scenario.bandwidth_hz or 0) / scenario.frequency_hz
     else:
         value = float(setting_text(view, name))
-    return scale_of(name, scenario).position(value)
+    return slider_scale(name, scenario).position(value)
 
 
-def setting_text(view: View, name: str) -> str:
+def setting_text(view: ViewState, name: str) -> str:
     """The text in any control's box, those of the live tapers included."""
     if name not in TAPER_PARAMETERS:
         return view.text(name)
     item = TAPER_PARAMETERS[name]
     if item is QUIET_KIND:
-        return live_quiet(view).kind
-    taper = live_slepian(view) if item in (WIDTH_FACTOR, DEPTH_FACTOR) else live_quiet(view)
+        return active_quiet(view).kind
+    taper = active_slepian(view) if item in (WIDTH_FACTOR, DEPTH_FACTOR) else active_quiet(view)
     return item.write(taper.settings[name])

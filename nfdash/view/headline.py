@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from ..model.evaluation import Result
 from ..model.metrics import SKIRT_OF
 from ..model.units import frequency_text
-from .results import Study
+from .results import ViewResults
 
 _NOTICEABLE_DB = 1.0
 _NOTICEABLE_RATIO = 1.15
-_MOST_COSTS = 3
+_MAX_COSTS = 3
 _LAYOUTS = {
     "line": "A line of {count} elements",
     "rectangle": "A panel of {elements} × {rows} elements",
@@ -19,31 +19,31 @@ _LAYOUTS = {
 }
 
 
-def subject(study: Study) -> str:
+def subject(evaluated: ViewResults) -> str:
     """The array, its frequency and its focus."""
-    scenario, keep = study.view.scenario, study.view.hardware.keep_elements
+    scenario, keep = evaluated.view.scenario, evaluated.view.hardware.keep_elements
     array = _LAYOUTS[scenario.shape].format(
         count=scenario.count, elements=scenario.elements, rows=scenario.rows
     )
     if keep:
         array += f", {keep} of them on,"
     # A feed has a focus of its own, and the page's is only where levels are taken from.
-    aim = "is measured at" if study.selected.taper.entry.whole_feed else "focuses on"
+    aim = "is measured at" if evaluated.selected.taper.definition.whole_feed else "focuses on"
     wave = frequency_text(scenario.frequency_hz) + scenario.medium_text
-    sentence = f"{array} at {wave} {aim} a point {_place(study)}"
-    if _is_off_carrier(study):
-        offset = study.view.display.band_offset
+    sentence = f"{array} at {wave} {aim} a point {_place(evaluated)}"
+    if _is_off_carrier(evaluated):
+        offset = evaluated.view.display.band_offset
         shown_hz = scenario.frequency_hz + offset * (scenario.bandwidth_hz or 0) / 2
         sentence += f"; the plots show {frequency_text(shown_hz)}"
     return f"{sentence}."
 
 
-def _is_off_carrier(study: Study) -> bool:
-    return bool(study.view.scenario.bandwidth_hz and study.view.display.band_offset)
+def _is_off_carrier(evaluated: ViewResults) -> bool:
+    return bool(evaluated.view.scenario.bandwidth_hz and evaluated.view.display.band_offset)
 
 
-def _place(study: Study) -> str:
-    scenario = study.view.scenario
+def _place(evaluated: ViewResults) -> str:
+    scenario = evaluated.view.scenario
     distance = scenario.length_text(scenario.focus_range_m, 3)
     turns = []
     if angle := scenario.focus_angle_deg:
@@ -59,28 +59,28 @@ class _Effect:
     is_gain: bool
 
 
-def trade(study: Study) -> str:
+def trade(evaluated: ViewResults) -> str:
     """The selected taper against no taper, on the same hardware."""
-    result, label = study.selected, study.label(study.selected_index)
-    if study.view.selected in study.pending or study.stand_in:
-        waiting = ", ".join(map(study.label, study.pending))
+    result, label = evaluated.selected, evaluated.label(evaluated.selected_index)
+    if evaluated.view.selected in evaluated.pending or evaluated.placeholder:
+        waiting = ", ".join(map(evaluated.label, evaluated.pending))
         return f"{waiting} is not designed yet, so the plots show {label}."
-    if result.taper.entry.untapered:
-        return _sentence(study, _untapered(result))
-    effects = list(_effects(study, result, study.reference()))
+    if result.taper.definition.untapered:
+        return _sentence(evaluated, _untapered(result))
+    effects = list(_effects(evaluated, result, evaluated.reference()))
     gains = _listed([effect.words for effect in effects if effect.is_gain])
-    costs = _listed([effect.words for effect in effects if not effect.is_gain][:_MOST_COSTS])
+    costs = _listed([effect.words for effect in effects if not effect.is_gain][:_MAX_COSTS])
     does = f"{gains}, but {costs}" if gains and costs else gains or costs or "changes little"
     how = f"against equal weights, the taper {label}"
-    if result.taper.entry.whole_feed:
+    if result.taper.definition.whole_feed:
         how = f"against equal weights, the feed {label}"
-    elif study.selected_index in study.stale:
+    elif evaluated.selected_index in evaluated.stale:
         how += ", with its last weights,"
-    return _sentence(study, f"{how} {does}")
+    return _sentence(evaluated, f"{how} {does}")
 
 
-def _sentence(study: Study, words: str) -> str:
-    sentence = f"{_conditions(study)}{words}."
+def _sentence(evaluated: ViewResults, words: str) -> str:
+    sentence = f"{_conditions(evaluated)}{words}."
     return sentence[0].upper() + sentence[1:]
 
 
@@ -95,19 +95,19 @@ def _untapered(result: Result) -> str:
     return f"with no taper, every element has the same weight{lobes}"
 
 
-def _conditions(study: Study) -> str:
+def _conditions(evaluated: ViewResults) -> str:
     """Where the plots show more than the numbers count."""
-    view, conditions = study.view, []
-    if _is_off_carrier(study):
+    view, conditions = evaluated.view, []
+    if _is_off_carrier(evaluated):
         conditions.append("at the carrier")
     if view.hardware.has_errors:
         conditions.append("before random errors")
     return f"{_listed(conditions)}, " if conditions else ""
 
 
-def _effects(study: Study, result: Result, plain: Result) -> Iterator[_Effect]:
+def _effects(evaluated: ViewResults, result: Result, plain: Result) -> Iterator[_Effect]:
     """The weightiest first. A metric that is pending or undefined for either beam says nothing."""
-    ours, theirs = study.values(result), study.values(plain)
+    ours, theirs = evaluated.values(result), evaluated.values(plain)
 
     def change(key: str) -> float:
         """In dB, or 0 if it is too small to notice."""

@@ -10,15 +10,15 @@ from urllib.parse import parse_qsl, quote, urlencode
 from ..io.decoding import bare_json, decode
 from ..model.metrics import METRICS
 from ..model.units import InputError, quoted
-from .editing import Editor
-from .settings import ALL_PARAMETERS, GROUPS, View
+from .editing import ViewEditor
+from .settings import ALL_PARAMETERS, GROUPS, ViewState
 
 # Format versions. A link or a file takes the lowest that holds all that is in it.
 
 LATEST = 3
 
 
-def version_of(view: View) -> int:
+def version_of(view: ViewState) -> int:
     """The lowest version of link or scenario file that holds this view."""
     settings = [getattr(view, group).version for group in GROUPS]
     return max(*settings, *(taper.version for taper in view.tapers))
@@ -67,11 +67,11 @@ _VERSIONS = {str(version) for version in range(1, LATEST + 1)}
 _FORMAT = "nfdash-scenario"
 _ALWAYS = ("elements", "frequency", "focus-range", "focus-angle")
 # A longer link goes after "#", which browsers keep to themselves, so no server or proxy limits it.
-_LONGEST_QUERY = 2000
-_MOST_FIELDS = 200
+_MAX_QUERY_LENGTH = 2000
+_MAX_FIELDS = 200
 
 
-def to_query(view: View) -> str:
+def to_query(view: ViewState) -> str:
     pairs = [
         ("v", str(version_of(view))),
         *_always(view).items(),
@@ -81,10 +81,10 @@ def to_query(view: View) -> str:
     return urlencode(pairs, safe=":,", quote_via=quote)
 
 
-def to_link(view: View) -> str:
+def to_link(view: ViewState) -> str:
     """What follows the page's path in its URL."""
     query = to_query(view)
-    return ("?" if len(query) <= _LONGEST_QUERY else "#") + query
+    return ("?" if len(query) <= _MAX_QUERY_LENGTH else "#") + query
 
 
 def link_pairs(link: str) -> list[tuple[str, str]]:
@@ -97,15 +97,15 @@ def link_pairs(link: str) -> list[tuple[str, str]]:
         text = re.sub(
             r"\?(?=([\w.]{1,40})=)", lambda m: "&" if is_tracking(m[1], "") else "?", text
         )
-        pairs = parse_qsl(text, keep_blank_values=True, max_num_fields=_MOST_FIELDS)
+        pairs = parse_qsl(text, keep_blank_values=True, max_num_fields=_MAX_FIELDS)
     except ValueError:
         raise InputError(
-            "link", f"it is garbled; it may hold {_MOST_FIELDS} settings at most"
+            "link", f"it is garbled; it may hold {_MAX_FIELDS} settings at most"
         ) from None
     return [pair for pair in pairs if not is_tracking(*pair)]
 
 
-def load_link(editor: Editor, link: str) -> None:
+def load_link(editor: ViewEditor, link: str) -> None:
     """Load all that is good in a link; the editor keeps an error for each part that is not."""
     try:
         pairs = link_pairs(link)
@@ -117,7 +117,7 @@ def load_link(editor: Editor, link: str) -> None:
     editor.load(pair for pair in pairs if pair[0] != "v")
 
 
-def to_scenario_file(view: View) -> str:
+def to_scenario_file(view: ViewState) -> str:
     tapers = [taper.spec for taper in view.tapers]
     settings: dict[str, object] = {**_always(view), **view.texts()}
     if view.scenario.zones:
@@ -135,7 +135,7 @@ def is_scenario_file(content: bytes) -> bool:
     return text.startswith("{") and (f'"{_FORMAT}"' in text or '"tapers"' in text)
 
 
-def load_scenario_file(editor: Editor, content: bytes) -> None:
+def load_scenario_file(editor: ViewEditor, content: bytes) -> None:
     """Replace the editor's view with the file's."""
     try:
         data: Any = json.loads(bare_json(decode(content)))
@@ -151,16 +151,16 @@ def load_scenario_file(editor: Editor, content: bytes) -> None:
     if (
         not isinstance(settings, dict)
         or not isinstance(tapers, list)
-        or len(settings) + len(tapers) > _MOST_FIELDS
+        or len(settings) + len(tapers) > _MAX_FIELDS
     ):
         raise InputError("scenario", '"settings" must be an object and "tapers" a short list')
     zones = settings.pop("zone") if isinstance(settings.get("zone"), list) else []
-    lists = [*(("zone", zone) for zone in zones[:_MOST_FIELDS]), *(("taper", t) for t in tapers)]
-    editor.start_from(View())
+    lists = [*(("zone", zone) for zone in zones[:_MAX_FIELDS]), *(("taper", t) for t in tapers)]
+    editor.start_from(ViewState())
     editor.load([*settings.items(), *lists])
 
 
-def _always(view: View) -> dict[str, str]:
+def _always(view: ViewState) -> dict[str, str]:
     scenario = view.scenario.texts(defaults=True)
     return {name: scenario[name] for name in _ALWAYS}
 

@@ -11,17 +11,17 @@ import numpy as np
 from ..core import closed_forms
 from ..core.geometry import fresnel_error, grating_angles
 from ..model import quiet
-from ..model.caching import Memo
+from ..model.caching import Cache
 from ..model.evaluation import Evaluation, Result
 from ..model.hardware import error_floor_db
 from ..model.metrics import CAVEAT_MARGIN_DB, METRICS, Values
-from ..model.positions import FACINGS, Layout, misfacing
+from ..model.positions import BORESIGHTS, CustomPositions, check_orientation
 from ..model.scenario import Scenario
-from ..model.synthesis import find_peak
+from ..model.synthesis import find_pointing
 from ..model.tapers import MAX_TAPERS, as_built
 from ..model.units import Fix, InputError, length_text, rounded
-from .results import Study
-from .settings import View
+from .results import ViewResults
+from .settings import ViewState
 
 # A notice, and how much it explains.
 
@@ -53,14 +53,14 @@ class Notice:
 # The notice about positions from a file that do not face the focus.
 
 
-def about_facing(array: str | Layout, facing: str) -> Notice | None:
+def about_boresight(array: str | CustomPositions, facing: str) -> Notice | None:
     """A built-in shape faces the way that it is meant to, and gets none."""
-    if not isinstance(array, Layout):
+    if not isinstance(array, CustomPositions):
         return None
-    found = misfacing(array.points, facing)
+    found = check_orientation(array.points, facing)
     if found is None:
         return None
-    better = FACINGS[found.facing]
+    better = BORESIGHTS[found.facing]
     text = f"The elements {found.problem}. If the array radiates along {better}, turn it."
     return Notice(text, Fix(f"Face {better}", (("array-facing", found.facing),)), Rank.CAUSE)
 
@@ -69,7 +69,7 @@ def about_facing(array: str | Layout, facing: str) -> Notice | None:
 
 _TOO_NEAR = 0.16  # apertures: nearer than this, or than a wavelength, the cuts lose their lobes
 _CLEAR = 1.27  # apertures, as in the paper's case
-_LEAST_FOCUSING = 10.0  # wavelengths: a smaller aperture has no finite depth that far out
+_MIN_FOCUSING = 10.0  # wavelengths: a smaller aperture has no finite depth that far out
 
 
 def root_cause(scenario: Scenario) -> Notice | None:
@@ -88,7 +88,7 @@ def root_cause(scenario: Scenario) -> Notice | None:
             f"The focus is only {focus} from an array {size} across, too near for a beam to form, "
             "so many metrics are undefined or say little."
         )
-    if scenario.shape == "line" and beam.aperture < _LEAST_FOCUSING:
+    if scenario.shape == "line" and beam.aperture < _MIN_FOCUSING:
         usual = Scenario().texts(defaults=True)
         pairs = tuple((name, usual[name]) for name in ("elements", "focus-range"))
         text += " So small an array cannot focus in range; add elements."
@@ -102,7 +102,7 @@ def root_cause(scenario: Scenario) -> Notice | None:
 
 def about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
     scenario, beam = evaluation.scenario, evaluation.scenario.beam
-    if misfacing := about_facing(scenario.array, scenario.array_facing):
+    if misfacing := about_boresight(scenario.array, scenario.array_facing):
         yield misfacing
     if cause := root_cause(scenario):
         yield cause
@@ -124,8 +124,8 @@ def about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
     if beam.fresnel and (error := fresnel_error(beam)) > np.pi / 8:
         fix = Fix("Use the exact model", (("model", "exact"),))
         yield Notice(f"{poor(np.degrees(error))} Use the exact model.", fix, Rank.MODEL)
-    elif any(result.taper.entry.has_region for result in evaluation.tapers) and (
-        (error := max(map(fresnel_error, beam.sides))) > 2 * np.pi
+    elif any(result.taper.definition.has_region for result in evaluation.tapers) and (
+        (error := max(map(fresnel_error, beam.row_and_column))) > 2 * np.pi
     ):
         text = "The plots are exact, but the Slepian is designed with it."
         yield Notice(f"{poor(np.degrees(error))} {text}")
@@ -141,16 +141,16 @@ _UNEVEN_DB = 3.0  # between the two users' SIR
 _LOPSIDED_DEG = 1.0  # nearer broadside, a Slepian and its mirror image hardly differ
 
 
-def about_taper(result: Result, memo: Memo) -> Iterator[Notice]:
+def about_taper(result: Result, cache: Cache) -> Iterator[Notice]:
     taper, eigenvalues = result.taper, result.eigenvalues
-    if taper.entry.imported and not result.pending:
-        yield from _about_pointing(result.ideal or result, memo)
+    if taper.definition.imported and not result.pending:
+        yield from _about_pointing(result.ideal or result, cache)
     if not root_cause(result.scenario):
         yield from _about_tilt(result)
         if len(eigenvalues) > 1 and eigenvalues[1] > eigenvalues[0] * (1 - _CROWDED):
             problem = "is not unique: its top eigenvalues all but coincide. Lower the factors."
             yield Notice(f"{taper.label} {problem}", rank=Rank.DESIGN)
-    if taper.entry.warning and (amiss := taper.entry.warning(*taper.values)):
+    if taper.definition.warning and (amiss := taper.definition.warning(*taper.values)):
         yield Notice(f"{taper.label} {amiss}.", rank=Rank.DESIGN)
     if result.bound_text:
         yield Notice(f"{taper.label} reaches {result.bound_text}.", rank=Rank.BOUND)
@@ -168,13 +168,17 @@ def _about_tilt(result: Result) -> Iterator[Notice]:
         )
 
 
-def _about_pointing(result: Result, memo: Memo) -> Iterator[Notice]:
+def _about_pointing(result: Result, cache: Cache) -> Iterator[Notice]:
     """Weights of one sign peak at the focus. A feed stays put when the focus moves to its peak."""
-    feed, label, is_feed = result.feed, result.taper.label, result.taper.entry.whole_feed
+    feed, label, is_feed = (
+        result.relative_weights,
+        result.taper.label,
+        result.taper.definition.whole_feed,
+    )
     least_db = _OFF_PEAK_DB if is_feed else _NULL_DB
     if np.abs(feed).sum() < abs(feed.sum()) * 10 ** (least_db / 20):
         return
-    peak = find_peak(result.scenario, feed, memo)
+    peak = find_pointing(result.scenario, feed, cache)
     excess_db = 20 * math.log10(peak.field / max(abs(feed.sum()), 1e-12))
     if excess_db < least_db:
         return
@@ -188,12 +192,12 @@ def _about_pointing(result: Result, memo: Memo) -> Iterator[Notice]:
     yield Notice(text, peak.fix(result.scenario) if is_feed else None, Rank.POINTING)
 
 
-def about_mirror(view: View, index: int) -> Iterator[Notice]:
+def about_mirror(view: ViewState, index: int) -> Iterator[Notice]:
     """Said of the paper's Slepian off broadside, until its mirror image is there too."""
     taper, angle = view.tapers[index], view.scenario.focus_angle_deg
-    if not taper.entry.mirror or abs(angle) < _LOPSIDED_DEG:
+    if not taper.definition.mirror or abs(angle) < _LOPSIDED_DEG:
         return
-    mirrored = replace(taper, family=taper.entry.mirror)
+    mirrored = replace(taper, family=taper.definition.mirror)
     if mirrored in view.tapers:
         return
     tapers = list(view.tapers)
@@ -268,9 +272,9 @@ def about_flat_zones(scenario: Scenario) -> Iterator[Notice]:
     )
 
 
-def about_quiet_design(view: View, index: int, result: Result) -> Iterator[Notice]:
+def about_quiet_design(view: ViewState, index: int, result: Result) -> Iterator[Notice]:
     """The rules that the steps did not let it keep, or the offer of its as-built counterpart."""
-    verdict, label = result.verdict, result.taper.label
+    verdict, label = result.bound, result.taper.label
     if verdict is None:
         return
     if verdict.shortfall:
@@ -303,79 +307,87 @@ def about_quiet_design(view: View, index: int, result: Result) -> Iterator[Notic
 # What is said beside a study's numbers: footnotes to its table, and notices.
 
 
-def undefined(study: Study) -> list[str]:
+def undefined(evaluated: ViewResults) -> list[str]:
     """A sentence for each reason that a metric has no value."""
 
     def reasons(result: Result) -> Iterator[str]:
         yield from result.undefined.values()
         yield from result.spread_undefined.values()
 
-    return _sentences(study, "Undefined", reasons)
+    return _sentences(evaluated, "Undefined", reasons)
 
 
-def caveats(study: Study) -> list[str]:
+def caveats(evaluated: ViewResults) -> list[str]:
     """A sentence for each reason that a metric flatters a beam."""
-    return _sentences(study, "Caveat", lambda result: result.caveats.values())
+    return _sentences(evaluated, "Caveat", lambda result: result.caveats.values())
 
 
-def _sentences(study: Study, word: str, reasons: Callable[[Result], Iterable[str]]) -> list[str]:
+def _sentences(
+    evaluated: ViewResults, word: str, reasons: Callable[[Result], Iterable[str]]
+) -> list[str]:
     """One for each reason, naming all the tapers that have it."""
     labels: dict[str, list[str]] = {}
-    for index, result in study.results.items():
+    for index, result in evaluated.results.items():
         for reason in dict.fromkeys(reasons(result)):
-            labels.setdefault(reason, []).append(study.label(index))
+            labels.setdefault(reason, []).append(evaluated.label(index))
     return [f"{word} for {', '.join(names)}: {reason}." for reason, names in labels.items()]
 
 
-def footnotes(study: Study) -> list[str]:
+def footnotes(evaluated: ViewResults) -> list[str]:
     """What goes under a table: nothing, where one notice gives the cause of it all."""
-    if root_cause(study.view.scenario):
+    if root_cause(evaluated.view.scenario):
         return []
-    return undefined(study) + caveats(study)
+    return undefined(evaluated) + caveats(evaluated)
 
 
-def notices(study: Study) -> list[str]:
+def notices(evaluated: ViewResults) -> list[str]:
     """Those about the scenario, then every taper's."""
-    return list(dict.fromkeys(notice.text for _, notice in _all_notices(study)))
+    return list(dict.fromkeys(notice.text for _, notice in _all_notices(evaluated)))
 
 
-def advice(study: Study) -> list[Notice]:
+def advice(evaluated: ViewResults) -> list[Notice]:
     """The notices worth a user's attention, with the one that explains most first.
 
     Details are given for the selected taper alone, and bounds stand beside their designs.
     """
     in_front, others = [], []
-    for index, notice in _all_notices(study):
-        if index in (None, study.selected_index):
+    for index, notice in _all_notices(evaluated):
+        if index in (None, evaluated.selected_index):
             if notice.rank < Rank.BOUND:
                 in_front.append(notice)
         elif notice.rank < Rank.DETAIL:
             others.append(notice)
-    distinct = dict.fromkeys([*_failures(study), *in_front, *others])
+    distinct = dict.fromkeys([*_failures(evaluated), *in_front, *others])
     return sorted(distinct, key=lambda notice: notice.rank)
 
 
-def _failures(study: Study) -> Iterator[Notice]:
+def _failures(evaluated: ViewResults) -> Iterator[Notice]:
     labels: dict[tuple[str, Fix | None], list[str]] = {}
-    for index, error in study.failures.items():
-        labels.setdefault((error.problem, error.fix), []).append(study.label(index))
+    for index, error in evaluated.failures.items():
+        labels.setdefault((error.problem, error.fix), []).append(evaluated.label(index))
     for (problem, fix), names in labels.items():
         yield Notice(f"Not shown: {', '.join(names)}: {problem}.", fix, Rank.ERROR)
 
 
-def _all_notices(study: Study) -> Iterator[tuple[int | None, Notice]]:
+def _all_notices(evaluated: ViewResults) -> Iterator[tuple[int | None, Notice]]:
     """Each with the index of the taper that it is about, if any."""
-    for notice in chain(about_scenario(study.evaluation), about_flat_zones(study.view.scenario)):
+    for notice in chain(
+        about_scenario(evaluated.evaluation), about_flat_zones(evaluated.view.scenario)
+    ):
         yield None, notice
-    for index, result in study.results.items():
+    for index, result in evaluated.results.items():
         for notice in chain(
-            about_taper(result, study.memo),
-            about_quiet_design(study.view, index, result),
-            about_users(study.label(index), study.values(result)),
-            about_hardware(study.evaluation, result),
+            about_taper(result, evaluated.cache),
+            about_quiet_design(evaluated.view, index, result),
+            about_users(evaluated.label(index), evaluated.values(result)),
+            about_hardware(evaluated.evaluation, result),
         ):
             yield index, notice
-    slepian = study.selected_index if study.selected.taper.entry.has_region else study.view.live
-    if slepian in study.results and not root_cause(study.view.scenario):
-        for notice in about_mirror(study.view, slepian):
+    slepian = (
+        evaluated.selected_index
+        if evaluated.selected.taper.definition.has_region
+        else evaluated.view.active_slepian
+    )
+    if slepian in evaluated.results and not root_cause(evaluated.view.scenario):
+        for notice in about_mirror(evaluated.view, slepian):
             yield slepian, notice

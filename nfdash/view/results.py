@@ -8,14 +8,14 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..model import quiet
-from ..model.caching import Memo, deadline_in, no_memo, remembering
+from ..model.caching import Cache, deadline_in, memoized, no_cache
 from ..model.evaluation import Evaluation, Result, evaluate_designs, is_reciprocal, user_values
 from ..model.metrics import Values
 from ..model.scenario import Scenario
 from ..model.synthesis import Design, Unfinished, design_taper
 from ..model.tapers import Taper
 from ..model.units import InputError
-from .settings import Display, View
+from .settings import Display, ViewState
 
 # A View, evaluated: a result for each taper that could be built.
 
@@ -23,7 +23,7 @@ _UNIFORM = Taper("uniform")
 
 
 @dataclass(frozen=True)
-class Study:
+class ViewResults:
     """`results` maps a taper's index in the view to its result; `failures` holds the others.
 
     `pending` gives the share done of designs that need more time. With no result yet, `view` has
@@ -31,20 +31,20 @@ class Study:
     made for an earlier view.
     """
 
-    view: View
+    view: ViewState
     evaluation: Evaluation
     results: dict[int, Result]
     failures: dict[int, InputError]
-    memo: Memo = no_memo
+    cache: Cache = no_cache
     pending: dict[int, float] = field(default_factory=dict)
-    stand_in: bool = False
+    placeholder: bool = False
     is_preview: bool = False
     stale: tuple[int, ...] = ()
 
     @property
-    def provisional(self) -> bool:
+    def approximate(self) -> bool:
         """Whether the numbers are approximate."""
-        return any(result.provisional for result in self.results.values())
+        return any(result.approximate for result in self.results.values())
 
     @property
     def selected_index(self) -> int:
@@ -55,11 +55,11 @@ class Study:
         return self.results[self.selected_index]
 
     @property
-    def live(self) -> Result | None:
+    def active_slepian(self) -> Result | None:
         """The ideal design of the Slepian that the factor sliders move."""
-        if self.view.live not in self.results:
+        if self.view.active_slepian not in self.results:
             return None
-        result = self.results[self.view.live]
+        result = self.results[self.view.active_slepian]
         return result.ideal or result
 
     @property
@@ -75,7 +75,7 @@ class Study:
         """Their keys are those of every result."""
         return self.values(self.selected)
 
-    def complete(self) -> "Study":
+    def complete(self) -> "ViewResults":
         """Itself, if every taper could be built; otherwise the first error is raised."""
         for error in self.failures.values():
             raise error
@@ -85,9 +85,9 @@ class Study:
         """A taper's name, made distinct where others in the view share it."""
         tapers = self.view.tapers
         twins = [i for i, other in enumerate(tapers) if other.label == tapers[index].label]
-        if len(twins) == 1 or index == self.view.live:
+        if len(twins) == 1 or index == self.view.active_slepian:
             return tapers[index].label
-        if len(twins) == 2 and self.view.live in twins:
+        if len(twins) == 2 and self.view.active_slepian in twins:
             return f"{tapers[index].label} (pinned)"
         return f"{tapers[index].label} ({twins.index(index) + 1})"
 
@@ -103,7 +103,7 @@ class Study:
     def reference(self) -> Result:
         """The uniform taper on the same hardware, which the table compares against."""
         for result in self.results.values():
-            if result.taper.entry.untapered:
+            if result.taper.definition.untapered:
                 return result
         scenario = self.view.scenario
         hardware = replace(
@@ -111,26 +111,30 @@ class Study:
         )
         designs = [design_taper(_UNIFORM, scenario)]
         (result,) = evaluate_designs(
-            scenario, [_UNIFORM], designs, hardware, self.memo, preview=self.is_preview
+            scenario, [_UNIFORM], designs, hardware, self.cache, preview=self.is_preview
         ).tapers
         return result
 
 
-def study(view: View, memo: Memo = no_memo, seconds: float | None = None) -> Study:
+def evaluate_view(
+    view: ViewState, cache: Cache = no_cache, seconds: float | None = None
+) -> ViewResults:
     """Evaluate the tapers that can be built, exactly. Raises InputError only if none can.
 
     Quiet designs may run for `seconds`, and are pending if that is not enough. The next call with
     the same memo goes on from where this one stopped.
     """
-    memo, deadline = remembering(memo), deadline_in(seconds)
+    cache, deadline = memoized(cache), deadline_in(seconds)
 
     def design(index: int) -> Design:
-        return design_taper(view.tapers[index], view.scenario, memo, deadline, view.hardware)
+        return design_taper(view.tapers[index], view.scenario, cache, deadline, view.hardware)
 
-    return assemble(view, design, memo, is_preview=False)
+    return assemble(view, design, cache, is_preview=False)
 
 
-def assemble(view: View, design: Callable[[int], Design], memo: Memo, *, is_preview: bool) -> Study:
+def assemble(
+    view: ViewState, design: Callable[[int], Design], cache: Cache, *, is_preview: bool
+) -> ViewResults:
     """Measure what `design` gives for each taper's index, and note those it cannot give."""
     designs: dict[int, Design] = {}
     failures, pending = {}, {}
@@ -140,28 +144,28 @@ def assemble(view: View, design: Callable[[int], Design], memo: Memo, *, is_prev
         except InputError as error:
             failures[index] = error
         except Unfinished as unfinished:
-            pending[index] = unfinished.share
+            pending[index] = unfinished.progress
     if not designs and not pending:
         raise failures[0]
-    stand_in = not designs
-    if stand_in:
+    placeholder = not designs
+    if placeholder:
         designs[len(view.tapers)] = design_taper(_UNIFORM, view.scenario)
         view = replace(view, tapers=(*view.tapers, _UNIFORM))
     tapers = [view.tapers[index] for index in designs]
     evaluation = evaluate_designs(
-        view.scenario, tapers, list(designs.values()), view.hardware, memo, preview=is_preview
+        view.scenario, tapers, list(designs.values()), view.hardware, cache, preview=is_preview
     )
     results = dict(zip(designs, evaluation.tapers, strict=True))
-    return Study(view, evaluation, results, failures, memo, pending, stand_in, is_preview)
+    return ViewResults(view, evaluation, results, failures, cache, pending, placeholder, is_preview)
 
 
-def study_of(evaluation: Evaluation, display: Display | None = None) -> Study:
+def view_results_of(evaluation: Evaluation, display: Display | None = None) -> ViewResults:
     """An evaluation as the figures and links take it, with nothing computed again."""
     tapers = tuple(result.taper for result in evaluation.tapers)
-    view = View(
+    view = ViewState(
         evaluation.scenario, evaluation.hardware, display=display or Display(), tapers=tapers
     )
-    return Study(view, evaluation, dict(enumerate(evaluation.tapers)), {}, remembering(no_memo))
+    return ViewResults(view, evaluation, dict(enumerate(evaluation.tapers)), {}, memoized(no_cache))
 
 
 # A View, evaluated quickly enough to follow a slider.
@@ -171,20 +175,22 @@ class StaleDesignMissing(Exception):
     """A quiet design of the `stale` view is not in the memo. `study` of that view puts it there."""
 
 
-def preview(view: View, memo: Memo = no_memo, stale: View | None = None) -> Study:
+def preview(
+    view: ViewState, cache: Cache = no_cache, stale: ViewState | None = None
+) -> ViewResults:
     """A study that leaves out every slow step, and approximates a large array.
 
     The result depends on `view` and `stale` alone, never on what the memo happens to hold. A quiet
     design keeps the weights that it has in `stale`, the view from before the drag; with no such
     view it is pending. Raises InputError if no taper can be built, and StaleDesignMissing.
     """
-    memo = remembering(memo)
-    found = assemble(view, partial(_design, view, stale, memo), memo, is_preview=True)
-    kept = [index for index, result in found.results.items() if result.taper.entry.needs_zones]
+    cache = memoized(cache)
+    found = assemble(view, partial(_design, view, stale, cache), cache, is_preview=True)
+    kept = [index for index, result in found.results.items() if result.taper.definition.needs_zones]
     return replace(found, stale=tuple(i for i in kept if not _is_unchanged(view, stale, i)))
 
 
-def _is_unchanged(view: View, stale: View | None, index: int) -> bool:
+def _is_unchanged(view: ViewState, stale: ViewState | None, index: int) -> bool:
     """Whether the drag has left a taper's design as it was."""
     if stale is None:
         return False
@@ -192,19 +198,23 @@ def _is_unchanged(view: View, stale: View | None, index: int) -> bool:
     return same_array and stale.tapers[index] == view.tapers[index]
 
 
-def _design(view: View, stale: View | None, memo: Memo, index: int) -> Design:
+def _design(view: ViewState, stale: ViewState | None, cache: Cache, index: int) -> Design:
     taper, scenario = view.tapers[index], view.scenario
-    if not taper.entry.needs_zones:
-        return design_taper(taper, scenario, memo, hardware=view.hardware, preview=True)
+    if not taper.definition.needs_zones:
+        return design_taper(taper, scenario, cache, hardware=view.hardware, preview=True)
     name = f"taper {taper.label}"
-    if reason := taper.entry.refusal(scenario):
+    if reason := taper.definition.unsupported_reason(scenario):
         raise InputError(name, reason)
     quiet.check(scenario, name)
-    if stale is None or index >= len(stale.tapers) or not stale.tapers[index].entry.needs_zones:
+    if (
+        stale is None
+        or index >= len(stale.tapers)
+        or not stale.tapers[index].definition.needs_zones
+    ):
         raise Unfinished(0.0)
     earlier = stale.tapers[index]
     try:
-        design = design_taper(earlier, stale.scenario, memo, deadline_in(0), stale.hardware)
+        design = design_taper(earlier, stale.scenario, cache, deadline_in(0), stale.hardware)
     except Unfinished:
         raise StaleDesignMissing(f"{earlier.label} has not been designed yet") from None
     if _is_unchanged(view, stale, index):

@@ -10,11 +10,11 @@ import contourpy
 import numpy as np
 
 from ..core import closed_forms, grids, peak_search, sidelobes, wideband
-from ..core.fast_sum import condensed
-from ..core.geometry import Array, Beam
+from ..core.fast_sum import with_fast_sum
+from ..core.geometry import Array, FocusedArray
 from ..core.grids import Limits
 from ..core.pattern import decibels, gain
-from ..model.caching import Memo, no_memo
+from ..model.caching import Cache, no_cache
 from ..model.evaluation import Result
 from ..model.hardware import Hardware, trial_weights
 from ..model.scenario import Scenario
@@ -32,18 +32,18 @@ def frequency_hz(scenario: Scenario, offset: Array | float) -> Array:
     return scenario.frequency_hz * _ratio(scenario, offset)
 
 
-def tuned(result: Result, offset: float) -> Beam:
+def array_at_frequency(result: Result, offset: float) -> FocusedArray:
     """The beam to draw at that offset, with its phase shifters still set for the carrier."""
     scenario = result.scenario
-    beam = condensed(scenario.beam) if result.is_preview else scenario.beam
+    beam = with_fast_sum(scenario.beam) if result.is_preview else scenario.beam
     if not (offset and scenario.bandwidth_hz):
         return beam
-    return wideband.detuned(beam, float(_ratio(scenario, offset)), scenario.delay_group)
+    return wideband.at_frequency(beam, float(_ratio(scenario, offset)), scenario.delay_group)
 
 
 def band_levels(results: list[Result], offsets: Array) -> Array:
     """Each result's gain at the focus in dB, shape (results, offsets)."""
-    scenario, feeds = results[0].scenario, np.array([result.feed for result in results])
+    scenario, feeds = results[0].scenario, np.array([result.relative_weights for result in results])
     ratios = _ratio(scenario, offsets)
     return decibels(wideband.focus_gain(scenario.beam, feeds, ratios, scenario.delay_group))
 
@@ -61,11 +61,11 @@ def spot_peak(result: Result, offset: float) -> float:
     scenario, top = result.scenario, result.measurement.range.top
     if not (offset and scenario.bandwidth_hz):
         return top
-    (angle_deg,), (range_m,) = focus_track(scenario, result.feed, np.array([offset]))
+    (angle_deg,), (range_m,) = focus_track(scenario, result.relative_weights, np.array([offset]))
     if not np.isfinite(angle_deg + range_m):
         return top
     there = np.radians(angle_deg), scenario.wavelength_m / range_m
-    return top * float(gain(tuned(result, offset), result.feed, *there))
+    return top * float(gain(array_at_frequency(result, offset), result.relative_weights, *there))
 
 
 # The gain along the two cuts, at as many points as draw it well.
@@ -81,22 +81,22 @@ class Sampling:
 
     x: Array
     angle: Array
-    nearness: Array
+    inv_range: Array
 
     def __getitem__(self, kept: Array) -> "Sampling":
-        return Sampling(self.x[kept], self.angle[kept], self.nearness[kept])
+        return Sampling(self.x[kept], self.angle[kept], self.inv_range[kept])
 
 
 def cut_curves(
     results: list[Result], along: str, window: Limits, offset: float = 0
 ) -> tuple[Sampling, Array]:
     """The points of the "range" or "angle" cut in the window, and each result's dB at them."""
-    points = sample_cut(results[0].scenario, along, window, tuned(results[0], 0))
+    points = sample_cut(results[0].scenario, along, window, array_at_frequency(results[0], 0))
     return points, cut_levels(results, points, offset)
 
 
 def sample_cut(
-    scenario: Scenario, along: str, window: Limits, beam: Beam | None = None
+    scenario: Scenario, along: str, window: Limits, beam: FocusedArray | None = None
 ) -> Sampling:
     """Enough points to resolve every lobe of the "range" or "angle" cut inside the window.
 
@@ -125,8 +125,11 @@ def to_plot_units(scenario: Scenario, along: str, t: Array) -> Array:
 
 def cut_levels(results: list[Result], points: Sampling, offset: float = 0) -> Array:
     """Each result's gain in dB at that offset in the band, shape (results, points)."""
-    feeds, beam = np.array([result.feed for result in results]), tuned(results[0], offset)
-    return decibels(gain(beam, feeds, points.angle, points.nearness, fast=results[0].is_preview))
+    feeds, beam = (
+        np.array([result.relative_weights for result in results]),
+        array_at_frequency(results[0], offset),
+    )
+    return decibels(gain(beam, feeds, points.angle, points.inv_range, fast=results[0].is_preview))
 
 
 def outline(levels: Array) -> Array:
@@ -141,17 +144,23 @@ def outline(levels: Array) -> Array:
 
 def error_band(result: Result, hardware: Hardware, points: Sampling, offset: float = 0) -> Array:
     """The mean, 5th and 95th percentile of the gain over the trials, in dB, shape (3, points)."""
-    trials = trial_weights(result.scenario.beam, result.feed, hardware)
-    gains = gain(tuned(result, offset), trials, points.angle, points.nearness, fast=True)
+    trials = trial_weights(result.scenario.beam, result.relative_weights, hardware)
+    gains = gain(
+        array_at_frequency(result, offset), trials, points.angle, points.inv_range, fast=True
+    )
     return decibels([gains.mean(axis=0), *np.percentile(gains, [5, 95], axis=0)])
 
 
-def envelope_levels(result: Result, ranges_m: Array, offset: float, memo: Memo) -> Array:
+def envelope_levels(result: Result, ranges_m: Array, offset: float, cache: Cache) -> Array:
     """The highest gain over all angles at each range, in dB."""
-    beam, ranges = tuned(result, offset), ranges_m / result.scenario.wavelength_m
-    key = (beam, result.feed.tobytes(), "envelope", ranges.astype(np.float32).tobytes())
+    beam, ranges = array_at_frequency(result, offset), ranges_m / result.scenario.wavelength_m
+    key = (beam, result.relative_weights.tobytes(), "envelope", ranges.astype(np.float32).tobytes())
     return decibels(
-        memo("picture", key, lambda: peak_search.envelope(beam, result.feed, ranges).tolist())
+        cache(
+            "picture",
+            key,
+            lambda: peak_search.envelope(beam, result.relative_weights, ranges).tolist(),
+        )
     )
 
 
@@ -167,7 +176,7 @@ def zone_crossings(scenario: Scenario, along: str) -> list[Limits]:
                 stretches.append((near, far))
             continue
         angles = np.linspace(first, last, _POINTS)
-        ranges = scenario.wavelength_m / scenario.beam.angle_cut_nearness(np.radians(angles))
+        ranges = scenario.wavelength_m / scenario.beam.angle_cut_inv_range(np.radians(angles))
         inside = (ranges >= near * (1 - _ON_THE_CUT)) & (ranges <= far * (1 + _ON_THE_CUT))
         starts, ends = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).T
         stretches += zip(angles[starts].tolist(), angles[ends - 1].tolist(), strict=True)
@@ -181,11 +190,11 @@ Zoom = str | tuple[float, ...]
 _ANGLE_SPANS = (0.5, 1, 2, 3, 5, 8, 12, 20, 30, 45, 90, 180)  # fixed, so a beam is seen to narrow
 _ZOOM_WIDTHS = 14  # untapered beamwidths or half-depths on each side of the focus
 _FOCAL_PLANE_WIDTHS = 5  # the same, for a plot that is much smaller
-_MOST_ASPECT = 3  # a beam that is longer than this, against its width, is cut off there
+_MAX_ASPECT = 3  # a beam that is longer than this, against its width, is cut off there
 _MARGIN = 0.12  # of a window's width, beyond whatever it was stretched to show
 
 
-def range_window(scenario: Scenario, zoom: Zoom) -> Limits:
+def range_limits(scenario: Scenario, zoom: Zoom) -> Limits:
     """In metres. Unlike the map, the cut has ends, which only a zoom of the user's passes."""
     near, far = _ranges(scenario, zoom)
     if not isinstance(zoom, str):
@@ -210,7 +219,7 @@ def _ranges(scenario: Scenario, zoom: Zoom) -> Limits:
     return math.exp(stretched[0]), math.exp(stretched[1])
 
 
-def angle_window(scenario: Scenario, zoom: Zoom) -> Limits:
+def angle_limits(scenario: Scenario, zoom: Zoom) -> Limits:
     """In degrees."""
     if not isinstance(zoom, str):
         return zoom[0], zoom[1]
@@ -221,10 +230,10 @@ def angle_window(scenario: Scenario, zoom: Zoom) -> Limits:
     return max(low, -90), min(high, 90)
 
 
-def focal_plane_window(scenario: Scenario) -> tuple[Limits, Limits]:
+def focal_plane_limits(scenario: Scenario) -> tuple[Limits, Limits]:
     """Azimuth and elevation, in degrees: a square, as it is drawn to scale, and the zones."""
     widths = closed_forms.beamwidth(scenario.beam), closed_forms.elevation_beamwidth(scenario.beam)
-    half = _FOCAL_PLANE_WIDTHS * min(max(widths), _MOST_ASPECT * min(widths))
+    half = _FOCAL_PLANE_WIDTHS * min(max(widths), _MAX_ASPECT * min(widths))
     azimuths = [list(zone.angles_deg) for zone in scenario.zones]
     elevations = [list(zone.elevations_deg) for zone in scenario.zones if zone.elevations_deg]
     left, right = _stretched(_around(scenario.focus_angle_deg, half), azimuths)
@@ -232,13 +241,13 @@ def focal_plane_window(scenario: Scenario) -> tuple[Limits, Limits]:
     return (max(left, -90), min(right, 90)), (max(low, -90), min(high, 90))
 
 
-def map_window(scenario: Scenario, display: Display) -> tuple[Limits, Limits]:
+def map_limits(scenario: Scenario, display: Display) -> tuple[Limits, Limits]:
     """Degrees and metres for the range-angle map; x and y in metres for the plane."""
     zoom = display.xy_zoom if display.map == "xy" else display.map_zoom
     if not isinstance(zoom, str):
         return (zoom[0], zoom[1]), (zoom[2], zoom[3])
     if display.map == "polar":
-        return angle_window(scenario, zoom), _ranges(scenario, zoom)
+        return angle_limits(scenario, zoom), _ranges(scenario, zoom)
     return _plane_window(scenario, zoom == "whole")
 
 
@@ -313,11 +322,11 @@ class Image:
 
 
 def map_image(
-    result: Result, display: Display, memo: Memo = no_memo, size: int | None = None
+    result: Result, display: Display, cache: Cache = no_cache, size: int | None = None
 ) -> Image:
     """The map at the display's frequency, over range and angle or over the x-z plane."""
     scenario, is_polar = result.scenario, display.map == "polar"
-    xs, ys = map_window(scenario, display)
+    xs, ys = map_limits(scenario, display)
     if ys[0] < 0 < ys[1] and not scenario.positions_m[:, 2].any():
         ys = 0, ys[1]  # behind a flat array there is only a mirror image
     draw: Callable[..., Array]
@@ -326,15 +335,17 @@ def map_image(
     else:
         units = scenario.wavelength_m, scenario.wavelength_m
         draw, window = grids.plane_map, _scaled((xs, ys), units)
-    levels = _levels(draw, result, display.band_offset, window, size or _map_size(result), memo)
+    levels = _levels(draw, result, display.band_offset, window, size or _map_size(result), cache)
     return _image(levels, xs, ys, log=is_polar)
 
 
-def focal_plane_image(result: Result, offset: float, memo: Memo, size: int | None = None) -> Image:
+def focal_plane_image(
+    result: Result, offset: float, cache: Cache, size: int | None = None
+) -> Image:
     """Azimuth by elevation at the focus's range, in degrees."""
-    window, size = focal_plane_window(result.scenario), size or _map_size(result) // 2
+    window, size = focal_plane_limits(result.scenario), size or _map_size(result) // 2
     radians = _scaled(window, (_DEGREE, _DEGREE))
-    return _image(_levels(grids.focal_plane_map, result, offset, radians, size, memo), *window)
+    return _image(_levels(grids.focal_plane_map, result, offset, radians, size, cache), *window)
 
 
 def _map_size(result: Result) -> int:
@@ -355,10 +366,10 @@ def _levels(
     offset: float,
     window: list[Limits],
     size: int,
-    memo: Memo,
+    cache: Cache,
 ) -> Array:
     """In dB, to 0.01, which is how they are cached. A preview is quicker to draw than to store."""
-    beam, feed = tuned(result, offset), result.feed
+    beam, feed = array_at_frequency(result, offset), result.relative_weights
     if result.is_preview:
         return decibels(draw(beam, feed, *window, size))
 
@@ -366,7 +377,7 @@ def _levels(
         levels = decibels(draw(beam, feed, *window, size))
         return base64.b64encode(np.round(100 * levels).astype("<i2").tobytes()).decode()
 
-    packed = memo("picture", (beam, feed.tobytes(), draw.__name__, *window, size), compute)
+    packed = cache("picture", (beam, feed.tobytes(), draw.__name__, *window, size), compute)
     return np.frombuffer(base64.b64decode(packed), "<i2").reshape(size, size) / 100
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ..model.hardware import Hardware
 from ..model.metrics import AXIS_KEYS, METRICS
-from ..model.parameters import Group, Parameter, parameter, parameters_of
+from ..model.parameters import Parameter, ParameterSet, parameter, parameters_of
 from ..model.scenario import Scenario
 from ..model.specification import Specification
 from ..model.tapers import (
@@ -33,7 +33,7 @@ _RANGE, _ANGLE, _ANY = Number(1e-12, 1e15), Number(-90, 90), Number(-1e15, 1e15)
 
 
 @dataclass(frozen=True)
-class Presentation(Group):
+class Presentation(ParameterSet):
     """Which page is open, and how it is shown."""
 
     page: str = parameter("view", "View", Choice(PAGES), "explore", version=1)
@@ -55,7 +55,7 @@ class Presentation(Group):
 
 
 @dataclass(frozen=True)
-class Plots(Group):
+class Plots(ParameterSet):
     """What the map and the cuts have in view, and what is drawn on them."""
 
     map: str = parameter(
@@ -108,7 +108,7 @@ class Plots(Group):
 
 
 @dataclass(frozen=True)
-class SecondUser(Group):
+class SecondUser(ParameterSet):
     """Another user, to whom the beam may leak, and whom a click on the map may move."""
 
     user_range: Distance | None = parameter(
@@ -145,7 +145,7 @@ class SecondUser(Group):
 
 
 @dataclass(frozen=True)
-class TradeoffAxes(Group):
+class TradeoffAxes(ParameterSet):
     """The metrics that the Trade-off view plots."""
 
     x_metric: str = parameter("x", "Across", _METRIC, "psll_angle_db", version=1)
@@ -155,7 +155,7 @@ class TradeoffAxes(Group):
 
 
 @dataclass(frozen=True)
-class LessonPlace(Group):
+class LessonPlace(ParameterSet):
     """Where the Learn view is."""
 
     lesson: str | None = parameter("lesson", "Lesson", Slug(), version=1)
@@ -169,7 +169,7 @@ class Display(LessonPlace, TradeoffAxes, SecondUser, Plots, Presentation):
 
 # Everything that a link holds: the settings, the tapers, and what is on show.
 
-GROUPS: dict[str, type[Group]] = {
+GROUPS: dict[str, type[ParameterSet]] = {
     "scenario": Scenario,
     "hardware": Hardware,
     "specification": Specification,
@@ -192,7 +192,7 @@ def _last(matches: list[bool]) -> int | None:
 
 
 @dataclass(frozen=True)
-class View:
+class ViewState:
     scenario: Scenario = field(default_factory=Scenario)
     hardware: Hardware = field(default_factory=Hardware)
     specification: Specification = field(default_factory=Specification)
@@ -205,14 +205,14 @@ class View:
         return min(self.display.selected or MAX_TAPERS, len(self.tapers)) - 1
 
     @property
-    def live(self) -> int | None:
+    def active_slepian(self) -> int | None:
         """The index of the last Slepian, which the factor sliders move. The others are pinned."""
-        return _last([taper.entry.has_region for taper in self.tapers])
+        return _last([taper.definition.has_region for taper in self.tapers])
 
     @property
-    def live_quiet(self) -> int | None:
+    def active_quiet(self) -> int | None:
         """The index of the last quiet design, which its two sliders move."""
-        return _last([taper.entry.needs_zones for taper in self.tapers])
+        return _last([taper.definition.needs_zones for taper in self.tapers])
 
     def text(self, name: str) -> str:
         """One parameter's value, as a link would hold it."""

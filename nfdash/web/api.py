@@ -4,29 +4,29 @@ from flask import Blueprint, Response, jsonify, request
 
 from ..export import export, needs_sweep, text
 from ..server.static import content_type
-from ..view.results import study
-from ..view.settings import View
-from .state import site
+from ..view.results import evaluate_view
+from ..view.settings import ViewState
+from .state import app_context
 
 routes = Blueprint("api", __name__, url_prefix="/api")
 
 
-def exported(name: str, view: View) -> bytes:
+def exported(name: str, view: ViewState) -> bytes:
     drawn = name.endswith(("svg", "png", "html", "map.csv"))
-    with site().work_on(view, job=needs_sweep(name), heavy=drawn) as memo:
-        return export(name, study(view, memo))
+    with app_context().work_on(view, job=needs_sweep(name), heavy=drawn) as cache:
+        return export(name, evaluate_view(view, cache))
 
 
-def _view() -> View:
+def _view() -> ViewState:
     query = request.get_data() if request.method == "POST" else request.query_string
-    return site().open(query.decode(errors="replace")).checked()
+    return app_context().open(query.decode(errors="replace")).view_or_raise()
 
 
 @routes.route("/metrics", methods=["GET", "POST"])
 def metrics() -> Response:
     view = _view()
-    with site().work_on(view) as memo:
-        return jsonify(text.document(study(view, memo).complete()))
+    with app_context().work_on(view) as cache:
+        return jsonify(text.document(evaluate_view(view, cache).complete()))
 
 
 @routes.route("/export/<name>", methods=["GET", "POST"])

@@ -13,26 +13,26 @@ from dash.development.base_component import Component
 from flask import Flask
 from pydantic import BaseModel, Field
 
-from ..figures.style import Look
+from ..figures.style import Theme
 from ..server import middleware, static
-from ..server.config import Settings
+from ..server.config import ServerConfig
 from ..server.scheduler import Busy
 from ..server.static import ASSETS
 from ..view.links import to_link
 from ..view.settings import PAGES as PAGE_NAMES
-from ..view.settings import View
+from ..view.settings import ViewState
 from . import api, callbacks, design_forms, plot_tools, routes, state, widgets
-from .callbacks import Action, callback, clientside, edit, perform, scripted
-from .controls import Form, Order
+from .callbacks import Action, callback, clientside, edit, on_js_event, perform
+from .controls import ControlFactory
 from .dialogs import download, gallery, share, upload
-from .pages import explore, learn
+from .pages import RenderRequest, explore, learn
 from .routes import PAGES
-from .state import BROWSER, Browser, PageEditor, Session, Site, site
+from .state import BROWSER, AppContext, Browser, PageEditor, Session, app_context
 from .widgets import icon
 
 # What surrounds the pages: the navbar, and the callback that performs the user's actions.
 
-_MOST_ACTIONS = 1000
+_MAX_ACTIONS = 1000
 _TOOLS = {
     "reset": ("arrow-counterclockwise", "Reset"),
     "present": ("easel", "Present"),
@@ -48,14 +48,14 @@ def layout(prefix: str) -> Component:
         *callbacks.stores(),
         *state.stores(),
         *design_forms.stores(),
-        *plot_tools.stores(),
+        *plot_tools.rollback_stores(),
         *upload.stores(),
         dcc.Store(id="actions"),
         dcc.Store(id="answer"),
         download.layout(),
     ]
     body = html.Div([html.Aside(id="side"), html.Main(id="main")], className="page")
-    parts = [_navbar(prefix), widgets.layout(), body, html.Div(id="dialog"), *stores]
+    parts = [_navbar(prefix), widgets.toast_layout(), body, html.Div(id="dialog"), *stores]
     return html.Div(parts, id="app")
 
 
@@ -80,7 +80,7 @@ def _navbar(prefix: str) -> Component:
 class Batch(BaseModel):
     """The actions that were made while the last request was on its way."""
 
-    actions: list[Action] = Field(min_length=1, max_length=_MOST_ACTIONS)
+    actions: list[Action] = Field(min_length=1, max_length=_MAX_ACTIONS)
 
 
 @callback(
@@ -99,7 +99,7 @@ def answer(
     batch: Batch,
     session: Session,
     browser: Browser,
-    unfolded: list[str] | None,
+    open_sections: list[str] | None,
     job: dict[str, Any],
 ) -> tuple[Any, ...]:
     """Perform the actions in order, and give the view, its controls and its pictures' addresses."""
@@ -108,7 +108,7 @@ def answer(
     page, mounted = PAGES[view.display.page], PAGES.get(session.page or "")
     side = no_update if mounted and mounted.side is page.side else page.side()
     main = no_update if mounted and mounted.main is page.main else page.main()
-    controls = page.controls(Form(view, session.refusal, job, unfolded or ()))
+    controls = page.controls(ControlFactory(view, session.refusal, job, open_sections or ()))
     controls |= {f"view-{name}": {"active": other is page} for name, other in PAGES.items()}
     if view.display.embed == "on":
         controls["full-page"] = {"href": share.with_embed(view, "off")}
@@ -122,10 +122,12 @@ def answer(
     return stored, session.model_dump(), side, main, reply
 
 
-def _performed(actions: list[Action], session: Session, browser: Browser) -> tuple[View, list[str]]:
+def _performed(
+    actions: list[Action], session: Session, browser: Browser
+) -> tuple[ViewState, list[str]]:
     """The view after them all, and its link after each. Every action starts from a link."""
     links, errors, notes, edited = [], [], [], False
-    view = site().recent(session.link).view
+    view = app_context().recent(session.link).view
     for action in actions:
         editor = PageEditor(view, session, browser)
         edited |= perform(editor, action)
@@ -136,14 +138,14 @@ def _performed(actions: list[Action], session: Session, browser: Browser) -> tup
         if editor.view != view and action.id != "slider":
             session.drag = None
         session.link = session.kept[_realm(editor.view.display.page)] = to_link(editor.view)
-        view = site().recent(session.link).view
+        view = app_context().recent(session.link).view
         links.append(session.link)
     if edited or errors or notes:
-        widgets.show(errors, notes)
+        widgets.show_toasts(errors, notes)
     return view, links
 
 
-def _work_of(view: View) -> object:
+def _work_of(view: ViewState) -> object:
     """Stop holds until this changes."""
     return view.display.page, view.scenario, view.tapers, view.hardware
 
@@ -152,7 +154,7 @@ def _realm(page: str) -> str:
     return "lesson" if page == "learn" else "own"
 
 
-@scripted("address")
+@on_js_event("address")
 def open_address(editor: PageEditor, link: str) -> None:
     """The page was loaded, or the user went Back or Forward."""
     editor.open(link)
@@ -162,7 +164,9 @@ def _add_tab(page: str) -> None:
     @edit(Input(f"view-{page}", "n_clicks"))
     def change_page(editor: PageEditor) -> None:
         if _realm(page) != _realm(editor.view.display.page):
-            editor.show(site().open(editor.session.kept.get(_realm(page), f"view={page}")).view)
+            editor.show(
+                app_context().open(editor.session.kept.get(_realm(page), f"view={page}")).view
+            )
         editor.set("view", page)
 
 
@@ -175,9 +179,9 @@ def reset(editor: PageEditor) -> None:
     """Back to the opening view, or to the lesson's step, on the same page."""
     display = editor.view.display
     if display.page == "learn":
-        learn.go(editor, site().lesson(editor.view), display.step)
+        learn.go(editor, app_context().lesson(editor.view), display.step)
     else:
-        editor.show(View())
+        editor.show(ViewState())
         editor.set("view", display.page)
     editor.notes.append("The view was reset. Your browser's Back button undoes that.")
 
@@ -189,7 +193,7 @@ def toggle_present(editor: PageEditor) -> None:
 
 @edit(Input("theme", "n_clicks"))
 def toggle_theme(editor: PageEditor) -> None:
-    editor.set("theme", "light" if editor.browser.look(editor.view).dark else "dark")
+    editor.set("theme", "light" if editor.browser.theme(editor.view).dark else "dark")
 
 
 clientside("start", Input("app", "id"), at_start=True)
@@ -207,13 +211,13 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app(settings: Settings | None = None, *, early: bool = False) -> dash.Dash:
+def create_app(settings: ServerConfig | None = None, *, early: bool = False) -> dash.Dash:
     """`early` returns while SciPy still loads, which is not safe in a server that forks."""
-    settings = settings or Settings.from_environment()
+    settings = settings or ServerConfig.from_environment()
     prefix = settings.prefix
     server: Any = Flask("nfdash", static_folder=None)
     server.json.sort_keys = False
-    server.extensions["nfdash"] = shared = Site(settings)
+    server.extensions["nfdash"] = shared = AppContext(settings)
     app = dash.Dash(
         "nfdash",
         server=server,
@@ -257,5 +261,5 @@ def _index(prefix: str) -> str:
 
 def _warm_up(server: Flask) -> None:
     """Put the opening view's results in the cache while the browser is loading its scripts."""
-    with server.app_context(), suppress(Busy), site().work() as memo:
-        explore.draw(Order(View(), Look()), memo)
+    with server.app_context(), suppress(Busy), app_context().work() as cache:
+        explore.draw(RenderRequest(ViewState(), Theme()), cache)

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field, FiniteFloat, validate_call
 from werkzeug.exceptions import BadRequest
 
 from ..model.units import InputError
-from .state import PageEditor, Refusal
+from .state import InvalidField, PageEditor
 
 # Dash's callbacks, declared beside their components and registered with each new app.
 #
@@ -28,7 +28,7 @@ def stores() -> list[dcc.Store]:
 
 
 @cache
-def checked(function: Callable[..., Any]) -> Callable[..., Any]:
+def validated(function: Callable[..., Any]) -> Callable[..., Any]:
     """Arguments come from the browser, so they are checked against the function's annotations."""
     config = {"defer_build": True, "arbitrary_types_allowed": True}
     return validate_call(function, config=config)  # type: ignore[call-overload]
@@ -39,7 +39,7 @@ def callback(*wiring: Any) -> Callable[[Function], Function]:
 
     def declare(function: Function) -> Function:
         def call(*values: Any) -> Any:
-            return checked(function)(*values[:-1])
+            return validated(function)(*values[:-1])
 
         mark = State("repeatable", "data")
         _declared.append(lambda app: app.callback(*wiring, mark, prevent_initial_call=True)(call))
@@ -76,7 +76,7 @@ def register(app: Dash) -> None:
 # After the editor, a handler gets the "key" of a pattern-matching id, the Input's value unless that
 # is a count of clicks, and the value of each State. It may raise InputError, and use `set_props`.
 
-_LONGEST_REFUSED_TEXT = 200
+_MAX_REFUSED_TEXT_LENGTH = 200
 
 
 class Action(BaseModel):
@@ -123,7 +123,7 @@ def action(source: Input, *states: State) -> Callable[[Function], Function]:
     return _handling(_name(source.component_id), source.component_property, is_edit=False)
 
 
-def typed(field: str) -> Callable[[Function], Function]:
+def on_submit(field: str) -> Callable[[Function], Function]:
     """An edit by the text of that field, once it is entered or the field is left."""
     clientside(
         "queueTyping", Input(field, "n_submit"), Input(field, "n_blur"), State(field, "value")
@@ -131,7 +131,7 @@ def typed(field: str) -> Callable[[Function], Function]:
     return _handling(field, "", is_edit=True, is_typed=True)
 
 
-def scripted(name: str) -> Callable[[Function], Function]:
+def on_js_event(name: str) -> Callable[[Function], Function]:
     """An edit that a script in assets/ queues itself, under this name."""
     return _handling(name, "", is_edit=True)
 
@@ -145,14 +145,14 @@ def perform(editor: PageEditor, done: Action) -> bool:
     if done.property != "n_clicks":
         arguments.append(done.value)
     try:
-        checked(handler.function)(editor, *arguments, *done.states)
+        validated(handler.function)(editor, *arguments, *done.states)
     except InputError as error:
         editor.errors.append(error)
     if handler.is_edit:
         editor.session.refusal = None
     if handler.is_typed and editor.errors:
-        text, problem = done.value[:_LONGEST_REFUSED_TEXT], editor.errors[0].problem
-        editor.session.refusal = Refusal(field=str(done.id), text=text, problem=problem)
+        text, problem = done.value[:_MAX_REFUSED_TEXT_LENGTH], editor.errors[0].problem
+        editor.session.refusal = InvalidField(field=str(done.id), text=text, problem=problem)
     return handler.is_edit
 
 
@@ -160,7 +160,7 @@ def perform(editor: PageEditor, done: Action) -> bool:
 
 Relayout = dict[str, Any]
 
-_MOST_DIGITS = 12
+_MAX_DIGITS = 12
 
 
 class Point(BaseModel):
@@ -200,7 +200,7 @@ def new_limits(change: Relayout, axis: str) -> list[float] | None:
 def limits_text(low: float, high: float) -> str:
     """LOW,HIGH with just enough digits to tell them apart."""
     closeness = max(abs(low), abs(high)) / (abs(high - low) or 1)
-    digits = min(4 + math.ceil(math.log10(max(closeness, 1))), _MOST_DIGITS)
+    digits = min(4 + math.ceil(math.log10(max(closeness, 1))), _MAX_DIGITS)
     return f"{low:.{digits}g},{high:.{digits}g}"
 
 

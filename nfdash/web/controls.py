@@ -1,36 +1,32 @@
-"""A control for each parameter, and what a page must provide."""
+"""A control for each parameter, built from its declaration, and the edits that it makes."""
 
 import dataclasses
 import re
-from collections.abc import Callable, Container
-from dataclasses import dataclass, field
+from collections.abc import Container
+from dataclasses import dataclass
 from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import Input, dcc, html
 from dash.development.base_component import Component
 
-from ..figures.style import Figure, Look
-from ..model.caching import Memo
 from ..model.parameters import Parameter
 from ..model.units import Choice, Number, split_quantity
-from ..view.editing import SLIDERS, Scale, scale_of, setting_text, slider_position
-from ..view.settings import ALL_PARAMETERS, GROUP_OF, View
-from .callbacks import edit, scripted, typed
-from .state import Drag, PageEditor, Refusal, site
-from .widgets import attributes, icon, switch, unseen
-
-# A control for each parameter, built from its declaration, and the edits that it makes.
+from ..view.editing import SLIDERS, SliderScale, setting_text, slider_position, slider_scale
+from ..view.settings import ALL_PARAMETERS, GROUP_OF, ViewState
+from .callbacks import edit, on_js_event, on_submit
+from .state import Drag, InvalidField, PageEditor, app_context
+from .widgets import attributes, icon, switch, visually_hidden
 
 
 @dataclass(frozen=True)
-class Form:
+class ControlFactory:
     """Makes controls that show this view, and keep the text that was last refused."""
 
-    view: View
-    refusal: Refusal | None = None
+    view: ViewState
+    refusal: InvalidField | None = None
     job: dict[str, Any] = dataclasses.field(default_factory=dict)  # the design in progress
-    unfolded: Container[str] = ()  # the sidebar's open panels
+    open_sections: Container[str] = ()  # the sidebar's open panels
 
     def control(self, name: str, *, disabled: bool = False) -> Component:
         item = ALL_PARAMETERS[name]
@@ -47,7 +43,12 @@ class Form:
         return switch(name, item.label, options or item.kind.options, setting_text(self.view, name))
 
     def slider(
-        self, name: str, *, disabled: bool = False, marks: Any = None, scale: Scale | None = None
+        self,
+        name: str,
+        *,
+        disabled: bool = False,
+        marks: Any = None,
+        scale: SliderScale | None = None,
     ) -> Component:
         """A field, and under it a slider, whose thumb assets/sliders.js follows."""
         item, scale, display = ALL_PARAMETERS[name], scale or self._scale(name), self.view.display
@@ -68,7 +69,7 @@ class Form:
             parts,
             className="control sliding marked" if marks else "control sliding",
             id=f"{name}-control",
-            **attributes(data_slider=name, data_tour=scale.tour_text),
+            **attributes(data_slider=name, data_tour=scale.play_range_text),
         )
 
     def field(self, key: str, text: str, **more: Any) -> list[Component]:
@@ -85,8 +86,8 @@ class Form:
         )
         return [box, dbc.FormFeedback(refusal.problem, type="invalid")] if refusal else [box]
 
-    def _scale(self, name: str) -> Scale:
-        return scale_of(name, self.view.scenario, site().settings.max_elements)
+    def _scale(self, name: str) -> SliderScale:
+        return slider_scale(name, self.view.scenario, app_context().settings.max_elements)
 
     def _field(self, item: Parameter, disabled: bool) -> list[Component]:
         empty = "any" if GROUP_OF.get(item.name) == "specification" else "off"
@@ -101,7 +102,7 @@ class Form:
 
 def _play_button(item: Parameter) -> Component:
     label = f"Play {item.label}"
-    parts = [icon("play-fill"), icon("pause-fill"), unseen(label)]
+    parts = [icon("play-fill"), icon("pause-fill"), visually_hidden(label)]
     return dbc.Button(parts, color="quiet", title=label, class_name="play")
 
 
@@ -109,7 +110,7 @@ def _label(item: Parameter) -> Component:
     return html.Label(item.label, htmlFor=f"{item.name}-field", title=item.help)
 
 
-def field_text(view: View, name: str) -> str:
+def field_text(view: ViewState, name: str) -> str:
     """The value with its unit, as it could be typed."""
     if name == "focus-range" and _focus_unit(view) == "mm":
         return view.scenario.length_text(view.scenario.focus_range_m, 12)
@@ -119,7 +120,7 @@ def field_text(view: View, name: str) -> str:
     return re.sub(r"(?<=\d)(?=[A-Za-z]+$)", " ", text)
 
 
-def _focus_unit(view: View) -> str:
+def _focus_unit(view: ViewState) -> str:
     """That of the focus range's field, which a bare number typed there has too."""
     return "RD" if view.scenario.focus_range.unit == "RD" else view.scenario.length_unit
 
@@ -131,14 +132,14 @@ def _is_bare(text: str) -> bool:
         return False
 
 
-@scripted("slider")
+@on_js_event("slider")
 def slide(editor: PageEditor, move: tuple[str, float]) -> None:
     """A thumb was let go."""
     session, (name, position) = editor.session, move
     if not session.drag or session.drag.slider != name:
         session.drag = Drag(slider=name, link=session.link)
     editor.slide(name, position)
-    if editor.notes or editor.view.live_quiet is not None:
+    if editor.notes or editor.view.active_quiet is not None:
         session.drag = None  # something else was clamped, or a drag would show older weights
 
 
@@ -155,53 +156,9 @@ def _add_edits(item: Parameter) -> None:
 
     edit(Input(f"{item.name}-choice", "value"))(choose)
     if not isinstance(item.kind, Choice):
-        typed(f"{item.name}-field")(type_in)
+        on_submit(f"{item.name}-field")(type_in)
 
 
 for _item in ALL_PARAMETERS.values():
     if not _item.repeats:
         _add_edits(_item)
-
-
-# What a page is: its layout, its controls, and the picture that it draws of a view.
-
-Props = dict[str, dict[str, Any]]  # by the id of a component
-
-STEP_SECONDS = 0.4  # of a long job in one request, so that progress shows and Stop is quick
-
-
-@dataclass(frozen=True)
-class Order:
-    """All that a picture depends on. `look.preview` says that a preview is wanted."""
-
-    view: View
-    look: Look
-    touch: bool = False
-    before_drag: View | None = None
-    stopped: bool = False  # long jobs are to take no new step
-    progress: int = 0  # from the last picture of a long job
-
-
-@dataclass
-class Picture:
-    """The `plots` follow every move of a thumb, and the `parts` a few times a second."""
-
-    parts: Props = field(default_factory=dict)
-    plots: dict[str, Figure] = field(default_factory=dict)
-    final: bool = True  # the same order will always give this, so it may be kept
-    progress: int | None = None  # a long job has more to do, and is to be asked again with this
-
-
-@dataclass(frozen=True)
-class Page:
-    """`side` and `main` are mounted empty. `controls` and `draw` fill them for each view."""
-
-    side: Callable[[], Any]
-    main: Callable[[], Any]
-    controls: Callable[[Form], Props]
-    draw: Callable[[Order, Memo], Picture]
-    is_job: bool = False  # drawing it is a long job, whatever the view
-
-
-def children(parts: dict[str, Any]) -> Props:
-    return {name: {"children": content} for name, content in parts.items()}

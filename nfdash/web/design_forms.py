@@ -9,23 +9,24 @@ from dash import ALL, Input, Output, State, dcc, html, no_update, remount, set_p
 from dash.development.base_component import Component
 from pydantic import BaseModel
 
-from ..figures.style import for_screen
+from ..figures.style import quantize_figure
 from ..figures.tradeoff import efficiency_figure
 from ..model import optimize, quiet
-from ..model.optimize import Search
+from ..model.optimize import Optimizer
 from ..model.parameters import parameters_of
 from ..model.specification import Optimised, Specification
 from ..model.sweep import curve
 from ..model.tapers import FAMILIES, QUIET_KIND, QUIET_KINDS, as_built, parse_taper
 from ..model.units import InputError
 from ..model.zones import MAX_ZONES
-from ..view.editing import live_quiet
-from ..view.results import study
-from ..view.settings import PARAMETERS, View
+from ..view.editing import active_quiet
+from ..view.results import evaluate_view
+from ..view.settings import PARAMETERS, ViewState
 from . import state, widgets
-from .callbacks import Click, action, callback, edit, typed
-from .controls import STEP_SECONDS, Form
-from .state import BROWSER, VIEW, Browser, PageEditor, Stored, site
+from .callbacks import Click, action, callback, edit, on_submit
+from .controls import ControlFactory
+from .pages import STEP_SECONDS
+from .state import BROWSER, VIEW, Browser, PageEditor, Stored, app_context
 from .widgets import dialog, graph, hint, icon_button, labelled, progress, step_clock, switch
 
 # The form that designs a taper to a specification, one short step to a request.
@@ -35,7 +36,7 @@ class Job(BaseModel):
     """How the design stands. It is kept outside the panel, which may be shut meanwhile."""
 
     running: bool = False
-    share: float = 0
+    progress: float = 0
     verdict: str = ""
     clean: bool = False
     lines: list[str] = []
@@ -51,8 +52,8 @@ def stores() -> list[Component]:
     ]
 
 
-def optimiser_form(form: Form) -> list[Any]:
-    if reason := optimize.refusal(form.view.scenario):
+def optimiser_form(form: ControlFactory) -> list[Any]:
+    if reason := optimize.unsupported_reason(form.view.scenario):
         return [hint(reason), dbc.Button("Design", color="primary", disabled=True)]
     return [
         hint("Set any limits, and get a taper that joins the comparison."),
@@ -62,18 +63,18 @@ def optimiser_form(form: Form) -> list[Any]:
     ]
 
 
-def _fair_switch(view: View) -> Component:
+def _fair_switch(view: ViewState) -> Component:
     """Left alone, it is on here and off on the command line."""
     item, value = PARAMETERS["fair"], "off" if view.text("fair") == "off" else "auto"
     choice = switch("fair", item.label, {"off": "Off", "auto": "On"}, value)
     return html.Div([html.Span(item.label, title=item.help), choice], className="control")
 
 
-def _basis(view: View) -> int:
+def _basis(view: ViewState) -> int:
     return zlib.crc32(repr([view.scenario.texts(), view.specification.texts()]).encode())
 
 
-def _status(job: Job, view: View) -> list[Component]:
+def _status(job: Job, view: ViewState) -> list[Component]:
     start = dbc.Button("Stop" if job.running else "Design", id="design-start", color="primary")
     result = [
         html.P(job.verdict, className="better" if job.clean else "worse"),
@@ -82,7 +83,7 @@ def _status(job: Job, view: View) -> list[Component]:
     if job.basis != _basis(view):
         result = [hint("Stale: the limits or the array have changed since. Design again.")]
     return [
-        html.Div([start, progress(job.share, "Design")], className="bar"),
+        html.Div([start, progress(job.progress, "Design")], className="bar"),
         html.Div(result if job.verdict else None, id="design-result", role="status"),
     ]
 
@@ -111,15 +112,15 @@ def step(wanted: bool, ticks: int, stored: Stored) -> tuple[Any, int]:
     view = state.read(stored)
     specification = view.specification.fair_unless_off()
     try:
-        with site().work_on(view, job=True) as memo:
-            found = Search(view.scenario, specification, memo).run(STEP_SECONDS)
+        with app_context().work_on(view, job=True) as cache:
+            found = Optimizer(view.scenario, specification, cache).run(STEP_SECONDS)
     except InputError as error:
-        widgets.show([error])
+        widgets.show_toasts([error])
         return {}, ticks
     if not isinstance(found, Optimised):
-        return Job(running=True, share=found).model_dump(), ticks + 1
+        return Job(running=True, progress=found).model_dump(), ticks + 1
     set_props("designed", {"data": found.result.taper.spec})
-    done = Job(share=1, verdict=found.verdict, clean=found.clean, lines=found.summary())
+    done = Job(progress=1, verdict=found.verdict, clean=found.clean, lines=found.summary())
     done.basis = _basis(view)
     return done.model_dump(), ticks
 
@@ -139,7 +140,7 @@ _LEAD = (
 _DRAG_HINT = "Drag a zone, or its edge, on the range-angle map."
 
 
-def zones_form(form: Form) -> list[Any]:
+def zones_form(form: ControlFactory) -> list[Any]:
     zones = form.view.scenario.zones
     full = len(zones) >= MAX_ZONES
     new = form.field(
@@ -153,7 +154,7 @@ def zones_form(form: Form) -> list[Any]:
     ]
 
 
-def _row(form: Form, index: int) -> Component:
+def _row(form: ControlFactory, index: int) -> Component:
     name = f"Zone {index + 1}"
     text = str(form.view.scenario.zones[index]).replace(",", ", ")
     field = form.field(f"zone-{index + 1}-field", text, name=f"zone:{index + 1}")
@@ -161,11 +162,11 @@ def _row(form: Form, index: int) -> Component:
     return html.Div([labelled(name, *field), remove], className="list-row")
 
 
-def _design(form: Form) -> list[Any]:
+def _design(form: ControlFactory) -> list[Any]:
     view = form.view
-    if reason := FAMILIES["quiet"].refusal(view.scenario):
+    if reason := FAMILIES["quiet"].unsupported_reason(view.scenario):
         return [hint(reason)]
-    kind = None if view.live_quiet is None else live_quiet(view).kind
+    kind = None if view.active_quiet is None else active_quiet(view).kind
     parts = [
         html.H3("Design the quietest taper by setting"),
         html.Div(
@@ -181,14 +182,14 @@ def _design(form: Form) -> list[Any]:
     ]
 
 
-@typed("zone-field")
+@on_submit("zone-field")
 def add(editor: PageEditor, text: str) -> None:
     if text.strip():
         editor.add_zone(text)
 
 
 def _add_field(index: int) -> None:
-    @typed(f"zone-{index + 1}-field")
+    @on_submit(f"zone-{index + 1}-field")
     def retype(editor: PageEditor, text: str) -> None:
         editor.put_zone(index, text)
 
@@ -206,11 +207,11 @@ def remove(editor: PageEditor, index: int) -> None:
 def design(editor: PageEditor, kind: str) -> None:
     """With a band or steps it makes the as-built design, beside any ideal one."""
     view = editor.view
-    taper = replace(live_quiet(view), kind=QUIET_KIND.read(kind))
-    if quiet.built_differs(view.scenario, view.hardware) and not taper.entry.as_built:
+    taper = replace(active_quiet(view), kind=QUIET_KIND.read(kind))
+    if quiet.built_differs(view.scenario, view.hardware) and not taper.definition.as_built:
         editor.add(as_built(taper))
     else:
-        editor.put_live(taper, select=True)
+        editor.put_active(taper, select=True)
 
 
 @action(Input("quiet-curve", "n_clicks"))
@@ -236,22 +237,24 @@ def open_curve(editor: PageEditor) -> None:
 )
 def extend_curve(ticks: int, stored: Stored, browser: Browser) -> tuple[Any, Any, int]:
     view = state.read(stored)
-    taper = live_quiet(view)
+    taper = active_quiet(view)
     guard_db, built_on = (
         taper.settings["quiet-guard"],
-        view.hardware if taper.entry.as_built else None,
+        view.hardware if taper.definition.as_built else None,
     )
     try:
-        with site().work_on(view, job=True) as memo:
+        with app_context().work_on(view, job=True) as cache:
             found = curve(
-                view.scenario, taper.kind, guard_db, memo, STEP_SECONDS, built_on=built_on
+                view.scenario, taper.kind, guard_db, cache, STEP_SECONDS, built_on=built_on
             )
-            marked = list(study(view, memo, 0).results.values())
+            marked = list(evaluate_view(view, cache, 0).results.values())
     except InputError as error:
         return no_update, str(error), ticks
-    figure = for_screen(efficiency_figure(found, browser.look(view), marked=marked, current=taper))
-    if found.share < 1:
-        return figure, progress(found.share, "Designs"), ticks + 1
+    figure = quantize_figure(
+        efficiency_figure(found, browser.theme(view), marked=marked, current=taper)
+    )
+    if found.progress < 1:
+        return figure, progress(found.progress, "Designs"), ticks + 1
     return figure, None, ticks
 
 

@@ -12,16 +12,16 @@ from plotly.colors import sequential
 from pydantic import BaseModel
 
 from ..figures import maps
-from ..figures.annotations import Mark
-from ..figures.style import SCALE, Figure, for_screen, round_ticks
+from ..figures.annotations import MarkerStyle
+from ..figures.style import SCALE, Figure, quantize_figure, round_ticks
 from ..model.hardware import Hardware
 from ..model.tapers import MAX_TAPERS, Taper
 from ..model.units import InputError, rounded
 from ..model.zones import MAX_ZONES
 from ..view.links import to_link
-from ..view.results import Study
-from ..view.sampling import map_window
-from ..view.settings import PARAMETERS, View
+from ..view.results import ViewResults
+from ..view.sampling import map_limits
+from ..view.settings import PARAMETERS, ViewState
 from .callbacks import (
     Box,
     Click,
@@ -33,8 +33,9 @@ from .callbacks import (
     moved_shape,
     new_limits,
 )
-from .controls import Form, Props
-from .state import PageEditor, site
+from .controls import ControlFactory
+from .pages import Props
+from .state import PageEditor, app_context
 from .widgets import icon
 
 # The switches and the key round Explore's plots, and what a click or a drag on one does.
@@ -48,7 +49,7 @@ _CLICK_HINTS = {
 _STEEPEST_DEG = 80
 
 
-def packed(figure: Figure, view: View, click: str = "focus", *, touch: bool) -> Figure:
+def with_drag_mode(figure: Figure, view: ViewState, click: str = "focus", *, touch: bool) -> Figure:
     """Under a finger, a drag scrolls the page until the toolbar's zoom or pan is chosen."""
     mode: str | bool = False if touch else "zoom"
     if click == "zone":
@@ -58,30 +59,33 @@ def packed(figure: Figure, view: View, click: str = "focus", *, touch: bool) -> 
         for name in ("xaxis", "yaxis"):
             layout[name]["fixedrange"] = True
     layout |= {"dragmode": mode, "modebar": layout["modebar"] | {"uirevision": click}}
-    return for_screen(figure)
+    return quantize_figure(figure)
 
 
-def _map_zoom(view: View) -> str:
+def _map_zoom(view: ViewState) -> str:
     return "xy-zoom" if view.display.map == "xy" else "map-zoom"
 
 
-def map_switches(view: View) -> list[Component]:
-    return [Form(view).switch("map"), Form(view).switch(_map_zoom(view), _ZOOMS)]
+def map_switches(view: ViewState) -> list[Component]:
+    return [
+        ControlFactory(view).switch("map"),
+        ControlFactory(view).switch(_map_zoom(view), _ZOOMS),
+    ]
 
 
-def cut_switches(view: View, cut: str) -> Component:
-    return Form(view).switch(f"{cut}-zoom", _ZOOMS)
+def cut_switches(view: ViewState, cut: str) -> Component:
+    return ControlFactory(view).switch(f"{cut}-zoom", _ZOOMS)
 
 
-def map_key(study: Study) -> list[Component]:
-    def chip(mark: Mark) -> Component:
+def map_key(evaluated: ViewResults) -> list[Component]:
+    def chip(mark: MarkerStyle) -> Component:
         glyph = mark.glyph if mark.symbol else None
         return html.Span(glyph, className=f"mark {mark.dash or ''}", style={"color": mark.colour})
 
-    return [html.Span([chip(mark), mark.name]) for mark in maps.map_key(study)]
+    return [html.Span([chip(mark), mark.name]) for mark in maps.map_key(evaluated)]
 
 
-def map_buttons(view: View) -> list[Component]:
+def map_buttons(view: ViewState) -> list[Component]:
     """What the pointer does on the map, and two ways to change the map."""
     display = view.display
     if display.page == "learn":
@@ -198,9 +202,9 @@ def drag_map(editor: PageEditor, change: Relayout) -> None:
         editor.set(_map_zoom(view), _map_limits(view, change))
 
 
-def _map_limits(view: View, change: Relayout) -> str:
+def _map_limits(view: ViewState, change: Relayout) -> str:
     """A drag along one axis leaves the other as it was."""
-    across, up = map_window(view.scenario, view.display)
+    across, up = map_limits(view.scenario, view.display)
     xs, ys = new_limits(change, "xaxis") or list(across), new_limits(change, "yaxis")
     if view.display.map == "xy":
         return f"{limits_text(*xs)},{limits_text(*(ys or up))}"
@@ -210,12 +214,12 @@ def _map_limits(view: View, change: Relayout) -> str:
 # The map's colour scale. Plotly's own would be drawn again for every move of a thumb.
 
 
-def layout() -> Component:
+def colour_bar_layout() -> Component:
     gradient = f"linear-gradient(to top, {', '.join(getattr(sequential, SCALE))})"
     return html.Div(id="map-scale", style={"--gradient": gradient})
 
 
-def labels(low_db: float, high_db: float, title: str) -> list[Component]:
+def colour_bar_labels(low_db: float, high_db: float, title: str) -> list[Component]:
     ticks = [
         html.Span(
             f"{level:z.0f}".replace("-", "−"),
@@ -228,7 +232,7 @@ def labels(low_db: float, high_db: float, title: str) -> list[Component]:
 
 # Where Explore's cards go, as CSS variables that assets/layout.css reads.
 
-FEW = 3  # plots on a projector, in a frame, or in most lessons
+MAX_PRESENTED_PLOTS = 3  # plots on a projector, in a frame, or in most lessons
 _MAIN = ("map", "range", "angle", "table")
 _ALWAYS_MOUNTED = (*_MAIN, "weights")
 _COLUMNS_BESIDE_A_PLOT = 9  # a wider table takes the whole row
@@ -238,7 +242,7 @@ _FIXED = "var(--cut-height)"  # which leaves the plots as they are when the tabl
 Row = tuple[Sequence[str], str]  # the card in each of three columns, and the height
 
 
-def style(names: Sequence[str], *, columns: int, to_scale: Sequence[str]) -> dict[str, str]:
+def grid_style(names: Sequence[str], *, columns: int, to_scale: Sequence[str]) -> dict[str, str]:
     """For these cards, the most important first, and a table of that many columns.
 
     The plots in `to_scale` need height, so they stand beside the cuts and not beside the table.
@@ -295,10 +299,13 @@ def _beside_the_first(names: Sequence[str]) -> list[Row]:
     rows: list[Row] = [(["legend"] * 3, _FIT)]
     if plots:
         first, *others = plots
-        rows += [((first, other, other), _SHARE) for other in others[: FEW - 1] or [first]]
+        rows += [
+            ((first, other, other), _SHARE)
+            for other in others[: MAX_PRESENTED_PLOTS - 1] or [first]
+        ]
     if "table" in names:
         rows.append((["table"] * 3, _FIT))
-    return rows + _in_rows(plots[FEW:])
+    return rows + _in_rows(plots[MAX_PRESENTED_PLOTS:])
 
 
 # An edit that leaves nothing to draw, or asks for a design that cannot exist, is taken back.
@@ -306,39 +313,39 @@ def _beside_the_first(names: Sequence[str]) -> list[Row]:
 # Only drawing finds that out. So each full picture says how it went, in one of two stores.
 
 
-class Fault(BaseModel):
+class RenderError(BaseModel):
     name: str
     problem: str
     taper: int | None = None  # the index of the only one that it spoils
 
 
-class Undrawn(BaseModel):
+class RenderFailure(BaseModel):
     link: str
-    faults: list[Fault]
+    faults: list[RenderError]
     token: str = ""  # so that the same fault is reported each time
 
 
-def stores() -> list[dcc.Store]:
+def rollback_stores() -> list[dcc.Store]:
     """ "drawn" has the link of the last view that was drawn in full."""
     return [dcc.Store(id="drawn"), dcc.Store(id="undrawn")]
 
 
-def report(view: View, *faults: Fault) -> Props:
-    undrawn = Undrawn(link=to_link(view), faults=list(faults), token=secrets.token_hex(4))
+def report(view: ViewState, *faults: RenderError) -> Props:
+    undrawn = RenderFailure(link=to_link(view), faults=list(faults), token=secrets.token_hex(4))
     return {"undrawn": {"data": undrawn.model_dump()}}
 
 
-def refusal(view: View, error: InputError) -> Props:
+def report_failure(view: ViewState, error: InputError) -> Props:
     """For a view of which nothing can be drawn."""
-    return report(view, Fault(name=error.name, problem=error.problem))
+    return report(view, RenderError(name=error.name, problem=error.problem))
 
 
-def outcome(view: View, found: Study) -> Props:
+def report_outcome(view: ViewState, found: ViewResults) -> Props:
     """For a view that was drawn, perhaps without some of its tapers."""
     faults = [
-        Fault(name=error.name, problem=error.problem, taper=index)
+        RenderError(name=error.name, problem=error.problem, taper=index)
         for index, error in found.failures.items()
-        if view.tapers[index].entry.needs_zones
+        if view.tapers[index].definition.needs_zones
     ]
     if faults:
         return report(view, *faults)
@@ -346,11 +353,11 @@ def outcome(view: View, found: Study) -> Props:
 
 
 @action(Input("undrawn", "data"), State("drawn", "data"))
-def take_back(editor: PageEditor, undrawn: Undrawn, drawn: str | None) -> None:
+def revert_failed_edit(editor: PageEditor, undrawn: RenderFailure, drawn: str | None) -> None:
     view = editor.view
     if undrawn.link != to_link(view):  # the user has gone on
         return
-    good = site().load(drawn).view if drawn and drawn != undrawn.link else None
+    good = app_context().load(drawn).view if drawn and drawn != undrawn.link else None
     for fault in undrawn.faults:
         if fault.taper is None or (good and view.tapers[fault.taper] not in good.tapers):
             editor.view = good or _salvaged(view)
@@ -358,7 +365,7 @@ def take_back(editor: PageEditor, undrawn: Undrawn, drawn: str | None) -> None:
     set_props("drawn", {"data": undrawn.link})
 
 
-def _salvaged(view: View) -> View:
+def _salvaged(view: ViewState) -> ViewState:
     """For a link that cannot be drawn: first add a taper that can, then drop the hardware."""
     uniform = Taper("uniform")
     if uniform in view.tapers:

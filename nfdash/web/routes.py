@@ -13,14 +13,13 @@ import orjson
 from flask import Blueprint, Response, request
 from pydantic import BaseModel, Field, FiniteFloat
 
-from ..model.caching import Memo
-from ..view.editing import InteractiveEditor
+from ..model.caching import Cache
+from ..view.editing import ViewEditor
 from ..view.links import to_link
-from ..view.settings import View
+from ..view.settings import ViewState
 from . import sidebar
-from .controls import Order, Page, Picture
-from .pages import explore, learn, paper, tradeoff
-from .state import Browser, Session, site
+from .pages import Page, PageUpdate, RenderRequest, explore, learn, paper, tradeoff
+from .state import Browser, Session, app_context
 
 # The pages, by their name in a link.
 
@@ -58,13 +57,13 @@ class Options(BaseModel):
     position: FiniteFloat = 0
 
 
-def addresses(view: View, session: Session, browser: Browser) -> dict[str, Any]:
+def addresses(view: ViewState, session: Session, browser: Browser) -> dict[str, Any]:
     """Those of a view's pictures. The browser adds a slider and its position to a preview's."""
-    options = Options(dark=browser.look(view).dark, touch=browser.touch)
+    options = Options(dark=browser.theme(view).dark, touch=browser.touch)
     preview, drag = _address("preview", session.link, options), session.drag
     return {
         "full": _address("full", session.link, options, stopped=session.stopped),
-        "first": preview if site().is_large(view) else None,
+        "first": preview if app_context().is_large(view) else None,
         "preview": preview,
         "previews": {drag.slider: _address("preview", drag.link, options)} if drag else {},
     }
@@ -72,7 +71,7 @@ def addresses(view: View, session: Session, browser: Browser) -> dict[str, Any]:
 
 def _address(kind: Kind, link: str, options: Options, **changes: int) -> str:
     """A long link follows "#", and the browser posts it."""
-    path = f"{site().settings.prefix}{routes.url_prefix}/{site().release}/{kind}"
+    path = f"{app_context().settings.prefix}{routes.url_prefix}/{app_context().release}/{kind}"
     given = urlencode(options.model_copy(update=changes).model_dump(exclude_defaults=True))
     return f"{path}{link}&{given}" if given else path + link
 
@@ -81,24 +80,24 @@ def _address(kind: Kind, link: str, options: Options, **changes: int) -> str:
 def picture(release: str, kind: Kind) -> Response:
     query = request.get_data() if request.method == "POST" else request.query_string
     key = f"{kind}?{query.decode(errors='replace')}"
-    if kept := site().kept_picture(key):
+    if kept := app_context().kept_picture(key):
         return _response(*kept, release)
     view, options = _read(key.partition("?")[2])
-    with site().work(
-        large=kind == "full" and site().is_large(view), job=PAGES[view.display.page].is_job
-    ) as memo:
-        if kept := site().kept_picture(key):  # made by someone ahead in the queue
+    with app_context().work(
+        large=kind == "full" and app_context().is_large(view), job=PAGES[view.display.page].is_job
+    ) as cache:
+        if kept := app_context().kept_picture(key):  # made by someone ahead in the queue
             return _response(*kept, release)
-        answer = _answer(kind, view, options, memo)
+        answer = _answer(kind, view, options, cache)
         text = orjson.dumps(answer, _component_data, orjson.OPT_SERIALIZE_NUMPY)
         content, audience = gzip.compress(text, _COMPRESSION, mtime=0), _audience(view)
         if not answer["final"]:
             return _response(content, None, release)
-        site().keep_picture(key, content, audience)
+        app_context().keep_picture(key, content, audience)
         return _response(content, audience, release)
 
 
-def _read(query: str) -> tuple[View, Options]:
+def _read(query: str) -> tuple[ViewState, Options]:
     settings, options = [], {}
     for setting in query.split("&"):
         name, _, value = setting.partition("=")
@@ -106,15 +105,15 @@ def _read(query: str) -> tuple[View, Options]:
             options[name] = value
         else:
             settings.append(setting)
-    return site().recent("&".join(settings)).checked(), Options.model_validate(options)
+    return app_context().recent("&".join(settings)).view_or_raise(), Options.model_validate(options)
 
 
-def _answer(kind: Kind, view: View, options: Options, memo: Memo) -> dict[str, Any]:
+def _answer(kind: Kind, view: ViewState, options: Options, cache: Cache) -> dict[str, Any]:
     page = PAGES[view.display.page]
-    postponed = kind == "full" and site().crowded and not page.is_job
-    look = replace(Browser(dark=options.dark).look(view), preview=kind == "preview" or postponed)
-    order = Order(view, look, options.touch, view, options.stopped, options.progress)
-    drawn = _dragged(order, options, memo) if options.slider else page.draw(order, memo)
+    postponed = kind == "full" and app_context().crowded and not page.is_job
+    theme = replace(Browser(dark=options.dark).theme(view), preview=kind == "preview" or postponed)
+    render = RenderRequest(view, theme, options.touch, view, options.stopped, options.progress)
+    drawn = _dragged(render, options, cache) if options.slider else page.draw(render, cache)
     again = None
     if postponed:
         again = {"address": _address(kind, to_link(view), options), "seconds": _FILL_SECONDS}
@@ -124,23 +123,26 @@ def _answer(kind: Kind, view: View, options: Options, memo: Memo) -> dict[str, A
         again = {"address": further, "seconds": seconds}
     return {
         "page": view.display.page,
-        "preview": look.preview,
-        "parts": drawn.parts,
-        "plots": drawn.plots,
+        "preview": theme.preview,
+        "props": drawn.props,
+        "figures": drawn.figures,
         "final": drawn.final and again is None,
         "again": again,
     }
 
 
-def _dragged(order: Order, options: Options, memo: Memo) -> Picture:
+def _dragged(render: RenderRequest, options: Options, cache: Cache) -> PageUpdate:
     """Where the thumb may not go, the last picture stays. Letting go there says why."""
-    editor, name = InteractiveEditor(order.view, site().settings.max_elements), str(options.slider)
+    editor, name = (
+        ViewEditor(render.view, app_context().settings.max_elements),
+        str(options.slider),
+    )
     editor.slide(name, options.position)
     if editor.errors:
-        return Picture()
+        return PageUpdate()
     view = editor.view
-    drawn = PAGES[view.display.page].draw(replace(order, view=view), memo)
-    drawn.parts |= sidebar.following(view, name)
+    drawn = PAGES[view.display.page].draw(replace(render, view=view), cache)
+    drawn.props |= sidebar.following(view, name)
     return drawn
 
 
@@ -148,9 +150,9 @@ def _component_data(component: Any) -> Any:
     return component.to_plotly_json()
 
 
-def _audience(view: View) -> str:
+def _audience(view: ViewState) -> str:
     """Who may keep it. A user's own weights and positions are for no shared cache."""
-    own = view.scenario.shape == "custom" or any(taper.entry.imported for taper in view.tapers)
+    own = view.scenario.shape == "custom" or any(taper.definition.imported for taper in view.tapers)
     return "private" if own else "public"
 
 
@@ -162,7 +164,7 @@ def _response(content: bytes, audience: str | None, release: str) -> Response:
         response.set_data(content)
     else:
         response.set_data(gzip.decompress(content))
-    if audience and release == site().release and request.method != "POST":
+    if audience and release == app_context().release and request.method != "POST":
         response.headers["Cache-Control"] = f"{audience}, max-age={_KEPT_SECONDS}, immutable"
     else:
         response.headers["Cache-Control"] = "no-store"

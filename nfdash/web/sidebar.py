@@ -8,11 +8,11 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, State, html
 from dash.development.base_component import Component
 
-from ..figures.style import Look, taper_colours
+from ..figures.style import Theme, taper_colours
 from ..model.hardware import Hardware
 from ..model.media import MEDIA
 from ..model.parameters import parameters_of
-from ..model.positions import FACINGS
+from ..model.positions import BORESIGHTS
 from ..model.tapers import (
     DEPTH_FACTOR,
     FAMILIES,
@@ -23,16 +23,17 @@ from ..model.tapers import (
     example_spec,
     parse_taper,
     spec_form,
-    suited,
+    supported_tapers,
 )
 from ..model.units import length_text, short
-from ..view.editing import SLIDERS, depth_saturation, live_slepian
+from ..view.editing import SLIDERS, active_slepian, depth_saturation
 from ..view.links import link_pairs
-from ..view.settings import View
+from ..view.settings import ViewState
 from . import design_forms
-from .callbacks import action, edit, typed
-from .controls import Form, Props, children, field_text
+from .callbacks import action, edit, on_submit
+from .controls import ControlFactory, field_text
 from .dialogs import upload
+from .pages import Props, children
 from .state import PageEditor
 from .widgets import hint, icon, icon_button, labelled, menu, swatch, switch, switch_options
 
@@ -43,12 +44,12 @@ MORE = ("spacing", "model", "angle-cut", "focal-box", "envelope", "theory", "flo
 _MEDIA = {name: medium.label for name, medium in MEDIA.items()}
 
 
-def badge(names: Sequence[str], text: str) -> Callable[[View], str]:
+def badge(names: Sequence[str], text: str) -> Callable[[ViewState], str]:
     """That text while any of these parameters is off its default."""
     return lambda view: text if any(name in view.texts() for name in names) else ""
 
 
-def user(form: Form) -> list[Any]:
+def user(form: ControlFactory) -> list[Any]:
     absent = form.view.display.user_range is None
     click = [
         html.Span("A map click moves"),
@@ -65,16 +66,16 @@ def user(form: Form) -> list[Any]:
     ]
 
 
-def hardware(form: Form) -> list[Any]:
+def hardware(form: ControlFactory) -> list[Any]:
     names = (item.name for item in parameters_of(Hardware))
     return [hint("Applies to every taper."), *map(form.control, names)]
 
 
-def hardware_badge(view: View) -> str:
+def hardware_badge(view: ViewState) -> str:
     return "on" if view.hardware.changes_weights or view.hardware.has_errors else ""
 
 
-def field(form: Form) -> list[Any]:
+def field(form: ControlFactory) -> list[Any]:
     scenario = form.view.scenario
     narrow = not scenario.bandwidth_hz
     speed = form.field("wave-speed-field", short(scenario.wave_speed_m_s), name="wave-speed")
@@ -90,7 +91,7 @@ def field(form: Form) -> list[Any]:
     ]
 
 
-def field_badge(view: View) -> str:
+def field_badge(view: ViewState) -> str:
     return (
         badge(FIELD, "on")(view)
         if view.text("wave-speed") == "light"
@@ -98,17 +99,17 @@ def field_badge(view: View) -> str:
     )
 
 
-def has_elevation(view: View) -> bool:
+def has_elevation(view: ViewState) -> bool:
     """Whether the focus's elevation is worth a place among the first sliders."""
     return view.scenario.beam.has_height
 
 
-def more(form: Form) -> list[Any]:
+def more(form: ControlFactory) -> list[Any]:
     parts = list(map(form.control, MORE))
     if not has_elevation(form.view):
         parts.insert(1, form.control("focus-elevation"))
     if form.view.scenario.shape == "custom":
-        facing = menu(FACINGS, id="array-facing-choice", value=form.view.text("array-facing"))
+        facing = menu(BORESIGHTS, id="array-facing-choice", value=form.view.text("array-facing"))
         parts.insert(0, html.Label(["Array faces", facing], className="menu"))
         parts.insert(0, dbc.Button("Import other positions", id="import-positions", color="tool"))
     return parts
@@ -146,7 +147,7 @@ _USUAL_TAPERS = {
 }
 
 
-def shape_controls(form: Form) -> list[Any]:
+def shape_controls(form: ControlFactory) -> list[Any]:
     scenario = form.view.scenario
     choice = html.Div(switch("shape", "Shape", _LABELS, scenario.shape), className="wide")
     parts = [choice, form.slider("elements", disabled=scenario.shape == "custom")]
@@ -169,26 +170,26 @@ def choose(editor: PageEditor, shape: Shape) -> None:
         editor.add(taper)
 
 
-def _own_tapers(before: View, after: View) -> list[Taper]:
+def _own_tapers(before: ViewState, after: ViewState) -> list[Taper]:
     """Those that the user added, and that the new array can take."""
     own = [taper for taper in before.tapers if taper.spec not in _USUAL_TAPERS]
     return [
         taper
-        for taper in suited(own, after.scenario)
-        if not taper.entry.imported or len(taper.values) == after.scenario.count
+        for taper in supported_tapers(own, after.scenario)
+        if not taper.definition.imported or len(taper.values) == after.scenario.count
     ]
 
 
 # The list of tapers being compared: add, edit and remove.
 
 
-def panel(form: Form) -> list[Any]:
+def panel(form: ControlFactory) -> list[Any]:
     view = form.view
     options = [
         {
             "label": family.label,
             "value": example_spec(name),
-            "disabled": bool(reason := family.refusal(view.scenario)),
+            "disabled": bool(reason := family.unsupported_reason(view.scenario)),
             "title": reason or family.help,
         }
         for name, family in FAMILIES.items()
@@ -206,18 +207,18 @@ def panel(form: Form) -> list[Any]:
     ]
 
 
-def _advice(form: Form) -> str:
+def _advice(form: ControlFactory) -> str:
     """With the form of each kind of line in the list that has values."""
-    adjustable = (taper for taper in form.view.tapers if taper.entry.parameters)
+    adjustable = (taper for taper in form.view.tapers if taper.definition.parameters)
     forms = ", ".join(dict.fromkeys(spec_form(taper.family) for taper in adjustable))
     editing = f"Edit a line to change it: {forms}." if forms else "Edit a line to change it."
     return f"{editing} The sliders move the last Slepian."
 
 
-def _row(form: Form, index: int) -> Component:
+def _row(form: ControlFactory, index: int) -> Component:
     taper = form.view.tapers[index]
-    light, dark = (taper_colours(form.view, Look(dark=dark))[index] for dark in (False, True))
-    if taper.entry.imported:
+    light, dark = (taper_colours(form.view, Theme(dark=dark))[index] for dark in (False, True))
+    if taper.definition.imported:
         text: Component = html.Span(taper.label, className="name grow")
     else:
         field = form.field(f"spec-{index + 1}-field", taper.spec, name=f"spec:{index + 1}")
@@ -237,7 +238,7 @@ def remove(editor: PageEditor, index: int) -> None:
 
 
 def _add_field(index: int) -> None:
-    @typed(f"spec-{index + 1}-field")
+    @on_submit(f"spec-{index + 1}-field")
     def retype(editor: PageEditor, spec: str) -> None:
         editor.put(index, parse_taper(spec))
 
@@ -252,22 +253,24 @@ _RESIZING = {"elements", "frequency", "focus-range", "spacing", "rows"}
 
 
 @dataclass(frozen=True)
-class Fold:
+class AccordionSection:
     """A panel under the sliders. Its badge says, while it is shut, that something in it is on."""
 
     title: str
-    body: Callable[[Form], list[Any]]
-    badge: Callable[[View], object] = lambda _: None
+    body: Callable[[ControlFactory], list[Any]]
+    badge: Callable[[ViewState], object] = lambda _: None
 
 
-FOLDS = {
-    "compare": Fold("Compare tapers", panel, lambda view: len(view.tapers)),
-    "zones": Fold("Quiet zones", design_forms.zones_form, lambda view: len(view.scenario.zones)),
-    "design": Fold("Design to a specification", design_forms.optimiser_form),
-    "user": Fold("Second user", user, lambda view: view.display.user_range and "on"),
-    "hardware": Fold("Hardware", hardware, hardware_badge),
-    "field": Fold("Wave and bandwidth", field, field_badge),
-    "more": Fold("Model and display", more, badge(MORE, "changed")),
+SECTIONS = {
+    "compare": AccordionSection("Compare tapers", panel, lambda view: len(view.tapers)),
+    "zones": AccordionSection(
+        "Quiet zones", design_forms.zones_form, lambda view: len(view.scenario.zones)
+    ),
+    "design": AccordionSection("Design to a specification", design_forms.optimiser_form),
+    "user": AccordionSection("Second user", user, lambda view: view.display.user_range and "on"),
+    "hardware": AccordionSection("Hardware", hardware, hardware_badge),
+    "field": AccordionSection("Wave and bandwidth", field, field_badge),
+    "more": AccordionSection("Model and display", more, badge(MORE, "changed")),
 }
 
 
@@ -276,9 +279,9 @@ def layout() -> list[Component]:
     return [html.Div(id="main-controls"), folds]
 
 
-def _main_controls(form: Form) -> list[Any]:
+def _main_controls(form: ControlFactory) -> list[Any]:
     view, scenario = form.view, form.view.scenario
-    no_slepian = FAMILIES["slepian"].refusal(scenario)
+    no_slepian = FAMILIES["slepian"].unsupported_reason(scenario)
     hold = [
         html.Span("Hold", title="The one that stays fixed when N, frequency or spacing moves."),
         switch("hold", "Hold the focus range in", _holds(view), scenario.focus_range.unit.lower()),
@@ -290,7 +293,7 @@ def _main_controls(form: Form) -> list[Any]:
         title="Keep this Slepian, to compare it with the next",
         disabled=bool(no_slepian),
     )
-    live = None if view.live is None else live_slepian(view).spec
+    live = None if view.active_slepian is None else active_slepian(view).spec
     preset = next((name[-1] for name, spec in PRESETS.items() if spec == live), None)
     presets = switch("slepian", "The paper's designs", {name[-1]: name for name in PRESETS}, preset)
     taper_heading = "Slepian taper" if live or no_slepian else "Add a Slepian"
@@ -310,12 +313,12 @@ def _main_controls(form: Form) -> list[Any]:
     ]
 
 
-def _holds(view: View) -> dict[str, str]:
+def _holds(view: ViewState) -> dict[str, str]:
     scenario = view.scenario
     return {"m": scenario.length_text(scenario.focus_range_m), "rd": f"{scenario.focus_rd:.3g} RD"}
 
 
-def _size(view: View) -> str:
+def _size(view: ViewState) -> str:
     scenario = view.scenario
     aperture, rayleigh = (
         scenario.length_text(scenario.aperture_m, 3),
@@ -324,7 +327,7 @@ def _size(view: View) -> str:
     return f"Aperture {aperture}\nRayleigh distance (RD) {rayleigh}"
 
 
-def _saturation(view: View) -> dict[float, Any] | None:
+def _saturation(view: ViewState) -> dict[float, Any] | None:
     """A mark where the design region reaches the end of the range cut."""
     scale, factor = SLIDERS["beamdepth-factor"], depth_saturation(view.scenario)
     if not factor or not scale.low < factor < scale.high:
@@ -339,24 +342,24 @@ def _saturation(view: View) -> dict[float, Any] | None:
     return {place: {"label": f"little change above {factor:.3g}", "style": style}}
 
 
-def _fold(name: str, fold: Fold, form: Form) -> Component:
+def _fold(name: str, fold: AccordionSection, form: ControlFactory) -> Component:
     badge = fold.badge(form.view)
     return dbc.AccordionItem(
-        fold.body(form) if name in form.unfolded else None,
+        fold.body(form) if name in form.open_sections else None,
         title=[fold.title, dbc.Badge(badge, pill=True, color=None)] if badge else fold.title,
         item_id=name,
         id=f"{name}-section",
     )
 
 
-def controls(form: Form) -> Props:
+def controls(form: ControlFactory) -> Props:
     """Dash updates in place what it is given again, so the keyboard's focus stays where it was."""
     bare = "on" in (form.view.display.present, form.view.display.embed)
-    folds = [] if bare else [_fold(name, fold, form) for name, fold in FOLDS.items()]
+    folds = [] if bare else [_fold(name, fold, form) for name, fold in SECTIONS.items()]
     return children({"main-controls": _main_controls(form), "folds": folds})
 
 
-def following(view: View, name: str) -> Props:
+def following(view: ViewState, name: str) -> Props:
     """The sidebar is left alone while a thumb is held, but for the numbers that move with it."""
     parts: Props = {f"{name}-field": {"value": field_text(view, name)}}
     if name in _RESIZING:
@@ -379,7 +382,7 @@ def hold(editor: PageEditor, unit: Literal["m", "rd"]) -> None:
 
 @edit(Input("slepian-choice", "value"))
 def preset(editor: PageEditor, number: Literal["1", "2", "3"]) -> None:
-    editor.put_live(parse_taper(PRESETS[f"Slepian-{number}"]), select=True)
+    editor.put_active(parse_taper(PRESETS[f"Slepian-{number}"]), select=True)
 
 
 @edit(Input("pin", "n_clicks"))

@@ -11,16 +11,16 @@ from flask import current_app
 from pydantic import BaseModel, Field
 
 from ..content.lessons import Lesson, load_lessons
-from ..figures.style import Look
-from ..model.caching import Memo
+from ..figures.style import Theme
+from ..model.caching import Cache
 from ..model.units import InputError, quoted
 from ..server.cache import MemoryStore
-from ..server.config import Settings
-from ..server.scheduler import Service
+from ..server.config import ServerConfig
+from ..server.scheduler import Scheduler
 from ..server.static import source_digest
-from ..view.editing import Editor, InteractiveEditor
+from ..view.editing import ViewEditor
 from ..view.links import link_pairs, load_link
-from ..view.settings import View
+from ..view.settings import ViewState
 
 # What one worker shares between requests: its cache and limits, pictures and lessons.
 
@@ -30,8 +30,8 @@ _HEAVY_ELEMENTS = 384
 _PICTURE_BYTES = 12 << 20
 
 
-class Site(Service):
-    def __init__(self, settings: Settings) -> None:
+class AppContext(Scheduler):
+    def __init__(self, settings: ServerConfig) -> None:
         super().__init__(settings)
         self.lessons, self.lesson_errors = load_lessons(settings.lessons)
         # Replicas that would draw the same pictures agree on this, and no others do.
@@ -63,21 +63,21 @@ class Site(Service):
     def _digest(self, address: str) -> str:
         return hashlib.sha256(f"{self.release}/{address}".encode()).hexdigest()
 
-    def is_large(self, view: View) -> bool:
+    def is_large(self, view: ViewState) -> bool:
         """Whether the view's full picture is heavy work."""
         return view.scenario.count > _HEAVY_ELEMENTS
 
-    def work_on(self, view: View, **kind: bool) -> AbstractContextManager[Memo]:
+    def work_on(self, view: ViewState, **kind: bool) -> AbstractContextManager[Cache]:
         """The cache, for one request's work on this view. It may raise Busy."""
         return self.work(self.is_large(view), **kind)
 
-    def lesson(self, view: View) -> Lesson:
+    def lesson(self, view: ViewState) -> Lesson:
         """The view's lesson, or the first."""
         return self.lessons.get(view.display.lesson or "") or next(iter(self.lessons.values()))
 
-    def load(self, link: str) -> Editor:
+    def load(self, link: str) -> ViewEditor:
         """As much of a link as is good; the editor has the errors."""
-        editor = Editor(max_elements=self.settings.max_elements)
+        editor = ViewEditor(max_elements=self.settings.max_elements)
         if len(link) > MAX_LINK:
             problem = f"it is too long; give at most {MAX_LINK} characters"
             editor.errors.append(InputError("link", problem))
@@ -85,12 +85,12 @@ class Site(Service):
             load_link(editor, link)
         return editor
 
-    def recent(self, link: str) -> Editor:
+    def recent(self, link: str) -> ViewEditor:
         """As `load`, for a link that this site wrote. The editor is shared, so only read it."""
         link = link.lstrip("?#")
         return self._recent(link) if len(link) < _LONG_LINK else self.load(link)
 
-    def open(self, link: str) -> Editor:
+    def open(self, link: str) -> ViewEditor:
         """The same, but a link that names a lesson and no array starts from the lesson's."""
         editor = self.load(link)
         name = editor.view.display.lesson
@@ -101,14 +101,16 @@ class Site(Service):
         if (name or editor.view.display.page == "learn") and "elements=" not in link:
             lesson = self.lesson(editor.view)
             step = min(editor.view.display.step, len(lesson.steps))
-            on_top = Editor(lesson.view(step), editor.max_elements)  # its errors are known already
+            on_top = ViewEditor(
+                lesson.view(step), editor.max_elements
+            )  # its errors are known already
             load_link(on_top, link)
             on_top.set("lesson", lesson.name)
             editor.view = on_top.view
         return editor
 
 
-def site() -> Site:
+def app_context() -> AppContext:
     """That of the app which is answering this request."""
     return current_app.extensions["nfdash"]
 
@@ -130,13 +132,13 @@ class Browser(BaseModel):
     touch: bool = False
     address: str = Field(default="http://localhost/", max_length=500)
 
-    def look(self, view: View) -> Look:
+    def theme(self, view: ViewState) -> Theme:
         theme = view.display.theme
         dark = theme == "dark" or (theme == "auto" and self.dark)
-        return Look(dark=dark, large=view.display.present == "on")
+        return Theme(dark=dark, large=view.display.present == "on")
 
 
-class Refusal(BaseModel):
+class InvalidField(BaseModel):
     """Text that was typed into a field and refused. The field keeps it, to be corrected."""
 
     field: str
@@ -160,7 +162,7 @@ class Session(BaseModel):
     link: str = ""  # of the view
     page: str | None = None  # the one that is mounted
     drag: Drag | None = None
-    refusal: Refusal | None = None
+    refusal: InvalidField | None = None
     stopped: bool = False  # the user has stopped the sweep or the quiet designs
     kept: dict[str, str] = {}  # the last link inside Learn and the last outside it
 
@@ -176,24 +178,24 @@ def to_stored(link: str) -> Stored:
     return stored
 
 
-def read(stored: Stored) -> View:
-    return site().load(urlencode(stored, doseq=True)).view
+def read(stored: Stored) -> ViewState:
+    return app_context().load(urlencode(stored, doseq=True)).view
 
 
 # The editor that the page's handlers get.
 
 
-class PageEditor(InteractiveEditor):
+class PageEditor(ViewEditor):
     """It also has the browser's preferences, and the session, which a handler may change."""
 
-    def __init__(self, view: View, session: Session, browser: Browser) -> None:
-        super().__init__(view, site().settings.max_elements)
+    def __init__(self, view: ViewState, session: Session, browser: Browser) -> None:
+        super().__init__(view, app_context().settings.max_elements)
         self.session = session
         self.browser = browser
 
     def open(self, link: str) -> None:
         """Take all that is good in a link, in place of the whole view."""
-        opened = site().open(link)
+        opened = app_context().open(link)
         self.view = opened.view
         self.errors += opened.errors
         self.notes += opened.notes

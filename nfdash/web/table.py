@@ -13,14 +13,14 @@ from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
 from ..export.text import spread_text
-from ..figures.style import Look
+from ..figures.style import Theme
 from ..figures.thumbnails import sketch
 from ..model.metrics import METRICS, SKIRT_OF, Metric, Values, table_keys
 from ..view import headline
 from ..view.notices import Notice, Rank, advice, footnotes
-from ..view.results import Study
+from ..view.results import ViewResults
 from .callbacks import edit
-from .state import PageEditor, site
+from .state import PageEditor, app_context
 from .widgets import attributes, progress, scrolling, swatch
 
 # The metrics table, which is the plots' legend too.
@@ -33,29 +33,29 @@ def layout() -> Component:
     return scrolling(dbc.Table(parts, id="metrics-table", borderless=True), "Metrics")
 
 
-def columns(study: Study) -> list[str]:
+def columns(evaluated: ViewResults) -> list[str]:
     """A lesson's table leaves out what the lesson never speaks of, until More is pressed."""
-    display = study.view.display
-    keys = table_keys(study.selected_values, more=display.more == "on")
+    display = evaluated.view.display
+    keys = table_keys(evaluated.selected_values, more=display.more == "on")
     if display.page != "learn" or display.more == "on":
         return keys
-    text = " ".join(step.text for step in site().lesson(study.view).steps)
+    text = " ".join(step.text for step in app_context().lesson(evaluated.view).steps)
     return [key for key in keys if key in text or key in _IN_EVERY_LESSON]
 
 
-def taper_button(study: Study, index: int, colour: str, place: str = "row") -> Component:
-    label = study.label(index)
+def taper_button(evaluated: ViewResults, index: int, colour: str, place: str = "row") -> Component:
+    label = evaluated.label(index)
     return html.Button(
         [swatch(colour), html.Span(label)],
         id={"type": "select", "place": place, "key": index},
         className="btn btn-quiet taper",
         title=f"Show {label} on the map",
-        **attributes(aria_pressed=str(index == study.selected_index).lower()),
+        **attributes(aria_pressed=str(index == evaluated.selected_index).lower()),
     )
 
 
-def head(study: Study) -> Component:
-    more = study.view.display.more == "on"
+def head(evaluated: ViewResults) -> Component:
+    more = evaluated.view.display.more == "on"
     button = html.Button(
         "More",
         id="more-columns",
@@ -64,8 +64,10 @@ def head(study: Study) -> Component:
         **attributes(aria_pressed=str(more).lower()),
     )
     corner = html.Th([button, html.Small("± against uniform")] if more else button, scope="col")
-    scenario = study.view.scenario
-    return html.Tr([corner, *(_heading(k, METRICS[k].shown_in(scenario)) for k in columns(study))])
+    scenario = evaluated.view.scenario
+    return html.Tr(
+        [corner, *(_heading(k, METRICS[k].shown_in(scenario)) for k in columns(evaluated))]
+    )
 
 
 def _heading(key: str, metric: Metric) -> Component:
@@ -82,17 +84,17 @@ def _heading(key: str, metric: Metric) -> Component:
     )
 
 
-def rows(study: Study, colours: list[str]) -> list[Component]:
-    keys = columns(study)
-    uniform = study.values(study.reference()) if study.view.display.more == "on" else {}
+def rows(evaluated: ViewResults, colours: list[str]) -> list[Component]:
+    keys = columns(evaluated)
+    uniform = evaluated.values(evaluated.reference()) if evaluated.view.display.more == "on" else {}
     found: list[Component] = []
-    for index in sorted([*study.results, *study.pending]):
-        name = [taper_button(study, index, colours[index])]
-        if index in study.stale:
+    for index in sorted([*evaluated.results, *evaluated.pending]):
+        name = [taper_button(evaluated, index, colours[index])]
+        if index in evaluated.stale:
             name.append(html.Small("stale: its last weights", className="worse"))
-        if index in study.results:
-            values = study.values(study.results[index])
-            cells = [_cell(study, index, key, values, uniform) for key in keys]
+        if index in evaluated.results:
+            values = evaluated.values(evaluated.results[index])
+            cells = [_cell(evaluated, index, key, values, uniform) for key in keys]
         else:
             cells = [html.Td("pending", colSpan=len(keys), className="pending")]
         found.append(html.Tr([html.Th(name, scope="row"), *cells]))
@@ -108,19 +110,25 @@ class _Reading:
     why: str | None = None
 
 
-def _cell(study: Study, index: int, key: str, values: Values, uniform: Values) -> Component:
-    reading = _reading(study, index, key, values, uniform)
-    if not reading.why or study.is_preview:  # a tooltip is slow to make for every move of a thumb
+def _cell(
+    evaluated: ViewResults, index: int, key: str, values: Values, uniform: Values
+) -> Component:
+    reading = _reading(evaluated, index, key, values, uniform)
+    if (
+        not reading.why or evaluated.is_preview
+    ):  # a tooltip is slow to make for every move of a thumb
         return html.Td(reading.lines, className=reading.kind)
     name = f"cell-{index}-{key}"
     tooltip = dbc.Tooltip(reading.why, target=name, placement="top")
     return html.Td([*reading.lines, tooltip], id=name, className=reading.kind, tabIndex=0)
 
 
-def _reading(study: Study, index: int, key: str, values: Values, uniform: Values) -> _Reading:
-    result, value = study.results[index], values[key]
+def _reading(
+    evaluated: ViewResults, index: int, key: str, values: Values, uniform: Values
+) -> _Reading:
+    result, value = evaluated.results[index], values[key]
     metric, skirt = METRICS[key].shown_in(result.scenario), values.get(SKIRT_OF.get(key, ""))
-    about = "≈" if result.provisional else ""
+    about = "≈" if result.approximate else ""
     if key in result.pending:
         return _Reading(["pending"], "pending")
     if value is None:
@@ -133,7 +141,7 @@ def _reading(study: Study, index: int, key: str, values: Values, uniform: Values
     if caveat := result.caveats.get(key):
         reading.kind, reading.why = "caveat", f"{caveat[0].upper()}{caveat[1:]}."
         reading.lines.append(html.Small("†" if skirt is None else f"† skirt {skirt:z.1f}"))
-    elif metric.compared and not result.taper.entry.untapered:
+    elif metric.compared and not result.taper.definition.untapered:
         reading.lines += _change(metric, value, uniform.get(key))
     if result.spread and result.spread.get(key):
         spread = html.Small(spread_text(result.spread[key]), title="5 to 95 % of trials")
@@ -167,18 +175,18 @@ _SHOWN = 2
 _PAIRS = TypeAdapter(list[tuple[str, str]])
 
 
-def notices(study: Study) -> list[Any]:
+def notices(evaluated: ViewResults) -> list[Any]:
     """Details and footnotes always go behind the count: the table's cells explain themselves."""
-    ranked = list(enumerate(advice(study)))
+    ranked = list(enumerate(advice(evaluated)))
     weighty = [_notice(notice, place) for place, notice in ranked if notice.rank < Rank.DETAIL]
     details = [_notice(notice, place) for place, notice in ranked if notice.rank >= Rank.DETAIL]
-    if bound := study.selected.bound_text:
-        text = f"{study.label(study.selected_index)} reaches {bound}."
-        weighty.insert(min(len(study.failures), 1), dbc.Alert(text, color="info", fade=False))
+    if bound := evaluated.selected.bound_text:
+        text = f"{evaluated.label(evaluated.selected_index)} reaches {bound}."
+        weighty.insert(min(len(evaluated.failures), 1), dbc.Alert(text, color="info", fade=False))
     shown = weighty[:_SHOWN]
-    if study.is_preview:  # the notes' numbers would change with every move, unseen
+    if evaluated.is_preview:  # the notes' numbers would change with every move, unseen
         return [*shown, html.Details(html.Summary("Notes"))]
-    if rest := [*weighty[_SHOWN:], *details, *map(html.Small, footnotes(study))]:
+    if rest := [*weighty[_SHOWN:], *details, *map(html.Small, footnotes(evaluated))]:
         return [*shown, html.Details([html.Summary(f"Notes ({len(rest)})"), *rest])]
     return shown
 
@@ -192,14 +200,14 @@ def _notice(notice: Notice, place: int) -> Component:
     return html.Div(parts, className=f"alert alert-{'danger' if notice.error else 'warning'}")
 
 
-def designing(study: Study, *, stopped: bool) -> list[Any]:
+def designing(evaluated: ViewResults, *, stopped: bool) -> list[Any]:
     """Progress on the quiet designs that are still to come."""
-    if not study.pending:
+    if not evaluated.pending:
         return []
-    names = ", ".join(map(study.label, study.pending))
+    names = ", ".join(map(evaluated.label, evaluated.pending))
     return [
         html.Span(f"{'Stopped' if stopped else 'Designing'} {names}"),
-        progress(sum(study.pending.values()) / len(study.pending), "Design"),
+        progress(sum(evaluated.pending.values()) / len(evaluated.pending), "Design"),
         dbc.Button("Resume" if stopped else "Stop", id="quiet-stop", color="tool"),
     ]
 
@@ -216,13 +224,13 @@ def headline_layout() -> Component:
     return dbc.Card(id="headline")
 
 
-def headline_content(study: Study, look: Look) -> list[Component]:
-    picture = base64.b64encode(sketch(study, look).encode()).decode()
+def headline_content(evaluated: ViewResults, theme: Theme) -> list[Component]:
+    picture = base64.b64encode(sketch(evaluated, theme).encode()).decode()
     alt = "The array and its focus from above, to scale"
     return [
         html.Img(src=f"data:image/svg+xml;base64,{picture}", alt=alt, id="sketch"),
-        html.P(_unbroken(headline.subject(study)), id="subject"),
-        html.P(_unbroken(headline.trade(study)), id="trade"),
+        html.P(_unbroken(headline.subject(evaluated)), id="subject"),
+        html.P(_unbroken(headline.trade(evaluated)), id="trade"),
     ]
 
 

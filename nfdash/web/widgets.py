@@ -8,7 +8,7 @@ from dash import ctx, dcc, html, remount, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from ..figures.style import CONFIG, Figure, for_screen
+from ..figures.style import CONFIG, Figure, quantize_figure
 from ..model.units import InputError
 from ..server import static
 from ..view.settings import ALL_PARAMETERS
@@ -43,13 +43,13 @@ def icon(name: str) -> Component:
     return html.I(className=f"glyph {name}", style=style, **attributes(aria_hidden="true"))
 
 
-def unseen(text: str) -> Component:
+def visually_hidden(text: str) -> Component:
     """Text for screen readers alone."""
     return html.Span(text, className="visually-hidden")
 
 
 def icon_button(name: str, label: str, **more: Any) -> Component:
-    return dbc.Button([icon(name), unseen(label)], color="quiet", title=label, **more)
+    return dbc.Button([icon(name), visually_hidden(label)], color="quiet", title=label, **more)
 
 
 def hint(text: Any, **more: Any) -> Component:
@@ -62,7 +62,7 @@ def swatch(colour: str, in_dark: str | None = None) -> Component:
 
 def labelled(label: str, *field: Component) -> Component:
     """A field whose name only screen readers need."""
-    return html.Label([unseen(label), *field], className="grow")
+    return html.Label([visually_hidden(label), *field], className="grow")
 
 
 def switch_options(name: str, options: Mapping[str, str]) -> list[dict[str, Any]]:
@@ -102,7 +102,7 @@ def graph(name: str, label: str, figure: Figure | None = None, *, tools: bool = 
     config: Any = CONFIG | {"displayModeBar": tools and "hover"}
     plot = dcc.Graph(
         id=name,
-        figure=for_screen(figure) if figure else _BLANK,
+        figure=quantize_figure(figure) if figure else _BLANK,
         config=config,
         responsive=True,
         className="plot",
@@ -159,11 +159,11 @@ def step_clock(name: str, *, running: bool) -> Component:
 
 # Messages over the page: how an edit went, and trouble with the server.
 
-_MOST_ERRORS = 6
+_MAX_ERRORS = 6
 _NOTE_MS = 12_000
 
 
-def layout() -> Component:
+def toast_layout() -> Component:
     """The browser fills "trouble" itself, as it is for when the server cannot."""
     return html.Div(
         [html.Div(id="messages"), dbc.Alert(id="trouble", color="danger", fade=False)],
@@ -171,11 +171,10 @@ def layout() -> Component:
     )
 
 
-def show(errors: Sequence[InputError], notes: Sequence[str] = ()) -> None:
+def show_toasts(errors: Sequence[InputError], notes: Sequence[str] = ()) -> None:
     """Replace the last message, from inside any callback."""
     lines = [
-        html.P(text)
-        for text in dict.fromkeys([*map(_in_page_words, errors[:_MOST_ERRORS]), *notes])
+        html.P(text) for text in dict.fromkeys([*map(_in_page_words, errors[:_MAX_ERRORS]), *notes])
     ]
     alert = dbc.Alert(
         lines,

@@ -6,7 +6,7 @@ import pytest
 
 from nfdash import Scenario, evaluate
 from nfdash.model.metrics import METRICS, SKIRT_OF, table_keys
-from nfdash.view.results import study_of
+from nfdash.view.results import view_results_of
 
 from .. import direct
 
@@ -16,7 +16,7 @@ def assert_shows(tab, scenario, spec):
 
     The plots are sent to 0.1 dB, and a curve's points to an eight-thousandth of its axis.
     """
-    found = study_of(evaluate(scenario, spec))
+    found = view_results_of(evaluate(scenario, spec))
     result, values = found.selected, dict(found.selected.metrics)
     for key in ("psll_range_db", "psll_angle_db"):
         values[key] = values[SKIRT_OF[key]] if values[key] is None else values[key]

@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from nfdash import Scenario, evaluate
-from nfdash.web.sidebar import FOLDS
+from nfdash.web.sidebar import SECTIONS
 
 SMALL = "?elements=32&focus-range=0.03RD"
 
@@ -89,7 +89,7 @@ def test_axe_finds_nothing_serious_and_nothing_overflows(visit, theme, size):
         color_scheme=theme,
         bypass_csp=True,
     )
-    for name in FOLDS:
+    for name in SECTIONS:
         tab.unfold(name)
     for button in (
         "view-explore",

@@ -70,7 +70,7 @@ def download(_: list[int | None], stored: Stored) -> None:
     try:
         content = exported(name, state.read(stored))
     except InputError as error:
-        widgets.show([error])
+        widgets.show_toasts([error])
     else:
         file = dcc.send_bytes(content, f"nfdash-{name}", content_type(name))  # type: ignore[attr-defined, no-untyped-call]
         set_props("download", {"data": file})

@@ -10,14 +10,14 @@ from flask import Blueprint, Response, abort, request
 
 from ...content.examples import Example, load_examples
 from ...figures.thumbnails import thumbnail
-from ...model.caching import remembering
+from ...model.caching import memoized
 from ...model.units import InputError, quoted
 from ...server.scheduler import Busy
-from ...view.editing import Editor
+from ...view.editing import ViewEditor
 from ...view.links import to_query
-from ...view.results import preview, study
+from ...view.results import evaluate_view, preview
 from ..callbacks import action, clientside, edit
-from ..state import PageEditor, site
+from ..state import PageEditor, app_context
 from ..widgets import attributes, dialog, hint
 
 routes = Blueprint("gallery", __name__, url_prefix="/_picture")
@@ -53,7 +53,7 @@ def _card(example: Example) -> Component:
 
 def _sentence(example: Example) -> str:
     """Its own would not be true of a smaller array."""
-    count, most = example.view.scenario.count, site().settings.max_elements
+    count, most = example.view.scenario.count, app_context().settings.max_elements
     if count <= most:
         return example.sentence
     return f"It is made for {count} elements, and opens with fewer, as this server allows {most}."
@@ -72,13 +72,13 @@ def open_example(editor: PageEditor, name: str) -> None:
 
 
 def _address(example: Example) -> str:
-    return site().settings.prefix + _path(example)
+    return app_context().settings.prefix + _path(example)
 
 
 def _path(example: Example) -> str:
     """It changes with the release and with the example's settings, so the picture may be kept."""
     digest = hashlib.sha256(to_query(example.view).encode()).hexdigest()[:8]
-    return f"{routes.url_prefix}/{site().release}/example/{digest}/{example.name}.svg"
+    return f"{routes.url_prefix}/{app_context().release}/example/{digest}/{example.name}.svg"
 
 
 @routes.get("/<release>/example/<digest>/<name>.svg")
@@ -95,7 +95,7 @@ def picture(name: str, **_: str) -> Response:
 
 
 def _kept_or_drawn(example: Example) -> bytes | None:
-    if kept := site().kept_picture(_path(example)):
+    if kept := app_context().kept_picture(_path(example)):
         content, _ = kept
         return content
     try:
@@ -103,17 +103,17 @@ def _kept_or_drawn(example: Example) -> bytes | None:
     except Busy:
         return None
     if drawn:
-        site().keep_picture(_path(example), drawn, "public")
+        app_context().keep_picture(_path(example), drawn, "public")
     return drawn
 
 
 def _drawn(example: Example) -> bytes | None:
     """From a preview of the selected taper alone. None while its quiet design needs more time."""
-    view = Editor(example.view, site().settings.max_elements).view
+    view = ViewEditor(example.view, app_context().settings.max_elements).view
     taper = view.tapers[view.selected]
     view = replace(view, tapers=(taper,))
-    with site().work() as shared:
-        memo = remembering(shared)
-        if taper.entry.needs_zones and study(view, memo, _STEP_SECONDS).pending:
+    with app_context().work() as shared:
+        cache = memoized(shared)
+        if taper.definition.needs_zones and evaluate_view(view, cache, _STEP_SECONDS).pending:
             return None
-        return thumbnail(preview(view, memo, stale=view)).encode()
+        return thumbnail(preview(view, cache, stale=view)).encode()

@@ -12,14 +12,14 @@ from dash import Input, html, remount, set_props
 from dash.development.base_component import Component
 
 from ...model.units import InputError
-from ...server.config import WEB_ADDRESS, Settings
+from ...server.config import WEB_ADDRESS, ServerConfig
 from ...view.links import to_link
-from ...view.settings import View
+from ...view.settings import ViewState
 from ..callbacks import action
-from ..state import PageEditor, site
+from ..state import PageEditor, app_context
 from ..widgets import dialog, hint, icon, labelled
 
-_LONGEST_QR = 2900
+_MAX_QR_LENGTH = 2900
 
 
 def full_page_link() -> Component:
@@ -32,7 +32,7 @@ def full_page_link() -> Component:
     )
 
 
-def with_embed(view: View, embed: str) -> str:
+def with_embed(view: ViewState, embed: str) -> str:
     return to_link(replace(view, display=replace(view.display, embed=embed)))
 
 
@@ -43,13 +43,13 @@ def _copyable(name: str, label: str, text: str, color: str) -> Component:
 
 
 def _code(link: str) -> Component:
-    if len(link) > _LONGEST_QR:
+    if len(link) > _MAX_QR_LENGTH:
         return html.P("This link holds too much for a QR code. Copy it, or export the scenario.")
     picture = segno.make(link, error="l", micro=False).svg_data_uri(scale=4, light="#fff")
     return html.Img(src=picture, alt="QR code of the link", className="qr")
 
 
-def _embedding(link: str, settings: Settings) -> Component:
+def _embedding(link: str, settings: ServerConfig) -> Component:
     snippet = (
         f'<iframe src="{markup.escape(link)}" title="nfdash" width="100%" height="600"></iframe>'
     )
@@ -64,7 +64,7 @@ def _embedding(link: str, settings: Settings) -> Component:
 
 @action(Input("share", "n_clicks"))
 def open_dialog(editor: PageEditor) -> None:
-    view, settings = editor.view, site().settings
+    view, settings = editor.view, app_context().settings
     address = _public_address(editor.browser.address, settings)
     link = address + with_embed(view, "off")
     body: list[Any] = [
@@ -76,7 +76,7 @@ def open_dialog(editor: PageEditor) -> None:
     set_props("dialog", {"children": remount(dialog("share", "Share this view", *body))})
 
 
-def _local_warning(settings: Settings) -> Component:
+def _local_warning(settings: ServerConfig) -> Component:
     """Under gunicorn or in a container, nfdash does not know who else can reach it."""
     if settings.host:
         words = "Others cannot open this link, as the server is reached on this computer only. "
@@ -88,7 +88,7 @@ def _local_warning(settings: Settings) -> Component:
     return dbc.Alert(parts, color="warning", fade=False)
 
 
-def _public_address(seen: str, settings: Settings) -> str:
+def _public_address(seen: str, settings: ServerConfig) -> str:
     """A server open to the network but visited as localhost is shared by its machine's name."""
     if settings.public_url:
         return settings.public_url.rstrip("/") + "/"

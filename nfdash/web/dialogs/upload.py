@@ -14,22 +14,22 @@ from pydantic import Base64Bytes, BaseModel, Field
 
 from ... import io
 from ...figures.elements import front_figure, top_figure, values_figure
-from ...figures.style import Figure, Look
-from ...io import Reading, cells, columns, vocabulary
-from ...io.cells import Offer, Question
+from ...figures.style import Figure, Theme
+from ...io import ImportedWeights, cells, columns, vocabulary
+from ...io.cells import ImportOptions, Question
 from ...io.coordinates import Positions
-from ...model.positions import FACINGS, FORWARD, Layout, turned
+from ...model.positions import BORESIGHTS, FORWARD, CustomPositions, rotated
 from ...model.scenario import Scenario
 from ...model.tapers import parse_taper
 from ...model.units import InputError, frequency_text, length_text, quoted, rounded, short
 from ...view import links
-from ...view.editing import Editor
-from ...view.notices import about_facing, root_cause
-from ...view.settings import View
+from ...view.editing import ViewEditor
+from ...view.notices import about_boresight, root_cause
+from ...view.settings import ViewState
 from .. import state
 from ..callbacks import action, callback, edit
-from ..state import BROWSER, VIEW, Browser, PageEditor, Stored, site
-from ..widgets import dialog, graph, hint, icon, menu, switch, triggered_key, unseen
+from ..state import BROWSER, VIEW, Browser, PageEditor, Stored, app_context
+from ..widgets import dialog, graph, hint, icon, menu, switch, triggered_key, visually_hidden
 
 # The file in the Import dialog, what the user has said about it, and the reading of the two.
 
@@ -69,7 +69,7 @@ class Answers(BaseModel):
     beam: int | None = 1
     axes: tuple[str, str, str] | None = None
     facing: str = FORWARD
-    offer: Offer = Offer()
+    offer: ImportOptions = ImportOptions()
     found_axes: tuple[str, ...] = ("", "", "")
 
     @property
@@ -100,17 +100,17 @@ def read_positions(file: File, answers: Answers) -> Positions:
     if answers.axes and any(answers.axes):
         x, y, z = answers.axes
         column = [f"{answers.column}:{x}" if answers.column else x, y, z]
-    with site().work(heavy=True):
+    with app_context().work(heavy=True):
         return io.positions_from_bytes(file.data, file.name, answers.unit, column)
 
 
-def read_weights(file: File, answers: Answers, scenario: Scenario) -> Reading:
+def read_weights(file: File, answers: Answers, scenario: Scenario) -> ImportedWeights:
     """A matrix that could be a rectangle's may bring that shape, unless its lines fit the array."""
     if answers.picks_a_beam and answers.beam is None:
         raise InputError("beam", f"give the number of one of the {answers.beams}s")
     beam = f"{answers.beams}:{answers.beam}" if answers.picks_a_beam else None
     given = (file.data, file.name, answers.column, answers.unit, answers.use or "taper", beam)
-    with site().work(heavy=True):
+    with app_context().work(heavy=True):
         if answers.beams == WHOLE:
             return io.read_bytes(*given)
         try:
@@ -135,7 +135,7 @@ _ASKING = {
 
 
 @dataclass
-class Preview:
+class ImportPreview:
     """`result` is the plot and the account, or the fault, and ends with the button that uses it.
 
     `found` has the reader's own value for each control.
@@ -161,13 +161,15 @@ class Preview:
         ]
 
 
-def preview(file: File, kind: Kind, answers: Answers, view: View, look: Look) -> Preview:
-    shown = Preview(kind, answers.model_copy())
+def preview(
+    file: File, kind: Kind, answers: Answers, view: ViewState, theme: Theme
+) -> ImportPreview:
+    shown = ImportPreview(kind, answers.model_copy())
     try:
         if kind == "positions":
-            _show_positions(shown, file, view, look)
+            _show_positions(shown, file, view, theme)
         else:
-            _show_weights(shown, file, view.scenario, look)
+            _show_weights(shown, file, view.scenario, theme)
         shown.result.append(dbc.Button(_ACTIONS[kind], id="import-add", color="primary"))
     except Question as question:
         shown.answers.offer, shown.question = question.offer, question
@@ -184,11 +186,11 @@ def _question_text(question: Question | None) -> str | None:
     return f"{name}: {question.reason}. {asking or _ASKING[question.asks]}"
 
 
-def _show_weights(shown: Preview, file: File, scenario: Scenario, look: Look) -> None:
+def _show_weights(shown: ImportPreview, file: File, scenario: Scenario, theme: Theme) -> None:
     reading = read_weights(file, shown.answers, scenario)
     shown.answers.offer = reading.offer
     shown.found = {"column": reading.column, "unit": reading.unit, "use": "taper"}
-    plot = graph("import-plot", "What was read", values_figure(reading.values, look))
+    plot = graph("import-plot", "What was read", values_figure(reading.values, theme))
     shown.result += [html.Div(plot, className="import-plot"), _account(reading.account)]
     if reading.shape:
         shown.found["beams"] = WHOLE
@@ -197,25 +199,25 @@ def _show_weights(shown: Preview, file: File, scenario: Scenario, look: Look) ->
         shown.result.append(dbc.Alert(text, color="info", fade=False))
 
 
-def new_shape(reading: Reading, scenario: Scenario) -> tuple[int, int] | None:
+def new_shape(reading: ImportedWeights, scenario: Scenario) -> tuple[int, int] | None:
     """A matrix brings its shape with it, as 16 × 64 weights must not pass for 64 × 16."""
     return reading.shape if reading.shape and not columns.fits(reading.shape, scenario) else None
 
 
-def _show_positions(shown: Preview, file: File, view: View, look: Look) -> None:
+def _show_positions(shown: ImportPreview, file: File, view: ViewState, theme: Theme) -> None:
     """They are drawn before they are checked, as the drawing shows why they are refused."""
     answers, scenario = shown.answers, view.scenario
     positions = read_positions(file, answers)
     answers.offer, answers.found_axes = positions.offer, positions.axes
     shown.found = {"column": positions.column, "unit": positions.unit, "facing": answers.facing}
     layout = positions.layout()
-    if answers.facing not in FACINGS:
-        raise InputError("array-facing", f"give one of {', '.join(FACINGS)}")
+    if answers.facing not in BORESIGHTS:
+        raise InputError("array-facing", f"give one of {', '.join(BORESIGHTS)}")
     scale_m = scenario.wavelength_m if layout.in_wavelengths else 1
-    points_m = turned(layout.points, answers.facing) * scale_m
+    points_m = rotated(layout.points, answers.facing) * scale_m
     plots = [
-        _captioned("import-plot", "From the front", front_figure(points_m, look)),
-        _captioned("import-top", "From above", top_figure(points_m, look)),
+        _captioned("import-plot", "From the front", front_figure(points_m, theme)),
+        _captioned("import-top", "From above", top_figure(points_m, theme)),
     ]
     shown.result += [
         html.Div(plots, className="import-views"),
@@ -223,12 +225,12 @@ def _show_positions(shown: Preview, file: File, view: View, look: Look) -> None:
         *_facing_notice(layout, answers.facing),
         _account(positions.account),
     ]
-    trial = Editor(view, site().settings.max_elements)
+    trial = ViewEditor(view, app_context().settings.max_elements)
     place_array(trial, layout, answers.facing)
-    trial.checked()
+    trial.view_or_raise()
 
 
-def place_array(editor: Editor, layout: Layout, facing: str) -> None:
+def place_array(editor: ViewEditor, layout: CustomPositions, facing: str) -> None:
     editor.set("array", layout)
     if not editor.errors:
         editor.set("array-facing", facing)
@@ -250,8 +252,8 @@ def _aperture_text(aperture_m: float, scenario: Scenario) -> list[Any]:
     return ["Aperture ", html.B(size), ", or ", html.B(f"{wavelengths} λ"), f" at {carrier}"]
 
 
-def _facing_notice(layout: Layout, facing: str) -> list[Component]:
-    notice = about_facing(layout, facing)
+def _facing_notice(layout: CustomPositions, facing: str) -> list[Component]:
+    notice = about_boresight(layout, facing)
     if notice is None or notice.fix is None:
         return []
     name = {"type": "import-face", "key": dict(notice.fix.pairs)["array-facing"]}
@@ -263,7 +265,7 @@ def _account(text: str) -> Component:
     return hint(text, role="status")
 
 
-def _for_weights(shown: Preview) -> list[Component]:
+def _for_weights(shown: ImportPreview) -> list[Component]:
     answers, offer = shown.answers, shown.answers.offer
     controls = []
     if shown.asks == "column" or (len(offer.columns) > 1 and _is_settled(shown, "column")):
@@ -288,7 +290,7 @@ def _for_weights(shown: Preview) -> list[Component]:
     return controls
 
 
-def _is_settled(shown: Preview, key: str) -> bool:
+def _is_settled(shown: ImportPreview, key: str) -> bool:
     """While a question is open, only its own controls and the answered ones are shown."""
     return key in shown.found or getattr(shown.answers, key) is not None
 
@@ -312,14 +314,14 @@ def _stepper(answers: Answers, count: int) -> Component:
     return html.Label([str(answers.beams).title(), stepper], className="menu")
 
 
-def _for_positions(shown: Preview) -> list[Component]:
+def _for_positions(shown: ImportPreview) -> list[Component]:
     answers, offer = shown.answers, shown.answers.offer
     controls = []
     if len(offer.columns) > 1 and not set(offer.axes) >= set(offer.columns):
         controls.append(_choice(shown, "column", "Read", offer.columns))
     axes = answers.axes or answers.found_axes
-    spare = set(offer.axes) - set(axes)
-    if offer.axes and (answers.axes or shown.asks == "column" or (spare and any(axes))):
+    alternative = set(offer.axes) - set(axes)
+    if offer.axes and (answers.axes or shown.asks == "column" or (alternative and any(axes))):
         for axis, key in zip(AXES, axes, strict=True):
             shown.found[axis] = key or (NO_COLUMN if any(axes) else "")
         options = offer.axes | {NO_COLUMN: "Zero"}
@@ -328,12 +330,12 @@ def _for_positions(shown: Preview) -> list[Component]:
     if offer.units and shown.asks != "column":
         menus = [_choice(shown, "unit", "Unit", offer.units)]
         if "facing" in shown.found:
-            menus.append(_choice(shown, "facing", "Facing", FACINGS))
+            menus.append(_choice(shown, "facing", "Facing", BORESIGHTS))
         controls.append(html.Div(menus, className="import-pair"))
     return controls
 
 
-def _choice(shown: Preview, key: str, label: str, options: Mapping[str, str]) -> Component:
+def _choice(shown: ImportPreview, key: str, label: str, options: Mapping[str, str]) -> Component:
     """It has the user's answer, or the reader's, or else asks."""
     values = (getattr(shown.answers, key, None), shown.found.get(key))
     value = next((value for value in values if value in options), None)
@@ -367,7 +369,7 @@ def _dialog(kind: Kind, shown: Any = None) -> Component:
         "Import",
         switch("import-kind", "What to import", _KINDS, kind),
         hint(_LEAD),
-        html.Label([unseen("File"), chooser]),  # dcc.Upload's own field has no name
+        html.Label([visually_hidden("File"), chooser]),  # dcc.Upload's own field has no name
         html.Label("Or paste the numbers", htmlFor="pasted"),
         html.Div(
             [
@@ -380,12 +382,14 @@ def _dialog(kind: Kind, shown: Any = None) -> Component:
     )
 
 
-def _preview(file: File, kind: Kind, answers: Answers, stored: Stored, browser: Browser) -> Preview:
+def _preview(
+    file: File, kind: Kind, answers: Answers, stored: Stored, browser: Browser
+) -> ImportPreview:
     view = state.read(stored)
-    return preview(file, kind, answers, view, browser.look(view))
+    return preview(file, kind, answers, view, browser.theme(view))
 
 
-def _show(shown: Preview) -> None:
+def _show(shown: ImportPreview) -> None:
     set_props("import-preview", {"children": shown.children()})
 
 

@@ -5,13 +5,13 @@ from dash import Input, dcc, html
 from dash.development.base_component import Component
 
 from ...content.lessons import Lesson, neighbours
-from ...model.caching import Memo
-from ...view.settings import View
+from ...model.caching import Cache
+from ...view.settings import ViewState
 from ..callbacks import edit
-from ..controls import Form, Order, Picture, Props, children
-from ..state import PageEditor, site
+from ..controls import ControlFactory
+from ..state import PageEditor, app_context
 from ..widgets import icon, labelled, menu
-from . import explore
+from . import PageUpdate, Props, RenderRequest, children, explore
 
 
 def layout() -> Component:
@@ -25,22 +25,24 @@ def layout() -> Component:
     return html.Div(parts, id="lesson")
 
 
-def _step(view: View) -> tuple[Lesson, int]:
-    lesson = site().lesson(view)
+def _step(view: ViewState) -> tuple[Lesson, int]:
+    lesson = app_context().lesson(view)
     return lesson, min(view.display.step, len(lesson.steps))
 
 
 def _head(lesson: Lesson, number: int) -> list[Component]:
-    titles = {item.name: f"{n}. {item.title}" for n, item in enumerate(site().lessons.values(), 1)}
+    titles = {
+        item.name: f"{n}. {item.title}" for n, item in enumerate(app_context().lessons.values(), 1)
+    }
     return [
         labelled("Lesson", menu(titles, id="lesson-menu", value=lesson.name)),
-        *(html.P(f"Left out: {error}", className="worse") for error in site().lesson_errors),
+        *(html.P(f"Left out: {error}", className="worse") for error in app_context().lesson_errors),
         html.H2(lesson.steps[number - 1].title, id="lesson-step"),
     ]
 
 
-def _controls(form: Form, lesson: Lesson, number: int) -> list[Component]:
-    before, after = neighbours(site().lessons, lesson, form.view)
+def _controls(form: ControlFactory, lesson: Lesson, number: int) -> list[Component]:
+    before, after = neighbours(app_context().lessons, lesson, form.view)
     if not after:
         onward = "The end"
     elif lesson.steps[number - 1].asks:
@@ -71,7 +73,7 @@ def _equation(lesson: Lesson) -> Component | None:
     return dcc.Markdown(f"$$\n{lesson.equation}\n$$", id=f"equation-{lesson.name}", mathjax=True)
 
 
-def controls(form: Form) -> Props:
+def controls(form: ControlFactory) -> Props:
     lesson, number = _step(form.view)
     parts = {
         "lesson-head": _head(lesson, number),
@@ -83,11 +85,11 @@ def controls(form: Form) -> Props:
     return explore.plot_switches(form.view) | children(parts | tools)
 
 
-def draw(order: Order, memo: Memo) -> Picture:
+def draw(render: RenderRequest, cache: Cache) -> PageUpdate:
     """Explore's picture, and the step's text, whose numbers follow the slider."""
-    lesson, number = _step(order.view)
+    lesson, number = _step(render.view)
     step = lesson.steps[number - 1]
-    return explore.draw(order, memo, lambda found: children({"lesson-text": step.words(found)}))
+    return explore.draw(render, cache, lambda found: children({"lesson-text": step.words(found)}))
 
 
 def go(editor: PageEditor, lesson: Lesson, step: int) -> None:
@@ -97,25 +99,25 @@ def go(editor: PageEditor, lesson: Lesson, step: int) -> None:
 @edit(Input("lesson-menu", "value"))
 def choose_lesson(editor: PageEditor, name: str) -> None:
     editor.set("lesson", name)
-    go(editor, site().lesson(editor.view), 1)
+    go(editor, app_context().lesson(editor.view), 1)
 
 
 @edit(Input("lesson-back", "n_clicks"))
 def turn_back(editor: PageEditor) -> None:
-    before, _ = neighbours(site().lessons, site().lesson(editor.view), editor.view)
+    before, _ = neighbours(app_context().lessons, app_context().lesson(editor.view), editor.view)
     _turn(editor, before)
 
 
 @edit(Input("lesson-next", "n_clicks"))
 def turn_on(editor: PageEditor) -> None:
-    _, after = neighbours(site().lessons, site().lesson(editor.view), editor.view)
+    _, after = neighbours(app_context().lessons, app_context().lesson(editor.view), editor.view)
     _turn(editor, after)
 
 
 def _turn(editor: PageEditor, place: str) -> None:
     name, _, step = place.partition("/")
     if name:
-        go(editor, site().lessons[name], int(step))
+        go(editor, app_context().lessons[name], int(step))
 
 
 @edit(Input("lesson-explore", "n_clicks"))

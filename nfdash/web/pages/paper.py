@@ -8,18 +8,18 @@ from dash import ALL, Input, html
 from dash.development.base_component import Component
 
 from ...export import text
-from ...figures.cuts import PANELS, paper_figure, paper_study
-from ...figures.style import Look, taper_colours
+from ...figures.cuts import PANELS, paper_figure, paper_results
+from ...figures.style import Theme, taper_colours
 from ...model import paper
-from ...model.caching import Memo
+from ...model.caching import Cache
 from ...model.metrics import METRICS
 from ...view.links import load_link
-from ...view.settings import View
+from ...view.settings import ViewState
 from ..callbacks import edit
-from ..controls import Order, Picture, children
 from ..dialogs.download import downloads
 from ..state import PageEditor
-from ..widgets import card, graph, plain_table, swatch, unseen
+from ..widgets import card, graph, plain_table, swatch, visually_hidden
+from . import PageUpdate, RenderRequest, children
 
 _reproduced = cache(paper.reproduce)
 
@@ -28,7 +28,7 @@ def layout() -> Component:
     return html.Div(id="paper")
 
 
-def _content(look: Look, memo: Memo) -> list[Component]:
+def _content(theme: Theme, cache: Cache) -> list[Component]:
     data = _reproduced()
     lead = [
         html.H2("The paper, computed afresh"),
@@ -52,7 +52,7 @@ def _content(look: Look, memo: Memo) -> list[Component]:
     )
     return [
         html.Div(lead, className="lead-in"),
-        *(_figure(number, look, memo) for number in paper.FIGURES),
+        *(_figure(number, theme, cache) for number in paper.FIGURES),
         card(
             "table-2",
             "Table II: the six windows",
@@ -81,23 +81,23 @@ def _content(look: Look, memo: Memo) -> list[Component]:
 
 def _open(number: str, name: str) -> Component:
     key = {"type": "open-figure", "name": name, "key": number}
-    return dbc.Button(["Open in Explore", unseen(f": {name}")], id=key, color="tool")
+    return dbc.Button(["Open in Explore", visually_hidden(f": {name}")], id=key, color="tool")
 
 
-def _figure(number: str, look: Look, memo: Memo) -> Component:
+def _figure(number: str, theme: Theme, cache: Cache) -> Component:
     title, caption, cuts, _ = paper.FIGURES[number]
-    found = paper_study(number, memo)
+    found = paper_results(number, cache)
     view, marked = found.view, found.selected
     levels = " and ".join(f"{marked.metrics[f'psll_{cut}_db']:.1f} dB in {cut}" for cut in cuts)
     caption += f" The peak sidelobe of {marked.taper.label} is {levels}."
     keys = [
         html.Span([swatch(colour), taper.label])
-        for taper, colour in zip(view.tapers, taper_colours(view, look), strict=True)
+        for taper, colour in zip(view.tapers, taper_colours(view, theme), strict=True)
     ]
     plots = [
         html.Div(
             [
-                graph(name, f"Fig. {number}, {along}", paper_figure(name, look, memo)),
+                graph(name, f"Fig. {number}, {along}", paper_figure(name, theme, cache)),
                 downloads(name, f"Fig. {number}, {along},"),
             ]
         )
@@ -131,11 +131,11 @@ def _table_2(data: dict[str, Any]) -> Component:
     )
 
 
-def draw(order: Order, memo: Memo) -> Picture:
-    return Picture(children({"paper": _content(order.look, memo)}))
+def draw(render: RenderRequest, cache: Cache) -> PageUpdate:
+    return PageUpdate(children({"paper": _content(render.theme, cache)}))
 
 
 @edit(Input({"type": "open-figure", "name": ALL, "key": ALL}, "n_clicks"))
 def open_in_explore(editor: PageEditor, number: str) -> None:
-    editor.show(View())
+    editor.show(ViewState())
     load_link(editor, paper.FIGURES[number][3])

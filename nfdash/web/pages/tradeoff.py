@@ -9,21 +9,22 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, html
 from dash.development.base_component import Component
 
-from ...figures.style import for_screen
+from ...figures.style import quantize_figure
 from ...figures.tradeoff import Pick, factor_figure, picks, scatter_figure, tradeoff_bounds
 from ...model import sweep
-from ...model.caching import Memo, OutOfTime, lasting
+from ...model.caching import Cache, TimeLimitReached, with_time_limit
 from ...model.hardware import Hardware
 from ...model.metrics import METRICS, Values
 from ...model.tapers import Taper, parse_taper
-from ...view.results import study
-from ...view.settings import PARAMETERS, View
+from ...view.results import evaluate_view
+from ...view.settings import PARAMETERS, ViewState
 from .. import sidebar
 from ..callbacks import Click, action, edit
-from ..controls import STEP_SECONDS, Form, Order, Picture, Props, children
+from ..controls import ControlFactory
 from ..dialogs.download import downloads
 from ..state import PageEditor
 from ..widgets import card, graph, menu, progress
+from . import STEP_SECONDS, PageUpdate, Props, RenderRequest, children
 
 _LEAD = "Each dot is a Slepian taper for this array and focus. Click one to open it in Explore."
 _FRONT_NOTE = "Designs that no other beats on both axes. A PSLL with a caveat counts as its skirt."
@@ -59,7 +60,7 @@ def layout() -> Component:
     return html.Div(parts, id="tradeoff")
 
 
-def _menu(view: View, name: str) -> Component:
+def _menu(view: ViewState, name: str) -> Component:
     options = {key: METRICS[key].label for key in sweep.axis_keys(view.scenario)}
     choice = menu(options, id=f"{name}-choice", value=view.text(name))
     return html.Label([PARAMETERS[name].label, choice], className="menu")
@@ -71,7 +72,7 @@ def _pick(pick: Pick) -> Component:
     return dbc.Button(lines, id={"type": "pick", "key": pick.spec}, color="tool")
 
 
-def controls(form: Form) -> Props:
+def controls(form: ControlFactory) -> Props:
     menus = {
         "axis-menus": [_menu(form.view, name) for name in ("x", "y", "colour")],
         "grid-menu": _menu(form.view, "grid"),
@@ -79,45 +80,49 @@ def controls(form: Form) -> Props:
     return sidebar.controls(form) | children(menus)
 
 
-def draw(order: Order, memo: Memo) -> Picture:
+def draw(render: RenderRequest, cache: Cache) -> PageUpdate:
     """A preview has the sweep's first step alone, so that the plots keep up with a slider."""
-    if refusal := sweep.refusal(order.view.scenario):
-        return Picture(children({"sweep-refusal": refusal}))
-    rows = _rows(order, memo)
+    if refusal := sweep.unsupported_reason(render.view.scenario):
+        return PageUpdate(children({"sweep-refusal": refusal}))
+    rows = _rows(render, cache)
     unfinished = len(rows) < len(sweep.GRID)
-    resumable = unfinished and order.stopped
-    picture = _picture(order, rows, memo)
-    picture.parts["sweep-stop"] = {
+    resumable = unfinished and render.stopped
+    picture = _picture(render, rows, cache)
+    picture.props["sweep-stop"] = {
         "children": "Resume" if resumable else "Stop",
         "disabled": not unfinished,
     }
-    if unfinished and not order.look.preview:
+    if unfinished and not render.theme.preview:
         picture.final = False
-        picture.progress = None if order.stopped else len(rows)
+        picture.progress = None if render.stopped else len(rows)
     return picture
 
 
-def _rows(order: Order, memo: Memo) -> list[Values]:
+def _rows(render: RenderRequest, cache: Cache) -> list[Values]:
     """The first step, all that the cache has after it, and as many new ones as time allows."""
-    scenario = order.view.scenario
-    rows = list(next(sweep.sweep_steps(scenario, memo=memo)))
-    if order.look.preview:
+    scenario = render.view.scenario
+    rows = list(next(sweep.sweep_steps(scenario, cache=cache)))
+    if render.theme.preview:
         return rows
-    seconds = STEP_SECONDS if order.progress and not order.stopped else 0
-    with suppress(OutOfTime):
-        for step in islice(sweep.sweep_steps(scenario, memo=lasting(seconds, memo)), 1, None):
+    seconds = STEP_SECONDS if render.progress and not render.stopped else 0
+    with suppress(TimeLimitReached):
+        for step in islice(
+            sweep.sweep_steps(scenario, cache=with_time_limit(seconds, cache)), 1, None
+        ):
             rows += step
     return rows
 
 
-def _picture(order: Order, rows: list[Values], memo: Memo) -> Picture:
-    view, look, display = order.view, order.look, order.view.display
-    windows = sweep.landmarks(view.scenario, memo)
+def _picture(render: RenderRequest, rows: list[Values], cache: Cache) -> PageUpdate:
+    view, theme, display = render.view, render.theme, render.view.display
+    windows = sweep.reference_tapers(view.scenario, cache)
     limits = tradeoff_bounds(view)
     live = None
-    if view.live is not None:
-        tapers = (Taper("uniform"), view.tapers[view.live])
-        live = study(replace(view, tapers=tapers, hardware=Hardware()), memo).live
+    if view.active_slepian is not None:
+        tapers = (Taper("uniform"), view.tapers[view.active_slepian])
+        live = evaluate_view(
+            replace(view, tapers=tapers, hardware=Hardware()), cache
+        ).active_slepian
     nothing = html.P("No design here keeps your specification.", className="hint")
     parts: dict[str, Any] = {
         "sweep-refusal": None,
@@ -126,10 +131,12 @@ def _picture(order: Order, rows: list[Values], memo: Memo) -> Picture:
         "sweep-progress": progress(len(rows) / len(sweep.GRID), "Sweep"),
     }
     plots = {
-        "tradeoff-plot": for_screen(scatter_figure(rows, windows, live, display, look, limits)),
-        "factor-map": for_screen(factor_figure(rows, display.grid_metric, look, limits)),
+        "tradeoff-plot": quantize_figure(
+            scatter_figure(rows, windows, live, display, theme, limits)
+        ),
+        "factor-map": quantize_figure(factor_figure(rows, display.grid_metric, theme, limits)),
     }
-    return Picture(children(parts), plots)
+    return PageUpdate(children(parts), plots)
 
 
 @action(Input("sweep-stop", "n_clicks"))
@@ -148,8 +155,8 @@ def open_clicked(editor: PageEditor, click: Click) -> None:
 def open_picked(editor: PageEditor, spec: str) -> None:
     """A Slepian goes to the factor sliders, and any other taper joins the comparison."""
     taper, listed = parse_taper(spec), editor.view.tapers
-    if taper.entry.has_region:
-        editor.put_live(taper, select=True)
+    if taper.definition.has_region:
+        editor.put_active(taper, select=True)
     elif taper in listed:
         editor.set("selected", listed.index(taper) + 1)
     else:
