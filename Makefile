@@ -7,7 +7,7 @@ PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1
 SCRIPTS := $(wildcard assets/*.js assets/*.mjs assets/*/*.js assets/*/*.mjs)
 # These tests drive browsers, nginx or Redis. The rest need only what is in .venv.
-WITH_PROGRAMS := tests/browser tests/test_proxy.py
+WITH_PROGRAMS := tests/browser tests/deploy
 WITHOUT_PROGRAMS := $(addprefix --ignore=,$(WITH_PROGRAMS))
 
 # The checks start many processes. Bytecode is written on first import, not at install.
@@ -21,14 +21,14 @@ run: .venv/has-app
 # The browsers are installed while the checks that need none run.
 test:
 	$(MAKE) --jobs 3 programs lint python-tests
-	$(BIN)/python -m tests.prepare
+	$(BIN)/python -m tests.scripts.prepare
 	$(PYTEST) $(WITH_PROGRAMS)
 
 quick:
 	$(MAKE) --jobs 2 lint quick-tests
 
 bench: .venv/has-bench
-	$(BIN)/python -m tests.prepare
+	$(BIN)/python -m tests.scripts.prepare
 	$(ONE_THREAD) $(BIN)/python -m benchmarks.compute
 	$(ONE_THREAD) $(BIN)/python -m benchmarks.quiet
 	$(BIN)/python -m benchmarks.browser
@@ -37,14 +37,14 @@ load: .venv/has-bench
 	$(BIN)/python -m benchmarks.load
 
 lowest: .venv/has-test
-	$(BIN)/python -m tests.prepare
-	$(BIN)/python -m tests.lowest
+	$(BIN)/python -m tests.scripts.prepare
+	$(BIN)/python -m tests.scripts.lowest
 
 image:
-	$(PYTHON) -m tests.image $(ENGINE)
+	$(PYTHON) -m tests.scripts.image $(ENGINE)
 
 programs:
-	$(PYTHON) -m tests.prepare --apt-only
+	$(PYTHON) -m tests.scripts.prepare --apt-only
 
 lint: .venv/has-test
 	$(BIN)/ruff check .
@@ -53,10 +53,10 @@ lint: .venv/has-test
 	$(BIN)/mypy
 
 python-tests: .venv/has-test
-	$(PYTEST) $(WITHOUT_PROGRAMS)
+	$(PYTEST) tests $(WITHOUT_PROGRAMS)
 
 quick-tests: .venv/has-test
-	$(PYTEST) $(WITHOUT_PROGRAMS) -m "not slow"
+	$(PYTEST) tests/unit
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("nfdash needs Python 3.11 or later: set PYTHON=")'

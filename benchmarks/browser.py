@@ -11,7 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from nfdash.view.editing import MAIN
-from tests.harness import ROOT, chromium, free_port, running, wait_for
+from tests.support.harness import chromium, free_port, running, wait_for
+from tests.support.paths import ROOT
 
 from .previews import unpack_baseline
 

@@ -14,7 +14,7 @@ from nfdash.core.pattern import decibels
 from nfdash.model import sweep
 from nfdash.server.config import ServerConfig
 from nfdash.web.app import create_app
-from tests.dash_client import Page
+from tests.support.dash_client import Page
 
 from . import baselines, previews
 

@@ -19,8 +19,8 @@ import orjson
 import psutil
 
 from nfdash.content.lessons import load_lessons
-from tests.dash_client import CALLBACK, body, starting_values
-from tests.harness import fetch, free_port, gunicorn
+from tests.support.dash_client import CALLBACK, body, starting_values
+from tests.support.harness import fetch, free_port, gunicorn
 
 CACHE_MB = 64
 SECONDS = 30

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, evaluate
-
-from .test_explore import assert_shows
+from tests.support.page_checks import assert_shows
 
 TO_SCALE = "Math.abs(plot._fullLayout.xaxis._m / plot._fullLayout.yaxis._m)"
 

@@ -1,46 +1,12 @@
+"""The Explore page: its controls, plots and table."""
+
 import math
 import re
 
-import numpy as np
 import pytest
 
 from nfdash import Scenario, evaluate
-from nfdash.model.metrics import METRICS, SKIRT_OF, table_keys
-from nfdash.view.results import view_results_of
-
-from .. import direct
-
-
-def assert_shows(tab, scenario, spec):
-    """The table has the package's numbers, and all three plots the direct sum's.
-
-    The plots are sent to 0.1 dB, and a curve's points to an eight-thousandth of its axis.
-    """
-    found = view_results_of(evaluate(scenario, spec))
-    result, values = found.selected, dict(found.selected.metrics)
-    for key in ("psll_range_db", "psll_angle_db"):
-        values[key] = values[SKIRT_OF[key]] if values[key] is None else values[key]
-    assert tab.table()[result.taper.label] == [
-        "–" if values[key] is None else METRICS[key].shown_in(scenario).format(values[key])
-        for key in table_keys(values, more=False)
-    ]
-
-    def field(degrees, metres):
-        place = np.radians(degrees), metres / scenario.wavelength_m
-        return np.sqrt(direct.gain(scenario.beam, result.weights, *place))
-
-    curve = f"(t => [t.x, t.y])(plot.data.find(t => t.name === '{result.taper.label}'))"
-    metres, along = np.array(tab.plot("range-cut", curve))
-    degrees, across = np.array(tab.plot("angle-cut", curve))
-    edges, row_m, levels = tab.plot(
-        "range-angle-map", "(t => [t.x, t.customdata[90][0], [...t.z[90]]])(plot.data[0])"
-    )
-    for drawn, expected, slack in (
-        (along, field(scenario.focus_angle_deg, metres), 2e-3),
-        (across, field(degrees, scenario.focus_range_m), 2e-3),
-        (levels, field(np.convolve(edges, [0.5, 0.5], "valid"), row_m), 3e-4),
-    ):
-        np.testing.assert_allclose(10 ** (np.array(drawn) / 20), expected, rtol=0.006, atol=slack)
+from tests.support.page_checks import assert_shows
 
 
 def test_it_opens_on_the_papers_case_and_fits_the_screen(visit):

@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from nfdash import Scenario, evaluate
-
-from ..harness import ROOT, free_port, running
+from tests.support.harness import free_port, running
+from tests.support.paths import ROOT
 
 
 def test_the_chart_in_the_docs_follows_the_page(visit, tmp_path):

@@ -1,40 +1,28 @@
-"""Failures in mid-use, and the arrangement in deploy/ with real nginx and Redis."""
+"""The page when its server fails, and under the settings of other hosts."""
 
 import io
 import math
-import os
 import sys
 import threading
-from contextlib import ExitStack
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
 import pytest
-import redis
 from PIL import Image
 
 from nfdash import Scenario
-from nfdash.view.editing import MAIN
+from tests.support.harness import (
+    DRAWN,
+    free_port,
+    running,
+    serve,
+    wait_for,
+)
+from tests.support.page_checks import assert_shows
+from tests.support.paths import ROOT
 
-from ..harness import DRAWN, ROOT, fetch, free_port, gunicorn, program, running, serve, wait_for
-from ..proxy import needs_nginx, nginx
-from .test_explore import assert_shows
-
-REPLICAS = ["127.0.0.2", "127.0.0.3"]
 HUB_PREFIX = "/user/ada%40example.test/proxy/8050"
-SHOWN = """() => {
-    const traces = (id) => document.querySelector(`#${id} .js-plotly-plot`)._fullData;
-    const numbers = (values) => Array.from(values ?? []).join();
-    const curves = (id) => traces(id).map((t) => numbers(t.x) + numbers(t.y)).join();
-    const [map] = traces("range-angle-map");
-    return {
-        map: numbers(map.x) + numbers(map.y) + map.z.map(numbers).join(),
-        rangeCut: curves("range-cut"),
-        angleCut: curves("angle-cut"),
-        table: document.querySelector("#metrics-table").innerText,
-    };
-}"""
 # As a browser does in a frame from another site, where third-party storage is blocked.
 BLOCK_STORAGE = """for (const name of ["sessionStorage", "localStorage"]) {
     Object.defineProperty(window, name, {
@@ -61,10 +49,6 @@ app.layout.children.append(dcc.Graph(id="mine", figure={"data": [dot]}, style={"
 server = app.server
 """
 
-needs_redis = pytest.mark.skipif(
-    not (program("redis-server") or os.environ.get("CI")), reason="needs redis-server"
-)
-
 
 def test_the_page_recovers_from_a_restart_and_keeps_its_plots(visit):
     with serve(port := free_port(), NFDASH_CACHE="off"):
@@ -90,68 +74,6 @@ def test_a_request_that_is_never_answered_is_sent_again(visit):
     tab.type("focus-angle", "3")
     assert_shows(tab, Scenario(32, focus_angle_deg=3), "slepian:10,100")
     lost.pop().abort()
-
-
-@pytest.fixture
-def deployed(tmp_path):
-    """nginx, two replicas and Redis, as deploy/compose.yaml arranges them."""
-    port, redis_port = free_port(), free_port()
-    settings = {
-        "NFDASH_CACHE": f"redis://127.0.0.1:{redis_port}/0",
-        "NFDASH_PREFIX": "/nfdash",
-        "WEB_CONCURRENCY": "1",
-    }
-    command = [program("redis-server"), "--port", redis_port, "--bind", "127.0.0.1", "--save", ""]
-    with ExitStack() as stack:
-        start = stack.enter_context
-        yield SimpleNamespace(
-            redis=start(running(command, redis_port, cwd=tmp_path)),
-            redis_port=redis_port,
-            replicas=[start(gunicorn(port, host=host, **settings)) for host in REPLICAS],
-            address=f"http://127.0.0.1:{start(nginx(tmp_path, REPLICAS, port))}",
-        )
-
-
-@needs_nginx
-@needs_redis
-def test_behind_nginx_no_view_is_lost_when_a_replica_or_redis_stops(deployed, visit):
-    tab = visit(f"{deployed.address}/?elements=64")
-    assert redis.Redis("127.0.0.1", deployed.redis_port).keys("nfdash:designs:*")
-    for angles, victim in (((5, 10), deployed.replicas[0]), ((15, 20), deployed.redis)):
-        victim.terminate()
-        victim.wait()
-        for angle in angles:
-            tab.type("focus-angle", str(angle))
-            assert_shows(tab, Scenario(64, focus_angle_deg=angle), "slepian:10,100")
-    tab.click("#share")
-    assert tab.page.input_value("#share-link").startswith(f"{deployed.address}/nfdash/?v=1")
-    assert fetch(f"{deployed.address}/nfdash/api/metrics").status == 200
-
-
-@needs_nginx
-@needs_redis
-def test_over_a_crowded_link_each_slider_repaints_while_held_and_ends_as_a_fresh_load(
-    deployed, visit
-):
-    tab = visit(f"{deployed.address}/?elements=64")
-    tab.throttle(latency_ms=40, megabits=2)
-    ends = {}
-    for name in MAIN:
-        before, (x, y) = tab.page.evaluate(SHOWN), tab.thumb(name)
-        tab.page.mouse.move(x, y)
-        tab.page.mouse.down()
-        tab.page.mouse.move(x - 24, y, steps=3)
-        tab.settle()
-        held = tab.page.evaluate(SHOWN)
-        assert [part for part in held if held[part] == before[part]] == [], name
-        tab.page.mouse.move(x - 16, y)
-        tab.page.mouse.up()
-        tab.settle()
-        ends[tab.page.url] = tab.page.evaluate(SHOWN)
-    assert len(ends) == len(MAIN)
-    for link, shown in ends.items():
-        fresh = visit(link).page.evaluate(SHOWN)
-        assert [part for part in fresh if fresh[part] != shown[part]] == [], link
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from nfdash import Scenario
-
-from ..harness import ROOT, free_port, running
-from .test_explore import assert_shows
+from tests.support.harness import free_port, running
+from tests.support.page_checks import assert_shows
+from tests.support.paths import ROOT
 
 # Delays each answer to an action by the next of these delays, in milliseconds.
 DELAYING = """(delays) => {

@@ -1,22 +1,10 @@
+"""Links, downloads and uploads."""
+
 import numpy as np
 
-from ..test_export import LABEL
-from .conftest import PLAIN_HOST
-
-
-def drop(tab, name, text):
-    """Anywhere on the page, with no dialog open."""
-    tab.page.evaluate(
-        """([name, text]) => {
-            const dataTransfer = new DataTransfer();
-            dataTransfer.items.add(new File([text], name));
-            document.querySelector('main').dispatchEvent(
-                new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
-        }""",
-        [name, text],
-    )
-    tab.page.wait_for_timeout(150)
-    tab.settle()
+from tests.support.browser import PLAIN_HOST
+from tests.support.exports import LABEL
+from tests.support.uploads import drop
 
 
 def download(tab, name, folder):

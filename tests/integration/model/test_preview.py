@@ -1,0 +1,80 @@
+"""Previews, against the exact evaluation."""
+
+import numpy as np
+import pytest
+
+from nfdash import Scenario
+from nfdash.model.evaluation import measure_designs
+from nfdash.model.synthesis import design_taper
+from nfdash.model.tapers import parse_taper
+from nfdash.view import sampling
+from nfdash.view.results import preview
+from nfdash.view.settings import Display, ViewState
+
+
+def random_view(seed):
+    """Anywhere on the six sliders, short of a focus that is too near for a beam to form."""
+    rng = np.random.default_rng(seed)
+    elements, rows = (int(2 ** rng.uniform(7.7, 9.5)), 1) if seed % 4 else rng.integers(16, 40, 2)
+    focus_rd = 10 ** rng.uniform(-2.5 if rows == 1 else -1.7, 0.5)
+    scenario = Scenario(int(elements), 15e9, f"{focus_rd}RD", rng.uniform(-70, 70), rows=int(rows))
+    factors = 10 ** rng.uniform(-0.5, 1.3), 10 ** rng.uniform(-0.5, 2.5)
+    specs = "uniform", "hamming", "slepian:{:.2f},{:.2f}".format(*factors)
+    zoom, kind = str(rng.choice(["auto", "whole"])), str(rng.choice(["polar", "xy"]))
+    display = Display(map=kind, map_zoom=zoom, range_zoom=zoom, angle_zoom=zoom)
+    return ViewState(scenario, display=display, tapers=tuple(map(parse_taper, specs)))
+
+
+def assert_within_a_db(found, exact):
+    found, exact = np.asarray(found), np.asarray(exact)
+    assert np.abs(found - exact)[np.maximum(found, exact) > -30].max(initial=0) < 1
+
+
+def assert_previews_well(view):
+    scenario, display, found = view.scenario, view.display, preview(view)
+    designs = [design_taper(taper, scenario) for taper in view.tapers]
+    exact = measure_designs(scenario, view.tapers, designs, ridge=False, spill=False)
+    results = list(found.results.values())
+    assert found.approximate
+    for result, truth in zip(results, exact, strict=True):
+        assert result.undefined == truth.undefined
+        for key, value in truth.metrics.items():
+            if value is None:
+                assert result.metrics[key] is None, key
+            elif key.endswith("_db"):
+                assert_within_a_db(result.metrics[key], value)
+            elif "mainlobe" not in key:  # which a ripple far below -30 dB may end
+                assert result.metrics[key] == pytest.approx(value, rel=0.03, abs=0.01), key
+    windows = {
+        "range": sampling.range_limits(scenario, display.range_zoom),
+        "angle": sampling.angle_limits(scenario, display.angle_zoom),
+    }
+    for along, window in windows.items():
+        points, levels = sampling.cut_curves(results, along, window)
+        assert_within_a_db(levels, sampling.cut_levels(exact, points))
+    image = sampling.map_image(found.selected, display).levels
+    assert_within_a_db(image, sampling.map_image(exact[-1], display, size=len(image)).levels)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_large_preview_is_within_a_db(seed):
+    assert_previews_well(random_view(seed))
+
+
+@pytest.mark.parametrize(
+    ("elements", "spacing", "focus", "angle", "spec"),
+    [
+        pytest.param(490, 0.6, "0.024RD", 44, "slepian:18.94,1.49", id="a grating lobe enters"),
+        pytest.param(420, 0.55, "0.112RD", 58, "slepian:19.39,5.05", id="it is just in view"),
+        pytest.param(354, 0.25, "0.656RD", -59, "slepian:1.06,25.16", id="dense, near endfire"),
+        pytest.param(253, 0.45, "0.181RD", 45, "slepian:1.08,35.87", id="spikes at the ends"),
+    ],
+)
+def test_a_preview_is_within_a_db_at_other_spacings(elements, spacing, focus, angle, spec):
+    scenario = Scenario(elements, 15e9, focus, angle, spacing=spacing)
+    whole = Display(map_zoom="whole", range_zoom="whole", angle_zoom="whole")
+    assert_previews_well(ViewState(scenario, display=whole, tapers=(parse_taper(spec),)))
+
+
+def test_the_longest_line_previews_within_a_db():
+    assert_previews_well(ViewState(Scenario(2048, focus_angle_deg=35)))

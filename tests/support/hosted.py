@@ -1,0 +1,9 @@
+"""Helpers that the tests of hosted share."""
+
+from nfdash.server.config import ServerConfig
+from nfdash.web.app import create_app
+from tests.support.dash_client import Page
+
+
+def hosted(**settings):
+    return Page(create_app(ServerConfig(cache="off", **settings)).server.test_client())

@@ -1,0 +1,6 @@
+"""Where the project and its sample files are."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "tests" / "data"
