@@ -21,7 +21,7 @@ from ..model.scenario import Scenario
 from ..model.synthesis import DesignInputs
 from ..model.tapers import FAMILIES
 from ..model.units import InputError, frequency_text
-from ..view import sampling
+from ..view.band import band_levels, frequency_hz
 from ..view.editing import SLIDERS, SliderScale, ViewEditor
 from ..view.links import load_link
 from ..view.results import ViewResults
@@ -70,9 +70,7 @@ def _outside_region_db(result: Result, evaluated: ViewResults) -> float | None:
 
 
 def _focus_gain_db(result: Result, evaluated: ViewResults) -> float:
-    return float(
-        sampling.band_levels([result], np.array([evaluated.view.display.band_offset]))[0, 0]
-    )
+    return float(band_levels([result], np.array([evaluated.view.display.band_offset]))[0, 0])
 
 
 def _depth_limit_m(view: ViewState) -> float:
@@ -80,7 +78,7 @@ def _depth_limit_m(view: ViewState) -> float:
 
 
 def _shown_hz(view: ViewState) -> float:
-    return float(sampling.frequency_hz(view.scenario, view.display.band_offset))
+    return float(frequency_hz(view.scenario, view.display.band_offset))
 
 
 TAPER_FIGURES = {

@@ -8,7 +8,7 @@ from ..core.geometry import Array
 from ..model.evaluation import levels_by_frequency
 from ..model.quiet import FLOOR_DB
 from ..model.units import frequency_unit
-from ..view import sampling
+from ..view.band import band_levels, frequency_hz
 from ..view.results import ViewResults
 from .style import (
     Figure,
@@ -35,8 +35,8 @@ def band_figure(evaluated: ViewResults, theme: Theme) -> Figure:
     scenario, display = evaluated.view.scenario, evaluated.view.display
     unit, hertz = frequency_unit(scenario.frequency_hz)
     offsets = np.append(np.linspace(-1, 1, _POINTS), display.band_offset)
-    x = sampling.frequency_hz(scenario, offsets) / hertz
-    rows = sampling.band_levels(list(evaluated.results.values()), offsets)
+    x = frequency_hz(scenario, offsets) / hertz
+    rows = band_levels(list(evaluated.results.values()), offsets)
     data = _curves(evaluated, theme, x[:-1], rows[:, :-1], unit, zones=False)
     low, high = max(math.floor(rows.min() - 0.5), display.floor_db), max(float(rows.max()), 0)
     if scenario.zones:

@@ -17,6 +17,7 @@ from ..model.caching import Cache
 from ..model.paper import FIGURES
 from ..model.units import length_text
 from ..view import sampling
+from ..view.axes import angle_limits, range_limits
 from ..view.editing import ViewEditor
 from ..view.links import load_link
 from ..view.results import ViewResults, evaluate_view
@@ -231,11 +232,11 @@ def cut_figure(evaluated: ViewResults, along: str, theme: Theme) -> Figure:
     """Every taper on the "range" or "angle" cut, with the selected one's lobes marked."""
     scenario, display = evaluated.view.scenario, evaluated.view.display
     if along == "range":
-        window = sampling.range_limits(scenario, display.range_zoom)
+        window = range_limits(scenario, display.range_zoom)
         unit = unit_for(scenario, window, log=True)
         x = length_axis(theme, "Range ({unit})", window, log=True, unit=unit)
     else:
-        window = sampling.angle_limits(scenario, display.angle_zoom)
+        window = angle_limits(scenario, display.angle_zoom)
         x = axis(theme, "Angle (°)", window)
     results = list(evaluated.results.values())
     points, rows = sampling.cut_curves(results, along, window, display.band_offset)

@@ -13,6 +13,8 @@ from ..core.grids import Limits
 from ..model.scenario import Scenario
 from ..model.units import frequency_text, length_text, short
 from ..view import sampling
+from ..view.axes import map_limits
+from ..view.band import focus_track, frequency_hz, spot_peak
 from ..view.results import ViewResults
 from ..view.settings import ViewState
 from . import annotations
@@ -107,7 +109,7 @@ def dragged_zone(
 
 def _spans(view: ViewState) -> Array:
     """The range-angle map's width and height, shape (2, 1)."""
-    angles, ranges = sampling.map_limits(view.scenario, replace(view.display, map="polar"))
+    angles, ranges = map_limits(view.scenario, replace(view.display, map="polar"))
     return np.diff([angles, np.log10(ranges)])
 
 
@@ -125,7 +127,7 @@ def _drawn(view: ViewState, index: int) -> Array:
 
 def _visible(outline: Array, view: ViewState) -> Array:
     """On the x-z map, a small square in place of an outline that is too small to see."""
-    least = _LEAST * np.ptp(sampling.map_limits(view.scenario, view.display)[0])
+    least = _LEAST * np.ptp(map_limits(view.scenario, view.display)[0])
     if np.ptp(outline, axis=1).max() >= least:
         return outline
     corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]])
@@ -215,7 +217,7 @@ def _height(polar: bool, metres: Array) -> Array:
 
 def _axes(evaluated: ViewResults, theme: Theme) -> tuple[Axis, Axis]:
     scenario, display = evaluated.view.scenario, evaluated.view.display
-    xs, ys = sampling.map_limits(scenario, display)
+    xs, ys = map_limits(scenario, display)
     if display.map == "polar":
         y = length_axis(
             theme, "Range ({unit})", ys, log=True, unit=unit_for(scenario, ys, log=True)
@@ -280,7 +282,7 @@ def _track(evaluated: ViewResults) -> Array | None:
     result, offsets = evaluated.selected, np.linspace(-1, 1, _TRACK_POINTS)
     if not result.scenario.bandwidth_hz:
         return None
-    path = sampling.focus_track(result.scenario, result.relative_weights, offsets)
+    path = focus_track(result.scenario, result.relative_weights, offsets)
     return place(evaluated.view.display.map == "polar", *path)
 
 
@@ -295,7 +297,7 @@ def _spots(
     )
 
     def contour(picture: sampling.Image, offset: float) -> Array:
-        across, up = picture.half_power_contour(sampling.spot_peak(result, offset)).T
+        across, up = picture.half_power_contour(spot_peak(result, offset)).T
         return np.array([across, _height(polar, up)])
 
     if track is not None:
@@ -365,7 +367,7 @@ def _band_edges(
     evaluated: ViewResults, track: Array, xs: Limits, ys: Limits
 ) -> Iterator[LabelledPoint]:
     """The frequency at each end of the focus's path, unless the ends all but coincide."""
-    edges_hz = sampling.frequency_hz(evaluated.view.scenario, np.array([-1.0, 1.0]))
+    edges_hz = frequency_hz(evaluated.view.scenario, np.array([-1.0, 1.0]))
     points, names = track.T[[0, -1]], map(frequency_text, edges_hz.tolist())
     pins = [
         replace(annotations.BAND.pin(point, name, side), size=0.45)

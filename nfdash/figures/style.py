@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..core.geometry import Array
 from ..model.scenario import Scenario
 from ..model.units import frequency_text
-from ..view.sampling import frequency_hz
+from ..view.band import frequency_hz
 from ..view.settings import ViewState
 
 # Colours, type sizes and the layout that all figures share.

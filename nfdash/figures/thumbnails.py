@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..view import sampling
+from ..view.axes import map_limits
 from ..view.results import ViewResults
 from ..view.settings import Display, ViewState
 from .annotations import FOCUS, USER, ZONE, place, sector
@@ -140,7 +141,7 @@ def _framed(view: ViewState) -> Display:
     """The x-z map is widened to the picture's shape, so that it stays to scale."""
     if view.display.map == "polar":
         return view.display
-    (left, right), (near, far) = sampling.map_limits(view.scenario, view.display)
+    (left, right), (near, far) = map_limits(view.scenario, view.display)
     middle, half = (left + right) / 2, (far - near) / 2 * _WIDTH / _HEIGHT
     return replace(view.display, xy_zoom=(middle - half, middle + half, near, far))
 

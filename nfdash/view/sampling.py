@@ -4,13 +4,11 @@ import base64
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import contourpy
 import numpy as np
 
-from ..core import closed_forms, grids, peak_search, sidelobes, wideband
-from ..core.fast_sum import with_fast_sum
+from ..core import grids, peak_search, sidelobes
 from ..core.geometry import Array, FocusedArray
 from ..core.grids import Limits
 from ..core.pattern import decibels, gain
@@ -19,54 +17,12 @@ from ..model.evaluation import Result
 from ..model.hardware import Hardware, trial_weights
 from ..model.scenario import Scenario
 from ..model.units import rounded
+from .axes import angle_limits as angle_limits
+from .axes import focal_plane_limits, map_limits
+from .axes import range_limits as range_limits
+from .band import array_at_frequency
+from .band import frequency_hz as frequency_hz
 from .settings import Display
-
-# The beam away from the carrier. An offset is -1 at the band's low edge and 1 at its high one.
-
-
-def _ratio(scenario: Scenario, offset: Array | float) -> Array:
-    return 1 + np.asarray(offset) * (scenario.bandwidth_hz or 0) / 2 / scenario.frequency_hz
-
-
-def frequency_hz(scenario: Scenario, offset: Array | float) -> Array:
-    return scenario.frequency_hz * _ratio(scenario, offset)
-
-
-def array_at_frequency(result: Result, offset: float) -> FocusedArray:
-    """The beam to draw at that offset, with its phase shifters still set for the carrier."""
-    scenario = result.scenario
-    beam = with_fast_sum(scenario.beam) if result.is_preview else scenario.beam
-    if not (offset and scenario.bandwidth_hz):
-        return beam
-    return wideband.at_frequency(beam, float(_ratio(scenario, offset)), scenario.delay_group)
-
-
-def band_levels(results: list[Result], offsets: Array) -> Array:
-    """Each result's gain at the focus in dB, shape (results, offsets)."""
-    scenario, feeds = results[0].scenario, np.array([result.relative_weights for result in results])
-    ratios = _ratio(scenario, offsets)
-    return decibels(wideband.focus_gain(scenario.beam, feeds, ratios, scenario.delay_group))
-
-
-def focus_track(scenario: Scenario, feed: Array, offsets: Array) -> tuple[Array, Array]:
-    """Where the beam focuses at each offset, in degrees and metres; NaN where it does not."""
-    angles, ranges, _ = wideband.focus_path(
-        scenario.beam, feed, _ratio(scenario, offsets), scenario.delay_group
-    )
-    return np.degrees(angles), ranges * scenario.wavelength_m
-
-
-def spot_peak(result: Result, offset: float) -> float:
-    """G at the top of the focal spot at that offset, from which half power is taken."""
-    scenario, top = result.scenario, result.measurement.range.top
-    if not (offset and scenario.bandwidth_hz):
-        return top
-    (angle_deg,), (range_m,) = focus_track(scenario, result.relative_weights, np.array([offset]))
-    if not np.isfinite(angle_deg + range_m):
-        return top
-    there = np.radians(angle_deg), scenario.wavelength_m / range_m
-    return top * float(gain(array_at_frequency(result, offset), result.relative_weights, *there))
-
 
 # The gain along the two cuts, at as many points as draw it well.
 
@@ -181,118 +137,6 @@ def zone_crossings(scenario: Scenario, along: str) -> list[Limits]:
         starts, ends = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).T
         stretches += zip(angles[starts].tolist(), angles[ends - 1].tolist(), strict=True)
     return stretches
-
-
-# The part of each plot that is in view.
-
-Zoom = str | tuple[float, ...]
-
-_ANGLE_SPANS = (0.5, 1, 2, 3, 5, 8, 12, 20, 30, 45, 90, 180)  # fixed, so a beam is seen to narrow
-_ZOOM_WIDTHS = 14  # untapered beamwidths or half-depths on each side of the focus
-_FOCAL_PLANE_WIDTHS = 5  # the same, for a plot that is much smaller
-_MAX_ASPECT = 3  # a beam that is longer than this, against its width, is cut off there
-_MARGIN = 0.12  # of a window's width, beyond whatever it was stretched to show
-
-
-def range_limits(scenario: Scenario, zoom: Zoom) -> Limits:
-    """In metres. Unlike the map, the cut has ends, which only a zoom of the user's passes."""
-    near, far = _ranges(scenario, zoom)
-    if not isinstance(zoom, str):
-        return near, far
-    start, end = (limit * scenario.wavelength_m for limit in scenario.beam.range_limits)
-    return max(near, start), min(far, end)
-
-
-def _ranges(scenario: Scenario, zoom: Zoom) -> Limits:
-    if not isinstance(zoom, str):
-        return zoom[0], zoom[1]
-    near, far = scenario.beam.range_limits
-    if zoom == "auto":
-        inner, outer = closed_forms.half_power_ranges(scenario.beam, _ZOOM_WIDTHS)
-        near, far = max(near, inner), min(far, outer, 5 * scenario.beam.focus_range)
-    window = near * scenario.wavelength_m, far * scenario.wavelength_m
-    wanted = np.log([sight[2:] for sight in _sights(scenario)]).tolist()
-    logs = math.log(window[0]), math.log(window[1])
-    stretched = _stretched(logs, wanted)
-    if stretched == logs:
-        return window
-    return math.exp(stretched[0]), math.exp(stretched[1])
-
-
-def angle_limits(scenario: Scenario, zoom: Zoom) -> Limits:
-    """In degrees."""
-    if not isinstance(zoom, str):
-        return zoom[0], zoom[1]
-    if zoom == "whole":
-        return -90, 90
-    window = _around(scenario.focus_angle_deg, _ZOOM_WIDTHS * closed_forms.beamwidth(scenario.beam))
-    low, high = _stretched(window, [list(sight[:2]) for sight in _sights(scenario)])
-    return max(low, -90), min(high, 90)
-
-
-def focal_plane_limits(scenario: Scenario) -> tuple[Limits, Limits]:
-    """Azimuth and elevation, in degrees: a square, as it is drawn to scale, and the zones."""
-    widths = closed_forms.beamwidth(scenario.beam), closed_forms.elevation_beamwidth(scenario.beam)
-    half = _FOCAL_PLANE_WIDTHS * min(max(widths), _MAX_ASPECT * min(widths))
-    azimuths = [list(zone.angles_deg) for zone in scenario.zones]
-    elevations = [list(zone.elevations_deg) for zone in scenario.zones if zone.elevations_deg]
-    left, right = _stretched(_around(scenario.focus_angle_deg, half), azimuths)
-    low, high = _stretched(_around(scenario.focus_elevation_deg, half), elevations)
-    return (max(left, -90), min(right, 90)), (max(low, -90), min(high, 90))
-
-
-def map_limits(scenario: Scenario, display: Display) -> tuple[Limits, Limits]:
-    """Degrees and metres for the range-angle map; x and y in metres for the plane."""
-    zoom = display.xy_zoom if display.map == "xy" else display.map_zoom
-    if not isinstance(zoom, str):
-        return (zoom[0], zoom[1]), (zoom[2], zoom[3])
-    if display.map == "polar":
-        return angle_limits(scenario, zoom), _ranges(scenario, zoom)
-    return _plane_window(scenario, zoom == "whole")
-
-
-def _plane_window(scenario: Scenario, whole: bool) -> tuple[Limits, Limits]:
-    """A square that holds the array, the focus and some of each zone."""
-    across, _, ahead = scenario.positions_m.T
-    side = max(2 * scenario.focus_range_m, 1.3 * scenario.aperture_m)
-    back = min(1.2 * float(ahead.min()), 0.0)
-    if whole:
-        return (-2 * side, 2 * side), (back, back + 4 * side)
-    xs, ys = [across.min(), across.max(), side * math.sin(scenario.beam.focus_angle)], [side]
-    for first, last, near, _ in scenario.zone_limits:
-        angle = math.radians(np.clip(scenario.focus_angle_deg, first, last))
-        xs.append((1 + _MARGIN) * near * math.sin(angle))
-        ys.append((1 + 2 * _MARGIN) * near * math.cos(angle))
-    low, high = float(min(xs)), float(max(xs))
-    side = max(max(ys) - back, 1.1 * (high - low))
-    return ((low + high - side) / 2, (low + high + side) / 2), (back, back + side)
-
-
-def _around(centre_deg: float, half_rad: float) -> Limits:
-    half = next((span for span in _ANGLE_SPANS if span >= math.degrees(half_rad)), 180)
-    return max(centre_deg - half, -90), min(centre_deg + half, 90)
-
-
-@lru_cache(maxsize=8)
-def _sights(scenario: Scenario) -> tuple[tuple[float, float, float, float], ...]:
-    """What should be in view besides the focus: the zones, and the focus at the band's edges."""
-    sights = list(scenario.zone_limits)
-    if scenario.bandwidth_hz:
-        edges = focus_track(scenario, np.ones(scenario.count), np.array([-1.0, 1.0]))
-        sights += [(a, a, r, r) for a, r in np.transpose(edges).tolist() if math.isfinite(a + r)]
-    return tuple(sights)
-
-
-def _stretched(window: Limits, spans: list[list[float]]) -> Limits:
-    """The window, widened to take in each span that lies wholly outside it."""
-    missed = [end for span in spans if span[1] <= window[0] or span[0] >= window[1] for end in span]
-    low, high = min([window[0], *missed]), max([window[1], *missed])
-    margin = _MARGIN * (high - low)
-    if low in missed:
-        low -= margin
-    if high in missed:
-        high += margin
-    return low, high
 
 
 # Maps of the gain, as pixels.

@@ -1,32 +1,26 @@
 """What surrounds the plots: clicks, zooms, the colour bar, the grid of cards, and rollback."""
 
 import math
-import secrets
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 
 import dash_bootstrap_components as dbc
-from dash import Input, State, dcc, html, set_props
+from dash import Input, html, set_props
 from dash.development.base_component import Component
 from plotly.colors import sequential
-from pydantic import BaseModel
 
 from ..figures import maps
 from ..figures.annotations import MarkerStyle
 from ..figures.style import SCALE, Figure, quantize_figure, round_ticks
-from ..model.hardware import Hardware
-from ..model.tapers import MAX_TAPERS, Taper
-from ..model.units import InputError, rounded
+from ..model.units import rounded
 from ..model.zones import MAX_ZONES
-from ..view.links import to_link
+from ..view.axes import map_limits
 from ..view.results import ViewResults
-from ..view.sampling import map_limits
 from ..view.settings import PARAMETERS, ViewState
+from . import grid, rollback
 from .callbacks import (
     Box,
     Click,
     Relayout,
-    action,
     edit,
     from_log,
     limits_text,
@@ -34,8 +28,7 @@ from .callbacks import (
     new_limits,
 )
 from .controls import ControlFactory
-from .pages import Props
-from .state import PageEditor, app_context
+from .state import PageEditor
 from .widgets import icon
 
 # The switches and the key round Explore's plots, and what a click or a drag on one does.
@@ -230,144 +223,7 @@ def colour_bar_labels(low_db: float, high_db: float, title: str) -> list[Compone
     return [html.Div(ticks, className="ticks"), html.Div(title, className="title")]
 
 
-# Where Explore's cards go, as CSS variables that assets/layout.css reads.
-
-MAX_PRESENTED_PLOTS = 3  # plots on a projector, in a frame, or in most lessons
-_MAIN = ("map", "range", "angle", "table")
-_ALWAYS_MOUNTED = (*_MAIN, "weights")
-_COLUMNS_BESIDE_A_PLOT = 9  # a wider table takes the whole row
-_FIT, _SHARE = "auto", "minmax(var(--least-plot), 1fr)"
-_FIXED = "var(--cut-height)"  # which leaves the plots as they are when the table's row grows
-
-Row = tuple[Sequence[str], str]  # the card in each of three columns, and the height
-
-
-def grid_style(names: Sequence[str], *, columns: int, to_scale: Sequence[str]) -> dict[str, str]:
-    """For these cards, the most important first, and a table of that many columns.
-
-    The plots in `to_scale` need height, so they stand beside the cuts and not beside the table.
-    """
-    plots = [name for name in names if name != "headline"]
-    shown = {f"--{name}": "flex" if name in names else "none" for name in _ALWAYS_MOUNTED}
-    if set(_MAIN) <= set(names):
-        rows, variables = _whole(plots, columns, to_scale)
-        stack = ["map", "legend", *(name for name in plots if name != "map")]
-    else:
-        rows, variables = _beside_the_first(plots), {"--notices": "var(--notices-room)"}
-        stack, shown["--legend"] = ["legend", *plots], "flex"
-    if "headline" in names:
-        rows.insert(0, (["headline"] * 3, _FIT))
-        stack.insert(0, "headline")
-        stack.insert(stack.index("map") + 1, "trade")  # on a phone, its second sentence
-    return {
-        "--areas": " ".join(f'"{" ".join(cards)}" {height}' for cards, height in rows),
-        "--stack": " ".join(f'"{name}"' for name in stack),
-        **shown,
-        **variables,
-    }
-
-
-def _whole(
-    names: Sequence[str], columns: int, to_scale: Sequence[str]
-) -> tuple[list[Row], dict[str, str]]:
-    """The map and the cuts, the table under them, and the small plots wherever there is room."""
-    tall = [name for name in names if name in to_scale][:2]
-    small = [name for name in names if name not in (*_MAIN, *tall)]
-    upper, lower, beside, variables = "range", "angle", "table", {}
-    if tall:
-        upper, lower = [*tall, "angle"][:2]
-        variables["--columns"] = "40fr 33fr 27fr"
-    if small and columns <= _COLUMNS_BESIDE_A_PLOT:
-        beside = small.pop(0)
-        variables[f"--{beside}-card-height"] = "var(--table-height)"
-    rows: list[Row] = [
-        (("map", "range", upper), _FIXED),
-        (("map", "angle", lower), _FIXED),
-        (("table", "table", beside), "minmax(var(--table-height), auto)"),
-    ]
-    return rows + _in_rows(small), variables
-
-
-def _in_rows(names: Sequence[str]) -> list[Row]:
-    rows = (names[start : start + 3] for start in range(0, len(names), 3))
-    return [([*row, row[-1], row[-1]][:3], "var(--small-plot)") for row in rows]
-
-
-def _beside_the_first(names: Sequence[str]) -> list[Row]:
-    """The map, or else the first plot, on the left, and the others stacked on its right."""
-    plots = sorted((name for name in names if name != "table"), key=lambda name: name != "map")
-    rows: list[Row] = [(["legend"] * 3, _FIT)]
-    if plots:
-        first, *others = plots
-        rows += [
-            ((first, other, other), _SHARE)
-            for other in others[: MAX_PRESENTED_PLOTS - 1] or [first]
-        ]
-    if "table" in names:
-        rows.append((["table"] * 3, _FIT))
-    return rows + _in_rows(plots[MAX_PRESENTED_PLOTS:])
-
-
-# An edit that leaves nothing to draw, or asks for a design that cannot exist, is taken back.
-#
-# Only drawing finds that out. So each full picture says how it went, in one of two stores.
-
-
-class RenderError(BaseModel):
-    name: str
-    problem: str
-    taper: int | None = None  # the index of the only one that it spoils
-
-
-class RenderFailure(BaseModel):
-    link: str
-    faults: list[RenderError]
-    token: str = ""  # so that the same fault is reported each time
-
-
-def rollback_stores() -> list[dcc.Store]:
-    """ "drawn" has the link of the last view that was drawn in full."""
-    return [dcc.Store(id="drawn"), dcc.Store(id="undrawn")]
-
-
-def report(view: ViewState, *faults: RenderError) -> Props:
-    undrawn = RenderFailure(link=to_link(view), faults=list(faults), token=secrets.token_hex(4))
-    return {"undrawn": {"data": undrawn.model_dump()}}
-
-
-def report_failure(view: ViewState, error: InputError) -> Props:
-    """For a view of which nothing can be drawn."""
-    return report(view, RenderError(name=error.name, problem=error.problem))
-
-
-def report_outcome(view: ViewState, found: ViewResults) -> Props:
-    """For a view that was drawn, perhaps without some of its tapers."""
-    faults = [
-        RenderError(name=error.name, problem=error.problem, taper=index)
-        for index, error in found.failures.items()
-        if view.tapers[index].definition.needs_zones
-    ]
-    if faults:
-        return report(view, *faults)
-    return {} if found.pending else {"drawn": {"data": to_link(view)}}
-
-
-@action(Input("undrawn", "data"), State("drawn", "data"))
-def revert_failed_edit(editor: PageEditor, undrawn: RenderFailure, drawn: str | None) -> None:
-    view = editor.view
-    if undrawn.link != to_link(view):  # the user has gone on
-        return
-    good = app_context().load(drawn).view if drawn and drawn != undrawn.link else None
-    for fault in undrawn.faults:
-        if fault.taper is None or (good and view.tapers[fault.taper] not in good.tapers):
-            editor.view = good or _salvaged(view)
-            raise InputError(fault.name, fault.problem)
-    set_props("drawn", {"data": undrawn.link})
-
-
-def _salvaged(view: ViewState) -> ViewState:
-    """For a link that cannot be drawn: first add a taper that can, then drop the hardware."""
-    uniform = Taper("uniform")
-    if uniform in view.tapers:
-        return replace(view, hardware=Hardware())
-    return replace(view, tapers=(*view.tapers[: MAX_TAPERS - 1], uniform))
+# These names stay here until their users import them from grid.py and rollback.py.
+MAX_PRESENTED_PLOTS, grid_style = grid.MAX_PRESENTED_PLOTS, grid.grid_style
+report_failure, report_outcome = rollback.report_failure, rollback.report_outcome
+rollback_stores = rollback.rollback_stores

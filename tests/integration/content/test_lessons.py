@@ -12,7 +12,7 @@ from nfdash.figures.annotations import LabelledPoint, apart
 from nfdash.figures.band import band_figure
 from nfdash.figures.cuts import cut_figure
 from nfdash.figures.style import Theme, level_text
-from nfdash.view import notices, sampling
+from nfdash.view import band, notices
 from nfdash.view.settings import ALL_PARAMETERS
 from tests.support.lessons import ERRORS, LESSONS, MEMO, answer, at_step, levels_in, seen
 
@@ -223,7 +223,7 @@ def test_panel():
 def test_squint():
     result = seen("squint").selected
     assert result.metrics["band_edge_db"] < -10
-    angles, ranges = sampling.focus_track(
+    angles, ranges = band.focus_track(
         result.scenario, result.relative_weights, np.array([-1.0, 0, 1])
     )
     expected = math.sin(math.radians(45)) / np.array([0.95, 1, 1.05])
