@@ -6,26 +6,31 @@ UV := $(BIN)/uv pip install --python $(BIN)/python $(PINNED)
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1
 SCRIPTS := $(wildcard assets/*.js assets/*.mjs assets/*/*.js assets/*/*.mjs)
-# These tests drive browsers, nginx or Redis. The rest need only what is in .venv.
-WITH_PROGRAMS := tests/browser tests/deploy
-WITHOUT_PROGRAMS := $(addprefix --ignore=,$(WITH_PROGRAMS))
 
 # The checks start many processes. Bytecode is written on first import, not at install.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test quick bench load lowest image programs lint python-tests quick-tests
+.PHONY: run quick test test-all test-deploy bench load lowest image
+.PHONY: lint unit-tests main-tests chromium apt-chromium
 
 run: .venv/has-app
 	$(BIN)/nfdash
 
-# The browsers are installed while the checks that need none run.
-test:
-	$(MAKE) --jobs 3 programs lint python-tests
-	$(BIN)/python -m tests.scripts.prepare
-	$(PYTEST) $(WITH_PROGRAMS)
-
+# The linters, mypy and tests/unit.
 quick:
-	$(MAKE) --jobs 2 lint quick-tests
+	$(MAKE) --jobs 2 lint unit-tests
+
+# The same, and tests/integration and tests/browser. The only program that it installs is Chromium.
+test:
+	$(MAKE) --jobs 2 lint main-tests
+
+test-all: test
+	$(MAKE) test-deploy
+
+# What `make test` leaves out: Firefox, WebKit, nginx, Redis and packaging.
+test-deploy: .venv/has-test
+	$(BIN)/python -m tests.scripts.prepare --all
+	$(PYTEST) tests/deploy
 
 bench: .venv/has-bench
 	$(BIN)/python -m tests.scripts.prepare
@@ -36,15 +41,11 @@ bench: .venv/has-bench
 load: .venv/has-bench
 	$(BIN)/python -m benchmarks.load
 
-lowest: .venv/has-test
-	$(BIN)/python -m tests.scripts.prepare
+lowest: chromium
 	$(BIN)/python -m tests.scripts.lowest
 
 image:
 	$(PYTHON) -m tests.scripts.image $(ENGINE)
-
-programs:
-	$(PYTHON) -m tests.scripts.prepare --apt-only
 
 lint: .venv/has-test
 	$(BIN)/ruff check .
@@ -52,11 +53,18 @@ lint: .venv/has-test
 	$(BIN)/biome check --config-path .ci --error-on-warnings $(SCRIPTS)
 	$(BIN)/mypy
 
-python-tests: .venv/has-test
-	$(PYTEST) tests $(WITHOUT_PROGRAMS)
-
-quick-tests: .venv/has-test
+unit-tests: .venv/has-test
 	$(PYTEST) tests/unit
+
+main-tests: chromium
+	$(PYTEST) tests/unit tests/integration tests/browser
+
+# apt needs nothing from .venv, so it can work while .venv is filled.
+apt-chromium:
+	$(PYTHON) -m tests.scripts.prepare --apt-only
+
+chromium: apt-chromium .venv/has-test
+	$(BIN)/python -m tests.scripts.prepare
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("nfdash needs Python 3.11 or later: set PYTHON=")'

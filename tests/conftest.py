@@ -1,3 +1,5 @@
+"""The fixtures that the tests share. A server or a browser starts only when a test asks for it."""
+
 import json
 
 import pytest
@@ -20,7 +22,7 @@ threads.prepare()
 
 @pytest.fixture
 def nfdash_command(capsys):
-    """Runs the command line; gives its exit code, output and error text."""
+    """A function that runs the command line and returns its exit code, stdout and stderr."""
 
     def run(*arguments):
         try:
@@ -34,6 +36,8 @@ def nfdash_command(capsys):
 
 @pytest.fixture
 def cli_json(nfdash_command):
+    """A function that runs a command with --json and returns what it printed, parsed."""
+
     def run(*arguments):
         code, out, err = nfdash_command(*arguments, "--json")
         assert code == 0, err
@@ -44,6 +48,7 @@ def cli_json(nfdash_command):
 
 @pytest.fixture(scope="session")
 def client(tmp_path_factory):
+    """Flask's test client for the dashboard, with a cache that all the tests share."""
     return create_app(
         ServerConfig(cache=str(tmp_path_factory.mktemp("cache")))
     ).server.test_client()
@@ -51,6 +56,7 @@ def client(tmp_path_factory):
 
 @pytest.fixture
 def page(client):
+    """The dashboard driven through its callbacks, with no browser."""
     return Page(client)
 
 
@@ -62,20 +68,24 @@ def browser():
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
+    """The URL of a running dashboard."""
     with serve(port := free_port(), NFDASH_CACHE=str(tmp_path_factory.mktemp("cache"))):
         yield f"http://127.0.0.1:{port}/"
 
 
 @pytest.fixture(scope="session")
 def profile(tmp_path_factory):
-    """Shared between tests, and on disk, where compiled scripts are cached: it halves a visit."""
+    """A browser context that the tests share. Its cache of compiled scripts halves a page load."""
     with chromium(*FLAGS, profile=tmp_path_factory.mktemp("profile")) as context:
         yield context
 
 
 @pytest.fixture
 def visit(request, profile, site):
-    """Opens a link; with options, in a new profile. Every tab must end with a clean console."""
+    """A function that opens a link in a Tab. Playwright options give it a context of its own.
+
+    The test fails if a tab logs a warning or an error, or makes a request to another origin.
+    """
     tabs = []
 
     def open_tab(link="", size=(1440, 900), settled=True, **options):
@@ -89,7 +99,7 @@ def visit(request, profile, site):
     for tab in tabs:
         tab.page.close()
     for tab in tabs:
-        assert tab.complaints == []
+        assert tab.console_errors == []
         assert [
             url for url in tab.requests if not url.startswith((tab.origin, "data:", "blob:"))
         ] == []

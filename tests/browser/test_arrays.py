@@ -35,7 +35,7 @@ def test_each_shape_opens_well_and_keeps_the_users_own_tapers(visit):
 def test_another_medium_keeps_the_beam_and_gives_the_slider_its_frequencies(visit):
     tab = visit("?elements=48&focus-range=0.03RD&taper=hann")
     before = tab.table()
-    tab.unfold("field")
+    tab.toggle_section("field")
     tab.click("#wave-speed-air")
     assert (tab.page.input_value("#frequency-field"), tab.table()) == ("17.162 kHz", before)
     tab.page.press("#frequency [role=slider]", "End")
@@ -49,7 +49,7 @@ def test_another_medium_keeps_the_beam_and_gives_the_slider_its_frequencies(visi
 
 def test_the_band_has_its_plot_its_slider_and_its_refusal(visit):
     tab = visit("?elements=96&focus-angle=40&taper=uniform")
-    tab.unfold("field")
+    tab.toggle_section("field")
     tab.type("bandwidth", "1 GHz")
     edge, before = float(tab.cell("Uniform", "Band edge")), tab.plot("angle-cut", "plot.data")
     lowest = "(t => Math.min(t.y[0], t.y.at(-1)))(plot._fullData.find(t => t.name === 'Uniform'))"

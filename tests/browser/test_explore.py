@@ -73,7 +73,7 @@ def test_presets_pinning_and_the_list_of_tapers(visit):
     tab = visit()
     tab.click("#pin")
     tab.click("#slepian-1")
-    tab.unfold("compare")
+    tab.toggle_section("compare")
     tab.page.select_option("#add-taper", "kaiser:6")
     tab.click("#add")
     tab.type("spec:5", "kaiser:3,5")
@@ -148,20 +148,20 @@ def test_the_map_answers_hover_and_click(visit, kind, x, y):
 
 def test_a_second_user_and_real_hardware(visit):
     tab = visit()
-    tab.unfold("user")
+    tab.toggle_section("user")
     tab.click("#click-user")
     tab.page.mouse.click(*tab.pixel("range-angle-map", -3, 0.35))
     tab.settle()
-    place = (
+    point = (
         float(tab.page.input_value("#user-angle-field")[:-1]),
         float(tab.page.input_value("#user-range-field").split()[0]),
     )
     assert (
         tab.cell("Uniform", "Leakage")
-        == f"{evaluate(tapers='uniform').tapers[0].gain_db(*place):.2f}"
+        == f"{evaluate(tapers='uniform').tapers[0].gain_db(*point):.2f}"
     )
     tab.click("#remove-user")
-    tab.unfold("hardware")
+    tab.toggle_section("hardware")
     tab.type("keep-elements", "34")
     tab.type("phase-error", "5")
     assert [tab.cell("Slepian-3", f"{cut} PSLL") for cut in ("Range", "Angle")] == [

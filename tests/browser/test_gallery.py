@@ -9,7 +9,7 @@ def test_an_example_is_chosen_by_keyboard_and_undone_by_back(visit):
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
     assert [url for url in tab.requests if "/example/" in url] == []
 
-    # One picture is late, and the slowest never comes, which must not hold up the others.
+    # One thumbnail is late, and the slowest never comes, which must not hold up the others.
     tab.page.route("**/as-built.svg", lambda route: route.fulfill(status=202))
     tab.page.route("**/ring.svg", lambda route: route.fulfill(status=202), times=2)
     tab.page.press("#examples", "Enter")

@@ -7,7 +7,7 @@ from tests.support.page_checks import assert_shows
 def test_back_and_forward_undo_and_redo_with_one_step_to_a_drag(visit):
     tab = visit("?elements=64")
     seen = [(tab.link, tab.table())]
-    x, y = tab.thumb("focus-angle")
+    x, y = tab.slider_handle("focus-angle")
     for edit in (
         lambda: tab.drag((x, y), (x + 40, y), steps=15),
         lambda: tab.type("frequency", "28"),
@@ -60,9 +60,9 @@ def test_panels_dialogs_and_pages_are_mounted_only_while_open(visit):
     tab = visit()
     absent = "#phase-bits-field, #share-link, #tradeoff, #paper, #lesson"
     assert tab.page.locator(absent).count() == 0
-    tab.unfold("hardware")
+    tab.toggle_section("hardware")
     assert tab.page.locator(absent).count() == 1
-    tab.unfold("hardware")
+    tab.toggle_section("hardware")
     tab.click("#share")
     tab.press("Escape")
     assert tab.page.locator(absent).count() == 0

@@ -63,7 +63,7 @@ def test_the_page_recovers_from_a_restart_and_keeps_its_plots(visit):
         tab.settle()
     assert_shows(tab, Scenario(focus_angle_deg=10), "slepian:10,100")
     assert tab.text("#trouble") == tab.text("#working") == ""
-    tab.complaints.clear()  # the browser logs each refused request
+    tab.console_errors.clear()  # the browser logs each refused request
 
 
 def test_a_request_that_is_never_answered_is_sent_again(visit):
@@ -138,7 +138,7 @@ def test_with_the_webgl_setting_a_users_own_scattergl_draws(visit, tmp_path):
     with running([*command, "--no-control-socket", "mine:server"], port, settings, cwd=tmp_path):
         tab = visit(f"http://127.0.0.1:{port}/?elements=16")
         tab.until("document.querySelector('#mine canvas')")
-        picture = Image.open(io.BytesIO(tab.page.locator("#mine").screenshot())).convert("RGB")
-    pixels = {colour: count for count, colour in picture.getcolors(picture.width * picture.height)}
+        image = Image.open(io.BytesIO(tab.page.locator("#mine").screenshot())).convert("RGB")
+    pixels = {colour: count for count, colour in image.getcolors(image.width * image.height)}
     assert pixels.get((255, 0, 255), 0) == pytest.approx(math.pi * 40**2, rel=0.1)
-    tab.complaints[:] = [text for text in tab.complaints if "GL Driver Message" not in text]
+    tab.console_errors[:] = [text for text in tab.console_errors if "GL Driver Message" not in text]

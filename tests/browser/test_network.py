@@ -33,7 +33,7 @@ def previews(tab):
 def test_a_drag_over_a_crowded_link_ends_on_the_picture_of_a_fresh_load(visit):
     tab = visit()
     tab.throttle(40, 2)
-    (x, y), before = tab.thumb("focus-angle"), tab.picture
+    (x, y), before = tab.slider_handle("focus-angle"), tab.snapshot
     tab.page.mouse.move(x, y)
     tab.page.mouse.down()
     for offset in range(4, 24, 4):
@@ -41,14 +41,14 @@ def test_a_drag_over_a_crowded_link_ends_on_the_picture_of_a_fresh_load(visit):
         tab.settle()
     angle = tab.page.get_attribute("#focus-angle [role=slider]", "aria-valuenow")
     assert tab.page.input_value("#focus-angle-field") == f"{angle}°"
-    assert all(now != old for now, old in zip(tab.picture, before, strict=True))
+    assert all(now != old for now, old in zip(tab.snapshot, before, strict=True))
     assert tab.plot("range-angle-map", "plot.data[0].z.length") == 128
 
-    asked, far = len(tab.requests), tab.picture
+    asked, far = len(tab.requests), tab.snapshot
     for offset in (16, 8):
         tab.page.mouse.move(x + offset, y)
         tab.settle()
-    assert (len(tab.requests), tab.picture != far) == (asked, True)
+    assert (len(tab.requests), tab.snapshot != far) == (asked, True)
 
     tab.page.mouse.move(x - 30, y, steps=12)
     tab.page.mouse.up()
@@ -56,28 +56,28 @@ def test_a_drag_over_a_crowded_link_ends_on_the_picture_of_a_fresh_load(visit):
     angle = float(tab.page.get_attribute("#focus-angle [role=slider]", "aria-valuenow"))
     assert angle < -10
     assert_shows(tab, Scenario(focus_angle_deg=angle), "slepian:10,100")
-    assert visit(link).picture == tab.picture
+    assert visit(link).snapshot == tab.snapshot
 
 
 def test_previews_overlap_and_a_late_one_never_replaces_a_newer(visit):
     tab, late = visit("?elements=40"), []
     tab.page.route("**/preview?*", lambda route: late.append(route), times=1)
-    x, y = tab.thumb("focus-angle")
+    x, y = tab.slider_handle("focus-angle")
     tab.page.mouse.move(x, y)
     tab.page.mouse.down()
     tab.page.mouse.move(x + 10, y)
     tab.page.mouse.move(x + 30, y)
     tab.until("parseFloat(document.querySelector('#focus-angle-field').value) > 15")
-    newest = tab.picture
+    newest = tab.snapshot
     late[0].continue_()
     tab.settle()
-    assert (len(previews(tab)), tab.picture) == (2, newest)
+    assert (len(previews(tab)), tab.snapshot) == (2, newest)
 
 
 def test_after_a_release_no_preview_puts_an_older_value_in_the_field(visit):
     tab, held = visit("?elements=44"), []
     tab.page.route("**/full?*", lambda route: held.append(route))
-    x, y = tab.thumb("focus-angle")
+    x, y = tab.slider_handle("focus-angle")
     tab.page.mouse.move(x, y)
     tab.page.mouse.down()
     for offset in range(2, 40, 2):
@@ -151,7 +151,7 @@ def play(tab, seed, after_each):
         after_each()
     return (
         tab.link,
-        tab.picture,
+        tab.snapshot,
         tab.page.eval_on_selector_all(".typed", "a => a.map(e => e.value)"),
     )
 

@@ -38,7 +38,7 @@ def test_the_sweep_fills_stops_resumes_and_a_click_opens_a_design(visit):
 
 def test_a_designed_taper_joins_the_comparison_and_the_link(visit):
     tab = visit(SMALL)
-    tab.unfold("design")
+    tab.toggle_section("design")
     tab.type("max-psll-angle", "-25")
     tab.page.fill("#min-efficiency-field", "0.6")  # not yet entered when Design is pressed
     tab.page.click("#design-start")
@@ -90,7 +90,7 @@ def test_axe_finds_nothing_serious_and_nothing_overflows(visit, theme, size):
         bypass_csp=True,
     )
     for name in SECTIONS:
-        tab.unfold(name)
+        tab.toggle_section(name)
     for button in (
         "view-explore",
         "share",
@@ -104,15 +104,15 @@ def test_axe_finds_nothing_serious_and_nothing_overflows(visit, theme, size):
         tab.click(f"#{button}")
         in_dialog = tab.page.locator("[role=dialog]").count()
         part = {"include": ["[role=dialog]" if in_dialog else "html"], "exclude": [".plot svg"]}
-        found = Axe().run(tab.page, part).response["violations"]
+        violations = Axe().run(tab.page, part).response["violations"]
         assert [
             (v["id"], v["nodes"][0]["html"])
-            for v in found
+            for v in violations
             if v["impact"] in ("serious", "critical")
         ] == [], button
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= size[0], button
         if in_dialog:
             tab.press("Escape")
-        if button == "export":  # the panels were checked with Explore, and are slow to check again
+        if button == "export":  # The sections were checked with Explore, and are slow to repeat.
             tab.page.goto(tab.origin + "/" + SMALL.replace("32", "12"))
             tab.settle()

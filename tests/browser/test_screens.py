@@ -8,7 +8,7 @@ VIEWS = {
     "explore": BUSY,
     "present": f"{BUSY}&present=on",
     "embed": f"{BUSY}&embed=on",
-    "panel": "?elements=16&rows=16&focus-range=0.05RD&bandwidth=1GHz&user-range=1",
+    "rectangle": "?elements=16&rows=16&focus-range=0.05RD&bandwidth=1GHz&user-range=1",
     "tradeoff": "?elements=16&focus-range=0.05RD&view=tradeoff",
     "tradeoff-present": "?elements=16&focus-range=0.05RD&view=tradeoff&present=on",
     "paper": "?view=paper",
@@ -16,7 +16,7 @@ VIEWS = {
     "learn-present": "?view=learn&lesson=windows&present=on",
 }
 SIZES = [(1920, 1080), (1366, 768), (1280, 720), (820, 1180), (720, 450), (390, 844)]
-LEAST_PLOT_PX = 110  # between its axes
+MIN_PLOT_PX = 110  # between its axes
 PLOTS = """() => [...document.querySelectorAll('.js-plotly-plot')].filter(p => p.offsetHeight).map(
     plot => ({ id: plot.parentElement.id, height: plot._fullLayout._size.h,
         fitted: Math.abs(plot._fullLayout.height - plot.offsetHeight) < 2
@@ -38,13 +38,13 @@ def test_plots_keep_a_least_height_and_nothing_is_clipped(visit, views):
             tab.until(f"({PLOTS})().every(plot => plot.fitted)")
             plots = tab.page.evaluate(PLOTS)
             assert plots
-            assert [p for p in plots if p["height"] < LEAST_PLOT_PX] == [], (view, width, height)
+            assert [p for p in plots if p["height"] < MIN_PLOT_PX] == [], (view, width, height)
             assert tab.page.evaluate(CLIPPED) == [], (view, width, height)
 
 
 def test_at_twice_the_zoom_a_plot_is_on_the_first_screen(visit):
     tab = visit(size=(720, 450))
-    assert min(plot["top"] for plot in tab.page.evaluate(PLOTS)) < 450 - LEAST_PLOT_PX
+    assert min(plot["top"] for plot in tab.page.evaluate(PLOTS)) < 450 - MIN_PLOT_PX
 
 
 def test_on_a_phone_a_lessons_map_follows_its_slider_and_the_maps_tools_leave_it_clear(visit):

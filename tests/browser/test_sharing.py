@@ -4,7 +4,6 @@ import numpy as np
 
 from tests.support.browser import PLAIN_HOST
 from tests.support.exports import LABEL
-from tests.support.uploads import drop
 
 
 def download(tab, name, folder):
@@ -52,13 +51,13 @@ def test_importing_says_what_was_read_and_offers_to_set_n(visit):
 
 def test_exports_download_load_again_and_the_report_opens_offline(visit, tmp_path):
     tab, label = visit("?elements=8&focus-angle=10&map=xy"), LABEL.replace("\\ ", "")
-    drop(tab, f"{label}.csv", "1 2 3 4 4 3 2 1")
+    tab.drop_file(f"{label}.csv", "1 2 3 4 4 3 2 1")
     tab.click("#import-add")
     assert list(tab.table())[-1] == label
     tab.click("#export")
     report, scenario = (download(tab, name, tmp_path) for name in ("report.html", "scenario.json"))
     other = visit()
-    drop(other, "scenario.json", scenario.read_text())
+    other.drop_file("scenario.json", scenario.read_text())
     assert other.link == tab.link
     offline = visit(report.as_uri(), offline=True)
     offline.until("document.querySelectorAll('.js-plotly-plot .scatterlayer').length === 4")

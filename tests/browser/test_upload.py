@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from tests.support.file_writers import table
-from tests.support.uploads import drop
 
 CODES = np.outer(np.arange(3, 8), np.arange(8)) % 16 // 2  # five beams, for 3-bit shifters
 Y, Z = 10 * np.indices((4, 3)).reshape(2, -1)
@@ -52,7 +51,7 @@ def test_a_codebook_is_asked_about_and_stepped_through(visit):
 
 def test_a_panels_matrix_says_that_it_sets_the_arrays_shape(visit):
     tab = visit("?taper=uniform")
-    drop(tab, "panel.csv", table("", *np.outer(np.hamming(6), np.hamming(4))))
+    tab.drop_file("panel.csv", table("", *np.outer(np.hamming(6), np.hamming(4))))
     assert "sets the array to 4 rows of 6" in tab.text("#import-preview")
     tab.click("#import-add")
     assert "rows=4" in tab.link
@@ -86,7 +85,7 @@ def test_positions_are_chosen_drawn_and_turned_before_they_are_used(visit):
 def test_a_dropped_layout_opens_as_positions_and_its_notice_has_a_button(visit):
     tab = visit("?taper=uniform")
     rows = "".join(f'<pos x="0" y="{y}" z="{z}"/>' for y, z in zip(Y, Z, strict=True))
-    drop(tab, "mics.xml", f'<MicArray unit="mm">{rows}</MicArray>')
+    tab.drop_file("mics.xml", f'<MicArray unit="mm">{rows}</MicArray>')
     assert "36.1 mm (0.0361 m)" in tab.text("#aperture")
     tab.click("#import-add")
     assert "The focus was moved" in tab.text("#messages")

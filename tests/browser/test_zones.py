@@ -38,7 +38,7 @@ def test_a_zone_is_drawn_moved_typed_and_deleted(visit):
     tab.click("#draw-zone")
     tab.drag(tab.pixel(MAP, -8, math.log10(3)), tab.pixel(MAP, -4, math.log10(5)))
     assert zones(tab) == [pytest.approx([-8, -4, 3, 5], abs=0.15)]
-    tab.unfold("zones")  # the first zone opened the panel, and this shuts it
+    tab.toggle_section("zones")  # The first zone opened the section, and this shuts it.
     assert tab.page.locator("#zone-field").count() == 0
     tab.drag(*(tab.pixel(MAP, angle, math.log10(3.9)) for angle in (-6, -9)))
     assert zones(tab) == [pytest.approx([-11, -7, 3, 5], abs=0.2)]
@@ -48,7 +48,7 @@ def test_a_zone_is_drawn_moved_typed_and_deleted(visit):
         tab.page.mouse.move(*tab.pixel(MAP, angle, math.log10(3.9)))
         hover = "document.querySelector('.hovertext')?.textContent.match(/-([\\d.]+)°/)?.[1]"
         tab.until(f"Math.abs(Number({hover}) + {angle}) < 0.2")
-    tab.unfold("zones")
+    tab.toggle_section("zones")
     tab.type("zone", "-1, 1, 1 m, 2 m")
     assert "focus" in tab.text("#messages")
     tab.type("zone", "-1, 1, 3 m, 5 m")
@@ -59,13 +59,13 @@ def test_a_zone_is_drawn_moved_typed_and_deleted(visit):
 
 def test_a_quiet_design_follows_its_sliders_and_says_when_it_is_stale(visit):
     tab = visit(ZONED)
-    tab.unfold("zones")
+    tab.toggle_section("zones")
     tab.click("#design-kind-amplitude")
     said = re.search(
         r"(-[\d.]+) dB; no design of this kind can go below (-\d+\.\d)", tab.text("#notices")
     )
     assert list(map(float, said.groups())) == pytest.approx([-27.1, -27.2], abs=0.15)
-    name, (x, y) = list(tab.table())[-1], tab.thumb("focus-angle")
+    name, (x, y) = list(tab.table())[-1], tab.slider_handle("focus-angle")
     tab.page.mouse.move(x, y)
     tab.page.mouse.down()
     tab.page.mouse.move(x + 3, y)
@@ -93,11 +93,11 @@ def test_a_long_design_shows_progress_and_stops(visit):
 
 def test_one_click_silences_the_second_user_and_the_curve_offers_designs(visit):
     tab = visit("?elements=32&focus-range=0.03RD&user-range=0.6&user-angle=8&taper=uniform")
-    tab.unfold("user")
+    tab.toggle_section("user")
     tab.click("#zone-user")
     ((low, high, near, far),) = zones(tab)
     assert (low < 8 < high, near < 0.6 < far) == (True, True)
-    tab.unfold("zones")
+    tab.toggle_section("zones")
     tab.click("#design-kind-complex")
     assert float(tab.cell(list(tab.table())[-1], "Leakage")) < -30
     tab.page.click("#quiet-curve")
@@ -114,7 +114,7 @@ def test_one_click_silences_the_second_user_and_the_curve_offers_designs(visit):
 def test_with_steps_design_makes_the_as_built_one_and_a_flattered_design_offers_it(visit):
     small = "?elements=32&focus-range=0.03RD&zone=10,20,0.3m,0.5m&phase-bits=3&taper=uniform"
     tab = visit(small)
-    tab.unfold("zones")
+    tab.toggle_section("zones")
     tab.click("#design-kind-complex")
     assert tab.link.endswith("taper=uniform&taper=quiet-built:complex,0.6")
     tab.go(small + "&taper=quiet:complex,0.6")

@@ -1,4 +1,4 @@
-"""How deploy/nginx.conf finds its replicas, and which of their pictures it keeps."""
+"""How deploy/nginx.conf finds its replicas, and which of their responses it caches."""
 
 import gzip
 import json

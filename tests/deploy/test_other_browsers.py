@@ -58,8 +58,8 @@ def test_firefox(site, tmp_path):
         driver.start_session()
         driver.navigate(site + LINK)
         until(run, DRAWN)
-        thumb = driver.find_element("css selector", "#focus-angle [role=slider]")
-        drag = driver.actions.sequence("pointer", "mouse").pointer_move(0, 0, origin=thumb)
+        handle = driver.find_element("css selector", "#focus-angle [role=slider]")
+        drag = driver.actions.sequence("pointer", "mouse").pointer_move(0, 0, origin=handle)
         drag.pointer_down().pointer_move(40, 0, 200, "pointer").pointer_up().perform()
         until(run, DRAWN)
         driver.find_element("id", "share").click()
@@ -103,8 +103,8 @@ def test_webkit(site):
     with webkit() as driver:
         driver.get(site + LINK)
         until(run, DRAWN)
-        thumb = driver.find_element("css selector", "#focus-angle [role=slider]")
-        drag = ActionChains(driver, duration=50).click_and_hold(thumb)
+        handle = driver.find_element("css selector", "#focus-angle [role=slider]")
+        drag = ActionChains(driver, duration=50).click_and_hold(handle)
         for _ in range(4):
             drag.move_by_offset(10, 0)
         drag.release().perform()

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.harness import fetch, free_port, running
-from tests.support.paths import ROOT
-from tests.support.project import BIN, assert_styled_page
+from tests.support.paths import BIN, ROOT
+from tests.support.served_page import assert_styled_page
 
 
 @pytest.mark.parametrize("source", [str(ROOT), f"git+{ROOT.as_uri()}"], ids=["wheel", "git"])

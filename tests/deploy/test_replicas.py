@@ -77,7 +77,7 @@ def test_over_a_crowded_link_each_slider_repaints_while_held_and_ends_as_a_fresh
     tab.throttle(latency_ms=40, megabits=2)
     ends = {}
     for name in MAIN:
-        before, (x, y) = tab.page.evaluate(SHOWN), tab.thumb(name)
+        before, (x, y) = tab.page.evaluate(SHOWN), tab.slider_handle(name)
         tab.page.mouse.move(x, y)
         tab.page.mouse.down()
         tab.page.mouse.move(x - 24, y, steps=3)

@@ -10,8 +10,7 @@ import nfdash
 from nfdash.content.lessons import load_lessons
 from nfdash.export import USUAL
 from nfdash.view.results import evaluate_view
-from tests.support.paths import ROOT
-from tests.support.project import BIN
+from tests.support.paths import BIN, ROOT
 
 PLAIN_COMMAND = re.compile(r"nfdash [\w .,:=/+-]*")  # with nothing that a shell would act on
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,7 +6,7 @@ import sys
 from contextlib import contextmanager
 
 from tests.support.harness import running
-from tests.support.project import assert_styled_page
+from tests.support.served_page import assert_styled_page
 
 
 def test_importing_the_package_loads_neither_dash_nor_plotly():

@@ -109,8 +109,8 @@ def check_metrics(address):
     )
     (taper,) = json.load(fetch(f"{address}/api/metrics?{query}"))["tapers"]
     for name, expected in case["metrics"].items():
-        found = taper["metrics"][name]
-        assert math.isclose(found, expected, **tolerance(name)), (name, found, expected)
+        value = taper["metrics"][name]
+        assert math.isclose(value, expected, **tolerance(name)), (name, value, expected)
 
 
 def tolerance(metric):

@@ -46,13 +46,13 @@ def lowest_versions():
 def check_page(address):
     with chromium() as browser:
         page = browser.new_page()
-        complaints, responses = [], []
-        page.on("pageerror", lambda error: complaints.append(str(error)))
+        console_errors, responses = [], []
+        page.on("pageerror", lambda error: console_errors.append(str(error)))
         page.on("response", lambda response: responses.append(response))
         page.goto(address)
         wait_for(page, DRAWN)
         assert "-20.37" in page.inner_text("#metrics-table").replace("−", "-")
-        assert complaints == []
+        assert console_errors == []
         assert [response.url for response in responses if response.status >= 400] == []
 
 

@@ -9,14 +9,14 @@ from tests.support.harness import chromium, free_port, serve
 from tests.support.paths import ROOT
 
 WIDTH = 960
-# Each slider, and the pixels by which its thumb is moved from frame to frame.
+# Each slider, and the pixels by which its handle is moved from frame to frame.
 DRAGS = {"focus-angle": [4] * 6 + [-4] * 6, "beamwidth-factor": [-9] * 7 + [9] * 7}
 
 
 def frame(tab):
-    picture = Image.open(io.BytesIO(tab.page.screenshot())).convert("RGB")
-    picture.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
-    return picture
+    image = Image.open(io.BytesIO(tab.page.screenshot())).convert("RGB")
+    image.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
+    return image
 
 
 def main():
@@ -25,7 +25,7 @@ def main():
         tab = Tab(page, f"http://127.0.0.1:{port}/")
         frames = [frame(tab)]
         for name, moves in DRAGS.items():
-            x, y = tab.thumb(name)
+            x, y = tab.slider_handle(name)
             page.mouse.move(x, y)
             page.mouse.down()
             for move in moves:
@@ -36,9 +36,7 @@ def main():
             page.mouse.up()
             tab.settle()
     palette = frames[0].quantize(128, Image.Quantize.FASTOCTREE)
-    first, *rest = (
-        picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in frames
-    )
+    first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in frames)
     durations = [2000] + [140] * len(rest)
     first.save(
         ROOT / "docs" / "drag.gif", save_all=True, append_images=rest, duration=durations, loop=0

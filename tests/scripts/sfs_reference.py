@@ -27,10 +27,10 @@ def main():
     focus = point(FOCUS_DEG, FOCUS_M)
     delays_s, *_ = sfs.td.wfs.focused_25d(positions, normals, focus, [0, 1, 0])
 
-    def pressure(place, frequency_hz):
+    def pressure(point, frequency_hz):
         omega = 2 * np.pi * frequency_hz
         drives = np.hamming(ELEMENTS) * np.exp(-1j * omega * delays_s)
-        fields = [sfs.fd.source.point(omega, position, place) for position in positions]
+        fields = [sfs.fd.source.point(omega, position, point) for position in positions]
         return abs(drives @ np.array(fields))
 
     at_focus = pressure(focus, CARRIER_HZ)

@@ -34,7 +34,7 @@ def random_beam(rng, shape, most=32):
 
 
 def random_weights(rng, beam):
-    """Equal, smooth, lopsided, rough and complex, and with a second beam; shape (5, N)."""
+    """Return weights, shape (5, N): uniform, smooth, lopsided, rough, and with a second beam."""
     x, rough = beam.positions / np.ptp(beam.positions), rng.random(beam.count)
     return np.array(
         [

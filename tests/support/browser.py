@@ -4,26 +4,27 @@ import hashlib
 
 from tests.support.harness import DRAWN, wait_for
 
-PLAIN_HOST = "classroom.test"  # resolved to loopback inside the browser: plain HTTP, not localhost
+# The browser resolves this name to loopback, but treats it as plain HTTP and not as localhost.
+PLAIN_HOST = "classroom.test"
 FLAGS = (
     f"--host-resolver-rules=MAP {PLAIN_HOST} 127.0.0.1",
     "--no-proxy-server",
-    "--disable-gpu-compositing",  # which is only slower where there is no GPU
+    "--disable-gpu-compositing",  # Compositing only adds time where there is no GPU.
 )
 
 
 class Tab:
-    """A page, with what a user does on it and sees there."""
+    """A Playwright page. Each action returns once the dashboard has finished drawing its result."""
 
     def __init__(self, page, url, settled=True):
-        self.page, self.complaints, self.requests = page, [], []
+        self.page, self.console_errors, self.requests = page, [], []
         self.page.on(
             "console",
             lambda message: (
-                message.type in ("error", "warning") and self.complaints.append(message.text)
+                message.type in ("error", "warning") and self.console_errors.append(message.text)
             ),
         )
-        self.page.on("pageerror", lambda error: self.complaints.append(error.stack))
+        self.page.on("pageerror", lambda error: self.console_errors.append(error.stack))
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(url)
         self.origin = "/".join(url.split("/")[:3])
@@ -38,7 +39,7 @@ class Tab:
         wait_for(self.page, DRAWN)
 
     def go(self, link):
-        """Open another link in the loaded page, as Forward does, for a third of a load's time."""
+        """Open another link in the loaded page, as Forward does, in a third of a load's time."""
         self.page.evaluate(
             "link => { history.pushState(null, '', link); dispatchEvent(new Event('popstate')); }",
             link or "?",
@@ -46,7 +47,7 @@ class Tab:
         self.settle()
 
     def throttle(self, latency_ms, megabits):
-        """From now on, the tab is at the far end of such a link."""
+        """Emulate a slow network connection from now on."""
         rate = megabits * 1e6 / 8
         conditions = {"latency": latency_ms, "downloadThroughput": rate, "uploadThroughput": rate}
         session = self.page.context.new_cdp_session(self.page)
@@ -57,7 +58,7 @@ class Tab:
         self.page.click(selector)
         self.settle()
 
-    def unfold(self, name):
+    def toggle_section(self, name):
         self.click(f"#{name}-section .accordion-button")
 
     def drag(self, start, end, steps=4):
@@ -67,14 +68,29 @@ class Tab:
         self.page.mouse.up()
         self.settle()
 
-    def thumb(self, name):
+    def slider_handle(self, name):
+        """Return the screen position of a slider's handle."""
         box = self.page.locator(f"#{name} [role=slider]").bounding_box()
         return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
     def upload(self, name, content):
-        """Through the Import dialog, which must be open."""
+        """Upload a file through the Import dialog, which must be open."""
         file = {"name": name, "mimeType": "text/csv", "buffer": content}
         self.page.set_input_files("#upload input", file)
+        self.page.wait_for_timeout(150)
+        self.settle()
+
+    def drop_file(self, name, text):
+        """Drop a file on the page itself, with no dialog open."""
+        self.page.evaluate(
+            """([name, text]) => {
+                const dataTransfer = new DataTransfer();
+                dataTransfer.items.add(new File([text], name));
+                document.querySelector('main').dispatchEvent(
+                    new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+            }""",
+            [name, text],
+        )
         self.page.wait_for_timeout(150)
         self.settle()
 
@@ -95,7 +111,7 @@ class Tab:
         return self.page.eval_on_selector(f"#{name} .js-plotly-plot", f"plot => {expression}")
 
     def pixel(self, name, x, y):
-        """Where a point of the plot's own coordinates is on the screen."""
+        """Return the screen position of a point that is given in the plot's own coordinates."""
         return self.plot(
             name,
             f"""{{ const {{ xaxis: x, yaxis: y }} = plot._fullLayout;
@@ -104,7 +120,7 @@ class Tab:
         )
 
     def table(self):
-        """Each taper's values, without the lines under them."""
+        """Return the metrics table by taper, without the notes under the values."""
         rows = (
             "rows => rows.map(row => [row.cells[0].innerText, "
             "...[...row.cells].slice(1).map(cell => cell.firstChild.textContent)])"
@@ -120,8 +136,8 @@ class Tab:
         return self.table()[row][headings.index(heading)]
 
     @property
-    def picture(self):
-        """All that the three main plots and the table show."""
+    def snapshot(self):
+        """A digest of the three main plots, and the text of the table."""
         shown = "JSON.stringify([plot.data, plot.layout.xaxis.range, plot.layout.yaxis.range])"
         plots = [self.plot(name, shown) for name in ("range-angle-map", "range-cut", "angle-cut")]
         return hashlib.sha256(str(plots).encode()).hexdigest(), self.text("#metrics-table")

@@ -23,14 +23,14 @@ def _name(item):
 
 @cache
 def _find(trigger):
-    (found,) = (item for item in callbacks() if trigger in map(_name, item["inputs"]))
-    return found
+    (callback,) = (item for item in callbacks() if trigger in map(_name, item["inputs"]))
+    return callback
 
 
 def body(trigger, values):
-    """Dash's request for the one callback with that input. Values go by "id.property"."""
-    found = _find(trigger)
-    names = [] if found.get("no_output") else found["output"].strip(".").split("...")
+    """Return Dash's request for the callback with that input. `values` is by "id.property"."""
+    callback = _find(trigger)
+    names = [] if callback.get("no_output") else callback["output"].strip(".").split("...")
     outputs = [dict(zip(("id", "property"), name.rsplit(".", 1), strict=True)) for name in names]
 
     def filled(items):
@@ -40,10 +40,10 @@ def body(trigger, values):
         ]
 
     return {
-        "output": found["output"],
-        "outputs": outputs if found["output"].startswith("..") or not outputs else outputs[0],
-        "inputs": filled(found["inputs"]),
-        "state": filled(found["state"]),
+        "output": callback["output"],
+        "outputs": outputs if callback["output"].startswith("..") or not outputs else outputs[0],
+        "inputs": filled(callback["inputs"]),
+        "state": filled(callback["state"]),
         "changedPropIds": [trigger],
     }
 
@@ -53,13 +53,13 @@ def starting_values():
 
 
 def levels(heatmap):
-    """A map's pixels, as assets/painting.js unpacks them."""
+    """Return a map's levels in dB, unpacked as the page's script unpacks them."""
     packed = heatmap["z"]
     return packed["step"] * np.cumsum(packed["changes"], axis=0)
 
 
 class Page:
-    """Holds each property's last value, as the browser would."""
+    """The dashboard without a browser. It keeps each property's last value, as Dash would."""
 
     def __init__(self, client):
         self.client, self.values = client, starting_values()
@@ -84,12 +84,13 @@ class Page:
         return self
 
     def act(self, *actions):
+        """Send actions to the one callback that runs them in order, and apply its answer."""
         self.fire("actions.data", {"actions": actions})
         self._put(self["answer.data"]["controls"])
         return self
 
     def use(self, source, value=1, *states):
-        """The control's "id.property" takes that value."""
+        """Give a value to a control's property, which is named as "id.property"."""
         name, prop = source.split(".")
         return self.act({"id": name, "property": prop, "value": value, "states": states})
 
@@ -122,13 +123,13 @@ class Page:
         return self.client.post(path, data=link) if link else self.client.get(path)
 
     def draw(self, address=None):
-        """Show one picture, by default the view's full one, and give it."""
+        """Fetch, apply and return one page update, by default the view's full one."""
         response = self.get(address or self.addresses["full"])
         assert response.status_code == 200, response.text
-        picture = response.json
-        self._put(picture["props"])
-        self._put({name: {"figure": figure} for name, figure in picture["figures"].items()})
-        return picture
+        update = response.json
+        self._put(update["props"])
+        self._put({name: {"figure": figure} for name, figure in update["figures"].items()})
+        return update
 
     def drag(self, name, position):
         return self.draw(self.preview_address(name, position))

@@ -13,16 +13,17 @@ from functools import cache
 
 from tests.support.paths import ROOT
 
-HEADLESS = "chromium-headless-shell"  # builds no window for each page, so the tests run faster
-QUIET = [
+# The headless shell builds no window for each page, so the tests run faster in it.
+HEADLESS_SHELL = "chromium-headless-shell"
+OFFLINE_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
 ]
-# Callbacks follow one another with short gaps, so the page must be still for several looks.
+# Callbacks follow one another with short gaps, so the page must be idle on several checks in a row.
 DRAWN = """async () => {
-    for (let look = 0; look < 4; look++) {
+    for (let check = 0; check < 4; check++) {
         const unnamed = [...document.querySelectorAll('[data-slider]')].some(
             (row) => !row.querySelector('[role=slider][aria-label]'));
         const undrawn = [...document.querySelectorAll('.plot')].some(
@@ -46,7 +47,7 @@ def fetch(url, data=None, headers=None):
 
 @contextmanager
 def running(command, port, env=None, cwd=ROOT, log=None, host="127.0.0.1"):
-    """A process, once it listens on the port."""
+    """Start a process, yield it once it listens on the port, and stop it afterwards."""
     clean = {key: value for key, value in os.environ.items() if not key.startswith("NFDASH_")}
     process = subprocess.Popen(
         [str(part) for part in command],
@@ -85,18 +86,17 @@ def gunicorn(port, *options, log=None, host="127.0.0.1", **env):
 
 
 def chromium_path():
-    """$CHROMIUM, one on PATH, or None for Playwright's own."""
-    usual = (HEADLESS, "chromium", "chromium-browser", "google-chrome")
+    """Return $CHROMIUM or a Chromium on PATH, or None to use Playwright's own."""
+    usual = (HEADLESS_SHELL, "chromium", "chromium-browser", "google-chrome")
     names = (os.environ.get("CHROMIUM", ""), *usual)
     return next(filter(None, map(shutil.which, names)), None)
 
 
 @cache
 def playwright():
-    """A process can have only one."""
-    from playwright.sync_api import (
-        sync_playwright,  # tests.scripts.prepare runs before it is installed
-    )
+    """Start Playwright once, since a process can run only one instance of it."""
+    # The import is here because tests.scripts.prepare runs before Playwright is installed.
+    from playwright.sync_api import sync_playwright
 
     started = sync_playwright().start()
     atexit.register(started.stop)
@@ -104,14 +104,14 @@ def playwright():
 
 
 def chromium(*arguments, profile=None):
-    """A browser, or with a folder for its `profile`, the one context that it has."""
+    """Launch a browser. Given a `profile` folder, return its persistent context instead."""
     kind = playwright().chromium
-    options = {"executable_path": chromium_path(), "args": [*QUIET, *arguments]}
+    options = {"executable_path": chromium_path(), "args": [*OFFLINE_FLAGS, *arguments]}
     return kind.launch_persistent_context(profile, **options) if profile else kind.launch(**options)
 
 
 def wait_for(page, condition, seconds=40):
-    """Poll from outside, as the page's security policy forbids Playwright's own way."""
+    """Poll a JavaScript function. The page's security policy forbids `wait_for_function`."""
     deadline = time.monotonic() + seconds
     while not page.evaluate(f"async () => Boolean(await ({condition})())"):
         assert time.monotonic() < deadline, f"never true: {condition}"
@@ -119,4 +119,5 @@ def wait_for(page, condition, seconds=40):
 
 
 def program(name):
+    """Return the path of a program, which may be in an sbin folder, or None."""
     return shutil.which(name) or shutil.which(name, path="/usr/sbin:/usr/local/sbin")

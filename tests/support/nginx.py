@@ -29,7 +29,7 @@ needs_nginx = pytest.mark.skipif(
 
 
 def answer(query, addresses):
-    """The reply to a DNS query with one question (RFC 1035, section 4.1)."""
+    """Return the reply to a DNS query with one question (RFC 1035, section 4.1)."""
     identifier, question = query[:2], query[HEADER_BYTES:]
     asked = bytes([len(SERVICE)]) + SERVICE.encode() + b"\0"
     asked += struct.pack("!HH", TYPE_A, CLASS_INTERNET)
@@ -41,7 +41,7 @@ def answer(query, addresses):
 
 @contextmanager
 def name_server(addresses):
-    """Gives its port. It answers with what the list holds at the time."""
+    """Yield the port of a name server that answers with whatever `addresses` holds at the time."""
 
     class Handler(socketserver.BaseRequestHandler):
         def handle(self):
@@ -63,7 +63,7 @@ def replaced(text, old, new):
 
 @contextmanager
 def nginx(folder, addresses, replica_port):
-    """Gives its port. The replicas all use one port, each at a loopback address of its own."""
+    """Yield nginx's port. The replicas all use one port, each at a loopback address of its own."""
     port = free_port()
     with name_server(addresses) as name_port:
         site = CONFIGURATION.read_text()

@@ -1,4 +1,4 @@
-"""Helpers that the tests of page checks share."""
+"""Compare what a browser tab shows with the package's metrics and with the direct sum."""
 
 import numpy as np
 
@@ -9,12 +9,12 @@ from tests import direct
 
 
 def assert_shows(tab, scenario, spec):
-    """The table has the package's numbers, and all three plots the direct sum's.
+    """Assert that the table has the package's numbers, and the three plots the direct sum's.
 
     The plots are sent to 0.1 dB, and a curve's points to an eight-thousandth of its axis.
     """
-    found = view_results_of(evaluate(scenario, spec))
-    result, values = found.selected, dict(found.selected.metrics)
+    results = view_results_of(evaluate(scenario, spec))
+    result, values = results.selected, dict(results.selected.metrics)
     for key in ("psll_range_db", "psll_angle_db"):
         values[key] = values[SKIRT_OF[key]] if values[key] is None else values[key]
     assert tab.table()[result.taper.label] == [
@@ -23,8 +23,8 @@ def assert_shows(tab, scenario, spec):
     ]
 
     def field(degrees, metres):
-        place = np.radians(degrees), metres / scenario.wavelength_m
-        return np.sqrt(direct.gain(scenario.beam, result.weights, *place))
+        point = np.radians(degrees), metres / scenario.wavelength_m
+        return np.sqrt(direct.gain(scenario.beam, result.weights, *point))
 
     curve = f"(t => [t.x, t.y])(plot.data.find(t => t.name === '{result.taper.label}'))"
     metres, along = np.array(tab.plot("range-cut", curve))

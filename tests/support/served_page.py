@@ -1,13 +1,9 @@
-"""Helpers that the tests of project share."""
+"""Check that a running server has the page and all of its assets."""
 
 import re
-import sys
-from pathlib import Path
 
 from tests.support.harness import fetch
 from tests.support.paths import ROOT
-
-BIN = Path(sys.executable).parent
 
 
 def assert_styled_page(port):
