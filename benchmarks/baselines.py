@@ -1,15 +1,30 @@
-"""The slow, plain ways that nfdash is timed against."""
+"""What nfdash is timed against: an earlier commit of its own, and the slow, plain methods."""
+
+import subprocess
+import tarfile
+from pathlib import Path
 
 import numpy as np
 from scipy import linalg
 
 from nfdash.core import slepian
+from tests.support.paths import ROOT
+
+COMMIT = "eee4fd5"
 
 
-def riemann_design(beam, width_factor, depth_factor, angles=256, ranges=500):
-    """The paper's Riemann sum as matrix products, on angles × ranges points for each region."""
-    positions = np.arange(beam.elements) * beam.spacing
-    region = slepian.mainlobe_region(beam, width_factor, depth_factor)
+def unpack_commit(folder):
+    """Put the files of the baseline commit in a folder."""
+    archive = Path(folder) / "baseline.tar"
+    subprocess.run(["git", "archive", "-o", archive, COMMIT], cwd=ROOT, check=True)
+    with tarfile.open(archive) as packed:
+        packed.extractall(folder, filter="data")
+
+
+def riemann_design(array, width_factor, depth_factor, angles=256, ranges=500):
+    """Return Slepian weights by the paper's Riemann sum, on angles × ranges points a region."""
+    positions = np.arange(array.elements) * array.spacing
+    region = slepian.mainlobe_region(array, width_factor, depth_factor)
 
     def matrix(sine_limits, range_limits):
         distances, range_step = np.linspace(*range_limits, ranges, retstep=True)
@@ -21,33 +36,38 @@ def riemann_design(beam, width_factor, depth_factor, angles=256, ranges=500):
             total = total + steering.T @ steering.conj()
         return total * range_step * sine_step
 
-    whole = matrix((-1, 1), (0.62 * beam.aperture**1.5, beam.range_limits[1]))
+    whole = matrix((-1, 1), (0.62 * array.aperture**1.5, array.range_limits[1]))
     top = np.abs(linalg.eigh(matrix(np.sin(region.angles), region.ranges), whole)[1][:, -1])
     return top / top.max()
 
 
-def direct_map(beam, weights, angles, ranges):
-    """The exact pattern in complex128, a row at a time."""
+def direct_map(array, weights, angles, ranges):
+    """Return the exact gain, shape (ranges, angles), summed in complex128 a row at a time."""
 
     def paths(angle, distance):
-        along = np.stack([np.sin(angle), 0 * angle, np.cos(angle)], axis=-1) @ beam.xyz.T
+        along = np.stack([np.sin(angle), 0 * angle, np.cos(angle)], axis=-1) @ array.xyz.T
         return np.sqrt(distance**2 + squares - 2 * distance * along)
 
-    squares = (beam.xyz**2).sum(axis=1)
-    feed = weights * np.exp(2j * np.pi * paths(beam.focus_angle, beam.focus_range)) / weights.sum()
-    return np.array([np.abs(np.exp(-2j * np.pi * paths(angles, r)) @ feed) ** 2 for r in ranges])
+    squares = (array.xyz**2).sum(axis=1)
+    excitation = (
+        weights * np.exp(2j * np.pi * paths(array.focus_angle, array.focus_range)) / weights.sum()
+    )
+    return np.array(
+        [np.abs(np.exp(-2j * np.pi * paths(angles, r)) @ excitation) ** 2 for r in ranges]
+    )
 
 
-def acoular_steering(beam, angles, ranges):
-    """Acoular's steering vectors for the grid, as a function to time."""
+def acoular_steering(array, angles, ranges):
+    """Return a function that computes Acoular's steering vectors for the grid."""
     import acoular
 
     x, z = np.outer(ranges, np.sin(angles)).ravel(), np.outer(ranges, np.cos(angles)).ravel()
-    parts = -(-len(x) * beam.count // 2**23)  # a panel's vectors would take 4 GB at once
+    # The vectors of a rectangular array would take 4 GB if they were made at once.
+    parts = -(-len(x) * array.count // 2**23)
     steerings = [
         acoular.SteeringVector(
             grid=acoular.ImportGrid(pos=points),
-            mics=acoular.MicGeom(pos_total=beam.xyz.T),
+            mics=acoular.MicGeom(pos_total=array.xyz.T),
             env=acoular.Environment(c=1.0),
             steer_type="classic",
         )

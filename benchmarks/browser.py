@@ -1,4 +1,4 @@
-"""The page in headless Chromium over three links, taken in turn with the baseline commit's.
+"""Time the page in headless Chromium over three network links, in turn with the baseline commit.
 
 Arguments choose among the links, the sliders and "large"; with none, all are measured.
 """
@@ -8,13 +8,12 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
-from pathlib import Path
 
 from nfdash.view.editing import MAIN
 from tests.support.harness import chromium, free_port, running, wait_for
 from tests.support.paths import ROOT
 
-from .previews import unpack_baseline
+from . import baselines
 
 LINKS = {"loopback": None, "hosted": (80, 10), "crowded": (40, 2)}  # ms, Mbit/s
 DRAG_SECONDS, DRAG_PIXELS = 3, 75
@@ -26,7 +25,7 @@ CONTROLS = """() => document.querySelector('#metrics-table tbody td')
     && document.querySelectorAll('[role=slider]').length >= 6"""
 FULL = """() => dash_clientside.nfdash.isIdle()
     && document.querySelector('#range-angle-map .js-plotly-plot')._fullData[0].z.length === 256"""
-# Notes each animation frame in which the range cut, the map or the table differs from the last.
+# This records each animation frame in which the range cut, the map or the table has changed.
 WATCH = """() => {
     const all = (selector, read) => [...document.querySelectorAll(selector)].map(read).join();
     const parts = {
@@ -88,7 +87,7 @@ class Visitor:
         self.page.wait_for_timeout(500)
 
     def load(self, link):
-        """Seconds to the sliders and table, seconds to the plots, and kilobytes."""
+        """Return the seconds until the controls show and until the plots do, and the kB loaded."""
         self.connect(link)
         start = time.perf_counter()
         self.page.goto(self.url, wait_until="commit")
@@ -107,12 +106,12 @@ class Visitor:
         self.page.evaluate(WATCH)
 
     def settling_seconds(self):
-        """From the last key or release to the last change on screen."""
+        """Return the time from the last key or mouse release to the last change on screen."""
         self.settle()
         return self.page.evaluate("Math.max(...Object.values(changes).flat()) - ended") / 1e3
 
     def edit(self, link, angle):
-        """Seconds, kilobytes received, and requests."""
+        """Type an angle. Return the seconds to settle, the kB received and the request count."""
         self.open("", link)
         self.page.fill("#focus-angle-field", str(angle))
         before = len(self.page.evaluate(TRAFFIC))
@@ -121,9 +120,10 @@ class Visitor:
         return seconds, sum(sizes) / 1e3, len(sizes)
 
     def drag(self, link, name, query):
-        """Repaints and table changes a second, seconds to settle, and whether it ended right.
+        """Drag a slider one way, on a view that no cache has, so that every preview is computed.
 
-        The thumb goes one way, on a view that no cache has, so every preview is computed.
+        Returns the repaints a second, the table changes a second, the seconds to settle, and
+        whether the page then shows what a fresh load does.
         """
         self.open(query, link)
         box = self.page.locator(f"#{name} [role=slider]").bounding_box()
@@ -179,7 +179,7 @@ def compare(browser, urls, link, names, large):
             f"  {visit}: controls {ours[0]:.1f} s against {theirs[0]:.1f}, plots {ours[1]:.1f} s "
             f"against {theirs[1]:.1f}, {ours[2]:.0f} kB against {theirs[2]:.0f}"
         )
-    angles = [5 * turn + list(LINKS).index(link) for turn in (1, 2, 3)]
+    angles = [5 * repeat + list(LINKS).index(link) for repeat in (1, 2, 3)]
     edits = [[visitor.edit(link, angle) for visitor in visitors] for angle in angles]
     ours, theirs = map(medians, zip(*edits, strict=True))
     print(
@@ -197,7 +197,7 @@ def main():
     asked = sys.argv[1:]
     names = [name for name in MAIN if name in asked] or MAIN
     with tempfile.TemporaryDirectory() as old, chromium() as browser:
-        unpack_baseline(Path(old))
+        baselines.unpack_commit(old)
         with serving(ROOT) as ours, serving(old) as theirs:
             for link in [link for link in LINKS if link in asked] or LINKS:
                 large = link == "loopback" and (not asked or "large" in asked)

@@ -1,4 +1,4 @@
-"""The server's work against its baselines: one thread, no cache, the median of repeated runs."""
+"""Time the server's work against its baselines: one thread, no cache, the median of repeats."""
 
 import resource
 import statistics
@@ -18,7 +18,7 @@ from tests.support.dash_client import Page
 
 from . import baselines, previews
 
-PANEL = "elements={0}&rows={0}"
+SQUARE_ARRAY = "elements={0}&rows={0}"
 TARGET = (
     "--minimize range --max-psll-angle=-39 --max-beamdepth "
     "0.30m --max-beamwidth 1.8 --min-efficiency 0.42"
@@ -35,27 +35,29 @@ def seconds(work, repeats):
     return statistics.median(times)
 
 
-def afresh(work):
+def uncached(work):
+    """Wrap `work` so that the caches inside the numerics are emptied before each call."""
+
     def run():
         cut_caches = sidelobes.range_cut, sidelobes.angle_cut, sidelobes.elevation_cut
-        for kept in (slepian._total_factor, tiles._blocks, fast_sum._tables, *cut_caches):
-            kept.cache_clear()
+        for function in (slepian._total_factor, tiles._blocks, fast_sum._tables, *cut_caches):
+            function.cache_clear()
         return work()
 
     return run
 
 
 def update(link, kind="full"):
-    """A "full" picture or a "preview" through the real route, with nothing kept between runs."""
+    """Return a function that fetches a "full" or "preview" update through the route, uncached."""
     server = create_app(ServerConfig(cache="off")).server
-    page, site = Page(server.test_client()).open(link), server.extensions["nfdash"]
+    page, context = Page(server.test_client()).open(link), server.extensions["nfdash"]
 
     def fetch():
-        site.cache.clear()
-        site._pictures.clear()
+        context.cache.clear()
+        context._pictures.clear()
         assert "range-angle-map" in page.draw(page.addresses[kind])["figures"]
 
-    return afresh(fetch)
+    return uncached(fetch)
 
 
 def peak_megabytes(link):
@@ -70,41 +72,41 @@ def report(name, ours, baseline, target):
     )
 
 
-def designs(beam):
-    """Gives the time of the Riemann sum."""
-    riemann = seconds(lambda: baselines.riemann_design(beam, 10, 100), 3)
+def designs(array):
+    """Report on the Slepian design, and return the seconds that the Riemann sum takes."""
+    riemann = seconds(lambda: baselines.riemann_design(array, 10, 100), 3)
     report(
         "Design, both matrices new",
-        seconds(afresh(lambda: slepian.design(beam, 10, 100)), 40),
+        seconds(uncached(lambda: slepian.design(array, 10, 100)), 40),
         riemann,
         "100x",
     )
-    report("Design, B reused", seconds(lambda: slepian.design(beam, 10, 100), 40), riemann, "250x")
+    report("Design, B reused", seconds(lambda: slepian.design(array, 10, 100), 40), riemann, "250x")
 
     return riemann
 
 
-def whole_grid(beam):
-    return np.linspace(-np.pi / 2, np.pi / 2, 256), np.geomspace(*beam.range_limits, 256)
+def whole_grid(array):
+    return np.linspace(-np.pi / 2, np.pi / 2, 256), np.geomspace(*array.range_limits, 256)
 
 
-def whole_map(name, beam, weights, repeats):
-    angles, ranges = whole_grid(beam)
-    whole = (-np.pi / 2, np.pi / 2), beam.range_limits
-    peer = seconds(baselines.acoular_steering(beam, angles, ranges), repeats)
-    ours = seconds(lambda: grids.polar_map(beam, weights, *whole, 256), 4 * repeats)
+def whole_map(name, array, weights, repeats):
+    angles, ranges = whole_grid(array)
+    whole = (-np.pi / 2, np.pi / 2), array.range_limits
+    peer = seconds(baselines.acoular_steering(array, angles, ranges), repeats)
+    ours = seconds(lambda: grids.polar_map(array, weights, *whole, 256), 4 * repeats)
     report(name, ours, peer, "10x")
-    some = slice(None, None, max(1, beam.count // 256))
-    exact = decibels(baselines.direct_map(beam, weights, angles, ranges[some]))
-    drawn = decibels(grids.polar_gain(beam, weights, angles, ranges))[some]
+    some = slice(None, None, max(1, array.count // 256))
+    exact = decibels(baselines.direct_map(array, weights, angles, ranges[some]))
+    drawn = decibels(grids.polar_gain(array, weights, angles, ranges))[some]
     error = np.abs(drawn - exact)[exact > -60].max()
     print(f"  its largest error above -60 dB: {error:.3f} dB (target 0.05)")
 
 
-def updates(beam, weights, riemann):
-    """Gives the time of the default view's."""
-    angles, ranges = whole_grid(beam)
-    plain = riemann + seconds(lambda: baselines.direct_map(beam, weights, angles, ranges), 3)
+def updates(array, weights, riemann):
+    """Report on updates of the page, and return the seconds that the default view's takes."""
+    angles, ranges = whole_grid(array)
+    plain = riemann + seconds(lambda: baselines.direct_map(array, weights, angles, ranges), 3)
     small, large = seconds(update(""), 30), seconds(update("elements=1280"), 3)
     report("Whole update, with spill", small, plain, "40x")
     report("The same as a preview", seconds(update("", "preview"), 30), plain, "none")
@@ -120,23 +122,23 @@ def updates(beam, weights, riemann):
     return small
 
 
-def panels(line_update):
+def square_arrays(line_update):
     for name in ("full", "preview"):
-        small = seconds(update(PANEL.format(32), name), 7)
-        large = seconds(update(PANEL.format(128), name), 1)
+        small = seconds(update(SQUARE_ARRAY.format(32), name), 7)
+        large = seconds(update(SQUARE_ARRAY.format(128), name), 1)
         print(
             f"32 x 32 {name}: {1e3 * small:.0f} ms, {small / line_update:.1f}x the line's whole "
             f"update (target 10x at most); 128 x 128 {name}: {large:.1f} s (target 10)"
         )
 
 
-def sweeps(beam, riemann):
+def sweeps(array, riemann):
     swept = seconds(lambda: list(sweep.sweep_steps(nfdash.Scenario())), 1)
     print(f"20 x 20 sweep: {swept:.1f} s, {swept / riemann:.1f} Riemann designs (target 10 s)")
-    tapers = np.array([slepian.design(beam, *factors).weights for factors in sweep.GRID])
+    tapers = np.array([slepian.design(array, *factors).weights for factors in sweep.GRID])
     steps = np.array_split(tapers, len(tapers) // sweep.step_size(nfdash.Scenario()))
-    box = peak_search.focal_box(beam, 8, 3)
-    spills = seconds(lambda: [peak_search.spill(beam, step, box) for step in steps], 1)
+    box = peak_search.focal_box(array, 8, 3)
+    spills = seconds(lambda: [peak_search.spill(array, step, box) for step in steps], 1)
     print(f"  {swept / (swept - spills):.2f}x the time without spill (target 2x at most)")
 
 
@@ -150,17 +152,17 @@ def optimiser(riemann):
 
 
 def main():
-    # First, as a child process starts with its parent's peak.
-    limits = {"elements=1280": 500, "elements=2048": 1000, PANEL.format(128): 1000}
+    # Memory is measured first, because a child process inherits its parent's peak.
+    limits = {"elements=1280": 500, "elements=2048": 1000, SQUARE_ARRAY.format(128): 1000}
     for link, limit in limits.items():
         print(f"Peak memory, {link}: {peak_megabytes(link):.0f} MB (target {limit})")
-    beam, panel = nfdash.Scenario().beam, nfdash.Scenario(64, rows=64).beam
-    weights, riemann = slepian.design(beam, 10, 100).weights, designs(beam)
-    whole_map("Map, whole view", beam, weights, 7)
-    whole_map("Map, 64 x 64 panel", panel, np.outer(np.hamming(64), np.hamming(64)).ravel(), 1)
-    panels(updates(beam, weights, riemann))
+    array, square = nfdash.Scenario().beam, nfdash.Scenario(64, rows=64).beam
+    weights, riemann = slepian.design(array, 10, 100).weights, designs(array)
+    whole_map("Map, whole view", array, weights, 7)
+    whole_map("Map, 64 x 64 array", square, np.outer(np.hamming(64), np.hamming(64)).ravel(), 1)
+    square_arrays(updates(array, weights, riemann))
     previews.main()
-    sweeps(beam, riemann)
+    sweeps(array, riemann)
     optimiser(riemann)
 
 

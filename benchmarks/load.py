@@ -1,6 +1,6 @@
-"""gunicorn under load, on loopback. Arguments choose among the scenes; with none, all are run.
+"""Put gunicorn under load, on loopback. Arguments choose among the scenes; with none, all are run.
 
-Each client makes the page's own requests: an action, and then the picture that its answer names.
+Each client makes the page's own requests: an action, and then the update that its answer names.
 """
 
 import asyncio
@@ -25,12 +25,12 @@ from tests.support.harness import fetch, free_port, gunicorn
 CACHE_MB = 64
 SECONDS = 30
 LESSON = load_lessons()[0]["price"]
-PREVIEWS_A_SECOND, MOST_IN_FLIGHT = 10, 3
+PREVIEWS_A_SECOND, MAX_IN_FLIGHT = 10, 3
 EDITS = {
-    "focus-angle": lambda pick: f"{pick.uniform(-30, 30):.3f}",
-    "focus-range": lambda pick: f"{pick.uniform(0.008, 0.05):.6f}RD",
-    "beamwidth-factor": lambda pick: f"{pick.uniform(1, 12):.3f}",
-    "beamdepth-factor": lambda pick: f"{pick.uniform(1, 100):.2f}",
+    "focus-angle": lambda rng: f"{rng.uniform(-30, 30):.3f}",
+    "focus-range": lambda rng: f"{rng.uniform(0.008, 0.05):.6f}RD",
+    "beamwidth-factor": lambda rng: f"{rng.uniform(1, 12):.3f}",
+    "beamdepth-factor": lambda rng: f"{rng.uniform(1, 100):.2f}",
 }
 
 
@@ -46,21 +46,21 @@ class Tally:
     def __str__(self):
         median, slow = np.percentile(self.waits, [50, 95])
         return (
-            f"{len(self.waits)} pictures, {self.failed} failed, {self.busy} told to wait; "
+            f"{len(self.waits)} updates, {self.failed} failed, {self.busy} told to wait; "
             f"median {median:.2f} s, 95th percentile {slow:.2f} s; "
-            f"{self.postponed / max(self.full, 1):.0%} of full pictures put off"
+            f"{self.postponed / max(self.full, 1):.0%} of full updates put off"
         )
 
 
 class Tab:
-    """One browser tab, with its own connections and its own cache of pictures."""
+    """One browser tab, with its own connections and its own cache of page updates."""
 
     def __init__(self, session, tally):
         self.session, self.tally = session, tally
-        self.values, self.addresses, self.kept = starting_values(), None, set()
+        self.values, self.addresses, self.cached = starting_values(), None, set()
 
     async def request(self, method, address, **more):
-        """The answer and its bytes. As on the page, a busy server is asked again."""
+        """Return the response and its body. As on the page, a busy server is asked again."""
         while True:
             try:
                 async with self.session.request(method, address, **more) as response:
@@ -89,12 +89,15 @@ class Tab:
         self.addresses = self.values["answer.data"]["pictures"]
 
     async def draw(self, address):
-        """Whether it is final. Reading every picture would take the server's cores."""
-        if address not in self.kept:
+        """Fetch a page update, and return whether it is final.
+
+        Only the headers are read, since parsing every body would take the cores from the server.
+        """
+        if address not in self.cached:
             response, self.last = await self.request("GET", address)
             if response.headers.get("Cache-Control") == "no-store":
                 return False
-            self.kept.add(address)
+            self.cached.add(address)
         return True
 
     async def draw_full(self):
@@ -116,34 +119,34 @@ async def tab_on(url, tally, link):
         yield tab
 
 
-async def explorer(url, tally, pick):
-    """An edit each second, to a view of its own. Those that come due meanwhile go together.
+async def explorer(url, tally, rng):
+    """Edit a view of its own once a second. Edits that come due during a request are sent together.
 
     Time counts from when an edit was due, so a server that falls behind cannot hide it.
     """
-    await asyncio.sleep(pick.random())
-    async with tab_on(url, tally, f"focus-angle={EDITS['focus-angle'](pick)}") as tab:
+    await asyncio.sleep(rng.random())
+    async with tab_on(url, tally, f"focus-angle={EDITS['focus-angle'](rng)}") as tab:
         start, done = time.perf_counter() + 1, 0
         while done < SECONDS:
             await asyncio.sleep(start + done - time.perf_counter())
             due = range(done, min(max(int(time.perf_counter() - start), done) + 1, SECONDS))
-            names = pick.choices(list(EDITS), k=len(due))
-            await tab.act(*({"id": f"{name}-field", "value": EDITS[name](pick)} for name in names))
+            names = rng.choices(list(EDITS), k=len(due))
+            await tab.act(*({"id": f"{name}-field", "value": EDITS[name](rng)} for name in names))
             final = await tab.draw_full()
             tally.waits += [time.perf_counter() - start - second for second in due]
             done = due.stop
         while not final:
-            await asyncio.sleep(2 * (1 + pick.random()))
+            await asyncio.sleep(2 * (1 + rng.random()))
             final = await tab.draw(tab.addresses["full"])
 
 
-async def dragger(url, tally, pick):
-    """Drags the lesson's slider for three seconds, lets go, reads for a second, and drags again."""
+async def dragger(url, tally, rng):
+    """Drag the lesson's slider for three seconds, let go, read for a second, and drag again."""
     (low, high), step = LESSON.scale.ends, LESSON.scale.step
-    await asyncio.sleep(2 * pick.random())
+    await asyncio.sleep(2 * rng.random())
     async with tab_on(url, tally, f"view=learn&lesson={LESSON.name}") as tab:
         await tab.draw_full()
-        end, flying, due = time.perf_counter() + SECONDS, set(), []
+        end, in_flight, due = time.perf_counter() + SECONDS, set(), []
 
         async def preview(position, moves):
             base = tab.addresses["previews"].get(LESSON.slider, tab.addresses["preview"])
@@ -151,27 +154,27 @@ async def dragger(url, tally, pick):
             tally.waits += [time.perf_counter() - moved for moved in moves]
 
         while time.perf_counter() < end:
-            path = np.linspace(*(pick.uniform(low, high) for _ in range(2)), 3 * PREVIEWS_A_SECOND)
-            for place in path:
-                position = round(step * round(place / step), 6)
+            path = np.linspace(*(rng.uniform(low, high) for _ in range(2)), 3 * PREVIEWS_A_SECOND)
+            for point in path:
+                position = round(step * round(point / step), 6)
                 due.append(time.perf_counter())
-                if len(flying) < MOST_IN_FLIGHT:  # or else this move waits for a later preview
-                    flying.add(task := asyncio.create_task(preview(position, due)))
-                    task.add_done_callback(flying.discard)
+                if len(in_flight) < MAX_IN_FLIGHT:  # or else this move waits for a later preview
+                    in_flight.add(task := asyncio.create_task(preview(position, due)))
+                    task.add_done_callback(in_flight.discard)
                     due = []
                 await asyncio.sleep(1 / PREVIEWS_A_SECOND)
             moves, due = [*due, time.perf_counter()], []
             await tab.act({"id": "slider", "value": [LESSON.slider, position]})
             await tab.draw_full()
             tally.waits += [time.perf_counter() - moved for moved in moves]
-            await asyncio.gather(asyncio.sleep(1), *flying)
+            await asyncio.gather(asyncio.sleep(1), *in_flight)
 
 
-async def hog(url, tally, pick, kind):
-    """Large views, sweeps or the optimiser, without a pause."""
+async def heavy_client(url, tally, rng, kind):
+    """Ask for large views, sweeps or optimised designs, without a pause."""
     async with tab_on(url, tally, "") as tab:
         while True:
-            link = f"elements={2048 if kind == 'view' else 256}&focus-angle={pick.uniform(-20, 20)}"
+            link = f"elements={2048 if kind == 'view' else 256}&focus-angle={rng.uniform(-20, 20)}"
             page = "tradeoff" if kind == "sweep" else "explore"
             await tab.act({"id": "address", "value": f"{link}&view={page}"})
             if kind == "design":
@@ -184,21 +187,23 @@ async def hog(url, tally, pick, kind):
             final = await tab.draw_full()
             while not final:
                 again = orjson.loads(gzip.decompress(tab.last))["again"]
-                await asyncio.sleep(again["seconds"] * (1 + pick.random()))
+                await asyncio.sleep(again["seconds"] * (1 + rng.random()))
                 final = await tab.draw(again["address"])
             tally.finished += 1
 
 
-async def scene(url, label, client, count, hogs=()):
+async def scene(url, label, client, count, heavy_kinds=()):
     tally, heavy = Tally(), Tally()
-    seeds = (random.Random(f"{label} {index}") for index in range(count + len(hogs)))
-    others = [asyncio.create_task(hog(url, heavy, next(seeds), kind)) for kind in hogs]
+    seeds = (random.Random(f"{label} {index}") for index in range(count + len(heavy_kinds)))
+    others = [
+        asyncio.create_task(heavy_client(url, heavy, next(seeds), kind)) for kind in heavy_kinds
+    ]
     await asyncio.gather(*(client(url, tally, seed) for seed in seeds))
     print(f"{label}: {tally}")
     for task in others:
         if not task.cancel():
             task.result()
-    if hogs:
+    if heavy_kinds:
         print(f"  the heavy ones: {heavy.failed} failed, {heavy.finished} views and sweeps done")
 
 
@@ -213,7 +218,7 @@ SCENES = {
 
 
 def disk_megabytes(folder):
-    """`du` copes with files that vanish as it counts."""
+    """Return a folder's size. `du` is used because it copes with files that vanish as it counts."""
     return int(subprocess.run(["du", "-sk", folder], capture_output=True).stdout.split()[0]) / 1024
 
 

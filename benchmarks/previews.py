@@ -1,7 +1,8 @@
-"""The model's work for one preview, and for one full picture, against commit 1f9ec69's.
+"""Time the numerics of one preview, and of one full update, against the baseline commit's.
 
-That is the designs, the metrics, both cuts' curves and the map, for the three default tapers, in
-processor time. Each side runs this file in a process of its own, and they take turns.
+The work is the designs, the metrics, the curves of both cuts and the map, for the three default
+tapers, in processor time. The two trees take turns. Each runs its own copy of this file in a new
+process, as `previews.py draw CASE`, so neither needs to know the other's module names.
 """
 
 import json
@@ -9,15 +10,18 @@ import os
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from dataclasses import replace
-from importlib import import_module
-from pathlib import Path
 
-BASELINE = "1f9ec69"
-ROOT = Path(__file__).resolve().parent.parent
+from benchmarks import baselines
+from nfdash import Scenario, Taper
+from nfdash.core import threads
+from nfdash.view import sampling
+from nfdash.view.results import evaluate_view, preview
+from nfdash.view.settings import ViewState
+from tests.support.paths import ROOT
+
 REPEATS = 5
 
 # Each case moves one setting a little between repeats, as a slider does, so no design is reused.
@@ -36,10 +40,9 @@ CASES = {
 }
 
 
-def view_of(case, step, view):
-    from nfdash import Scenario, Taper
-
-    settings = {"focus_angle_deg": 10} | case
+def view_of(case, step):
+    """Return the case's view, with its moving setting lowered by `step`."""
+    view, settings = ViewState(), {"focus_angle_deg": 10} | case
     zoom, kind = settings.pop("zoom", "auto"), settings.pop("map", "polar")
     settings.pop("full", None)
     settings[settings.pop("moving", "focus_angle_deg")] -= step
@@ -48,77 +51,48 @@ def view_of(case, step, view):
     return replace(view, scenario=Scenario(**settings), display=display, tapers=tapers)
 
 
-def windows(pictures, view):
-    yield "range", pictures.range_window(view.scenario, view.display.range_zoom)
-    yield "angle", pictures.angle_window(view.scenario, view.display.angle_zoom)
-
-
 def draw(view, full):
-    from nfdash.views.preview import preview
-    from nfdash.views.study import study
-
-    from nfdash import pictures
-
-    found = study(view) if full else preview(view)
-    for along, window in windows(pictures, view):
-        pictures.cut_curves(list(found.results.values()), along, window)
-    pictures.map_image(found.selected, view.display)
-
-
-def draw_as_baseline(view, full):
-    """Its cheapest kind of frame stands for a preview."""
-    from nfdash.model.study import study
-
-    from nfdash.model import pictures
-
-    found = study(view) if full else study(view, patience=0, lean=True)
-    for along, window in windows(pictures, view):
-        points = pictures.sample_cut(view.scenario, along, window)
-        pictures.cut_levels(list(found.results.values()), points, fast=not full)
-    pictures.map_image(found.selected, view.display, size=256 if full else 128)
+    results = evaluate_view(view) if full else preview(view)
+    limits = {
+        "range": sampling.range_limits(view.scenario, view.display.range_zoom),
+        "angle": sampling.angle_limits(view.scenario, view.display.angle_zoom),
+    }
+    for cut in limits:
+        sampling.cut_curves(list(results.results.values()), cut, limits[cut])
+    sampling.map_image(results.selected, view.display)
 
 
-def median_seconds(work, case):
-    from nfdash.core import runtime
-
-    runtime.prepare()
-    home = "nfdash.views.view" if work is draw else "nfdash.model.view"
-    opening, times = import_module(home).View(), []
+def median_seconds(case):
+    """Return the median time to draw a case, leaving out the first run."""
+    threads.prepare()
+    times = []
     for step in range(REPEATS + 1):
         start = time.process_time()
-        work(view_of(case, step, opening), case.get("full", False))
+        draw(view_of(case, step), case.get("full", False))
         times.append(time.process_time() - start)
     return statistics.median(times[1:])
 
 
-def timed_in(folder, work, case):
-    command = [sys.executable, __file__, work.__name__, json.dumps(case)]
-    environment = os.environ | {"PYTHONPATH": str(folder)}
-    return float(subprocess.check_output(command, env=environment))
-
-
-def unpack_baseline(folder):
-    archive = Path(folder) / "baseline.tar"
-    subprocess.run(["git", "archive", "-o", archive, BASELINE], cwd=ROOT, check=True)
-    with tarfile.open(archive) as packed:
-        packed.extractall(folder, filter="data")
+def seconds_in(tree, case):
+    command = [sys.executable, "benchmarks/previews.py", "draw", json.dumps(case)]
+    environment = os.environ | {"PYTHONPATH": str(tree)}
+    return float(subprocess.check_output(command, cwd=tree, env=environment))
 
 
 def main():
-    with tempfile.TemporaryDirectory() as folder:
-        unpack_baseline(folder)
+    with tempfile.TemporaryDirectory() as baseline:
+        baselines.unpack_commit(baseline)
         for name, case in CASES.items():
-            ours, theirs = timed_in(ROOT, draw, case), timed_in(folder, draw_as_baseline, case)
+            ours, theirs = seconds_in(ROOT, case), seconds_in(baseline, case)
             print(
-                f"Model, {name:24}{1e3 * ours:7.1f} ms  {BASELINE} {1e3 * theirs:6.0f} ms "
+                f"Model, {name:24}{1e3 * ours:7.1f} ms  {baselines.COMMIT} {1e3 * theirs:6.0f} ms "
                 f"{theirs / ours:5.1f}x",
                 flush=True,
             )
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        works = {work.__name__: work for work in (draw, draw_as_baseline)}
-        print(median_seconds(works[sys.argv[1]], json.loads(sys.argv[2])))
+    if sys.argv[1:2] == ["draw"]:
+        print(median_seconds(json.loads(sys.argv[2])))
     else:
         main()
