@@ -3,9 +3,10 @@
 import math
 import re
 import unicodedata
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -115,11 +116,17 @@ class ParamType(Protocol):
     def write(self, value: Any) -> str: ...
 
 
-@runtime_checkable
-class Versioned(Protocol):
-    """A Kind with values that came in a later format than its parameter did."""
+class Versioned(ABC):
+    """The base of a ParamType that has values which came in a later format than its setting did.
 
-    def version_of(self, value: Any) -> int: ...
+    `versions` maps the name of each such form of value to the first format version that has it.
+    """
+
+    versions: Mapping[str, int]
+
+    @abstractmethod
+    def form_of(self, value: Any) -> str:
+        """Return the name under which `versions` would list this value."""
 
 
 @dataclass(frozen=True)
@@ -218,7 +225,7 @@ class Length:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(Versioned):
     """One of a few words. `options` maps each to its label.
 
     `versions` gives the first format of each option that came later than its parameter.
@@ -227,8 +234,8 @@ class Choice:
     options: Mapping[str, str]
     versions: Mapping[str, int] = field(default_factory=dict)
 
-    def version_of(self, value: str) -> int:
-        return self.versions.get(value, 1)
+    def form_of(self, value: str) -> str:
+        return value
 
     @property
     def allowed(self) -> str:
