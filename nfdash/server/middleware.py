@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
 
 from ..model.units import InputError
+from .compression import encode_response
 from .config import ServerConfig
 from .scheduler import BUSY, Busy
 
@@ -36,6 +37,7 @@ def install(app: Dash, settings: ServerConfig | None = None) -> None:
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     server.before_request(_check)
     server.after_request(lambda response: _secure(response, app, settings))
+    server.after_request(encode_response)
     _word_refusals(server)
     for path in ("/health", "/healthz"):  # Cloud Run keeps some paths that end in z to itself
         server.add_url_rule(path, path, lambda: jsonify(status="ok"))

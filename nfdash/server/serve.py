@@ -14,7 +14,7 @@ import waitress
 from dash import Dash
 
 from ..model.units import InputError, quoted
-from . import static
+from . import compression
 from .config import ServerConfig
 from .middleware import MAX_REQUEST_BYTES
 
@@ -83,7 +83,7 @@ def run(create_app: Factory, host: str, port: int, *, open_browser: bool) -> Non
 def serve(create_app: Factory, settings: ServerConfig, listener: socket.socket, ready: str) -> None:
     """Build the app, print `ready`, and serve until the process ends."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    threading.Thread(target=static.compress_plotly, daemon=True).start()
+    threading.Thread(target=compression.precompress_plotly, daemon=True).start()
     app = create_app(settings, early=True)
     gc.enable()
     limit = allow(_THREADS)

@@ -230,7 +230,6 @@ def create_app(settings: ServerConfig | None = None, *, early: bool = False) -> 
         requests_pathname_prefix=f"{prefix}/",
         routes_pathname_prefix="/",
         suppress_callback_exceptions=True,  # pages, panels and dialogs exist only while open
-        compress=True,
         add_log_handler=False,
         enable_mcp=False,
     )

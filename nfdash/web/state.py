@@ -14,10 +14,9 @@ from ..content.lessons import Lesson, load_lessons
 from ..figures.style import Theme
 from ..model.caching import Cache
 from ..model.units import InputError, quoted
-from ..server.cache import MemoryStore
+from ..server.cache import MemoryStore, source_digest
 from ..server.config import ServerConfig
 from ..server.scheduler import Scheduler
-from ..server.static import source_digest
 from ..view.editing import ViewEditor
 from ..view.links import link_pairs, load_link
 from ..view.settings import ViewState

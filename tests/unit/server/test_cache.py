@@ -1,5 +1,6 @@
 """The result cache: its stores, its limits and its failures."""
 
+import importlib.metadata
 import os
 import pickle
 import shutil
@@ -12,12 +13,12 @@ import pytest
 
 from nfdash import Scenario, evaluate
 from nfdash.server import cache as cache_module
-from nfdash.server.cache import FolderStore, ResultCache
+from nfdash.server.cache import FolderStore, MemoryStore, ResultCache
 
 LARGE = "x" * 100_000
 
 
-def opened(folder, size=8 << 20):
+def open_cache(folder, size=8 << 20):
     return ResultCache(FolderStore(folder, size))
 
 
@@ -33,10 +34,10 @@ def sql(folder, statement, *values):
 
 
 def test_results_outlive_the_process_in_a_private_folder(tmp_path):
-    first = evaluate(Scenario(focus_range="0.5RD"), memo=opened(tmp_path / "cache")).to_dict()
+    first = evaluate(Scenario(focus_range="0.5RD"), memo=open_cache(tmp_path / "cache")).to_dict()
 
     def only_hits(kind, key, _):
-        return opened(tmp_path / "cache")(kind, key, pytest.fail)
+        return open_cache(tmp_path / "cache")(kind, key, pytest.fail)
 
     assert evaluate(Scenario(focus_range="0.5RD"), memo=only_hits).to_dict() == first
     assert (
@@ -48,14 +49,44 @@ def test_results_outlive_the_process_in_a_private_folder(tmp_path):
     assert (tmp_path / "cache").stat().st_mode & 0o777 == 0o700
 
 
-def test_a_new_version_of_the_numerics_misses(tmp_path, monkeypatch):
-    assert opened(tmp_path)("design", (1,), lambda: "old") == "old"
-    monkeypatch.setattr(cache_module, "NUMERICS_VERSION", -1)
-    assert opened(tmp_path)("design", (1,), lambda: "new") == "new"
+@pytest.fixture
+def source_file(tmp_path, monkeypatch):
+    """Return the one file of a mock package, whose digest each new cache computes afresh."""
+    file = tmp_path / "package" / "core" / "pattern.py"
+    file.parent.mkdir(parents=True)
+    file.write_text("GAIN = 1")
+    monkeypatch.setattr(cache_module, "PACKAGE", tmp_path / "package")
+    monkeypatch.setattr(cache_module, "source_digest", cache_module.source_digest.__wrapped__)
+    return file
 
 
-def test_it_stays_within_its_limit_and_pictures_evict_no_design(tmp_path):
-    cache = opened(tmp_path, 4 << 20)
+def test_a_changed_source_file_misses(tmp_path, source_file):
+    assert open_cache(tmp_path)("design", (1,), lambda: "old") == "old"
+    assert open_cache(tmp_path)("design", (1,), pytest.fail) == "old"
+    source_file.write_text("GAIN = 2")
+    assert open_cache(tmp_path)("design", (1,), lambda: "new") == "new"
+
+
+@pytest.mark.usefixtures("source_file")
+@pytest.mark.parametrize("library", ["contourpy", "matplotlib", "numpy", "scipy"])
+def test_a_new_version_of_a_library_misses(tmp_path, monkeypatch, library):
+    installed = importlib.metadata.version
+    assert open_cache(tmp_path)("design", (1,), lambda: "old") == "old"
+    monkeypatch.setattr(
+        importlib.metadata, "version", lambda name: "999" if name == library else installed(name)
+    )
+    assert open_cache(tmp_path)("design", (1,), lambda: "new") == "new"
+
+
+def test_memory_keeps_its_newest_value_even_if_that_exceeds_the_limit():
+    store = MemoryStore(1000)
+    store.set("designs", "small", b"1")
+    store.set("designs", "large", bytes(2000))
+    assert (store.get("designs", "small"), store.get("designs", "large")) == (None, bytes(2000))
+
+
+def test_it_stays_within_its_limit_and_plots_evict_no_design(tmp_path):
+    cache = open_cache(tmp_path, 4 << 20)
     cache("design", (), lambda: "kept")
     for index in range(150):
         cache("picture", (index,), lambda: LARGE)
@@ -71,7 +102,7 @@ def test_a_large_value_evicts_as_many_small_ones_as_it_needs(tmp_path, large_byt
     kept = []
     for index in range(12):
         kept.append(store.set("pictures", f"large {index}", bytes(large_bytes)))
-        assert bytes_in(tmp_path) <= 3 << 20  # the pictures' share
+        assert bytes_in(tmp_path) <= 3 << 20  # Plots get three quarters of the size.
         assert kept[-1] == (store.get("pictures", f"large {index}") is not None)
     assert kept[0] == (large_bytes < 3 << 20)
 
@@ -85,7 +116,7 @@ class Trap:
 
 
 def test_a_row_can_neither_unpickle_nor_touch_other_files(tmp_path):
-    cache, bystander = opened(tmp_path), tmp_path / "bystander"
+    cache, bystander = open_cache(tmp_path), tmp_path / "bystander"
     bystander.write_text("mine")
     cache("design", (), lambda: 1)
     sql(tmp_path, "UPDATE Cache SET mode = 4, value = ?", pickle.dumps(Trap(str(tmp_path / "ran"))))
@@ -95,15 +126,15 @@ def test_a_row_can_neither_unpickle_nor_touch_other_files(tmp_path):
     assert (bystander.exists(), (tmp_path / "ran").exists()) == (True, False)
 
 
-def test_a_cut_value_is_a_miss(tmp_path):
-    cache = opened(tmp_path)
+def test_a_truncated_value_is_a_miss(tmp_path):
+    cache = open_cache(tmp_path)
     cache("picture", (), lambda: LARGE)
     os.truncate(next(tmp_path.rglob("*.val")), 500)
     assert cache("picture", (), lambda: "fresh") == "fresh"
 
 
 def test_a_deleted_folder_comes_back(tmp_path):
-    cache = opened(tmp_path / "cache")
+    cache = open_cache(tmp_path / "cache")
     cache("design", (), lambda: 1)
     shutil.rmtree(tmp_path / "cache")
     assert (cache("design", (), lambda: 2), cache("design", (), pytest.fail)) == (2, 2)
@@ -111,7 +142,7 @@ def test_a_deleted_folder_comes_back(tmp_path):
 
 @pytest.mark.parametrize("fault", ["corrupt", "not a folder", "locked", "read-only", "full"])
 def test_a_broken_cache_only_logs_one_line(tmp_path, caplog, monkeypatch, fault):
-    monkeypatch.setattr(cache_module, "_REST_SECONDS", 0)
+    monkeypatch.setattr(cache_module, "_RETRY_SECONDS", 0)
     monkeypatch.setattr(cache_module, "_PROBE_SECONDS", 0.01)
     folder = tmp_path / "cache"
     (folder / "designs").mkdir(parents=True)
@@ -125,7 +156,7 @@ def test_a_broken_cache_only_logs_one_line(tmp_path, caplog, monkeypatch, fault)
         holder = sqlite3.connect(database, isolation_level=None)
         holder.execute("BEGIN EXCLUSIVE")
     else:  # SQLite's own limits give the errors that the disk would, even to root
-        store._shelf("designs")._sql(
+        store._cache_for("designs")._sql(
             "PRAGMA query_only = 1" if fault == "read-only" else "PRAGMA max_page_count = 1"
         )
     cache = ResultCache(store)
@@ -134,7 +165,7 @@ def test_a_broken_cache_only_logs_one_line(tmp_path, caplog, monkeypatch, fault)
     assert [record.levelname for record in caplog.records] == ["WARNING"]
 
 
-def test_a_crowd_causes_one_computation_even_with_no_store():
+def test_simultaneous_requests_cause_one_computation_even_with_no_store():
     cache, calls, arrived = ResultCache(None), [], threading.Barrier(20)
 
     def visit(_):
@@ -146,7 +177,7 @@ def test_a_crowd_causes_one_computation_even_with_no_store():
     assert len(calls) == 1
 
 
-def test_memory_stands_in_for_no_store_within_its_bounds_until_it_is_cleared(monkeypatch):
+def test_without_a_store_memory_keeps_results_within_its_limit_until_it_is_cleared(monkeypatch):
     monkeypatch.setattr(cache_module, "_MEMORY_BYTES", 350_000)
     cache = ResultCache(None)
     cache("design", (), lambda: "kept")
@@ -162,7 +193,7 @@ def test_memory_stands_in_for_no_store_within_its_bounds_until_it_is_cleared(mon
 
 
 def test_a_jobs_step_outlives_its_eviction_from_the_store(tmp_path):
-    cache = opened(tmp_path)
+    cache = open_cache(tmp_path)
     cache("quiet", (), lambda: "done")
     sql(tmp_path, "DELETE FROM Cache")
     assert cache("quiet", (), pytest.fail) == "done"
