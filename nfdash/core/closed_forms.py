@@ -1,7 +1,7 @@
 """Closed forms for the untapered array, from Section III of arXiv:2511.12733.
 
-They are a line's. Any other shape gets those of the line whose phases spread as much, as estimates.
-Lengths are in wavelengths and angles in radians.
+The formulas are for a line. For any other shape they are estimates, taken from the line whose
+phases spread as much. Lengths are in wavelengths and angles in radians.
 """
 
 import numpy as np
@@ -16,30 +16,30 @@ _MIN_LENGTH = 0.1  # keeps the estimates finite for an array seen end on
 
 
 def beamwidth(beam: FocusedArray) -> float:
-    """The half-power beamwidth Δθ = 0.886 λ / (N d cos θ0).
+    """Return the half-power beamwidth Δθ = 0.886 λ / (N d cos θ0).
 
     References: Hussain et al., arXiv:2511.12733, Section III-A.
     """
-    angle, level = beam.focus_angle, np.cos(beam.focus_elevation)
+    angle, cos_elevation = beam.focus_angle, np.cos(beam.focus_elevation)
     if beam.shape in ("line", "rectangle"):
-        return float(0.886 / (beam.elements * beam.spacing * np.cos(angle) * level))
-    return _width_along(beam, direction(angle + np.pi / 2, 0.0)) / float(level)
+        return float(0.886 / (beam.elements * beam.spacing * np.cos(angle) * cos_elevation))
+    return _width_along(beam, direction(angle + np.pi / 2, 0.0)) / float(cos_elevation)
 
 
 def elevation_beamwidth(beam: FocusedArray) -> float:
-    """The half-power beamwidth across the elevation cut."""
+    """Return the half-power beamwidth along the elevation cut."""
     return _width_along(beam, direction(beam.focus_angle, beam.focus_elevation + np.pi / 2))
 
 
-def _width_along(beam: FocusedArray, way: tuple[Array, Array, Array]) -> float:
-    """That of a line whose positions have the same extent, (N - 1) d, and the same variance."""
-    places = beam.xyz @ way
-    extent = max(np.ptp(places), _MIN_LENGTH)
-    return float(0.886 / ((extent + 12 * np.var(places) / extent) / 2))
+def _width_along(beam: FocusedArray, axis: tuple[Array, Array, Array]) -> float:
+    """Return the beamwidth of a line with the array's extent and variance along `axis`."""
+    offsets = beam.xyz @ axis
+    extent = max(np.ptp(offsets), _MIN_LENGTH)
+    return float(0.886 / ((extent + 12 * np.var(offsets) / extent) / 2))
 
 
 def depth_limit(beam: FocusedArray) -> float:
-    """R_D cos²θ0 / 4α: the focus range from which the beamdepth is infinite.
+    """Return R_D cos²θ0 / 4α, the focus range from which the beamdepth is infinite.
 
     References: Hussain et al., arXiv:2511.12733, Section III-B.
     """
@@ -52,7 +52,7 @@ def depth_limit(beam: FocusedArray) -> float:
 
 
 def half_power_ranges(beam: FocusedArray, factor: float = 1.0) -> tuple[float, float]:
-    """The near and far r with 1/r = 1/r0 ± factor / depth_limit. The far one may be infinite.
+    """Return the near and far r with 1/r = 1/r0 ± factor / depth_limit. The far r may be ∞.
 
     References: Hussain et al., arXiv:2511.12733, Section III-B, for a factor of 1.
     """
@@ -61,7 +61,7 @@ def half_power_ranges(beam: FocusedArray, factor: float = 1.0) -> tuple[float, f
 
 
 def half_power_box(beam: FocusedArray, width_factor: float, depth_factor: float) -> Region:
-    """The half-power box, enlarged in angle and in 1/r, out to the range cut's end at most."""
+    """Return the half-power box, enlarged in angle and 1/r, but not past the range cut's end."""
     half = width_factor * beamwidth(beam) / 2
     near, far = half_power_ranges(beam, depth_factor)
     return Region(
@@ -71,13 +71,13 @@ def half_power_box(beam: FocusedArray, width_factor: float, depth_factor: float)
 
 
 def beamdepth(beam: FocusedArray) -> float:
-    """The distance between the half-power ranges."""
+    """Return the distance between the half-power ranges, which may be infinite."""
     near, far = half_power_ranges(beam)
     return far - near
 
 
 def fresnel_gain(gamma: ArrayLike) -> Array:
-    """G = (C²(γ) + S²(γ)) / γ², with the Fresnel integrals C and S, in the shape of γ.
+    """Return G = (C²(γ) + S²(γ)) / γ², with the Fresnel integrals C and S, in the shape of γ.
 
     References: Hussain et al., arXiv:2511.12733, Section III-B.
     """
@@ -87,7 +87,7 @@ def fresnel_gain(gamma: ArrayLike) -> Array:
 
 
 def range_pattern(beam: FocusedArray, distance: ArrayLike) -> Array:
-    """A line's range cut as `fresnel_gain`, with γ² = (N d cos θ0)² |1/r - 1/r0| / 2λ.
+    """Return a line's range cut as `fresnel_gain`, with γ² = (N d cos θ0)² |1/r - 1/r0| / 2λ.
 
     The result has the shape of `distance`, which is r.
 

@@ -1,4 +1,12 @@
-"""Element positions, the focus, and the path lengths between them."""
+"""Element positions, the focus, and the paths between them.
+
+`FocusedArray` describes an array of any shape and the point that it focuses on. The path
+functions give the phase and amplitude of every path from N elements to P points. They take the
+output of `element_terms` and `_point_terms`, which are arranged so that most of the work is two
+matrix products. The products are done in the precision of the terms.
+
+Lengths are in wavelengths and angles in radians. `inv_range` is 1/r, which is 0 in the far field.
+"""
 
 import hashlib
 from dataclasses import dataclass, field, replace
@@ -6,30 +14,30 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike, NDArray
-
-# The paths from elements anywhere to points anywhere.
-#
-# Elements come as the rows of `element_terms`, and points as the columns of
-# `point_terms`, so that most of the work is two matrix products, done in the terms' own precision.
 
 Array = NDArray[Any]
 
-_MAX_NEARNESS = 1e12  # nearer makes no difference, and its square would overflow
-# The ring cut ends at r = 0, where Fresnel's curvature has no bound. More than this, in radians to
-# a square wavelength, would round the rest of the phase away.
+_MAX_INV_RANGE = 1e12  # A nearer point gives the same result, and its (1/r)² would overflow.
+# The ring cut ends at r = 0, where the Fresnel curvature is unbounded. A curvature above this
+# limit, in radians per square wavelength, would round away the rest of the phase.
 _MAX_CURVATURE = 1e6
+
+SPEED_OF_LIGHT_M_S = 299_792_458.0
+
+_LINE_PROBES = 7
+# The directions from the centre of a cube to its faces, edges and corners.
+_OUTWARD = np.array([index for index in np.ndindex(3, 3, 3) if index != (1, 1, 1)]) - 1.0
 
 
 def direction(angle: ArrayLike, elevation: ArrayLike) -> tuple[Array, Array, Array]:
-    """The unit vector e = (sin θ cos ε, sin ε, cos θ cos ε)."""
-    level = np.cos(elevation)
-    return np.sin(angle) * level, np.sin(elevation), np.cos(angle) * level
+    """Return the components of the unit vector e = (sin θ cos ε, sin ε, cos θ cos ε)."""
+    horizontal = np.cos(elevation)
+    return np.sin(angle) * horizontal, np.sin(elevation), np.cos(angle) * horizontal
 
 
 def element_terms(xyz: Array) -> Array:
-    """What the path owes to each of N elements alone, shape (11, N).
+    """Return the path terms that depend only on the (N, 3) element positions, shape (11, N).
 
     The rows are x, y, z, |p|², 1, and then x², y², z², xy, yz, zx for the Fresnel model.
     """
@@ -37,41 +45,41 @@ def element_terms(xyz: Array) -> Array:
     return np.vstack([p, (p * p).sum(axis=0), np.ones(len(xyz)), p * p, p * p[[1, 2, 0]]])
 
 
-def point_terms(
+def _point_terms(
     angle: ArrayLike, inv_range: ArrayLike, elevation: ArrayLike, fresnel: bool
 ) -> Array:
-    """What it owes to each of P points alone, shape (P, 9 or 15). `nearness` is u = 1/r.
+    """Return the path terms that depend only on the P points, shape (P, 9 or 15). Here u = 1/r.
 
     The columns are 2π (-2e, u), then (-2eu, u², 1), and then, for the Fresnel model, the
     coefficients of π u |p × e|².
     """
-    u, e = np.minimum(inv_range, _MAX_NEARNESS), direction(angle, elevation)
+    u, e = np.minimum(inv_range, _MAX_INV_RANGE), direction(angle, elevation)
     terms = np.empty((15 if fresnel else 9, *np.broadcast(angle, u, elevation).shape))
     terms[3], terms[7], terms[8] = 2 * np.pi * u, u * u, 1
     for axis in range(3):
         terms[axis], terms[4 + axis] = -4 * np.pi * e[axis], -2 * e[axis] * u
         if fresnel:
-            bend = np.pi * np.asarray(inv_range)
-            terms[9 + axis] = bend * (e[axis - 1] ** 2 + e[axis - 2] ** 2)
-            terms[12 + axis] = -2 * bend * e[axis] * e[axis - 2]
+            curvature = np.pi * np.asarray(inv_range)
+            terms[9 + axis] = curvature * (e[axis - 1] ** 2 + e[axis - 2] ** 2)
+            terms[12 + axis] = -2 * curvature * e[axis] * e[axis - 2]
     if fresnel:
         terms[9:] = np.clip(terms[9:], -_MAX_CURVATURE, _MAX_CURVATURE)
     return terms.reshape(len(terms), -1).T
 
 
 def directions_and_inv_range(points: Array) -> tuple[Array, Array]:
-    """e, shape (3, P), and u, shape (P,), back from the points' terms."""
+    """Recover the unit vectors e, shape (3, P), and 1/r, shape (P,), from the terms of points."""
     return points.T[:3] / (-4 * np.pi), points.T[3] / (2 * np.pi)
 
 
 def path_ratio(elements: Array, points: Array) -> Array:
-    """r_n / r = √(1 - 2 u p·e + u² |p|²), by the law of cosines, shape (P, N)."""
+    """Return r_n / r = √(1 - 2 u p·e + u² |p|²), by the law of cosines, shape (P, N)."""
     square = points[:, 4:9] @ elements[:5]
     return np.sqrt(np.abs(square, out=square), out=square)
 
 
-def path_phase(elements: Array, points: Array, fresnel: bool) -> Array:
-    """k (r_n - r) at the carrier, in radians, shape (P, N).
+def _path_phase(elements: Array, points: Array, fresnel: bool) -> Array:
+    """Return k (r_n - r) at the carrier, in radians, shape (P, N).
 
     The exact form, r_n - r = (|p|² u - 2 p·e) / (1 + r_n/r), never subtracts two long paths, and
     holds in the far field u = 0 too. Fresnel's is |p × e|² u/2 - p·e. Lengths are in
@@ -87,10 +95,10 @@ def path_phase(elements: Array, points: Array, fresnel: bool) -> Array:
     return phase
 
 
-def path_amplitude(
-    elements: Array, points: Array, spreading: bool, exponent: float, nearest: float
+def _path_amplitude(
+    elements: Array, points: Array, spreading: bool, exponent: float, min_distance: float
 ) -> Array:
-    """a_n = cos^q ψ_n / max(r_n, `nearest`), in 1/wavelengths, shape (P, N).
+    """Return a_n = cos^q ψ_n / max(r_n, `min_distance`), in 1/wavelengths, shape (P, N).
 
     ψ_n is the angle from z to the path, and nothing radiates backward. Without `spreading` there
     is no division.
@@ -98,7 +106,7 @@ def path_amplitude(
     References: docs/method.md, "Spreading and element pattern".
     """
     ratio, u = np.maximum(path_ratio(elements, points), 1e-9), points[:, 3:4] / (2 * np.pi)
-    amplitude = np.minimum(u / ratio, 1 / nearest) if spreading else np.ones_like(ratio)
+    amplitude = np.minimum(u / ratio, 1 / min_distance) if spreading else np.ones_like(ratio)
     if exponent:
         height = points[:, 2:3] / (-4 * np.pi) - u * elements[2]
         amplitude *= np.clip(height / ratio, 0, 1) ** exponent
@@ -106,7 +114,10 @@ def path_amplitude(
 
 
 def cosine_and_sine(phase: Array) -> tuple[Array, Array]:
-    """Overwrites `phase`. In double precision one tangent is far cheaper than the pair."""
+    """Return the cosine and the sine of `phase`, and overwrite `phase` in doing so.
+
+    In double precision both come from the tangent of the half angle, which is far cheaper.
+    """
     if phase.dtype == np.float32:
         return np.cos(phase), np.sin(phase, out=phase)
     phase *= 0.5
@@ -119,18 +130,12 @@ def cosine_and_sine(phase: Array) -> tuple[Array, Array]:
     return scale, tangent
 
 
-# An array of any shape, the point it focuses on, and where its beam can go.
-
-SPEED_OF_LIGHT_M_S = 299_792_458.0
-
-_LINE_PROBES = 7
-# Toward the faces, edges and corners of a cube.
-_OUTWARD = np.array([way for way in np.ndindex(3, 3, 3) if way != (1, 1, 1)]) - 1.0
-
-
 @dataclass(frozen=True)
 class Region:
-    """Limits in angle, range, elevation and f/f0. With no `elevations` it lies at the focus's."""
+    """A box in angle, range, elevation and f/f0, with the (low, high) limits of each.
+
+    If `elevations` is None, the region lies at the elevation of the focus.
+    """
 
     angles: tuple[float, float]
     ranges: tuple[float, float]
@@ -139,13 +144,16 @@ class Region:
 
     @property
     def in_the_map(self) -> bool:
-        """Whether it lies at the focus's elevation and at the carrier."""
+        """Whether the region lies at the elevation of the focus and at the carrier."""
         return self.elevations is None and self.freq_ratios == (1, 1)
 
 
 @dataclass(frozen=True, init=False)
 class Positions:
-    """Elements anywhere, moved so that their mean is the origin. A digest stands for them."""
+    """Arbitrary element positions, shifted so that their mean is the origin.
+
+    Instances are compared and hashed by `digest`, so that they can be part of a cache key.
+    """
 
     digest: str
     xyz: Array = field(repr=False, compare=False)
@@ -156,21 +164,18 @@ class Positions:
         object.__setattr__(self, "xyz", centred)
         object.__setattr__(self, "digest", hashlib.sha256(centred.tobytes()).hexdigest()[:32])
 
-    @property
-    def closest(self) -> tuple[int, int, float]:
-        """The two elements that are nearest each other, and their distance."""
-        distances, neighbours = scipy.spatial.KDTree(self.xyz).query(self.xyz, 2)
-        one = int(distances[:, 1].argmin())
-        other = next(int(index) for index in neighbours[one] if index != one)
-        return min(one, other), max(one, other), float(distances[one, 1])
-
 
 @dataclass(frozen=True)
 class FocusedArray:
     """An array and its focus. Its normal is z, and a positive angle leans toward +x.
 
-    It is a line along x, unless it has `rows`, is a ring in the x-z plane, or is `custom`.
-    Lengths are in wavelengths of the carrier, even when `frequency_ratio` looks off it.
+    The array is a line along x, unless it has several `rows`, its `layout` is a ring in the x-z
+    plane, or it has `custom` positions. Lengths are in wavelengths of the carrier, even when
+    `freq_ratio`, which is f/f0, is not 1.
+
+    `fresnel` replaces the exact path lengths by their second-order approximation. `spreading` makes
+    each element's field fall as 1/r, and `element_exponent` is q in the element pattern cos^q ψ.
+    `delay_group` is the number of elements that share a true time delay, or 0 for no delays.
     """
 
     elements: int
@@ -187,8 +192,8 @@ class FocusedArray:
     element_exponent: float = 0.0
     freq_ratio: float = 1.0
     delay_group: int = 0
-    least_distance: float = 1e-3  # keeps 1/r finite at an element
-    approximate: bool = False  # whether its sums may be approximate; see core/condensing
+    least_distance: float = 1e-3  # This keeps 1/r finite at an element.
+    approximate: bool = False  # If true, the field may be summed by `fast_sum`.
 
     @property
     def shape(self) -> str:
@@ -205,7 +210,7 @@ class FocusedArray:
 
     @property
     def is_in_plane_ula(self) -> bool:
-        """Whether it is the paper's geometry: a line that lies in the plane of the map."""
+        """Whether this is the paper's geometry: a uniform line in the plane of the map."""
         return self.shape == "line" and not self.focus_elevation
 
     @property
@@ -219,13 +224,13 @@ class FocusedArray:
 
     @cached_property
     def xyz(self) -> Array:
-        """The positions, shape (N, 3). A rectangle's go row after row."""
+        """The element positions, shape (N, 3). Those of a rectangle are listed row by row."""
         if self.custom:
             return self.custom.xyz
         if self.layout == "ring":
-            turns = 2 * np.pi * np.arange(self.elements) / self.elements
+            angles = 2 * np.pi * np.arange(self.elements) / self.elements
             radius = self.elements * self.spacing / (2 * np.pi)
-            return radius * np.column_stack([np.sin(turns), np.zeros_like(turns), np.cos(turns)])
+            return radius * np.column_stack([np.sin(angles), np.zeros_like(angles), np.cos(angles)])
         xyz = np.zeros((self.rows, self.elements, 3))
         xyz[..., 0] = np.arange(self.elements) - (self.elements - 1) / 2
         xyz[..., 1] = np.arange(self.rows)[:, None] - (self.rows - 1) / 2
@@ -233,22 +238,26 @@ class FocusedArray:
 
     @property
     def positions(self) -> Array:
-        """x alone, shape (N,)."""
         return self.xyz[:, 0]
 
     @cached_property
     def terms(self) -> Array:
+        """The `element_terms` of the whole array, shape (11, N)."""
         return element_terms(self.xyz)
 
     @cached_property
     def probes(self) -> Array:
-        """The terms of a few places on the array, among whose phases is the fastest to turn."""
+        """The `element_terms` of a few positions that sample the array's extremes, shape (11, K).
+
+        The path phase that changes fastest as a point moves belongs to one of them, so they decide
+        how finely a pattern must be sampled.
+        """
         if self.shape == "line":
             x = np.linspace(-0.5, 0.5, _LINE_PROBES) * self.aperture
             return element_terms(np.outer(x, (1, 0, 0)))
-        marks = np.vstack([_OUTWARD, _OUTWARD / 3, (0, 0, 0)]) * np.abs(self.xyz).max(axis=0)
-        marks = np.unique(marks, axis=0)
-        nearest = (self.terms[3] - 2 * marks @ self.terms[:3]).argmin(axis=1)
+        targets = np.vstack([_OUTWARD, _OUTWARD / 3, (0, 0, 0)]) * np.abs(self.xyz).max(axis=0)
+        targets = np.unique(targets, axis=0)
+        nearest = (self.terms[3] - 2 * targets @ self.terms[:3]).argmin(axis=1)
         outermost = (_OUTWARD @ self.terms[:3]).argmax(axis=1)
         return self.terms[:, np.unique([*nearest, *outermost, self.terms[3].argmax()])]
 
@@ -261,11 +270,12 @@ class FocusedArray:
 
     @property
     def rayleigh(self) -> float:
+        """The Rayleigh distance 2 D²/λ, in wavelengths."""
         return 2 * self.aperture**2
 
     @property
     def range_limits(self) -> tuple[float, float]:
-        """The ends of the range cut. A ring's starts well outside it, if the focus allows."""
+        """The ends of the range cut. It starts well outside a ring, if the focus allows."""
         outside = self.layout == "ring" and self.focus_range > self.aperture
         near = self.aperture if outside else min(self.aperture, self.focus_range) / 2
         return near, max(self.rayleigh, 2 * self.focus_range)
@@ -276,7 +286,7 @@ class FocusedArray:
 
     @property
     def clearance(self) -> float:
-        """From the focus to the nearest element."""
+        """The distance from the focus to the nearest element."""
         return float(np.linalg.norm(self.xyz - self.focus_point, axis=1).min())
 
     @property
@@ -296,26 +306,26 @@ class FocusedArray:
 
     @cached_property
     def focus_phase(self) -> Array:
-        """k (r_n - r) at the focus: the phase lead that each element needs, shape (N,)."""
-        return path_phase(self.terms, self.focus_terms, self.fresnel)[0]
+        """The phase k (r_n - r) that each element needs to focus, in radians, shape (N,)."""
+        return _path_phase(self.terms, self.focus_terms, self.fresnel)[0]
 
     @cached_property
     def delay_phase(self) -> Array:
-        """k₀τ_n: the share of `focus_phase` that delays give, which is each group's mean; (N,)."""
+        """The part k₀τ_n of `focus_phase` that delays supply: each group's mean, shape (N,)."""
         if not self.delay_group:
             return np.zeros(self.count)
         return self.focus_phase.reshape(-1, self.delay_group).mean(axis=1).repeat(self.delay_group)
 
     @cached_property
     def feed_phase(self) -> Array:
-        """The lead that each element gets at this frequency. Only a delay's share scales."""
+        """Each element's phase at this frequency, shape (N,). Only the delays' part scales."""
         if not self.delay_group:
             return self.focus_phase
         return self.focus_phase + (self.freq_ratio - 1) * self.delay_phase
 
     @cached_property
     def focus_amplitude(self) -> Array:
-        """What the path leaves of each element's field at the focus, with mean 1, shape (N,)."""
+        """Each element's path amplitude at the focus, scaled to a mean of 1, shape (N,)."""
         if not self.has_amplitude_model:
             return np.ones(self.count)
         return self.amplitude(self.terms, self.focus_terms)[0] / self.mean_amplitude
@@ -327,54 +337,57 @@ class FocusedArray:
     def points(
         self, angle: ArrayLike, inv_range: ArrayLike, elevation: ArrayLike | None = None
     ) -> Array:
-        """The terms of points, which lie at the focus's elevation unless told otherwise."""
+        """Return the path terms of P points, which by default lie at the focus's elevation."""
         elevation = self.focus_elevation if elevation is None else elevation
-        return point_terms(angle, inv_range, elevation, self.fresnel)
+        return _point_terms(angle, inv_range, elevation, self.fresnel)
 
     def phase(self, elements: Array, points: Array) -> Array:
-        """k (r_n - r) at this frequency, from the terms of each, shape (P, N)."""
-        phase = path_phase(elements, points, self.fresnel)
+        """Return k (r_n - r) at this frequency for element and point terms, shape (P, N)."""
+        phase = _path_phase(elements, points, self.fresnel)
         if self.freq_ratio != 1:
             phase *= self.freq_ratio
         return phase
 
     def amplitude(self, elements: Array, points: Array) -> Array:
-        return path_amplitude(
+        """Return the path amplitudes a_n for element and point terms, shape (P, N)."""
+        return _path_amplitude(
             elements, points, self.spreading, self.element_exponent, self.least_distance
         )
 
     def angle_cut_inv_range(self, angle: Array) -> Array:
-        """1/r along the angle cut: the arc r = r0, or the ring cos²θ/r = const."""
+        """Return 1/r along the angle cut: the arc r = r0, or the ring cos²θ/r = const."""
         if self.angle_cut == "ring":
             return (np.cos(self.focus_angle) / np.cos(angle)) ** 2 / self.focus_range
         return np.full_like(angle, 1 / self.focus_range)
 
 
 def fresnel_error(beam: FocusedArray) -> float:
-    """The most that the Fresnel model gets any element's phase wrong at the focus."""
+    """Return the Fresnel model's largest phase error at the focus, in radians."""
     exact, fresnel = (replace(beam, fresnel=model).focus_phase for model in (False, True))
     return float(np.abs(exact - fresnel).max())
 
 
 def phase_rate(beam: FocusedArray, inv_range: float, *, elevation: bool = False) -> float:
-    """An upper bound on how fast any element's phase turns with angle or elevation, in rad/rad.
+    """Return a bound on how fast any path phase changes with angle or elevation, in rad/rad.
 
-    It is k ρ for exact paths, with ρ the farthest that an element lies from the axis of turning.
-    Fresnel's quadratic term adds the share D/2r of that, or D/4r for a line in the map's plane.
+    For exact paths it is k ρ, where ρ is the largest distance of an element from the axis of
+    rotation. The quadratic term of the Fresnel model adds the fraction D/2r of that, or D/4r for a
+    line in the plane of the map.
     """
-    half = reach = beam.aperture / 2
+    half = radius = beam.aperture / 2
     if beam.shape == "rectangle" and not elevation:
-        reach = (beam.elements - 1) * beam.spacing / 2
-    bend = half * inv_range if beam.fresnel else 0.0
+        radius = (beam.elements - 1) * beam.spacing / 2
+    fresnel_fraction = half * inv_range if beam.fresnel else 0.0
     if beam.is_in_plane_ula:
-        bend /= 2
-    return 2 * np.pi * beam.freq_ratio * reach * (1 + bend)
+        fresnel_fraction /= 2
+    return 2 * np.pi * beam.freq_ratio * radius * (1 + fresnel_fraction)
 
 
 def grating_angles(beam: FocusedArray) -> Array:
-    """The other visible directions in the map where sin θ = sin θ0 + m λ/(d cos ε).
+    """Return the visible grating lobes' angles in the map, in radians and in rising order.
 
-    Gives θ in radians for whole m ≠ 0, rising. Only a line's and a rectangle's are known.
+    They satisfy sin θ = sin θ0 + m λ/(d cos ε) for whole m ≠ 0. The result is empty for a ring or
+    custom positions, which have no such formula.
 
     References: Van Trees, Optimum Array Processing (2002), chapter 2.
     """

@@ -1,4 +1,8 @@
-"""The pattern as a picture, over range and angle, over the plane, or across the focus."""
+"""The gain on 2-D grids: over range and angle, over the x-z plane, and across the focus.
+
+Where the field is smooth, it is summed at a few Chebyshev nodes and interpolated to the pixels.
+Where the beam is narrower than a pixel, extra samples keep its peak visible.
+"""
 
 from dataclasses import replace
 
@@ -19,83 +23,87 @@ _CLEARANCE = 3.0  # wavelengths
 
 
 def pixel_centres(limits: Limits, count: int) -> Array:
+    """Return the centres of `count` equal pixels between the limits."""
     return limits[0] + (np.arange(count) + 0.5) * (limits[1] - limits[0]) / count
 
 
 def polar_gain(beam: FocusedArray, weights: Array, angles: Array, ranges: Array) -> Array:
-    """G on a grid, shape (ranges, angles).
+    """Return G on a grid, shape (ranges, angles).
 
     Away from the array the field is smooth in angle and in 1/r, so there it is interpolated from
     as few points as its phase needs.
     """
     u, weights = 1 / ranges, focused(beam, weights)
-    smooth = _beyond(beam, u)
-    clear = ~smooth & _in_front(beam, ranges * np.cos(angles).min() * np.cos(beam.focus_elevation))
+    smooth = _is_smooth(beam, u)
+    clear = ~smooth & _is_in_front(
+        beam, ranges * np.cos(angles).min() * np.cos(beam.focus_elevation)
+    )
     result = np.empty((len(u), len(angles)), np.float32)
     close = ~(smooth | clear)
     result[close] = power(field(beam, weights, angles, u[close, None], fast=True))
     if clear.any():
-        columns, across = _fewer(angles, _rate(beam, u[clear].max()))
+        columns, across = _nodes_for(angles, _angular_rate(beam, u[clear].max()))
         values = field(beam, weights, columns, u[clear, None], fast=True)
-        result[clear] = _spread_out(values, np.eye(len(values), dtype=np.float32), across)
+        result[clear] = _interpolated_power(values, np.eye(len(values), dtype=np.float32), across)
     if smooth.any():
         # |d(r_n - r)/du| ≤ 0.625 |p|² there
-        bend = 1.25 * np.pi * (beam.aperture / 2) ** 2 * beam.freq_ratio
-        rows, down = _fewer(u[smooth], bend)
-        columns, across = _fewer(angles, _rate(beam, u[smooth].max()))
-        if beam.spreading:  # without its 1/r, the field is as large far away as it is near
+        range_rate = 1.25 * np.pi * (beam.aperture / 2) ** 2 * beam.freq_ratio
+        rows, down = _nodes_for(u[smooth], range_rate)
+        columns, across = _nodes_for(angles, _angular_rate(beam, u[smooth].max()))
+        if beam.spreading:  # Interpolate r F, which is as large far away as it is near.
             down = (down * u[smooth, None] / rows).astype(np.float32)
         values = field(beam, weights, columns, rows[:, None], fast=True)
-        result[smooth] = _spread_out(values, down, across)
+        result[smooth] = _interpolated_power(values, down, across)
     return result
 
 
 def focal_plane_map(
     beam: FocusedArray, weights: Array, angles: Limits, elevations: Limits, size: int
 ) -> Array:
-    """G at the focus's range on size × size pixels, shape (elevations, angles)."""
+    """Return G at the range of the focus on size × size pixels, shape (elevations, angles)."""
     across, up, u = (
         pixel_centres(angles, size),
         pixel_centres(elevations, size),
         1 / beam.focus_range,
     )
     height = beam.focus_range * np.cos(across).min() * np.cos(up).min()
-    if not (_beyond(beam, np.array(u)) or _in_front(beam, height)):
+    if not (_is_smooth(beam, np.array(u)) or _is_in_front(beam, height)):
         return gain(beam, weights, across, u, up[:, None], fast=True)
-    rate = _rate(beam, u, elevation=True)
-    (columns, to_columns), (rows, to_rows) = _fewer(across, rate), _fewer(up, rate)
+    rate = _angular_rate(beam, u, elevation=True)
+    (columns, to_columns), (rows, to_rows) = _nodes_for(across, rate), _nodes_for(up, rate)
     values = field(beam, focused(beam, weights), columns, u, rows[:, None], fast=True)
-    return _spread_out(values, to_rows, to_columns)
+    return _interpolated_power(values, to_rows, to_columns)
 
 
-def _beyond(beam: FocusedArray, inv_range: Array) -> Array:
-    """Where the field is smooth because the whole array is much nearer the centre."""
-    if beam.element_exponent and beam.terms[2].any():  # elements drop out as a point goes behind
+def _is_smooth(beam: FocusedArray, inv_range: Array) -> Array:
+    """Return where the points are far enough outside the array for a field smooth in θ and 1/r."""
+    # Elements drop out as a point goes behind them.
+    if beam.element_exponent and beam.terms[2].any():
         return np.zeros(inv_range.shape, bool)
-    reach = 0.6 if beam.has_amplitude_model else np.inf if beam.fresnel else 0.8
-    return inv_range * beam.aperture / 2 < reach
+    limit = 0.6 if beam.has_amplitude_model else np.inf if beam.fresnel else 0.8
+    return inv_range * beam.aperture / 2 < limit
 
 
-def _in_front(beam: FocusedArray, height: Array) -> Array:
-    """Where the field is smooth in angle because every element is well behind."""
+def _is_in_front(beam: FocusedArray, height: Array) -> Array:
+    """Return where the field is smooth in angle because every element is well behind the point."""
     return height > beam.terms[2].max() + _CLEARANCE
 
 
-def _rate(beam: FocusedArray, inv_range: float, elevation: bool = False) -> float:
-    """An element pattern ends in a crease, so no rate describes it."""
+def _angular_rate(beam: FocusedArray, inv_range: float, elevation: bool = False) -> float:
+    """Return `phase_rate`, or infinity for an element pattern, which has a kink at its edge."""
     return np.inf if beam.element_exponent else phase_rate(beam, inv_range, elevation=elevation)
 
 
-def _spread_out(values: Array, down: Array, across: Array) -> Array:
+def _interpolated_power(values: Array, down: Array, across: Array) -> Array:
     real, imaginary = (down @ (part.copy() @ across.T) for part in (values.real, values.imag))
     return real**2 + imaginary**2
 
 
-def _fewer(points: Array, rate: float) -> tuple[Array, Array]:
-    """Chebyshev nodes for a phase that turns at `rate`, and the matrix from them to the points."""
+def _nodes_for(points: Array, rate: float) -> tuple[Array, Array]:
+    """Return Chebyshev nodes for a phase that changes at `rate`, and the matrix to the points."""
     span = np.ptp(points)
-    turn = min(rate * span / 2, len(points)) if span else len(points)
-    order = int(turn + 4 * turn ** (1 / 3)) + 8
+    phase_span = min(rate * span / 2, len(points)) if span else len(points)
+    order = int(phase_span + 4 * phase_span ** (1 / 3)) + 8
     if order >= len(points):
         return points, np.eye(len(points), dtype=np.float32)
     nodes, to_points = interpolation(points, order)
@@ -105,7 +113,7 @@ def _fewer(points: Array, rate: float) -> tuple[Array, Array]:
 def polar_map(
     beam: FocusedArray, weights: Array, angles: Limits, ranges: Limits, size: int
 ) -> Array:
-    """G on size × size pixels, even in angle and in ln r, shape (ranges, angles)."""
+    """Return G on size × size pixels, evenly spaced in angle and ln r, shape (ranges, angles)."""
     logs = float(np.log(ranges[0])), float(np.log(ranges[1]))
     rows, pixel = np.exp(pixel_centres(logs, size)), np.ptp(angles) / size
     image = polar_gain(beam, weights, pixel_centres(angles, size), rows)
@@ -116,7 +124,7 @@ def polar_map(
 
 
 def plane_map(beam: FocusedArray, weights: Array, xs: Limits, ys: Limits, size: int) -> Array:
-    """G on size × size pixels, with the array along x and broadside along y, shape (y, x)."""
+    """Return G on size × size pixels, with the array along x and broadside along y; (y, x)."""
     x, y = pixel_centres(xs, size), pixel_centres(ys, size)[:, None]
     distances = np.maximum(np.hypot(x, y), 1e-6)
     image = gain(beam, weights, np.arctan2(x, y), 1 / distances, fast=True)
@@ -136,15 +144,16 @@ def _too_coarse(beam: FocusedArray, angle_step: float, range_step: float) -> boo
 def _beam_samples(
     beam: FocusedArray, weights: Array, ranges: Array, pixel: Array | float
 ) -> tuple[Array, Array, Array]:
-    """Angles, ranges and gains across the beam and each grating lobe, and closely at each focus.
+    """Return angles, ranges and gains across the beam and each grating lobe, densely at each focus.
 
-    Ranges are left out where the beam has spread over many times `pixel`, the angle of one there.
+    `pixel` is the angle that a pixel covers at each range. A range is left out if the beam is many
+    pixels wide there.
     """
     angles, distances = [], []
-    aimed = _aimed(beam, weights)
-    for centre in (aimed.focus_angle, *grating_angles(aimed)):
-        squeeze = max(np.cos(centre) / np.cos(aimed.focus_angle), 0.05) ** 2
-        lobe = replace(beam, focus_angle=centre, focus_range=aimed.focus_range * squeeze)
+    refocused = _refocused(beam, weights)
+    for centre in (refocused.focus_angle, *grating_angles(refocused)):
+        squeeze = max(np.cos(centre) / np.cos(refocused.focus_angle), 0.05) ** 2
+        lobe = replace(beam, focus_angle=centre, focus_range=refocused.focus_range * squeeze)
         close = (
             1 / lobe.focus_range + np.linspace(-2, 2, 17) / closed_forms.depth_limit(beam) / squeeze
         )
@@ -152,13 +161,13 @@ def _beam_samples(
         u = np.append(1 / ranges[narrow], close[close > 0])
         angles.append(np.linspace(*fan(lobe, u), _ACROSS_FAN + 1).ravel())
         distances.append(np.tile(1 / u, _ACROSS_FAN + 1))
-    angle = np.concatenate([*angles, [aimed.focus_angle]])
-    distance = np.concatenate([*distances, [aimed.focus_range]])
+    angle = np.concatenate([*angles, [refocused.focus_angle]])
+    distance = np.concatenate([*distances, [refocused.focus_range]])
     return angle, distance, gain(beam, weights, angle, 1 / distance, fast=True)
 
 
-def _aimed(beam: FocusedArray, weights: Array) -> FocusedArray:
-    """The beam whose focus is where this one's has drifted to."""
+def _refocused(beam: FocusedArray, weights: Array) -> FocusedArray:
+    """Return the array focused on the point to which beam squint has moved this one's focus."""
     if beam.freq_ratio == 1:
         return beam
     angle, inv_range, _ = drifted_focus(beam, weights)

@@ -1,7 +1,12 @@
-"""Measure a beam: its width, its depth, its ridge and its efficiency."""
+"""Measure a beam: the lobes of its cuts, its depth, its ridge and its efficiency.
+
+`measure` gathers everything into a `Measurement`. The ridge is the beam's own axis: the highest
+gain over angle at each range. A taper can tilt it away from the range cut, so its half-power ends
+are searched for separately, by `ridge_span`.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,18 +30,18 @@ from .sidelobes import (
     vertex,
 )
 
-# The beam's own axis: the highest gain over angle at each range, and its half-power ends.
-
-_PANEL_PHASE = 38.0  # radians across a panel; its polynomial is then good to 1e-5
+_SEGMENT_PHASE = 38.0  # radians across a segment, whose polynomial is then good to 1e-5
 _DENSITY = 128
-_STRIDE = 2.0
-_CHECKS_PER_DEPTH = 6  # to each half-depth of the untapered beam
+_MAX_STEP_FACTOR = 2.0
+_CHECKS_PER_DEPTH = 6  # per half-depth of the untapered beam
 _MAX_CHECKS = 200
-NEAREST = 20.0  # the search gives up this many times nearer than the focus
+_MAX_RANGE_RATIO = 20.0  # The search stops at the focus range divided by this.
+
+_SAMPLES_AT_ONCE = 2_000_000
 
 
 def fan(beam: FocusedArray, inv_range: ArrayLike) -> tuple[Array, Array]:
-    """The lowest and highest angle that the beam can fill at each 1/r.
+    """Return the lowest and the highest angle that the beam can fill at each 1/r, in radians.
 
     The rays from the aperture through the focus bound it, with a margin for diffraction.
     """
@@ -48,21 +53,21 @@ def fan(beam: FocusedArray, inv_range: ArrayLike) -> tuple[Array, Array]:
     across = beam.focus_range * sine - x
     slope = across / np.hypot(across, beam.focus_range * np.cos(beam.focus_angle))
     miss = x * u * (1 - slope**2)
-    reach = 1 - miss * x * u
-    ray = np.where(reach > 0, miss + slope * np.sqrt(np.abs(reach)), np.sign(x))
+    discriminant = 1 - miss * x * u
+    ray = np.where(discriminant > 0, miss + slope * np.sqrt(np.abs(discriminant)), np.sign(x))
     low, high = ray.min(axis=-1), ray.max(axis=-1)
     margin = (high - low) / 8 + 2.5 / beam.aperture
     return np.arcsin(np.maximum(low - margin, -1)), np.arcsin(np.minimum(high + margin, 1))
 
 
 def _fan_in_space(beam: FocusedArray, u: Array) -> tuple[Array, Array]:
-    """The same for any shape, from where each probe's ray leaves the sphere of radius 1/u."""
+    """Return `fan` for any shape, from where each probe's ray leaves the sphere of radius 1/u."""
     starts = beam.probes[:3]
     rays = beam.focus_point[:, None] - starts
     rays /= np.maximum(np.linalg.norm(rays, axis=0), beam.least_distance)
     misses = starts - rays * (rays * starts).sum(axis=0)
-    reach = np.sqrt(np.maximum(1 - u**2 * (misses**2).sum(axis=0), 0))
-    angles = np.arctan2(u * misses[0] + reach * rays[0], u * misses[2] + reach * rays[2])
+    half_chord = np.sqrt(np.maximum(1 - u**2 * (misses**2).sum(axis=0), 0))
+    angles = np.arctan2(u * misses[0] + half_chord * rays[0], u * misses[2] + half_chord * rays[2])
     angles = np.clip(angles, -np.pi / 2, np.pi / 2)
     low, high = angles.min(axis=-1), angles.max(axis=-1)
     margin = (high - low) / 8 + 3 * beamwidth(beam)
@@ -70,48 +75,51 @@ def _fan_in_space(beam: FocusedArray, u: Array) -> tuple[Array, Array]:
 
 
 def ridge_peak(beam: FocusedArray, weights: Array, inv_range: float) -> tuple[float, float]:
-    """The angle and gain of the beam's highest point at 1/r. Grating lobes are other beams."""
-    return _crest(beam, focused(beam, weights), inv_range)
+    """Return the angle and the gain of the beam's highest point at 1/r, grating lobes aside."""
+    return _ridge_peak(beam, focused(beam, weights), inv_range)
 
 
-def _crest(beam: FocusedArray, weights: Array, inv_range: float) -> tuple[float, float]:
+def _ridge_peak(beam: FocusedArray, weights: Array, inv_range: float) -> tuple[float, float]:
+    """Return `ridge_peak` for weights that are already scaled."""
     low, high = fan(beam, inv_range)
-    panels = int((high - low) * phase_rate(beam, inv_range) / _PANEL_PHASE) + 1
-    edges = low + (high - low) / panels * np.arange(panels + 1)
+    segments = int((high - low) * phase_rate(beam, inv_range) / _SEGMENT_PHASE) + 1
+    edges = low + (high - low) / segments * np.arange(segments + 1)
     values = field(beam, weights, segment_nodes(edges[:-1], edges[1:]), inv_range, fast=True)
     levels = upsampled_power(values, _DENSITY)
     angles = low + (high - low) / len(levels) * np.arange(len(levels))
     return vertex(angles, levels, int(np.argmax(levels)))
 
 
-def ridge_ends(
+def _ridge_ends(
     beam: FocusedArray, weights: Array, near: float, peak: float, far: float
 ) -> tuple[float | None, float]:
-    """The near and far range where the crest falls to ½, searched outward from `near` and `far`.
+    """Return the near and the far range at which the ridge falls to half power.
 
-    The weights' field is 1 at the range `peak`, and `near` and `far` are ranges where its power is
-    still ½ or more. The far end may be infinite; the near end is None if it was not found, or not
-    sought because the far end is infinite.
+    The field of the weights is 1 at the range `peak`. The search runs outward from `near` and
+    `far`, where the power is still ½ or more. The far end may be infinite. The near end is None if
+    it was not found, or was not sought because the far end is infinite.
     """
     outer = _crossing(beam, weights, 1 / peak, 1 / far, 0.0)
     if not outer:
         return None, np.inf
-    inner = _crossing(beam, weights, 1 / peak, 1 / near, max(NEAREST / beam.focus_range, 1 / near))
+    inner = _crossing(
+        beam, weights, 1 / peak, 1 / near, max(_MAX_RANGE_RATIO / beam.focus_range, 1 / near)
+    )
     return 1 / inner if inner else None, 1 / outer
 
 
 def _crossing(
     beam: FocusedArray, weights: Array, centre: float, start: float, end: float
 ) -> float | None:
-    """The first 1/r from `start` toward `end` at which the crest falls to ½.
+    """Return the first 1/r from `start` toward `end` at which the ridge falls to ½, or None.
 
-    1/height is close to a straight line in the distance from `centre`, so the search uses it.
+    The search works on 1/G, which is nearly linear in the distance from `centre`.
     """
     seen: dict[float, tuple[float, float]] = {}
 
     def excess(u: float) -> float:
         if u not in seen:
-            seen[u] = _crest(beam, weights, u)
+            seen[u] = _ridge_peak(beam, weights, u)
         return 2 - 1 / max(seen[u][1], 1e-6)
 
     def refined(inside: float, outside: float) -> float:
@@ -119,35 +127,33 @@ def _crossing(
             scipy.optimize.brentq(excess, inside, outside, xtol=2e-4 * abs(inside - centre))
         )
 
-    if excess(start) < 1e-5:  # single precision cannot tell this from ½
+    if excess(start) < 1e-5:  # Single precision cannot tell this from ½.
         return start
-    here, found = start, None
-    while found is None and here != end:
-        ahead = centre + (here - centre) * min(1.05 / max(1 - excess(here), 0.01), _STRIDE)
+    here, crossing = start, None
+    while crossing is None and here != end:
+        ahead = centre + (here - centre) * min(1.05 / max(1 - excess(here), 0.01), _MAX_STEP_FACTOR)
         ahead = min(ahead, end) if end > centre else max(ahead, end)
-        here, found = ahead, refined(here, ahead) if excess(ahead) < 0 else None
-    # A rough taper's crest ripples, and a stride may have crossed a dip. The gain along the line
-    # through the crests seen is a cheap lower bound, which clears most of the way.
-    last, known = end if found is None else found, sorted(seen)
+        here, crossing = ahead, refined(here, ahead) if excess(ahead) < 0 else None
+    # The ridge of a rough taper ripples, so a step may have jumped over a dip. The gain along the
+    # line through the known ridge points is a cheap lower bound, which rules out most dips.
+    last, known = end if crossing is None else crossing, sorted(seen)
     count = int(min(abs(last - start) * depth_limit(beam) * _CHECKS_PER_DEPTH, _MAX_CHECKS))
-    way = np.linspace(start, last, count + 2)[:-1]
-    line = np.arcsin(np.interp(way, known, np.sin([seen[u][0] for u in known])))
-    doubtful = np.flatnonzero(power(field(beam, weights, line[1:], way[1:], fast=True)) < 0.5)
-    cost = phase_rate(beam, max(start, last)) / phase_rate(beam, 0)  # soars where Fresnel fails
+    checked = np.linspace(start, last, count + 2)[:-1]
+    line = np.arcsin(np.interp(checked, known, np.sin([seen[u][0] for u in known])))
+    doubtful = np.flatnonzero(power(field(beam, weights, line[1:], checked[1:], fast=True)) < 0.5)
+    # This soars where the Fresnel model fails.
+    cost = phase_rate(beam, max(start, last)) / phase_rate(beam, 0)
     for index in doubtful[: int(_MAX_CHECKS / cost)]:
-        if excess(way[index + 1]) < 0:
-            return refined(way[index] if excess(way[index]) >= 0 else start, way[index + 1])
-    return found
-
-
-# Everything that is measured on a taper's pattern.
-
-_SAMPLES_AT_ONCE = 2_000_000
+        if excess(checked[index + 1]) < 0:
+            return refined(
+                checked[index] if excess(checked[index]) >= 0 else start, checked[index + 1]
+            )
+    return crossing
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """The lobes of each cut, and the half-power ranges on the cut and along the ridge.
+    """The lobes of each cut, and the half-power ranges on the range cut and along the ridge.
 
     `peak_range` is None where the gain rises all the way from the focus to an end of the cut.
     """
@@ -161,20 +167,20 @@ class Measurement:
     peak_range: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """JSON data."""
+        """Return the measurement as JSON data."""
         items = vars(self).items()
         return {name: vars(value) if isinstance(value, Lobes) else value for name, value in items}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Measurement":
-        """The reverse of `to_dict`."""
+        """Rebuild a measurement from the output of `to_dict`."""
         cuts = [cut for cut in ("range", "angle", "elevation") if data[cut]]
         fields: dict[str, Any] = data | {cut: Lobes(**data[cut]) for cut in cuts}
         return cls(**fields)
 
 
 def efficiency(weights: Array) -> float:
-    """η = |Σw|² / (N Σ|w|²), from 0 to 1, for weights of shape (N,).
+    """Return the taper efficiency η = |Σw|² / (N Σ|w|²), from 0 to 1, for (N,) weights.
 
     It is the gain kept at the focus, against equal weights of the same power.
 
@@ -185,15 +191,15 @@ def efficiency(weights: Array) -> float:
 
 
 def measure(beam: FocusedArray, weights: Array, *, ridge: bool = True) -> list[Measurement]:
-    """Measure each row of (T, N) weights. The ridge is the slow part and can be left out."""
+    """Measure each row of (T, N) weights. `ridge=False` skips the ridge, which is the slow part."""
     in_range = cut_lobes(range_cut(beam), weights)
     in_angle = cut_lobes(angle_cut(beam), weights)
     in_elevation = (
         cut_lobes(elevation_cut(beam), weights) if beam.rows > 1 else [None] * len(weights)
     )
     return [
-        _measurement(beam, row, along, across, upward, ridge=ridge)
-        for row, along, across, upward in zip(
+        _measurement(beam, row, range_lobes, angle_lobes, elevation_lobes, ridge=ridge)
+        for row, range_lobes, angle_lobes, elevation_lobes in zip(
             weights, in_range, in_angle, in_elevation, strict=True
         )
     ]
@@ -202,28 +208,51 @@ def measure(beam: FocusedArray, weights: Array, *, ridge: bool = True) -> list[M
 def _measurement(
     beam: FocusedArray,
     weights: Array,
-    along: Lobes,
-    across: Lobes,
-    upward: Lobes | None,
+    range_lobes: Lobes,
+    angle_lobes: Lobes,
+    elevation_lobes: Lobes | None,
     *,
     ridge: bool,
 ) -> Measurement:
-    unit = focused(beam, weights) / np.sqrt(along.top)  # its field is 1 at the peak
-    peak = float(np.exp(along.centre)) if beam.has_amplitude_model else beam.focus_range
-    log_near, log_far = along.half_power
-    near = _before_the_cut(beam, unit) if log_near is None else float(np.exp(log_near))
-    far = _beyond_the_cut(beam, unit) if log_far is None else float(np.exp(log_far))
-    ends: Span = (None, None)
-    if ridge:
-        start = near or min(beam.range_limits[0], 0.99 * peak)  # the peak may be the cut's end
-        ends = ridge_ends(beam, unit, start, peak, far)
+    scaled, peak = _scaled_to_peak(beam, weights, range_lobes)
+    log_near, log_far = range_lobes.half_power
+    near = _before_the_cut(beam, scaled) if log_near is None else float(np.exp(log_near))
+    far = _beyond_the_cut(beam, scaled) if log_far is None else float(np.exp(log_far))
     edges = range_cut(beam).edges
-    summit = peak if edges[0] < along.centre < edges[-1] else None
-    return Measurement(along, across, (near, far), ends, efficiency(weights), upward, summit)
+    peak_range = peak if edges[0] < range_lobes.centre < edges[-1] else None
+    measurement = Measurement(
+        range_lobes,
+        angle_lobes,
+        (near, far),
+        (None, None),
+        efficiency(weights),
+        elevation_lobes,
+        peak_range,
+    )
+    return (
+        replace(measurement, ridge=ridge_span(beam, weights, measurement)) if ridge else measurement
+    )
+
+
+def _scaled_to_peak(beam: FocusedArray, weights: Array, range_lobes: Lobes) -> tuple[Array, float]:
+    """Return the weights whose field is 1 at the peak of the range cut, and that peak's range."""
+    peak = float(np.exp(range_lobes.centre)) if beam.has_amplitude_model else beam.focus_range
+    return focused(beam, weights) / np.sqrt(range_lobes.top), peak
+
+
+def ridge_span(beam: FocusedArray, weights: Array, measurement: Measurement) -> Span:
+    """Return the near and far half-power ranges along the ridge, in wavelengths.
+
+    `measurement` is that of the (N,) `weights`. See `_ridge_ends` for the ends that may be missing.
+    """
+    scaled, peak = _scaled_to_peak(beam, weights, measurement.range)
+    near, far = measurement.depth
+    start = near or min(beam.range_limits[0], 0.99 * peak)  # The peak may be the cut's end.
+    return _ridge_ends(beam, scaled, start, peak, far or np.inf)
 
 
 def tilt(beam: FocusedArray, weights: Array) -> float:
-    """The azimuth from the range cut to the line from the taper's centroid through the focus.
+    """Return the azimuth from the range cut to the line from the taper's centroid to the focus.
 
         tilt = atan2(x, z) - θ0 in radians, where (x, y, z) = focus - Σ|w_n| p_n / Σ|w_n|
 
@@ -239,7 +268,7 @@ def cut_lobes(
     mainlobe: tuple[float, float] | None = None,
     density: int | None = None,
 ) -> Iterator[Lobes]:
-    """The lobes for each row of weights, with a bounded batch in memory at a time."""
+    """Yield the lobes for each row of (T, N) weights, in batches that bound the memory used."""
     density = density or cut.density
     t = cut.coordinates(density)
     batch = max(1, _SAMPLES_AT_ONCE // len(t))
@@ -256,15 +285,15 @@ def cut_lobes(
 
 
 def _before_the_cut(beam: FocusedArray, weights: Array) -> float | None:
-    """The near half-power range where the cut starts after it, if there is one within reach."""
+    """Return the near half-power range if it lies before the cut starts, or None if not found."""
     start = beam.range_limits[0]
-    t = np.log(np.geomspace(start, min(beam.focus_range / NEAREST, start / 2), 500))
-    found = half_power_point(t, power(field(beam, weights, beam.focus_angle, np.exp(-t))))
-    return None if found is None else float(np.exp(found))
+    t = np.log(np.geomspace(start, min(beam.focus_range / _MAX_RANGE_RATIO, start / 2), 500))
+    log_range = half_power_point(t, power(field(beam, weights, beam.focus_angle, np.exp(-t))))
+    return None if log_range is None else float(np.exp(log_range))
 
 
 def _beyond_the_cut(beam: FocusedArray, weights: Array) -> float:
-    """The far half-power range where the cut ends before it; infinite if there is none."""
+    """Return the far half-power range if it lies beyond the cut's end; it may be infinite."""
 
     def excess(inv_range: float) -> float:
         return float(power(field(beam, weights, beam.focus_angle, inv_range))) - 0.5
@@ -272,6 +301,6 @@ def _beyond_the_cut(beam: FocusedArray, weights: Array) -> float:
     if excess(0.0) >= 0:
         return np.inf
     end = 1.001 / beam.range_limits[1]
-    if excess(end) <= 0:  # an approximate cut may pass a crossing that is at its very end
+    if excess(end) <= 0:  # An approximate cut may miss a crossing at its very end.
         return 1 / end
     return float(1 / scipy.optimize.brentq(excess, 0.0, end, xtol=1e-30, rtol=1e-9))

@@ -12,7 +12,6 @@ from .measure import cut_lobes, efficiency
 from .pattern import focused, gain, power, steering
 from .peak_search import find_peak, local_peaks
 from .sidelobes import Cut, Lobes, angle_cut, range_cut, vertex
-from .wideband import band_steering
 
 # The stretches of the two cuts that the guard holds down, and a design's peaks on them.
 
@@ -184,7 +183,7 @@ class NullingProblem:
 
     def rows(self, points: Array) -> Array:
         """The matrix that takes x to the field at (P, 4) places."""
-        return band_steering(self.beam, *points.T) * self.uniform
+        return steering(self.beam, *points.T) * self.uniform
 
     def weights(self, x: Array) -> Array:
         """The weights that x stands for. A penalty leaves amplitudes a trace below zero."""

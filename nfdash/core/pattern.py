@@ -1,4 +1,10 @@
-"""The array factor, the gain, and the leakage between two users."""
+"""The array factor, the gain, and the leakage between two users.
+
+`field` sums the field of given weights at any points and frequencies, and `steering` gives the same
+map as a matrix. Everything else that needs a pattern is built on those two.
+
+Weights are relative weights: the phase that focuses the array is added here.
+"""
 
 from dataclasses import replace
 
@@ -8,11 +14,9 @@ from numpy.typing import ArrayLike
 from . import fast_sum
 from .geometry import Array, FocusedArray, cosine_and_sine
 
-# The beam pattern at any set of points.
-
 FLOOR_DB = -200.0
-_CHUNK_BYTES = 1 << 17  # the working arrays of a chunk stay in the processor's cache
-_MIN_CHUNK = 8  # points; with fewer, the matrix products are mostly overhead
+_CHUNK_BYTES = 1 << 17  # The working arrays of a chunk then stay in the processor's cache.
+_MIN_CHUNK = 8  # With fewer points in a chunk, the matrix products are mostly overhead.
 
 
 def field(
@@ -21,53 +25,47 @@ def field(
     angle: ArrayLike,
     inv_range: ArrayLike,
     elevation: ArrayLike | None = None,
+    freq_ratio: Array | None = None,
     *,
     fast: bool = False,
 ) -> Array:
-    """The field at each point, less the phase that is common to all elements:
+    """Return the complex field at each point, without the phase common to all elements.
 
-        F = Σ_n w_n a_n exp(jk (r_n(focus) - r_n(point))),
+        F = Σ_n w_n a_n exp(j (k₀ r_n(focus) + (k - k₀) τ_n - k r_n(point)))
 
-    where r_n is the path from element n, and a_n is 1 unless the beam is attenuated. `weights` is
-    (N,) or (T, N), real or complex. `angle` and `elevation` in radians, and `nearness`, 1/r in
-    1/wavelengths, broadcast to a shape S. The result is S or (T, *S). `fast` works in single
-    precision, for pictures.
+    Here r_n is the path from element n, τ_n is the length of its true time delay, and a_n is 1
+    unless the array has an amplitude model. `weights` has shape (N,) or (T, N), and is real or
+    complex. `angle` and `elevation` in radians, `inv_range` in 1/wavelengths and `freq_ratio`
+    broadcast to a shape S. The result has shape S or (T, *S). `fast` works in single precision,
+    which is enough for plots.
+
+    `freq_ratio` gives each point its own k/k₀, for a `beam` that is itself at the carrier. It must
+    vary either along with the other coordinates or on the last axes alone, where its values then
+    share one point's paths. See docs/method.md, "Bandwidth".
 
     References: Hussain et al., arXiv:2511.12733, Section II, for a line.
     """
-    shape = np.broadcast(angle, inv_range, 0 if elevation is None else elevation).shape
+    coordinates = [c for c in (angle, inv_range, elevation, freq_ratio) if c is not None]
+    shape = np.broadcast(*coordinates).shape
     points = beam.points(angle, inv_range, elevation)
-    elements, feed = beam.terms, np.atleast_2d(weights) * np.exp(1j * beam.feed_phase)
-    if beam.rows > 1 and elevation is None and not beam.focus_elevation:
-        elements, feed = _folded(beam, feed)
+    elements, excitation = beam.terms, np.atleast_2d(weights) * np.exp(1j * beam.feed_phase)
+    freq_ratios = _frequencies_by_point(freq_ratio, shape, len(points))
+    if freq_ratios is not None:
+        total = _sum(beam, elements, excitation, points, fast, freq_ratios)
+        return total.T.reshape(weights.shape[:-1] + shape)
+    in_map_plane = elevation is None or (np.size(elevation) == 1 and not np.any(elevation))
+    if beam.rows > 1 and in_map_plane and not beam.focus_elevation:
+        elements, excitation = _folded(beam, excitation)
     if beam.approximate:
         real, complex_ = _types(fast)
-        total = np.empty((len(points), len(feed)), complex_)
-        for part in fast_sum.parts(beam, elements, feed, points, real):
-            total[part.points] = _sum(beam, part.elements, part.feed, points[part.points], fast)
+        total = np.empty((len(points), len(excitation)), complex_)
+        for part in fast_sum.parts(beam, elements, excitation, points, real):
+            total[part.points] = _sum(
+                beam, part.elements, part.excitation, points[part.points], fast
+            )
     else:
-        total = _sum(beam, elements, feed, points, fast)
+        total = _sum(beam, elements, excitation, points, fast)
     return total.T.reshape(weights.shape[:-1] + shape)
-
-
-def _types(fast: bool) -> tuple[type[np.floating], type[np.complexfloating]]:
-    return (np.float32, np.complex64) if fast else (np.float64, np.complex128)
-
-
-def _sum(beam: FocusedArray, elements: Array, feed: Array, points: Array, fast: bool) -> Array:
-    """The field of (T, N) feeds, from the terms of the elements and of P points, shape (P, T)."""
-    real, complex_ = _types(fast)
-    elements, points = elements.astype(real), np.ascontiguousarray(points, real)
-    # Real and imaginary parts side by side keep the products real, which is the faster kind.
-    by_cosine = np.ascontiguousarray(feed.T, complex_).view(real)
-    by_sine = np.ascontiguousarray(-1j * feed.T, complex_).view(real)
-    total = np.empty((len(points), by_sine.shape[1]), real)
-    step = max(_CHUNK_BYTES // elements[0].nbytes, len(feed), _MIN_CHUNK)
-    for start in range(0, len(points), step):
-        part = slice(start, start + step)
-        cosine, sine = _waves(beam, elements, points[part])
-        total[part] = cosine @ by_cosine + sine @ by_sine
-    return total.view(complex_)
 
 
 def steering(
@@ -75,52 +73,116 @@ def steering(
     angle: ArrayLike,
     inv_range: ArrayLike,
     elevation: ArrayLike | None = None,
+    freq_ratio: Array | None = None,
     *,
     fast: bool = False,
 ) -> Array:
-    """The matrix that takes weights to their `field` at P points, shape (P, N)."""
+    """Return the matrix that takes weights to their `field` at P points, shape (P, N)."""
     real, complex_ = _types(fast)
     points = np.ascontiguousarray(beam.points(angle, inv_range, elevation), real)
-    cosine, sine = _waves(beam, beam.terms.astype(real), points, beam.feed_phase.astype(real))
+    shape = np.broadcast(
+        *(c for c in (angle, inv_range, elevation, freq_ratio) if c is not None)
+    ).shape
+    freq_ratios = _frequencies_by_point(freq_ratio, shape, len(points))
+    feed_phase = beam.feed_phase.astype(real) if freq_ratios is None else None
+    cosine, sine = _waves(beam, beam.terms.astype(real), points, freq_ratios, feed_phase)
     matrix = np.empty(cosine.shape, complex_)
     matrix.real, matrix.imag = cosine, -sine
+    if freq_ratios is not None:
+        matrix *= np.exp(1j * beam.feed_phase).astype(complex_)
     return matrix
 
 
-def _folded(beam: FocusedArray, feed: Array) -> tuple[Array, Array]:
-    """Half a rectangle's rows, each fed for its mirror image too, which is as far from y = 0."""
-    rows, pairs = feed.reshape(len(feed), beam.rows, -1), beam.rows // 2
+def _types(fast: bool) -> tuple[type[np.floating], type[np.complexfloating]]:
+    return (np.float32, np.complex64) if fast else (np.float64, np.complex128)
+
+
+def _frequencies_by_point(
+    freq_ratio: Array | None, shape: tuple[int, ...], point_count: int
+) -> Array | None:
+    """Return the F values of f/f0 for each of P points, shape (P, F), or None if all are 1."""
+    if freq_ratio is None or (freq_ratio == 1).all():
+        return None
+    return np.broadcast_to(freq_ratio, shape).reshape(point_count, -1)
+
+
+def _sum(
+    beam: FocusedArray,
+    elements: Array,
+    excitation: Array,
+    points: Array,
+    fast: bool,
+    freq_ratios: Array | None = None,
+) -> Array:
+    """Sum the field of (T, N) excitations at P points and F frequencies, shape (P F, T)."""
+    real, complex_ = _types(fast)
+    elements, points = elements.astype(real), np.ascontiguousarray(points, real)
+    # Real and imaginary parts side by side keep the matrix products real, which is faster.
+    by_cosine = np.ascontiguousarray(excitation.T, complex_).view(real)
+    by_sine = np.ascontiguousarray(-1j * excitation.T, complex_).view(real)
+    per_point = 1 if freq_ratios is None else freq_ratios.shape[1]
+    total = np.empty((len(points) * per_point, by_sine.shape[1]), real)
+    rows_per_chunk = max(_CHUNK_BYTES // elements[0].nbytes, len(excitation), _MIN_CHUNK)
+    step = max(1, rows_per_chunk // per_point)
+    for start in range(0, len(points), step):
+        chunk = slice(start, start + step)
+        chunk_ratios = None if freq_ratios is None else freq_ratios[chunk]
+        cosine, sine = _waves(beam, elements, points[chunk], chunk_ratios)
+        total[start * per_point : (start + step) * per_point] = cosine @ by_cosine + sine @ by_sine
+    return total.view(complex_)
+
+
+def _folded(beam: FocusedArray, excitation: Array) -> tuple[Array, Array]:
+    """Return the terms and the excitation of half the rows of a rectangle.
+
+    A row and its mirror image in y = 0 have the same paths to any point in that plane, so one row
+    can carry the excitation of both.
+    """
+    rows, pairs = excitation.reshape(len(excitation), beam.rows, -1), beam.rows // 2
     half = rows[:, : beam.rows - pairs].copy()
     half[:, :pairs] += rows[:, ::-1][:, :pairs]
-    return beam.terms[:, : half[0].size], half.reshape(len(feed), -1)
+    return beam.terms[:, : half[0].size], half.reshape(len(excitation), -1)
 
 
 def _waves(
-    beam: FocusedArray, elements: Array, points: Array, lead: Array | None = None
+    beam: FocusedArray,
+    elements: Array,
+    points: Array,
+    freq_ratios: Array | None,
+    feed_phase: Array | None = None,
 ) -> tuple[Array, Array]:
-    """a_n times the cosine and the sine of each path's phase, less any `lead`."""
-    phase = beam.phase(elements, points)
-    cosine, sine = cosine_and_sine(phase if lead is None else phase - lead)
+    """Return a_n times the cosine and the sine of k r_n - (k - k₀) τ_n, each of shape (P F, N).
+
+    With no `freq_ratios`, F is 1 and the phase is that of the path alone. Any `feed_phase` is
+    subtracted from the phase.
+    """
+    phase = beam.phase(elements, points)[:, None]
+    if freq_ratios is not None:
+        delays = beam.delay_phase.astype(points.dtype, copy=False)
+        phase = (phase - delays) * freq_ratios[..., None].astype(points.dtype)
+        if beam.delay_group:
+            phase += delays
+    cosine, sine = cosine_and_sine(phase if feed_phase is None else phase - feed_phase)
     if beam.has_amplitude_model:
-        amplitude = beam.amplitude(elements, points) / beam.mean_amplitude
+        amplitude = beam.amplitude(elements, points)[:, None] / beam.mean_amplitude
         cosine *= amplitude
         sine *= amplitude
-    return cosine, sine
+    return cosine.reshape(-1, elements.shape[1]), sine.reshape(-1, elements.shape[1])
 
 
 def normalised(weights: Array) -> Array:
-    """Weights scaled so that their sum is 1."""
+    """Return the weights scaled so that their sum is 1."""
     return weights / weights.sum(axis=-1, keepdims=True)
 
 
 def focused(beam: FocusedArray, weights: Array) -> Array:
-    """Weights scaled so that the field at the focus, at the carrier, is 1."""
+    """Return the weights scaled so that the field at the focus, at the carrier, is 1."""
     arriving = weights * beam.focus_amplitude if beam.has_amplitude_model else weights
     return weights / arriving.sum(axis=-1, keepdims=True)
 
 
 def power(values: Array) -> Array:
-    """|values|²."""
+    """Return |values|²."""
     return values.real**2 + values.imag**2
 
 
@@ -133,7 +195,7 @@ def gain(
     *,
     fast: bool = False,
 ) -> Array:
-    """G = |F(point)|² / |F(focus)|², a power ratio. Shapes and units as for `field`.
+    """Return G = |F(point)|² / |F(focus)|², a power ratio, with the shapes and units of `field`.
 
     References: Hussain et al., arXiv:2511.12733, Section II-B.
     """
@@ -141,37 +203,36 @@ def gain(
 
 
 def far_field_gain(beam: FocusedArray, weights: Array, angle: ArrayLike) -> Array:
-    """The pattern of the same array steered to θ0 and seen from infinitely far."""
+    """Return the far-field gain at each angle of the same array, steered to θ0."""
     return gain(replace(beam, focus_range=np.inf, spreading=False), weights, angle, 0.0)
 
 
 def decibels(ratio: ArrayLike) -> Array:
-    """10 log10 of a power ratio, with exact nulls held at FLOOR_DB."""
+    """Return 10 log10 of a power ratio, but no less than FLOOR_DB."""
     return 10 * np.log10(np.maximum(ratio, 10 ** (FLOOR_DB / 10)))
-
-
-# Two users, each served by a beam with the same taper and the same radiated power.
 
 
 def leakages(
     beam: FocusedArray, weights: Array, angle: float, inv_range: float
 ) -> tuple[float, float]:
-    """The other beam's power over their own beam's: for a user at that point, and at the focus.
+    """Return the interference-to-signal ratios of a second user and of the user at the focus.
 
-    With real weights and no attenuation both are G at the point.
+    The second user is at (`angle`, `inv_range`). Each user is served by a beam with the same taper
+    and the same radiated power. With real weights and no amplitude model, both ratios equal G at
+    the second user.
     """
-    angles, places = [beam.focus_angle, angle], [1 / beam.focus_range, inv_range]
+    angles, inv_ranges = [beam.focus_angle, angle], [1 / beam.focus_range, inv_range]
     first, second = (
-        power(field(each, weights, angles, places)) * each.mean_amplitude**2
+        power(field(each, weights, angles, inv_ranges)) * each.mean_amplitude**2
         for each in (beam, replace(beam, focus_angle=angle, focus_range=1 / inv_range))
     )
     return float(first[1] / second[1]), float(second[0] / first[0])
 
 
 def sum_rate(leakage: float, efficiency: float, snr: float, reverse: float | None = None) -> float:
-    """The sum over both users of log2(1 + η SNR / (1 + η SNR L)), in bit/s/Hz.
+    """Return the sum over both users of log2(1 + η SNR / (1 + η SNR L)), in bit/s/Hz.
 
-    SNR is what each user would get from an untapered beam, and η is the share that the taper
+    SNR is what each user would get from an untapered beam, and η is the fraction that the taper
     keeps. L is `leakage` for one user and `reverse` for the other, by default the same. All are
     power ratios.
 

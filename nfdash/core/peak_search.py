@@ -8,7 +8,7 @@ import numpy as np
 from . import closed_forms, tiles
 from .geometry import Array, FocusedArray, Region, phase_rate
 from .grids import polar_gain
-from .pattern import focused, power
+from .pattern import field, focused, power
 from .tiles import (
     AXES,
     MARGIN,
@@ -23,7 +23,6 @@ from .tiles import (
     ridge_peaks,
     whole_tile,
 )
-from .wideband import band_field
 
 # The peaks of the gain in regions, their edges included, by branch and bound over tiles.
 
@@ -125,7 +124,7 @@ def _polish(
     for reach in reaches:
         near = np.clip(places[..., None] + reach * cells[..., None] * stencil, lows, highs)
         marks = [near[:, axis] if axis in whole.wide else near[:, axis, :1] for axis in AXES]
-        grid = power(band_field(beam, weights, *mesh(marks)))
+        grid = power(field(beam, weights, *mesh(marks)))
         gains = grid.reshape(len(places), -1)
         best = np.unravel_index(gains.argmax(axis=1), grid.shape[1:])
         places = np.column_stack([marks[axis][each, best[axis]] for axis in AXES])

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from .geometry import Array, FocusedArray, Region
-from .pattern import power
-from .wideband import band_field, band_steering
+from .pattern import field, power, steering
 
 # Boxes in angle, 1/r, elevation and f/f0, small enough that a polynomial matches the field.
 #
@@ -201,7 +200,7 @@ def upper_bounds(beam: FocusedArray, weights: Array, tiles: list[Tile]) -> Array
     for start in range(0, len(tiles), step):
         part = slice(start, start + step)
         places = grid_points(limits[part], _SHARES)
-        waves = band_steering(beam, *places, fast=True).take(order, axis=1)
+        waves = steering(beam, *places, fast=True).take(order, axis=1)
         for index, row in enumerate(ordered):
             blocks = np.abs(np.add.reduceat(waves * row, starts, axis=1))
             sums[part, index] = blocks.sum(axis=1).reshape(-1, count).max(axis=1)
@@ -283,7 +282,7 @@ def node_values(beam: FocusedArray, weights: Array, tile: Tile, fast: bool) -> A
         low + (high - low) * share[0]
         for (low, high), share in zip(tile.limits.tolist(), shares, strict=True)
     ]
-    values = band_field(beam, weights, *places, fast=fast)
+    values = field(beam, weights, *places, fast=fast)
     for axis in tile.wide:
         values *= np.exp(1j * tile.drift[axis] * shares[axis]).astype(dtype)
     return values

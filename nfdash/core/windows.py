@@ -10,16 +10,16 @@ from .geometry import Array
 
 Window = Callable[..., Array]
 
-_CONTINUOUS = 16385  # samples that stand in for a window on [0, 1], good to 1e-8
+_CONTINUOUS = 16385  # This many samples represent a window on [0, 1] to within 1e-8.
 
 
 def taylor(elements: int, level_db: float, nbar: float) -> Array:
-    """About `nbar` sidelobes lie `level_db` down, and the rest fall away."""
+    """Return a Taylor window, in which about `nbar` sidelobes lie `level_db` down."""
     return np.asarray(scipy.signal.windows.taylor(elements, int(nbar), level_db, norm=False))
 
 
 def taylor_least_nbar(level_db: float) -> int:
-    """The fewest equal sidelobes with which a Taylor window reaches its level, in dB down.
+    """Return the smallest n̄ with which a Taylor window reaches sidelobes `level_db` down.
 
         n̄ ≥ 2 A² + ½,  A = arccosh(10^(level / 20)) / π
 
@@ -30,26 +30,28 @@ def taylor_least_nbar(level_db: float) -> int:
 
 
 def chebyshev(elements: int, level_db: float) -> Array:
-    """Every sidelobe lies `level_db` down."""
+    """Return a Dolph-Chebyshev window, whose sidelobes all lie `level_db` down."""
     with warnings.catch_warnings():  # the warning below 45 dB concerns spectral analysis
         warnings.simplefilter("ignore", UserWarning)
         return np.asarray(scipy.signal.windows.chebwin(elements, level_db))
 
 
 def dpss(elements: int, half_bandwidth: float) -> Array:
-    """The first discrete prolate spheroidal sequence, for NW = `half_bandwidth`."""
+    """Return the first discrete prolate spheroidal sequence, for NW = `half_bandwidth`."""
     return np.asarray(scipy.signal.windows.dpss(elements, half_bandwidth))
 
 
 def dpss_concentrations(elements: int, half_bandwidth: float, count: int) -> Array:
-    """The share of each of the first `count` sequences' energy that lies in the band."""
+    """Return the fraction of each of the first `count` sequences' energy that lies in the band."""
     count = min(count, elements)
-    _, shares = scipy.signal.windows.dpss(elements, half_bandwidth, count, return_ratios=True)
-    return np.asarray(shares)
+    _, concentrations = scipy.signal.windows.dpss(
+        elements, half_bandwidth, count, return_ratios=True
+    )
+    return np.asarray(concentrations)
 
 
 def near_field_twin(window: Window, elements: int, *parameters: float) -> Array:
-    """The window that does in range what the window h on [0, 1] does in angle, shape (N,).
+    """Return the window that does in range what the window h on [0, 1] does in angle, (N,).
 
         w_n = |u_n| h(u_n²),  u_n = x_n / x_max
 
@@ -65,7 +67,7 @@ def near_field_twin(window: Window, elements: int, *parameters: float) -> Array:
 
 
 def nf_hamming_paper(elements: int) -> Array:
-    """The literal, aliased reading of the near-field Hamming window, shape (N,).
+    """Return the literal, aliased reading of the near-field Hamming window, shape (N,).
 
         w_n = |m| (0.54 - 0.46 cos(2π m² / N)),  m = n - ⌊N/2⌋
 

@@ -31,7 +31,9 @@ def test_stand_ins_give_the_direct_sum(name):
     angle = beam.focus_angle + rng.uniform(-2, 2, 3000) / beam.aperture
     inv_range = 1 / beam.focus_range + rng.uniform(-1, 3, 3000) / beam.aperture**2
     shares = parts(beam, beam.terms, weights, beam.points(angle, inv_range), np.float64)
-    assert sum(len(part.points) * part.feed.shape[1] for part in shares) < 3000 * beam.count / 2
+    assert (
+        sum(len(part.points) * part.excitation.shape[1] for part in shares) < 3000 * beam.count / 2
+    )
 
     some, band = slice(None, None, 60), (beam.freq_ratio, beam.delay_group)
     expected = direct.gain(beam, weights.T, angle[some], 1 / inv_range[some], None, *band).T
