@@ -17,7 +17,7 @@ from dataclasses import replace
 from benchmarks import baselines
 from nfdash import Scenario, Taper
 from nfdash.core import threads
-from nfdash.view import sampling
+from nfdash.view import axes, sampling
 from nfdash.view.results import evaluate_view, preview
 from nfdash.view.settings import ViewState
 from tests.support.paths import ROOT
@@ -54,8 +54,8 @@ def view_of(case, step):
 def draw(view, full):
     results = evaluate_view(view) if full else preview(view)
     limits = {
-        "range": sampling.range_limits(view.scenario, view.display.range_zoom),
-        "angle": sampling.angle_limits(view.scenario, view.display.angle_zoom),
+        "range": axes.range_limits(view.scenario, view.display.range_zoom),
+        "angle": axes.angle_limits(view.scenario, view.display.angle_zoom),
     }
     for cut in limits:
         sampling.cut_curves(list(results.results.values()), cut, limits[cut])

@@ -12,7 +12,6 @@ from nfdash.core import closed_forms, sidelobes, threads
 from nfdash.core.nulling import NullingProblem
 from nfdash.core.pattern import decibels, steering
 from nfdash.core.peak_search import find_peak
-from nfdash.core.wideband import band_steering
 from nfdash.model import quiet
 
 EFFICIENCY, GUARD_DB = 0.6, 8.0
@@ -67,7 +66,7 @@ def whole_grid(problem):
     inv_range = np.concatenate([evenly(np.exp(-ends), depth) for ends in along.stretches])
     sines = np.concatenate([evenly(np.sin(ends), width) for ends in across.stretches])
     guarded = [(beam.focus_angle, inv_range), (np.arcsin(sines), 1 / beam.focus_range)]
-    return band_steering(beam, *inside), np.vstack([steering(beam, *points) for points in guarded])
+    return steering(beam, *inside), np.vstack([steering(beam, *points) for points in guarded])
 
 
 def cvxpy_design(scenario, kind):

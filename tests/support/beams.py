@@ -35,13 +35,13 @@ def random_beam(rng, shape, most=32):
 
 def random_weights(rng, beam):
     """Return weights, shape (5, N): uniform, smooth, lopsided, rough, and with a second beam."""
-    x, rough = beam.positions / np.ptp(beam.positions), rng.random(beam.count)
+    x, rough = beam.xyz[:, 0] / np.ptp(beam.xyz[:, 0]), rng.random(beam.count)
     return np.array(
         [
             np.ones(beam.count),
             np.cos(2.8 * x) ** 2,
             np.exp(-((6 * (x - 0.3)) ** 2)),
             rough * np.exp(1j * rng.normal(0, 0.7, beam.count)),
-            1 + 0.9 * np.exp(1j * (rng.uniform(-5, 5) * beam.positions + 20 * rough[0] * x**2)),
+            1 + 0.9 * np.exp(1j * (rng.uniform(-5, 5) * beam.xyz[:, 0] + 20 * rough[0] * x**2)),
         ]
     )
