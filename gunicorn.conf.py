@@ -14,11 +14,12 @@ if platform.libc_ver()[0] == "glibc":
 # A container or platform that sets PORT expects every interface; otherwise stay on this computer.
 bind = f"0.0.0.0:{os.environ['PORT']}" if "PORT" in os.environ else "127.0.0.1:8000"
 workers = int(os.environ.get("WEB_CONCURRENCY", "2"))
-# Requests queue inside the app, which sees a crowd and sheds detail. Spare threads are for heavy
-# work, slow downloads and connections that a browser opens early, so that none holds up the queue.
+# Requests queue inside the app, which answers with previews when the queue is long. The spare
+# threads keep heavy work, slow downloads and a browser's idle connections from blocking the queue.
 threads = 16
-keepalive = 5  # a browser stays with its worker, and closing a connection stalls gunicorn's loop
-worker_connections = serve.allow(threads)
+# Keep-alive holds a browser to one worker, and closing a connection stalls gunicorn's loop.
+keepalive = 5
+worker_connections = serve.raise_open_file_limit(threads)
 preload_app = True
 control_socket_disable = True
 limit_request_line = 8190

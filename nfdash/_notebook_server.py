@@ -1,4 +1,4 @@
-"""The process that serves the dashboard for `show`, to this computer alone."""
+"""The child process that serves the dashboard for `show`. It listens on 127.0.0.1 only."""
 
 import contextlib
 import os
@@ -9,14 +9,15 @@ from urllib.parse import quote
 
 import psutil
 
-from .notebook import READY
+from .notebook import READY_PREFIX
 from .server import serve
 from .server.config import ServerConfig
 from .web.app import create_app
 
 _HOST = "127.0.0.1"
-# A notebook's port is unknown to its kernel. VS Code frames outputs under schemes of its own.
-_NOTEBOOKS = (
+# These origins may frame the page. A kernel does not know its notebook's port, so any port is
+# allowed. VS Code shows outputs under URL schemes of its own.
+_NOTEBOOK_ORIGINS = (
     *(f"{scheme}://{host}:*" for scheme in ("http", "https") for host in ("localhost", _HOST)),
     "vscode-webview:",
     "vscode-file:",
@@ -24,22 +25,27 @@ _NOTEBOOKS = (
 
 
 def main(parent_pid: int) -> None:
-    threading.Thread(target=_end_with, args=(parent_pid,), daemon=True).start()
+    """Serve on a free port, and print the address for the parent process to read."""
+    threading.Thread(target=_exit_with_parent, args=(parent_pid,), daemon=True).start()
     settings = ServerConfig.from_environment()
     listener = serve.listen(_HOST, 0)
     port = listener.getsockname()[1]
     origin, prefix = f"http://{_HOST}:{port}", ""
-    if hub := os.environ.get("JUPYTERHUB_SERVICE_PREFIX"):  # through jupyter-server-proxy
-        origin, prefix = "", f"{quote(hub.rstrip('/'), safe='/@%')}/proxy/{port}"
-    settings = replace(settings, host=_HOST, prefix=prefix, embed=(*settings.embed, *_NOTEBOOKS))
-    serve.serve(create_app, settings, listener, f"{READY}{origin}{prefix}/")
+    # On JupyterHub, the browser reaches this server through jupyter-server-proxy.
+    if hub_prefix := os.environ.get("JUPYTERHUB_SERVICE_PREFIX"):
+        origin, prefix = "", f"{quote(hub_prefix.rstrip('/'), safe='/@%')}/proxy/{port}"
+    settings = replace(
+        settings, host=_HOST, prefix=prefix, embed=(*settings.embed, *_NOTEBOOK_ORIGINS)
+    )
+    serve.serve(create_app, settings, listener, f"{READY_PREFIX}{origin}{prefix}/")
 
 
-def _end_with(parent_pid: int) -> None:
-    """Watch the process itself, since a pipe from it would not do.
+def _exit_with_parent(parent_pid: int) -> None:
+    """Wait for the parent process to end, and then end this one.
 
-    Its forks would hold a pipe open. And on Windows, a thread that waits on standard input hangs
-    the loading of NumPy's and SciPy's libraries (numpy/numpy#24290).
+    Waiting for a pipe to close would not work, because the parent's forks would hold it open. And
+    on Windows, a thread that waits on standard input hangs the loading of NumPy's and SciPy's
+    libraries (numpy/numpy#24290).
     """
     with contextlib.suppress(psutil.NoSuchProcess):
         psutil.Process(parent_pid).wait()

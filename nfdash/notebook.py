@@ -1,4 +1,11 @@
-"""Figures, sweeps, links and the dashboard, from Python. Plotly is loaded only when needed."""
+"""The public functions for notebooks: `figure`, `sweep`, `to_link`, `from_link` and `show`.
+
+Plotly and Dash are imported inside the functions that need them, so `import nfdash` stays quick.
+
+`show` serves the dashboard from a child process, which leaves the caller's BLAS threads, imports,
+output and interpreter lock alone. The child is stopped at exit, and ends by itself if the caller
+is killed.
+"""
 
 import atexit
 import contextlib
@@ -31,61 +38,263 @@ from .view.settings import GROUP_OF, Display, ViewState
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-# An evaluation as a link or a figure, and a link as an evaluation.
-
-_USUAL_ADDRESS = "http://127.0.0.1:8050/"
+_DEFAULT_ADDRESS = "http://127.0.0.1:8050/"
+# The child process prints this before its address, once it is serving.
+READY_PREFIX = "nfdash is at "
+_IFRAME = (
+    '<iframe src="{link}" title="nfdash" width="100%" height="{height}" style="border: 0" '
+    'allow="clipboard-write; fullscreen"></iframe>'
+    '<p><a href="{link}" target="_blank" rel="noopener">Open in a tab</a></p>'
+)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class LinkedEvaluation(Evaluation):
-    """An evaluation that keeps the rest of its link, so that `to_link` gives all of it back."""
+    """An evaluation that also keeps the rest of its link, so that `to_link` loses nothing."""
 
     specification: Specification
     display: Display
 
 
 def from_link(link: str) -> LinkedEvaluation:
-    """Evaluate the view in a link. Raises InputError if any part of it cannot be used."""
+    """Evaluate the view in a link to the dashboard.
+
+    Parameters
+    ----------
+    link : str
+        The page's whole address, or only its query string.
+
+    Returns
+    -------
+    Evaluation
+        The link's scenario, hardware and tapers, evaluated. It also has the link's `specification`,
+        and keeps the link's display settings for `figure`, `to_link` and `show`.
+
+    Raises
+    ------
+    InputError
+        If any part of the link cannot be used.
+
+    Examples
+    --------
+    >>> import nfdash
+    >>> evaluation = nfdash.from_link("http://127.0.0.1:8050/?elements=32&taper=hann")
+    >>> evaluation.scenario.elements, evaluation.tapers[0].taper.spec
+    (32, 'hann')
+    """
     if not isinstance(link, str):
         raise InputError("link", f"{quoted(link)} is not text; give the page's address")
     from .web.state import AppContext  # the page's own reader, as a link may name only a lesson
 
     settings = ServerConfig(cache="off", lessons=ServerConfig.from_environment().lessons)
     view = AppContext(settings).open(link).view_or_raise()
-    found = evaluate(view.scenario, view.tapers, view.hardware)
-    parts = {item.name: getattr(found, item.name) for item in fields(found)}
-    return LinkedEvaluation(**parts, specification=view.specification, display=view.display)
+    result = evaluate(view.scenario, view.tapers, view.hardware)
+    attributes = {item.name: getattr(result, item.name) for item in fields(result)}
+    return LinkedEvaluation(**attributes, specification=view.specification, display=view.display)
 
 
 def to_link(evaluation: Evaluation | Scenario, address: str | None = None, **shown: Any) -> str:
-    """A link that opens this view on the dashboard at `address`.
+    """Return a link that opens an evaluation on the dashboard.
 
-    `shown` takes a link's keys for what is on show, with `_` for `-`, such as `map="xy"`.
+    Parameters
+    ----------
+    evaluation : Evaluation or Scenario
+        What `evaluate` or `from_link` returned. A `Scenario` gets the dashboard's default tapers.
+    address : str, optional
+        The dashboard's http(s) address. The default is the environment variable NFDASH_PUBLIC_URL,
+        or else ``http://127.0.0.1:8050/``.
+    **shown
+        Display settings, named by their keys in a link with ``_`` for ``-``, such as ``map="xy"``,
+        ``floor=-40`` (dB) or ``user_range="2m"``. docs/dashboard.md lists the keys.
+
+    Returns
+    -------
+    str
+        The link. It keeps your own weights to about six decimals.
+
+    Raises
+    ------
+    InputError
+        If the address or a display setting is not allowed.
+
+    Examples
+    --------
+    >>> import nfdash
+    >>> link = nfdash.to_link(nfdash.Scenario(elements=32), "https://example.org/lab", map="xy")
+    >>> link.startswith("https://example.org/lab/?"), "elements=32" in link, "map=xy" in link
+    (True, True, True)
     """
-    address = address or os.environ.get("NFDASH_PUBLIC_URL", "").strip() or _USUAL_ADDRESS
+    address = address or os.environ.get("NFDASH_PUBLIC_URL", "").strip() or _DEFAULT_ADDRESS
     if not (isinstance(address, str) and WEB_ADDRESS.fullmatch(address)):
         raise InputError(
-            "address", f"{quoted(address)} is not allowed; give one such as {_USUAL_ADDRESS}"
+            "address", f"{quoted(address)} is not allowed; give one such as {_DEFAULT_ADDRESS}"
         )
-    return address.rstrip("/") + "/" + links.to_link(view_of(evaluation, shown))
+    return address.rstrip("/") + "/" + links.to_link(_view_of(evaluation, shown))
 
 
 def figure(evaluation: Evaluation | Scenario, name: str = "map", **shown: Any) -> "go.Figure":
-    """A Plotly figure, such as "map", "range-cut", "angle-cut" or "weights".
+    """Return one of the dashboard's plots as a Plotly figure.
 
-    `shown` is as for `to_link`. The map is the last taper's unless `selected` counts another.
+    Parameters
+    ----------
+    evaluation : Evaluation or Scenario
+        What `evaluate` or `from_link` returned. A `Scenario` gets the dashboard's default tapers.
+    name : str, default "map"
+        "map", "range-cut", "angle-cut" or "weights", and where they apply, "focal-plane" or "band".
+    **shown
+        Display settings, as for `to_link`. The map shows the last taper, unless ``selected``
+        gives the number of another, counted from 1.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The figure, with its own legend. Gains are in dB.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, the plot does not apply, or a display setting is not allowed.
+
+    Examples
+    --------
+    >>> import nfdash
+    >>> evaluation = nfdash.evaluate(nfdash.Scenario(elements=32), ["uniform", "hann"])
+    >>> plot = nfdash.figure(evaluation, "angle-cut", floor=-60)
+    >>> {"Uniform", "Hann"} <= {trace.name for trace in plot.data}
+    True
     """
     import plotly.graph_objects as go
 
     from .export import standalone_figure
 
-    display = view_of(evaluation, shown).display
-    found = evaluate(evaluation) if isinstance(evaluation, Scenario) else evaluation
-    return go.Figure(standalone_figure(name, view_results_of(found, display)))
+    display = _view_of(evaluation, shown).display
+    result = evaluate(evaluation) if isinstance(evaluation, Scenario) else evaluation
+    return go.Figure(standalone_figure(name, view_results_of(result, display)))
 
 
-def view_of(evaluation: Evaluation | Scenario, shown: dict[str, Any]) -> ViewState:
-    editor = ViewEditor(_plain_view(evaluation))
+def sweep(
+    scenario: Scenario | None = None,
+    beamwidth_factors: float | Iterable[float] = WIDTH_FACTORS,
+    beamdepth_factors: float | Iterable[float] = DEPTH_FACTORS,
+    *,
+    progress: bool = True,
+) -> list[dict[str, Any]]:
+    """Evaluate the Slepian taper for every pair of a beamwidth factor and a beamdepth factor.
+
+    Parameters
+    ----------
+    scenario : Scenario, optional
+        The array and its focus. The default is ``Scenario()``.
+    beamwidth_factors : float or iterable of float, optional
+        The widths of the design region, in untapered beamwidths, from 0.1 to 50. The default is
+        the dashboard's 20 values.
+    beamdepth_factors : float or iterable of float, optional
+        The depths of the design region, in untapered beamdepths counted in 1/r, from 0.1 to 500.
+        The default is the dashboard's 20 values.
+    progress : bool, default True
+        Whether to show a progress bar on standard error.
+
+    Returns
+    -------
+    list of dict
+        One row for each pair, ready for `pandas.DataFrame`, with the columns of ``nfdash sweep``.
+        A metric's key ends in its unit. A metric with no value is None, and "why_undefined" gives
+        the reason.
+
+    Raises
+    ------
+    InputError
+        If `scenario` is not a `Scenario`, or a factor is outside its limits.
+
+    Examples
+    --------
+    >>> import nfdash
+    >>> rows = nfdash.sweep(nfdash.Scenario(elements=32), [1, 2], 5, progress=False)
+    >>> [(row["beamwidth_factor"], row["beamdepth_factor"]) for row in rows]
+    [(1.0, 5.0), (2.0, 5.0)]
+    """
+    from tqdm import tqdm
+
+    scenario = Scenario() if scenario is None else scenario
+    if not isinstance(scenario, Scenario):
+        raise InputError("scenario", f"a {type(scenario).__name__} is not allowed; give a Scenario")
+    factors = grid(
+        _read_factors(WIDTH_FACTOR, beamwidth_factors),
+        _read_factors(DEPTH_FACTOR, beamdepth_factors),
+    )
+    references = reference_tapers(scenario)
+    rows: list[Values] = []
+    with tqdm(total=len(factors), desc="Sweeping", unit=" designs", disable=not progress) as bar:
+        for step in sweep_steps(scenario, factors):
+            rows += step
+            bar.update(len(step))
+    return data.sweep_rows(factors, rows, references)
+
+
+def show(
+    evaluation: Evaluation | Scenario | None = None,
+    address: str | None = None,
+    *,
+    height: int = 800,
+    **shown: Any,
+) -> str:
+    """Open the dashboard on an evaluation, inline in Jupyter and otherwise in a browser tab.
+
+    The first call starts a server on 127.0.0.1, which later calls reuse and which ends with this
+    process. A script that runs in a terminal waits at its end for Ctrl+C, so that the page stays.
+
+    Parameters
+    ----------
+    evaluation : Evaluation or Scenario, optional
+        What `evaluate` or `from_link` returned. A `Scenario` gets the dashboard's default tapers.
+        The default is ``Scenario()``.
+    address : str, optional
+        The address of a dashboard that is already running. No server is then started.
+    height : int, default 800
+        The height of the frame in a notebook, in pixels.
+    **shown
+        Display settings, as for `to_link`.
+
+    Returns
+    -------
+    str
+        The link that was opened.
+
+    Raises
+    ------
+    InputError
+        If the address, a display setting or an NFDASH_* environment variable is not allowed.
+    RuntimeError
+        If the server does not start.
+
+    Examples
+    --------
+    >>> import nfdash
+    >>> evaluation = nfdash.evaluate(nfdash.Scenario(elements=32), "hann")
+    >>> link = nfdash.show(evaluation, map="xy")  # doctest: +SKIP
+    """
+    evaluation = Scenario() if evaluation is None else evaluation
+    query = links.to_link(_view_of(evaluation, shown))
+    link = to_link(evaluation, address, **shown) if address else _server.address() + query
+    if _in_notebook():
+        frame = _IFRAME.format(link=html.escape(link), height=int(height))
+        sys.modules["IPython"].display.display({"text/html": frame, "text/plain": link}, raw=True)
+    else:
+        webbrowser.open(link)
+    return _ShownLink(link)
+
+
+def _read_factors(factor: Parameter, given: float | Iterable[float]) -> list[float]:
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    values = [factor.read(value) for value in listed]
+    if not values:
+        raise InputError(factor.name, f"there are none; give {factor.kind.allowed}")
+    return values
+
+
+def _view_of(evaluation: Evaluation | Scenario, shown: dict[str, Any]) -> ViewState:
+    """Return the view of an evaluation, with the display settings in `shown` applied."""
+    editor = ViewEditor(_base_view(evaluation))
     for keyword, value in shown.items():
         name = keyword.replace("_", "-")
         if GROUP_OF.get(name) != "display":
@@ -98,7 +307,7 @@ def view_of(evaluation: Evaluation | Scenario, shown: dict[str, Any]) -> ViewSta
     return view
 
 
-def _plain_view(given: Evaluation | Scenario) -> ViewState:
+def _base_view(given: Evaluation | Scenario) -> ViewState:
     if isinstance(given, Scenario):
         return ViewState(given, tapers=tuple(supported_tapers(ViewState().tapers, given)))
     if not isinstance(given, Evaluation):
@@ -112,21 +321,8 @@ def _plain_view(given: Evaluation | Scenario) -> ViewState:
     return ViewState(given.scenario, given.hardware, tapers=tapers)
 
 
-# `show`: the dashboard in a notebook's cell, or in a browser's tab.
-#
-# It is served by a second process, which leaves the caller's BLAS threads, imports, output and
-# interpreter lock alone. It is stopped at exit, and ends by itself if ours is killed.
-
-READY = "nfdash is at "
-_FRAME = (
-    '<iframe src="{link}" title="nfdash" width="100%" height="{height}" style="border: 0" '
-    'allow="clipboard-write; fullscreen"></iframe>'
-    '<p><a href="{link}" target="_blank" rel="noopener">Open in a tab</a></p>'
-)
-
-
-class Shown(str):
-    """The link that was opened. As a cell's result it stays silent, as the page is there."""
+class _ShownLink(str):
+    """A link that prints nothing as a notebook cell's result, since the page is shown there."""
 
     def _ipython_display_(self) -> None:
         if not _in_notebook():
@@ -134,7 +330,7 @@ class Shown(str):
 
 
 class _Server:
-    """Started when first needed, and again if it has ended."""
+    """The child process, which starts when it is first needed and again if it has ended."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[str] | None = None
@@ -148,11 +344,14 @@ class _Server:
             return self._address
 
     def _is_serving(self) -> bool:
-        """False in a fork too, where `poll` finds no such child, so a fork leaves it alone."""
+        """Return whether the child runs.
+
+        In a fork of this process `poll` finds no such child, so a fork leaves the child alone.
+        """
         return bool(self._address) and self._process is not None and self._process.poll() is None
 
     def _start(self) -> None:
-        ServerConfig.from_environment()  # so that a bad setting is an InputError here
+        ServerConfig.from_environment()  # A bad variable then raises InputError in this process.
         self._stop()
         self._process = process = subprocess.Popen(
             [sys.executable, "-P", "-m", "nfdash._notebook_server", str(os.getpid())],
@@ -166,16 +365,18 @@ class _Server:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        atexit.unregister(self._finish)
-        atexit.register(self._finish)
-        said = []
+        atexit.unregister(self._at_exit)
+        atexit.register(self._at_exit)
+        output = []
         for line in process.stdout or ():
-            if line.startswith(READY):
-                self._address = line.removeprefix(READY).strip()
-                threading.Thread(target=_log, args=(process.stdout,), daemon=True).start()
+            if line.startswith(READY_PREFIX):
+                self._address = line.removeprefix(READY_PREFIX).strip()
+                threading.Thread(
+                    target=_forward_to_log, args=(process.stdout,), daemon=True
+                ).start()
                 return
-            said.append(line)
-        raise RuntimeError("The dashboard did not start:\n" + "".join(said))
+            output.append(line)
+        raise RuntimeError("The dashboard did not start:\n" + "".join(output))
 
     def _stop(self) -> None:
         if self._process:
@@ -183,12 +384,12 @@ class _Server:
             self._process.wait()
         self._address = ""
 
-    def _finish(self) -> None:
-        """A script at a terminal would otherwise end, and its page with it, before it is seen."""
+    def _at_exit(self) -> None:
+        """Stop the child. A script in a terminal first waits, so that its page can be seen."""
         is_script = not hasattr(sys, "ps1")
         at_terminal = sys.stdout is not None and sys.stdout.isatty()
         if self._process and self._is_serving() and is_script and at_terminal:
-            print(f"{READY}{self._address} (Ctrl+C stops it)", flush=True)
+            print(f"{READY_PREFIX}{self._address} (Ctrl+C stops it)", flush=True)
             with contextlib.suppress(KeyboardInterrupt):
                 self._process.wait()
         self._stop()
@@ -197,67 +398,11 @@ class _Server:
 _server = _Server()
 
 
-def show(
-    evaluation: Evaluation | Scenario | None = None,
-    address: str | None = None,
-    *,
-    height: int = 800,
-    **shown: Any,
-) -> str:
-    """Open the dashboard on this view, inline in Jupyter and otherwise in a tab. Gives the link.
-
-    `address` names a dashboard that runs already. `shown` is as for `to_link`.
-    """
-    evaluation = Scenario() if evaluation is None else evaluation
-    query = links.to_link(view_of(evaluation, shown))
-    link = to_link(evaluation, address, **shown) if address else _server.address() + query
-    if _in_notebook():
-        frame = _FRAME.format(link=html.escape(link), height=int(height))
-        sys.modules["IPython"].display.display({"text/html": frame, "text/plain": link}, raw=True)
-    else:
-        webbrowser.open(link)
-    return Shown(link)
-
-
 def _in_notebook() -> bool:
     ipython = sys.modules.get("IPython")
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
 
-def _log(lines: Iterable[str]) -> None:
+def _forward_to_log(lines: Iterable[str]) -> None:
     for line in lines:
         logging.getLogger("nfdash").info("%s", line.rstrip())
-
-
-# The Slepian sweep as rows for a table, with a progress bar.
-
-
-def sweep(
-    scenario: Scenario | None = None,
-    beamwidth_factors: float | Iterable[float] = WIDTH_FACTORS,
-    beamdepth_factors: float | Iterable[float] = DEPTH_FACTORS,
-    *,
-    progress: bool = True,
-) -> list[dict[str, Any]]:
-    """A row for each pair of factors, with the columns of `nfdash sweep`."""
-    from tqdm import tqdm
-
-    scenario = Scenario() if scenario is None else scenario
-    if not isinstance(scenario, Scenario):
-        raise InputError("scenario", f"a {type(scenario).__name__} is not allowed; give a Scenario")
-    factors = grid(_read(WIDTH_FACTOR, beamwidth_factors), _read(DEPTH_FACTOR, beamdepth_factors))
-    windows = reference_tapers(scenario)
-    rows: list[Values] = []
-    with tqdm(total=len(factors), desc="Sweeping", unit=" designs", disable=not progress) as bar:
-        for step in sweep_steps(scenario, factors):
-            rows += step
-            bar.update(len(step))
-    return data.sweep_rows(factors, rows, windows)
-
-
-def _read(factor: Parameter, given: float | Iterable[float]) -> list[float]:
-    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    values = [factor.read(value) for value in listed]
-    if not values:
-        raise InputError(factor.name, f"there are none; give {factor.kind.allowed}")
-    return values

@@ -1,4 +1,7 @@
-"""The `nfdash` command."""
+"""The `nfdash` command.
+
+commands.py has the subcommands, options.py makes their flags, and console.py prints.
+"""
 
 import sys
 
@@ -12,12 +15,13 @@ from .console import echo_err
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the command line, with `serve` as the default command. Bad input exits with 2."""
     arguments = sys.argv[1:] if arguments is None else arguments
     if not arguments or (
         arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")
     ):
         arguments = ["serve", *arguments]
-    for stream in (sys.stdout, sys.stderr):  # for what the server and libraries print
+    for stream in (sys.stdout, sys.stderr):  # The server and libraries do not print through `echo`.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     if arguments[0] != "serve":

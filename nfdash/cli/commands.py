@@ -1,4 +1,4 @@
-"""The subcommands. Each reads its flags, calls one study, and prints."""
+"""The subcommands. Each reads its flags, calls the model, and prints or writes the result."""
 
 import gc
 import json
@@ -10,7 +10,6 @@ import click
 
 from .. import __version__, export
 from ..export import data, text
-from ..export.text import document, metrics_text
 from ..model import optimize, paper, sweep
 from ..model.caching import memoized, no_cache
 from ..model.hardware import Hardware
@@ -26,42 +25,47 @@ from .console import Command, echo, echo_err, progress
 from .options import read_view, view_flags
 
 _PORT = Parameter("port", "Port", Number(0, 65535, whole=True), 8050)
-_USER = ("user-range", "user-angle", "snr")
+_USER_KEYS = ("user-range", "user-angle", "snr")
 _BAR_PERIOD_S = 1.0
 # Click leaves a paragraph that starts with \b as it is laid out.
-_TAPERS = "\b\nTapers:\n" + "\n".join(
+_TAPER_HELP = "\b\nTapers:\n" + "\n".join(
     f"  {spec_form(name)}\n      {family.help}" for name, family in FAMILIES.items()
 )
-_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+_json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+_force_option = click.option("--force", is_flag=True, help="Replace files that exist.")
 
 
-def _view(flags: dict[str, Any]) -> ViewState:
-    view, remarks = read_view(flags)
-    for remark in remarks:
-        echo_err(remark)
+def _read_view(flags: dict[str, Any]) -> ViewState:
+    """Return the view that the flags describe, and print the notes on how its files were read."""
+    view, notes = read_view(flags)
+    for note in notes:
+        echo_err(note)
     return view
 
 
-def _study(flags: dict[str, Any]) -> ViewResults:
-    """How files were read is told only on success, so that an error stays one line."""
-    (view, remarks), cache = read_view(flags), memoized(no_cache)
+def _evaluate(flags: dict[str, Any]) -> ViewResults:
+    """Evaluate the view that the flags describe, with a progress bar for quiet designs.
+
+    The notes on how files were read are printed only on success, so that an error stays one line.
+    """
+    (view, notes), cache = read_view(flags), memoized(no_cache)
     designs = sum(taper.definition.needs_zones for taper in view.tapers)
     if designs and sys.stderr.isatty():
         with progress("Designing") as show:
             while pending := evaluate_view(view, cache, _BAR_PERIOD_S).complete().pending:
-                show(1 - sum(1 - share for share in pending.values()) / designs)
-    found = evaluate_view(view, cache).complete()
-    for remark in remarks:
-        echo_err(remark)
-    return found
+                show(1 - sum(1 - fraction for fraction in pending.values()) / designs)
+    results = evaluate_view(view, cache).complete()
+    for note in notes:
+        echo_err(note)
+    return results
 
 
-def _print(data: dict[str, Any], text: str, as_json: bool) -> None:
-    echo(json.dumps(data, allow_nan=False) if as_json else text)
+def _print(document: dict[str, Any], plain_text: str, as_json: bool) -> None:
+    echo(json.dumps(document, allow_nan=False) if as_json else plain_text)
 
 
-def _factors(item: Parameter, listed: str | None) -> list[float]:
-    return [item.read(text) for text in listed.split(",")] if listed else []
+def _read_factors(parameter: Parameter, comma_separated: str | None) -> list[float]:
+    return [parameter.read(text) for text in comma_separated.split(",")] if comma_separated else []
 
 
 def _write(path: Path, content: bytes) -> None:
@@ -72,15 +76,12 @@ def _write(path: Path, content: bytes) -> None:
         raise InputError("output", f"{str(path)!r} cannot be written: {error.strerror}") from None
 
 
-def _check_free(paths: list[Path], force: bool) -> None:
+def _refuse_to_overwrite(paths: list[Path], force: bool) -> None:
     for path in paths:
         if not force and path.exists():
             raise InputError(
                 "output", f"{str(path)!r} exists; give another --output, or --force to replace it"
             )
-
-
-_force = click.option("--force", is_flag=True, help="Replace files that exist.")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -98,22 +99,22 @@ def cli() -> None:
 def serve(host: str, port: str, no_browser: bool) -> None:
     """Serve the dashboard."""
     number = _PORT.read(port)
-    gc.disable()  # until the app is built: collecting while Dash loads only slows the start
+    gc.disable()  # Collecting while Dash loads only slows the start. The server enables it again.
     from ..server.serve import run
     from ..web.app import create_app
 
     run(create_app, host, number, open_browser=not no_browser)
 
 
-@cli.command(cls=Command, epilog=_TAPERS)
-@view_flags(Scenario, Hardware, more=_USER, tapers=True)
-@_json
+@cli.command(cls=Command, epilog=_TAPER_HELP)
+@view_flags(Scenario, Hardware, more=_USER_KEYS, tapers=True)
+@_json_option
 def metrics(as_json: bool, **flags: Any) -> None:
     """Print each taper's metrics."""
-    found = _study(flags)
-    fixes = (notice.fix for notice in notices.advice(found) if notice.fix)
+    results = _evaluate(flags)
+    fixes = (notice.fix for notice in notices.advice(results) if notice.fix)
     offers = [text.as_flags(fix) for fix in fixes if "taper" not in dict(fix.pairs)]
-    _print(text.document(found), "\n".join([text.metrics_text(found), *offers]), as_json)
+    _print(text.document(results), "\n".join([text.metrics_text(results), *offers]), as_json)
 
 
 @cli.command("sweep", cls=Command)
@@ -121,7 +122,7 @@ def metrics(as_json: bool, **flags: Any) -> None:
 @click.option("--beamwidth-factors", metavar="A,B,...", help="Sweep these instead of the usual 20.")
 @click.option("--beamdepth-factors", metavar="A,B,...", help="Sweep these instead of the usual 20.")
 @click.option("--output", "-o", type=Path, help="Write to this file instead of standard output.")
-@_force
+@_force_option
 def sweep_command(
     beamwidth_factors: str | None,
     beamdepth_factors: str | None,
@@ -130,12 +131,12 @@ def sweep_command(
     **flags: Any,
 ) -> None:
     """Write the metrics of a grid of Slepian designs as CSV."""
-    scenario = _view(flags).scenario
+    scenario = _read_view(flags).scenario
     if reason := sweep.unsupported_reason(scenario):
         raise InputError("array", reason)
-    widths = _factors(WIDTH_FACTOR, beamwidth_factors) or sweep.WIDTH_FACTORS
-    depths = _factors(DEPTH_FACTOR, beamdepth_factors) or sweep.DEPTH_FACTORS
-    _check_free([output] if output else [], force)
+    widths = _read_factors(WIDTH_FACTOR, beamwidth_factors) or sweep.WIDTH_FACTORS
+    depths = _read_factors(DEPTH_FACTOR, beamdepth_factors) or sweep.DEPTH_FACTORS
+    _refuse_to_overwrite([output] if output else [], force)
     factors, rows = sweep.grid(widths, depths), []
     with click.progressbar(length=len(factors), label="Sweeping", file=sys.stderr) as bar:
         for step in sweep.sweep_steps(scenario, factors):
@@ -150,25 +151,30 @@ def sweep_command(
 
 @cli.command("optimize", cls=Command)
 @view_flags(Scenario, Specification)
-@_json
+@_json_option
 def optimize_command(as_json: bool, **flags: Any) -> None:
     """Design a taper to a specification. Exits 1 if a limit is missed."""
-    view = _view(flags)
+    view = _read_view(flags)
     with progress("Optimising") as show:
-        found = optimize.optimize(view.scenario, view.specification, show)
-    shown = evaluate_view(ViewState(view.scenario, tapers=(found.result.taper,)))
+        optimization = optimize.optimize(view.scenario, view.specification, show)
+    optimized = evaluate_view(ViewState(view.scenario, tapers=(optimization.result.taper,)))
     compared = evaluate_view(
-        ViewState(view.scenario, tapers=(found.start.taper, found.result.taper))
+        ViewState(view.scenario, tapers=(optimization.start.taper, optimization.result.taper))
     )
-    text = [
-        metrics_text(compared),
-        "\n".join([found.verdict, *found.summary()]),
-        f"Use it with --taper {found.result.taper.spec}",
+    sections = [
+        text.metrics_text(compared),
+        "\n".join([optimization.verdict, *optimization.summary()]),
+        f"Use it with --taper {optimization.result.taper.spec}",
     ]
-    _print(document(shown) | {"optimization": found.to_dict()}, "\n\n".join(text), as_json)
-    if not found.met:
+    _print(
+        text.document(optimized) | {"optimization": optimization.to_dict()},
+        "\n\n".join(sections),
+        as_json,
+    )
+    if not optimization.met:
         missed = (
-            "; ".join(str(limit) for limit in found.limits if not limit.met) or found.summary()[1]
+            "; ".join(str(limit) for limit in optimization.limits if not limit.met)
+            or optimization.summary()[1]
         )
         echo_err(f"nfdash: the nearest design falls short. {missed}")
         sys.exit(1)
@@ -177,7 +183,10 @@ def optimize_command(as_json: bool, **flags: Any) -> None:
 @cli.command("export", cls=Command, epilog="FILES: " + ", ".join(export.EXPORTS))
 @click.argument("files", nargs=-1)
 @view_flags(
-    Scenario, Hardware, more=(*_USER, "selected", "map", "envelope", "band-offset"), tapers=True
+    Scenario,
+    Hardware,
+    more=(*_USER_KEYS, "selected", "map", "envelope", "band-offset"),
+    tapers=True,
 )
 @click.option(
     "--output",
@@ -187,24 +196,24 @@ def optimize_command(as_json: bool, **flags: Any) -> None:
     show_default=True,
     help="The folder to write to.",
 )
-@_force
+@_force_option
 def export_command(files: tuple[str, ...], output: Path, force: bool, **flags: Any) -> None:
     """Write weights, data, figures and a report. Weights and the map are the last taper's."""
-    found = _study(flags)
-    for offer in text.boresight_offer(found.view.scenario).values():
+    results = _evaluate(flags)
+    for offer in text.boresight_offer(results.view.scenario).values():
         echo_err(offer)
-    names = list(files or export.usual(found.view))
-    _check_free([output / name for name in names], force)
-    for name, content in {name: export.export(name, found) for name in names}.items():
+    names = list(files or export.usual(results.view))
+    _refuse_to_overwrite([output / name for name in names], force)
+    for name, content in {name: export.export(name, results) for name in names}.items():
         _write(output / name, content)
         echo(str(output / name))
-        for remark in export.remarks(name, found):
-            echo_err(remark)
+        for note in export.remarks(name, results):
+            echo_err(note)
 
 
 @cli.command("paper")
-@_json
+@_json_option
 def paper_command(as_json: bool) -> None:
     """Compute the paper's tables afresh, beside the printed values."""
-    data = paper.reproduce()
-    _print(data, text.paper_text(data), as_json)
+    tables = paper.reproduce()
+    _print(tables, text.paper_text(tables), as_json)

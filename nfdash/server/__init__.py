@@ -1,1 +1,1 @@
-"""Hosting, with nothing about antennas: settings, the cache, limits and static files."""
+"""What hosts the app and knows nothing of antennas: its configuration, cache and limits."""

@@ -1,4 +1,15 @@
-"""The queue of requests, and the slots for heavy work."""
+"""Decide when each request may compute, so that heavy work never stalls the sliders.
+
+A request computes inside `Scheduler.work`, which treats it in one of three ways:
+
+- A light request waits in the `RequestQueue` and runs alone, because threads that compete for the
+  interpreter lock all finish later.
+- A heavy request needs the worker's one heavy slot. A light request becomes heavy once it has used
+  enough processor time.
+- A step of a long job (a sweep, the optimiser or a quiet design) needs the one job slot.
+
+A request that cannot get its slot raises `Busy`, which the browser sees as 503 and retries.
+"""
 
 from __future__ import annotations  # threading.Lock is not a class before Python 3.13
 
@@ -15,135 +26,141 @@ from ..model.caching import Cache
 from .cache import JOB_STEP, ResultCache, open_store
 from .config import ServerConfig
 
-# A queue for light requests, as threads that trade the interpreter lock all finish later.
-
-_MAX_TURN_SECONDS = 0.5  # after which the next goes ahead, so one slow step stalls nobody
-_CROWD = 3  # waiting requests; one user's page seldom has as many
-_CROWDED_SECONDS = 1.0  # previews empty the queue at once, which does not mean the crowd has left
-
-
-class RequestQueue:
-    """One at a time, in order of arrival, which a Lock does not promise."""
-
-    def __init__(self) -> None:
-        self._line: deque[threading.Event] = deque()
-        self._lock = threading.Lock()
-        self._empty = threading.Event()
-        self._empty.set()
-        self._turn_began = self._crowd_seen = -math.inf
-
-    @property
-    def waiting(self) -> int:
-        return max(len(self._line) - 1, 0)
-
-    @property
-    def crowded(self) -> bool:
-        return self.waiting >= _CROWD or time.monotonic() - self._crowd_seen < _CROWDED_SECONDS
-
-    def wait(self) -> threading.Event:
-        """Wait for a turn. Gives the ticket with which to `leave`."""
-        ticket = threading.Event()
-        with self._lock:
-            self._line.append(ticket)
-            self._call_next()
-        while not ticket.wait(_MAX_TURN_SECONDS / 5):
-            with self._lock:
-                if not ticket.is_set() and self._overdue():
-                    self._line.popleft()
-                    self._call_next()
-        return ticket
-
-    def give_way(self, seconds: float) -> None:
-        """Wait until nobody is in line, or for that long."""
-        self._empty.wait(seconds)
-
-    def leave(self, ticket: threading.Event | None) -> None:
-        with self._lock:
-            if ticket and ticket in self._line:
-                self._line.remove(ticket)
-                self._call_next()
-
-    def _overdue(self) -> bool:
-        return time.monotonic() - self._turn_began > _MAX_TURN_SECONDS
-
-    def _call_next(self) -> None:
-        if self._line:
-            self._empty.clear()
-        else:
-            self._empty.set()
-        if self.waiting >= _CROWD:
-            self._crowd_seen = time.monotonic()
-        if self._line and not self._line[0].is_set():
-            self._turn_began = time.monotonic()
-            self._line[0].set()
-
-
-# One worker's cache, and the cap on its heavy work.
-
 BUSY = "The server is busy with heavy work; try again in a moment."
-_LIGHT_SECONDS = 0.3  # of processor time, after which any request counts as heavy
-_MAX_SECONDS = 20.0
+
+_MAX_TURN_SECONDS = 0.5  # After this the next request starts, so one slow step stalls nobody.
+_CROWDED_LENGTH = 3  # One user's page seldom has this many requests waiting.
+# Previews empty the queue quickly even under load, so it counts as crowded for this much longer.
+_CROWDED_SECONDS = 1.0
+
+_LIGHT_SECONDS = 0.3  # A request that has used this much processor time counts as heavy.
+_MAX_SECONDS = 20.0  # A request that has used this much processor time starts no further step.
 _SLOT_WAIT_SECONDS = 0.05
-_GIVE_WAY_SECONDS = 1.0  # from its start, heavy work lets light requests go first this long
-_HEAVY_WAIT_SECONDS = 0.3  # longer, as a download or an upload is not retried by the page
+_HEAVY_WAIT_SECONDS = 0.3  # This wait is longer, as the page retries no download or upload.
+_YIELD_SECONDS = 1.0  # For this long after it starts, heavy work lets light requests go first.
 
 
 class Busy(TimeoutError):
-    """Heavy work was turned away. What was finished is cached, so a retry goes on from there."""
+    """Heavy work was refused. Its finished steps are cached, so a retry continues from them."""
+
+
+class RequestQueue:
+    """Let requests run one at a time in order of arrival, which a Lock does not guarantee."""
+
+    def __init__(self) -> None:
+        self._tickets: deque[threading.Event] = deque()
+        self._lock = threading.Lock()
+        self._empty = threading.Event()
+        self._empty.set()
+        self._turn_started = self._last_crowded = -math.inf
+
+    @property
+    def waiting(self) -> int:
+        """The number of requests that wait behind the one that is running."""
+        return max(len(self._tickets) - 1, 0)
+
+    @property
+    def crowded(self) -> bool:
+        """Whether several requests are waiting, or were a moment ago."""
+        return (
+            self.waiting >= _CROWDED_LENGTH
+            or time.monotonic() - self._last_crowded < _CROWDED_SECONDS
+        )
+
+    def wait(self) -> threading.Event:
+        """Block until it is this request's turn, and return the ticket to pass to `leave`."""
+        ticket = threading.Event()
+        with self._lock:
+            self._tickets.append(ticket)
+            self._start_next()
+        while not ticket.wait(_MAX_TURN_SECONDS / 5):
+            with self._lock:
+                if not ticket.is_set() and self._turn_is_overdue():
+                    self._tickets.popleft()
+                    self._start_next()
+        return ticket
+
+    def wait_until_empty(self, seconds: float) -> None:
+        """Block until the queue is empty, but for no longer than `seconds`."""
+        self._empty.wait(seconds)
+
+    def leave(self, ticket: threading.Event | None) -> None:
+        """End a request's turn. This does nothing if the turn has ended already."""
+        with self._lock:
+            if ticket and ticket in self._tickets:
+                self._tickets.remove(ticket)
+                self._start_next()
+
+    def _turn_is_overdue(self) -> bool:
+        return time.monotonic() - self._turn_started > _MAX_TURN_SECONDS
+
+    def _start_next(self) -> None:
+        if self._tickets:
+            self._empty.clear()
+        else:
+            self._empty.set()
+        if self.waiting >= _CROWDED_LENGTH:
+            self._last_crowded = time.monotonic()
+        if self._tickets and not self._tickets[0].is_set():
+            self._turn_started = time.monotonic()
+            self._tickets[0].set()
 
 
 class Scheduler:
+    """One worker's cache, its queue of light requests, and its two slots for heavy work."""
+
     def __init__(self, settings: ServerConfig) -> None:
         self.settings = settings
         self.cache = ResultCache(open_store(settings.cache, settings.cache_mb))
-        self.preparing = threading.Thread(target=threads.prepare)
-        self.turns = RequestQueue()
-        # Jobs have their own slot, so a user's sweep never turns away the same user's sliders.
+        self.startup_thread = threading.Thread(target=threads.prepare)
+        self.queue = RequestQueue()
+        # Jobs have their own slot, so that a user's sweep never blocks the same user's sliders.
         self.heavy_slot, self.job_slot = threading.Lock(), threading.Lock()
 
     @property
     def crowded(self) -> bool:
-        """Whether requests are queueing in this worker, so that previews would serve all better."""
-        return self.turns.crowded
+        """Whether so many requests are waiting that all are better served by previews."""
+        return self.queue.crowded
 
     @contextmanager
     def work(
         self, large: bool = False, *, job: bool = False, heavy: bool = False
     ) -> Iterator[Cache]:
-        """A Memo for one request. Light requests take turns; the others need a slot, or are Busy.
+        """Yield the cache through which one request computes. A miss in it may raise `Busy`.
 
-        A `large` request or a `job` needs its slot only on a miss. `heavy` takes it at once, for
-        work that is slow even when all it needs is cached.
+        A `large` request needs the heavy slot, and a `job` the job slot, only when it misses the
+        cache. `heavy` takes the slot at once, for work that is slow even if every result is cached.
+        Any other request first waits for its turn in the queue.
         """
-        if self.preparing.is_alive():
-            self.preparing.join()
+        if self.startup_thread.is_alive():
+            self.startup_thread.join()
         threads.prepare()
-        work = _Work(self, large=large or heavy, job=job)
+        work = _RequestWork(self, large=large or heavy, job=job)
         try:
             if heavy:
-                work.hold(self.job_slot if job else self.heavy_slot, _HEAVY_WAIT_SECONDS)
+                work.acquire(self.job_slot if job else self.heavy_slot, _HEAVY_WAIT_SECONDS)
             yield work.cache
         finally:
             work.release()
 
 
-class _Work:
-    """What one request holds, which is a turn or a slot, and what it has spent."""
+class _RequestWork:
+    """The turn or the slot that one request holds, and the processor time that it has used."""
 
-    def __init__(self, service: Scheduler, *, large: bool, job: bool) -> None:
-        self._service, self._large, self._job = service, large, job
-        self._started, self._advanced = time.thread_time(), False
-        self._gives_way_until = time.monotonic() + _GIVE_WAY_SECONDS
+    def __init__(self, scheduler: Scheduler, *, large: bool, job: bool) -> None:
+        self._scheduler, self._large, self._job = scheduler, large, job
+        self._started, self._has_progressed = time.thread_time(), False
+        self._yields_until = time.monotonic() + _YIELD_SECONDS
         self._slot: threading.Lock | None = None
-        self._ticket = None if large or job else service.turns.wait()
+        self._ticket = None if large or job else scheduler.queue.wait()
 
     def cache(self, kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
         try:
-            return self._service.cache(kind, key, lambda: self._step(kind, compute))
+            return self._scheduler.cache(kind, key, lambda: self._run_step(kind, compute))
         except TimeoutError:
             raise Busy from None
 
-    def hold(self, slot: threading.Lock, wait_seconds: float) -> None:
+    def acquire(self, slot: threading.Lock, wait_seconds: float) -> None:
         if slot is not self._slot:
             self.release()
             if not slot.acquire(timeout=wait_seconds):
@@ -151,28 +168,29 @@ class _Work:
             self._slot = slot
 
     def release(self) -> None:
-        self._service.turns.leave(self._ticket)
+        self._scheduler.queue.leave(self._ticket)
         if self._slot:
             self._slot.release()
         self._slot = None
 
-    def _step(self, kind: str, compute: Callable[[], Any]) -> Any:
+    def _run_step(self, kind: str, compute: Callable[[], Any]) -> Any:
         spent = time.thread_time() - self._started
-        if spent > _MAX_SECONDS and self._advanced:  # one step is allowed, or no retry would end
+        # Every request may take one step, as otherwise its retries would never finish.
+        if spent > _MAX_SECONDS and self._has_progressed:
             raise Busy
         if self._job:
-            self.hold(self._service.job_slot, _SLOT_WAIT_SECONDS)
+            self.acquire(self._scheduler.job_slot, _SLOT_WAIT_SECONDS)
         elif kind == JOB_STEP:
-            self.hold(self._service.job_slot, 0)
+            self.acquire(self._scheduler.job_slot, 0)
         elif not self._slot and (self._large or spent > _LIGHT_SECONDS):
-            self.hold(self._service.heavy_slot, _SLOT_WAIT_SECONDS)
+            self.acquire(self._scheduler.heavy_slot, _SLOT_WAIT_SECONDS)
         if self._slot:
-            self._service.turns.give_way(self._gives_way_until - time.monotonic())
+            self._scheduler.queue.wait_until_empty(self._yields_until - time.monotonic())
         try:
             value = compute()
         except Exception:
-            if kind == JOB_STEP and not self._job:  # a preview only looks for such steps
+            if kind == JOB_STEP and not self._job:  # A preview only looks such steps up.
                 self.release()
             raise
-        self._advanced = True
+        self._has_progressed = True
         return value

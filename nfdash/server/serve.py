@@ -1,4 +1,8 @@
-"""Start the waitress server."""
+"""Run the app on waitress, a production server that also works on Windows.
+
+`run` is the `nfdash serve` command. It opens a socket with `listen` and passes it to `serve`.
+gunicorn.conf.py shares `raise_open_file_limit`, because every connection is an open file.
+"""
 
 import errno
 import gc
@@ -18,84 +22,59 @@ from . import compression
 from .config import ServerConfig
 from .middleware import MAX_REQUEST_BYTES
 
-# How many connections a process can hold, each being an open file.
-
-MAX_CONNECTIONS = (
-    500 if sys.platform == "win32" else 1000
-)  # there, select() watches 512 sockets at most
-_FILES_OF_THE_PROCESS = 24  # streams, pipes, listeners, fonts and modules being read
-# The cache opens a database and its log for each thread and shelf, and then a value's file.
-_FILES_OF_A_THREAD = 5
-_FEWEST = 8
-
-
-def allow(threads: int) -> int:
-    """Raise the limit on open files as far as is needed and allowed. Gives the connections.
-
-    macOS starts a process with 256, and a browser opens six connections.
-    """
-    if sys.platform == "win32":
-        return MAX_CONNECTIONS
-    import resource
-
-    reserved = _FILES_OF_THE_PROCESS + threads * _FILES_OF_A_THREAD
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if soft == resource.RLIM_INFINITY or soft >= MAX_CONNECTIONS + reserved:
-        return MAX_CONNECTIONS
-    wanted = (
-        MAX_CONNECTIONS + reserved
-        if hard == resource.RLIM_INFINITY
-        else min(MAX_CONNECTIONS + reserved, hard)
-    )
-    try:
-        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
-    except (OSError, ValueError):
-        wanted = soft
-    return max(wanted - reserved, _FEWEST)
-
-
-# Run an app on waitress, a production server that works on Windows too.
-
 _PORTS_TRIED = 20
 _THREADS = 8
 _IDLE_SECONDS = 30
-_IDLE_SECONDS_IF_SCARCE = 2  # as a newcomer must wait for an idle connection to be closed
-_BUFFER_BYTES = 32 << 20  # more than any answer, as waitress moves a larger one to a file
+# When connections are scarce, a new visitor must wait until an idle one is closed.
+_IDLE_SECONDS_IF_SCARCE = 2
+_BUFFER_BYTES = 32 << 20  # This exceeds any response, as waitress moves a larger one to a file.
+
+# On Windows, select() watches at most 512 sockets.
+_MAX_CONNECTIONS = 500 if sys.platform == "win32" else 1000
+_MIN_CONNECTIONS = 8
+_FILES_PER_PROCESS = 24  # for streams, pipes, listeners, and the fonts and modules being read
+# In each thread, the cache opens a database and a log for both namespaces, and one value's file.
+_FILES_PER_THREAD = 5
 
 
-class Factory(Protocol):
+class AppFactory(Protocol):
+    """The signature of `web.app.create_app`, which this package may not import."""
+
     def __call__(self, settings: ServerConfig, *, early: bool) -> Dash: ...
 
 
-def run(create_app: Factory, host: str, port: int, *, open_browser: bool) -> None:
+def run(create_app: AppFactory, host: str, port: int, *, open_browser: bool) -> None:
+    """Serve the app on `port` or the next free one, and print its address."""
     settings = replace(ServerConfig.from_environment(), host=host)
     listener = listen(host, port)
-    taken = listener.getsockname()[1]
-    if port and taken != port:
-        print(f"Port {port} is busy, so {taken} is used.")
+    bound_port = listener.getsockname()[1]
+    if port and bound_port != port:
+        print(f"Port {port} is busy, so {bound_port} is used.")
     name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    url = f"http://{f'[{name}]' if ':' in name else name}:{taken}{settings.prefix}/"
-    if open_browser:  # it starts while the app is built, and its request waits in the socket
+    url = f"http://{f'[{name}]' if ':' in name else name}:{bound_port}{settings.prefix}/"
+    if open_browser:  # The browser starts while the app is built; its request waits in the socket.
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     serve(create_app, settings, listener, f"nfdash is at {url} (Ctrl+C stops it)")
 
 
-def serve(create_app: Factory, settings: ServerConfig, listener: socket.socket, ready: str) -> None:
-    """Build the app, print `ready`, and serve until the process ends."""
+def serve(
+    create_app: AppFactory, settings: ServerConfig, listener: socket.socket, ready_message: str
+) -> None:
+    """Build the app, print `ready_message`, and serve until the process ends."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     threading.Thread(target=compression.precompress_plotly, daemon=True).start()
     app = create_app(settings, early=True)
     gc.enable()
-    limit = allow(_THREADS)
-    print(ready, flush=True)
+    limit = raise_open_file_limit(_THREADS)
+    print(ready_message, flush=True)
     waitress.serve(
         app.server,
         sockets=[listener],
         threads=_THREADS,
         connection_limit=limit,
-        channel_timeout=_IDLE_SECONDS if limit == MAX_CONNECTIONS else _IDLE_SECONDS_IF_SCARCE,
+        channel_timeout=_IDLE_SECONDS if limit == _MAX_CONNECTIONS else _IDLE_SECONDS_IF_SCARCE,
         cleanup_interval=1,
-        asyncore_use_poll=True,  # select() fails on a file numbered 1024 or more
+        asyncore_use_poll=True,  # select() fails on a file numbered 1024 or more.
         outbuf_overflow=_BUFFER_BYTES,
         max_request_body_size=MAX_REQUEST_BYTES,
         _quiet=True,
@@ -103,7 +82,7 @@ def serve(create_app: Factory, settings: ServerConfig, listener: socket.socket, 
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """A socket on the port, or on the next that is free."""
+    """Return a socket that listens on `port`, or on the next port that is free."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     last = min(port + _PORTS_TRIED - 1, 65535)
     for candidate in range(port, last + 1):
@@ -116,3 +95,29 @@ def listen(host: str, port: int) -> socket.socket:
                     f"{quoted(host)} is not an address of this computer; give 127.0.0.1 or 0.0.0.0",
                 ) from None
     raise InputError("port", f"{port} to {last} are all busy or reserved; give another with --port")
+
+
+def raise_open_file_limit(threads: int) -> int:
+    """Raise the limit on open files as far as needed and allowed.
+
+    Return the number of connections that a server with `threads` threads can then hold.
+    macOS starts a process with a limit of 256 files, and each browser opens six connections.
+    """
+    if sys.platform == "win32":
+        return _MAX_CONNECTIONS
+    import resource
+
+    reserved = _FILES_PER_PROCESS + threads * _FILES_PER_THREAD
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft == resource.RLIM_INFINITY or soft >= _MAX_CONNECTIONS + reserved:
+        return _MAX_CONNECTIONS
+    wanted = (
+        _MAX_CONNECTIONS + reserved
+        if hard == resource.RLIM_INFINITY
+        else min(_MAX_CONNECTIONS + reserved, hard)
+    )
+    try:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    except (OSError, ValueError):
+        wanted = soft
+    return max(wanted - reserved, _MIN_CONNECTIONS)

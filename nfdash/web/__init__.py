@@ -1,1 +1,1 @@
-"""The Dash app and the HTTP API. docs/architecture.md follows an edit through it."""
+"""The Dash app and the HTTP API. CONTRIBUTING.md follows a request through them."""

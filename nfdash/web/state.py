@@ -1,4 +1,14 @@
-"""The page's state in the browser's stores, and what one worker shares between requests."""
+"""The state that callbacks work with.
+
+All of a user's state is in the browser's stores, so any worker can answer any request:
+
+- "view" holds the link's settings by name. Any callback may turn it into a `ViewState` with `read`.
+- "session" holds a `Session`, which is what the page remembers outside the link.
+- "browser" holds a `Browser`, which is the browser's preferences.
+
+A handler receives all three as a `PageEditor`. The `AppContext` holds what one worker shares
+between requests: the configuration, the scheduler, the caches and the lessons.
+"""
 
 import hashlib
 import logging
@@ -21,41 +31,51 @@ from ..view.editing import ViewEditor
 from ..view.links import link_pairs, load_link
 from ..view.settings import ViewState
 
-# What one worker shares between requests: its cache and limits, pictures and lessons.
+# A link with twelve irregular complex tapers of 4096 weights is under half this long.
+MAX_LINK_LENGTH = 1_000_000
+_MAX_CACHED_LINK_LENGTH = 2000
+_HEAVY_ELEMENTS = 384  # An array with more elements than this is heavy work to draw in full.
+_RESPONSE_CACHE_BYTES = 12 << 20  # for each of the public and the private responses
 
-MAX_LINK = 1_000_000  # twelve rough complex tapers of 4096 weights take under half of this
-_LONG_LINK = 2000
-_HEAVY_ELEMENTS = 384
-_PICTURE_BYTES = 12 << 20
+# The data of the "view" store. A name may repeat in a link, so each name has a list of values.
+Stored = dict[str, list[str]]
+
+VIEW = State("view", "data")
+BROWSER = State("browser", "data")
 
 
 class AppContext(Scheduler):
+    """What one worker shares between requests. `app_context()` returns the current one."""
+
     def __init__(self, settings: ServerConfig) -> None:
         super().__init__(settings)
         self.lessons, self.lesson_errors = load_lessons(settings.lessons)
-        # Replicas that would draw the same pictures agree on this, and no others do.
-        facts = (source_digest(), self.lessons, settings.max_elements, settings.prefix)
-        self.release = hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
-        # An edit, its picture and the next edit all read the same link.
-        self._recent = lru_cache(maxsize=128)(self.load)
-        self._pictures = MemoryStore(_PICTURE_BYTES)
+        # Two replicas have the same release exactly if they would send the same page updates.
+        inputs = (source_digest(), self.lessons, settings.max_elements, settings.prefix)
+        self.release = hashlib.sha256(repr(inputs).encode()).hexdigest()[:12]
+        # An edit, its page update and the next edit all parse the same link.
+        self._load_cached = lru_cache(maxsize=128)(self.load)
+        self._responses = MemoryStore(_RESPONSE_CACHE_BYTES)
         for error in self.lesson_errors:
             logging.getLogger("nfdash").warning("%s", error)
 
     def kept_picture(self, address: str) -> tuple[bytes, str] | None:
-        """Its compressed bytes, and who may keep them: "public" or "private"."""
+        """Return the cached body for `address` and its audience, or None if there is none.
+
+        The audience is "public" or "private", as in the Cache-Control header.
+        """
         digest = self._digest(address)
         for audience in ("public", "private"):
-            if content := self._pictures.get(audience, digest):
+            if content := self._responses.get(audience, digest):
                 return content, audience
         if content := self.cache.load("pictures", digest):
-            self._pictures.set("public", digest, content)
+            self._responses.set("public", digest, content)
             return content, "public"
         return None
 
     def keep_picture(self, address: str, content: bytes, audience: str) -> None:
-        """A public one goes to the other workers too."""
-        self._pictures.set(audience, self._digest(address), content)
+        """Cache a response body. Only a "public" one is shared with the other workers."""
+        self._responses.set(audience, self._digest(address), content)
         if audience == "public":
             self.cache.save("pictures", self._digest(address), content)
 
@@ -63,34 +83,40 @@ class AppContext(Scheduler):
         return hashlib.sha256(f"{self.release}/{address}".encode()).hexdigest()
 
     def is_large(self, view: ViewState) -> bool:
-        """Whether the view's full picture is heavy work."""
+        """Return whether drawing the view in full is heavy work."""
         return view.scenario.count > _HEAVY_ELEMENTS
 
-    def work_on(self, view: ViewState, **kind: bool) -> AbstractContextManager[Cache]:
-        """The cache, for one request's work on this view. It may raise Busy."""
-        return self.work(self.is_large(view), **kind)
+    def work_on(self, view: ViewState, **options: bool) -> AbstractContextManager[Cache]:
+        """Return `work` for a request about `view`. `options` are its `job` and `heavy`."""
+        return self.work(self.is_large(view), **options)
 
     def lesson(self, view: ViewState) -> Lesson:
-        """The view's lesson, or the first."""
+        """Return the view's lesson, or the first lesson if the view names none."""
         return self.lessons.get(view.display.lesson or "") or next(iter(self.lessons.values()))
 
     def load(self, link: str) -> ViewEditor:
-        """As much of a link as is good; the editor has the errors."""
+        """Return an editor with all the valid settings of `link`, and errors for the others."""
         editor = ViewEditor(max_elements=self.settings.max_elements)
-        if len(link) > MAX_LINK:
-            problem = f"it is too long; give at most {MAX_LINK} characters"
+        if len(link) > MAX_LINK_LENGTH:
+            problem = f"it is too long; give at most {MAX_LINK_LENGTH} characters"
             editor.errors.append(InputError("link", problem))
         else:
             load_link(editor, link)
         return editor
 
     def recent(self, link: str) -> ViewEditor:
-        """As `load`, for a link that this site wrote. The editor is shared, so only read it."""
+        """Return `load(link)` from a cache, for a link that this app wrote.
+
+        The editor is shared between requests, so the caller must not change it.
+        """
         link = link.lstrip("?#")
-        return self._recent(link) if len(link) < _LONG_LINK else self.load(link)
+        return self._load_cached(link) if len(link) < _MAX_CACHED_LINK_LENGTH else self.load(link)
 
     def open(self, link: str) -> ViewEditor:
-        """The same, but a link that names a lesson and no array starts from the lesson's."""
+        """Load a link that a user gave, as `load` does.
+
+        A link that names a lesson but no array starts from the settings of the lesson's step.
+        """
         editor = self.load(link)
         name = editor.view.display.lesson
         if name and name not in self.lessons:
@@ -100,45 +126,35 @@ class AppContext(Scheduler):
         if (name or editor.view.display.page == "learn") and "elements=" not in link:
             lesson = self.lesson(editor.view)
             step = min(editor.view.display.step, len(lesson.steps))
-            on_top = ViewEditor(
-                lesson.view(step), editor.max_elements
-            )  # its errors are known already
-            load_link(on_top, link)
-            on_top.set("lesson", lesson.name)
-            editor.view = on_top.view
+            # The errors of this second reading are in `editor` already.
+            from_lesson = ViewEditor(lesson.view(step), editor.max_elements)
+            load_link(from_lesson, link)
+            from_lesson.set("lesson", lesson.name)
+            editor.view = from_lesson.view
         return editor
 
 
 def app_context() -> AppContext:
-    """That of the app which is answering this request."""
+    """Return the context of the app that is answering the current request."""
     return current_app.extensions["nfdash"]
 
 
-# The page's state, all of it in the browser's stores.
-#
-# "view" holds a link's settings by name, and any callback may `read` it.
-
-Stored = dict[str, list[str]]  # a name may repeat in a link, so each has a list of texts
-
-VIEW = State("view", "data")
-BROWSER = State("browser", "data")
-
-
 class Browser(BaseModel):
-    """What the browser prefers, and the page's own address as it sees it through any proxy."""
+    """The browser's preferences, and the page's address as seen from beyond any proxy."""
 
     dark: bool = False
     touch: bool = False
     address: str = Field(default="http://localhost/", max_length=500)
 
     def theme(self, view: ViewState) -> Theme:
+        """Return the plots' theme. The view's choice overrides the browser's preference."""
         theme = view.display.theme
         dark = theme == "dark" or (theme == "auto" and self.dark)
         return Theme(dark=dark, large=view.display.present == "on")
 
 
 class InvalidField(BaseModel):
-    """Text that was typed into a field and refused. The field keeps it, to be corrected."""
+    """Invalid text that was typed into a field. The field keeps it for the user to correct."""
 
     field: str
     text: str
@@ -146,9 +162,9 @@ class InvalidField(BaseModel):
 
 
 class Drag(BaseModel):
-    """The slider that made the last edits, and the link before them.
+    """The slider that made the latest edits, and the link before those edits.
 
-    Its next drag starts from that link too, and so shares the previews of the earlier ones.
+    The slider's next drag also starts from that link, and so reuses the previews of earlier drags.
     """
 
     slider: str
@@ -156,21 +172,23 @@ class Drag(BaseModel):
 
 
 class Session(BaseModel):
-    """What the page remembers besides the view, and a link does not hold."""
+    """What the page remembers that is not part of a link."""
 
-    link: str = ""  # of the view
-    page: str | None = None  # the one that is mounted
+    link: str = ""  # the link of the current view
+    page: str | None = None  # the page that is mounted
     drag: Drag | None = None
     refusal: InvalidField | None = None
-    stopped: bool = False  # the user has stopped the sweep or the quiet designs
+    stopped: bool = False  # whether the user has stopped the sweep or the quiet designs
     kept: dict[str, str] = {}  # the last link inside Learn and the last outside it
 
 
 def stores() -> list[dcc.Store]:
+    """Return the "view", "browser" and "session" stores."""
     return [dcc.Store(id="view"), dcc.Store(id="browser"), dcc.Store(id="session", data={})]
 
 
-def to_stored(link: str) -> Stored:
+def to_store_data(link: str) -> Stored:
+    """Return the data of the "view" store for a link."""
     stored: Stored = {}
     for name, text in link_pairs(link):
         stored.setdefault(name, []).append(text)
@@ -178,14 +196,12 @@ def to_stored(link: str) -> Stored:
 
 
 def read(stored: Stored) -> ViewState:
+    """Return the view that the data of the "view" store describes."""
     return app_context().load(urlencode(stored, doseq=True)).view
 
 
-# The editor that the page's handlers get.
-
-
 class PageEditor(ViewEditor):
-    """It also has the browser's preferences, and the session, which a handler may change."""
+    """The editor that handlers receive. A handler may also change its `session`."""
 
     def __init__(self, view: ViewState, session: Session, browser: Browser) -> None:
         super().__init__(view, app_context().settings.max_elements)
@@ -193,7 +209,7 @@ class PageEditor(ViewEditor):
         self.browser = browser
 
     def open(self, link: str) -> None:
-        """Take all that is good in a link, in place of the whole view."""
+        """Replace the whole view with the valid settings of `link`, and report the others."""
         opened = app_context().open(link)
         self.view = opened.view
         self.errors += opened.errors

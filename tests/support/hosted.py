@@ -1,4 +1,4 @@
-"""Helpers that the tests of hosted share."""
+"""A page of a new app that has its own server configuration."""
 
 from nfdash.server.config import ServerConfig
 from nfdash.web.app import create_app

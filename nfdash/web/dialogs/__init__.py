@@ -1,1 +1,1 @@
-"""The dialogs that the bar opens."""
+"""The dialogs that the navbar opens: Examples, Share, Import and Export."""

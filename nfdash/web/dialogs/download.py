@@ -10,12 +10,13 @@ from ...export import unavailable
 from ...model.units import InputError
 from ...server.static import content_type
 from .. import state, widgets
-from ..api import exported
-from ..callbacks import action, callback
+from ..api import export_view
+from ..callbacks import callback, ordered_callback
 from ..state import VIEW, PageEditor, Stored
 from ..widgets import dialog, triggered_key
 
-_PICTURE = ("svg", "png")
+_IMAGE_FORMATS = ("svg", "png")
+# Each row of the dialog has a label, the stem of the file's name, and the file's extensions.
 _EXPORTS = (
     ("Weights of the selected taper", "weights", ("csv", "npz", "mat")),
     ("Metrics table", "metrics", ("csv", "tex")),
@@ -23,12 +24,12 @@ _EXPORTS = (
     ("Metrics table for Excel", "metrics-excel", ("csv",)),
     ("Both cuts for Excel", "cuts-excel", ("csv",)),
     ("Map as data", "map", ("csv", "npz")),
-    ("Map", "map", _PICTURE),
-    ("Range cut", "range-cut", _PICTURE),
-    ("Angle cut", "angle-cut", _PICTURE),
-    ("Weights plot", "weights", _PICTURE),
-    ("Focal plane", "focal-plane", _PICTURE),
-    ("Gain across the band", "band", _PICTURE),
+    ("Map", "map", _IMAGE_FORMATS),
+    ("Range cut", "range-cut", _IMAGE_FORMATS),
+    ("Angle cut", "angle-cut", _IMAGE_FORMATS),
+    ("Weights plot", "weights", _IMAGE_FORMATS),
+    ("Focal plane", "focal-plane", _IMAGE_FORMATS),
+    ("Gain across the band", "band", _IMAGE_FORMATS),
     ("Report that opens offline", "report", ("html",)),
     ("Scenario, to import again", "scenario", ("json",)),
     ("Python that reproduces the view", "snippet", ("py",)),
@@ -36,30 +37,32 @@ _EXPORTS = (
 
 
 def layout() -> Component:
+    """Return the component through which every download is sent."""
     return dcc.Download(id="download")
 
 
-def downloads(name: str, label: str, kinds: Sequence[str] = _PICTURE) -> Component:
+def downloads(name: str, label: str, extensions: Sequence[str] = _IMAGE_FORMATS) -> Component:
+    """Return a group of buttons that download the export `name`, one for each extension."""
     buttons = [
         dbc.Button(
-            kind.upper(),
-            id={"type": "export", "key": f"{name}.{kind}"},
+            extension.upper(),
+            id={"type": "export", "key": f"{name}.{extension}"},
             color="tool",
-            title=f"{label} as {kind.upper()}",
-            value=f"{name}.{kind}",
+            title=f"{label} as {extension.upper()}",
+            value=f"{name}.{extension}",
         )
-        for kind in kinds
+        for extension in extensions
     ]
     return dbc.ButtonGroup(buttons, class_name="switch")
 
 
-@action(Input("export", "n_clicks"))
+@ordered_callback(Input("export", "n_clicks"), undoable=False)
 def open_dialog(editor: PageEditor) -> None:
     view = editor.view
     rows = [
-        html.Div([html.Span(label), downloads(name, label, kinds)], className="control")
-        for label, name, kinds in _EXPORTS
-        if not unavailable(f"{name}.{kinds[0]}", view)
+        html.Div([html.Span(label), downloads(name, label, extensions)], className="control")
+        for label, name, extensions in _EXPORTS
+        if not unavailable(f"{name}.{extensions[0]}", view)
     ]
     set_props("dialog", {"children": remount(dialog("export", "Export", *rows))})
 
@@ -68,7 +71,7 @@ def open_dialog(editor: PageEditor) -> None:
 def download(_: list[int | None], stored: Stored) -> None:
     name = str(triggered_key())
     try:
-        content = exported(name, state.read(stored))
+        content = export_view(name, state.read(stored))
     except InputError as error:
         widgets.show_toasts([error])
     else:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from nfdash.server import static
 from nfdash.view.editing import SLIDERS
-from nfdash.web.state import MAX_LINK
+from nfdash.web.state import MAX_LINK_LENGTH
 from tests.support.dash_client import CALLBACK, Page, body, starting_values
 from tests.support.hosted import hosted
 from tests.support.paths import DATA
@@ -124,8 +124,8 @@ def test_unknown_keys_in_dashs_request_are_ignored(client):
 
 
 def test_an_overlong_link_is_refused(client, page):
-    assert "too long" in client.post("/api/metrics", data="x" * (MAX_LINK + 1)).json["error"]
-    assert "too long" in page.open("x" * (MAX_LINK + 1)).text("messages")
+    assert "too long" in client.post("/api/metrics", data="x" * (MAX_LINK_LENGTH + 1)).json["error"]
+    assert "too long" in page.open("x" * (MAX_LINK_LENGTH + 1)).text("messages")
 
 
 @pytest.mark.parametrize(
@@ -191,7 +191,7 @@ def test_static_files_are_compressed_once_and_kept(client, monkeypatch):
             assert gzip.decompress(response.data) == client.get(url).data
 
 
-def test_the_host_can_lower_n():
+def test_the_host_can_lower_the_number_of_elements():
     page = hosted(max_elements=64)
     assert "4 to 64" in page.client.get("/api/metrics?elements=65").json["error"]
     assert "4 to 64" in page.open("elements=65").text("messages")
@@ -204,7 +204,7 @@ def test_the_host_can_lower_n():
         assert "elements=64&" in page.link
 
 
-def test_overflow_is_told_to_try_again(client, page, monkeypatch):
+def test_a_busy_server_tells_the_client_to_retry(client, page, monkeypatch):
     monkeypatch.setattr("nfdash.server.scheduler._MAX_SECONDS", -1)
     response = client.get("/api/metrics?elements=77")
     assert (response.status_code, response.headers["Retry-After"]) == (503, "1")
@@ -238,14 +238,16 @@ def test_share_links_carry_the_public_address(monkeypatch, given, seen, shared, 
     page.values["browser.data"] = {"address": seen}
     page.click("share")
     assert f'"value": "{shared}' in page.text("dialog")
-    cures = [
-        cure for cure in ("--host 0.0.0.0", "NFDASH_PUBLIC_URL") if cure in page.text("dialog")
+    remedies = [
+        remedy
+        for remedy in ("--host 0.0.0.0", "NFDASH_PUBLIC_URL")
+        if remedy in page.text("dialog")
     ]
-    assert cures == ([warned] if warned else [])
+    assert remedies == ([warned] if warned else [])
     assert ("this computer only" in page.text("dialog")) == (given.get("host") == "127.0.0.1")
 
 
-def test_an_address_that_is_not_of_the_web_is_not_shared(page):
+def test_an_address_that_is_not_http_is_not_shared(page):
     page.open().values["browser.data"] = {"address": "javascript:alert(1)"}
     page.click("share")
     assert ("cannot be shared" in page.text("messages"), page.text("dialog")) == (True, "null")
@@ -271,14 +273,23 @@ def test_edits_in_one_request_end_as_they_do_in_a_request_each(client, edits):
     assert (fast["answer.data"]["links"], fast["session.data"]) == (links, slow["session.data"])
 
 
-def test_answers_are_compressed_for_those_who_ask(client):
+def test_responses_are_compressed_for_clients_that_accept_gzip(client):
     plain = client.post(CALLBACK, json=actions_body(OPEN))
-    packed = client.post(CALLBACK, json=actions_body(OPEN), headers={"Accept-Encoding": "gzip"})
-    assert json.loads(gzip.decompress(packed.data)) == plain.json
-    assert len(packed.data) < len(plain.data) / 4
+    compressed = client.post(CALLBACK, json=actions_body(OPEN), headers={"Accept-Encoding": "gzip"})
+    assert json.loads(gzip.decompress(compressed.data)) == plain.json
+    assert len(compressed.data) < len(plain.data) / 4
 
 
 def test_a_message_names_a_setting_as_its_control_does(page):
     assert "Focus angle: '99' is not allowed" in page.open().type("focus-angle", "99").text(
         "messages"
     )
+
+
+def test_a_cached_page_update_is_not_compressed_again(client, page, monkeypatch):
+    address = page.open("elements=9").addresses["full"]
+    first = client.get(address, headers={"Accept-Encoding": "gzip"})
+    monkeypatch.setattr(gzip, "compress", pytest.fail)
+    assert client.get(address, headers={"Accept-Encoding": "gzip"}).data == first.data
+    plain = client.get(address)
+    assert (plain.content_encoding, plain.data) == (None, gzip.decompress(first.data))

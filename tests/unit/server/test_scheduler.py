@@ -43,7 +43,7 @@ def test_a_quiet_step_is_a_jobs_work_and_leaves_room_for_sliders(large):
 
     def slider_meanwhile():
         with worker.work(large) as slider:
-            with pytest.raises(TimeoutError):  # which leaves the design pending
+            with pytest.raises(TimeoutError):  # The design is left pending.
                 slider("quiet", (2,), pytest.fail)
             return slider("metrics", (2,), lambda: "drawn")
 
@@ -72,7 +72,7 @@ def test_every_retry_makes_progress(monkeypatch, tmp_path, store):
     assert request() == done == [0, 1, 2]
 
 
-def test_light_requests_go_in_order_and_a_queue_of_them_is_a_crowd(monkeypatch):
+def test_light_requests_go_in_order_and_a_long_queue_counts_as_crowded(monkeypatch):
     monkeypatch.setattr(scheduler, "_MAX_TURN_SECONDS", 60)
     monkeypatch.setattr(scheduler, "_CROWDED_SECONDS", 60)
     worker, served, crowded = Scheduler(ServerConfig(cache="off")), [], []
@@ -84,7 +84,7 @@ def test_light_requests_go_in_order_and_a_queue_of_them_is_a_crowd(monkeypatch):
     with ThreadPoolExecutor(4) as pool, worker.work():
         for index in range(4):
             pool.submit(request, index)
-            while worker.turns.waiting <= index:
+            while worker.queue.waiting <= index:
                 time.sleep(0.001)
             crowded.append(worker.crowded)
     assert crowded == [False, False, True, True]
@@ -101,7 +101,7 @@ def test_a_slow_turn_stalls_nobody(monkeypatch):
 
 
 def test_every_thread_that_works_sets_the_blas_limit_itself(monkeypatch):
-    """As under MKL, where a limit holds only in the thread that set it."""
+    """Under MKL, a limit holds only in the thread that set it."""
     limits = threading.local()
 
     class PerThread:
@@ -110,7 +110,7 @@ def test_every_thread_that_works_sets_the_blas_limit_itself(monkeypatch):
 
     monkeypatch.setattr(threads, "_libraries", PerThread)
     worker = Scheduler(ServerConfig(cache="off"))
-    worker.preparing.start()
+    worker.startup_thread.start()
 
     def request():
         with worker.work():
