@@ -287,7 +287,7 @@ class ResultCache:
         return future.result()
 
     def clear(self) -> None:
-        """Forget what is in_memory in memory. The store is left as it is."""
+        """Forget the results in memory. The store is left as it is."""
         self._memory.clear()
 
     def load(self, namespace: str, digest: str) -> bytes | None:

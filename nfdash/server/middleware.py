@@ -93,10 +93,9 @@ def _add_error_handlers(server: Flask) -> None:
         response.headers["Retry-After"] = "1"
         return response
 
+    # Dash lists source maps that the Docker image leaves out, hence FileNotFoundError.
     @server.errorhandler(DependencyException)
-    @server.errorhandler(
-        FileNotFoundError
-    )  # Dash lists source maps that the Docker image leaves out.
+    @server.errorhandler(FileNotFoundError)
     def no_such_script(_: Exception) -> Response:
         return _error_response(404, "There is no such file.")
 

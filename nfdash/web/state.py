@@ -50,7 +50,7 @@ class AppContext(Scheduler):
     def __init__(self, settings: ServerConfig) -> None:
         super().__init__(settings)
         self.lessons, self.lesson_errors = load_lessons(settings.lessons)
-        # Two replicas have the same release exactly if they would send the same page updates.
+        # This digest covers everything besides the URL that a page update depends on.
         inputs = (source_digest(), self.lessons, settings.max_elements, settings.prefix)
         self.release = hashlib.sha256(repr(inputs).encode()).hexdigest()[:12]
         # An edit, its page update and the next edit all parse the same link.

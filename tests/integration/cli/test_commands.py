@@ -37,7 +37,7 @@ def test_the_command_python_and_http_agree(cli_json, client):
     assert printed == cli_json("metrics", "--link", f"http://example.test/?{query}")
 
 
-def test_the_table_and_the_json_show_what_has_no_number(nfdash_command, cli_json):
+def test_the_table_and_the_json_show_metrics_with_no_value(nfdash_command, cli_json):
     out = nfdash_command("metrics")[1]
     assert out.splitlines()[3].split()[-3:] == ["-8.97", "undefined", "-20.37"]
     assert "no minimum" in out
@@ -79,7 +79,7 @@ def test_bad_input_exits_2_with_one_line(nfdash_command, arguments, words):
     assert all(word in err for word in words.split()), err
 
 
-def test_export_replaces_no_file_unasked(nfdash_command, tmp_path):
+def test_export_replaces_no_file_without_force(nfdash_command, tmp_path):
     (tmp_path / "weights.csv").write_text("mine")
     assert nfdash_command("export", "weights.csv", "-o", tmp_path)[0] == 2
     assert (tmp_path / "weights.csv").read_text() == "mine"
@@ -129,8 +129,8 @@ def test_a_column_and_a_unit_can_be_chosen(nfdash_command, cli_json, tmp_path):
     flags = ("metrics", "--elements", 4, "--focus-range", "1RD", "--taper", f"file:{path}")
     code, _, err = nfdash_command(*flags)
     assert (code, "--column" in err) == (2, True)
-    found = cli_json(*flags, "--column", "right", "--unit", "attenuation")["tapers"][0]
-    assert found["weights"] == pytest.approx([10**-0.15, 1, 1, 10**-0.15])
+    printed = cli_json(*flags, "--column", "right", "--unit", "attenuation")["tapers"][0]
+    assert printed["weights"] == pytest.approx([10**-0.15, 1, 1, 10**-0.15])
 
 
 def test_a_feed_on_an_array_from_a_file(cli_json, tmp_path):
@@ -138,13 +138,13 @@ def test_a_feed_on_an_array_from_a_file(cli_json, tmp_path):
     (result,) = nfdash.evaluate(panel, "hamming").tapers
     np.savetxt(tmp_path / "panel.txt", panel.positions_m * 1000)
     np.save(tmp_path / "feed.npy", result.excitation.conj())
-    found = cli_json(
+    printed = cli_json(
         *("metrics", "--focus-range", "0.1m", "--focus-angle", 10, "--conjugate"),
         *("--array", f"file:{tmp_path / 'panel.txt'}", "--array-unit", "mm"),
         *("--taper", f"feed:{tmp_path / 'feed.npy'}"),
     )["tapers"][0]["metrics"]
     for key in ("psll_angle_db", "beamwidth_deg", "spill_db", "efficiency"):
-        assert found[key] == pytest.approx(result.metrics[key], abs=0.01)
+        assert printed[key] == pytest.approx(result.metrics[key], abs=0.01)
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])

@@ -30,24 +30,26 @@ SMALL = Scenario(elements=32, focus_range="0.03RD", focus_angle_deg=12.3456789)
 
 
 @pytest.fixture(scope="module")
-def found():
+def evaluation():
     return nfdash.evaluate(SMALL, ["uniform", "hann"])
 
 
 @pytest.mark.parametrize("name", ["map", "range-cut", "angle-cut", "weights"])
-def test_figures_stand_alone(found, name):
-    figure = nfdash.figure(found, name)
+def test_figures_stand_alone(evaluation, name):
+    figure = nfdash.figure(evaluation, name)
     assert type(figure).__name__ == "Figure"
     assert figure.layout.xaxis.title.text
     assert "Plotly.newPlot" in figure.to_html(include_plotlyjs=False)
 
 
-def test_figures_hold_and_hover_the_levels_in_db(found):
-    curve = next(trace for trace in nfdash.figure(found, "angle-cut").data if trace.name == "Hann")
+def test_figures_hold_and_hover_the_levels_in_db(evaluation):
+    curve = next(
+        trace for trace in nfdash.figure(evaluation, "angle-cut").data if trace.name == "Hann"
+    )
     lit = np.asarray(curve.y) > -50
-    expected = found.tapers[1].gain_db(np.asarray(curve.x), SMALL.focus_range_m)
+    expected = evaluation.tapers[1].gain_db(np.asarray(curve.x), SMALL.focus_range_m)
     assert np.asarray(curve.y)[lit] == pytest.approx(expected[lit], abs=0.02)
-    first, last = (nfdash.figure(found, "map", selected=index).data[0] for index in (1, None))
+    first, last = (nfdash.figure(evaluation, "map", selected=index).data[0] for index in (1, None))
     assert (np.max(last.z), np.mean(first.z > last.z) > 0.5) == (pytest.approx(0, abs=0.2), True)
     assert all("dB" in trace.hovertemplate for trace in (curve, last))
 
@@ -69,12 +71,14 @@ def test_a_view_passes_through_a_link_without_loss(scenario):
     back = nfdash.from_link(nfdash.to_link(there))
     for sent, received in zip(there.tapers, back.tapers, strict=True):
         assert received.taper.label == sent.taper.label
-        assert received.excitation == pytest.approx(sent.excitation, abs=2e-6)  # as packed
+        assert received.excitation == pytest.approx(
+            sent.excitation, abs=2e-6
+        )  # A link rounds weights.
     assert nfdash.to_link(back) == nfdash.to_link(there)
     assert (back.scenario, back.hardware) == (there.scenario, there.hardware)
 
 
-def test_what_is_on_show_comes_back_too():
+def test_display_settings_pass_through_a_link_too():
     query = "v=1&elements=16&min-efficiency=0.5&theme=dark&user-range=2m&selected=1&taper=hann"
     linked = nfdash.from_link(f"https://example.test/a%40b/?{query}")
     assert linked.specification.min_efficiency == 0.5
@@ -96,22 +100,22 @@ def test_a_released_link_opens():
 @pytest.mark.parametrize(
     ("call", "field"),
     [
-        (lambda found: nfdash.figure(found, "nope"), "figure"),
-        (lambda found: nfdash.figure(found.tapers[0], "map"), "evaluation"),
-        (lambda found: nfdash.figure(found, "map", selected=3), "selected"),
-        (lambda found: nfdash.figure(found, "map", elements=8), "elements"),
-        (lambda found: nfdash.to_link(found, "javascript:alert(1)"), "address"),
-        (lambda found: nfdash.from_link("?elements=1"), "elements"),
-        (lambda found: nfdash.from_link(f"?taper=file:{DATA}/weights-1.csv"), "taper"),
-        (lambda found: nfdash.from_link(found), "link"),
-        (lambda found: nfdash.sweep(found), "scenario"),
-        (lambda found: nfdash.sweep(SMALL, []), "beamwidth-factor"),
-        (lambda found: nfdash.sweep(SMALL, 2, [-1]), "beamdepth-factor"),
+        (lambda evaluation: nfdash.figure(evaluation, "nope"), "figure"),
+        (lambda evaluation: nfdash.figure(evaluation.tapers[0], "map"), "evaluation"),
+        (lambda evaluation: nfdash.figure(evaluation, "map", selected=3), "selected"),
+        (lambda evaluation: nfdash.figure(evaluation, "map", elements=8), "elements"),
+        (lambda evaluation: nfdash.to_link(evaluation, "javascript:alert(1)"), "address"),
+        (lambda evaluation: nfdash.from_link("?elements=1"), "elements"),
+        (lambda evaluation: nfdash.from_link(f"?taper=file:{DATA}/weights-1.csv"), "taper"),
+        (lambda evaluation: nfdash.from_link(evaluation), "link"),
+        (lambda evaluation: nfdash.sweep(evaluation), "scenario"),
+        (lambda evaluation: nfdash.sweep(SMALL, []), "beamwidth-factor"),
+        (lambda evaluation: nfdash.sweep(SMALL, 2, [-1]), "beamdepth-factor"),
     ],
 )
-def test_bad_input_is_named(found, call, field):
+def test_bad_input_is_named(evaluation, call, field):
     with pytest.raises(InputError) as caught:
-        call(found)
+        call(evaluation)
     assert caught.value.name == field
 
 
@@ -172,7 +176,7 @@ def test_a_script_that_forks_keeps_its_server_and_then_exits():
         import multiprocessing.pool
         nfdash.show()
         if (fork := os.fork()) == 0:
-            sys.exit()  # which runs the script's exit handlers
+            sys.exit()  # This runs the script's exit handlers.
         os.waitpid(fork, 0)
         pool = multiprocessing.get_context("fork").Pool(1)
         print(pool.apply(abs, [-3]))
@@ -188,7 +192,7 @@ def test_a_script_that_forks_keeps_its_server_and_then_exits():
 
 
 @pytest.fixture(scope="module")
-def on_a_hub():
+def on_jupyterhub():
     """The link that `show` gives on JupyterHub, and the process that serves it."""
     server = notebook._Server()
     with pytest.MonkeyPatch.context() as patch:
@@ -200,16 +204,16 @@ def on_a_hub():
     server._stop()
 
 
-def test_on_jupyterhub_the_link_goes_through_the_users_proxy(on_a_hub):
-    link, _ = on_a_hub
+def test_on_jupyterhub_the_link_goes_through_the_users_proxy(on_jupyterhub):
+    link, _ = on_jupyterhub
     prefix, port = re.match(r"(/user/ada@example.edu/proxy/(\d+)/)\?", link).groups()
     assert f'src="{prefix}_dash' in fetch(f"http://127.0.0.1:{port}/").read().decode()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_the_server_has_no_input_for_a_thread_to_block_on(on_a_hub):
+def test_the_server_has_no_input_for_a_thread_to_block_on(on_jupyterhub):
     """On Windows, a pending read of a piped stdin hangs the loading of NumPy's and SciPy's DLLs."""
-    _, process = on_a_hub
+    _, process = on_jupyterhub
     assert Path(f"/proc/{process.pid}/fd/0").readlink() == Path(os.devnull)
 
 
