@@ -31,6 +31,7 @@ class Hardware(ParameterSet):
         None,
         "Resolution of the phase shifters.",
         version=1,
+        section="hardware",
     )
     attenuator_step_db: float | None = parameter(
         "attenuator-step",
@@ -39,6 +40,7 @@ class Hardware(ParameterSet):
         None,
         "Resolution of the attenuators.",
         version=1,
+        section="hardware",
     )
     attenuator_range_db: float | None = parameter(
         "attenuator-range",
@@ -47,6 +49,7 @@ class Hardware(ParameterSet):
         None,
         "The most that an attenuator can take off.",
         version=1,
+        section="hardware",
     )
     amplitude_error_db: float = parameter(
         "amplitude-error",
@@ -55,6 +58,7 @@ class Hardware(ParameterSet):
         0.0,
         "RMS of each element's random amplitude error.",
         version=1,
+        section="hardware",
     )
     phase_error_deg: float = parameter(
         "phase-error",
@@ -63,6 +67,7 @@ class Hardware(ParameterSet):
         0.0,
         "RMS of each element's random phase error.",
         version=1,
+        section="hardware",
     )
     dead_percent: float = parameter(
         "dead-percent",
@@ -71,6 +76,7 @@ class Hardware(ParameterSet):
         0.0,
         "Each element's chance of having failed.",
         version=1,
+        section="hardware",
     )
     trials: int = parameter(
         "trials",
@@ -79,6 +85,7 @@ class Hardware(ParameterSet):
         200,
         "Monte Carlo trials for errors and failures.",
         version=1,
+        section="hardware",
     )
     keep_elements: int | None = parameter(
         "keep-elements",
@@ -87,6 +94,8 @@ class Hardware(ParameterSet):
         None,
         "Thin the array to this many equal elements, with a density that follows the taper.",
         version=1,
+        section="hardware",
+        kind_in_context=lambda context: Number(1, context.element_count, whole=True),
     )
     thinning: str = parameter(
         "thinning",
@@ -95,6 +104,7 @@ class Hardware(ParameterSet):
         "even",
         "Cumulative rounding, or the best of many random draws.",
         version=1,
+        section="hardware",
     )
     draws: int = parameter(
         "draws",
@@ -103,6 +113,7 @@ class Hardware(ParameterSet):
         100,
         "Random thinnings to choose the best from.",
         version=1,
+        section="hardware",
     )
     seed: int = parameter(
         "seed",
@@ -111,6 +122,7 @@ class Hardware(ParameterSet):
         0,
         "The same seed gives the same draw.",
         version=1,
+        section="hardware",
     )
 
     @property

@@ -1,9 +1,8 @@
 """The wave and its medium. Only the wavelength, c/f, enters the pattern."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..core.geometry import SPEED_OF_LIGHT_M_S
-from .parameters import Parameter
 from .units import Frequency, Number, plain, rounded, short
 
 # Nothing carries sound a tenth as fast, and no ordinary material slows light so much.
@@ -70,13 +69,6 @@ def same_wavelength_hz(frequency_hz: float, old: Medium, new: Medium) -> float:
     return min(
         max(rounded(frequency_hz * new.speed_m_s / old.speed_m_s, 5), limits.low), limits.high
     )
-
-
-def in_medium(item: Parameter, wave_speed: str | float) -> Parameter:
-    """The parameter as it is read in that medium. Only the two frequencies differ."""
-    wave = medium_of(wave_speed).wave
-    kinds = {"frequency": wave.carrier, "bandwidth": wave.bandwidth}
-    return replace(item, kind=kinds[item.name]) if item.name in kinds else item
 
 
 class WaveSpeed:

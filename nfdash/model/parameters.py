@@ -195,7 +195,7 @@ def parameter(
     help: str = "",
     *,
     version: int,
-    section: str | None = None,
+    section: str | None,
     **options: Any,
 ) -> Any:
     """Declare a field of a ParameterSet. The arguments and the `options` are those of Parameter.

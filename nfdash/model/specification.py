@@ -25,6 +25,7 @@ class Specification(ParameterSet):
         "range",
         "The cut whose peak sidelobe is lowered.",
         version=1,
+        section="design",
     )
     max_psll_angle_db: float | None = parameter(
         "max-psll-angle",
@@ -33,6 +34,7 @@ class Specification(ParameterSet):
         None,
         "Highest peak sidelobe allowed in angle.",
         version=1,
+        section="design",
     )
     max_psll_range_db: float | None = parameter(
         "max-psll-range",
@@ -41,6 +43,7 @@ class Specification(ParameterSet):
         None,
         "Highest peak sidelobe allowed in range.",
         version=1,
+        section="design",
     )
     max_beamdepth: Distance | None = parameter(
         "max-beamdepth",
@@ -49,6 +52,7 @@ class Specification(ParameterSet):
         None,
         "Deepest half-power beam on the range cut.",
         version=1,
+        section="design",
     )
     max_beamwidth_deg: float | None = parameter(
         "max-beamwidth",
@@ -57,6 +61,7 @@ class Specification(ParameterSet):
         None,
         "Widest half-power beam.",
         version=1,
+        section="design",
     )
     max_ridge_depth: Distance | None = parameter(
         "max-ridge-depth",
@@ -65,6 +70,7 @@ class Specification(ParameterSet):
         None,
         "Deepest half-power beam along its own axis.",
         version=1,
+        section="design",
     )
     min_efficiency: float | None = parameter(
         "min-efficiency",
@@ -73,6 +79,7 @@ class Specification(ParameterSet):
         None,
         "Least share of the untapered gain to keep.",
         version=1,
+        section="design",
     )
     mainlobe_growth_percent: float = parameter(
         "mainlobe-growth",
@@ -81,6 +88,7 @@ class Specification(ParameterSet):
         10.0,
         "How far each mainlobe extent may move from the starting design's.",
         version=1,
+        section="design",
     )
     max_skirt_range_db: float | None = parameter(
         "max-skirt-range",
@@ -89,6 +97,7 @@ class Specification(ParameterSet):
         None,
         "Highest gain allowed in range beyond three half-power offsets.",
         version=2,
+        section="design",
     )
     max_skirt_angle_db: float | None = parameter(
         "max-skirt-angle",
@@ -97,6 +106,7 @@ class Specification(ParameterSet):
         None,
         "Highest gain allowed in angle beyond three half-power offsets.",
         version=2,
+        section="design",
     )
     fair: str = parameter(
         "fair",
@@ -106,6 +116,7 @@ class Specification(ParameterSet):
         "Count a PSLL that has a caveat, or no value, as its skirt, in the aim and in the limits. "
         "Auto is on in the dashboard and off elsewhere.",
         version=3,
+        section=None,
     )
 
     @property

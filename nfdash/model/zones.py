@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
 from ..core.geometry import Region
 from .parameters import Parameter
-from .units import DEGREES, Distance, InputError, Length, Number, quoted, rounded, short
+from .units import DEGREES, Distance, InputError, Length, Number, Versioned, quoted, rounded, short
 
 MAX_ZONES = 8
 _ANGLE, _RANGE = Number(-90, 90, "°", DEGREES), Length("a positive length, such as 3m or 0.02RD")
@@ -40,11 +41,6 @@ class Zone:
     def __str__(self) -> str:
         elevations = map(short, self.elevations_deg or ())
         return ",".join([*map(short, self.angles_deg), *map(str, self.ranges), *elevations])
-
-    @property
-    def format_version(self) -> int:
-        """The first version of links and scenario files that could hold it."""
-        return 3 if self.elevations_deg else 2
 
     def limits(self, rayleigh_m: float) -> Box:
         near, far = (limit.metres(rayleigh_m) for limit in self.ranges)
@@ -112,10 +108,14 @@ def _parts(value: object) -> Sequence[object]:
     return list(value) if isinstance(value, list | tuple | np.ndarray) else str(value).split(",")
 
 
-class Zones:
+class Zones(Versioned):
     """A tuple of Zones, from one zone or a list of them. In text, ";" parts them."""
 
     allowed = f"{_FORM}; up to {MAX_ZONES} zones"
+    versions = MappingProxyType({"flat": 2, "with height": 3})
+
+    def form_of(self, value: tuple[Zone, ...]) -> str:
+        return "with height" if any(zone.elevations_deg for zone in value) else "flat"
 
     def read(self, value: object) -> tuple[Zone, ...]:
         if isinstance(value, str):

@@ -1,4 +1,8 @@
-"""Links and scenario files: write a view, and read one of any format version."""
+"""Write a ViewState as a link or a scenario file, and read either of any format version.
+
+Neither needs state on a server. Each is written with the lowest version that holds all that is in
+it, so an older nfdash can open whatever uses nothing new.
+"""
 
 import json
 import re
@@ -9,104 +13,113 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from ..io.decoding import bare_json, decode
 from ..model.metrics import METRICS
+from ..model.tapers import FAMILIES
 from ..model.units import InputError, quoted
 from .editing import ViewEditor
 from .settings import ALL_PARAMETERS, GROUPS, ViewState
 
-# Format versions. A link or a file takes the lowest that holds all that is in it.
+# The latest format version is the highest that a setting, choice, taper family or metric declares.
+LATEST = max(
+    *(item.latest_version for item in ALL_PARAMETERS.values()),
+    *(family.version for family in FAMILIES.values()),
+    *(metric.version for metric in METRICS.values()),
+)
 
-LATEST = 3
+_VERSIONS = {str(version) for version in range(1, LATEST + 1)}
+_FORMAT = "nfdash-scenario"
+# These settings are written even when they are at their default.
+_ALWAYS_WRITTEN = ("elements", "frequency", "focus-range", "focus-angle")
+# A longer link goes after "#", which browsers keep to themselves, so no server or proxy limits it.
+_MAX_QUERY_LENGTH = 2000
+_MAX_FIELDS = 200
 
-
-def version_of(view: ViewState) -> int:
-    """The lowest version of link or scenario file that holds this view."""
-    settings = [getattr(view, group).version for group in GROUPS]
-    return max(*settings, *(taper.version for taper in view.tapers))
-
-
-def table_version(keys: Iterable[str]) -> int:
-    """That of a table of these metrics. Every such table has caveats, which came with version 2."""
-    return max(2, *(METRICS[key].version for key in keys))
-
-
-# The keys that mailers, advertisers and social sites add to a link. None of them is a setting.
-
-_PREFIXES = """
+# Mailers, advertisers and social sites add keys like these to a link. None of them is a setting.
+_TRACKING_PREFIXES = """
     utm mtm pk piwik matomo itm stm ga gad gac gcl mc ml mkt hsa hs sfmc et elq vero oly ck bsft
     klaviyo sms email bronto dm sc ss at ns xtor fb action ig tt tw li pp epik sb ef s wt adobe
     guce branch af adj adjust ir cj rb rdt trk sib brevo nb ad campaign omnisend cm hmb vgo ac
 """
-_NAMES = """
+_TRACKING_NAMES = """
     gbraid wbraid srsltid igshid igsh mibextid si epik ref referrer referer source src share usp
     cid icid ncid ocid cmp cmpid cvid mbid mkwid pcrid spm scm trk trkid xtor ito sr wickedid
     irgwc cjevent cjdata awc sscid zanpid ranmid raneaid ransiteid guccounter hsctatracking
     yclid ysclid rcm lipi xmt oft_id oft_k ck_subscriber_id campaign campaignid adgroupid adid
     keyword matchtype creative placement trackingid tracking_id ref_src ref_url ref_ authuser sccid
 """
-_KNOWN = re.compile(
-    rf"({'|'.join(_PREFIXES.split())})[_.].+"
+_TRACKING_KEY = re.compile(
+    rf"({'|'.join(_TRACKING_PREFIXES.split())})[_.].+"
     r"|.*(clid|click_?id|clkid|clsrc)|_.+|(elq|omnisend|trk|sp(mailing|user|job|report)).*|:~:.*"
 )
-_TOKEN = re.compile(r"(?=.*\d)(?=.*[A-Za-z])[\w.~=+/-]{16,}")
-_SETTINGS = [*ALL_PARAMETERS, "taper", "v"]
+_OPAQUE_TOKEN = re.compile(r"(?=.*\d)(?=.*[A-Za-z])[\w.~=+/-]{16,}")
+_LINK_KEYS = [*ALL_PARAMETERS, "taper", "v"]
 
 
-def is_tracking(name: str, value: str) -> bool:
-    """A known key; or else one of a family, or with an opaque token, that is like no setting."""
-    key = name.lower()
-    if key in _NAMES.split():
-        return True
-    if key in _SETTINGS or not (_KNOWN.fullmatch(key) or _TOKEN.fullmatch(value[:200])):
-        return False
-    return not get_close_matches(key[:40].replace("_", "-"), _SETTINGS, 1, cutoff=0.8)
+def version_of(view: ViewState) -> int:
+    """Return the lowest format version of link or scenario file that holds this view."""
+    settings = [getattr(view, group).version for group in GROUPS]
+    return max(*settings, *(taper.version for taper in view.tapers))
 
 
-# A View as a link and as a scenario file. Both are versioned and need no state on a server.
+def table_version(keys: Iterable[str]) -> int:
+    """Return the format version of a table of these metrics.
 
-_VERSIONS = {str(version) for version in range(1, LATEST + 1)}
-_FORMAT = "nfdash-scenario"
-_ALWAYS = ("elements", "frequency", "focus-range", "focus-angle")
-# A longer link goes after "#", which browsers keep to themselves, so no server or proxy limits it.
-_MAX_QUERY_LENGTH = 2000
-_MAX_FIELDS = 200
+    It is at least 2, because every such table has caveats, which came with that version.
+    """
+    return max(2, *(METRICS[key].version for key in keys))
 
 
 def to_query(view: ViewState) -> str:
+    """Return the view as a query string, without the question mark."""
     pairs = [
         ("v", str(version_of(view))),
-        *_always(view).items(),
-        *(pair for pair in view.pairs() if pair[0] not in _ALWAYS),
+        *_always_written(view).items(),
+        *(pair for pair in view.pairs() if pair[0] not in _ALWAYS_WRITTEN),
         *(("taper", t.spec) for t in view.tapers),
     ]
     return urlencode(pairs, safe=":,", quote_via=quote)
 
 
 def to_link(view: ViewState) -> str:
-    """What follows the page's path in its URL."""
+    """Return what follows the page's path in its URL: "?" or "#", and then the query."""
     query = to_query(view)
     return ("?" if len(query) <= _MAX_QUERY_LENGTH else "#") + query
 
 
 def link_pairs(link: str) -> list[tuple[str, str]]:
-    """The names and values in a query string, a fragment or a whole URL."""
+    """Return the names and values in a query string, a fragment or a whole URL."""
     text = link.strip()
     if text.lower().startswith(("http://", "https://", "/")):
         text = text[min((text.index(c) for c in "?#" if c in text), default=len(text)) :]
     try:
         text = text.lstrip("?").replace("#", "&").replace("&amp;", "&")
         text = re.sub(
-            r"\?(?=([\w.]{1,40})=)", lambda m: "&" if is_tracking(m[1], "") else "?", text
+            r"\?(?=([\w.]{1,40})=)", lambda m: "&" if _is_tracking(m[1], "") else "?", text
         )
         pairs = parse_qsl(text, keep_blank_values=True, max_num_fields=_MAX_FIELDS)
     except ValueError:
         raise InputError(
             "link", f"it is garbled; it may hold {_MAX_FIELDS} settings at most"
         ) from None
-    return [pair for pair in pairs if not is_tracking(*pair)]
+    return [pair for pair in pairs if not _is_tracking(*pair)]
+
+
+def _is_tracking(name: str, value: str) -> bool:
+    """Return whether a link's key was added by a tracker, and so is dropped without an error.
+
+    A key is a tracker's if it is a known name. It is also one if it has a known form or an opaque
+    value, unless it could be a misspelt setting.
+    """
+    key = name.lower()
+    if key in _TRACKING_NAMES.split():
+        return True
+    looks_like_tracking = _TRACKING_KEY.fullmatch(key) or _OPAQUE_TOKEN.fullmatch(value[:200])
+    if key in _LINK_KEYS or not looks_like_tracking:
+        return False
+    return not get_close_matches(key[:40].replace("_", "-"), _LINK_KEYS, 1, cutoff=0.8)
 
 
 def load_link(editor: ViewEditor, link: str) -> None:
-    """Load all that is good in a link; the editor keeps an error for each part that is not."""
+    """Load every valid part of a link. The editor collects an error for each other part."""
     try:
         pairs = link_pairs(link)
     except InputError as error:
@@ -118,8 +131,9 @@ def load_link(editor: ViewEditor, link: str) -> None:
 
 
 def to_scenario_file(view: ViewState) -> str:
+    """Return the view as the JSON text of a scenario file."""
     tapers = [taper.spec for taper in view.tapers]
-    settings: dict[str, object] = {**_always(view), **view.texts()}
+    settings: dict[str, object] = {**_always_written(view), **view.texts()}
     if view.scenario.zones:
         settings["zone"] = list(map(str, view.scenario.zones))
     data = {"format": _FORMAT, "version": version_of(view), "settings": settings, "tapers": tapers}
@@ -127,7 +141,7 @@ def to_scenario_file(view: ViewState) -> str:
 
 
 def is_scenario_file(content: bytes) -> bool:
-    """Whether a file is meant as a scenario, even a damaged one, and not as weights in JSON."""
+    """Return whether a file is meant as a scenario, even a damaged one, and not as weights."""
     try:
         text = bare_json(decode(content)).lstrip()
     except ValueError:
@@ -160,9 +174,9 @@ def load_scenario_file(editor: ViewEditor, content: bytes) -> None:
     editor.load([*settings.items(), *lists])
 
 
-def _always(view: ViewState) -> dict[str, str]:
+def _always_written(view: ViewState) -> dict[str, str]:
     scenario = view.scenario.texts(defaults=True)
-    return {name: scenario[name] for name in _ALWAYS}
+    return {name: scenario[name] for name in _ALWAYS_WRITTEN}
 
 
 def _version_error(name: str, version: object) -> InputError:

@@ -1,11 +1,17 @@
-"""Everything that a link holds: the scenario, the hardware, the tapers and what is shown."""
+"""The ViewState, which is everything that a link holds, and the tables of all settings.
 
+The model declares the settings of the scenario, the hardware and the optimiser. This module adds
+those that only say what is shown, and that change no taper and no beam.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..model.hardware import Hardware
 from ..model.metrics import AXIS_KEYS, METRICS
-from ..model.parameters import Parameter, ParameterSet, parameter, parameters_of
-from ..model.scenario import Scenario
+from ..model.parameters import Parameter, ParameterSet, SliderScale, parameter, parameters_of
+from ..model.scenario import FOCUS_LIMITS_RD, RAYLEIGH_DISTANCES, Scenario
 from ..model.specification import Specification
 from ..model.tapers import (
     DEFAULT_SPECS,
@@ -18,9 +24,7 @@ from ..model.tapers import (
     Taper,
     parse_taper,
 )
-from ..model.units import DEGREES, SWITCH, Choice, Distance, Length, Number, Slug, Zoom
-
-# The settings that say what is shown, in groups. None changes a taper or its beam.
+from ..model.units import DEGREES, SWITCH, Choice, Distance, Length, Number, Slug, Zoom, rounded
 
 Limits = str | tuple[float, ...]
 
@@ -36,9 +40,14 @@ _RANGE, _ANGLE, _ANY = Number(1e-12, 1e15), Number(-90, 90), Number(-1e15, 1e15)
 class Presentation(ParameterSet):
     """Which page is open, and how it is shown."""
 
-    page: str = parameter("view", "View", Choice(PAGES), "explore", version=1)
+    page: str = parameter("view", "View", Choice(PAGES), "explore", version=1, section=None)
     selected: int | None = parameter(
-        "selected", "Selected taper", Number(1, MAX_TAPERS, whole=True), version=1
+        "selected",
+        "Selected taper",
+        Number(1, MAX_TAPERS, whole=True),
+        version=1,
+        section=None,
+        resets_with_shape=True,
     )
     theme: str = parameter(
         "theme",
@@ -46,11 +55,18 @@ class Presentation(ParameterSet):
         Choice({"auto": "Auto", "light": "Light", "dark": "Dark"}),
         "auto",
         version=1,
+        section=None,
     )
-    present: str = parameter("present", "Present", SWITCH, "off", version=1)
-    embed: str = parameter("embed", "Embed", SWITCH, "off", version=2)
+    present: str = parameter("present", "Present", SWITCH, "off", version=1, section=None)
+    embed: str = parameter("embed", "Embed", SWITCH, "off", version=2, section=None)
     more: str = parameter(
-        "more", "More columns", SWITCH, "off", "Show every metric in the table.", version=2
+        "more",
+        "More columns",
+        SWITCH,
+        "off",
+        "Show every metric in the table.",
+        version=2,
+        section=None,
     )
 
 
@@ -59,12 +75,49 @@ class Plots(ParameterSet):
     """What the map and the cuts have in view, and what is drawn on them."""
 
     map: str = parameter(
-        "map", "Map", Choice({"polar": "Range-angle", "xy": "x-z"}), "polar", version=1
+        "map",
+        "Map",
+        Choice({"polar": "Range-angle", "xy": "x-z"}),
+        "polar",
+        version=1,
+        section=None,
     )
-    range_zoom: Limits = parameter("range-zoom", "Range zoom", Zoom((_RANGE,)), "auto", version=1)
-    angle_zoom: Limits = parameter("angle-zoom", "Angle zoom", Zoom((_ANGLE,)), "auto", version=1)
-    map_zoom: Limits = parameter("map-zoom", "Map zoom", Zoom((_ANGLE, _RANGE)), "auto", version=1)
-    xy_zoom: Limits = parameter("xy-zoom", "x-z zoom", Zoom((_ANY, _ANY)), "auto", version=1)
+    range_zoom: Limits = parameter(
+        "range-zoom",
+        "Range zoom",
+        Zoom((_RANGE,)),
+        "auto",
+        version=1,
+        section=None,
+        resets_with_shape=True,
+    )
+    angle_zoom: Limits = parameter(
+        "angle-zoom",
+        "Angle zoom",
+        Zoom((_ANGLE,)),
+        "auto",
+        version=1,
+        section=None,
+        resets_with_shape=True,
+    )
+    map_zoom: Limits = parameter(
+        "map-zoom",
+        "Map zoom",
+        Zoom((_ANGLE, _RANGE)),
+        "auto",
+        version=1,
+        section=None,
+        resets_with_shape=True,
+    )
+    xy_zoom: Limits = parameter(
+        "xy-zoom",
+        "x-z zoom",
+        Zoom((_ANY, _ANY)),
+        "auto",
+        version=1,
+        section=None,
+        resets_with_shape=True,
+    )
     floor_db: float = parameter(
         "floor",
         "Lowest level",
@@ -72,6 +125,8 @@ class Plots(ParameterSet):
         -60.0,
         "The bottom of the dB scales.",
         version=1,
+        section="more",
+        after="theory",
     )
     theory: str = parameter(
         "theory",
@@ -80,6 +135,8 @@ class Plots(ParameterSet):
         "off",
         "Add the far-field pattern in angle and the Fresnel-integral pattern in range.",
         version=1,
+        section="more",
+        after="envelope",
     )
     envelope: str = parameter(
         "envelope",
@@ -88,6 +145,7 @@ class Plots(ParameterSet):
         "off",
         "Add to the range cut the selected taper's highest gain over all angles.",
         version=2,
+        section="more",
     )
     guides: str = parameter(
         "guides",
@@ -96,6 +154,7 @@ class Plots(ParameterSet):
         "off",
         "Draw the two cuts, the focal box and a Slepian's design region on the map.",
         version=3,
+        section=None,
     )
     band_offset: float = parameter(
         "band-offset",
@@ -104,12 +163,15 @@ class Plots(ParameterSet):
         0.0,
         "The frequency that is drawn: 0 is the carrier, and -1 and 1 are the band's edges.",
         version=2,
+        section="field",
+        after="delay-group",
+        slider=SliderScale(-1, 1, 0.05, play_range=(-1, 1)),
     )
 
 
 @dataclass(frozen=True)
 class SecondUser(ParameterSet):
-    """Another user, to whom the beam may leak, and whom a click on the map may move."""
+    """Another user, toward whom the beam may leak. A click on the map can move this user."""
 
     user_range: Distance | None = parameter(
         "user-range",
@@ -118,6 +180,15 @@ class SecondUser(ParameterSet):
         None,
         "The second user's range. Empty means no such user.",
         version=1,
+        section="user",
+        slider=SliderScale(
+            *FOCUS_LIMITS_RD,
+            0.01,
+            play_range=(0.005, 0.05),
+            base=10,
+            unit=RAYLEIGH_DISTANCES,
+            snap=lambda range_m, *_: rounded(range_m, 3),
+        ),
     )
     user_angle_deg: float = parameter(
         "user-angle",
@@ -126,6 +197,8 @@ class SecondUser(ParameterSet):
         0.0,
         "The second user's angle.",
         version=1,
+        section="user",
+        slider=SliderScale(-90, 90, 0.1, play_range=(-10, 10)),
     )
     snr_db: float = parameter(
         "snr",
@@ -134,6 +207,8 @@ class SecondUser(ParameterSet):
         20.0,
         "Each user's signal-to-noise ratio with an untapered beam.",
         version=1,
+        section="user",
+        slider=SliderScale(-30, 60, 1, play_range=(-10, 40)),
     )
     click: str = parameter(
         "click",
@@ -141,33 +216,36 @@ class SecondUser(ParameterSet):
         Choice({"focus": "Focus", "user": "User", "zone": "Zone"}, versions={"zone": 2}),
         "focus",
         version=1,
+        section=None,
     )
 
 
 @dataclass(frozen=True)
 class TradeoffAxes(ParameterSet):
-    """The metrics that the Trade-off view plots."""
+    """The metrics that the Trade-off page plots."""
 
-    x_metric: str = parameter("x", "Across", _METRIC, "psll_angle_db", version=1)
-    y_metric: str = parameter("y", "Up", _METRIC, "psll_range_db", version=1)
-    colour_metric: str = parameter("colour", "Colour", _METRIC, "efficiency", version=1)
-    grid_metric: str = parameter("grid", "Metric", _METRIC, "psll_range_db", version=1)
-
-
-@dataclass(frozen=True)
-class LessonPlace(ParameterSet):
-    """Where the Learn view is."""
-
-    lesson: str | None = parameter("lesson", "Lesson", Slug(), version=1)
-    step: int = parameter("step", "Step", Number(1, 50, whole=True), 1, version=1)
+    x_metric: str = parameter("x", "Across", _METRIC, "psll_angle_db", version=1, section=None)
+    y_metric: str = parameter("y", "Up", _METRIC, "psll_range_db", version=1, section=None)
+    colour_metric: str = parameter(
+        "colour", "Colour", _METRIC, "efficiency", version=1, section=None
+    )
+    grid_metric: str = parameter(
+        "grid", "Metric", _METRIC, "psll_range_db", version=1, section=None
+    )
 
 
 @dataclass(frozen=True)
-class Display(LessonPlace, TradeoffAxes, SecondUser, Plots, Presentation):
-    """All of them, as a view holds them. A link lists the last base first."""
+class LessonProgress(ParameterSet):
+    """The lesson and the step that the Learn page shows."""
+
+    lesson: str | None = parameter("lesson", "Lesson", Slug(), version=1, section=None)
+    step: int = parameter("step", "Step", Number(1, 50, whole=True), 1, version=1, section=None)
 
 
-# Everything that a link holds: the settings, the tapers, and what is on show.
+@dataclass(frozen=True)
+class Display(LessonProgress, TradeoffAxes, SecondUser, Plots, Presentation):
+    """All the settings that say what is shown. A link lists those of the last base first."""
+
 
 GROUPS: dict[str, type[ParameterSet]] = {
     "scenario": Scenario,
@@ -178,21 +256,44 @@ GROUPS: dict[str, type[ParameterSet]] = {
 PARAMETERS: dict[str, Parameter] = {
     p.name: p for group in GROUPS.values() for p in parameters_of(group)
 }
-# These belong to the live tapers, so a link holds them in their SPECs.
+# These belong to the active Slepian and quiet design, so a link holds them in the tapers' SPECs.
 TAPER_PARAMETERS = {
     item.name: item
     for item in (WIDTH_FACTOR, DEPTH_FACTOR, QUIET_KIND, QUIET_EFFICIENCY, QUIET_GUARD)
 }
 ALL_PARAMETERS = PARAMETERS | TAPER_PARAMETERS
 GROUP_OF = {item.name: key for key, group in GROUPS.items() for item in parameters_of(group)}
+SLIDERS = {name: item.slider for name, item in ALL_PARAMETERS.items() if item.slider}
 
 
-def _last(matches: list[bool]) -> int | None:
+def section_parameters(section: str) -> list[Parameter]:
+    """Return the parameters of a sidebar section, in the order of their controls.
+
+    That is the order of declaration, except that one with `after` follows the one that it names.
+    """
+    members = [item for item in ALL_PARAMETERS.values() if item.section == section]
+
+    def followers(name: str | None) -> Iterator[Parameter]:
+        for item in members:
+            if item.after == name:
+                yield item
+                yield from followers(item.name)
+
+    ordered = list(followers(None))
+    for item in members:
+        if item not in ordered:
+            raise ValueError(f"{item.name}: `after` must name an earlier control in {section!r}")
+    return ordered
+
+
+def _last_true(matches: list[bool]) -> int | None:
     return max((index for index, match in enumerate(matches) if match), default=None)
 
 
 @dataclass(frozen=True)
 class ViewState:
+    """Everything that a link holds: four sets of settings, and the tapers being compared."""
+
     scenario: Scenario = field(default_factory=Scenario)
     hardware: Hardware = field(default_factory=Hardware)
     specification: Specification = field(default_factory=Specification)
@@ -207,24 +308,27 @@ class ViewState:
     @property
     def active_slepian(self) -> int | None:
         """The index of the last Slepian, which the factor sliders move. The others are pinned."""
-        return _last([taper.definition.has_region for taper in self.tapers])
+        return _last_true([taper.definition.has_region for taper in self.tapers])
 
     @property
     def active_quiet(self) -> int | None:
-        """The index of the last quiet design, which its two sliders move."""
-        return _last([taper.definition.needs_zones for taper in self.tapers])
+        """The index of the last quiet design, which the efficiency and guard sliders move."""
+        return _last_true([taper.definition.needs_zones for taper in self.tapers])
+
+    def value(self, name: str) -> Any:
+        """Return the value of the setting that has this link key."""
+        return getattr(getattr(self, GROUP_OF[name]), PARAMETERS[name].attribute)
 
     def text(self, name: str) -> str:
-        """One parameter's value, as a link would hold it."""
-        item = PARAMETERS[name]
-        return item.write(getattr(getattr(self, GROUP_OF[name]), item.attribute))
+        """Return one setting's value as the text that a link would hold."""
+        return PARAMETERS[name].write(self.value(name))
 
     def texts(self) -> dict[str, str]:
-        """Those that are not at their default."""
+        """Return the text of each setting that is not at its default, by its name."""
         return {
             name: text for group in GROUPS for name, text in getattr(self, group).texts().items()
         }
 
     def pairs(self) -> list[tuple[str, str]]:
-        """The same as a link holds them, with a pair for each zone."""
+        """Return those names and texts as a link holds them, with a pair for each zone."""
         return [pair for group in GROUPS for pair in getattr(self, group).pairs()]

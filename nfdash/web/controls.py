@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +10,10 @@ import dash_bootstrap_components as dbc
 from dash import Input, dcc, html
 from dash.development.base_component import Component
 
-from ..model.parameters import Parameter
+from ..model.parameters import Parameter, SliderScale
 from ..model.units import Choice, Number, split_quantity
-from ..view.editing import SLIDERS, SliderScale, setting_text, slider_position, slider_scale
-from ..view.settings import ALL_PARAMETERS, GROUP_OF, ViewState
+from ..view.editing import setting_text, slider_position, slider_scale
+from ..view.settings import ALL_PARAMETERS, GROUP_OF, ViewState, section_parameters
 from .callbacks import edit, on_js_event, on_submit
 from .state import Drag, InvalidField, PageEditor, app_context
 from .widgets import attributes, icon, switch, visually_hidden
@@ -21,16 +21,30 @@ from .widgets import attributes, icon, switch, visually_hidden
 
 @dataclass(frozen=True)
 class ControlFactory:
-    """Makes controls that show this view, and keep the text that was last refused."""
+    """Makes the controls for a view. A field whose text was refused keeps that text."""
 
     view: ViewState
     refusal: InvalidField | None = None
-    job: dict[str, Any] = dataclasses.field(default_factory=dict)  # the design in progress
-    open_sections: Container[str] = ()  # the sidebar's open panels
+    job: dict[str, Any] = dataclasses.field(default_factory=dict)  # This is the design in progress.
+    open_sections: Container[str] = ()
+
+    def section(self, name: str, custom: Mapping[str, list[Any]] | None = None) -> list[Any]:
+        """Return the controls of the settings that are declared in a section of the sidebar.
+
+        `custom` maps a setting's name to the components that take the place of its control.
+        """
+        parts: list[Any] = []
+        for item in section_parameters(name):
+            if custom and item.name in custom:
+                parts += custom[item.name]
+            elif not item.shapes or self.view.scenario.shape in item.shapes:
+                parts.append(self.control(item.name))
+        return parts
 
     def control(self, name: str, *, disabled: bool = False) -> Component:
+        """Return a setting's labelled slider, switch or text field, as its declaration calls for."""
         item = ALL_PARAMETERS[name]
-        if name in SLIDERS:
+        if item.slider:
             return self.slider(name, disabled=disabled)
         if isinstance(item.kind, Choice):
             parts = [html.Span(item.label, title=item.help), self.switch(name)]
@@ -39,6 +53,7 @@ class ControlFactory:
         return html.Div(parts, className="control", id=f"{name}-control")
 
     def switch(self, name: str, options: dict[str, str] | None = None) -> Component:
+        """Return a row of buttons for a setting, with its own options or with these."""
         item: Any = ALL_PARAMETERS[name]
         return switch(name, item.label, options or item.kind.options, setting_text(self.view, name))
 
@@ -50,7 +65,7 @@ class ControlFactory:
         marks: Any = None,
         scale: SliderScale | None = None,
     ) -> Component:
-        """A field, and under it a slider, whose thumb assets/sliders.js follows."""
+        """Return a text field with a slider under it, whose handle assets/sliders.js follows."""
         item, scale, display = ALL_PARAMETERS[name], scale or self._scale(name), self.view.display
         slider = dcc.Slider(
             *scale.ends,
@@ -73,7 +88,7 @@ class ControlFactory:
         )
 
     def field(self, key: str, text: str, **more: Any) -> list[Component]:
-        """A text field, with the reason under it if what was typed there was refused."""
+        """Return a text field, with the reason under it if what was typed there was refused."""
         refusal = self.refusal if self.refusal and self.refusal.field == key else None
         box = dbc.Input(
             value=refusal.text if refusal else text,
@@ -111,7 +126,7 @@ def _label(item: Parameter) -> Component:
 
 
 def field_text(view: ViewState, name: str) -> str:
-    """The value with its unit, as it could be typed."""
+    """Return a setting's value with its unit, as it could be typed."""
     if name == "focus-range" and _focus_unit(view) == "mm":
         return view.scenario.length_text(view.scenario.focus_range_m, 12)
     text, kind = setting_text(view, name), ALL_PARAMETERS[name].kind
@@ -121,11 +136,11 @@ def field_text(view: ViewState, name: str) -> str:
 
 
 def _focus_unit(view: ViewState) -> str:
-    """That of the focus range's field, which a bare number typed there has too."""
+    """Return the unit of the focus range's field, which a number typed without one takes."""
     return "RD" if view.scenario.focus_range.unit == "RD" else view.scenario.length_unit
 
 
-def _is_bare(text: str) -> bool:
+def _has_no_unit(text: str) -> bool:
     try:
         return not split_quantity(text)[1]
     except ValueError:
@@ -134,23 +149,24 @@ def _is_bare(text: str) -> bool:
 
 @on_js_event("slider")
 def slide(editor: PageEditor, move: tuple[str, float]) -> None:
-    """A thumb was let go."""
+    """Apply the position at which a slider's handle was released."""
     session, (name, position) = editor.session, move
     if not session.drag or session.drag.slider != name:
         session.drag = Drag(slider=name, link=session.link)
     editor.slide(name, position)
     if editor.notes or editor.view.active_quiet is not None:
-        session.drag = None  # something else was clamped, or a drag would show older weights
+        # Another setting was clamped, or a further drag would show a quiet design's older weights.
+        session.drag = None
 
 
-def _add_edits(item: Parameter) -> None:
-    """A callback lies idle while its control is absent."""
+def _register_callbacks(item: Parameter) -> None:
+    """Register the callbacks of a setting's switch and field. Each is idle while that is absent."""
 
     def choose(editor: PageEditor, value: str) -> None:
         editor.set(item.name, value)
 
     def type_in(editor: PageEditor, text: str) -> None:
-        if item.name == "focus-range" and _is_bare(text):
+        if item.name == "focus-range" and _has_no_unit(text):
             text += _focus_unit(editor.view)
         editor.set(item.name, text)
 
@@ -161,4 +177,4 @@ def _add_edits(item: Parameter) -> None:
 
 for _item in ALL_PARAMETERS.values():
     if not _item.repeats:
-        _add_edits(_item)
+        _register_callbacks(_item)
