@@ -1,4 +1,8 @@
-"""The flags that describe a view, and the reading of them and of the files that they name."""
+"""The command-line flags that describe a view.
+
+`view_flags` makes a flag from each setting's declaration, and `read_view` turns the flags, and the
+files that they name, into a ViewState.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,8 +23,8 @@ from ..view.settings import GROUP_OF, PARAMETERS, ViewState
 Callback = Callable[..., None]
 Decorator = Callable[[Callback], Callback]
 
-_FORMS = {"array": "line, ring or file:PATH"}
-_ANSWERS = ("column", "unit", "beam")  # the flags that answer a question on weights
+_ALLOWED_OVERRIDES = {"array": "line, ring or file:PATH"}
+_WEIGHT_FILE_FLAGS = ("column", "unit", "beam")  # These flags say how to read a file of weights.
 _TAPER_OPTIONS = [
     click.option(
         "--taper",
@@ -73,7 +77,11 @@ _VIEW_OPTIONS = [
 
 
 def view_flags(*groups: type, more: tuple[str, ...] = (), tapers: bool = False) -> Decorator:
-    """A flag for each parameter of the groups, and the other ways to give a view."""
+    """Return a decorator that adds a flag for each setting of these ParameterSet classes.
+
+    `more` names further settings, and `tapers` adds --taper and its companions. The flags for a
+    positions file, a scenario file and a link are always added.
+    """
     items = [
         *(item for group in groups for item in parameters_of(group)),
         *(PARAMETERS[name] for name in more),
@@ -89,7 +97,7 @@ def view_flags(*groups: type, more: tuple[str, ...] = (), tapers: bool = False) 
 
 
 def _option(item: Parameter) -> Decorator:
-    text = f"{item.help or item.label + '.'} Give {_FORMS.get(item.name, item.kind.allowed)}."
+    text = f"{item.help or item.label + '.'} Give {_ALLOWED_OVERRIDES.get(item.name, item.kind.allowed)}."
     if item.repeats:
         text += " May repeat."
     elif item.default is not None:
@@ -103,50 +111,51 @@ def _option(item: Parameter) -> Decorator:
 
 
 def read_view(flags: dict[str, Any]) -> tuple[ViewState, list[str]]:
-    """The view, and sentences on what was clamped and on how each file was read."""
+    """Return the view, and sentences on what was clamped and on how each file was read."""
     editor = ViewEditor()
     if path := flags["scenario"]:
         links.load_scenario_file(editor, io.read_file(path))
     links.load_link(editor, flags["link"] or "")
-    layout, accounts = _read_layout(flags)
-    given = {name.replace("_", "-"): value for name, value in (flags | layout).items()}
+    array_setting, accounts = _read_array_file(flags)
+    given = {name.replace("_", "-"): value for name, value in (flags | array_setting).items()}
     settings = [
         (name, value)
         for name, item in PARAMETERS.items()
         if given.get(name) is not None
         for value in (given[name] if item.repeats else [given[name]])
     ]
-    readings = _read_tapers(flags, editor.view, settings)
+    imported = _read_tapers(flags, editor.view, settings)
     tapers = [
-        ("taper", readings[index].taper if index in readings else spec)
+        ("taper", imported[index].taper if index in imported else spec)
         for index, spec in enumerate(flags.get("taper", ()))
     ]
     editor.load([*tapers, *settings])
-    accounts += [reading.account for reading in readings.values()]
+    accounts += [weights.account for weights in imported.values()]
     return editor.view_or_raise(), [*editor.notes, *accounts]
 
 
-def _scenario(view: ViewState, settings: list[tuple[str, Any]]) -> Scenario:
-    """The one that the flags give, which a file's matrix must fit."""
+def _scenario_of_flags(view: ViewState, settings: list[tuple[str, Any]]) -> Scenario:
+    """Return the scenario that the flags give, which a file's matrix of weights must fit."""
     editor = ViewEditor(view)
     editor.load(pair for pair in settings if GROUP_OF[pair[0]] == "scenario")
     return editor.view_or_raise().scenario
 
 
-def _read_layout(flags: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+def _read_array_file(flags: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """Return the `array` setting from --array file:PATH, and a sentence on how it was read."""
     kind, _, path = (flags["array"] or "").partition(":")
     if kind.lower() != "file":
         _check_unused(flags, ("array_unit", "array_column"), "--array file:PATH")
         return {}, []
-    with _naming_flags("array-"):
-        found = io.read_positions(path, flags["array_unit"], flags["array_column"])
-    return {"array": found.layout()}, [found.account]
+    with _suggesting_flags("array-"):
+        positions = io.read_positions(path, flags["array_unit"], flags["array_column"])
+    return {"array": positions.layout()}, [positions.account]
 
 
 def _read_tapers(
     flags: dict[str, Any], view: ViewState, settings: list[tuple[str, Any]]
 ) -> dict[int, io.ImportedWeights]:
-    """The files that --taper names, by their place among the tapers."""
+    """Read the files that --taper names, and return them by their index among the tapers."""
     uses = {"file": "taper", "feed": "conjugate" if flags.get("conjugate") else "feed"}
     files = {}
     for index, spec in enumerate(flags.get("taper", ())):
@@ -154,20 +163,22 @@ def _read_tapers(
         if kind.lower() in uses and not is_packed_feed(spec):
             files[index] = path, uses[kind.lower()]
     if not files:
-        _check_unused(flags, _ANSWERS, "--taper file:PATH or feed:PATH")
+        _check_unused(flags, _WEIGHT_FILE_FLAGS, "--taper file:PATH or feed:PATH")
     if all(use == "taper" for _, use in files.values()):
         _check_unused(flags, ("conjugate",), "--taper feed:PATH")
-    answers = zip(*(_one_each(flags, name, len(files)) for name in _ANSWERS), strict=True)
-    readings = {}
+    answers = zip(
+        *(_one_for_each_file(flags, name, len(files)) for name in _WEIGHT_FILE_FLAGS), strict=True
+    )
+    imported = {}
     for (index, (path, use)), (column, unit, beam) in zip(files.items(), answers, strict=True):
-        scenario = _scenario(view, settings)
-        with _naming_flags(""):
-            readings[index] = io.read_weights(path, column, unit, use, beam, scenario)
-    return readings
+        scenario = _scenario_of_flags(view, settings)
+        with _suggesting_flags(""):
+            imported[index] = io.read_weights(path, column, unit, use, beam, scenario)
+    return imported
 
 
-def _one_each(flags: dict[str, Any], name: str, count: int) -> list[str | None]:
-    """An empty one leaves that file to speak for itself."""
+def _one_for_each_file(flags: dict[str, Any], name: str, count: int) -> list[str | None]:
+    """Return a flag's value for each file. With None, the reader decides from the file itself."""
     given = [text or None for text in flags.get(name) or [""]]
     if len(given) not in (1, count):
         raise InputError(
@@ -183,20 +194,20 @@ def _check_unused(flags: dict[str, Any], names: tuple[str, ...], needed: str) ->
 
 
 @contextmanager
-def _naming_flags(prefix: str) -> Iterator[None]:
-    """Add to a reader's question the flag that answers it."""
+def _suggesting_flags(prefix: str) -> Iterator[None]:
+    """Add to the error for an ambiguous file the flag that would settle it."""
     try:
         yield
-    except cells.Question as asked:
-        raise InputError(asked.name, f"{asked.problem} ({_flags_for(asked, prefix)})") from None
+    except cells.Question as error:
+        raise InputError(error.name, f"{error.problem} ({_flags_for(error, prefix)})") from None
 
 
-def _flags_for(asked: cells.Question, prefix: str) -> str:
-    if asked.asks == "use":
+def _flags_for(error: cells.Question, prefix: str) -> str:
+    if error.asks == "use":
         return "with --taper feed:PATH"
-    text, shape = f"with --{prefix}{asked.asks}", asked.offer.shape
-    if shape and asked.asks == "column":
+    text, shape = f"with --{prefix}{error.asks}", error.offer.shape
+    if shape and error.asks == "column":
         return f"{text}; for a codebook, --beam row:N or --beam column:N"
-    if shape and asked.asks == "beam" and columns.is_rectangle(shape):
+    if shape and error.asks == "beam" and columns.is_rectangle(shape):
         return "{}; if it is one beam, give --rows {} --elements {}".format(text, *shape)
     return text

@@ -1,1 +1,1 @@
-"""From validated settings and tapers to results, in users' units."""
+"""The settings and tapers, and their evaluation to results in the user's units."""

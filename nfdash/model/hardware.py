@@ -1,4 +1,9 @@
-"""Real hardware: its settings, and what they do to a taper's weights."""
+"""The Hardware settings, and what they do to a taper's weights.
+
+The class comes first. Then come the checks that any list of weights must pass, and the functions
+that quantise and thin the weights and run the Monte Carlo trials. `relative_weights` are always
+the element weights with the focusing phase removed.
+"""
 
 import math
 from dataclasses import dataclass
@@ -14,15 +19,51 @@ from ..core.sidelobes import angle_cut, range_cut
 from . import packing
 from .caching import Cache
 from .packing import MAX_COUNT
-from .parameters import ParameterSet, parameter
+from .parameters import ParameterSet, document_parameters, parameter
 from .units import DEGREES, Choice, Fix, InputError, Number
 
-# The parameters of real hardware: its steps, its random errors and thinning.
+PERCENTILES = (5, 50, 95)
+NULL = 1e-4  # Below this fraction of the field that the weights could give, there is no beam.
+_SEGMENT_SAMPLES = 96  # This many to a segment of a cut suit statistics, at a third of the cost.
+_MAX_BATCH_WEIGHTS = 1 << 22  # All trials or draws hold this many at once, within 0.5 GB.
+
+ErrorSpread = dict[str, dict[str, float] | None]
 
 
+@document_parameters
 @dataclass(frozen=True)
 class Hardware(ParameterSet):
-    """How a real array departs from the ideal. Everything is off by default."""
+    """How a real array departs from the ideal one. Everything is off by default.
+
+    Pass it to `evaluate`, which applies it to every taper. Each setting takes a number, in the unit
+    that its name ends in, or text with a unit. None turns a setting off.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Attributes
+    ----------
+    has_errors : bool
+        Whether there are random errors or failures, which are measured by Monte Carlo trials.
+    changes_weights : bool
+        Whether the weights are quantised, limited in range or thinned.
+
+    Raises
+    ------
+    InputError
+        If a setting is outside its limits.
+
+    Examples
+    --------
+    >>> from nfdash import Hardware, Scenario, evaluate
+    >>> hardware = Hardware(phase_bits=3, attenuator_step_db="0.5 dB")
+    >>> hardware.attenuator_step_db, hardware.changes_weights, hardware.has_errors
+    (0.5, True, False)
+    >>> result = evaluate(Scenario(elements=16, focus_range="0.05RD"), "hann", hardware).tapers[0]
+    >>> 0 < result.metrics["efficiency"] < 1
+    True
+    """
 
     phase_bits: int | None = parameter(
         "phase-bits",
@@ -135,12 +176,8 @@ class Hardware(ParameterSet):
         return bool(self.phase_bits or attenuators or self.keep_elements)
 
 
-# Check a list of weights, and scale it to a peak of 1.
-
-NULL = 1e-4  # of the field that the weights could give: below it, there is no beam to measure
-
-
 def validate_weights(given: ArrayLike, name: str) -> Array:
+    """Return a user's weights as floats or complex numbers, shape (N,), or raise InputError."""
     try:
         values = np.asarray(given)
     except ValueError:
@@ -153,35 +190,28 @@ def validate_weights(given: ArrayLike, name: str) -> Array:
 
 
 def normalize_peak(weights: Array, name: str) -> Array:
+    """Return the weights scaled to a peak of 1, or raise InputError if all are zero."""
     peak = np.abs(weights).max()
     if not 0 < peak < np.inf:
         raise InputError(name, "every weight is zero; at least one must not be")
     if np.iscomplexobj(weights) and abs(peak - 1) < 1e-6:
-        peak = 1.0  # as packing left it: scaling again would change the link at every edit
+        # Packing leaves the peak this near to 1. Scaling again would change the link at every edit.
+        peak = 1.0
     return np.where(np.abs(weights) > 1e-15 * peak, weights / peak, 0.0)
 
 
 def check_focuses(weights: Array, name: str) -> Array:
-    """The weights with peak 1, if they leave a beam at the focus."""
+    """Return the weights scaled to a peak of 1, or raise InputError if they cancel at the focus."""
     scaled = normalize_peak(weights, name)
     if abs(scaled.sum()) < NULL * np.abs(scaled).sum():
         raise InputError(name, "the weights sum to zero, so there is no beam at the focus")
     return scaled
 
 
-# Apply the Hardware settings to a taper's weights.
-
-PERCENTILES = (5, 50, 95)
-_DENSITY = 96  # samples to a panel: enough for statistics, at a third of the cost
-_BATCH_WEIGHTS = 1 << 22  # held at once by all trials or draws, which keeps within 0.5 GB
-
-ErrorSpread = dict[str, dict[str, float] | None]
-
-
 def built_amplitudes(
     beam: FocusedArray, weights: Array, hardware: Hardware, cache: Cache, *, preview: bool = False
 ) -> Array:
-    """The amplitudes as set, for real or complex weights; those of complex ones have no sign.
+    """Return the amplitudes that the hardware sets, shape (N,). Only real weights keep a sign.
 
     Thinned elements are on or off, so they pass no attenuator. A `preview` takes the first random
     thinning in place of the best.
@@ -211,36 +241,39 @@ def thins_randomly(hardware: Hardware) -> bool:
 
 
 def quantized_phases(wanted_rad: Array, hardware: Hardware) -> Array:
-    """The phases as the phase shifters set them."""
+    """Return the phases that the phase shifters set, in radians."""
     bits = hardware.phase_bits
     return impairments.quantise_phase(wanted_rad, bits) if bits else wanted_rad
 
 
 def _check_batch(name: str, size: int, count: int) -> None:
-    if size > (most := _BATCH_WEIGHTS // count):
-        problem = f"'{size}' is too many for {count} elements; give up to {most}"
-        raise InputError(name, problem, Fix(f"Use {most} {name}", ((name, str(most)),)))
+    if size > (limit := _MAX_BATCH_WEIGHTS // count):
+        problem = f"'{size}' is too many for {count} elements; give up to {limit}"
+        raise InputError(name, problem, Fix(f"Use {limit} {name}", ((name, str(limit)),)))
 
 
-def reaches_the_focus(beam: FocusedArray, feeds: Array) -> Array:
-    """Whether each feed, of peak about 1, leaves a field at the focus to take levels from."""
-    return np.abs(feeds @ beam.focus_amplitude) >= NULL
+def reaches_the_focus(beam: FocusedArray, relative_weights: Array) -> Array:
+    """Return whether each set of weights, with a peak near 1, leaves a field at the focus."""
+    return np.abs(relative_weights @ beam.focus_amplitude) >= NULL
 
 
-def check_reach(beam: FocusedArray, feed: Array, name: str) -> None:
-    """Raise InputError if the feed, as the hardware has set it, leaves a null at the focus."""
-    if not reaches_the_focus(beam, feed):
+def check_reach(beam: FocusedArray, relative_weights: Array, name: str) -> None:
+    """Raise InputError if the weights, as the hardware sets them, leave a null at the focus."""
+    if not reaches_the_focus(beam, relative_weights):
         problem = "with this hardware nothing reaches the focus; use finer steps or more elements"
         raise InputError(name, problem)
 
 
-def trial_weights(beam: FocusedArray, feed: Array, hardware: Hardware) -> Array:
-    """The weights in each Monte Carlo trial, less any in which no live element faces the focus."""
-    _check_batch("trials", hardware.trials, len(feed))
+def trial_weights(beam: FocusedArray, relative_weights: Array, hardware: Hardware) -> Array:
+    """Return the weights of each Monte Carlo trial, shape (trials, N).
+
+    A trial is left out if no working element radiates toward the focus.
+    """
+    _check_batch("trials", hardware.trials, len(relative_weights))
     errors = impairments.error_trials(
-        len(feed), *_error_sizes(hardware), hardware.trials, hardware.seed
+        len(relative_weights), *_error_sizes(hardware), hardware.trials, hardware.seed
     )
-    trials = feed * errors
+    trials = relative_weights * errors
     alive = trials[reaches_the_focus(beam, trials)]
     if not len(alive):
         raise InputError("dead-percent", "no trial leaves a live element; lower it or add trials")
@@ -248,45 +281,58 @@ def trial_weights(beam: FocusedArray, feed: Array, hardware: Hardware) -> Array:
 
 
 def error_floor_db(elements: int, efficiency: float, hardware: Hardware) -> float:
+    """Return the mean sidelobe level that the random errors cause, in dB."""
     return float(decibels(impairments.error_floor(elements, efficiency, *_error_sizes(hardware))))
 
 
 def error_spread(
-    beam: FocusedArray, feed: Array, ideal: Measurement, hardware: Hardware
+    beam: FocusedArray, relative_weights: Array, ideal: Measurement, hardware: Hardware
 ) -> ErrorSpread:
-    """Percentiles of each sidelobe level over the trials, outside the ideal design's mainlobe."""
-    trials, result = trial_weights(beam, feed, hardware), ErrorSpread()
+    """Return percentiles in dB of each sidelobe level over the trials, by the metric's key.
+
+    The sidelobes are whatever lies outside the ideal design's mainlobe.
+    """
+    trials, result = trial_weights(beam, relative_weights, hardware), ErrorSpread()
     cuts = {"range": (range_cut(beam), ideal.range), "angle": (angle_cut(beam), ideal.angle)}
     for name, (cut, lobes) in cuts.items():
-        found = [] if lobes.peak is None else list(cut_lobes(cut, trials, lobes.mainlobe, _DENSITY))
-        result[f"psll_{name}_db"] = percentiles([item.peak for item in found if item.peak])
+        per_trial = (
+            []
+            if lobes.peak is None
+            else list(cut_lobes(cut, trials, lobes.mainlobe, _SEGMENT_SAMPLES))
+        )
+        result[f"psll_{name}_db"] = percentiles([item.peak for item in per_trial if item.peak])
         result[f"isll_{name}_db"] = percentiles(
-            [item.integrated for item in found if item.integrated]
+            [item.integrated for item in per_trial if item.integrated]
         )
     return result
 
 
 def percentiles(ratios: list[float]) -> dict[str, float] | None:
+    """Return the PERCENTILES of these power ratios in dB, or None if there are no ratios."""
     if not ratios:
         return None
     return {f"p{p}": float(np.percentile(decibels(ratios), p)) for p in PERCENTILES}
 
 
 def _error_sizes(hardware: Hardware) -> tuple[float, float, float]:
+    """Return the amplitude error in dB, the phase error in radians and the chance of failure."""
     phase = math.radians(hardware.phase_error_deg)
     return hardware.amplitude_error_db, phase, hardware.dead_percent / 100
 
 
 def _best_draw(beam: FocusedArray, weights: Array, keep: int, hardware: Hardware) -> list[float]:
-    """The draw whose higher peak sidelobe, of range and angle, is lowest."""
+    """Return the random thinning with the lowest peak sidelobe in the worse of the two cuts."""
     is_complex = np.iscomplexobj(weights)
     levels = np.abs(weights) if is_complex else weights
     draws = impairments.thin_randomly(levels, keep, hardware.draws, hardware.seed)
-    fed = draws * np.exp(1j * np.angle(weights)) if is_complex else draws
-    reaching = reaches_the_focus(beam, fed)
+    phased = draws * np.exp(1j * np.angle(weights)) if is_complex else draws
+    reaching = reaches_the_focus(beam, phased)
     if not reaching.any():
         raise InputError("keep-elements", "no draw reaches the focus; raise it or add draws")
-    draws, fed = draws[reaching], fed[reaching]
+    draws, phased = draws[reaching], phased[reaching]
     cuts = range_cut(beam), angle_cut(beam)
-    peaks = [[lobes.peak or 0 for lobes in cut_lobes(cut, fed, None, _DENSITY)] for cut in cuts]
+    peaks = [
+        [lobes.peak or 0 for lobes in cut_lobes(cut, phased, None, _SEGMENT_SAMPLES)]
+        for cut in cuts
+    ]
     return list(draws[np.argmin(np.max(peaks, axis=0))].tolist())

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from ..core.geometry import SPEED_OF_LIGHT_M_S
 from .units import Frequency, Number, plain, rounded, short
 
-# Nothing carries sound a tenth as fast, and no ordinary material slows light so much.
-_FASTEST_SOUND_M_S = 1e6
+# A slower wave is taken to be sound. No material carries sound at a tenth of this speed, and no
+# ordinary one slows light to it.
+_MAX_SOUND_SPEED_M_S = 1e6
 _SPEED = Number(1, SPEED_OF_LIGHT_M_S, "m/s", {"km/s": 1e3})
 _BAND = "a frequency of up to the carrier's, such as {}"
 
 
 @dataclass(frozen=True)
 class Wave:
-    """A kind of wave, and how its carrier and its bandwidth are typed."""
+    """A kind of wave, with the types that read its carrier and its bandwidth."""
 
     carrier: Frequency
     bandwidth: Frequency
@@ -35,7 +36,7 @@ SOUND = Wave(
 
 @dataclass(frozen=True)
 class Medium:
-    """`usual_hz` spans the frequencies that arrays use in it, for a slider to cover."""
+    """What a wave travels in. `usual_hz` spans the frequencies that arrays use there."""
 
     label: str
     speed_m_s: float
@@ -52,17 +53,20 @@ MEDIA = {
 
 
 def medium_of(wave_speed: str | float) -> Medium:
-    """One of MEDIA by its name, or a medium with that speed in m/s."""
+    """Return one of MEDIA by its name, or a medium with that speed in m/s."""
     if isinstance(wave_speed, str):
         return MEDIA[wave_speed]
     label = f"{short(wave_speed)} m/s"
-    if wave_speed > _FASTEST_SOUND_M_S:
+    if wave_speed > _MAX_SOUND_SPEED_M_S:
         return Medium(label, wave_speed, RADIO, (1e6, 300e9))
     return Medium(label, wave_speed, SOUND, (SOUND.carrier.low, SOUND.carrier.high))
 
 
 def same_wavelength_hz(frequency_hz: float, old: Medium, new: Medium) -> float:
-    """The frequency, to five digits, that keeps the wavelength in the new medium, or is nearest."""
+    """Return the frequency, to five digits, that keeps the wavelength in the new medium.
+
+    If the new medium does not allow that frequency, its nearest limit is returned.
+    """
     if new == old:
         return frequency_hz
     limits = new.wave.carrier
@@ -72,7 +76,7 @@ def same_wavelength_hz(frequency_hz: float, old: Medium, new: Medium) -> float:
 
 
 class WaveSpeed:
-    """The name of one of MEDIA, or a speed in m/s. A speed that has a name is held by it."""
+    """The name of one of MEDIA, or a speed in m/s. The speed of a named medium becomes its name."""
 
     allowed = f"{', '.join(MEDIA)}, or a speed from 1 m/s to that of light, such as 5900"
 

@@ -21,72 +21,78 @@ from ..core.geometry import Array
 MAX_COUNT = 128 * 128
 _REAL, _COMPLEX, _POSITIONS = 1, 2, 3
 _SCALE = 1 << 21
-_POSITION_DIGITS = 8  # the third differences of such numbers still fit a word
-_ORDERS = range(4)
+_POSITION_DIGITS = 8  # The third differences of such numbers still fit in 32 bits.
+_DIFFERENCE_ORDERS = range(4)
 
 
 def pack(weights: Array) -> str:
-    """Text for weights with peak 1, which keeps each part to within 2.4e-7."""
+    """Return the text for (N,) weights with a peak of 1. Each part is kept to within 2.4e-7."""
     if np.iscomplexobj(weights):
         return _pack(_COMPLEX, np.append(weights.real, weights.imag) * _SCALE)
     return _pack(_REAL, weights * _SCALE)
 
 
 def unpack(text: str) -> Array:
-    """The weights in `text`. Raises ValueError with the reason."""
-    form, steps = _unpack(text, "weights", (_REAL, _COMPLEX))
-    if form == _REAL:
-        return steps / _SCALE
-    real, imaginary = _parts(steps, 2, "weights") / _SCALE
+    """Return the weights in `text`, shape (N,), or raise ValueError with the reason."""
+    format_id, integers = _unpack(text, "weights", (_REAL, _COMPLEX))
+    if format_id == _REAL:
+        return integers / _SCALE
+    real, imaginary = _split(integers, 2, "weights") / _SCALE
     return real + 1j * imaginary
 
 
 def pack_positions(points: Array) -> str:
-    """Text for (N, 3) points, not all zero, which keeps eight digits of the largest."""
+    """Return the text for (N, 3) points, not all zero, to eight digits of the largest."""
     exponent = math.ceil(math.log10(np.abs(points).max())) - _POSITION_DIGITS
     return _pack(_POSITIONS, np.append(exponent, points.T / 10.0**exponent))
 
 
 def unpack_positions(text: str) -> Array:
-    """The (N, 3) points in `text`. Raises ValueError with the reason."""
-    _, steps = _unpack(text, "positions", (_POSITIONS,))
-    if not len(steps) or abs(steps[0]) > 30:
+    """Return the points in `text`, shape (N, 3), or raise ValueError with the reason."""
+    _, integers = _unpack(text, "positions", (_POSITIONS,))
+    if not len(integers) or abs(integers[0]) > 30:
         raise ValueError("the packed positions are damaged")
-    return _parts(steps[1:], 3, "positions").T * 10.0 ** steps[0]
+    return _split(integers[1:], 3, "positions").T * 10.0 ** integers[0]
 
 
-def _parts(steps: Array, count: int, what: str) -> Array:
-    if len(steps) % count:
+def _split(integers: Array, count: int, what: str) -> Array:
+    if len(integers) % count:
         raise ValueError(f"the packed {what} are cut short or damaged")
-    return steps.reshape(count, -1)
+    return integers.reshape(count, -1)
 
 
-def _pack(form: int, numbers: Array) -> str:
-    steps, streams = np.round(numbers).astype(np.int64), []
-    for order in _ORDERS:
-        words = ((steps << 1) ^ (steps >> 63)).astype("<u4")
+def _pack(format_id: int, numbers: Array) -> str:
+    """Round the numbers, and pack them with the order of differences that gives the least text."""
+    integers, streams = np.round(numbers).astype(np.int64), []
+    for order in _DIFFERENCE_ORDERS:
+        words = ((integers << 1) ^ (integers >> 63)).astype("<u4")
         deflater, planes = zlib.compressobj(9), words.view(np.uint8).reshape(-1, 4).T
         blocks = [
             deflater.compress(plane.tobytes()) + deflater.flush(zlib.Z_BLOCK) for plane in planes
         ]
-        streams.append(b"".join([bytes([form, order]), *blocks, deflater.flush()]))
-        steps = np.diff(steps, prepend=0)
+        streams.append(b"".join([bytes([format_id, order]), *blocks, deflater.flush()]))
+        integers = np.diff(integers, prepend=0)
     return base64.urlsafe_b64encode(min(streams, key=len)).decode().rstrip("=")
 
 
-def _unpack(text: str, what: str, forms: tuple[int, ...]) -> tuple[int, Array]:
+def _unpack(text: str, what: str, format_ids: tuple[int, ...]) -> tuple[int, Array]:
+    """Return the text's format and its whole numbers. `what` names them in messages."""
     inflater = zlib.decompressobj()
     try:
-        form, order, *stream = base64.urlsafe_b64decode(text + "==")
-        planes = inflater.decompress(bytes(stream), 8 * MAX_COUNT + 1) if form in forms else b""
+        format_id, order, *stream = base64.urlsafe_b64decode(text + "==")
+        planes = (
+            inflater.decompress(bytes(stream), 8 * MAX_COUNT + 1)
+            if format_id in format_ids
+            else b""
+        )
     except (ValueError, zlib.error):
         raise ValueError(f"the packed {what} are damaged") from None
-    if form not in forms:
+    if format_id not in format_ids:
         raise ValueError(f"the packed {what} are damaged, or need a newer nfdash")
-    if not inflater.eof or len(planes) % 4 or order not in _ORDERS:
+    if not inflater.eof or len(planes) % 4 or order not in _DIFFERENCE_ORDERS:
         raise ValueError(f"the packed {what} are cut short or damaged")
     words = np.frombuffer(planes, np.uint8).reshape(4, -1).T.copy().view("<u4").ravel()
-    steps = (words.astype(np.int64) >> 1) ^ -(words.astype(np.int64) & 1)
+    integers = (words.astype(np.int64) >> 1) ^ -(words.astype(np.int64) & 1)
     for _ in range(order):
-        steps = np.cumsum(steps)
-    return form, steps
+        integers = np.cumsum(integers)
+    return format_id, integers

@@ -436,7 +436,7 @@ class Scenario(ParameterSet):
 
     @cached_property
     def _unfocused_array(self) -> FocusedArray:
-        """The array in wavelengths, with no focus yet, because a range in RD depends on the array."""
+        """The array in wavelengths. It has no focus yet, as a range in RD depends on it."""
         custom = None
         if isinstance(self.array, CustomPositions):
             unit = 1 if self.array.in_wavelengths else self.wavelength_m

@@ -1,4 +1,8 @@
-"""The optimiser's aim and limits, and whether a design meets them."""
+"""What the optimiser lowers, the limits that it keeps, and whether a design meets them.
+
+A Specification holds the user's settings. `bounds` turns them into limits on metrics for one
+scenario, and a SpecificationCheck reports how an evaluated taper stands against those limits.
+"""
 
 import math
 from collections.abc import Mapping
@@ -7,16 +11,45 @@ from typing import Any
 
 from .evaluation import Result
 from .metrics import METRICS, SKIRT_OF, Metric, Values, caveats_of, json_values
-from .parameters import ParameterSet, parameter
+from .parameters import ParameterSet, document_parameters, parameter
 from .scenario import Scenario
 from .units import DEGREES, PERCENT, Choice, Distance, Length, Number
 
-# The parameters of the optimiser: its aim and its limits.
+FAR_OFF_DB = 100.0  # No missed limit counts for more than this.
+_ALWAYS_REPORTED = ("skirt_range_db", "skirt_angle_db", "spill_db", "efficiency")
+_HALF_POWER_DB = -3.0
+_TILTED_RATIO = 2.0  # A ridge this many times the beamdepth makes the beamdepth misleading.
 
 
+@document_parameters
 @dataclass(frozen=True)
 class Specification(ParameterSet):
-    """What the optimiser lowers, and the limits it must keep."""
+    """What the optimiser lowers, and the limits that it must keep.
+
+    Pass it to `optimize`. Each setting takes a number, in the unit that its name ends in, or text
+    with a unit. A depth given as a number is in metres. None means that there is no such limit.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Attributes
+    ----------
+    objective : str
+        The key of the metric that is lowered, "psll_range_db" or "psll_angle_db".
+
+    Raises
+    ------
+    InputError
+        If a setting is outside its limits.
+
+    Examples
+    --------
+    >>> from nfdash import Specification
+    >>> specification = Specification(max_psll_angle_db=-20, min_efficiency="60%")
+    >>> specification.objective, specification.min_efficiency
+    ('psll_range_db', 0.6)
+    """
 
     minimize: str = parameter(
         "minimize",
@@ -129,17 +162,12 @@ class Specification(ParameterSet):
         return self.fair == "on"
 
     def fair_unless_off(self) -> "Specification":
-        """The same, with "auto" taken as on."""
+        """Return the specification with `fair` on, unless it was turned off."""
         return replace(self, fair="on") if self.fair == "auto" else self
 
 
-# A specification's limits, and how a design stands against them.
-
-FAR_OFF_DB = 100.0
-
-
 def skirt_substitutes(values: Values) -> dict[str, str]:
-    """The key of each PSLL that has a caveat or no value, and of the skirt that ranks it."""
+    """Map the key of each PSLL that has a caveat or no value to that of the skirt that ranks it."""
     caveats = caveats_of(values)
     return {
         key: SKIRT_OF[key]
@@ -149,12 +177,13 @@ def skirt_substitutes(values: Values) -> dict[str, str]:
 
 
 def ranked_value(values: Values, key: str) -> float | None:
+    """Return a metric's value, or its skirt's if it is a PSLL with a caveat or no value."""
     return values.get(skirt_substitutes(values).get(key, key))
 
 
 @dataclass(frozen=True)
 class Limit:
-    """One of the user's limits, and the value that a design has. `metric` writes both."""
+    """One of the user's limits, and the value that a design has. `metric` formats both."""
 
     key: str
     bound: float
@@ -177,7 +206,10 @@ class Limit:
 
     @property
     def shortfall_db(self) -> float:
-        """The miss on one scale for all limits: 10 % too wide is 4 dB, 10 % too lossy under 2."""
+        """The miss on one scale for all limits.
+
+        A beam 10 % too wide counts as 4 dB, and an efficiency 10 % too low as under 2 dB.
+        """
         if self.met or self.value is None or self.metric.unit == "dB":
             return min(self.excess, FAR_OFF_DB)
         scale = 40 if self.metric.higher_is_better else 100
@@ -210,17 +242,18 @@ class Bounds:
         return METRICS[key].shown_in(self.scenario) if self.scenario else METRICS[key]
 
     def counted_key(self, values: Values, key: str) -> str:
-        """The metric whose value counts for that one: itself, or its skirt."""
+        """Return the key of the metric that counts for this one: its own, or its skirt's."""
         if self.fair and key in SKIRT_OF:
             return skirt_substitutes(values).get(key, key)
         return key
 
     def judged(self, values: Values) -> tuple[Limit, ...]:
-        found = []
+        """Return each limit, with the value that counts against it."""
+        limits = []
         for key, bound in self.limits.items():
             counted = self.counted_key(values, key)
-            found.append(Limit(key, bound, values[counted], self.metric(key), counted != key))
-        return tuple(found)
+            limits.append(Limit(key, bound, values[counted], self.metric(key), counted != key))
+        return tuple(limits)
 
     def keeps(self, values: Values) -> bool:
         return all(limit.met for limit in self.judged(values))
@@ -229,34 +262,29 @@ class Bounds:
 NO_BOUNDS = Bounds({})
 
 
-def bounds(scenario: Scenario, wanted: Specification) -> Bounds:
+def bounds(scenario: Scenario, specification: Specification) -> Bounds:
+    """Return the specification's limits by metric key, with lengths in metres for this scenario."""
+
     def metres(length: Distance | None) -> float | None:
         return length.metres(scenario.rayleigh_m) if length else None
 
-    every = {
-        "psll_range_db": wanted.max_psll_range_db,
-        "psll_angle_db": wanted.max_psll_angle_db,
-        "beamdepth_m": metres(wanted.max_beamdepth),
-        "beamwidth_deg": wanted.max_beamwidth_deg,
-        "ridge_depth_m": metres(wanted.max_ridge_depth),
-        "efficiency": wanted.min_efficiency,
-        "skirt_range_db": wanted.max_skirt_range_db,
-        "skirt_angle_db": wanted.max_skirt_angle_db,
+    by_metric = {
+        "psll_range_db": specification.max_psll_range_db,
+        "psll_angle_db": specification.max_psll_angle_db,
+        "beamdepth_m": metres(specification.max_beamdepth),
+        "beamwidth_deg": specification.max_beamwidth_deg,
+        "ridge_depth_m": metres(specification.max_ridge_depth),
+        "efficiency": specification.min_efficiency,
+        "skirt_range_db": specification.max_skirt_range_db,
+        "skirt_angle_db": specification.max_skirt_angle_db,
     }
-    limits = {key: bound for key, bound in every.items() if bound is not None}
-    return Bounds(limits, wanted.is_fair, scenario)
-
-
-# How a design stands against a specification, in words and as data.
-
-_ALWAYS_REPORTED = ("skirt_range_db", "skirt_angle_db", "spill_db", "efficiency")
-_HALF_POWER_DB = -3.0
-_TILTED = 2.0  # a ridge this many times the beamdepth makes the beamdepth misleading
+    limits = {key: bound for key, bound in by_metric.items() if bound is not None}
+    return Bounds(limits, specification.is_fair, scenario)
 
 
 @dataclass(frozen=True)
 class SpecificationCheck:
-    """Any evaluated taper, judged in its own scenario. It needs a full result, not a preview's."""
+    """An evaluated taper, judged in its own scenario. It needs a full result, not a preview."""
 
     result: Result
     specification: Specification
@@ -271,7 +299,7 @@ class SpecificationCheck:
 
     @property
     def level(self) -> float | None:
-        """The level that is to be lowered, as it counts."""
+        """The level to be lowered, in dB: the PSLL, or its skirt where that counts instead."""
         return self.result.metrics[self._counted_key(self.result)]
 
     def _counted_key(self, result: Result) -> str:
@@ -285,21 +313,23 @@ class SpecificationCheck:
     @property
     def warnings(self) -> list[str]:
         """What is wrong with the beam, though its levels and limits may not show it."""
-        values, found = self.result.metrics, []
+        values, warnings = self.result.metrics, []
         for cut in ("range", "angle"):
             skirt = values[f"skirt_{cut}_db"]
             if caveat := self.result.caveats.get(f"psll_{cut}_db"):
-                found.append(caveat)
+                warnings.append(caveat)
             elif values[f"psll_{cut}_db"] is None and skirt is not None:
-                found.append(f"the {cut} cut has no sidelobe, but a skirt at {skirt:z.1f} dB")
+                warnings.append(f"the {cut} cut has no sidelobe, but a skirt at {skirt:z.1f} dB")
         ridge, depth = values["ridge_depth_m"], values["beamdepth_m"]
         if ridge == math.inf:
-            found.append("the beam never falls to half power along its own axis")
-        elif ridge and depth and ridge > _TILTED * depth:
-            found.append(f"the beam is tilted, and {ridge / depth:.1f} times as deep as on the cut")
+            warnings.append("the beam never falls to half power along its own axis")
+        elif ridge and depth and ridge > _TILTED_RATIO * depth:
+            warnings.append(
+                f"the beam is tilted, and {ridge / depth:.1f} times as deep as on the cut"
+            )
         if (spill := values["spill_db"]) is not None and spill > _HALF_POWER_DB:
-            found.append(f"it reaches {spill:z.1f} dB outside the focal box")
-        return found
+            warnings.append(f"it reaches {spill:z.1f} dB outside the focal box")
+        return warnings
 
     @property
     def clean(self) -> bool:
@@ -331,7 +361,7 @@ class SpecificationCheck:
         return f"{METRICS[self.objective].heading}: {self._level_text(self.result)}"
 
     def summary(self) -> list[str]:
-        """The level, each limit, the price that was paid, and any warnings."""
+        """Return lines of text for the level, each limit, what the design costs, and warnings."""
         lines = [self._headline]
         if self.level is None:
             lines.append(f"Nothing to lower: {self.result.undefined[self.objective]}")
@@ -345,7 +375,7 @@ class SpecificationCheck:
 
 @dataclass(frozen=True)
 class Optimised(SpecificationCheck):
-    """The design that the optimiser found, and the Slepian that it grew from."""
+    """The design that the optimiser found, and the Slepian from which it started."""
 
     start: Result
 

@@ -1,4 +1,8 @@
-"""Read values as people type them, and write them back in one canonical way."""
+"""The types of value that a setting can have, and the error for input that cannot be used.
+
+Each type reads a value as people type it, and writes it back in one canonical way. The functions
+at the top clean up text and format numbers, for these types and for messages.
+"""
 
 import math
 import re
@@ -10,23 +14,54 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-SMALL_M = 0.1  # a shorter length is written in mm
+SMALL_M = 0.1  # A shorter length is written in mm.
+# Each of these maps a unit's suffix to its size.
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "km": 1e3}
+DEGREES = {"°": 1.0, "deg": 1.0, "degree": 1.0, "degrees": 1.0, "rad": 180 / math.pi}
+PERCENT = {"%": 0.01}
+_HERTZ = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
 _DASHES = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"\u00ba": "°"}
 )
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?) ?(.*)")
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS_COMMA = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
 class Fix(NamedTuple):
-    """A button's label, and the settings that it loads, as a link's names and texts."""
+    """A remedy for an error: a button's label, and the names and texts of the settings it loads."""
 
     label: str
     pairs: tuple[tuple[str, str], ...]
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message is one line and names the field."""
+    """Input that cannot be used. The message is one line, and names the field and what it allows.
+
+    This is a subclass of ValueError.
+
+    Parameters
+    ----------
+    name : str
+        The field at fault. For a setting it is the flag and link key, such as "focus-range".
+    problem : str
+        What is wrong, and what would be allowed.
+    fix : Fix, optional
+        Settings that would remove the error, which the dashboard offers as a button.
+
+    Attributes
+    ----------
+    name, problem, fix
+        The same as the parameters. The message is "name: problem".
+
+    Examples
+    --------
+    >>> from nfdash import InputError, Scenario
+    >>> try:
+    ...     Scenario(elements=2)
+    ... except InputError as error:
+    ...     print(error)
+    elements: '2' is not allowed; give a whole number from 4 to 2048
+    """
 
     def __init__(self, name: str, problem: str, fix: Fix | None = None) -> None:
         super().__init__(f"{name}: {problem}")
@@ -37,50 +72,50 @@ class InputError(ValueError):
 
 
 def quoted(value: object) -> str:
-    """A user's value, shortened and on one line, for a message."""
+    """Return a user's value in quotes, shortened and on one line, for a message."""
     text = str(value)
     return repr(text if len(text) <= 40 else text[:39] + "…")
 
 
 def printable(name: str) -> str:
-    """A user's name for something, short and on one line."""
+    """Return a user's name for something, shortened and on one line."""
     return "".join(c if c.isprintable() else " " for c in name).strip()[:40].strip()
 
 
 def plain(text: str) -> str:
-    """Lower case, with ordinary digits, spaces and minus signs."""
+    """Return the text in lower case, with ordinary digits, spaces and minus signs."""
     return " ".join(unicodedata.normalize("NFKC", text.translate(_DASHES)).lower().split())
 
 
 def short(number: float) -> str:
-    """A number without float noise or a needless tail."""
+    """Return a number as text, to 12 significant digits and without trailing zeros."""
     return f"{number + 0.0:.12g}".replace("e+", "e")
 
 
 def rounded(number: float, digits: int) -> float:
-    """To that many significant digits."""
+    """Return the number rounded to that many significant digits."""
     return float(f"{number:.{digits}g}")
 
 
 def length_text(metres: float, digits: int = 3) -> str:
-    """In the unit that suits its size."""
+    """Return a length as text in the unit that suits its size, such as "32.5 mm"."""
     metres = rounded(metres, digits)
     if not metres:
         return "0 m"
-    for least, unit in ((1e3, "km"), (SMALL_M, "m"), (1e-4, "mm")):
-        if abs(metres) >= least:
+    for minimum, unit in ((1e3, "km"), (SMALL_M, "m"), (1e-4, "mm")):
+        if abs(metres) >= minimum:
             return f"{short(metres / METRES[unit])} {unit}"
     return f"{short(metres * 1e6)} µm"
 
 
 def frequency_text(hertz: float) -> str:
-    """To five digits, in the unit that suits its size."""
+    """Return a frequency as text, to five digits, in the unit that suits its size."""
     unit, size = frequency_unit(hertz)
     return f"{hertz / size:.5g} {unit}"
 
 
 def frequency_unit(hertz: float) -> tuple[str, float]:
-    """The unit that suits a frequency, and its size in hertz."""
+    """Return the unit that suits a frequency, and that unit's size in hertz."""
     for unit, size in _HERTZ.items():
         if abs(hertz) >= size:
             return unit, size
@@ -88,14 +123,18 @@ def frequency_unit(hertz: float) -> tuple[str, float]:
 
 
 def split_quantity(value: object, whole: bool = False) -> tuple[float, str]:
-    """The number and the lower-case unit. Raises ValueError, with a hint where one helps."""
+    """Return a value's number and its unit in lower case, which is empty if it has none.
+
+    With `whole`, a comma before three digits marks thousands. Raises ValueError, with a hint where
+    one helps.
+    """
     if isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool):
-        if isinstance(value, int) and abs(value) > 1e300:  # float() would overflow
+        if isinstance(value, int) and abs(value) > 1e300:  # float() would overflow.
             raise ValueError
         number, unit = float(value), ""
     elif isinstance(value, str) and (match := _QUANTITY.fullmatch(plain(value[:200]))):
         digits, unit = match.groups()
-        if _GROUPED.fullmatch(digits):
+        if _THOUSANDS_COMMA.fullmatch(digits):
             if not whole:
                 raise ValueError("the comma could mark decimals or thousands, so use a point")
             digits = digits.replace(",", "")
@@ -108,7 +147,11 @@ def split_quantity(value: object, whole: bool = False) -> tuple[float, str]:
 
 
 class ParamType(Protocol):
-    """A type of value: how it is read, written and described."""
+    """A type of value: how it is read, written and described.
+
+    `read` returns the checked value of a number or text, or raises ValueError. `write` returns
+    text that `read` turns back into the same value. `allowed` follows "give" in a message.
+    """
 
     @property
     def allowed(self) -> str: ...
@@ -166,15 +209,9 @@ class Decibels(Number):
         return super().read(f"{abs(number)!r}{unit}")
 
 
-METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "km": 1e3}
-DEGREES = {"°": 1.0, "deg": 1.0, "degree": 1.0, "degrees": 1.0, "rad": 180 / math.pi}
-PERCENT = {"%": 0.01}
-_HERTZ = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
-
-
 @dataclass(frozen=True)
 class Frequency:
-    """Hertz. With `bare_gigahertz`, typed text under 1000 with no unit is in GHz."""
+    """A frequency in hertz. With `bare_gigahertz`, text under 1000 with no unit is in GHz."""
 
     allowed: str = "a frequency from 1 kHz to 10 THz, such as 15GHz"
     low: float = 1e3
@@ -228,7 +265,7 @@ class Length:
 class Choice(Versioned):
     """One of a few words. `options` maps each to its label.
 
-    `versions` gives the first format of each option that came later than its parameter.
+    `versions` gives the first format version of each option that came later than its setting.
     """
 
     options: Mapping[str, str]

@@ -22,14 +22,16 @@ _FORM = (
     "A1,A2,R1,R2[,E1,E2]: two angles, two ranges and, for a zone with height, two elevations, "
     "such as -1,1,3m,5m"
 )
-_ROUND_DEG, _ROUND_LOG = 1.0, 0.15  # the room round a user: ±1°, and ±15 % in range
+# A zone round a user reaches ±1° in angle, and ±15 % in range.
+_MARGIN_DEG, _MARGIN_LOG_RANGE = 1.0, 0.15
 
-Box = tuple[float, float, float, float]  # two angles in degrees, then two ranges in metres
+# A box is two angles in degrees, and then two ranges in metres.
+Box = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
 class Zone:
-    """Any interval may have no width, so a line or a point is a zone too.
+    """A region in which the beam should be quiet. It may be as thin as a line or a point.
 
     With no `elevations_deg` it is flat, and lies at the focus's elevation wherever that goes.
     """
@@ -43,15 +45,16 @@ class Zone:
         return ",".join([*map(short, self.angles_deg), *map(str, self.ranges), *elevations])
 
     def limits(self, rayleigh_m: float) -> Box:
+        """Return the two angles in degrees and the two ranges in metres."""
         near, far = (limit.metres(rayleigh_m) for limit in self.ranges)
         return (*self.angles_deg, near, far)
 
     def numbers(self, rayleigh_m: float) -> list[float]:
-        """Its four or six limits, in degrees and metres."""
+        """Return the zone's four or six limits, in degrees and metres."""
         return [*self.limits(rayleigh_m), *(self.elevations_deg or ())]
 
     def region(self, rayleigh_m: float, wavelength_m: float) -> Region:
-        """The zone in radians and wavelengths, as the numerics take it."""
+        """Return the zone in radians and wavelengths, as the numerics take it."""
         low, high, near, far = self.limits(rayleigh_m)
         angles = math.radians(low), math.radians(high)
         ranges = near / wavelength_m, far / wavelength_m
@@ -61,7 +64,7 @@ class Zone:
         return Region(angles, ranges, (bottom, top))
 
     def reaches(self, elevation_deg: float) -> bool:
-        """Whether it meets the map of a focus at that elevation, as a flat zone always does."""
+        """Return whether the zone meets the map at this elevation. A flat one always does."""
         if self.elevations_deg is None:
             return True
         bottom, top = self.elevations_deg
@@ -69,7 +72,10 @@ class Zone:
 
 
 def read_zone(value: object) -> Zone:
-    """From its text or its limits. The ranges' order may depend on the array: see Scenario."""
+    """Return a zone from its text or its limits, or raise InputError.
+
+    Scenario checks the order of the two ranges, because a range in RD depends on the array.
+    """
     given = value
     if isinstance(value, Zone):
         given = (*value.angles_deg, *value.ranges, *(value.elevations_deg or ()))
@@ -80,8 +86,8 @@ def read_zone(value: object) -> Zone:
         limits = [item.read(part) for item, part in zip(_LIMITS, parts, strict=False)]
     except InputError as error:
         raise InputError("zone", f"in {quoted(value)}, {error}") from None
-    low, high, near, far, *heights = limits
-    zone = Zone((low, high), (near, far), (heights[0], heights[1]) if heights else None)
+    low, high, near, far, *elevations = limits
+    zone = Zone((low, high), (near, far), (elevations[0], elevations[1]) if elevations else None)
     for name, ends in (("angles", zone.angles_deg), ("elevations", zone.elevations_deg)):
         if ends and ends[0] > ends[1]:
             problem = f"in {quoted(value)} the {name} are reversed; give the lower first"
@@ -90,17 +96,22 @@ def read_zone(value: object) -> Zone:
 
 
 def zone_round(user: tuple[float, float], focus: tuple[float, float]) -> Zone:
-    """A zone about the user that goes at most halfway to the focus. Both are (degrees, metres)."""
+    """Return a zone round the user that reaches at most halfway to the focus.
+
+    Each of the two points is an angle in degrees and a range in metres.
+    """
     (angle, range_m), (focus_angle, focus_m) = user, focus
     apart = max(
-        abs(angle - focus_angle) / _ROUND_DEG, abs(math.log(range_m / focus_m)) / _ROUND_LOG
+        abs(angle - focus_angle) / _MARGIN_DEG, abs(math.log(range_m / focus_m)) / _MARGIN_LOG_RANGE
     )
     scale = min(apart / 2, 1)
     digits = 3 if scale == 1 else 6
     angles = (
-        min(max(round(angle + side * scale * _ROUND_DEG, digits), -90), 90) for side in (-1, 1)
+        min(max(round(angle + side * scale * _MARGIN_DEG, digits), -90), 90) for side in (-1, 1)
     )
-    ranges = (rounded(range_m * math.exp(side * scale * _ROUND_LOG), digits) for side in (-1, 1))
+    ranges = (
+        rounded(range_m * math.exp(side * scale * _MARGIN_LOG_RANGE), digits) for side in (-1, 1)
+    )
     return read_zone((*angles, *ranges))
 
 
@@ -109,7 +120,7 @@ def _parts(value: object) -> Sequence[object]:
 
 
 class Zones(Versioned):
-    """A tuple of Zones, from one zone or a list of them. In text, ";" parts them."""
+    """A tuple of Zones, from one zone or a list of them. In text, ";" separates them."""
 
     allowed = f"{_FORM}; up to {MAX_ZONES} zones"
     versions = MappingProxyType({"flat": 2, "with height": 3})

@@ -1,1 +1,1 @@
-"""A view: all that a link holds, how it is edited, its evaluation and the words on it."""
+"""The state that a link holds: how it is edited, evaluated, sampled and described."""

@@ -222,7 +222,7 @@ class ViewEditor:
             self._set(name, value)
 
     def hold(self, unit: str) -> None:
-        """Express the focus range in "m" or "RD". It stays fixed in that unit as the array changes."""
+        """Express the focus range in "m" or "RD", in which it stays as the array changes."""
         self.place_focus(self.view.scenario.focus_range_m, unit, digits=6)
 
     def place_focus(self, range_m: float, unit: str | None = None, digits: int = 3) -> None:

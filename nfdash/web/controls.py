@@ -42,7 +42,7 @@ class ControlFactory:
         return parts
 
     def control(self, name: str, *, disabled: bool = False) -> Component:
-        """Return a setting's labelled slider, switch or text field, as its declaration calls for."""
+        """Return the labelled slider, switch or text field that a setting declares."""
         item = ALL_PARAMETERS[name]
         if item.slider:
             return self.slider(name, disabled=disabled)
