@@ -97,7 +97,8 @@ def view_flags(*groups: type, more: tuple[str, ...] = (), tapers: bool = False) 
 
 
 def _option(item: Parameter) -> Decorator:
-    text = f"{item.help or item.label + '.'} Give {_ALLOWED_OVERRIDES.get(item.name, item.kind.allowed)}."
+    allowed = _ALLOWED_OVERRIDES.get(item.name, item.kind.allowed)
+    text = f"{item.help or item.label + '.'} Give {allowed}."
     if item.repeats:
         text += " May repeat."
     elif item.default is not None:

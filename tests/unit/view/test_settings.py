@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from nfdash import InputError, Scenario, Taper, evaluate
 from nfdash.model.tapers import parse_taper
 from nfdash.view import links
-from nfdash.view.editing import SLIDERS, ViewEditor, depth_saturation, slider_position
-from nfdash.view.settings import PARAMETERS, ViewState
+from nfdash.view.editing import ViewEditor, depth_saturation, slider_position
+from nfdash.view.settings import PARAMETERS, SLIDERS, ViewState
 from tests.support.links import loaded
 from tests.support.paths import DATA
 
