@@ -1,7 +1,7 @@
-"""A program that turns a version 7.3 MAT-file on its input into an .npz file on its output.
+"""A program that reads a version 7.3 MAT-file from stdin and writes an .npz file to stdout.
 
-Its argument is the most bytes that the arrays may take. It imports nothing of nfdash, so that it
-starts quickly. Links and storage outside the file are never followed.
+Its argument is the most bytes that the arrays may take. It imports nothing from nfdash, so that it
+starts quickly. It never follows links or storage outside the file.
 """
 
 import io
@@ -43,8 +43,11 @@ def _is_numeric(item: Any) -> bool:
     )
 
 
-def _arrays(file: Any, room: int) -> dict[str, Any]:
-    """By dotted name, with a dot first. What is neither numbers nor text is left empty."""
+def _arrays(file: Any, bytes_left: int) -> dict[str, Any]:
+    """Return the arrays by their dotted names, each of which starts with a dot.
+
+    A variable that holds neither numbers nor text becomes an empty array.
+    """
     names: list[str] = []
     file.visit(names.append)  # hard links only
     arrays = {}
@@ -53,8 +56,10 @@ def _arrays(file: Any, room: int) -> dict[str, Any]:
         if not isinstance(item, h5py.Dataset):
             continue
         if _is_numeric(item):
-            room -= max(math.prod(item.shape), math.prod(item.chunks or ())) * item.dtype.itemsize
-            if room < 0:
+            bytes_left -= (
+                max(math.prod(item.shape), math.prod(item.chunks or ())) * item.dtype.itemsize
+            )
+            if bytes_left < 0:
                 sys.exit(_TOO_LARGE)
             raw: Any = np.asarray(item[()]).T  # MATLAB stores by columns
             array = raw["real"] + 1j * raw["imag"] if raw.dtype.names else raw

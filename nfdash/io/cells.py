@@ -1,4 +1,10 @@
-"""Cells, columns and tables, and the error for a file that can be read in several ways."""
+"""The types that every step of the importer shares, and its errors.
+
+`parse_cell` reads the text of one `Cell`, and `make_rows` builds a `Row` from each line. A format's
+reader returns those as `Contents`. A `Table` holds them as `Column`s, which remember their row
+numbers so that an error can name its row. `AmbiguousFileError` asks the user to choose among the
+`ImportOptions`.
+"""
 
 import cmath
 import math
@@ -14,27 +20,29 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..model.units import InputError, plain, quoted
-from .vocabulary import CELL_UNITS, VALUE_ROLES, Meaning, Metadata, UnitHint, meaning, statements
+from .vocabulary import (
+    ANGLE_UNITS,
+    CELL_UNITS,
+    LENGTH_KINDS,
+    VALUE_ROLES,
+    Meaning,
+    Metadata,
+    UnitHint,
+    meaning,
+    unit_hints,
+)
 
-# What a compressed file may unpack to.
-
-MAX_UNPACKED = 16 * 1024 * 1024
+MAX_UNPACKED_BYTES = 16 * 1024 * 1024  # bytes that a compressed file may unpack to
 TOO_LARGE_UNPACKED = "it unpacks to over 16 MB; a list of weights is far smaller"
 
-
-class Refused(ValueError):
-    """A fault found here, as against one that a parsing library stumbled on."""
-
-
-# What one cell holds: a real or complex number with its unit, a failed number, or text.
-
-MIN_ELEMENTS = 4  # elements in an array
+MIN_ELEMENTS = 4
 MAX_WEIGHTS = 128 * 128
 MAX_ROWS = MAX_WEIGHTS + 4000  # with room for titles and comments
 MAX_CELLS = 16 * (MAX_WEIGHTS + 1)  # with room for a heading
-TOO_MANY = "it has far more rows or cells than an array has elements"
-_LONGEST = 200
+TOO_MANY_CELLS = "it has far more rows or cells than an array has elements"
+_MAX_CELL_LENGTH = 200  # characters
 
+# A cell is matched against these forms of a number. _MALFORMED matches a malformed one.
 _SIMPLE = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _DIGITS = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed][+-]?\d+)?"
 _GROUPED = r"[1-9]\d{0,2}(?:[., ']\d{3})+(?:[.,]\d+)?(?:[ed][+-]?\d+)?"
@@ -45,23 +53,32 @@ _COMPLEX = re.compile(
 )
 _POLAR = re.compile(rf"({_DIGITS})[∠<@]([+-]?{_DIGITS})(°|deg|rad|)")
 _WRAPPED = re.compile(r"(?:(?:np|numpy)\.[a-z]+\d*)?\((.*[ij])\)|(?:np|numpy)\.[a-z]+\d*\((.*)\)")
-_FAILED = re.compile(
+_MALFORMED = re.compile(
     r"[+-]?(nan|inf|infinity|n/?a|null|none|#[a-z/0]+[!?]|#n/a|\.\.\.)|=.+"
     r"|[(~≈<>]?[+-]?[.,]?\d\S*|[+-]?\d*[.,]\d+ (?!.?hz)\S+( \S+[ij])?"
 )
 
+# These arguments of the readers can settle an ambiguous file.
+Argument = Literal["column", "unit", "use", "beam"]
+
+_MAX_LISTED = 8
+
+
+class UnsupportedFileError(ValueError):
+    """One of our own checks refused a binary file, so the message is fit to show to the user."""
+
 
 class Cell(NamedTuple):
-    """`value` is None where the text is no number."""
+    """A cell's text, its real or complex value, and its unit. Plain text has the value None."""
 
     text: str
     value: complex | None = None
     unit: str = ""
 
     @property
-    def is_attempt(self) -> bool:
-        """Whether it holds a number or a failed one, such as NaN or 0.5x, and so is no heading."""
-        return self.value is not None or bool(_FAILED.fullmatch(_tidy(self.text)))
+    def looks_numeric(self) -> bool:
+        """Whether the cell holds a number or a malformed one, such as NaN or 0.5x."""
+        return self.value is not None or bool(_MALFORMED.fullmatch(_normalize(self.text)))
 
 
 EMPTY = Cell("")
@@ -76,7 +93,7 @@ class Row:
     comment: bool = False
 
     @cached_property
-    def numbers(self) -> int:
+    def number_count(self) -> int:
         return sum(cell.value is not None for cell in self.cells)
 
     @cached_property
@@ -84,8 +101,8 @@ class Row:
         return [cell for cell in self.cells if cell.text]
 
     @property
-    def texts(self) -> int:
-        return len(self.filled) - self.numbers
+    def text_count(self) -> int:
+        return len(self.filled) - self.number_count
 
     @property
     def text(self) -> str:
@@ -96,70 +113,79 @@ class Row:
 
 
 def make_rows(lines: Iterable[tuple[int, Sequence[str], bool]]) -> list[Row]:
-    """Rows from the number, the cells' texts and the comment flag of each.
+    """Build a row from each line's number, cell texts and comment flag.
 
-    A word after a number is a unit if it is a known one, or if a column's worth of cells share it.
-    A lone i is a number only below other numbers, or beside a complex one.
+    A word after a number counts as a unit if it is a known one, or if at least MIN_ELEMENTS cells
+    share it. A lone i or j is a number only below other numbers, or beside a complex one.
     """
-    parsed, room = [], MAX_CELLS
+    parsed, cells_left = [], MAX_CELLS
     for number, texts, comment in lines:
-        if (room := room - len(texts)) < 0:
-            raise ValueError(TOO_MANY)
-        parsed.append((number, tuple(parse(text.strip()) for text in texts), comment))
+        if (cells_left := cells_left - len(texts)) < 0:
+            raise ValueError(TOO_MANY_CELLS)
+        parsed.append((number, tuple(parse_cell(text.strip()) for text in texts), comment))
     units = Counter(cell.unit for _, cells, _ in parsed for cell in cells if cell.unit)
-    stray = {
+    rare_units = {
         unit for unit, count in units.items() if count < MIN_ELEMENTS and unit not in CELL_UNITS
     }
-    rows, begun = [], False
+    rows, after_numbers = [], False
     for number, cells, comment in parsed:
-        if stray:
-            cells = tuple(Cell(cell.text) if cell.unit in stray else cell for cell in cells)
-        if (begun and len(cells) == 1) or any(isinstance(cell.value, complex) for cell in cells):
+        if rare_units:
+            cells = tuple(Cell(cell.text) if cell.unit in rare_units else cell for cell in cells)
+        if (after_numbers and len(cells) == 1) or any(
+            isinstance(cell.value, complex) for cell in cells
+        ):
             cells = tuple(Cell(c.text, 1j) if c.text in ("i", "j") else c for c in cells)
         rows.append(Row(number, cells, comment))
-        begun = begun or (cells[:1] != () and cells[0].value is not None)
+        after_numbers = after_numbers or (cells[:1] != () and cells[0].value is not None)
     return rows
 
 
-def check_first(rows: list[Row]) -> list[Row]:
-    """The rows of a list, which has no heading or label that a bad first item could pass for."""
+def check_first_item(rows: list[Row]) -> list[Row]:
+    """Return a list's rows, or raise ValueError if its first item is text.
+
+    A list has no heading, so a bad first item must not be taken for one.
+    """
     first = rows[0].cell(0) if rows else EMPTY
-    if rows and not first.is_attempt and sum(row.numbers for row in rows) > 1:
+    if rows and not first.looks_numeric and sum(row.number_count for row in rows) > 1:
         problem = f"holds {quoted(first.text)} where a finite number should be"
         raise ValueError(f"row {rows[0].number} {problem}")
     return rows
 
 
-def parse(text: str) -> Cell:
-    if len(text) < _LONGEST and _SIMPLE.fullmatch(text):
+def parse_cell(text: str) -> Cell:
+    """Read a real or complex number and its unit, as a person or a program may write them."""
+    if len(text) < _MAX_CELL_LENGTH and _SIMPLE.fullmatch(text):
         return Cell(text, float(text))
-    tidy = _tidy(text)
-    if wrapped := _WRAPPED.fullmatch(tidy):
-        tidy = (wrapped[1] or wrapped[2]).strip()
-    if (value := _complex(re.sub(r"(?<!\d) | (?!\d)", "", tidy))) is not None:
+    normalized = _normalize(text)
+    if wrapped := _WRAPPED.fullmatch(normalized):
+        normalized = (wrapped[1] or wrapped[2]).strip()
+    if (value := _parse_complex(re.sub(r"(?<!\d) | (?!\d)", "", normalized))) is not None:
         return Cell(text, value)
-    if match := _REAL.fullmatch(tidy):
+    if match := _REAL.fullmatch(normalized):
         return Cell(text, _to_float(match[1]), match[2])
     return Cell(text)
 
 
 def is_number(text: str) -> bool:
-    cell = parse(text.strip())
+    """Return whether the text is a number with no unit or a known one."""
+    cell = parse_cell(text.strip())
     return cell.value is not None and (not cell.unit or cell.unit in CELL_UNITS)
 
 
-def _tidy(text: str) -> str:
-    """A long cell is cut short, and marked so that what is left cannot pass for a number."""
-    cut = text if len(text) < _LONGEST else text[:_LONGEST] + "…"
+def _normalize(text: str) -> str:
+    """Return the text in plain form. Long text is cut and marked, so it is never a number."""
+    cut = text if len(text) < _MAX_CELL_LENGTH else text[:_MAX_CELL_LENGTH] + "…"
     return plain(cut).lstrip("'").replace("\u2019", "'")
 
 
-def _complex(text: str) -> complex | None:
+def _parse_complex(text: str) -> complex | None:
     if (match := _COMPLEX.fullmatch(text)) and text not in ("i", "j", "im"):
         if match["after"] and not match["sign"] and match["after"].isdigit():
-            return None  # J1 is a connector
-        size = _to_float(match["before"] or match["after"] or "1")
-        return complex(_to_float(match["real"] or "0"), -size if "-" in match["sign"] else size)
+            return None  # "J1" names a connector.
+        imaginary = _to_float(match["before"] or match["after"] or "1")
+        return complex(
+            _to_float(match["real"] or "0"), -imaginary if "-" in match["sign"] else imaginary
+        )
     if (match := _POLAR.fullmatch(text)) and math.isfinite(angle := _to_float(match[2])):
         return _to_float(match[1]) * cmath.exp(
             1j * (angle if match[3] == "rad" else math.radians(angle))
@@ -168,7 +194,7 @@ def _complex(text: str) -> complex | None:
 
 
 def _to_float(digits: str) -> float:
-    """The last point or comma marks the decimals, unless it repeats and so groups thousands."""
+    """Take the last point or comma as the decimal mark, unless it repeats to group thousands."""
     digits = digits.replace(" ", "").replace("'", "").replace("d", "e")
     marks = [mark for mark in digits if mark in ".,"]
     if not marks or marks.count(marks[-1]) > 1:
@@ -176,37 +202,39 @@ def _to_float(digits: str) -> float:
     return float(digits.replace("," if marks[-1] == "." else ".", "").replace(",", "."))
 
 
-# Columns of cells that know where in the file they stand, so that a fault can name its row.
-
-
 @dataclass(frozen=True)
 class Contents:
-    """The rows of each sheet or variable in a file.
+    """What a format's reader found in a file.
 
-    `skipped` names those that hold no list, and `spare` those that are read only on request.
+    `parts` has the rows of each sheet or variable by its name, and `part_kind` says which of the
+    two they are. `skipped` names the parts that hold no list of numbers, and `alternative` those
+    that are read only if the user asks. `metadata` has the file's comments and single values.
     """
 
     parts: dict[str, list[Row]]
-    noun: str = "variable"
+    part_kind: str = "variable"
     skipped: tuple[str, ...] = ()
     alternative: tuple[str, ...] = ()
-    remarks: tuple[Metadata, ...] = ()
+    metadata: tuple[Metadata, ...] = ()
 
-    def saying(self, comments: Iterable[str]) -> "Contents":
-        """With these remarks on the whole file."""
-        return replace(self, remarks=(*self.remarks, *map(Metadata, dict.fromkeys(comments))))
+    def with_comments(self, comments: Iterable[str]) -> "Contents":
+        """Return a copy with these comments added as metadata about the whole file."""
+        return replace(self, metadata=(*self.metadata, *map(Metadata, dict.fromkeys(comments))))
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`title` is what stands over a column with no heading: free text, or a variable's name.
+    """A column of cells, and where they are in the file.
 
-    `places` has each cell's row number, and `place` the words that go before one.
+    `row_numbers` has each cell's row number, and `row_label` the words that precede one in a
+    message. `number` counts the columns from 1. `title` stands in for a missing `heading`: it is
+    free text above the column, or a variable's name. `part` names the sheet or variable. If `shape`
+    is set, the cells are a whole matrix of that many rows and columns, row after row.
     """
 
     cells: Sequence[Cell]
-    places: Sequence[int]
-    place: str = "row"
+    row_numbers: Sequence[int]
+    row_label: str = "row"
     number: int = 1
     heading: str = ""
     title: str = ""
@@ -215,19 +243,20 @@ class Column:
 
     @cached_property
     def meaning(self) -> Meaning:
+        """What the heading, or else the title, says that the column holds."""
         if self.heading:
             return meaning(self.heading)
-        found = meaning(self.title, True)
-        return Meaning("none") if found.role == "unknown" else found
+        of_title = meaning(self.title, title=True)
+        return Meaning("none") if of_title.role == "unknown" else of_title
 
     @cached_property
     def role(self) -> str:
-        """The heading's role, unless the cells' own unit or form says more."""
+        """The role in `meaning`, unless the cells' own units or complex values say more."""
         role = self.meaning.role
         kinds = {CELL_UNITS[unit].kind for unit in self.units if unit in CELL_UNITS}
-        if kinds & {"degrees", "radians"}:
+        if kinds.intersection(ANGLE_UNITS):
             return "phase"
-        if kinds & {"length", "wavelengths"}:
+        if kinds.intersection(LENGTH_KINDS):
             return "position"
         if self.units - set(CELL_UNITS) and role in (*VALUE_ROLES, "none", "unknown"):
             return "doubtful"
@@ -254,74 +283,86 @@ class Column:
         return len({cell.value for cell in self.cells}) > 1
 
     @cached_property
-    def counts(self) -> bool:
-        """Whether it holds 0, 1, 2… or 1, 2, 3…, in any order."""
-        found, count = {cell.value for cell in self.cells}, len(self.cells)
-        return not self.units and found in (set(range(count)), set(range(1, count + 1)))
+    def is_counter(self) -> bool:
+        """Whether the column holds 0, 1, 2… or 1, 2, 3…, in any order."""
+        values, count = {cell.value for cell in self.cells}, len(self.cells)
+        return not self.units and values in (set(range(count)), set(range(1, count + 1)))
 
     @property
     def name(self) -> str:
-        """For a sentence."""
+        """The column's name in a message: its heading, its variable's name or its number."""
         if self.heading:
             return quoted(self.heading)
         return quoted(self.part) if self.part == self.title != "" else f"column {self.number}"
 
     @property
     def sample(self) -> str:
-        """Its first few cells, for a label."""
+        """The first few cells, for a label in a menu."""
         return f"({', '.join(cell.text[:12] for cell in self.cells[:3])}, …)"
 
     @property
     def span(self) -> str:
-        first, last = self.places[0], self.places[-1]
-        return f"{self.place} {first}" if first == last else f"{self.place}s {first} to {last}"
+        """The rows that the column covers, such as "rows 2 to 9", for a message."""
+        first, last = self.row_numbers[0], self.row_numbers[-1]
+        return (
+            f"{self.row_label} {first}" if first == last else f"{self.row_label}s {first} to {last}"
+        )
 
-    def fault(self, position: int, problem: str) -> ValueError:
+    def error_at(self, position: int, problem: str) -> ValueError:
+        """Return an error that names the row of the cell at `position`, followed by `problem`."""
         part = f"in {quoted(self.part)}, " if self.part else ""
-        return ValueError(f"{part}{self.place} {self.places[position]} {problem}")
+        return ValueError(f"{part}{self.row_label} {self.row_numbers[position]} {problem}")
 
-    def bad_cell(self, position: int) -> ValueError:
+    def cell_error(self, position: int) -> ValueError:
+        """Return the error for a cell that holds no finite number."""
         text = self.cells[position].text
         if text.startswith("="):
             problem = f"holds the formula {quoted(text)}, whose result was never stored"
-            return self.fault(position, f"{problem}; open the file in a spreadsheet and save it")
+            return self.error_at(position, f"{problem}; open the file in a spreadsheet and save it")
         if text in ("...", "…", ".."):
-            return self.fault(position, "holds '...', so values were left out; print or save all")
-        found = f"holds {quoted(text)}" if text else "has an empty cell"
-        return self.fault(position, f"{found} where a finite number should be")
+            return self.error_at(
+                position, "holds '...', so values were left out; print or save all"
+            )
+        content = f"holds {quoted(text)}" if text else "has an empty cell"
+        return self.error_at(position, f"{content} where a finite number should be")
 
     def numbers(self, *, in_db: bool = False, real: bool = False) -> Array:
-        """Every cell's value as it is written. Raises ValueError at the first that has none."""
+        """Return the cells' values, shape (N,), without applying their units.
+
+        Raise ValueError at the first that is not finite, or with `real` at the first complex one.
+        `in_db` allows minus infinity.
+        """
         values = np.array([math.nan if cell.value is None else cell.value for cell in self.cells])
         good = np.isfinite(values) | (in_db & (values == -math.inf))
         if not good.all():
-            raise self.bad_cell(int(good.argmin()))
+            raise self.cell_error(int(good.argmin()))
         if real and values.imag.any():
             position = int(np.flatnonzero(values.imag)[0])
             problem = f"holds {quoted(self.cells[position].text)} where a real number should be"
-            raise self.fault(position, problem)
+            raise self.error_at(position, problem)
         self._check_grouping()
         return values.real if real else values
 
-    def sizes(self, kinds: Sequence[str], default: float) -> Array:
-        """The size of each cell's own unit, which must be of one of these kinds.
+    def unit_factors(self, kinds: Sequence[str], default: float) -> Array:
+        """Return the size of each cell's unit, shape (N,). The units must be of one of `kinds`.
 
-        A bare number takes `default`, and may stand among others only where that is safe.
+        A number with no unit takes `default`. It may stand among numbers with units only if it is
+        zero, or if they all have one unit that is the default or %.
         """
         usual = max(self.units, key=[cell.unit for cell in self.cells].count, default="")
-        if usual not in CELL_UNITS:  # the user has said what it is
+        if usual not in CELL_UNITS:  # The user has said what this unknown unit is.
             known = {usual: default}
         else:
             known = {name: unit.size for name, unit in CELL_UNITS.items() if unit.kind in kinds}
-        bare = len(self.units) <= 1 and (known.get(usual) in (default, None) or usual == "%")
+        allow_bare = len(self.units) <= 1 and (known.get(usual) in (default, None) or usual == "%")
         for position, cell in enumerate(self.cells):
-            if cell.unit not in known and (cell.unit or (cell.value and not bare)):
+            if cell.unit not in known and (cell.unit or (cell.value and not allow_bare)):
                 problem = f"holds {quoted(cell.text)}, whose unit does not fit the column"
-                raise self.fault(position, problem)
+                raise self.error_at(position, problem)
         return np.array([known.get(cell.unit, default) for cell in self.cells])
 
     def _check_grouping(self) -> None:
-        """1,024 beside 987 may group thousands or mark decimals."""
+        """Refuse 1,024 beside 987, as its comma could group thousands or mark decimals."""
         if not any(100 <= abs(cell.value or 0) < 1000 for cell in self.cells):
             return
         digits = [re.split(r"[^\d.,e+-]", cell.text.lstrip("'"))[0] for cell in self.cells]
@@ -329,39 +370,36 @@ class Column:
         grouped = all(re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", digits[i]) for i in marked)
         if marked and grouped and any(re.fullmatch(r"[+-]?\d{3}", text) for text in digits):
             problem = "whose mark could group thousands or start decimals; remove the grouping"
-            raise self.fault(marked[0], f"holds {quoted(digits[marked[0]])}, {problem}")
+            raise self.error_at(marked[0], f"holds {quoted(digits[marked[0]])}, {problem}")
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns of one length. A spare table is another view of the same cells, for the asking."""
+    """Columns of one length, with notes for the account and the metadata that applies to them.
+
+    An `alternative` table is a less likely reading of the same cells, which the user can ask for.
+    """
 
     columns: list[Column]
     notes: tuple[str, ...] = ()
     alternative: bool = False
-    remarks: tuple[str, ...] = ()
+    metadata: tuple[str, ...] = ()
 
     @cached_property
-    def statements(self) -> list[UnitHint]:
-        return list(statements(self.remarks))
+    def unit_hints(self) -> list[UnitHint]:
+        return list(unit_hints(self.metadata))
 
-    def having(self, role: str) -> list[Column]:
+    def columns_with_role(self, role: str) -> list[Column]:
         return [column for column in self.columns if column.role == role]
-
-
-# What a reader asks where a file can be read in several ways, as data that any caller can word.
-
-Option = Literal["column", "unit", "use", "beam"]
-
-_MAX_LISTED = 8
 
 
 @dataclass
 class ImportOptions:
-    """The answers that a file allows, each with its label.
+    """The choices that a file allows, each as a key with its label.
 
-    `axes` are the columns that could be x, y or z. `shape` is the rows and columns of a matrix
-    that could hold a beam in each. With `has_phases` the file can be a feed.
+    `columns` and `units` are the values for the readers' arguments `column` and `unit`. `axes` are
+    the columns that could be x, y or z. `shape` is the rows and columns of a matrix that could be a
+    codebook. If `has_phases` is true, the file can be read as a feed.
     """
 
     columns: dict[str, str] = field(default_factory=dict)
@@ -371,69 +409,68 @@ class ImportOptions:
     has_phases: bool = False
 
 
-class Question(InputError):
-    """A file that can be read in several ways. `asks` is the argument that would settle it.
+class AmbiguousFileError(InputError):
+    """A file can be read in several ways, so the user must choose one.
 
-    `reason` says what is in doubt. The message adds the answers, for those who must type one.
-    """
-
-    def __init__(
-        self, name: str, problem: str, asks: Option, reason: str, offer: ImportOptions
-    ) -> None:
-        super().__init__(name, problem)
-        self.asks, self.reason, self.offer = asks, reason, offer
-        self.columns, self.units, self.has_phases = offer.columns, offer.units, offer.has_phases
-
-    def __reduce__(self) -> tuple[type, Any]:
-        return type(self), (self.name, self.problem, self.asks, self.reason, self.offer)
-
-
-class Doubt(ValueError):
-    """What becomes a Question once the file's name and its offer are added.
-
-    `units` take the place of the units on offer, where only those would help.
+    `reason` says what is ambiguous, and `argument` names the reader's argument that would settle
+    it. The message adds the `hint` and lists the `answers`, for users who must type one. Give
+    `units`, with their labels, where only those units would help. `reading_file` fills in the
+    file's name and the rest of `options`, from which the Import dialog builds its menus.
     """
 
     def __init__(
         self,
         reason: str,
-        asks: Option,
+        argument: Argument,
         answers: Iterable[str] = (),
         *,
         hint: str = "",
         units: dict[str, str] | None = None,
     ) -> None:
-        listed = listing(list(answers or in_short(units or ())), "or")
-        choose = f"choose the {asks}: {listed}" if listed else ""
-        super().__init__("; ".join(filter(None, [reason, hint, choose])))
-        self.reason, self.asks, self.units = reason, asks, units
+        listed = join_names(list(answers or abbreviate_codes(units or ())), "or")
+        choose = f"choose the {argument}: {listed}" if listed else ""
+        super().__init__("file", "; ".join(filter(None, [reason, hint, choose])))
+        self.reason, self.argument = reason, argument
+        self.options = ImportOptions(units=units or {})
+
+    def __reduce__(self) -> Any:
+        return type(self), (self.reason, self.argument), vars(self) | {"args": self.args}
+
+    asks = property(lambda self: self.argument)
+    offer = property(lambda self: self.options)
 
 
-def in_short(units: Iterable[str]) -> list[str]:
-    """With one "code:BITS" for all the codes."""
+Question = AmbiguousFileError
+
+
+def abbreviate_codes(units: Iterable[str]) -> list[str]:
+    """Return the units with one "code:BITS" in place of "code:1", "code:2" and so on."""
     return list(dict.fromkeys(re.sub(r":\d+", ":BITS", unit) for unit in units))
 
 
-def listing(names: list[str], word: str = "and") -> str:
+def join_names(names: list[str], conjunction: str = "and") -> str:
+    """Join names as in "a, b and c". The end of a long list is replaced by a count."""
     if len(names) > _MAX_LISTED:
         names = [*names[: _MAX_LISTED - 1], f"{len(names) - _MAX_LISTED + 1} more"]
-    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 @contextmanager
-def asking(name: str) -> Iterator[ImportOptions]:
-    """Puts the file's name on any fault, and on a doubt the offer as far as it has been filled.
+def reading_file(name: str) -> Iterator[ImportOptions]:
+    """Turn any ValueError in the block into an InputError that names the file.
 
-    Overflow shows as a value that is not finite.
+    The block fills in the options that this yields, and an AmbiguousFileError carries them as far
+    as they were filled. NumPy's warnings are off, because overflow is caught as a non-finite value.
     """
-    offer = ImportOptions()
+    options = ImportOptions()
     try:
         with np.errstate(all="ignore"):
-            yield offer
-    except Doubt as doubt:
-        offer.units = doubt.units or offer.units
-        offer.has_phases = offer.has_phases or doubt.asks == "use"
-        raise Question(name, str(doubt), doubt.asks, doubt.reason, offer) from None
+            yield options
+    except AmbiguousFileError as error:
+        options.units = error.options.units or options.units
+        options.has_phases = options.has_phases or error.argument == "use"
+        error.name, error.options, error.args = name, options, (f"{name}: {error.problem}",)
+        raise
     except ValueError as error:
         problem = error.problem if isinstance(error, InputError) else str(error)
         raise InputError(name, problem) from None

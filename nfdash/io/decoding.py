@@ -1,4 +1,4 @@
-"""Text from bytes, however it was saved."""
+"""Decode a user's text file, whatever its encoding and line endings."""
 
 import codecs
 import re
@@ -10,10 +10,11 @@ _MARKS = {
 
 
 def decode(data: bytes) -> str:
-    """The text, with no byte-order mark and "\\n" at each line's end. Raises ValueError if binary.
+    """Return the text, with no byte-order mark and with "\\n" between its lines.
 
-    Bytes that are not UTF-8 are read as Windows-1252. Any other legacy code page agrees with it on
-    digits and signs, so a wrong guess can garble a title but never a number.
+    Raise ValueError if the bytes are not text. Bytes that are not UTF-8 are read as Windows-1252.
+    Any other legacy code page agrees with it on digits and signs, so a wrong guess can garble a
+    title but never a number.
     """
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data.count(0) > len(data) // 4:
@@ -29,5 +30,5 @@ def decode(data: bytes) -> str:
 
 
 def bare_json(text: str) -> str:
-    """With any fence or comment lines round it left blank, so that rows keep their numbers."""
+    """Blank out code fences and comment lines, so that JSON parses and keeps its line numbers."""
     return re.sub(r"(?m)^[ \t]*(```|//|#).*", "", text)

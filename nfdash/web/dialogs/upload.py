@@ -1,4 +1,10 @@
-"""The Import dialog: what was read from a file, and the questions about it."""
+"""The Import dialog, which previews a file of weights or positions before it is used.
+
+The browser keeps the `File` and the user's `Answers` in stores. Whenever either changes, the server
+reads the file again and builds an `ImportPreview`: a plot, an account of what was read, and a menu
+for each choice. If the file is ambiguous, the preview asks and shows no plot. The callbacks are at
+the end.
+"""
 
 import base64
 from collections.abc import Mapping
@@ -15,9 +21,9 @@ from pydantic import Base64Bytes, BaseModel, Field
 from ... import io
 from ...figures.elements import front_figure, top_figure, values_figure
 from ...figures.style import Figure, Theme
-from ...io import ImportedWeights, cells, columns, vocabulary
-from ...io.cells import ImportOptions, Question
-from ...io.coordinates import Positions
+from ...io import ImportedWeights, columns, vocabulary
+from ...io.cells import AmbiguousFileError, ImportOptions
+from ...io.coordinates import ImportedPositions
 from ...model.positions import BORESIGHTS, FORWARD, CustomPositions, rotated
 from ...model.scenario import Scenario
 from ...model.tapers import parse_taper
@@ -31,17 +37,28 @@ from ..callbacks import action, callback, edit
 from ..state import BROWSER, VIEW, Browser, PageEditor, Stored, app_context
 from ..widgets import dialog, graph, hint, icon, menu, switch, triggered_key, visually_hidden
 
-# The file in the Import dialog, what the user has said about it, and the reading of the two.
-
-Kind = Literal["weights", "positions"]
+ImportKind = Literal["weights", "positions"]
 
 AXES = ("x", "y", "z")
 NO_COLUMN = "(none)"  # for an axis that is zero throughout
 WHOLE = "whole"  # for a matrix that is one beam
 
+_BUTTON_LABELS = {"weights": "Add to the comparison", "positions": "Use this array"}
+_PROMPTS = {
+    "column": "Choose what to read.",
+    "unit": "Choose the unit.",
+    "use": "Choose how to use it.",
+    "beam": "Choose how its beams are laid out.",
+}
 
-class File(BaseModel):
-    """From assets/files.js. One that is too large, or cannot be read, comes with no content."""
+_KINDS = {"weights": "Weights or a scenario", "positions": "Element positions"}
+_FORMATS_HINT = "CSV, text, JSON, XML, xlsx, .npy, .npz or .mat, up to 2 MB. Positions are x, y, z."
+_KIND, _FILE = State("import-kind-choice", "value", allow_optional=True), State("file", "data")
+_ANSWERS = State("import-answers", "data")
+
+
+class UploadedFile(BaseModel):
+    """A file as assets/files.js sends it. If it is too large or unreadable, it has no content."""
 
     name: str = Field(max_length=200)
     size: int
@@ -57,9 +74,10 @@ class File(BaseModel):
 
 
 class Answers(BaseModel):
-    """Only what the user chose: a value that the reader found is never passed back as an answer.
+    """The choices that the user has made. A value that the reader detected is never an answer.
 
-    `offer` and `found_axes` are the last reading's, so the controls outlast an answer that fails.
+    `options` and `detected_axes` come from the last reading, so that the menus stay in place when
+    an answer fails.
     """
 
     column: str | None = None
@@ -69,33 +87,33 @@ class Answers(BaseModel):
     beam: int | None = 1
     axes: tuple[str, str, str] | None = None
     facing: str = FORWARD
-    offer: ImportOptions = ImportOptions()
-    found_axes: tuple[str, ...] = ("", "", "")
+    options: ImportOptions = ImportOptions()
+    detected_axes: tuple[str, ...] = ("", "", "")
 
     @property
     def picks_a_beam(self) -> bool:
         return self.beams in ("row", "column")
 
-    def changed(self, key: str, value: str | float | None) -> "Answers":
-        """With one control's new value, and without the answers that it makes stale."""
+    def with_answer(self, key: str, value: str | float | None) -> "Answers":
+        """Return a copy with one control's new value, and without answers that it makes stale."""
         changes: dict[str, object] = {key: value}
         if key in AXES:
-            axes = list(self.axes or self.found_axes)
+            axes = list(self.axes or self.detected_axes)
             axes[AXES.index(key)] = "" if value == NO_COLUMN else str(value)
             changes = {"axes": axes}
         elif key == "column":
-            changes |= {"unit": None, "axes": None, "found_axes": ("", "", "")}
+            changes |= {"unit": None, "axes": None, "detected_axes": ("", "", "")}
         elif key == "beam" and not isinstance(value, int):
             changes = {"beam": None}
         elif key == "beams":
             changes |= {"beam": 1} if self.picks_a_beam else {"beam": 1, "column": None}
         of_phases = key == "unit" and vocabulary.is_phases_alone(str(value))
-        if not self.use and (of_phases or (key == "beams" and self.offer.has_phases)):
+        if not self.use and (of_phases or (key == "beams" and self.options.has_phases)):
             changes["use"] = "feed"
         return Answers.model_validate(self.model_dump() | changes)
 
 
-def read_positions(file: File, answers: Answers) -> Positions:
+def read_positions(file: UploadedFile, answers: Answers) -> ImportedPositions:
     column: str | list[str] | None = answers.column
     if answers.axes and any(answers.axes):
         x, y, z = answers.axes
@@ -104,55 +122,51 @@ def read_positions(file: File, answers: Answers) -> Positions:
         return io.positions_from_bytes(file.data, file.name, answers.unit, column)
 
 
-def read_weights(file: File, answers: Answers, scenario: Scenario) -> ImportedWeights:
-    """A matrix that could be a rectangle's may bring that shape, unless its lines fit the array."""
+def read_weights(file: UploadedFile, answers: Answers, scenario: Scenario) -> ImportedWeights:
+    """Read the file with the user's answers.
+
+    A matrix that does not fit the array is read as one beam of a rectangle, unless its rows or its
+    columns have the array's length. In that case it may be a codebook, and the user is asked.
+    """
     if answers.picks_a_beam and answers.beam is None:
         raise InputError("beam", f"give the number of one of the {answers.beams}s")
     beam = f"{answers.beams}:{answers.beam}" if answers.picks_a_beam else None
-    given = (file.data, file.name, answers.column, answers.unit, answers.use or "taper", beam)
+    arguments = (file.data, file.name, answers.column, answers.unit, answers.use or "taper", beam)
     with app_context().work(heavy=True):
         if answers.beams == WHOLE:
-            return io.read_bytes(*given)
+            return io.read_bytes(*arguments)
         try:
-            return io.read_bytes(*given, scenario)
-        except cells.Question as asked:
-            shape = asked.offer.shape
-            unfitting = asked.asks == "beam" and shape and scenario.count not in shape
-            if not beam and shape and unfitting and columns.is_rectangle(shape):
-                return io.read_bytes(*given)
+            return io.read_bytes(*arguments, scenario)
+        except AmbiguousFileError as error:
+            shape = error.options.shape
+            no_side_fits = error.argument == "beam" and shape and scenario.count not in shape
+            if not beam and shape and no_side_fits and columns.is_rectangle(shape):
+                return io.read_bytes(*arguments)
             raise
-
-
-# What the Import dialog shows of a file: what was read, a plot, and each choice as a control.
-
-_ACTIONS = {"weights": "Add to the comparison", "positions": "Use this array"}
-_ASKING = {
-    "column": "Choose what to read.",
-    "unit": "Choose the unit.",
-    "use": "Choose how to use it.",
-    "beam": "Choose how its beams are laid out.",
-}
 
 
 @dataclass
 class ImportPreview:
-    """`result` is the plot and the account, or the fault, and ends with the button that uses it.
+    """What the dialog shows of a file.
 
-    `found` has the reader's own value for each control.
+    `result` holds the plot, the account and the button that accepts them, or else the error.
+    `detected` has the value that the reader found for each control.
     """
 
-    kind: Kind
+    kind: ImportKind
     answers: Answers
     result: list[Component] = field(default_factory=list)
-    found: dict[str, str] = field(default_factory=dict)
-    question: Question | None = None
+    detected: dict[str, str] = field(default_factory=dict)
+    question: AmbiguousFileError | None = None
 
     @property
-    def asks(self) -> str:
-        return self.question.asks if self.question else ""
+    def argument(self) -> str:
+        return self.question.argument if self.question else ""
 
     def children(self) -> list[Component]:
-        controls = _for_positions(self) if self.kind == "positions" else _for_weights(self)
+        controls = (
+            _positions_controls(self) if self.kind == "positions" else _weights_controls(self)
+        )
         return [
             dcc.Store(id="import-answers", data=self.answers.model_dump(mode="json")),
             dbc.Alert(_question_text(self.question), color="warning", fade=False),
@@ -161,55 +175,68 @@ class ImportPreview:
         ]
 
 
-def preview(
-    file: File, kind: Kind, answers: Answers, view: ViewState, theme: Theme
+def _build_preview(
+    file: UploadedFile, kind: ImportKind, answers: Answers, stored: Stored, browser: Browser
 ) -> ImportPreview:
-    shown = ImportPreview(kind, answers.model_copy())
+    view = state.read(stored)
+    preview = ImportPreview(kind, answers.model_copy())
     try:
         if kind == "positions":
-            _show_positions(shown, file, view, theme)
+            _show_positions(preview, file, view, browser.theme(view))
         else:
-            _show_weights(shown, file, view.scenario, theme)
-        shown.result.append(dbc.Button(_ACTIONS[kind], id="import-add", color="primary"))
-    except Question as question:
-        shown.answers.offer, shown.question = question.offer, question
+            _show_weights(preview, file, view.scenario, browser.theme(view))
+        preview.result.append(dbc.Button(_BUTTON_LABELS[kind], id="import-add", color="primary"))
+    except AmbiguousFileError as question:
+        preview.answers.options, preview.question = question.options, question
     except InputError as error:
-        shown.result.append(dbc.Alert(str(error), color="danger", fade=False))
-    return shown
+        preview.result.append(dbc.Alert(str(error), color="danger", fade=False))
+    return preview
 
 
-def _question_text(question: Question | None) -> str | None:
+def _question_text(question: AmbiguousFileError | None) -> str | None:
     if question is None:
         return None
     name = question.name[0].upper() + question.name[1:]
-    asking = "Choose x, y and z." if question.offer.axes and question.asks == "column" else ""
-    return f"{name}: {question.reason}. {asking or _ASKING[question.asks]}"
+    prompt = "Choose x, y and z." if question.options.axes and question.argument == "column" else ""
+    return f"{name}: {question.reason}. {prompt or _PROMPTS[question.argument]}"
 
 
-def _show_weights(shown: ImportPreview, file: File, scenario: Scenario, theme: Theme) -> None:
-    reading = read_weights(file, shown.answers, scenario)
-    shown.answers.offer = reading.offer
-    shown.found = {"column": reading.column, "unit": reading.unit, "use": "taper"}
-    plot = graph("import-plot", "What was read", values_figure(reading.values, theme))
-    shown.result += [html.Div(plot, className="import-plot"), _account(reading.account)]
-    if reading.shape:
-        shown.found["beams"] = WHOLE
-    if shape := new_shape(reading, scenario):
+def _show_weights(
+    preview: ImportPreview, file: UploadedFile, scenario: Scenario, theme: Theme
+) -> None:
+    imported = read_weights(file, preview.answers, scenario)
+    preview.answers.options = imported.options
+    preview.detected = {"column": imported.column, "unit": imported.unit, "use": "taper"}
+    plot = graph("import-plot", "What was read", values_figure(imported.values, theme))
+    preview.result += [html.Div(plot, className="import-plot"), _account(imported.account)]
+    if imported.shape:
+        preview.detected["beams"] = WHOLE
+    if shape := _new_shape(imported, scenario):
         text = "As one beam, it sets the array to {} rows of {}.".format(*shape)
-        shown.result.append(dbc.Alert(text, color="info", fade=False))
+        preview.result.append(dbc.Alert(text, color="info", fade=False))
 
 
-def new_shape(reading: ImportedWeights, scenario: Scenario) -> tuple[int, int] | None:
-    """A matrix brings its shape with it, as 16 × 64 weights must not pass for 64 × 16."""
-    return reading.shape if reading.shape and not columns.fits(reading.shape, scenario) else None
+def _new_shape(imported: ImportedWeights, scenario: Scenario) -> tuple[int, int] | None:
+    """Return the shape that the array must take, so that 16 × 64 weights never pass for 64 × 16."""
+    return (
+        imported.shape
+        if imported.shape and not columns.matches_array(imported.shape, scenario)
+        else None
+    )
 
 
-def _show_positions(shown: ImportPreview, file: File, view: ViewState, theme: Theme) -> None:
-    """They are drawn before they are checked, as the drawing shows why they are refused."""
-    answers, scenario = shown.answers, view.scenario
+def _show_positions(
+    preview: ImportPreview, file: UploadedFile, view: ViewState, theme: Theme
+) -> None:
+    """Draw the positions before checking them, because the drawing shows why they are refused."""
+    answers, scenario = preview.answers, view.scenario
     positions = read_positions(file, answers)
-    answers.offer, answers.found_axes = positions.offer, positions.axes
-    shown.found = {"column": positions.column, "unit": positions.unit, "facing": answers.facing}
+    answers.options, answers.detected_axes = positions.options, positions.axes
+    preview.detected = {
+        "column": positions.column,
+        "unit": positions.unit,
+        "facing": answers.facing,
+    }
     layout = positions.layout()
     if answers.facing not in BORESIGHTS:
         raise InputError("array-facing", f"give one of {', '.join(BORESIGHTS)}")
@@ -219,18 +246,18 @@ def _show_positions(shown: ImportPreview, file: File, view: ViewState, theme: Th
         _captioned("import-plot", "From the front", front_figure(points_m, theme)),
         _captioned("import-top", "From above", top_figure(points_m, theme)),
     ]
-    shown.result += [
+    preview.result += [
         html.Div(plots, className="import-views"),
         html.P(_aperture_text(2 * np.linalg.norm(points_m, axis=1).max(), scenario), id="aperture"),
         *_facing_notice(layout, answers.facing),
         _account(positions.account),
     ]
     trial = ViewEditor(view, app_context().settings.max_elements)
-    place_array(trial, layout, answers.facing)
+    _set_array(trial, layout, answers.facing)
     trial.view_or_raise()
 
 
-def place_array(editor: ViewEditor, layout: CustomPositions, facing: str) -> None:
+def _set_array(editor: ViewEditor, layout: CustomPositions, facing: str) -> None:
     editor.set("array", layout)
     if not editor.errors:
         editor.set("array-facing", facing)
@@ -265,34 +292,44 @@ def _account(text: str) -> Component:
     return hint(text, role="status")
 
 
-def _for_weights(shown: ImportPreview) -> list[Component]:
-    answers, offer = shown.answers, shown.answers.offer
+def _weights_controls(preview: ImportPreview) -> list[Component]:
+    answers, options = preview.answers, preview.answers.options
     controls = []
-    if shown.asks == "column" or (len(offer.columns) > 1 and _is_settled(shown, "column")):
-        controls.append(_choice(shown, "column", "Column", offer.columns))
-    in_question = shown.asks == "beam" or (shown.asks == "column" and _is_wide(offer.shape))
-    if offer.shape and (in_question or _is_settled(shown, "beams")):
-        rows, columns = offer.shape
+    if preview.argument == "column" or (
+        len(options.columns) > 1 and _is_settled(preview, "column")
+    ):
+        controls.append(_answer_menu(preview, "column", "Column", options.columns))
+    in_question = preview.argument == "beam" or (
+        preview.argument == "column" and _is_wide(options.shape)
+    )
+    if options.shape and (in_question or _is_settled(preview, "beams")):
+        rows, columns = options.shape
         layouts = {
             "row": f"One in each of its {rows} rows",
             "column": f"One in each of its {columns} columns",
         }
-        if shown.asks != "column" or answers.picks_a_beam:
+        if preview.argument != "column" or answers.picks_a_beam:
             layouts[WHOLE] = "The whole matrix is one beam"
-        controls.append(_choice(shown, "beams", "Beams", layouts))
+        controls.append(_answer_menu(preview, "beams", "Beams", layouts))
         if answers.picks_a_beam:
             controls.append(_stepper(answers, rows if answers.beams == "row" else columns))
-    could_be_a_pair = shown.asks == "column" and not _is_wide(offer.shape)
-    if offer.units and (shown.asks == "unit" or could_be_a_pair or _is_settled(shown, "unit")):
-        controls.append(_choice(shown, "unit", "Unit", offer.units))
-    if shown.asks == "use" or answers.use or (offer.has_phases and _is_settled(shown, "use")):
-        controls.append(_choice(shown, "use", "Use as", io.USES))
+    could_be_a_pair = preview.argument == "column" and not _is_wide(options.shape)
+    if options.units and (
+        preview.argument == "unit" or could_be_a_pair or _is_settled(preview, "unit")
+    ):
+        controls.append(_answer_menu(preview, "unit", "Unit", options.units))
+    if (
+        preview.argument == "use"
+        or answers.use
+        or (options.has_phases and _is_settled(preview, "use"))
+    ):
+        controls.append(_answer_menu(preview, "use", "Use as", io.USES))
     return controls
 
 
-def _is_settled(shown: ImportPreview, key: str) -> bool:
-    """While a question is open, only its own controls and the answered ones are shown."""
-    return key in shown.found or getattr(shown.answers, key) is not None
+def _is_settled(preview: ImportPreview, key: str) -> bool:
+    """Return whether a control has a value. During a question, unrelated empty ones are hidden."""
+    return key in preview.detected or getattr(preview.answers, key) is not None
 
 
 def _is_wide(shape: tuple[int, int] | None) -> bool:
@@ -314,61 +351,56 @@ def _stepper(answers: Answers, count: int) -> Component:
     return html.Label([str(answers.beams).title(), stepper], className="menu")
 
 
-def _for_positions(shown: ImportPreview) -> list[Component]:
-    answers, offer = shown.answers, shown.answers.offer
+def _positions_controls(preview: ImportPreview) -> list[Component]:
+    answers, options = preview.answers, preview.answers.options
     controls = []
-    if len(offer.columns) > 1 and not set(offer.axes) >= set(offer.columns):
-        controls.append(_choice(shown, "column", "Read", offer.columns))
-    axes = answers.axes or answers.found_axes
-    alternative = set(offer.axes) - set(axes)
-    if offer.axes and (answers.axes or shown.asks == "column" or (alternative and any(axes))):
+    if len(options.columns) > 1 and not set(options.axes) >= set(options.columns):
+        controls.append(_answer_menu(preview, "column", "Read", options.columns))
+    axes = answers.axes or answers.detected_axes
+    unused = set(options.axes) - set(axes)
+    if options.axes and (answers.axes or preview.argument == "column" or (unused and any(axes))):
         for axis, key in zip(AXES, axes, strict=True):
-            shown.found[axis] = key or (NO_COLUMN if any(axes) else "")
-        options = offer.axes | {NO_COLUMN: "Zero"}
-        menus = [_choice(shown, axis, axis, options) for axis in AXES]
+            preview.detected[axis] = key or (NO_COLUMN if any(axes) else "")
+        columns_or_zero = options.axes | {NO_COLUMN: "Zero"}
+        menus = [_answer_menu(preview, axis, axis, columns_or_zero) for axis in AXES]
         controls.append(html.Div(menus, className="import-axes"))
-    if offer.units and shown.asks != "column":
-        menus = [_choice(shown, "unit", "Unit", offer.units)]
-        if "facing" in shown.found:
-            menus.append(_choice(shown, "facing", "Facing", BORESIGHTS))
+    if options.units and preview.argument != "column":
+        menus = [_answer_menu(preview, "unit", "Unit", options.units)]
+        if "facing" in preview.detected:
+            menus.append(_answer_menu(preview, "facing", "Facing", BORESIGHTS))
         controls.append(html.Div(menus, className="import-pair"))
     return controls
 
 
-def _choice(shown: ImportPreview, key: str, label: str, options: Mapping[str, str]) -> Component:
-    """It has the user's answer, or the reader's, or else asks."""
-    values = (getattr(shown.answers, key, None), shown.found.get(key))
+def _answer_menu(
+    preview: ImportPreview, key: str, label: str, options: Mapping[str, str]
+) -> Component:
+    """Build a menu that shows the user's answer, or else the detected value, or else "Choose…"."""
+    values = (getattr(preview.answers, key, None), preview.detected.get(key))
     value = next((value for value in values if value in options), None)
     name = {"type": "answer", "key": key}
     select = menu(options, id=name, name=key, value=value, placeholder="Choose…")
     return html.Label([label, select], className="menu")
 
 
-# The Import dialog. It shows what it read from a file, and asks where that is in doubt.
-
-_KINDS = {"weights": "Weights or a scenario", "positions": "Element positions"}
-_LEAD = "CSV, text, JSON, XML, xlsx, .npy, .npz or .mat, up to 2 MB. Positions are x, y, z."
-_KIND, _FILE = State("import-kind-choice", "value", allow_optional=True), State("file", "data")
-_ANSWERS = State("import-answers", "data")
-
-
 def stores() -> list[Component]:
+    """Return the stores that receive a chosen or dropped file."""
     return [dcc.Store(id="file"), dcc.Store(id="scenario-file")]
 
 
-def _dialog(kind: Kind, shown: Any = None) -> Component:
+def _dialog(kind: ImportKind, preview: Any = None) -> Component:
     chooser = dcc.Upload(
         dbc.Button(
             [icon("upload"), "Choose a file, or drop one here"], color="tool", class_name="drop"
         ),
         id="upload",
-        max_size=0,  # it only opens the chooser: assets/files.js reads the file
+        max_size=0,  # This only opens the chooser, and assets/files.js reads the file.
     )
     return dialog(
         "import",
         "Import",
         switch("import-kind", "What to import", _KINDS, kind),
-        hint(_LEAD),
+        hint(_FORMATS_HINT),
         html.Label([visually_hidden("File"), chooser]),  # dcc.Upload's own field has no name
         html.Label("Or paste the numbers", htmlFor="pasted"),
         html.Div(
@@ -378,30 +410,23 @@ def _dialog(kind: Kind, shown: Any = None) -> Component:
             ],
             className="bar",
         ),
-        html.Div(shown, id="import-preview"),
+        html.Div(preview, id="import-preview"),
     )
 
 
-def _preview(
-    file: File, kind: Kind, answers: Answers, stored: Stored, browser: Browser
-) -> ImportPreview:
-    view = state.read(stored)
-    return preview(file, kind, answers, view, browser.theme(view))
+def _show(preview: ImportPreview) -> None:
+    set_props("import-preview", {"children": preview.children()})
 
 
-def _show(shown: ImportPreview) -> None:
-    set_props("import-preview", {"children": shown.children()})
-
-
-def _names_its_axes(file: File) -> bool:
-    """Whether a file that holds no weights is plainly one of positions."""
+def _names_its_axes(file: UploadedFile) -> bool:
+    """Return whether the file plainly holds positions, because it names its axes."""
     try:
         return not any(key.isdecimal() for key in read_positions(file, Answers()).axes)
     except InputError:
         return False
 
 
-def _open(kind: Kind) -> None:
+def _open(kind: ImportKind) -> None:
     set_props("file", {"data": None})
     set_props("dialog", {"children": remount(_dialog(kind))})
 
@@ -431,79 +456,95 @@ def paste(_: int, text: str | None) -> None:
     BROWSER,
 )
 def receive(
-    file: File | None, kind: Kind | None, is_open: bool | None, stored: Stored, browser: Browser
+    file: UploadedFile | None,
+    kind: ImportKind | None,
+    is_open: bool | None,
+    stored: Stored,
+    browser: Browser,
 ) -> None:
-    """A scenario loads at once. Anything else is shown first, wherever it was dropped."""
+    """Load a scenario file at once. Preview any other file, opening the dialog if it is closed."""
     if not file:
         return
     if file.content and links.is_scenario_file(file.content):
         set_props("scenario-file", {"data": file.model_dump(mode="json")})
     elif is_open and kind:
-        _show(_preview(file, kind, Answers(), stored, browser))
+        _show(_build_preview(file, kind, Answers(), stored, browser))
     else:
-        shown = _preview(file, "weights", Answers(), stored, browser)
-        if shown.asks and _names_its_axes(file):
-            shown = _preview(file, "positions", Answers(), stored, browser)
-        set_props("dialog", {"children": remount(_dialog(shown.kind, shown.children()))})
+        preview = _build_preview(file, "weights", Answers(), stored, browser)
+        if preview.argument and _names_its_axes(file):
+            preview = _build_preview(file, "positions", Answers(), stored, browser)
+        set_props("dialog", {"children": remount(_dialog(preview.kind, preview.children()))})
 
 
 @edit(Input("scenario-file", "data"))
-def load_scenario(editor: PageEditor, file: File) -> None:
+def load_scenario(editor: PageEditor, file: UploadedFile) -> None:
     links.load_scenario_file(editor, file.data)
     editor.notes.append(f"Loaded the scenario in {quoted(file.name)}.")
     set_props("dialog", {"children": None})
 
 
 @callback(Input("import-kind-choice", "value"), _KIND, _FILE, VIEW, BROWSER)
-def start_again(_: object, kind: Kind, file: File | None, stored: Stored, browser: Browser) -> None:
+def start_again(
+    _: object, kind: ImportKind, file: UploadedFile | None, stored: Stored, browser: Browser
+) -> None:
     if file:
-        _show(_preview(file, kind, Answers(), stored, browser))
+        _show(_build_preview(file, kind, Answers(), stored, browser))
 
 
 @callback(Input({"type": "answer", "key": ALL}, "value"), _ANSWERS, _KIND, _FILE, VIEW, BROWSER)
 def answer(
-    _: object, answers: Answers, kind: Kind, file: File, stored: Stored, browser: Browser
+    _: object,
+    answers: Answers,
+    kind: ImportKind,
+    file: UploadedFile,
+    stored: Stored,
+    browser: Browser,
 ) -> None:
     if not ctx.triggered_id:
         return
     key = ctx.triggered_id["key"]
-    shown = _preview(file, kind, answers.changed(key, ctx.triggered[0]["value"]), stored, browser)
-    if key != "beam" or shown.question:
-        _show(shown)
+    preview = _build_preview(
+        file, kind, answers.with_answer(key, ctx.triggered[0]["value"]), stored, browser
+    )
+    if key != "beam" or preview.question:
+        _show(preview)
         return
-    # The stepper may have moved on meanwhile, so it is left as it is.
-    set_props("import-answers", {"data": shown.answers.model_dump(mode="json")})
-    set_props("import-result", {"children": shown.result})
+    # The user may have stepped to another beam meanwhile, so the controls are not redrawn.
+    set_props("import-answers", {"data": preview.answers.model_dump(mode="json")})
+    set_props("import-result", {"children": preview.result})
 
 
 @callback(Input({"type": "import-face", "key": ALL}, "n_clicks"), _ANSWERS, _FILE, VIEW, BROWSER)
-def face(_: object, answers: Answers, file: File, stored: Stored, browser: Browser) -> None:
-    turned = answers.changed("facing", triggered_key())
-    _show(_preview(file, "positions", turned, stored, browser))
+def apply_boresight_fix(
+    _: object, answers: Answers, file: UploadedFile, stored: Stored, browser: Browser
+) -> None:
+    changed = answers.with_answer("facing", triggered_key())
+    _show(_build_preview(file, "positions", changed, stored, browser))
 
 
 @edit(Input("import-add", "n_clicks"), _ANSWERS, _KIND, _FILE)
-def accept(editor: PageEditor, answers: Answers, kind: Kind, file: File) -> None:
+def accept(editor: PageEditor, answers: Answers, kind: ImportKind, file: UploadedFile) -> None:
+    """Add the weights to the comparison or use the positions as the array, and close the dialog."""
     if kind == "positions":
         positions = read_positions(file, answers)
-        place_array(editor, positions.layout(PurePath(file.name).stem), answers.facing)
-        _clear_the_focus(editor)
+        _set_array(editor, positions.layout(PurePath(file.name).stem), answers.facing)
+        _move_focus_clear(editor)
         account = positions.account
     else:
-        reading = read_weights(file, answers, editor.view.scenario)
-        editor.add(parse_taper(reading.taper.spec))  # as a link keeps it
-        if shape := new_shape(reading, editor.view.scenario):
+        imported = read_weights(file, answers, editor.view.scenario)
+        editor.add(parse_taper(imported.taper.spec))  # Round the weights as a link does.
+        if shape := _new_shape(imported, editor.view.scenario):
             rows, columns = shape
             editor.load([("array", "line"), ("rows", rows), ("elements", columns)])
             editor.notes.append(f"The array now has {rows} rows of {columns}, as the file has.")
-        account = reading.account
+        account = imported.account
     if not editor.errors:
         editor.notes.insert(0, account)
         set_props("dialog", {"children": None})
 
 
-def _clear_the_focus(editor: PageEditor) -> None:
-    """A focus that suited the last array may lie against this one."""
+def _move_focus_clear(editor: PageEditor) -> None:
+    """Move the focus if it suited the previous array but lies too close to this one."""
     cause = root_cause(editor.view.scenario)
     if cause and cause.fix and not editor.errors:
         editor.load(cause.fix.pairs)

@@ -9,7 +9,7 @@ from scipy.io import savemat
 
 from nfdash import InputError, Scenario
 from nfdash.io import read_bytes
-from nfdash.io.cells import Question
+from nfdash.io.cells import AmbiguousFileError
 from tests.support import file_writers
 from tests.support.file_writers import count, saved, table
 
@@ -27,7 +27,7 @@ def read(content, **choices):
 
 
 def asked(content, **choices):
-    with pytest.raises(Question) as caught:
+    with pytest.raises(AmbiguousFileError) as caught:
         read(content, **choices)
     assert "--" not in str(caught.value)
     return caught.value
@@ -70,7 +70,7 @@ BEAM_TO_A_ROW = {
 @pytest.mark.parametrize("form", BEAM_TO_A_ROW)
 def test_a_beam_to_a_row_is_asked_for_and_picked(form):
     content = BEAM_TO_A_ROW[form](BOOK)
-    assert asked(content).offer.shape[1] == 8
+    assert asked(content).options.shape[1] == 8
     found = read(content, beam="row:3")
     assert found.values == pytest.approx(BOOK[2], abs=1e-5)
     assert (found.taper.label, found.shape) == ("book row 3", None)
@@ -90,7 +90,7 @@ def test_a_beam_to_a_row_is_asked_for_and_picked(form):
     ids=["text", "three", "500", "headed", "frame", "named", "with notes"],
 )
 def test_a_beam_to_a_column(content):
-    assert asked(content).offer.shape[0] == 8
+    assert asked(content).options.shape[0] == 8
     assert read(content, beam="Column:3").values == pytest.approx(BOOK[2])
 
 
@@ -102,7 +102,7 @@ def test_a_matrix_that_fits_is_one_beam():
     content = saved(np.save, BOOK)
     for scenario in (Scenario(8, rows=5), Scenario(40), None):
         assert read(content, scenario=scenario).values == pytest.approx(BOOK.ravel())
-    assert asked(content, scenario=Scenario(5, rows=8)).asks == "beam"
+    assert asked(content, scenario=Scenario(5, rows=8)).argument == "beam"
     assert str(asked(content)).endswith("choose the beam: row:1 to row:5")
 
 
@@ -151,7 +151,7 @@ def test_a_list_has_no_beams():
 def test_a_bare_matrix_of_phases_is_asked_about(values, unit):
     content = table("", *values.T)
     if values.min() >= 0 or unit == "deg":
-        assert asked(content, beam="row:2").asks == "unit"
+        assert asked(content, beam="row:2").argument == "unit"
     assert read(content, unit=unit, beam="row:2").values == pytest.approx(PHASORS[1])
     assert read(content, unit=unit, beam="row:1").values == pytest.approx(np.ones(8))
 
@@ -175,7 +175,7 @@ SURFACE = np.array([[0, 0, 1, 0], [0, 1, 0, 0], [1, 0, 0, 0], [0, 0, 0, 1]])
 )
 def test_a_surface_of_two_states(content, unit, use):
     choices = {"use": use, "scenario": Scenario(4, rows=4)}
-    assert unit in asked(content, **choices).offer.units
+    assert unit in asked(content, **choices).options.units
     found = read(content, unit=unit, **choices)
     assert found.taper.given == pytest.approx(1 - 2 * SURFACE.ravel(), abs=1e-4)
 
@@ -197,7 +197,7 @@ def test_phase_codes_ask_for_the_bits(heading):
     content = table(f"element,amplitude,{heading}", range(8), SIZES[1], CODES[1])
     question = asked(content)
     assert "code:BITS" in str(question)
-    assert next(iter(question.offer.units)) == "amplitude-code:4"
+    assert next(iter(question.options.units)) == "amplitude-code:4"
     for unit in ("code:4", "amplitude-code:4"):
         assert read(content, unit=unit).values == pytest.approx(BOOK[1])
     taper = read(content, use="taper")
@@ -217,7 +217,7 @@ def test_phase_codes_ask_for_the_bits(heading):
     ids=["heading", "bits", "comment", "code", "json", "unknown"],
 )
 def test_codes_are_asked_about_wherever_the_file_speaks_of_them(content):
-    assert any(unit.endswith("code:4") for unit in asked(content).offer.units)
+    assert any(unit.endswith("code:4") for unit in asked(content).options.units)
     assert read(content, unit="code:4").values == pytest.approx(PHASORS[1])
 
 
@@ -254,7 +254,7 @@ def test_what_a_remark_says_of_weights_is_used(content, expected):
     ids=["prose", "scales", "angles", "unknown"],
 )
 def test_a_remark_that_disagrees_is_asked_about(content):
-    assert asked(content).asks == "unit"
+    assert asked(content).argument == "unit"
 
 
 def test_the_command_line_picks_a_beam_of_each_file(nfdash_command, cli_json, tmp_path):

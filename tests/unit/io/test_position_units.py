@@ -10,7 +10,7 @@ import pytest
 from scipy.io import savemat
 
 from nfdash import InputError
-from nfdash.io.cells import Question
+from nfdash.io.cells import AmbiguousFileError
 from tests.support.file_writers import count, octave_text, saved, table, workbook
 from tests.support.position_files import MM, M, read
 
@@ -19,7 +19,7 @@ BARE = table("", *MM.T, separator=" ")
 
 
 def asked(content, **choices):
-    with pytest.raises(Question) as caught:
+    with pytest.raises(AmbiguousFileError) as caught:
         read(content, **choices)
     assert "--" not in str(caught.value)
     return caught.value
@@ -202,7 +202,7 @@ def test_other_units(content, unit, size):
 )
 def test_a_unit_in_doubt_is_asked_for(content):
     question = asked(content)
-    assert (question.asks, "in" in question.offer.units) == ("unit", True)
+    assert (question.argument, "in" in question.options.units) == ("unit", True)
     assert read(content, unit="mm").metres(1) == pytest.approx(M)
 
 
@@ -263,10 +263,10 @@ WIDE = np.column_stack([MM[:, 2] + 7, MM, MM[:, 0] * 0])
     ids=lambda value: repr(value[:16]),
 )
 def test_columns_in_doubt_are_asked_for(content, answer):
-    assert asked(content).asks == "column"
+    assert asked(content).argument == "column"
     found = read(content, column=answer)
     assert found.xyz == pytest.approx(MM)
-    assert set(found.axes) <= set(found.offer.axes)
+    assert set(found.axes) <= set(found.options.axes)
 
 
 def test_an_axis_may_be_left_at_zero_and_a_wrong_choice_is_named():
@@ -279,7 +279,7 @@ def test_an_axis_may_be_left_at_zero_and_a_wrong_choice_is_named():
 
 def test_a_question_keeps_its_offer_between_processes():
     question = pickle.loads(pickle.dumps(asked(table("", *WIDE.T))))
-    assert list(question.offer.axes) == ["1", "2", "3", "4", "5"]
+    assert list(question.options.axes) == ["1", "2", "3", "4", "5"]
 
 
 def test_a_unit_is_found_among_more_comments_than_are_read():

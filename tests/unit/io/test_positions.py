@@ -11,7 +11,7 @@ from scipy.io import savemat
 
 from nfdash import InputError
 from nfdash.io import positions_from_bytes
-from nfdash.io.cells import Question
+from nfdash.io.cells import AmbiguousFileError
 from tests.support.file_writers import (
     count,
     matlab_prompt,
@@ -86,7 +86,7 @@ def test_missing_axes_are_zero():
 def test_the_unit_is_told_chosen_or_asked_for():
     assert "in metres, as it names no unit" in read(table("x,y,z", *P.T)).account
     assert read(table("x,y,z", *P.T), unit="λ").metres(2) == pytest.approx(2 * P)
-    with pytest.raises(Question, match="choose the unit"):
+    with pytest.raises(AmbiguousFileError, match="choose the unit"):
         read(table("x (cubits),y (cubits)", *P.T[:2]))
 
 

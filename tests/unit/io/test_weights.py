@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nfdash import InputError
-from nfdash.io.cells import Question
+from nfdash.io.cells import AmbiguousFileError
 from nfdash.io.vocabulary import SCALES
 from tests.support.file_writers import mat_73, saved, table, workbook
 from tests.support.weight_files import FEED, GOOD, PHASES, W, read
@@ -93,7 +93,7 @@ def test_any_text(pieces):
 
 
 def asked(content, **choices):
-    with pytest.raises(Question) as caught:
+    with pytest.raises(AmbiguousFileError) as caught:
         read(content, **choices)
     return caught.value
 
@@ -101,7 +101,7 @@ def asked(content, **choices):
 def test_bare_pairs_are_a_question_with_every_answer():
     pairs = "2,0\n4,25\n7,50\n9,100\n"
     assert "magnitude and phase" in str(asked(pairs))
-    assert {"1", "2", "decimals"} <= set(asked(pairs).columns)
+    assert {"1", "2", "decimals"} <= set(asked(pairs).options.columns)
     assert read(pairs, column="decimals").values == pytest.approx([2, 4.25, 7.5, 9.1])
     assert read(pairs, column=2).values == pytest.approx([0, 25, 50, 100])
     polar = np.array([2, 4, 7, 9]) * np.exp(1j * np.radians([0, 25, 50, 100]))
@@ -113,7 +113,7 @@ def test_bare_pairs_are_a_question_with_every_answer():
 @pytest.mark.parametrize("heading", ["Drive", "Magnitude (furlongs)", "Gain code", "Weight (W)"])
 def test_an_unknown_heading_or_unit_is_a_question(heading):
     content = table(f"Element,{heading}", range(5), W**2)
-    assert (asked(content).asks, list(asked(content).units)) == ("unit", list(SCALES))
+    assert (asked(content).argument, list(asked(content).options.units)) == ("unit", list(SCALES))
     assert read(content, unit="power").taper.values == pytest.approx(W)
 
 
@@ -130,7 +130,7 @@ def test_an_unknown_heading_or_unit_is_a_question(heading):
     ids=["columns", "variables", "sheets"],
 )
 def test_a_column_variable_or_sheet_is_chosen(content, answer):
-    assert asked(content).asks == "column"
+    assert asked(content).argument == "column"
     assert "has no column 'nope'" in str(asked(content, column="nope"))
     reading = read(content, column=answer)
     assert reading.taper.values == pytest.approx(W)
@@ -155,7 +155,7 @@ def test_a_feed_asks_what_a_taper_need_not():
 
 def test_phases_alone_make_a_feed():
     content = table("Element,Phase (deg)", range(5), PHASES)
-    assert asked(content).has_phases
+    assert asked(content).options.has_phases
     assert read(content, use="feed").taper.given == pytest.approx(FEED / W)
 
 
