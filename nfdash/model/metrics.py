@@ -1,70 +1,89 @@
-"""The registry of metrics. An entry says what one is, how it is read and where it shows."""
+"""The metrics. An entry of METRICS says what one is, how it is computed and where it is shown.
+
+Adding an entry is the only edit that a new metric needs: `evaluate`, the page, the command line
+and the exports all take their metrics from here. The functions after METRICS put metrics in the
+order of each table, and give the caveats of values that make a beam look better than it is.
+"""
 
 import math
 from collections.abc import Callable, Container
 from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
 
-from ..core.measure import Measurement
-from ..core.pattern import decibels
-from ..core.sidelobes import Lobes, Span
+from ..core import wideband
+from ..core.measure import tilt
+from ..core.pattern import decibels, sum_rate
+from ..core.peak_search import Peak
+from ..core.sidelobes import Span
+from .measurements import Pattern, Search, SecondUser
+from .quiet import zones_across_band
 from .scenario import Scenario
 from .units import METRES
 
+# Values of metrics by key. None stands for a value that is undefined or pending.
 Values = dict[str, float | None]
 
-# One level casts doubt on another when it is this far above it. A skirt must also be high enough to
-# be no mainlobe's own flank: a Gaussian's is at -27 dB.
+# A level gets a caveat when a related level is this far above it.
 CAVEAT_MARGIN_DB = 1.0
+# A skirt below this level is only the flank of the mainlobe. That of a Gaussian is at -27 dB.
 CAVEAT_FLOOR_DB = -25.0
+
+# The order of the columns on the page, and in the LaTeX table and the report. A new metric need
+# not be added: one that is not listed follows the metric that METRICS declares before it.
+_PAGE_ORDER = """
+    zone_peak_db zone_band_peak_db leakage_db sir_db sum_rate gain_loss_db band_edge_db
+    psll_range_db psll_angle_db psll_elevation_db isll_range_db isll_angle_db spill_db peak_range_m
+    beamdepth_m beamwidth_deg beamwidth_elevation_deg ridge_depth_m efficiency tilt_deg
+    mainlobe_range_m mainlobe_angle_deg skirt_range_db skirt_angle_db skirt_elevation_db
+    sir_focus_db
+"""
+_PRINT_ORDER = """
+    leakage_db sir_db sum_rate gain_loss_db psll_range_db psll_angle_db isll_range_db isll_angle_db
+    beamdepth_m beamwidth_deg ridge_depth_m efficiency tilt_deg skirt_range_db skirt_angle_db
+    zone_peak_db zone_band_peak_db band_edge_db psll_elevation_db skirt_elevation_db spill_db
+    peak_range_m beamwidth_elevation_deg
+"""
 _NO_SIDELOBE = "the {} cut has no minimum, so nothing lies outside the mainlobe"
 
 
 @dataclass(frozen=True)
-class Measured:
-    """What a metric is read from: one beam's cuts, in wavelengths and radians, and its tilt."""
-
-    cuts: Measurement
-    tilt: float
-    scenario: Scenario
-
-    def metres(self, span: Span) -> float | None:
-        return _extent(span, self.scenario.wavelength_m)
-
-    @property
-    def range_mainlobe(self) -> Span:
-        log_near, log_far = self.cuts.range.mainlobe
-        return math.exp(log_near), math.exp(log_far)
-
-    @property
-    def peak_range_m(self) -> float | None:
-        if self.cuts.peak_range is None:
-            return None
-        return self.cuts.peak_range * self.scenario.wavelength_m
-
-    @property
-    def elevation(self) -> Lobes:
-        assert self.cuts.elevation, "only a rectangle has an elevation cut"
-        return self.cuts.elevation
-
-
-@dataclass(frozen=True)
 class Metric:
-    """One entry of METRICS.
+    """One entry of METRICS. Its values are always in the unit that ends its key.
 
-    version: the first format of files and links that had it.
-    column: its place in the page's table, lowest first.
-    opening: whether the table shows it before More is switched on.
-    print_column: its place in the LaTeX table and the report. None leaves it out.
-    axis: whether the Trade-off view can plot and rank designs by it.
-    compared: whether its difference from the untapered beam's is a gain or a loss.
-    sidelobes_of: the cut whose skirt gives it a caveat.
-    applies: whether a scenario has it.
-    read: its value from the cuts. Those with none are searched for, or depend on the hardware or
-        the second user, and the evaluation adds them.
-    why_undefined: the reason whenever it has no value.
-
-    Values are always in the unit that ends the key. `shown_in` gives an entry that writes them in
-    the unit that suits a scenario.
+    Attributes
+    ----------
+    label, unit, definition
+        The column's heading, and the sentence that explains it.
+    version
+        The first format of files and links that had the metric.
+    read
+        Computes the value from a `Pattern`, or returns None if it is undefined. It may return the
+        `Peak` of a search, whose gain in dB is then the value.
+    read_user
+        Takes the place of `read` in a metric of the second user, which only a view has.
+    why_undefined
+        The reason that is given whenever the value is None.
+    applies
+        Tells whether a scenario has the metric.
+    needs_ideal
+        Whether the metric exists only on hardware that changes the weights, where `Pattern.ideal`
+        is set.
+    slow
+        Whether a preview leaves the metric pending, or a function of the pattern that tells.
+    search
+        Gives the regions whose peak is the value. With random errors, each trial is searched there.
+    sidelobes_of
+        The cut whose skirt can give the value a caveat.
+    primary
+        Whether the page's table shows the metric before More is switched on.
+    printed
+        Whether the LaTeX table and the report show the metric.
+    axis
+        Whether the Trade-off page can plot and rank designs by the metric.
+    higher_is_better
+        Whether a higher value is the better one.
+    compared
+        Whether a difference from the untapered beam counts as better or worse at all.
     """
 
     label: str
@@ -72,27 +91,34 @@ class Metric:
     definition: str
     _: KW_ONLY
     version: int
-    column: int
-    opening: bool = False
-    print_column: int | None = None
+    read: Callable[[Pattern], float | Peak | None] | None = None
+    read_user: Callable[[SecondUser], float] | None = None
+    why_undefined: str = ""
+    applies: Callable[[Scenario], bool] = lambda scenario: True
+    needs_ideal: bool = False
+    slow: bool | Callable[[Pattern], bool] = False
+    search: Callable[[Scenario], Search] | None = None
+    sidelobes_of: str | None = None
+    primary: bool = False
+    printed: bool = True
     axis: bool = False
     higher_is_better: bool = False
     compared: bool = True
-    sidelobes_of: str | None = None
-    applies: Callable[[Scenario], bool] = lambda scenario: True
-    read: Callable[[Measured], float | None] | None = None
-    why_undefined: str = ""
+
+    def is_slow(self, pattern: Pattern) -> bool:
+        """Tell whether a preview of this pattern must leave the metric pending."""
+        return self.slow(pattern) if callable(self.slow) else self.slow
 
     @property
     def is_length(self) -> bool:
         return self.unit in METRES
 
     def shown_in(self, scenario: Scenario) -> "Metric":
-        """The same metric, with a length's heading and text in the scenario's own unit."""
+        """Return this metric with a length's heading and text in the scenario's length unit."""
         return replace(self, unit=scenario.length_unit) if self.is_length else self
 
     def scaled(self, value: float) -> float:
-        """A value, or a difference of two, in the unit of the heading."""
+        """Convert a value, or a difference of two, to the unit of the heading."""
         return value / METRES[self.unit] if self.is_length else value
 
     @property
@@ -104,11 +130,13 @@ class Metric:
         return self.unit if self.unit in ("", "°") else f" {self.unit}"
 
     def with_unit(self, value: float | None) -> str:
+        """Return a value as text, followed by the unit."""
         if value is None:
             return self.format(value)
         return self.format(value) + self.suffix
 
     def format(self, value: float | None) -> str:
+        """Return a value as text, in the unit of the heading."""
         if value is None:
             return "undefined"
         if math.isinf(value):
@@ -121,95 +149,156 @@ class Metric:
         return f"{value:z.2f}"
 
 
+def _on_cut(cut: str, label: str, unit: str, definition: str, **options: Any) -> Metric:
+    """Declare a metric of one cut. Only a rectangle has an elevation cut, so that is no axis."""
+    if cut == "elevation":
+        return Metric(label, unit, definition, applies=lambda scenario: scenario.rows > 1, **options)
+    return Metric(label, unit, definition, axis=True, **options)
+
+
+def _psll(cut: str, *, version: int) -> Metric:
+    return _on_cut(
+        cut,
+        f"{cut.title()} PSLL",
+        "dB",
+        f"Peak sidelobe level: the highest gain outside the mainlobe on the {cut} cut.",
+        version=version,
+        primary=True,
+        sidelobes_of=cut,
+        read=lambda pattern: level_db(pattern.lobes(cut).peak),
+        why_undefined=_NO_SIDELOBE.format(cut),
+    )
+
+
+def _isll(cut: str, *, version: int) -> Metric:
+    steps = " in steps of dr/r" if cut == "range" else ""
+    return _on_cut(
+        cut,
+        f"{cut.title()} ISLL",
+        "dB",
+        "Integrated sidelobe level: gain summed outside the mainlobe over gain summed inside "
+        f"it, along the {cut} cut{steps}.",
+        version=version,
+        primary=True,
+        sidelobes_of=cut,
+        read=lambda pattern: level_db(pattern.lobes(cut).integrated),
+        why_undefined=_NO_SIDELOBE.format(cut),
+    )
+
+
+def _beamwidth(cut: str, label: str, *, version: int) -> Metric:
+    return _on_cut(
+        cut,
+        label,
+        "°",
+        f"The stretch of the {cut} cut that gets at least half power.",
+        version=version,
+        primary=True,
+        read=lambda pattern: _degrees(pattern.lobes(cut).half_power),
+        why_undefined=f"the gain is still above half power at an end of the {cut} cut",
+    )
+
+
+def _mainlobe(cut: str, *, version: int) -> Metric:
+    def read(pattern: Pattern) -> float | None:
+        low, high = pattern.lobes(cut).mainlobe
+        if cut == "range":  # The coordinate of this cut is log r.
+            return _metres((math.exp(low), math.exp(high)), pattern)
+        return _degrees((low, high))
+
+    return _on_cut(
+        cut,
+        f"{cut.title()} mainlobe",
+        "m" if cut == "range" else "°",
+        f"Between the first minimum on each side of the focus on the {cut} cut.",
+        version=version,
+        printed=False,
+        read=read,
+    )
+
+
+def _skirt(cut: str, *, version: int) -> Metric:
+    coordinate = ", in 1/r" if cut == "range" else ""
+    return _on_cut(
+        cut,
+        f"{cut.title()} skirt",
+        "dB",
+        f"The highest gain on the {cut} cut beyond three times the half-power offset{coordinate}. "
+        "Unlike the PSLL it needs no minimum, so it counts shoulders too.",
+        version=version,
+        read=lambda pattern: level_db(pattern.lobes(cut).skirt),
+        why_undefined=f"the beam is too broad for a skirt to start on the {cut} cut",
+    )
+
+
+def _peak(
+    label: str, definition: str, search: Callable[[Scenario], Search], **options: Any
+) -> Metric:
+    """Declare a metric whose value is the highest gain in the regions that `search` gives."""
+    return Metric(
+        label,
+        "dB",
+        definition,
+        search=search,
+        read=lambda pattern: pattern.peak(search(pattern.scenario)),
+        **options,
+    )
+
+
+def _zones_are_slow(pattern: Pattern) -> bool:
+    """Only flat zones of an array that needs no approximation are quick enough for a preview."""
+    has_height = any(zone.elevations_deg for zone in pattern.scenario.zones)
+    return has_height or pattern.batch.beam.approximate
+
+
+def _tilt_deg(pattern: Pattern) -> float:
+    degrees = math.degrees(tilt(pattern.batch.beam, pattern.weights))
+    return round(degrees, 4) + 0.0  # Adding zero turns -0.0 into 0.0.
+
+
+def _peak_range_m(pattern: Pattern) -> float | None:
+    peak_range = pattern.cuts.peak_range
+    return None if peak_range is None else peak_range * pattern.scenario.wavelength_m
+
+
+def _band_edge_db(pattern: Pattern) -> float | None:
+    scenario = pattern.scenario
+    fraction = (scenario.bandwidth_hz or 0) / scenario.frequency_hz
+    return level_db(
+        wideband.edge_gain(scenario.beam, pattern.relative_weights, fraction, scenario.delay_group)
+    )
+
+
+def _gain_loss_db(pattern: Pattern) -> float | None:
+    return level_db((pattern.ideal or pattern).efficiency / pattern.efficiency)
+
+
+# `Result.metrics` and the JSON keep this order.
 METRICS = {
-    "psll_range_db": Metric(
-        "Range PSLL",
-        "dB",
-        "Peak sidelobe level: the highest gain outside the mainlobe on the range cut.",
-        version=1,
-        column=70,
-        opening=True,
-        print_column=50,
-        axis=True,
-        sidelobes_of="range",
-        read=lambda found: level_db(found.cuts.range.peak),
-        why_undefined=_NO_SIDELOBE.format("range"),
-    ),
-    "psll_angle_db": Metric(
-        "Angle PSLL",
-        "dB",
-        "Peak sidelobe level: the highest gain outside the mainlobe on the angle cut.",
-        version=1,
-        column=80,
-        opening=True,
-        print_column=60,
-        axis=True,
-        sidelobes_of="angle",
-        read=lambda found: level_db(found.cuts.angle.peak),
-        why_undefined=_NO_SIDELOBE.format("angle"),
-    ),
-    "isll_range_db": Metric(
-        "Range ISLL",
-        "dB",
-        "Integrated sidelobe level: gain summed outside the mainlobe over gain summed inside "
-        "it, along the range cut in steps of dr/r.",
-        version=1,
-        column=100,
-        opening=True,
-        print_column=70,
-        axis=True,
-        sidelobes_of="range",
-        read=lambda found: level_db(found.cuts.range.integrated),
-        why_undefined=_NO_SIDELOBE.format("range"),
-    ),
-    "isll_angle_db": Metric(
-        "Angle ISLL",
-        "dB",
-        "Integrated sidelobe level: gain summed outside the mainlobe over gain summed inside "
-        "it, along the angle cut.",
-        version=1,
-        column=110,
-        opening=True,
-        print_column=80,
-        axis=True,
-        sidelobes_of="angle",
-        read=lambda found: level_db(found.cuts.angle.integrated),
-        why_undefined=_NO_SIDELOBE.format("angle"),
-    ),
+    "psll_range_db": _psll("range", version=1),
+    "psll_angle_db": _psll("angle", version=1),
+    "isll_range_db": _isll("range", version=1),
+    "isll_angle_db": _isll("angle", version=1),
     "beamdepth_m": Metric(
         "Beamdepth",
         "m",
         "The stretch of the range cut that gets at least half power.",
         version=1,
-        column=140,
-        opening=True,
-        print_column=90,
+        primary=True,
         axis=True,
-        read=lambda found: found.metres(found.cuts.depth),
+        read=lambda pattern: _metres(pattern.cuts.depth, pattern),
         why_undefined="the gain is still above half power at a twentieth of the focus range",
     ),
-    "beamwidth_deg": Metric(
-        "Beamwidth",
-        "°",
-        "The stretch of the angle cut that gets at least half power.",
-        version=1,
-        column=150,
-        opening=True,
-        print_column=100,
-        axis=True,
-        read=lambda found: _degrees(found.cuts.angle.half_power),
-        why_undefined="the gain is still above half power at an end of the angle cut",
-    ),
+    "beamwidth_deg": _beamwidth("angle", "Beamwidth", version=1),
     "ridge_depth_m": Metric(
         "Ridge depth",
         "m",
         "The half-power depth along the beam's own axis. It exceeds the beamdepth when the beam"
         " is tilted and the range cut slices across it.",
         version=1,
-        column=170,
-        print_column=110,
         axis=True,
-        read=lambda found: found.metres(found.cuts.ridge),
+        slow=True,
+        read=lambda pattern: _metres(pattern.ridge, pattern),
         why_undefined="the beam is still above half power at a twentieth of the focus range",
     ),
     "efficiency": Metric(
@@ -217,12 +306,10 @@ METRICS = {
         "",
         "The gain at the focus against an untapered array of the same total power: (Σw)²/(N Σw²).",
         version=1,
-        column=180,
-        opening=True,
-        print_column=120,
+        primary=True,
         axis=True,
         higher_is_better=True,
-        read=lambda found: found.cuts.efficiency,
+        read=lambda pattern: pattern.efficiency,
     ),
     "tilt_deg": Metric(
         "Tilt",
@@ -230,64 +317,24 @@ METRICS = {
         "The angle between the range cut and the beam's axis, which runs from the taper's "
         "centroid through the focus.",
         version=1,
-        column=190,
-        print_column=130,
         axis=True,
         compared=False,
-        read=lambda found: round(math.degrees(found.tilt), 4) + 0.0,
+        read=_tilt_deg,
     ),
-    "mainlobe_range_m": Metric(
-        "Range mainlobe",
-        "m",
-        "Between the first minimum on each side of the focus on the range cut.",
-        version=1,
-        column=200,
-        axis=True,
-        read=lambda found: found.metres(found.range_mainlobe),
-    ),
-    "mainlobe_angle_deg": Metric(
-        "Angle mainlobe",
-        "°",
-        "Between the first minimum on each side of the focus on the angle cut.",
-        version=1,
-        column=210,
-        axis=True,
-        read=lambda found: _degrees(found.cuts.angle.mainlobe),
-    ),
-    "skirt_range_db": Metric(
-        "Range skirt",
-        "dB",
-        "The highest gain on the range cut beyond three times the half-power offset, in 1/r. "
-        "Unlike the PSLL it needs no minimum, so it counts shoulders too.",
-        version=2,
-        column=220,
-        print_column=140,
-        axis=True,
-        read=lambda found: level_db(found.cuts.range.skirt),
-        why_undefined="the beam is too broad for a skirt to start on the range cut",
-    ),
-    "skirt_angle_db": Metric(
-        "Angle skirt",
-        "dB",
-        "The highest gain on the angle cut beyond three times the half-power offset. Unlike the"
-        " PSLL it needs no minimum, so it counts shoulders too.",
-        version=2,
-        column=230,
-        print_column=150,
-        axis=True,
-        read=lambda found: level_db(found.cuts.angle.skirt),
-        why_undefined="the beam is too broad for a skirt to start on the angle cut",
-    ),
+    "mainlobe_range_m": _mainlobe("range", version=1),
+    "mainlobe_angle_deg": _mainlobe("angle", version=1),
+    "skirt_range_db": _skirt("range", version=2),
+    "skirt_angle_db": _skirt("angle", version=2),
     "spill_db": Metric(
         "Spill",
         "dB",
         "The highest gain anywhere in the plane outside the focal box, on the cuts or off them."
         " The box is the same for every taper.",
         version=2,
-        column=120,
-        opening=True,
-        print_column=190,
+        primary=True,
         axis=True,
+        slow=True,
+        read=lambda pattern: pattern.spill,
         why_undefined="the focal box covers the whole plane",
     ),
     "leakage_db": Metric(
@@ -295,19 +342,17 @@ METRICS = {
         "dB",
         "The beam's gain at the second user, against its gain at the focus.",
         version=1,
-        column=20,
-        opening=True,
-        print_column=10,
+        primary=True,
+        read_user=lambda user: user.gain_db,
     ),
     "sir_db": Metric(
         "SIR",
         "dB",
         "Signal over interference at the second user, when both get a beam with this taper.",
         version=1,
-        column=30,
-        opening=True,
-        print_column=20,
+        primary=True,
         higher_is_better=True,
+        read_user=lambda user: -float(decibels(user.at_user)),
     ),
     "sum_rate": Metric(
         "Sum rate",
@@ -315,37 +360,27 @@ METRICS = {
         "The two users' Shannon rates together, counting noise, leakage and the gain that the "
         "taper gives up.",
         version=1,
-        column=40,
-        opening=True,
-        print_column=30,
+        primary=True,
         higher_is_better=True,
-    ),
-    "gain_loss_db": Metric(
-        "Gain loss",
-        "dB",
-        "The gain lost at the focus against the ideal taper of the same total power.",
-        version=1,
-        column=50,
-        opening=True,
-        print_column=40,
+        read_user=lambda user: sum_rate(user.at_user, user.efficiency, user.snr, user.at_focus),
     ),
     "sir_focus_db": Metric(
         "SIR at focus",
         "dB",
         "The same for the user at the focus. It differs with complex weights or spreading.",
         version=2,
-        column=240,
+        printed=False,
         higher_is_better=True,
+        read_user=lambda user: -float(decibels(user.at_focus)),
     ),
-    "zone_peak_db": Metric(
+    "zone_peak_db": _peak(
         "Zone peak",
-        "dB",
         "The highest gain in any quiet zone, at the carrier.",
+        lambda scenario: (scenario.beam, scenario.zone_regions),
         version=2,
-        column=10,
-        opening=True,
-        print_column=160,
+        primary=True,
         axis=True,
+        slow=_zones_are_slow,
         applies=lambda scenario: bool(scenario.zones),
     ),
     "peak_range_m": Metric(
@@ -353,11 +388,9 @@ METRICS = {
         "m",
         "Where the mainlobe peaks on the range cut. Levels and half power are taken from there.",
         version=2,
-        column=130,
-        print_column=200,
         compared=False,
         applies=lambda scenario: scenario.has_amplitude_model,
-        read=lambda found: found.peak_range_m,
+        read=_peak_range_m,
         why_undefined="the gain rises all the way to the end of the range cut",
     ),
     "band_edge_db": Metric(
@@ -365,61 +398,35 @@ METRICS = {
         "dB",
         "The gain at the focus at the worse edge of the band, against the carrier's.",
         version=2,
-        column=60,
-        opening=True,
-        print_column=170,
+        primary=True,
         higher_is_better=True,
         applies=lambda scenario: bool(scenario.bandwidth_hz),
+        read=_band_edge_db,
     ),
-    "beamwidth_elevation_deg": Metric(
-        "Elevation width",
-        "°",
-        "The stretch of the elevation cut that gets at least half power.",
-        version=2,
-        column=160,
-        opening=True,
-        print_column=210,
-        applies=lambda scenario: scenario.rows > 1,
-        read=lambda found: _degrees(found.elevation.half_power),
-        why_undefined="the gain is still above half power at an end of the elevation cut",
-    ),
-    "psll_elevation_db": Metric(
-        "Elevation PSLL",
-        "dB",
-        "Peak sidelobe level: the highest gain outside the mainlobe on the elevation cut.",
-        version=2,
-        column=90,
-        opening=True,
-        print_column=180,
-        sidelobes_of="elevation",
-        applies=lambda scenario: scenario.rows > 1,
-        read=lambda found: level_db(found.elevation.peak),
-        why_undefined=_NO_SIDELOBE.format("elevation"),
-    ),
-    "skirt_elevation_db": Metric(
-        "Elevation skirt",
-        "dB",
-        "The highest gain on the elevation cut beyond three times the half-power offset. Unlike "
-        "the PSLL it needs no minimum, so it counts shoulders too.",
-        version=3,
-        column=235,
-        print_column=185,
-        applies=lambda scenario: scenario.rows > 1,
-        read=lambda found: level_db(found.elevation.skirt),
-        why_undefined="the beam is too broad for a skirt to start on the elevation cut",
-    ),
-    "zone_band_peak_db": Metric(
+    "beamwidth_elevation_deg": _beamwidth("elevation", "Elevation width", version=2),
+    "psll_elevation_db": _psll("elevation", version=2),
+    "skirt_elevation_db": _skirt("elevation", version=3),
+    "zone_band_peak_db": _peak(
         "Zone in band",
-        "dB",
         "The highest gain in any quiet zone at any frequency of the band, against the gain at the "
         "focus at the carrier.",
+        zones_across_band,
         version=3,
-        column=15,
-        opening=True,
-        print_column=165,
+        primary=True,
+        slow=True,
         applies=lambda scenario: bool(scenario.zones and scenario.bandwidth_hz),
     ),
+    "gain_loss_db": Metric(
+        "Gain loss",
+        "dB",
+        "The gain lost at the focus against the ideal taper of the same total power.",
+        version=1,
+        primary=True,
+        needs_ideal=True,
+        read=_gain_loss_db,
+    ),
 }
+# The key of the skirt that belongs to each sidelobe level.
 SKIRT_OF = {
     key: f"skirt_{metric.sidelobes_of}_db" for key, metric in METRICS.items() if metric.sidelobes_of
 }
@@ -427,29 +434,34 @@ AXIS_KEYS = tuple(key for key, metric in METRICS.items() if metric.axis)
 
 
 def table_keys(present: Container[str], *, more: bool) -> list[str]:
-    """The columns of the page's table, out of the metrics that are present."""
-    shown = [key for key, metric in METRICS.items() if key in present and (more or metric.opening)]
-    return sorted(shown, key=lambda key: METRICS[key].column)
+    """Return the columns of the page's table. Without `more`, they are the primary metrics."""
+    keys = _in_order(_PAGE_ORDER)
+    return [key for key in keys if key in present and (more or METRICS[key].primary)]
 
 
 def print_keys(present: Container[str]) -> list[str]:
-    """The columns of a printed table, which has no switch for more."""
-    places = {
-        key: metric.print_column
-        for key, metric in METRICS.items()
-        if key in present and metric.print_column is not None
-    }
-    return sorted(places, key=lambda key: places[key])
+    """Return the columns of the LaTeX table and of the report."""
+    return [key for key in _in_order(_PRINT_ORDER) if key in present and METRICS[key].printed]
 
 
 def file_keys(present: Container[str]) -> list[str]:
-    """All that are present, by the format that first had them, so that each keeps its place."""
+    """Return all the keys that are present, oldest format first, so that each keeps its place."""
     return sorted((key for key in METRICS if key in present), key=lambda key: METRICS[key].version)
 
 
+def _in_order(listed: str) -> list[str]:
+    """Return the listed keys, with each other key after the one that is declared before it."""
+    keys, position = listed.split(), 0
+    for key in METRICS:
+        if key not in keys:
+            keys.insert(position, key)
+        position = keys.index(key) + 1
+    return keys
+
+
 def caveats_of(values: Values) -> dict[str, str]:
-    """A sentence for each sidelobe level that leaves out a higher shoulder."""
-    found = {}
+    """Return a sentence for each sidelobe level that leaves out a higher skirt."""
+    caveats = {}
     for key, skirt_key in SKIRT_OF.items():
         cut = METRICS[key].sidelobes_of
         psll, skirt = values.get(f"psll_{cut}_db"), values.get(skirt_key)
@@ -457,25 +469,25 @@ def caveats_of(values: Values) -> dict[str, str]:
             continue
         if skirt > max(psll + CAVEAT_MARGIN_DB, CAVEAT_FLOOR_DB):
             levels = "PSLL and ISLL flatter" if f"isll_{cut}_db" in METRICS else "PSLL flatters"
-            found[key] = (
+            caveats[key] = (
                 f"the {cut} cut has a skirt at {skirt:z.1f} dB before its first "
                 f"minimum, which counts as mainlobe, so its {levels} the beam"
             )
-    return found
+    return caveats
 
 
 def zone_caveats(values: Values, medians: Values) -> dict[str, str]:
-    """A sentence for each zone peak that the band, or the median under errors, is well above."""
+    """Return a sentence for each zone peak that is much higher in the band or with errors."""
     in_band, median_in_band = values.get("zone_band_peak_db"), medians.get("zone_band_peak_db")
-    doubts = {
+    compared_with = {
         "zone_peak_db": {
             "across the band": in_band,
             "in the median array with errors": medians.get("zone_peak_db"),
         },
         "zone_band_peak_db": {"across the band in the median array with errors": median_in_band},
     }
-    found = {}
-    for key, others in doubts.items():
+    caveats = {}
+    for key, others in compared_with.items():
         if (level := values.get(key)) is None:
             continue
         higher = [
@@ -484,26 +496,17 @@ def zone_caveats(values: Values, medians: Values) -> dict[str, str]:
             if other is not None and other > level + CAVEAT_MARGIN_DB
         ]
         if higher:
-            found[key] = f"the zones reach {', and '.join(higher)}"
-    return found
+            caveats[key] = f"the zones reach {', and '.join(higher)}"
+    return caveats
 
 
-def metric_values(measured: Measurement, tilt: float, scenario: Scenario) -> Values:
-    """The metrics that are read from the cuts, in dB, metres and degrees. None is undefined."""
-    found = Measured(measured, tilt, scenario)
-    return {
-        key: metric.read(found)
-        for key, metric in METRICS.items()
-        if metric.read and metric.applies(scenario)
-    }
-
-
-def level_db(ratio: float | None) -> float | None:
-    return None if ratio is None else float(decibels(ratio))
+def level_db(power_ratio: float | None) -> float | None:
+    """Convert a power ratio to dB. None stays None."""
+    return None if power_ratio is None else float(decibels(power_ratio))
 
 
 def json_values(values: Values) -> dict[str, float | str | None]:
-    """JSON has no infinity, so an infinite depth is the text "inf"."""
+    """Return the values as JSON data. JSON has no infinity, so that becomes the text "inf"."""
     return {key: "inf" if value == math.inf else value for key, value in values.items()}
 
 
@@ -516,3 +519,7 @@ def _extent(span: Span, scale: float) -> float | None:
 
 def _degrees(span: Span) -> float | None:
     return _extent(span, math.degrees(1))
+
+
+def _metres(span: Span, pattern: Pattern) -> float | None:
+    return _extent(span, pattern.scenario.wavelength_m)
