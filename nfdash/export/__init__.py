@@ -1,4 +1,8 @@
-"""Every file that a view can be exported as, for the page and the command line alike."""
+"""Every file that a view can be exported as, for the page and the command line alike.
+
+EXPORTS maps each file name to the function that writes it, and `export` runs one. The writers are
+in `data` (CSV, npz and MAT), `text` (LaTeX), `snippet`, `report` and `images` (SVG and PNG).
+"""
 
 from collections.abc import Callable, Collection
 from functools import partial
@@ -21,10 +25,10 @@ from .data import for_excel, weights_csv, weights_mat, weights_npz
 from .snippet import snippet
 from .text import metrics_latex
 
-_LOOK = Theme(standalone=True)
+_THEME = Theme(standalone=True)
 
 
-def _swept(evaluated: ViewResults) -> list[Values]:
+def _sweep_values(evaluated: ViewResults) -> list[Values]:
     return [
         row
         for step in sweep.sweep_steps(evaluated.view.scenario, cache=evaluated.cache)
@@ -33,27 +37,27 @@ def _swept(evaluated: ViewResults) -> list[Values]:
 
 
 def _sweep_csv(evaluated: ViewResults) -> str:
-    windows = sweep.reference_tapers(evaluated.view.scenario, evaluated.cache)
-    return data.sweep_csv(sweep.GRID, _swept(evaluated), windows)
+    references = sweep.reference_tapers(evaluated.view.scenario, evaluated.cache)
+    return data.sweep_csv(sweep.GRID, _sweep_values(evaluated), references)
 
 
 def _tradeoff(evaluated: ViewResults) -> Figure:
-    windows = sweep.reference_tapers(evaluated.view.scenario, evaluated.cache)
+    references = sweep.reference_tapers(evaluated.view.scenario, evaluated.cache)
     display, limits = evaluated.view.display, tradeoff_bounds(evaluated.view)
     return tradeoff.scatter_figure(
-        _swept(evaluated), windows, evaluated.active_slepian, display, _LOOK, limits
+        _sweep_values(evaluated), references, evaluated.active_slepian, display, _THEME, limits
     )
 
 
 def _factor_map(evaluated: ViewResults) -> Figure:
     limits = tradeoff_bounds(evaluated.view)
     return tradeoff.factor_figure(
-        _swept(evaluated), evaluated.view.display.grid_metric, _LOOK, limits
+        _sweep_values(evaluated), evaluated.view.display.grid_metric, _THEME, limits
     )
 
 
 def _paper(name: str, evaluated: ViewResults) -> Figure:
-    return cuts.paper_figure(name, _LOOK, evaluated.cache)
+    return cuts.paper_figure(name, _THEME, evaluated.cache)
 
 
 def _report(evaluated: ViewResults) -> str:
@@ -72,19 +76,19 @@ def _report(evaluated: ViewResults) -> str:
     return report(evaluated, {titles[name]: _FIGURES[name](evaluated) for name in shown})
 
 
-def _picture(name: str, extension: str, evaluated: ViewResults) -> bytes:
-    from .images import render  # Matplotlib is slow to import
+def _image(name: str, extension: str, evaluated: ViewResults) -> bytes:
+    from .images import render  # Matplotlib is slow to import.
 
     return render(_FIGURES[name](evaluated), extension)
 
 
 _FIGURES: dict[str, Callable[[ViewResults], Figure]] = {
-    "map": partial(map_figure, theme=_LOOK),
-    "range-cut": partial(cut_figure, along="range", theme=_LOOK),
-    "angle-cut": partial(cut_figure, along="angle", theme=_LOOK),
-    "weights": partial(weights_figure, theme=_LOOK),
-    "focal-plane": partial(focal_plane_figure, theme=_LOOK),
-    "band": partial(band_figure, theme=_LOOK),
+    "map": partial(map_figure, theme=_THEME),
+    "range-cut": partial(cut_figure, along="range", theme=_THEME),
+    "angle-cut": partial(cut_figure, along="angle", theme=_THEME),
+    "weights": partial(weights_figure, theme=_THEME),
+    "focal-plane": partial(focal_plane_figure, theme=_THEME),
+    "band": partial(band_figure, theme=_THEME),
     "tradeoff": _tradeoff,
     "factor-map": _factor_map,
     **{name: partial(_paper, name) for name in cuts.PANELS},
@@ -105,7 +109,7 @@ EXPORTS: dict[str, Callable[[ViewResults], str | bytes]] = {
     "snippet.py": snippet,
     "report.html": _report,
     **{
-        f"{name}.{kind}": partial(_picture, name, kind)
+        f"{name}.{kind}": partial(_image, name, kind)
         for name in _FIGURES
         for kind in ("svg", "png")
     },
@@ -113,11 +117,12 @@ EXPORTS: dict[str, Callable[[ViewResults], str | bytes]] = {
 
 
 def needs_sweep(name: str) -> bool:
+    """Tell whether an export needs the slow sweep of Slepian designs."""
     return name.startswith(("sweep", "tradeoff", "factor"))
 
 
 def unavailable(name: str, view: ViewState) -> str | None:
-    """Why this view has no such export or figure, if it has none."""
+    """Return why this view has no such export or figure, or None if it has."""
     stem, scenario = name.partition(".")[0], view.scenario
     if stem == "focal-plane" and not has_focal_plane(scenario):
         return "the focal plane needs an array or a zone with height; set rows to 2 or more"
@@ -127,30 +132,32 @@ def unavailable(name: str, view: ViewState) -> str | None:
 
 
 def usual(view: ViewState) -> list[str]:
-    """What `nfdash export` writes unless told otherwise."""
-    quick = [name for name in EXPORTS if not (needs_sweep(name) or name.startswith("paper"))]
-    if all(taper.label.isascii() for taper in view.tapers):  # Excel reads the plain files rightly
-        quick = [name for name in quick if "-excel" not in name]
-    return [name for name in quick if not unavailable(name, view)]
+    """Return the names that `nfdash export` writes unless it is told otherwise."""
+    names = [name for name in EXPORTS if not (needs_sweep(name) or name.startswith("paper"))]
+    # Excel needs files of its own only for labels that are not ASCII.
+    if all(taper.label.isascii() for taper in view.tapers):
+        names = [name for name in names if "-excel" not in name]
+    return [name for name in names if not unavailable(name, view)]
 
 
 USUAL = usual(ViewState())
 
 
 def standalone_figure(name: str, evaluated: ViewResults) -> Figure:
-    """A figure of this view with its own legend, for a notebook."""
+    """Return a figure of this view with its own legend, for a notebook."""
     _check("figure", name, _FIGURES, evaluated)
     return _FIGURES[name](evaluated)
 
 
 def export(name: str, evaluated: ViewResults) -> bytes:
+    """Return the content of the file of that name. Raises InputError if the view has none."""
     _check("export", name, EXPORTS, evaluated)
     content = EXPORTS[name](evaluated)
     return content.encode() if isinstance(content, str) else content
 
 
 def remarks(name: str, evaluated: ViewResults) -> list[str]:
-    """What the user should be told about that export."""
+    """Return any warnings about that export, such as characters that a PNG cannot show."""
     if not name.endswith(".png") or all(
         evaluated.label(index).isascii() for index in evaluated.results
     ):
@@ -162,6 +169,7 @@ def remarks(name: str, evaluated: ViewResults) -> list[str]:
 
 
 def _check(field: str, name: str, known: Collection[str], evaluated: ViewResults) -> None:
+    """Raise InputError unless `name` is known, and this view can give it."""
     if name not in known:
         raise InputError(field, f"{quoted(name)} is not known; give one of {', '.join(known)}")
     if reason := unavailable(name, evaluated.view):

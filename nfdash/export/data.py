@@ -1,34 +1,55 @@
-"""Numbers as CSV, npz and MAT-files, with the hardware's codes and delays."""
+"""Weights, patterns, metrics and sweeps as CSV, npz and MAT-files. docs/files.md has the formats.
+
+Each column or array belongs to the format version that introduced it, and a file carries the
+highest version among those that it has. The columns of each version follow those of the versions
+before it, so that a reader of an older version finds each column where it was.
+"""
 
 import csv
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from ..core.geometry import Array
 from ..io import MAX_BYTES
-from ..model.evaluation import Result, wrapped_degrees
+from ..model.result import Result, wrapped_degrees
 from ..model.hardware import Hardware
 from ..model.metrics import METRICS, Values, caveats_of, file_keys
 from ..model.scenario import Scenario
 from ..model.sweep import Factors, fair_front, pareto_front
 from ..model.units import rounded
-from ..view import sampling
-from ..view.links import LATEST, table_version
+from ..view import axes, band, sampling
+from ..view.notices import metrics_table
 from ..view.results import ViewResults
-
-# CSV and NumPy files that carry their format's version.
 
 _VERSION_KEY = "nfdash_format"
 _FORMULA_MARKS = ("=", "+", "-", "@")
+_PERCENTILES = ("p5", "p50", "p95")
+# This is the attenuator code of an element that is switched off.
+_OFF = -1
+# A CSV of weights takes the first precision that leaves it small enough to import again: every
+# digit if it has at most this many rows, and otherwise each of these numbers of digits in turn.
+_MAX_EXACT_ROWS = 8192
+_FEWER_DIGITS = (10, 8, 6)
+# These are renamed in a MAT-file, as `load` would let them hide MATLAB's functions of those names.
+_MATLAB_NAMES = {"real": "weight_real", "imaginary": "weight_imag", "rows": "row_count"}
+
+
+class _Column(NamedTuple):
+    """A column of a table, with the format version that introduced it and a value for each row."""
+
+    heading: str
+    version: int
+    values: Sequence[object]
 
 
 @dataclass
-class VersionedArrays:
-    """A file's arrays by name, and the lowest format that holds them all."""
+class _VersionedArrays:
+    """The arrays of a file by name, and the lowest format version that holds them all."""
 
     arrays: dict[str, Array] = field(default_factory=dict)
     version: int = 1
@@ -43,30 +64,30 @@ class VersionedArrays:
         return self.arrays | {_VERSION_KEY: np.array(self.version)}
 
 
-def add_scenario(named: VersionedArrays, scenario: Scenario) -> None:
+def _add_scenario(variables: _VersionedArrays, scenario: Scenario) -> None:
     """Add the numbers that say which wave and focus the arrays are for."""
-    named.add(
+    variables.add(
         1,
         frequency_hz=scenario.frequency_hz,
         focus_range_m=scenario.focus_range_m,
         focus_angle_deg=scenario.focus_angle_deg,
     )
     if scenario.rows > 1:
-        named.add(2, rows=scenario.rows)
+        variables.add(2, rows=scenario.rows)
     if scenario.focus_elevation_deg:
-        named.add(2, focus_elevation_deg=scenario.focus_elevation_deg)
+        variables.add(2, focus_elevation_deg=scenario.focus_elevation_deg)
     if scenario.wave_speed != Scenario.wave_speed:
-        named.add(3, wave_speed_m_s=scenario.wave_speed_m_s)
+        variables.add(3, wave_speed_m_s=scenario.wave_speed_m_s)
 
 
-def to_npz(named: VersionedArrays) -> bytes:
+def _to_npz(variables: _VersionedArrays) -> bytes:
     buffer = io.BytesIO()
-    np.savez_compressed(buffer, allow_pickle=False, **named.with_version())
+    np.savez_compressed(buffer, allow_pickle=False, **variables.with_version())
     return buffer.getvalue()
 
 
-def to_csv(headings: Sequence[str], rows: Iterable[Sequence[object]], version: int) -> str:
-    """A last column holds the format's version."""
+def _to_csv(headings: Sequence[str], rows: Iterable[Sequence[object]], version: int) -> str:
+    """Return a table as CSV, with a last column that holds the format version."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow([*map(_cell, headings), _VERSION_KEY])
@@ -75,7 +96,7 @@ def to_csv(headings: Sequence[str], rows: Iterable[Sequence[object]], version: i
 
 
 def _cell(value: object) -> object:
-    """Text that a spreadsheet would run gets a quote."""
+    """Return a value for CSV. Text that a spreadsheet would run as a formula gets a quote."""
     if value is None:
         return "undefined"
     if isinstance(value, str) and value.lstrip().startswith(_FORMULA_MARKS):
@@ -84,70 +105,62 @@ def _cell(value: object) -> object:
 
 
 def for_excel(table: str) -> str:
-    """Excel reads CSV as UTF-8 only after this mark, which spoils other readers' first heading."""
+    """Add the byte order mark, without which Excel does not read CSV as UTF-8.
+
+    The plain files lack it, because other readers take it as part of the first heading.
+    """
     return "\ufeff" + table
 
 
-# What each element's electronics are programmed with: its integer codes and its delay.
-
-OFF = -1  # the attenuator code of an element that is switched off
-
-
-def element_settings(result: Result, hardware: Hardware) -> dict[str, Array]:
-    """The columns that apply to this result, each with a value for every element."""
+def _element_settings(result: Result, hardware: Hardware) -> dict[str, Array]:
+    """Return the codes and delays to program the elements with, each of shape (N,)."""
     scenario, columns = result.scenario, {}
     if hardware.phase_bits:
-        columns["phase_code"] = phase_codes(result.excitation, hardware.phase_bits)
-    if hardware.attenuator_step_db and not hardware.keep_elements:  # those pass no attenuator
-        columns["attenuator_code"] = attenuator_codes(result.weights, hardware.attenuator_step_db)
+        columns["phase_code"] = _phase_codes(result.excitation, hardware.phase_bits)
+    # The elements of a thinned array are on or off, and pass no attenuator.
+    if hardware.attenuator_step_db and not hardware.keep_elements:
+        columns["attenuator_code"] = _attenuator_codes(result.weights, hardware.attenuator_step_db)
     if scenario.delay_group or scenario.medium.wave.is_sound:
         columns["delay_s"] = delays_s(result)
     return columns
 
 
-def phase_codes(excitation: Array, bits: int) -> Array:
-    """From 0 to 2^bits - 1. An element's whole phase is a lead of code × 360° / 2^bits."""
+def _phase_codes(excitation: Array, bits: int) -> Array:
+    """Return codes from 0 to 2^bits - 1. An element's phase leads by code × 360° / 2^bits."""
     states = 2**bits
     return np.round(np.angle(excitation) / (2 * np.pi) * states).astype(int) % states
 
 
-def attenuator_codes(weights: Array, step_db: float) -> Array:
-    """An element's loss is code × step in dB."""
-    codes = np.full(len(weights), OFF)
+def _attenuator_codes(weights: Array, step_db: float) -> Array:
+    """Return the codes such that an element's loss is code × step in dB."""
+    codes = np.full(len(weights), _OFF)
     is_on = weights != 0
     codes[is_on] = np.round(-20 * np.log10(np.abs(weights[is_on])) / step_db)
     return codes
 
 
 def delays_s(result: Result) -> Array:
-    """Each element's delay, with the shortest at 0.
+    """Return each element's delay in seconds, shape (N,). The shortest is 0.
 
-    With delay groups it is the group's: the mean focusing delay of its elements. Without, it is the
-    element's whole phase at the carrier, so amplitudes and delays alone give the beam.
+    An element in a delay group gets the mean focusing delay of the group. Without groups, the delay
+    gives the element's whole phase at the carrier, so amplitudes and delays alone form the beam.
     """
     scenario = result.scenario
     if group := scenario.delay_group:
-        leads_rad = scenario.beam.focus_phase.reshape(-1, group).mean(axis=1).repeat(group)
+        phases_rad = scenario.beam.focus_phase.reshape(-1, group).mean(axis=1).repeat(group)
     elif result.weight_phases_rad is None:
-        leads_rad = result.phases_rad
+        phases_rad = result.phases_rad
     else:
-        leads_rad = result.phases_rad + result.weight_phases_rad
-    return (leads_rad.max() - leads_rad) / (2 * np.pi * scenario.frequency_hz)
-
-
-# Patterns, metrics and sweeps as data files. docs/files.md describes each format.
-#
-# Each version's columns follow those of the versions before it, so that each keeps its place.
-
-_SHARES = ("p5", "p50", "p95")
+        phases_rad = result.phases_rad + result.weight_phases_rad
+    return (phases_rad.max() - phases_rad) / (2 * np.pi * scenario.frequency_hz)
 
 
 def _where_drawn(evaluated: ViewResults) -> dict[str, float]:
-    """The elevation and frequency of the cuts and the map, where they are not 0 and the carrier."""
+    """Return the elevation and the frequency of the plots, unless they are 0 and the carrier."""
     scenario, where = evaluated.view.scenario, {}
     if scenario.focus_elevation_deg:
         where["elevation_deg"] = scenario.focus_elevation_deg
-    drawn_hz = float(sampling.frequency_hz(scenario, evaluated.view.display.band_offset))
+    drawn_hz = float(band.frequency_hz(scenario, evaluated.view.display.band_offset))
     if drawn_hz != scenario.frequency_hz:
         where["drawn_frequency_hz"] = drawn_hz
     return where
@@ -156,14 +169,14 @@ def _where_drawn(evaluated: ViewResults) -> dict[str, float]:
 def _pattern_csv(evaluated: ViewResults, headings: list[str], rows: list[list[object]]) -> str:
     where = _where_drawn(evaluated)
     lines = ([*row, *where.values()] for row in rows)
-    return to_csv([*headings, *where], lines, 2 if where else 1)
+    return _to_csv([*headings, *where], lines, 2 if where else 1)
 
 
 def cuts_csv(evaluated: ViewResults) -> str:
-    """Both whole cuts, with a column of dB for each taper."""
+    """Return both whole cuts, with a column of dB for each taper."""
     scenario, results, rows = evaluated.view.scenario, list(evaluated.results.values()), []
-    for along, window in (("range", sampling.range_limits), ("angle", sampling.angle_limits)):
-        points = sampling.sample_cut(scenario, along, window(scenario, "whole"))
+    for along, limits in (("range", axes.range_limits), ("angle", axes.angle_limits)):
+        points = sampling.sample_cut(scenario, along, limits(scenario, "whole"))
         levels = sampling.cut_levels(results, points, evaluated.view.display.band_offset).round(4)
         table = np.vstack(
             [scenario.wavelength_m / points.inv_range, np.degrees(points.angle), levels]
@@ -180,6 +193,7 @@ def _map_arrays(evaluated: ViewResults) -> dict[str, Array]:
 
 
 def map_csv(evaluated: ViewResults) -> str:
+    """Return the selected taper's map, with a row for each point."""
     arrays = _map_arrays(evaluated)
     x, y, levels = arrays.values()
     rows = np.stack([*np.meshgrid(x, y), levels], axis=-1).reshape(-1, 3).tolist()
@@ -187,113 +201,104 @@ def map_csv(evaluated: ViewResults) -> str:
 
 
 def map_npz(evaluated: ViewResults) -> bytes:
-    variables = VersionedArrays()
+    """Return the selected taper's map as two axes and a matrix of dB."""
+    variables = _VersionedArrays()
     variables.add(1, **_map_arrays(evaluated))
     variables.add(2, **_where_drawn(evaluated))
-    add_scenario(variables, evaluated.view.scenario)
-    return to_npz(variables)
+    _add_scenario(variables, evaluated.view.scenario)
+    return _to_npz(variables)
 
 
 def _sentences(by_key: dict[str, str]) -> str:
+    """Join the distinct sentences for one cell."""
     return "; ".join(dict.fromkeys(by_key.values()))
 
 
-def _of_versions(values: Values, first: int, last: int) -> Values:
-    keys = (key for key in file_keys(values) if first <= METRICS[key].version <= last)
-    return {key: values[key] for key in keys}
-
-
-def _percentiles(result: Result, keys: Iterable[str]) -> Values:
-    spread = result.spread or {}
-    return {f"{key}_{share}": (spread[key] or {}).get(share) for key in keys for share in _SHARES}
-
-
 def metrics_csv(evaluated: ViewResults) -> str:
-    spread_keys = list(evaluated.selected.spread or {})
-    first_spread = [key for key in spread_keys if METRICS[key].version == 1]
-    later_spread = [key for key in spread_keys if key not in first_spread]
-    bounded = [result for result in evaluated.results.values() if result.bound_db is not None]
-    has_bound_kind = any(result.taper.version >= 3 for result in bounded)
-
-    def record(index: int, result: Result) -> dict[str, object]:
-        values = evaluated.values(result)
-        row: dict[str, object] = {"taper": evaluated.label(index)}
-        row |= _of_versions(values, 1, 1)
-        row |= _percentiles(result, first_spread)
-        row["why_undefined"] = _sentences(result.undefined)
-        row |= _of_versions(values, 2, 2)
-        if bounded:
-            row["bound_db"] = "" if result.bound_db is None else result.bound_db
-        row["caveats"] = _sentences(result.caveats)
-        row |= _of_versions(values, 3, LATEST)
-        row |= _percentiles(result, later_spread)
-        if has_bound_kind:
-            row["bound_kind"] = result.to_dict().get("bound_kind", "")
-        return row
-
-    version = table_version(evaluated.selected_values)
-    if later_spread or has_bound_kind:
-        version = max(version, 3)
-    return _records_csv([record(*item) for item in evaluated.results.items()], version)
+    """Return a row for each taper, with its metrics, their percentiles and the notes on them."""
+    table = metrics_table(evaluated, file_keys)
+    results = [row.result for row in table.rows]
+    cells_of = {cells[0].key: cells for _, cells in table.by_metric()}
+    columns = [_Column("taper", 1, [row.label for row in table.rows])]
+    for key, cells in cells_of.items():
+        columns.append(_Column(key, METRICS[key].version, [cell.value for cell in cells]))
+    for key in table.spread_keys:
+        # The percentiles of the metrics of version 2 came only with version 3.
+        version = 3 if METRICS[key].version == 2 else METRICS[key].version
+        for name in _PERCENTILES:
+            levels = [(cell.spread or {}).get(name) for cell in cells_of[key]]
+            columns.append(_Column(f"{key}_{name}", version, levels))
+    columns.append(_Column("why_undefined", 1, [_sentences(result.undefined) for result in results]))
+    if any(result.bound for result in results):
+        bounds = ["" if result.bound_db is None else result.bound_db for result in results]
+        columns.append(_Column("bound_db", 2, bounds))
+    columns.append(_Column("caveats", 2, [_sentences(result.caveats) for result in results]))
+    if any(result.bound and result.taper.version >= 3 for result in results):
+        columns.append(_Column("bound_kind", 3, [result.bound_kind or "" for result in results]))
+    return _columns_csv(columns)
 
 
-def _records_csv(records: Sequence[dict[str, object]], version: int) -> str:
-    return to_csv(list(records[0]), [list(record.values()) for record in records], version)
+def _columns_csv(columns: Sequence[_Column]) -> str:
+    headings, versions, values = zip(*_by_version(columns), strict=True)
+    return _to_csv(headings, zip(*values, strict=True), max(versions))
+
+
+def _by_version(columns: Sequence[_Column]) -> list[_Column]:
+    """Put the columns of older versions first. Those of one version keep their order."""
+    return sorted(columns, key=lambda column: column.version)
 
 
 def sweep_rows(
-    factors: Sequence[Factors], rows: Sequence[Values], windows: Sequence[Result] = ()
+    factors: Sequence[Factors], rows: Sequence[Values], references: Sequence[Result] = ()
 ) -> list[dict[str, object]]:
-    """One design to a row. `pareto` is 1 on the front of range against angle PSLL.
-
-    `pareto_fair` is the page's front, which ranks a PSLL with a caveat by its skirt and which the
-    `windows` compete for too.
-    """
-    axes = "psll_angle_db", "psll_range_db"
-    front = set(pareto_front(rows, *axes))
-    fair = set(fair_front(rows, *axes, [window.metrics for window in windows]))
-    keys = file_keys({key for row in rows for key in row})
-
-    def record(index: int, row: Values) -> dict[str, object]:
-        why = {key: METRICS[key].why_undefined for key, value in row.items() if value is None}
-        if row["efficiency"] is None:
-            why = {"": "the design region is too wide to integrate"}
-        values = {key: row.get(key) for key in keys}
-        return {
-            **dict(zip(("beamwidth_factor", "beamdepth_factor"), factors[index], strict=True)),
-            **_of_versions(values, 1, 1),
-            "pareto": int(index in front),
-            "why_undefined": _sentences(why),
-            **_of_versions(values, 2, 2),
-            "pareto_fair": int(index in fair),
-            "caveats": _sentences(caveats_of(row)),
-            **_of_versions(values, 3, LATEST),
-        }
-
-    return [record(*item) for item in sorted(enumerate(rows), key=lambda item: factors[item[0]])]
+    """Return the rows of `sweep_csv` as dicts, without the format version."""
+    columns = _by_version(_sweep_columns(factors, rows, references))
+    return [{column.heading: column.values[i] for column in columns} for i in range(len(rows))]
 
 
 def sweep_csv(
-    factors: Sequence[Factors], rows: Sequence[Values], windows: Sequence[Result] = ()
+    factors: Sequence[Factors], rows: Sequence[Values], references: Sequence[Result] = ()
 ) -> str:
-    version = table_version({key for row in rows for key in row})
-    return _records_csv(sweep_rows(factors, rows, windows), version)
+    """Return a row for each design, in the order of the factors. `rows` holds their metrics.
+
+    `pareto` is 1 on the front of range PSLL against angle PSLL. `pareto_fair` is the front that the
+    page draws: it ranks a PSLL with a caveat by its skirt, and the `references` compete for it too.
+    """
+    return _columns_csv(_sweep_columns(factors, rows, references))
 
 
-# The selected taper as a file, as the hardware would be set. docs/files.md has the columns.
+def _sweep_columns(
+    factors: Sequence[Factors], rows: Sequence[Values], references: Sequence[Result]
+) -> list[_Column]:
+    objectives = "psll_angle_db", "psll_range_db"
+    front = set(pareto_front(rows, *objectives))
+    fair = set(fair_front(rows, *objectives, [result.metrics for result in references]))
+    order = sorted(range(len(rows)), key=lambda index: factors[index])
+    return [
+        _Column("beamwidth_factor", 1, [factors[i][0] for i in order]),
+        _Column("beamdepth_factor", 1, [factors[i][1] for i in order]),
+        *(
+            _Column(key, METRICS[key].version, [rows[i].get(key) for i in order])
+            for key in file_keys({key for row in rows for key in row})
+        ),
+        _Column("pareto", 1, [int(i in front) for i in order]),
+        _Column("why_undefined", 1, [_why_undefined(rows[i]) for i in order]),
+        _Column("pareto_fair", 2, [int(i in fair) for i in order]),
+        _Column("caveats", 2, [_sentences(caveats_of(rows[i])) for i in order]),
+    ]
 
-# A CSV takes the first of these precisions that leaves it small enough to import again.
-_MAX_EXACT_ROWS = 8192
-_FEWER_DIGITS = (10, 8, 6)
-# `load` would let a variable hide MATLAB's or Octave's function of the same name.
-_MATLAB_NAMES = {"real": "weight_real", "imaginary": "weight_imag", "rows": "row_count"}
+
+def _why_undefined(row: Values) -> str:
+    if row["efficiency"] is None:  # The design could not be built.
+        return "the design region is too wide to integrate"
+    return _sentences({key: METRICS[key].why_undefined for key in row if row[key] is None})
 
 
-def _columns(evaluated: ViewResults) -> VersionedArrays:
-    """A phase is a lead, with time as exp(+jωt)."""
+def _weight_columns(evaluated: ViewResults) -> _VersionedArrays:
+    """Return the selected taper as built. A positive phase leads, with time as exp(+jωt)."""
     result, scenario = evaluated.selected, evaluated.view.scenario
     x, y, z = scenario.positions_m.T
-    columns = VersionedArrays()
+    columns = _VersionedArrays()
     columns.add(
         1,
         element=np.arange(scenario.count),
@@ -307,14 +312,14 @@ def _columns(evaluated: ViewResults) -> VersionedArrays:
         columns.add(2, weight_phase_deg=wrapped_degrees(result.weight_phases_rad))
     if scenario.shape != "line":
         columns.add(2, position_y_m=y, position_z_m=z)
-    columns.add(3, **element_settings(result, evaluated.view.hardware))
+    columns.add(3, **_element_settings(result, evaluated.view.hardware))
     return columns
 
 
-def _variables(evaluated: ViewResults) -> VersionedArrays:
-    """The columns, and the numbers that say what they are for."""
-    variables, hardware = _columns(evaluated), evaluated.view.hardware
-    add_scenario(variables, evaluated.view.scenario)
+def _weight_variables(evaluated: ViewResults) -> _VersionedArrays:
+    """Return the columns of the weights, with the settings that they are for."""
+    variables, hardware = _weight_columns(evaluated), evaluated.view.hardware
+    _add_scenario(variables, evaluated.view.scenario)
     if "phase_code" in variables.arrays:
         variables.add(3, phase_bits=hardware.phase_bits)
     if "attenuator_code" in variables.arrays:
@@ -323,13 +328,14 @@ def _variables(evaluated: ViewResults) -> VersionedArrays:
 
 
 def weights_csv(evaluated: ViewResults) -> str:
-    columns = _columns(evaluated)
+    """Return the selected taper as built, with a row for each element."""
+    columns = _weight_columns(evaluated)
 
     def written(digits: int | None) -> str:
         lists = [column.tolist() for column in columns.arrays.values()]
         if digits:
             lists = [[_shortened(value, digits) for value in values] for values in lists]
-        return to_csv(list(columns.arrays), zip(*lists, strict=True), columns.version)
+        return _to_csv(list(columns.arrays), zip(*lists, strict=True), columns.version)
 
     exact = [None] if evaluated.view.scenario.count <= _MAX_EXACT_ROWS else []
     for digits in (*exact, *_FEWER_DIGITS):
@@ -344,11 +350,11 @@ def _shortened(value: float, digits: int) -> float:
 
 
 def weights_npz(evaluated: ViewResults) -> bytes:
-    return to_npz(_variables(evaluated))
+    return _to_npz(_weight_variables(evaluated))
 
 
 def weights_mat(evaluated: ViewResults) -> bytes:
-    arrays = _variables(evaluated).with_version()
+    arrays = _weight_variables(evaluated).with_version()
     buffer = io.BytesIO()
     scipy.io.savemat(
         buffer,

@@ -1,4 +1,8 @@
-"""Figures as SVG and PNG, drawn by Matplotlib."""
+"""Figures as SVG and PNG, drawn by Matplotlib so that exporting needs no browser.
+
+`render` reads only the part of Plotly's schema that this package writes. An SVG keeps its text as
+text. A PNG is drawn with whichever installed fonts have its characters.
+"""
 
 import html
 import io
@@ -15,44 +19,8 @@ from matplotlib.figure import Figure as Canvas
 
 from ..figures.style import Axis, Figure, Trace
 
-# Which installed fonts can draw the text of a PNG.
-
-USUAL_FAMILY = "DejaVu Sans"  # it comes with Matplotlib
-
-
-@lru_cache(maxsize=32)
-def families_for(characters: frozenset[str]) -> tuple[list[str], str]:
-    """The font families to try in turn, and the characters that no installed font has."""
-    families, lacking = [], set(characters)
-    upright = [font for font in font_manager.fontManager.ttflist if font.style == "normal"]
-    for font in sorted(upright, key=_preference):
-        if not lacking:
-            break
-        if font.name in families or "lastresort" in font.name.replace(" ", "").lower():
-            continue  # a last-resort font has a box for every character
-        if found := _drawn_by(font.fname, lacking):
-            families.append(font.name)
-            lacking -= found
-    return list(dict.fromkeys([USUAL_FAMILY, *families])), "".join(sorted(lacking))
-
-
-def _preference(font: font_manager.FontEntry) -> tuple[bool, bool, bool, str]:
-    return font.name != USUAL_FAMILY, font.weight != 400, "Sans" not in font.name, font.name
-
-
-def _drawn_by(path: str, characters: set[str]) -> set[str]:
-    try:
-        font = font_manager.get_font(path)
-    except (OSError, RuntimeError):  # removed or damaged since Matplotlib listed it
-        return set()
-    return {character for character in characters if font.get_char_index(ord(character))}
-
-
-# Draw a figure as SVG or PNG with Matplotlib, so that exporting needs no browser.
-#
-# It reads only the part of Plotly's schema that this package writes.
-
-_POINTS = 0.62  # printed points to a screen pixel
+_DEFAULT_FAMILY = "DejaVu Sans"  # This font comes with Matplotlib.
+_POINTS_PER_PIXEL = 0.62  # A pixel on the screen becomes this many printed points.
 _DASHES = {"solid": "-", "dot": ":", "dash": "--", "dashdot": "-."}
 _SYMBOLS = {
     "circle": "o",
@@ -67,10 +35,10 @@ _SYMBOLS = {
     "triangle-right": ">",
     "line-ns": "|",
 }
-# For each side that a label can take: its offset in points, and its edge that faces the point.
-_ACROSS = {"left": (-3, "right"), "center": (0, "center"), "right": (3, "left")}
-_UP = {"bottom": (-3, "top"), "middle": (0, "center"), "top": (3, "bottom")}
-_LACKING = (
+# Each side that a label can be on gives its offset in points, and its alignment.
+_HORIZONTAL = {"left": (-3, "right"), "center": (0, "center"), "right": (3, "left")}
+_VERTICAL = {"bottom": (-3, "top"), "middle": (0, "center"), "top": (3, "bottom")}
+_MISSING_GLYPHS = (
     "No installed font has some characters of the labels, which show as boxes; SVG keeps them."
 )
 _STYLE: Any = {
@@ -81,17 +49,17 @@ _STYLE: Any = {
     "axes.linewidth": 0.6,
     "axes.axisbelow": True,
 }
-_drawing = threading.Lock()  # Matplotlib's settings are global
+_render_lock = threading.Lock()  # Matplotlib's settings are global.
 
 
 def render(figure: Figure, extension: str) -> bytes:
-    """Five inches wide, and 300 dots to the inch where it is not vector art."""
+    """Return the figure as "svg" or "png". It is five inches wide, and a PNG has 300 dpi."""
     buffer, vector = io.BytesIO(), extension == "svg"
     fonts: Any = {}
     if not vector:
         fonts["font.family"], _ = _fonts(figure)
-    with _drawing, rc_context(_STYLE | fonts), warnings.catch_warnings():
-        # An SVG's viewer brings its own fonts, and a PNG says what it lacks.
+    with _render_lock, rc_context(_STYLE | fonts), warnings.catch_warnings():
+        # The viewer of an SVG has its own fonts, and a PNG gets a note on missing characters.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         canvas = _draw(figure)
         if not vector and (remark := glyph_remark(figure)):
@@ -103,9 +71,9 @@ def render(figure: Figure, extension: str) -> bytes:
 
 
 def glyph_remark(figure: Figure) -> str | None:
-    """What to tell the user, if a PNG of this figure cannot show all of its text."""
+    """Return a warning if a PNG of this figure cannot show all of its text."""
     _, lacking = _fonts(figure)
-    return _LACKING if lacking else None
+    return _MISSING_GLYPHS if lacking else None
 
 
 def _fonts(figure: Figure) -> tuple[list[str], str]:
@@ -117,8 +85,36 @@ def _fonts(figure: Figure) -> tuple[list[str], str]:
     return families_for(frozenset(html.unescape("".join(texts))))
 
 
+@lru_cache(maxsize=32)
+def families_for(characters: frozenset[str]) -> tuple[list[str], str]:
+    """Return the font families to try in turn, and the characters that no font has."""
+    families, lacking = [], set(characters)
+    upright = [font for font in font_manager.fontManager.ttflist if font.style == "normal"]
+    for font in sorted(upright, key=_preference):
+        if not lacking:
+            break
+        if font.name in families or "lastresort" in font.name.replace(" ", "").lower():
+            continue  # A last-resort font draws a box for every character.
+        if drawn := _drawn_by(font.fname, lacking):
+            families.append(font.name)
+            lacking -= drawn
+    return list(dict.fromkeys([_DEFAULT_FAMILY, *families])), "".join(sorted(lacking))
+
+
+def _preference(font: font_manager.FontEntry) -> tuple[bool, bool, bool, str]:
+    return font.name != _DEFAULT_FAMILY, font.weight != 400, "Sans" not in font.name, font.name
+
+
+def _drawn_by(path: str, characters: set[str]) -> set[str]:
+    try:
+        font = font_manager.get_font(path)
+    except (OSError, RuntimeError):  # The font was removed or damaged after it was listed.
+        return set()
+    return {character for character in characters if font.get_char_index(ord(character))}
+
+
 def _draw(figure: Figure) -> Canvas:
-    layout, named = figure["layout"], []
+    layout, legend_entries = figure["layout"], []
     tall = any("colorbar" in trace.get("marker", trace) for trace in figure["data"])
     canvas = Canvas(figsize=(5, 4.4 if tall else 3.2), layout="constrained")
     if "yaxis2" in layout:
@@ -133,15 +129,15 @@ def _draw(figure: Figure) -> Canvas:
         artist = draw(axes[trace.get("yaxis", "y")], trace)
         artist.set_zorder(2 + order)
         if trace.get("showlegend"):
-            named.append((artist, html.unescape(trace["name"])))
+            legend_entries.append((artist, html.unescape(trace["name"])))
     _axis(axes[layout["xaxis"].get("anchor", "y")], "x", layout["xaxis"])
     _axis(axes["y"], "y", layout["yaxis"])
-    if named:
+    if legend_entries:
         key = layout["legend"]
         canvas.legend(
-            *zip(*named, strict=True),
+            *zip(*legend_entries, strict=True),
             loc="outside upper center",
-            ncols=3 if max(len(name) for _, name in named) < 26 else 2,
+            ncols=3 if max(len(name) for _, name in legend_entries) < 26 else 2,
             frameon="bgcolor" in key,
             facecolor=key.get("bgcolor"),
             framealpha=1,
@@ -151,6 +147,7 @@ def _draw(figure: Figure) -> Canvas:
 
 
 def _colour(css: str) -> Any:
+    """Convert a CSS colour to one that Matplotlib takes."""
     if not css.startswith("rgba"):
         return css
     *channels, alpha = map(float, css[5:-1].split(","))
@@ -168,39 +165,39 @@ def _heatmap(axes: Axes, trace: Trace) -> Any:
 
 def _line(axes: Axes, trace: Trace) -> Any:
     style = trace["line"]
-    stroke: Any = {"linestyle": _DASHES[style["dash"]], "linewidth": style["width"] * _POINTS}
+    line_style: Any = {"linestyle": _DASHES[style["dash"]], "linewidth": style["width"] * _POINTS_PER_PIXEL}
     if "fill" not in trace:
-        return axes.plot(trace["x"], trace["y"], color=_colour(style["color"]), **stroke)[0]
+        return axes.plot(trace["x"], trace["y"], color=_colour(style["color"]), **line_style)[0]
     points = np.column_stack([trace["x"], trace["y"]])
     loops = np.split(points, np.flatnonzero(np.isnan(points).any(axis=1)))
     patches = PolyCollection(
         [loop[~np.isnan(loop).any(axis=1)] for loop in loops],
         facecolor=_colour(trace["fillcolor"]),
         edgecolor=_colour(style["color"]),
-        **stroke if style["width"] else {"linewidth": 0},
+        **line_style if style["width"] else {"linewidth": 0},
     )
     return axes.add_collection(patches)
 
 
 def _markers(axes: Axes, trace: Trace) -> Any:
-    """Symbols, sizes and colours are each one for the trace, or a list with one for each point."""
+    """Draw markers. Their symbol, size and colour are each one value, or a list by point."""
     marker, count = trace["marker"], len(trace["x"])
     symbols = np.broadcast_to(marker.get("symbol", "circle"), count)
-    areas = (np.broadcast_to(marker["size"], count) * _POINTS) ** 2
+    areas = (np.broadcast_to(marker["size"], count) * _POINTS_PER_PIXEL) ** 2
     colours, scaled = np.broadcast_to(marker.get("color", "none"), count), "colorbar" in marker
     limits: Any = {"vmin": marker.get("cmin"), "vmax": marker.get("cmax")} if scaled else {}
     for symbol in dict.fromkeys(symbols.tolist()):
         at = symbols == symbol
         paint = colours[at] if scaled else [_colour(colour) for colour in colours[at]]
         edge = _colour(marker.get("line", {}).get("color", "none"))
-        theme: Any = {"c": paint, "linewidths": 0.5}
+        style: Any = {"c": paint, "linewidths": 0.5}
         if symbol != "line-ns":
-            theme["edgecolors"] = edge
+            style["edgecolors"] = edge
         if symbol.endswith("-open"):
-            theme = {"facecolors": "none", "edgecolors": paint, "linewidths": 1}
+            style = {"facecolors": "none", "edgecolors": paint, "linewidths": 1}
         shape: Any = _SYMBOLS[symbol.removesuffix("-open")]
         dots = axes.scatter(
-            trace["x"][at], trace["y"][at], areas[at], marker=shape, **theme, **limits
+            trace["x"][at], trace["y"][at], areas[at], marker=shape, **style, **limits
         )
     if scaled:
         axes.figure.colorbar(dots, label=marker["colorbar"]["title"]["text"])
@@ -213,16 +210,16 @@ def _texts(axes: Axes, trace: Trace) -> None:
     sides = np.broadcast_to(trace.get("textposition", "top center"), count)
     colours = np.broadcast_to(trace.get("textfont", {}).get("color", "black"), count)
     halo = trace.get("textfont", {}).get("shadow", "none").split()[-1]
-    plate = {"boxstyle": "round,pad=0.1", "facecolor": halo, "alpha": 0.6, "linewidth": 0}
+    background = {"boxstyle": "round,pad=0.1", "facecolor": halo, "alpha": 0.6, "linewidth": 0}
     for index, text in enumerate(trace.get("text", ())):
         if not text:
             continue
         up, across = sides[index].split()
-        (right, horizontal), (rise, vertical) = _ACROSS[across], _UP[up]
+        (right, horizontal), (upward, vertical) = _HORIZONTAL[across], _VERTICAL[up]
         axes.annotate(
             html.unescape(text).strip(),
             (trace["x"][index], trace["y"][index]),
-            (right, rise),
+            (right, upward),
             textcoords="offset points",
             ha=horizontal,
             va=vertical,
@@ -230,7 +227,7 @@ def _texts(axes: Axes, trace: Trace) -> None:
             size=7,
             zorder=99,
             annotation_clip=False,
-            bbox=plate,
+            bbox=background,
         )
 
 

@@ -6,7 +6,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from ..figures.style import CONFIG, Figure, pack
-from ..model.metrics import METRICS, SKIRT_OF, print_keys
+from ..model.metrics import print_keys
 from ..model.units import length_text
 from ..view import notices
 from ..view.links import to_link
@@ -15,28 +15,23 @@ from ..view.settings import PARAMETERS
 
 
 def report(evaluated: ViewResults, figures: dict[str, Figure]) -> str:
+    """Return the report's HTML. `figures` maps each title to the figure under it."""
     view = evaluated.view
     settings = view.scenario.texts(defaults=True) | view.hardware.texts()
-    if view.scenario.shape != "custom":
-        del settings["array-facing"]
-    if view.scenario.shape == "custom":  # its text is all of the positions, packed
+    if view.scenario.shape == "custom":  # The setting's own text is all the positions, packed.
         settings["array"] = f"{view.scenario.count} positions from a file"
+    else:
+        del settings["array-facing"]
     template = jinja2.Template(
         Path(__file__).with_suffix(".html").read_text("utf-8"), autoescape=True
     )
     return template.render(
-        evaluated=evaluated,
         settings={
             PARAMETERS[name].label: f"{text} {getattr(PARAMETERS[name].kind, 'unit', '')}"
             for name, text in settings.items()
         },
-        metrics={
-            key: METRICS[key].shown_in(view.scenario)
-            for key in print_keys(evaluated.selected_values)
-        },
+        table=notices.metrics_table(evaluated, print_keys),
         notes=notices.notices(evaluated) + notices.footnotes(evaluated),
-        caveats=notices.caveats(evaluated),
-        skirt_of=SKIRT_OF,
         rayleigh=length_text(view.scenario.rayleigh_m),
         link=to_link(view),
         figures=[(title, pack(figure)) for title, figure in figures.items()],

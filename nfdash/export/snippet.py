@@ -3,32 +3,32 @@
 from collections.abc import Collection
 
 from ..model.parameters import ParameterSet, parameters_of
-from ..view import sampling
+from ..view import axes, band
 from ..view.results import ViewResults
 
 _ALONG_THE_RING = " * (np.cos(np.radians(angles)) / np.cos(np.radians(angle))) ** 2"
 
 
 def snippet(evaluated: ViewResults) -> str:
-    """A program that gives this view's numbers and draws its cuts."""
+    """Return a program that prints this view's numbers and draws its cuts."""
     view, scenario = evaluated.view, evaluated.view.scenario
-    near, far = sampling.range_limits(scenario, view.display.range_zoom)
-    left, right = sampling.angle_limits(scenario, view.display.angle_zoom)
+    near, far = axes.range_limits(scenario, view.display.range_zoom)
+    left, right = axes.angle_limits(scenario, view.display.angle_zoom)
     ring = _ALONG_THE_RING if scenario.angle_cut == "ring" else ""
-    tuned_hz = float(sampling.frequency_hz(scenario, view.display.band_offset))
-    tuned = f", frequency_hz={tuned_hz!r}" if tuned_hz != scenario.frequency_hz else ""
+    drawn_hz = float(band.frequency_hz(scenario, view.display.band_offset))
+    frequency = f", frequency_hz={drawn_hz!r}" if drawn_hz != scenario.frequency_hz else ""
     user = f'    print("  at the second user:", result.gain_db{evaluated.user}, "dB")\n'
     specs = "".join(f"    {result.taper.spec!a},\n" for result in evaluated.results.values())
-    top = "None" if scenario.has_amplitude_model or any(t.phases for t in view.tapers) else "3"
-    limits = f"ylim=({view.display.floor_db:g}, {top})"
-    basics = [item.name for item in parameters_of(type(scenario)) if item.version == 1]
+    upper_limit = "None" if scenario.has_amplitude_model or any(t.phases for t in view.tapers) else "3"
+    limits = f"ylim=({view.display.floor_db:g}, {upper_limit})"
+    always = [item.name for item in parameters_of(type(scenario)) if item.version == 1]
     return f"""# Reproduces an nfdash view.
 import matplotlib.pyplot as plt
 import numpy as np
 
 import nfdash
 
-scenario = {_call(scenario, basics)}
+scenario = {_call(scenario, always)}
 hardware = {_call(view.hardware)}
 tapers = [
 {specs}]
@@ -42,8 +42,8 @@ figure, (in_range, in_angle) = plt.subplots(2, layout="constrained")
 for result in evaluation.tapers:
     print(ascii(result.taper.label), result.metrics)
 {user if evaluated.user else ""}\
-    in_range.semilogx(ranges, result.gain_db(angle, ranges{tuned}), label=result.taper.label)
-    in_angle.plot(angles, result.gain_db(angles, focus_m{ring}{tuned}))
+    in_range.semilogx(ranges, result.gain_db(angle, ranges{frequency}), label=result.taper.label)
+    in_angle.plot(angles, result.gain_db(angles, focus_m{ring}{frequency}))
 in_range.set(xlabel="Range (m)", ylabel="Gain (dB)", {limits})
 in_angle.set(xlabel="Angle (deg)", ylabel="Gain (dB)", {limits})
 in_range.legend()
@@ -52,7 +52,7 @@ plt.show()
 
 
 def _call(group: ParameterSet, always: Collection[str] = ()) -> str:
-    """The constructor, with the settings that are not at their default and those in `always`."""
+    """Return the constructor's call, with the changed settings and those in `always`."""
     texts, changed = group.texts(defaults=True), group.texts()
     given = (
         f"    {item.attribute}={texts[item.name]!a},\n"

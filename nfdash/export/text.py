@@ -1,22 +1,36 @@
-"""Metrics as text, JSON and LaTeX."""
+"""Metrics as JSON, plain text and LaTeX, and the reproduction of the paper as plain text."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..model.metrics import METRICS, Metric, file_keys, json_values, print_keys
+from ..model.metrics import METRICS, file_keys, json_values, print_keys
+from ..model.metrics_table import Cell
+from ..model.parameters import parameters_of
 from ..model.scenario import Scenario
 from ..model.units import Fix
 from ..view import notices
-from ..view.links import table_version
-from ..view.notices import about_boresight
+from ..view.headline import size_text
 from ..view.results import ViewResults
 
-# Results as the JSON document and as plain-text tables.
+CLOSED_FORM_HEADINGS = ("Quantity", "Formula", "Closed form", "Fresnel sum", "Exact sum")
+
+# These words follow the number of elements in a description. Other shapes need none.
+_SHAPE_WORDS = {"ring": " in a ring", "custom": " at given positions"}
+# A description covers these settings within the phrase of another, or leaves them out.
+_NO_PHRASE = ("rows", "array", "wave-speed", "focus-angle", "angle-cut")
+
+_LATEX_ESCAPES = {
+    **{mark: "\\" + mark for mark in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "°": r"$^\circ$"},
+}
+# This footnote is typeset, since a reader of the table never sees the comments in its source.
+_FOOTNOTE = "$^*$Flatters the beam: a higher level lies outside what it measures."
 
 
 def document(evaluated: ViewResults) -> dict[str, Any]:
-    """The JSON of `nfdash metrics` and of /api/metrics."""
+    """Return the JSON data of `nfdash metrics` and of /api/metrics."""
     data = evaluated.evaluation.to_dict()
     for entry, result in zip(data["tapers"], evaluated.evaluation.tapers, strict=True):
         entry["metrics"] = json_values(evaluated.values(result))
@@ -25,20 +39,20 @@ def document(evaluated: ViewResults) -> dict[str, Any]:
 
 
 def as_flags(fix: Fix) -> str:
-    """A button of the page, as the flags that do the same."""
+    """Return a fix, which the page offers as a button, as the flags that do the same."""
     return f"{fix.label}: " + " ".join(f"--{name}={text}" for name, text in fix.pairs)
 
 
 def boresight_offer(scenario: Scenario) -> dict[str, str]:
-    """The notice of an array that faces away, if any, and the same with the flag that turns it."""
-    notice = about_boresight(scenario.array, scenario.array_facing)
+    """Map the notice of an array that faces away, if any, to its text with the fixing flag."""
+    notice = notices.about_boresight(scenario.array, scenario.array_facing)
     if notice and notice.fix:
         return {notice.text: f"{notice.text} {as_flags(notice.fix)}"}
     return {}
 
 
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """Columns of text, the first flush left and the others flush right."""
+def _aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Return rows as columns of text, the first flush left and the others flush right."""
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     return "\n".join(
         "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
@@ -46,68 +60,100 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     )
 
 
-def describe(evaluated: ViewResults) -> str:
-    """The scenario in one line."""
-    scenario = evaluated.view.scenario
+def describe(scenario: Scenario) -> str:
+    """Return the scenario in one line.
+
+    A setting that has no phrase here is described by its label and its value, whenever it is not at
+    its default, so a new setting needs no edit.
+    """
     texts, changed = scenario.texts(defaults=True), scenario.texts()
-    size = {
-        "line": f"{scenario.count}",
-        "rectangle": f"{scenario.elements} × {scenario.rows}",
-        "ring": f"{scenario.count} in a ring",
-        "custom": f"{scenario.count} at given positions",
-    }
-    parts = [f"N = {size[scenario.shape]}", texts["frequency"] + scenario.medium_text]
-    if scenario.shape != "custom":
-        parts.append(f"spacing {scenario.spacing:g} λ")
-    if "array-facing" in changed:
-        parts.append(f"facing {scenario.array_facing}")
     focus = f"{scenario.length_text(scenario.focus_range_m)} ({scenario.focus_rd:.4g} RD)"
-    parts.append(f"focus {focus} at {scenario.focus_angle_deg:g}°")
-    if scenario.focus_elevation_deg:
-        parts.append(f"elevation {scenario.focus_elevation_deg:g}°")
-    parts.append(f"{scenario.model} model")
-    if scenario.spreading == "on":
-        parts.append("1/r spreading")
-    if scenario.element_exponent:
-        parts.append(f"cos^{scenario.element_exponent:g} elements")
-    if scenario.bandwidth_hz:
-        parts.append(f"bandwidth {texts['bandwidth']}")
-    if scenario.delay_group:
-        parts.append(f"delay groups of {scenario.delay_group}")
-    if "focal-box" in changed:
-        parts.append(f"focal box {texts['focal-box']}")
-    parts += (f"zone {zone}" for zone in scenario.zones)
-    return ", ".join(parts)
+    phrases = {
+        "elements": f"N = {size_text(scenario)}{_SHAPE_WORDS.get(scenario.shape, '')}",
+        "frequency": texts["frequency"] + scenario.medium_text,
+        "spacing": "" if scenario.shape == "custom" else f"spacing {scenario.spacing:g} λ",
+        "array-facing": f"facing {scenario.array_facing}",
+        "focus-range": f"focus {focus} at {scenario.focus_angle_deg:g}°",
+        "focus-elevation": f"elevation {scenario.focus_elevation_deg:g}°",
+        "model": f"{scenario.model} model",
+        "spreading": "1/r spreading",
+        "element-exponent": f"cos^{scenario.element_exponent:g} elements",
+        "bandwidth": f"bandwidth {texts['bandwidth']}",
+        "delay-group": f"delay groups of {scenario.delay_group}",
+        "focal-box": f"focal box {texts['focal-box']}",
+        "zone": ", ".join(f"zone {zone}" for zone in scenario.zones),
+    }
+    for setting in parameters_of(Scenario):
+        if setting.name not in phrases and setting.name not in _NO_PHRASE:
+            label, unit = setting.label, getattr(setting.kind, "unit", "")
+            phrase = f"{label[0].lower()}{label[1:]} {texts[setting.name]} {unit}"
+            phrases[setting.name] = phrase.rstrip()
+    shown = {"elements", "frequency", "spacing", "focus-range", "model", *changed}
+    return ", ".join(phrase for name, phrase in phrases.items() if phrase and name in shown)
 
 
 def metrics_text(evaluated: ViewResults) -> str:
-    """One row to a metric and one column to a taper, then the notices. A * marks a caveat."""
-    results = evaluated.results.values()
-    values = [evaluated.values(result) for result in results]
-    caveats = notices.caveats(evaluated)
-    gap = " " if caveats else ""  # so that the digits line up beside a mark
-    rows = [["", *(evaluated.label(index) + gap for index in evaluated.results)]]
-    for key in file_keys(evaluated.selected_values):
-        metric = METRICS[key].shown_in(evaluated.view.scenario)
-        cells = (
-            metric.format(row[key]) + ("*" if key in result.caveats else gap)
-            for row, result in zip(values, results, strict=True)
-        )
-        rows.append([metric.heading, *cells])
-        if key in (evaluated.selected.spread or ()):
-            spreads = (spread_text((result.spread or {})[key]) + gap for result in results)
-            rows.append(["  with errors, 5 to 95 %", *spreads])
+    """Return a row for each metric and a column for each taper, then the notes and notices.
+
+    A * marks a value that has a caveat.
+    """
+    table = notices.metrics_table(evaluated, file_keys)
+    caveats = table.caveat_notes
+    gap = " " if caveats else ""  # This keeps the digits in line beside a mark.
+    rows = [["", *(row.label + gap for row in table.rows)]]
+    for metric, cells in table.by_metric():
+        rows.append([metric.heading, *(cell.text + ("*" if cell.caveat else gap) for cell in cells)])
+        if cells[0].key in table.spread_keys:
+            rows.append(["  with errors, 5 to 95 %", *(cell.spread_text + gap for cell in cells)])
     notes = [f"* {note}" if note in caveats else note for note in notices.footnotes(evaluated)]
     notes += notices.notices(evaluated)
-    return "\n\n".join(filter(None, [describe(evaluated), aligned(rows), "\n".join(notes)]))
+    parts = [describe(evaluated.view.scenario), _aligned(rows), "\n".join(notes)]
+    return "\n\n".join(filter(None, parts))
 
 
-def spread_text(spread: dict[str, float] | None) -> str:
-    return f"{spread['p5']:z.1f} to {spread['p95']:z.1f}" if spread else "undefined"
+def metrics_latex(evaluated: ViewResults) -> str:
+    """Return the metrics as a plain LaTeX tabular, which needs no package."""
+    table = notices.metrics_table(evaluated, print_keys)
+    metrics = table.metrics.values()
+    head = [
+        ["Taper", *(_latex_text(metric.label) for metric in metrics)],
+        ["", *(_latex_text(metric.unit and f"({metric.unit})") for metric in metrics)],
+    ]
+    body = [
+        [_latex_text(row.label), *map(_latex_cell, table.cells(row).values())] for row in table.rows
+    ]
+    # Every table can have caveats, which came with format 2.
+    version = max(2, *(metric.version for metric in metrics))
+    lines = [
+        f"% nfdash metrics table, format {version}",
+        *(f"% {sentence}" for sentence in table.undefined_notes + table.caveat_notes),
+        r"\begin{tabular}{l" + "r" * len(metrics) + "}",
+        r"\hline",
+    ]
+    for part in (head, body):
+        lines += [" & ".join(row) + r" \\" for row in part] + [r"\hline"]
+    notes = [_FOOTNOTE] if table.caveat_notes else []
+    for label, result in table.rows:
+        if result.bound_text:
+            notes.append(_latex_text(f"{label}: {result.bound_text}."))
+    for note in notes:
+        lines.append(rf"\multicolumn{{{len(metrics) + 1}}}{{l}}{{\footnotesize {note}}} \\")
+    return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def _latex_text(text: str) -> str:
+    return "{" + "".join(_LATEX_ESCAPES.get(character, character) for character in text) + "}"
+
+
+def _latex_cell(cell: Cell) -> str:
+    if cell.value is None:
+        return "undefined"
+    number = r"$\infty$" if math.isinf(cell.value) else f"${cell.text}$"
+    return number + "$^*$" if cell.caveat else number
 
 
 def paper_cell(key: str, cell: dict[str, Any]) -> tuple[str, str, str]:
-    """The printed value, the computed value and their difference."""
+    """Return a cell of Table II as texts: printed, computed, and their difference."""
     if cell["printed"] is None:
         return "NA", METRICS[key].format(cell["computed"]), ""
     digits = 3 if METRICS[key].unit == "m" else 2
@@ -119,6 +165,7 @@ def paper_cell(key: str, cell: dict[str, Any]) -> tuple[str, str, str]:
 
 
 def paper_verdict(data: dict[str, Any]) -> str:
+    """Return the sentence that says how many of the paper's numbers are reproduced."""
     limits = data["tolerances"]
     return (
         f"{data['within_tolerance']} of the {data['compared']} printed numbers lie within "
@@ -126,10 +173,8 @@ def paper_verdict(data: dict[str, Any]) -> str:
     )
 
 
-CLOSED_FORM_HEADINGS = ("Quantity", "Formula", "Closed form", "Fresnel sum", "Exact sum")
-
-
 def closed_form_rows(data: dict[str, Any]) -> list[list[str]]:
+    """Return the rows of text that go under CLOSED_FORM_HEADINGS."""
     return [
         [value if isinstance(value, str) else f"{value:.4g}" for value in row.values()]
         for row in data["closed_forms"]
@@ -137,6 +182,7 @@ def closed_form_rows(data: dict[str, Any]) -> list[list[str]]:
 
 
 def paper_text(data: dict[str, Any]) -> str:
+    """Return what `nfdash paper` prints, given the data of `paper.reproduce`."""
     keys = list(data["table_2"][0]["cells"])
     table = [["Table II", *(METRICS[key].heading for key in keys)]]
     for row in data["table_2"]:
@@ -154,10 +200,10 @@ def paper_text(data: dict[str, Any]) -> str:
         ]
     parts = [
         data["paper"],
-        aligned(table),
+        _aligned(table),
         paper_verdict(data) + " A * marks the others.",
-        aligned([["Table I", "Angle", "Range"], *(list(row.values()) for row in data["table_1"])]),
-        aligned([CLOSED_FORM_HEADINGS, *closed_form_rows(data)]),
+        _aligned([["Table I", "Angle", "Range"], *(list(row.values()) for row in data["table_1"])]),
+        _aligned([CLOSED_FORM_HEADINGS, *closed_form_rows(data)]),
         "\n".join(
             f"{row['point']}\n  paper:    {row['paper']}\n  computed: {row['computed']}"
             for row in data["departures"]
@@ -166,57 +212,3 @@ def paper_text(data: dict[str, Any]) -> str:
     return "\n\n".join(parts)
 
 
-# The metrics table as a plain LaTeX tabular, which needs no package.
-
-_ESCAPES = {
-    **{mark: "\\" + mark for mark in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "°": r"$^\circ$"},
-}
-# Printed, since a reader of the typeset table never sees the comments.
-_FOOTNOTE = "$^*$Flatters the beam: a higher level lies outside what it measures."
-
-
-def metrics_latex(evaluated: ViewResults) -> str:
-    keys = print_keys(evaluated.selected_values)
-    metrics = {key: METRICS[key].shown_in(evaluated.view.scenario) for key in keys}
-    head = [
-        ["Taper", *(_text(m.label) for m in metrics.values())],
-        ["", *(_text(m.unit and f"({m.unit})") for m in metrics.values())],
-    ]
-    body = []
-    for index, result in evaluated.results.items():
-        values = evaluated.values(result)
-        cells = (_cell(metrics[key], values[key], key in result.caveats) for key in keys)
-        body.append([_text(evaluated.label(index)), *cells])
-    bounds = [
-        f"{evaluated.label(i)}: {r.bound_text}."
-        for i, r in evaluated.results.items()
-        if r.bound_text
-    ]
-    lines = [
-        f"% nfdash metrics table, format {table_version(keys)}",
-        *(
-            f"% {sentence}"
-            for sentence in notices.undefined(evaluated) + notices.caveats(evaluated)
-        ),
-        r"\begin{tabular}{l" + "r" * len(metrics) + "}",
-        r"\hline",
-    ]
-    for part in (head, body):
-        lines += [" & ".join(row) + r" \\" for row in part] + [r"\hline"]
-    notes = [_FOOTNOTE] if notices.caveats(evaluated) else []
-    for note in [*notes, *map(_text, bounds)]:
-        lines.append(rf"\multicolumn{{{len(keys) + 1}}}{{l}}{{\footnotesize {note}}} \\")
-    return "\n".join([*lines, r"\end{tabular}", ""])
-
-
-def _text(label: str) -> str:
-    return "{" + "".join(_ESCAPES.get(character, character) for character in label) + "}"
-
-
-def _cell(metric: Metric, value: float | None, has_caveat: bool) -> str:
-    if value is None:
-        return "undefined"
-    number = r"$\infty$" if math.isinf(value) else f"${metric.format(value)}$"
-    return number + "$^*$" if has_caveat else number

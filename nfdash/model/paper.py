@@ -1,4 +1,8 @@
-"""The results of Hussain et al. (arXiv:2511.12733), computed afresh."""
+"""The results of Hussain et al. (arXiv:2511.12733), computed afresh.
+
+`reproduce` sets the paper's Tables I and II and its closed forms beside the computed values, and
+lists the points at which the two differ. FIGURES holds the views that redraw its figures.
+"""
 
 import math
 from dataclasses import replace
@@ -11,7 +15,8 @@ from ..core import closed_forms, sidelobes
 from ..core.geometry import Array, FocusedArray
 from ..core.pattern import decibels, normalised, power
 from ..core.sidelobes import find_lobes
-from .evaluation import Result, evaluate
+from .evaluation import evaluate
+from .result import Result
 from .metrics import METRICS
 from .scenario import Scenario
 
@@ -27,8 +32,9 @@ TABLE_KEYS = (
     "beamdepth_m",
     "beamwidth_deg",
 )
+# A computed value agrees with a printed one if it is within this much of it, by unit.
 TOLERANCES = {"dB": 1.4, "m": 0.02, "°": 0.16}
-# Table II as printed, in the order of TABLE_KEYS.
+# These are the values of Table II as printed, in the order of TABLE_KEYS.
 TABLE_II = {
     "uniform": (-8.98, -13.46, 0.05, -8.24, 0.24, 0.85),
     "hamming": (None, -33.17, None, -30.50, 0.42, 1.20),
@@ -37,7 +43,7 @@ TABLE_II = {
     "slepian:5,50": (-12.32, -28.08, -3.60, -22.38, 0.28, 1.38),
     "slepian:10,100": (-19.17, -37.64, -9.68, -33.09, 0.29, 1.84),
 }
-# Each figure's title, caption, cuts and link.
+# Each figure has a title, a caption, the cuts that it shows and the link of its view.
 FIGURES = {
     "1": (
         "Fig. 1: the untapered beam in range",
@@ -62,11 +68,11 @@ FIGURES = {
 
 
 def reproduce() -> dict[str, Any]:
-    """What `nfdash paper --json` prints."""
+    """Return the JSON data that `nfdash paper --json` prints."""
     scenario = Scenario()
     results = {r.taper.spec: r for r in evaluate(scenario, [*TABLE_II, "nf-hamming"]).tapers}
     fresnel = evaluate(replace(scenario, model="fresnel", angle_cut="ring"), "uniform").tapers[0]
-    table = [_row(results[spec], printed) for spec, printed in TABLE_II.items()]
+    table = [_table_2_row(results[spec], printed) for spec, printed in TABLE_II.items()]
     cells = [cell for row in table for cell in row["cells"].values() if cell["printed"] is not None]
     return {
         "version": 1,
@@ -76,13 +82,14 @@ def reproduce() -> dict[str, Any]:
         "compared": len(cells),
         "within_tolerance": sum(cell["within_tolerance"] for cell in cells),
         "tolerances": TOLERANCES,
-        "table_1": _contrasts(fresnel),
+        "table_1": _table_1(fresnel),
         "closed_forms": _closed_forms(fresnel, results["uniform"]),
         "departures": _departures(results, fresnel),
     }
 
 
-def _row(result: Result, printed_row: tuple[float | None, ...]) -> dict[str, Any]:
+def _table_2_row(result: Result, printed_row: tuple[float | None, ...]) -> dict[str, Any]:
+    """Return a row of Table II, with each printed value beside the computed one."""
     cells = {}
     for key, printed in zip(TABLE_KEYS, printed_row, strict=True):
         computed = result.metrics[key]
@@ -102,11 +109,12 @@ def _row(result: Result, printed_row: tuple[float | None, ...]) -> dict[str, Any
 
 
 def _records(keys: str, rows: list[tuple[object, ...]]) -> list[dict[str, object]]:
+    """Return each row as a dict. `keys` holds the names, separated by spaces."""
     return [dict(zip(keys.split(), row, strict=True)) for row in rows]
 
 
-def _contrasts(uniform: Result) -> list[dict[str, object]]:
-    """Table I, measured on the untapered array in the Fresnel model."""
+def _table_1(uniform: Result) -> list[dict[str, object]]:
+    """Return Table I, measured on the untapered array in the Fresnel model."""
     scenario, metrics = uniform.scenario, uniform.metrics
     left, right = np.degrees(np.array(uniform.measurement.angle.half_power, float))
     near, far = (
@@ -137,12 +145,14 @@ def _contrasts(uniform: Result) -> list[dict[str, object]]:
 
 
 def _gamma_3db() -> float:
+    """Return the γ at which the Fresnel gain falls to half power."""
     return float(
         scipy.optimize.brentq(lambda gamma: float(closed_forms.fresnel_gain(gamma)) - 0.5, 1, 1.6)
     )
 
 
 def _closed_forms(fresnel: Result, exact: Result) -> list[dict[str, object]]:
+    """Return each closed form beside the Fresnel sum and the exact sum for equal weights."""
     scenario, beam = exact.scenario, exact.scenario.beam
     lobe = scipy.optimize.minimize_scalar(
         lambda gamma: -float(closed_forms.fresnel_gain(gamma)), bounds=(2, 2.6)
@@ -164,25 +174,27 @@ def _closed_forms(fresnel: Result, exact: Result) -> list[dict[str, object]]:
     return _records("quantity formula closed_form fresnel_sum exact_sum", list(rows))
 
 
-def _dense(cut: sidelobes.Cut, result: Result) -> tuple[Array, Array]:
+def _sampled_cut(cut: sidelobes.Cut, result: Result) -> tuple[Array, Array]:
+    """Return the coordinates of a cut's samples, and the gain at each as a power ratio."""
     return cut.coordinates(), power(cut.field(normalised(result.weights[None])))[0]
 
 
-def _third_dip_levels(beam: FocusedArray, result: Result) -> Array:
-    """Angle PSLL and ISLL with the mainlobe ended at the third minimum on each side."""
-    t, gain = _dense(sidelobes.angle_cut(beam), result)
-    dips = t[1:-1][(gain[1:-1] < gain[:-2]) & (gain[1:-1] < gain[2:])]
-    lobes = find_lobes(t, gain, 0.0, (dips[dips < 0][-3], dips[dips > 0][2]))
+def _levels_at_third_minima(beam: FocusedArray, result: Result) -> Array:
+    """Return the angle PSLL and ISLL in dB, for a mainlobe that ends at the third minima."""
+    t, gain = _sampled_cut(sidelobes.angle_cut(beam), result)
+    minima = t[1:-1][(gain[1:-1] < gain[:-2]) & (gain[1:-1] < gain[2:])]
+    lobes = find_lobes(t, gain, 0.0, (minima[minima < 0][-3], minima[minima > 0][2]))
     return decibels(np.array([lobes.peak, lobes.integrated], float))
 
 
 def _departures(results: dict[str, Result], fresnel: Result) -> list[dict[str, object]]:
+    """Return the points at which the computed results differ from what the paper says."""
     uniform, third, beam = results["uniform"], results["slepian:10,100"], Scenario().beam
-    t, gain = _dense(sidelobes.range_cut(beam), uniform)
+    t, gain = _sampled_cut(sidelobes.range_cut(beam), uniform)
     in_dr = decibels(
         find_lobes(np.exp(t), gain, float(np.exp(np.log(beam.focus_range)))).integrated or 0
     )
-    gamma, (psll, isll), mine = _gamma_3db(), _third_dip_levels(beam, third), third.metrics
+    gamma, (psll, isll), third_metrics = _gamma_3db(), _levels_at_third_minima(beam, third), third.metrics
     literal, proper = (
         results[spec].metrics["psll_range_db"] for spec in ("nf-hamming-paper", "nf-hamming")
     )
@@ -192,7 +204,7 @@ def _departures(results: dict[str, Result], fresnel: Result) -> list[dict[str, o
             (
                 "Slepian-3 in angle",
                 "PSLL -37.64 dB, ISLL -33.09 dB",
-                f"{mine['psll_angle_db']:.2f} and {mine['isll_angle_db']:.2f} "
+                f"{third_metrics['psll_angle_db']:.2f} and {third_metrics['isll_angle_db']:.2f} "
                 "dB. The cut has only shallow ripples "
                 "there, so much depends on which one ends the "
                 f"mainlobe: the third gives {psll:.1f} and {isll:.1f} dB.",
@@ -234,9 +246,9 @@ def _departures(results: dict[str, Result], fresnel: Result) -> list[dict[str, o
                 "Element positions",
                 "Counted from the first element in the design",
                 "That makes the taper lopsided and tilts the beam. "
-                f"Slepian-3 is {mine['beamdepth_m']:.2f} m deep "
-                f"on the cut but {mine['ridge_depth_m']:.2f} m along "
-                f"its own axis, at efficiency {mine['efficiency']:.2f}.",
+                f"Slepian-3 is {third_metrics['beamdepth_m']:.2f} m deep "
+                f"on the cut but {third_metrics['ridge_depth_m']:.2f} m along "
+                f"its own axis, at efficiency {third_metrics['efficiency']:.2f}.",
             ),
         ],
     )

@@ -1,36 +1,40 @@
-"""Two plain sentences: what is shown, and what the selected taper gains and costs."""
+"""The two sentences above the plots: what is shown, and what the selected taper gains and costs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..model.evaluation import Result
+from ..model.result import Result
+from ..model.scenario import Scenario
 from ..model.metrics import SKIRT_OF
 from ..model.units import frequency_text
 from .results import ViewResults
 
+# A level, or the beamwidth, must change by this much to be mentioned.
 _NOTICEABLE_DB = 1.0
 _NOTICEABLE_RATIO = 1.15
 _MAX_COSTS = 3
-_LAYOUTS = {
-    "line": "A line of {count} elements",
-    "rectangle": "A panel of {elements} × {rows} elements",
-    "ring": "A ring of {count} elements",
-    "custom": "An array of {count} elements",
-}
+# Any other shape is called "An array".
+_SHAPE_NOUNS = {"line": "A line", "rectangle": "A panel", "ring": "A ring"}
+
+
+@dataclass(frozen=True)
+class _Effect:
+    """One thing that a taper does, in words that follow the taper's name."""
+
+    words: str
+    is_gain: bool
 
 
 def subject(evaluated: ViewResults) -> str:
-    """The array, its frequency and its focus."""
+    """Return the sentence that describes the array, its frequency and its focus."""
     scenario, keep = evaluated.view.scenario, evaluated.view.hardware.keep_elements
-    array = _LAYOUTS[scenario.shape].format(
-        count=scenario.count, elements=scenario.elements, rows=scenario.rows
-    )
+    array = f"{_SHAPE_NOUNS.get(scenario.shape, 'An array')} of {size_text(scenario)} elements"
     if keep:
         array += f", {keep} of them on,"
-    # A feed has a focus of its own, and the page's is only where levels are taken from.
-    aim = "is measured at" if evaluated.selected.taper.definition.whole_feed else "focuses on"
+    # An imported feed has its own focus, so the scenario's is only the reference for levels.
+    verb = "is measured at" if evaluated.selected.taper.definition.whole_feed else "focuses on"
     wave = frequency_text(scenario.frequency_hz) + scenario.medium_text
-    sentence = f"{array} at {wave} {aim} a point {_place(evaluated)}"
+    sentence = f"{array} at {wave} {verb} a point {_focus_position(evaluated)}"
     if _is_off_carrier(evaluated):
         offset = evaluated.view.display.band_offset
         shown_hz = scenario.frequency_hz + offset * (scenario.bandwidth_hz or 0) / 2
@@ -38,29 +42,28 @@ def subject(evaluated: ViewResults) -> str:
     return f"{sentence}."
 
 
+def size_text(scenario: Scenario) -> str:
+    """Return the number of elements, such as "128", or "16 × 8" for an array with rows."""
+    return f"{scenario.elements} × {scenario.rows}" if scenario.rows > 1 else str(scenario.count)
+
+
 def _is_off_carrier(evaluated: ViewResults) -> bool:
     return bool(evaluated.view.scenario.bandwidth_hz and evaluated.view.display.band_offset)
 
 
-def _place(evaluated: ViewResults) -> str:
+def _focus_position(evaluated: ViewResults) -> str:
     scenario = evaluated.view.scenario
     distance = scenario.length_text(scenario.focus_range_m, 3)
-    turns = []
+    directions = []
     if angle := scenario.focus_angle_deg:
-        turns.append(f"{abs(angle):g}° to the {'right' if angle > 0 else 'left'}")
+        directions.append(f"{abs(angle):g}° to the {'right' if angle > 0 else 'left'}")
     if elevation := scenario.focus_elevation_deg:
-        turns.append(f"{abs(elevation):g}° {'up' if elevation > 0 else 'down'}")
-    return f"{distance} away, {' and '.join(turns)}" if turns else f"{distance} straight ahead"
-
-
-@dataclass(frozen=True)
-class _Effect:
-    words: str  # they follow the taper's name
-    is_gain: bool
+        directions.append(f"{abs(elevation):g}° {'up' if elevation > 0 else 'down'}")
+    return f"{distance} away, {' and '.join(directions)}" if directions else f"{distance} straight ahead"
 
 
 def trade(evaluated: ViewResults) -> str:
-    """The selected taper against no taper, on the same hardware."""
+    """Return the sentence that compares the selected taper with none, on the same hardware."""
     result, label = evaluated.selected, evaluated.label(evaluated.selected_index)
     if evaluated.view.selected in evaluated.pending or evaluated.placeholder:
         waiting = ", ".join(map(evaluated.label, evaluated.pending))
@@ -96,7 +99,7 @@ def _untapered(result: Result) -> str:
 
 
 def _conditions(evaluated: ViewResults) -> str:
-    """Where the plots show more than the numbers count."""
+    """Return the opening words that limit a claim, if the plots show more than it counts."""
     view, conditions = evaluated.view, []
     if _is_off_carrier(evaluated):
         conditions.append("at the carrier")
@@ -105,12 +108,12 @@ def _conditions(evaluated: ViewResults) -> str:
     return f"{_listed(conditions)}, " if conditions else ""
 
 
-def _effects(evaluated: ViewResults, result: Result, plain: Result) -> Iterator[_Effect]:
-    """The weightiest first. A metric that is pending or undefined for either beam says nothing."""
-    ours, theirs = evaluated.values(result), evaluated.values(plain)
+def _effects(evaluated: ViewResults, result: Result, uniform: Result) -> Iterator[_Effect]:
+    """Yield the effects, most important first. Pending and undefined metrics give none."""
+    ours, theirs = evaluated.values(result), evaluated.values(uniform)
 
     def change(key: str) -> float:
-        """In dB, or 0 if it is too small to notice."""
+        """Return the change of a level in dB, or 0 if it is too small to mention."""
         first, second = ours.get(key), theirs.get(key)
         if first is None or second is None or abs(first - second) < _NOTICEABLE_DB:
             return 0
@@ -129,38 +132,38 @@ def _effects(evaluated: ViewResults, result: Result, plain: Result) -> Iterator[
         cuts = [f"{abs(db):.0f} dB in {cut}" for cut, db in lobes.items() if sign * db > 0]
         if cuts:
             yield _Effect(f"{verb} the sidelobes by {_listed(cuts)}", sign < 0)
-    yield from _gain(result)
-    yield from _shoulders(result)
+    yield from _gain_change(result)
+    yield from _skirts(result)
     if spill := change("spill_db"):
         amount = f"{abs(spill):.0f} dB {'less' if spill < 0 else 'more'}"
         yield _Effect(f"lets {amount} spill elsewhere", spill < 0)
-    yield from _width(result, plain)
+    yield from _width_change(result, uniform)
 
 
-def _gain(result: Result) -> Iterator[_Effect]:
-    share = result.measurement.efficiency
-    if share < 0.01:
+def _gain_change(result: Result) -> Iterator[_Effect]:
+    efficiency = result.measurement.efficiency
+    if efficiency < 0.01:
         yield _Effect("loses over 99 % of the gain", False)
-    elif share < 0.995:
-        yield _Effect(f"loses {100 * (1 - share):.0f} % of the gain", False)
-    elif share > 1.005:
-        yield _Effect(f"has {100 * (share - 1):.0f} % more gain", True)
+    elif efficiency < 0.995:
+        yield _Effect(f"loses {100 * (1 - efficiency):.0f} % of the gain", False)
+    elif efficiency > 1.005:
+        yield _Effect(f"has {100 * (efficiency - 1):.0f} % more gain", True)
 
 
-def _shoulders(result: Result) -> Iterator[_Effect]:
-    """What a sidelobe level leaves out, where it flatters the beam or there is none."""
-    shoulders = [
+def _skirts(result: Result) -> Iterator[_Effect]:
+    """Yield the skirts of the cuts whose PSLL is undefined or has a caveat."""
+    skirts = [
         f"{_decibels(skirt)} in {cut}"
         for cut in ("range", "angle")
         if (key := f"psll_{cut}_db") in result.caveats or key in result.undefined
         if (skirt := result.metrics[SKIRT_OF[key]]) is not None
     ]
-    if shoulders:
-        yield _Effect(f"leaves a shoulder at {_listed(shoulders)}", False)
+    if skirts:
+        yield _Effect(f"leaves a shoulder at {_listed(skirts)}", False)
 
 
-def _width(result: Result, plain: Result) -> Iterator[_Effect]:
-    ours, theirs = result.metrics["beamwidth_deg"], plain.metrics["beamwidth_deg"]
+def _width_change(result: Result, uniform: Result) -> Iterator[_Effect]:
+    ours, theirs = result.metrics["beamwidth_deg"], uniform.metrics["beamwidth_deg"]
     if ours and theirs and ours > _NOTICEABLE_RATIO * theirs:
         yield _Effect(f"makes the beam {ours / theirs:.1f} times as wide", False)
 
@@ -170,4 +173,5 @@ def _decibels(level: float) -> str:
 
 
 def _listed(items: list[str]) -> str:
+    """Join items as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

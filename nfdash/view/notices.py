@@ -1,7 +1,12 @@
-"""Warnings and footnotes about results that are right but easy to misread."""
+"""Warnings and footnotes about results that are right but easy to misread.
+
+Each function named `about_...` looks for one kind of trouble and gives notices. `advice` ranks them for
+the page, and `notices` lists them all for the command line and the exports. `metrics_table` builds
+the table that they stand beside, and `footnotes` gives the sentences that go under it.
+"""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from itertools import chain
@@ -12,7 +17,9 @@ from ..core import closed_forms
 from ..core.geometry import fresnel_error, grating_angles
 from ..model import quiet
 from ..model.caching import Cache
-from ..model.evaluation import Evaluation, Result
+from ..model.evaluation import Evaluation
+from ..model.metrics_table import MetricsTable, Row
+from ..model.result import Result
 from ..model.hardware import error_floor_db
 from ..model.metrics import CAVEAT_MARGIN_DB, METRICS, Values
 from ..model.positions import BORESIGHTS, CustomPositions, check_orientation
@@ -23,11 +30,28 @@ from ..model.units import Fix, InputError, length_text, rounded
 from .results import ViewResults
 from .settings import ViewState
 
-# A notice, and how much it explains.
+# With the focus nearer than this many apertures, or than a wavelength, the cuts lose their lobes.
+_TOO_NEAR = 0.16
+# The focus that is offered instead is this many apertures away, as in the paper's case.
+_CLEAR = 1.27
+# An aperture of fewer wavelengths than this has no finite beamdepth at that distance.
+_MIN_FOCUSING = 10.0
+# A beam counts as tilted when its ridge depth is this many times its beamdepth.
+_TILTED = 1.25
+# A Slepian is not unique when the relative gap between its top eigenvalues is below this.
+_MIN_EIGENVALUE_GAP = 1e-6
+# An imported feed that is this much higher elsewhere does not peak at the focus.
+_OFF_PEAK_DB = 0.1
+# When it is this much higher elsewhere, the focus is outside the beam.
+_NULL_DB = 3.0
+# The two users' SIRs are worth a notice when they differ by this much.
+_UNEVEN_DB = 3.0
+# Nearer to broadside than this, a Slepian and its mirror image hardly differ.
+_LOPSIDED_DEG = 1.0
 
 
 class Rank(IntEnum):
-    """How much a notice explains: the first explains most."""
+    """How much a notice explains. The page shows the lowest ranks first."""
 
     ERROR = auto()
     CAUSE = auto()
@@ -41,6 +65,8 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True)
 class Notice:
+    """A message to the user, with the change of settings that would remove its cause, if any."""
+
     text: str
     fix: Fix | None = None
     rank: Rank = Rank.DETAIL
@@ -50,30 +76,23 @@ class Notice:
         return self.rank is Rank.ERROR
 
 
-# The notice about positions from a file that do not face the focus.
 
 
 def about_boresight(array: str | CustomPositions, facing: str) -> Notice | None:
-    """A built-in shape faces the way that it is meant to, and gets none."""
+    """Return a notice if positions from a file face away from the focus."""
     if not isinstance(array, CustomPositions):
         return None
-    found = check_orientation(array.points, facing)
-    if found is None:
+    orientation = check_orientation(array.points, facing)
+    if orientation is None:
         return None
-    better = BORESIGHTS[found.facing]
-    text = f"The elements {found.problem}. If the array radiates along {better}, turn it."
-    return Notice(text, Fix(f"Face {better}", (("array-facing", found.facing),)), Rank.CAUSE)
+    better = BORESIGHTS[orientation.facing]
+    text = f"The elements {orientation.problem}. If the array radiates along {better}, turn it."
+    return Notice(text, Fix(f"Face {better}", (("array-facing", orientation.facing),)), Rank.CAUSE)
 
-
-# Notices about the array and its focus, whatever the taper.
-
-_TOO_NEAR = 0.16  # apertures: nearer than this, or than a wavelength, the cuts lose their lobes
-_CLEAR = 1.27  # apertures, as in the paper's case
-_MIN_FOCUSING = 10.0  # wavelengths: a smaller aperture has no finite depth that far out
 
 
 def root_cause(scenario: Scenario) -> Notice | None:
-    """A focus in or against the array, from which most other oddities would follow."""
+    """Return a notice if the focus is so near the array that it explains most other oddities."""
     beam, is_ring = scenario.beam, scenario.shape == "ring"
     if beam.focus_range > (beam.aperture if is_ring else max(_TOO_NEAR * beam.aperture, 1)):
         return None
@@ -100,25 +119,26 @@ def root_cause(scenario: Scenario) -> Notice | None:
     return Notice(text, Fix(label, (("focus-range", str(moved)),)), Rank.CAUSE)
 
 
-def about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
+def _about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
+    """Yield the notices about the array, its focus and the path model."""
     scenario, beam = evaluation.scenario, evaluation.scenario.beam
-    if misfacing := about_boresight(scenario.array, scenario.array_facing):
-        yield misfacing
+    if orientation := about_boresight(scenario.array, scenario.array_facing):
+        yield orientation
     if cause := root_cause(scenario):
         yield cause
         return
-    endless = [r.taper.label for r in evaluation.tapers if r.metrics["beamdepth_m"] == math.inf]
-    if endless:
+    infinite = [r.taper.label for r in evaluation.tapers if r.metrics["beamdepth_m"] == math.inf]
+    if infinite:
         limit = length_text(closed_forms.depth_limit(beam) * scenario.wavelength_m)
-        who = "" if len(endless) == len(evaluation.tapers) else " for " + ", ".join(endless)
+        who = "" if len(infinite) == len(evaluation.tapers) else " for " + ", ".join(infinite)
         text = (
             f"Beamdepth is infinite{who}: the gain never falls to half beyond the focus. "
             f"An untapered beam has a finite depth only within about {limit}."
         )
         yield Notice(text, rank=Rank.REACH)
     if len(gratings := np.degrees(grating_angles(beam))):
-        places = ", ".join(f"{angle:z.0f}°" for angle in gratings)
-        text = f"Grating lobes near {places}: the elements are too far apart for this focus angle."
+        angles = ", ".join(f"{angle:z.0f}°" for angle in gratings)
+        text = f"Grating lobes near {angles}: the elements are too far apart for this focus angle."
         yield Notice(text, rank=Rank.REACH)
     poor = "The Fresnel model is poor at this range: its phases are off by up to {:.0f}°.".format
     if beam.fresnel and (error := fresnel_error(beam)) > np.pi / 8:
@@ -131,32 +151,25 @@ def about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
         yield Notice(f"{poor(np.degrees(error))} {text}")
 
 
-# Notices about one taper: its beam, its users and its hardware.
 
-_TILTED = 1.25  # ridge depth over beamdepth
-_CROWDED = 1e-6  # relative gap between the top eigenvalues
-_OFF_PEAK_DB = 0.1  # a feed that is this much higher elsewhere does not peak at the focus
-_NULL_DB = 3.0  # with this much, the focus is outside the beam
-_UNEVEN_DB = 3.0  # between the two users' SIR
-_LOPSIDED_DEG = 1.0  # nearer broadside, a Slepian and its mirror image hardly differ
-
-
-def about_taper(result: Result, cache: Cache) -> Iterator[Notice]:
+def _about_taper(result: Result, cache: Cache) -> Iterator[Notice]:
+    """Yield the notices about one taper's design and beam."""
     taper, eigenvalues = result.taper, result.eigenvalues
     if taper.definition.imported and not result.pending:
         yield from _about_pointing(result.ideal or result, cache)
     if not root_cause(result.scenario):
         yield from _about_tilt(result)
-        if len(eigenvalues) > 1 and eigenvalues[1] > eigenvalues[0] * (1 - _CROWDED):
+        if len(eigenvalues) > 1 and eigenvalues[1] > eigenvalues[0] * (1 - _MIN_EIGENVALUE_GAP):
             problem = "is not unique: its top eigenvalues all but coincide. Lower the factors."
             yield Notice(f"{taper.label} {problem}", rank=Rank.DESIGN)
-    if taper.definition.warning and (amiss := taper.definition.warning(*taper.values)):
-        yield Notice(f"{taper.label} {amiss}.", rank=Rank.DESIGN)
+    if taper.definition.warning and (warning := taper.definition.warning(*taper.values)):
+        yield Notice(f"{taper.label} {warning}.", rank=Rank.DESIGN)
     if result.bound_text:
         yield Notice(f"{taper.label} reaches {result.bound_text}.", rank=Rank.BOUND)
 
 
 def _about_tilt(result: Result) -> Iterator[Notice]:
+    """Warn when the range cut understates the depth of a beam."""
     depth, ridge = result.metrics["beamdepth_m"], result.metrics["ridge_depth_m"]
     if depth and ridge and ridge > _TILTED * depth:
         show = METRICS["beamdepth_m"].shown_in(result.scenario).with_unit
@@ -169,18 +182,19 @@ def _about_tilt(result: Result) -> Iterator[Notice]:
 
 
 def _about_pointing(result: Result, cache: Cache) -> Iterator[Notice]:
-    """Weights of one sign peak at the focus. A feed stays put when the focus moves to its peak."""
-    feed, label, is_feed = (
-        result.relative_weights,
-        result.taper.label,
-        result.taper.definition.whole_feed,
-    )
-    least_db = _OFF_PEAK_DB if is_feed else _NULL_DB
-    if np.abs(feed).sum() < abs(feed.sum()) * 10 ** (least_db / 20):
+    """Warn when imported weights peak away from the focus.
+
+    Weights of one sign always peak at the focus. Only a feed is offered a fix, because its beam
+    stays where it is when the focus is moved to its peak.
+    """
+    weights, label = result.relative_weights, result.taper.label
+    is_feed = result.taper.definition.whole_feed
+    min_excess_db = _OFF_PEAK_DB if is_feed else _NULL_DB
+    if np.abs(weights).sum() < abs(weights.sum()) * 10 ** (min_excess_db / 20):
         return
-    peak = find_pointing(result.scenario, feed, cache)
-    excess_db = 20 * math.log10(peak.field / max(abs(feed.sum()), 1e-12))
-    if excess_db < least_db:
+    peak = find_pointing(result.scenario, weights, cache)
+    excess_db = 20 * math.log10(peak.field / max(abs(weights.sum()), 1e-12))
+    if excess_db < min_excess_db:
         return
     if is_feed:
         text = f"{label} does not peak at the focus: it is {excess_db:.1f} dB higher at {peak}."
@@ -192,8 +206,8 @@ def _about_pointing(result: Result, cache: Cache) -> Iterator[Notice]:
     yield Notice(text, peak.fix(result.scenario) if is_feed else None, Rank.POINTING)
 
 
-def about_mirror(view: ViewState, index: int) -> Iterator[Notice]:
-    """Said of the paper's Slepian off broadside, until its mirror image is there too."""
+def _about_mirror(view: ViewState, index: int) -> Iterator[Notice]:
+    """Off broadside, offer the mirror image of the paper's Slepian if the view lacks it."""
     taper, angle = view.tapers[index], view.scenario.focus_angle_deg
     if not taper.definition.mirror or abs(angle) < _LOPSIDED_DEG:
         return
@@ -211,7 +225,8 @@ def about_mirror(view: ViewState, index: int) -> Iterator[Notice]:
     )
 
 
-def about_users(label: str, values: Values) -> Iterator[Notice]:
+def _about_users(label: str, values: Values) -> Iterator[Notice]:
+    """Warn when the two users get very different SIRs."""
     there, here = values.get("sir_db"), values.get("sir_focus_db")
     if there is not None and here is not None and abs(there - here) > _UNEVEN_DB:
         yield Notice(
@@ -220,7 +235,8 @@ def about_users(label: str, values: Values) -> Iterator[Notice]:
         )
 
 
-def about_hardware(evaluation: Evaluation, result: Result) -> Iterator[Notice]:
+def _about_hardware(evaluation: Evaluation, result: Result) -> Iterator[Notice]:
+    """Yield the notices about what thinning and random errors do to one taper."""
     hardware, ideal, label = evaluation.hardware, result.ideal or result, result.taper.label
     if keep := hardware.keep_elements:
         levels = [
@@ -232,9 +248,9 @@ def about_hardware(evaluation: Evaluation, result: Result) -> Iterator[Notice]:
             f"Thinning {label} to {keep} elements takes its peak sidelobe from "
             f"{levels[0]} in range and from {levels[1]} in angle."
         )
-        if keep > (room := round(np.abs(ideal.weights).sum())):
+        if keep > (capacity := round(np.abs(ideal.weights).sum())):
             yield Notice(
-                f"Its shape holds only {room} elements, so the density was capped at every element "
+                f"Its shape holds only {capacity} elements, so the density was capped at every element "
                 "on and the rest spread outward, which flattens the taper."
             )
         if ideal.weights.min() < 0:
@@ -248,11 +264,10 @@ def about_hardware(evaluation: Evaluation, result: Result) -> Iterator[Notice]:
         )
 
 
-# Notices about the zones, and about designs that are quieter on paper than as built.
 
 
-def about_flat_zones(scenario: Scenario) -> Iterator[Notice]:
-    """An array with height can null one elevation and leave the next one loud."""
+def _about_flat_zones(scenario: Scenario) -> Iterator[Notice]:
+    """Warn of flat zones: an array with height can null one elevation and not the next."""
     flat = sum(zone.elevations_deg is None for zone in scenario.zones)
     if not flat or not scenario.beam.has_height:
         return
@@ -272,25 +287,25 @@ def about_flat_zones(scenario: Scenario) -> Iterator[Notice]:
     )
 
 
-def about_quiet_design(view: ViewState, index: int, result: Result) -> Iterator[Notice]:
-    """The rules that the steps did not let it keep, or the offer of its as-built counterpart."""
-    verdict, label = result.bound, result.taper.label
-    if verdict is None:
+def _about_quiet_design(view: ViewState, index: int, result: Result) -> Iterator[Notice]:
+    """Say which limits a quantised design misses, and offer a design for this hardware."""
+    bound, label = result.bound, result.taper.label
+    if bound is None:
         return
-    if verdict.shortfall:
+    if bound.shortfall:
         yield Notice(
             f"On these steps, the search found no design for {label} that keeps every rule and is "
-            f"as quiet as plain rounding: {verdict.shortfall}. Use finer steps, or ask for less.",
+            f"as quiet as plain rounding: {bound.shortfall}. Use finer steps, or ask for less.",
             rank=Rank.DESIGN,
         )
     built, level_db = as_built(result.taper), result.built_zone_db
     if built in view.tapers or not quiet.built_differs(view.scenario, view.hardware):
         return
-    if level_db is None or level_db <= verdict.level_db + CAVEAT_MARGIN_DB:
+    if level_db is None or level_db <= bound.level_db + CAVEAT_MARGIN_DB:
         return
     text = (
         f"{label} is designed for one frequency and ideal hardware. As built it reaches "
-        f"{level_db:z.1f} dB, not {verdict.level_db:z.1f} dB."
+        f"{level_db:z.1f} dB, not {bound.level_db:z.1f} dB."
     )
     try:
         quiet.check_size(view.scenario, built.label, as_built=True)
@@ -304,64 +319,49 @@ def about_quiet_design(view: ViewState, index: int, result: Result) -> Iterator[
     yield Notice(text, Fix("Design it as built", pairs), Rank.DESIGN)
 
 
-# What is said beside a study's numbers: footnotes to its table, and notices.
-
-
-def undefined(evaluated: ViewResults) -> list[str]:
-    """A sentence for each reason that a metric has no value."""
-
-    def reasons(result: Result) -> Iterator[str]:
-        yield from result.undefined.values()
-        yield from result.spread_undefined.values()
-
-    return _sentences(evaluated, "Undefined", reasons)
-
-
-def caveats(evaluated: ViewResults) -> list[str]:
-    """A sentence for each reason that a metric flatters a beam."""
-    return _sentences(evaluated, "Caveat", lambda result: result.caveats.values())
-
-
-def _sentences(
-    evaluated: ViewResults, word: str, reasons: Callable[[Result], Iterable[str]]
-) -> list[str]:
-    """One for each reason, naming all the tapers that have it."""
-    labels: dict[str, list[str]] = {}
-    for index, result in evaluated.results.items():
-        for reason in dict.fromkeys(reasons(result)):
-            labels.setdefault(reason, []).append(evaluated.label(index))
-    return [f"{word} for {', '.join(names)}: {reason}." for reason, names in labels.items()]
+def metrics_table(
+    evaluated: ViewResults, columns: Callable[[Collection[str]], Iterable[str]] = list
+) -> MetricsTable:
+    """Return the table with a row for each result, the second user's metrics included."""
+    rows = [
+        Row(evaluated.label(index), replace(result, metrics=evaluated.values(result)))
+        for index, result in evaluated.results.items()
+    ]
+    return MetricsTable(rows, columns)
 
 
 def footnotes(evaluated: ViewResults) -> list[str]:
-    """What goes under a table: nothing, where one notice gives the cause of it all."""
+    """Return the sentences under the table. There are none if one notice gives their cause."""
     if root_cause(evaluated.view.scenario):
         return []
-    return undefined(evaluated) + caveats(evaluated)
+    table = metrics_table(evaluated)
+    return table.undefined_notes + table.caveat_notes
 
 
 def notices(evaluated: ViewResults) -> list[str]:
-    """Those about the scenario, then every taper's."""
+    """Return the text of every notice: those about the scenario, then each taper's."""
     return list(dict.fromkeys(notice.text for _, notice in _all_notices(evaluated)))
 
 
 def advice(evaluated: ViewResults) -> list[Notice]:
-    """The notices worth a user's attention, with the one that explains most first.
+    """Return the notices for the page, with the one that explains most first.
 
-    Details are given for the selected taper alone, and bounds stand beside their designs.
+    Details are given for the selected taper only. The bounds of quiet designs are left out, since
+    the page shows them by themselves.
     """
-    in_front, others = [], []
+    selected_notices, others = [], []
     for index, notice in _all_notices(evaluated):
         if index in (None, evaluated.selected_index):
             if notice.rank < Rank.BOUND:
-                in_front.append(notice)
+                selected_notices.append(notice)
         elif notice.rank < Rank.DETAIL:
             others.append(notice)
-    distinct = dict.fromkeys([*_failures(evaluated), *in_front, *others])
+    distinct = dict.fromkeys([*_failures(evaluated), *selected_notices, *others])
     return sorted(distinct, key=lambda notice: notice.rank)
 
 
 def _failures(evaluated: ViewResults) -> Iterator[Notice]:
+    """Yield an error for each reason that tapers could not be built."""
     labels: dict[tuple[str, Fix | None], list[str]] = {}
     for index, error in evaluated.failures.items():
         labels.setdefault((error.problem, error.fix), []).append(evaluated.label(index))
@@ -370,17 +370,17 @@ def _failures(evaluated: ViewResults) -> Iterator[Notice]:
 
 
 def _all_notices(evaluated: ViewResults) -> Iterator[tuple[int | None, Notice]]:
-    """Each with the index of the taper that it is about, if any."""
+    """Yield each notice with the index of its taper, or with None if it is about the scenario."""
     for notice in chain(
-        about_scenario(evaluated.evaluation), about_flat_zones(evaluated.view.scenario)
+        _about_scenario(evaluated.evaluation), _about_flat_zones(evaluated.view.scenario)
     ):
         yield None, notice
     for index, result in evaluated.results.items():
         for notice in chain(
-            about_taper(result, evaluated.cache),
-            about_quiet_design(evaluated.view, index, result),
-            about_users(evaluated.label(index), evaluated.values(result)),
-            about_hardware(evaluated.evaluation, result),
+            _about_taper(result, evaluated.cache),
+            _about_quiet_design(evaluated.view, index, result),
+            _about_users(evaluated.label(index), evaluated.values(result)),
+            _about_hardware(evaluated.evaluation, result),
         ):
             yield index, notice
     slepian = (
@@ -389,5 +389,5 @@ def _all_notices(evaluated: ViewResults) -> Iterator[tuple[int | None, Notice]]:
         else evaluated.view.active_slepian
     )
     if slepian in evaluated.results and not root_cause(evaluated.view.scenario):
-        for notice in about_mirror(evaluated.view, slepian):
+        for notice in _about_mirror(evaluated.view, slepian):
             yield slepian, notice

@@ -1,10 +1,15 @@
-"""The table of metrics, the notices under it, and the headline."""
+"""The results in words and numbers: the table of metrics, the notices under it, and the headline.
+
+The table is also the legend of the plots, and a click on a row's name selects that taper.
+"""
 
 import base64
 import json
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -12,31 +17,39 @@ from dash import ALL, Input, html
 from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
-from ..export.text import spread_text
 from ..figures.style import Theme
 from ..figures.thumbnails import sketch
-from ..model.metrics import METRICS, SKIRT_OF, Metric, Values, table_keys
+from ..model.metrics import METRICS, Metric, Values, table_keys
+from ..model.metrics_table import Cell
+from ..model.result import Result
 from ..view import headline
-from ..view.notices import Notice, Rank, advice, footnotes
+from ..view.notices import Notice, Rank, advice, footnotes, metrics_table
 from ..view.results import ViewResults
 from .callbacks import edit
 from .state import PageEditor, app_context
 from .widgets import attributes, progress, scrolling, swatch
 
-# The metrics table, which is the plots' legend too.
-
 _IN_EVERY_LESSON = ("psll_range_db", "psll_angle_db", "efficiency")
+# This many notices are shown under the table, and the rest are folded away.
+_MAX_OPEN_NOTICES = 2
+_PAIRS = TypeAdapter(list[tuple[str, str]])
 
 
 def layout() -> Component:
+    """Return the empty table, which `head` and `rows` fill."""
     parts = [html.Thead(id="metrics-head"), html.Tbody(id="metrics-body")]
     return scrolling(dbc.Table(parts, id="metrics-table", borderless=True), "Metrics")
 
 
 def columns(evaluated: ViewResults) -> list[str]:
-    """A lesson's table leaves out what the lesson never speaks of, until More is pressed."""
+    """Return the keys of the table's columns."""
+    return _columns(evaluated, evaluated.selected_values)
+
+
+def _columns(evaluated: ViewResults, present: Collection[str]) -> list[str]:
+    """A lesson's table leaves out the metrics that it never mentions, until More is pressed."""
     display = evaluated.view.display
-    keys = table_keys(evaluated.selected_values, more=display.more == "on")
+    keys = table_keys(present, more=display.more == "on")
     if display.page != "learn" or display.more == "on":
         return keys
     text = " ".join(step.text for step in app_context().lesson(evaluated.view).steps)
@@ -44,6 +57,7 @@ def columns(evaluated: ViewResults) -> list[str]:
 
 
 def taper_button(evaluated: ViewResults, index: int, colour: str, place: str = "row") -> Component:
+    """Return the button that selects a taper. `place` tells apart the ids of its copies."""
     label = evaluated.label(index)
     return html.Button(
         [swatch(colour), html.Span(label)],
@@ -55,6 +69,7 @@ def taper_button(evaluated: ViewResults, index: int, colour: str, place: str = "
 
 
 def head(evaluated: ViewResults) -> Component:
+    """Return the row of headings, with the More button in its corner."""
     more = evaluated.view.display.more == "on"
     button = html.Button(
         "More",
@@ -85,72 +100,69 @@ def _heading(key: str, metric: Metric) -> Component:
 
 
 def rows(evaluated: ViewResults, colours: list[str]) -> list[Component]:
-    keys = columns(evaluated)
+    """Return a row for each taper that has a result or is still being designed."""
+    table = metrics_table(evaluated, partial(_columns, evaluated))
+    table_rows = dict(zip(evaluated.results, table.rows, strict=True))
     uniform = evaluated.values(evaluated.reference()) if evaluated.view.display.more == "on" else {}
-    found: list[Component] = []
+    body: list[Component] = []
     for index in sorted([*evaluated.results, *evaluated.pending]):
         name = [taper_button(evaluated, index, colours[index])]
         if index in evaluated.stale:
             name.append(html.Small("stale: its last weights", className="worse"))
-        if index in evaluated.results:
-            values = evaluated.values(evaluated.results[index])
-            cells = [_cell(evaluated, index, key, values, uniform) for key in keys]
+        if row := table_rows.get(index):
+            cells = [
+                _cell(_content(cell, row.result, uniform), f"cell-{index}-{key}", evaluated)
+                for key, cell in table.cells(row).items()
+            ]
         else:
-            cells = [html.Td("pending", colSpan=len(keys), className="pending")]
-        found.append(html.Tr([html.Th(name, scope="row"), *cells]))
-    return found
+            cells = [html.Td("pending", colSpan=len(table.metrics), className="pending")]
+        body.append(html.Tr([html.Th(name, scope="row"), *cells]))
+    return body
 
 
 @dataclass
-class _Reading:
-    """What a cell says. `why` is shown on hover and on focus."""
+class _CellContent:
+    """The children of a cell, its CSS class, and the text that it shows on hover and on focus."""
 
-    lines: list[Any]
-    kind: str | None = None
-    why: str | None = None
-
-
-def _cell(
-    evaluated: ViewResults, index: int, key: str, values: Values, uniform: Values
-) -> Component:
-    reading = _reading(evaluated, index, key, values, uniform)
-    if (
-        not reading.why or evaluated.is_preview
-    ):  # a tooltip is slow to make for every move of a thumb
-        return html.Td(reading.lines, className=reading.kind)
-    name = f"cell-{index}-{key}"
-    tooltip = dbc.Tooltip(reading.why, target=name, placement="top")
-    return html.Td([*reading.lines, tooltip], id=name, className=reading.kind, tabIndex=0)
+    children: list[Any]
+    class_name: str | None = None
+    tooltip: str | None = None
 
 
-def _reading(
-    evaluated: ViewResults, index: int, key: str, values: Values, uniform: Values
-) -> _Reading:
-    result, value = evaluated.results[index], values[key]
-    metric, skirt = METRICS[key].shown_in(result.scenario), values.get(SKIRT_OF.get(key, ""))
+def _cell(content: _CellContent, cell_id: str, evaluated: ViewResults) -> Component:
+    # Tooltips are too slow to make at every move of a slider.
+    if not content.tooltip or evaluated.is_preview:
+        return html.Td(content.children, className=content.class_name)
+    tooltip = dbc.Tooltip(content.tooltip, target=cell_id, placement="top")
+    children = [*content.children, tooltip]
+    return html.Td(children, id=cell_id, className=content.class_name, tabIndex=0)
+
+
+def _content(cell: Cell, result: Result, uniform: Values) -> _CellContent:
+    """Return what a cell shows. `uniform` holds the values to compare with, or is empty."""
     about = "≈" if result.approximate else ""
-    if key in result.pending:
-        return _Reading(["pending"], "pending")
-    if value is None:
-        why = f"No value: {result.undefined[key]}."
-        if skirt is None or not key.startswith("psll"):
-            return _Reading(["–"], "undefined", why)
-        lines = [about + metric.format(skirt), html.Small("† skirt, no PSLL")]
-        return _Reading(lines, "caveat", f"{why} This is the level of its shoulder, the skirt.")
-    reading = _Reading([about + metric.format(value)])
-    if caveat := result.caveats.get(key):
-        reading.kind, reading.why = "caveat", f"{caveat[0].upper()}{caveat[1:]}."
-        reading.lines.append(html.Small("†" if skirt is None else f"† skirt {skirt:z.1f}"))
-    elif metric.compared and not result.taper.definition.untapered:
-        reading.lines += _change(metric, value, uniform.get(key))
-    if result.spread and result.spread.get(key):
-        spread = html.Small(spread_text(result.spread[key]), title="5 to 95 % of trials")
-        reading.lines.append(spread)
-    return reading
+    if cell.is_pending:
+        return _CellContent(["pending"], "pending")
+    if cell.value is None:
+        why = f"No value: {cell.why_undefined}."
+        if not cell.shows_skirt:
+            return _CellContent(["–"], "undefined", why)
+        lines = [about + cell.metric.format(cell.skirt), html.Small("† skirt, no PSLL")]
+        return _CellContent(lines, "caveat", f"{why} This is the level of its shoulder, the skirt.")
+    content = _CellContent([about + cell.text])
+    if caveat := cell.caveat:
+        content.class_name, content.tooltip = "caveat", f"{caveat[0].upper()}{caveat[1:]}."
+        mark = "†" if cell.skirt is None else f"† skirt {cell.skirt:z.1f}"
+        content.children.append(html.Small(mark))
+    elif cell.metric.compared and not result.taper.definition.untapered:
+        content.children += _change(cell.metric, cell.value, uniform.get(cell.key))
+    if cell.spread:
+        content.children.append(html.Small(cell.spread_text, title="5 to 95 % of trials"))
+    return content
 
 
 def _change(metric: Metric, value: float, base: float | None) -> list[Component]:
-    """To as many decimals as the value shows."""
+    """Return the difference from the uniform taper, with as many decimals as the value has."""
     if base is None or not math.isfinite(change := metric.scaled(value - base)):
         return []
     shown = metric.format(value)
@@ -169,39 +181,37 @@ def toggle_more(editor: PageEditor) -> None:
     editor.set("more", "off" if editor.view.display.more == "on" else "on")
 
 
-# The notices under the table: the two that explain most, and the rest behind a count.
-
-_SHOWN = 2
-_PAIRS = TypeAdapter(list[tuple[str, str]])
-
 
 def notices(evaluated: ViewResults) -> list[Any]:
-    """Details and footnotes always go behind the count: the table's cells explain themselves."""
+    """Return the notices that explain most, and the rest folded behind their count.
+
+    Details and footnotes are always folded, since the table's cells explain themselves.
+    """
     ranked = list(enumerate(advice(evaluated)))
-    weighty = [_notice(notice, place) for place, notice in ranked if notice.rank < Rank.DETAIL]
-    details = [_notice(notice, place) for place, notice in ranked if notice.rank >= Rank.DETAIL]
+    important = [_notice(notice, position) for position, notice in ranked if notice.rank < Rank.DETAIL]
+    details = [_notice(notice, position) for position, notice in ranked if notice.rank >= Rank.DETAIL]
     if bound := evaluated.selected.bound_text:
         text = f"{evaluated.label(evaluated.selected_index)} reaches {bound}."
-        weighty.insert(min(len(evaluated.failures), 1), dbc.Alert(text, color="info", fade=False))
-    shown = weighty[:_SHOWN]
-    if evaluated.is_preview:  # the notes' numbers would change with every move, unseen
+        important.insert(min(len(evaluated.failures), 1), dbc.Alert(text, color="info", fade=False))
+    shown = important[:_MAX_OPEN_NOTICES]
+    if evaluated.is_preview:  # Folded notes are not worth sending at every move of a slider.
         return [*shown, html.Details(html.Summary("Notes"))]
-    if rest := [*weighty[_SHOWN:], *details, *map(html.Small, footnotes(evaluated))]:
+    if rest := [*important[_MAX_OPEN_NOTICES:], *details, *map(html.Small, footnotes(evaluated))]:
         return [*shown, html.Details([html.Summary(f"Notes ({len(rest)})"), *rest])]
     return shown
 
 
-def _notice(notice: Notice, place: int) -> Component:
+def _notice(notice: Notice, position: int) -> Component:
     parts: list[Any] = [html.Span(notice.text)]
     if fix := notice.fix:
         key = json.dumps([[name, str(value)] for name, value in fix.pairs])
-        name = {"type": "fix", "place": place, "key": key}
+        name = {"type": "fix", "place": position, "key": key}
         parts.append(dbc.Button(fix.label, id=name, color="tool"))
     return html.Div(parts, className=f"alert alert-{'danger' if notice.error else 'warning'}")
 
 
 def designing(evaluated: ViewResults, *, stopped: bool) -> list[Any]:
-    """Progress on the quiet designs that are still to come."""
+    """Return a progress bar and a Stop button for the quiet designs that are not finished."""
     if not evaluated.pending:
         return []
     names = ", ".join(map(evaluated.label, evaluated.pending))
@@ -213,11 +223,10 @@ def designing(evaluated: ViewResults, *, stopped: bool) -> list[Any]:
 
 
 @edit(Input({"type": "fix", "place": ALL, "key": ALL}, "n_clicks"))
-def mend(editor: PageEditor, pairs: str) -> None:
+def apply_fix(editor: PageEditor, pairs: str) -> None:
     editor.load(_PAIRS.validate_json(pairs))
 
 
-# The strip above the plots: where things are, and two sentences on what is shown.
 
 
 def headline_layout() -> Component:
@@ -225,15 +234,16 @@ def headline_layout() -> Component:
 
 
 def headline_content(evaluated: ViewResults, theme: Theme) -> list[Component]:
-    picture = base64.b64encode(sketch(evaluated, theme).encode()).decode()
+    """Return a sketch of the array and its focus, and the two sentences on what is shown."""
+    svg = base64.b64encode(sketch(evaluated, theme).encode()).decode()
     alt = "The array and its focus from above, to scale"
     return [
-        html.Img(src=f"data:image/svg+xml;base64,{picture}", alt=alt, id="sketch"),
+        html.Img(src=f"data:image/svg+xml;base64,{svg}", alt=alt, id="sketch"),
         html.P(_unbroken(headline.subject(evaluated)), id="subject"),
         html.P(_unbroken(headline.trade(evaluated)), id="trade"),
     ]
 
 
 def _unbroken(text: str) -> str:
-    """So that no line ends between a number and its unit."""
+    """Join each number to its unit with a no-break space."""
     return re.sub(r"(?<=\d) (?=dB|%|[kMG]?Hz|[kmµ]?m\b)", "\u00a0", text)
