@@ -16,9 +16,9 @@ import scipy
 
 from ..core.geometry import Array
 from ..io import MAX_BYTES
-from ..model.result import Result, wrapped_degrees
 from ..model.hardware import Hardware
 from ..model.metrics import METRICS, Values, caveats_of, file_keys
+from ..model.result import Result, wrapped_degrees
 from ..model.scenario import Scenario
 from ..model.sweep import Factors, fair_front, pareto_front
 from ..model.units import rounded
@@ -228,7 +228,9 @@ def metrics_csv(evaluated: ViewResults) -> str:
         for name in _PERCENTILES:
             levels = [(cell.spread or {}).get(name) for cell in cells_of[key]]
             columns.append(_Column(f"{key}_{name}", version, levels))
-    columns.append(_Column("why_undefined", 1, [_sentences(result.undefined) for result in results]))
+    columns.append(
+        _Column("why_undefined", 1, [_sentences(result.undefined) for result in results])
+    )
     if any(result.bound for result in results):
         bounds = ["" if result.bound_db is None else result.bound_db for result in results]
         columns.append(_Column("bound_db", 2, bounds))

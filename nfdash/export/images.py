@@ -165,7 +165,10 @@ def _heatmap(axes: Axes, trace: Trace) -> Any:
 
 def _line(axes: Axes, trace: Trace) -> Any:
     style = trace["line"]
-    line_style: Any = {"linestyle": _DASHES[style["dash"]], "linewidth": style["width"] * _POINTS_PER_PIXEL}
+    line_style: Any = {
+        "linestyle": _DASHES[style["dash"]],
+        "linewidth": style["width"] * _POINTS_PER_PIXEL,
+    }
     if "fill" not in trace:
         return axes.plot(trace["x"], trace["y"], color=_colour(style["color"]), **line_style)[0]
     points = np.column_stack([trace["x"], trace["y"]])

@@ -19,7 +19,9 @@ def snippet(evaluated: ViewResults) -> str:
     frequency = f", frequency_hz={drawn_hz!r}" if drawn_hz != scenario.frequency_hz else ""
     user = f'    print("  at the second user:", result.gain_db{evaluated.user}, "dB")\n'
     specs = "".join(f"    {result.taper.spec!a},\n" for result in evaluated.results.values())
-    upper_limit = "None" if scenario.has_amplitude_model or any(t.phases for t in view.tapers) else "3"
+    upper_limit = (
+        "None" if scenario.has_amplitude_model or any(t.phases for t in view.tapers) else "3"
+    )
     limits = f"ylim=({view.display.floor_db:g}, {upper_limit})"
     always = [item.name for item in parameters_of(type(scenario)) if item.version == 1]
     return f"""# Reproduces an nfdash view.

@@ -1,7 +1,7 @@
 """Metrics as JSON, plain text and LaTeX, and the reproduction of the paper as plain text."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ..model.metrics import METRICS, file_keys, json_values, print_keys
@@ -102,7 +102,9 @@ def metrics_text(evaluated: ViewResults) -> str:
     gap = " " if caveats else ""  # This keeps the digits in line beside a mark.
     rows = [["", *(row.label + gap for row in table.rows)]]
     for metric, cells in table.by_metric():
-        rows.append([metric.heading, *(cell.text + ("*" if cell.caveat else gap) for cell in cells)])
+        rows.append(
+            [metric.heading, *(cell.text + ("*" if cell.caveat else gap) for cell in cells)]
+        )
         if cells[0].key in table.spread_keys:
             rows.append(["  with errors, 5 to 95 %", *(cell.spread_text + gap for cell in cells)])
     notes = [f"* {note}" if note in caveats else note for note in notices.footnotes(evaluated)]
@@ -210,5 +212,3 @@ def paper_text(data: dict[str, Any]) -> str:
         ),
     ]
     return "\n\n".join(parts)
-
-

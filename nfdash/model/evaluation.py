@@ -202,7 +202,9 @@ def evaluate_designs(
         ]
         phases = quantized_phases(focus_phase, hardware)
         for index, pattern in enumerate(_patterns(scenario, built, phases, cache, preview=preview)):
-            result = result_of(replace(pattern, ideal=patterns[index]), tapers[index], designs[index])
+            result = result_of(
+                replace(pattern, ideal=patterns[index]), tapers[index], designs[index]
+            )
             results[index] = replace(result, ideal=results[index])
     if preview and thins_randomly(hardware):
         results = [replace(result, approximate=True) for result in results]

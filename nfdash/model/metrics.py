@@ -152,7 +152,9 @@ class Metric:
 def _on_cut(cut: str, label: str, unit: str, definition: str, **options: Any) -> Metric:
     """Declare a metric of one cut. Only a rectangle has an elevation cut, so that is no axis."""
     if cut == "elevation":
-        return Metric(label, unit, definition, applies=lambda scenario: scenario.rows > 1, **options)
+        return Metric(
+            label, unit, definition, applies=lambda scenario: scenario.rows > 1, **options
+        )
     return Metric(label, unit, definition, axis=True, **options)
 
 

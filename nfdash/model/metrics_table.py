@@ -95,7 +95,7 @@ class MetricsTable:
         }
 
     def by_metric(self) -> Iterator[tuple[Metric, list[Cell]]]:
-        """Yield each metric with its cell in every row, for a renderer that transposes the table."""
+        """Yield each metric with its cell in every row, for a table that is transposed."""
         rows = [self.cells(row) for row in self.rows]
         for key, metric in self.metrics.items():
             yield metric, [cells[key] for cells in rows]

@@ -16,8 +16,8 @@ from ..core.geometry import Array, FocusedArray
 from ..core.pattern import decibels, normalised, power
 from ..core.sidelobes import find_lobes
 from .evaluation import evaluate
-from .result import Result
 from .metrics import METRICS
+from .result import Result
 from .scenario import Scenario
 
 CITATION = (
@@ -194,7 +194,11 @@ def _departures(results: dict[str, Result], fresnel: Result) -> list[dict[str, o
     in_dr = decibels(
         find_lobes(np.exp(t), gain, float(np.exp(np.log(beam.focus_range)))).integrated or 0
     )
-    gamma, (psll, isll), third_metrics = _gamma_3db(), _levels_at_third_minima(beam, third), third.metrics
+    gamma, (psll, isll), third_metrics = (
+        _gamma_3db(),
+        _levels_at_third_minima(beam, third),
+        third.metrics,
+    )
     literal, proper = (
         results[spec].metrics["psll_range_db"] for spec in ("nf-hamming-paper", "nf-hamming")
     )

@@ -171,7 +171,9 @@ class Result:
         if self.bound is None or self.built_zone_db is None:
             return None
         scored = self if self.bound.on_steps else self.ideal or self
-        designed_db = scored.metrics["zone_band_peak_db" if self.bound.across_band else "zone_peak_db"]
+        designed_db = scored.metrics[
+            "zone_band_peak_db" if self.bound.across_band else "zone_peak_db"
+        ]
         assert designed_db is not None, "It is pending only if the level as built is too."
         as_designed = replace(self.bound, level_db=designed_db).text
         median_db = self._medians.get(self._built_zone_key)

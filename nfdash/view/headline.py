@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ..model.metrics import SKIRT_OF
 from ..model.result import Result
 from ..model.scenario import Scenario
-from ..model.metrics import SKIRT_OF
 from ..model.units import frequency_text
 from .results import ViewResults
 
@@ -59,7 +59,11 @@ def _focus_position(evaluated: ViewResults) -> str:
         directions.append(f"{abs(angle):g}° to the {'right' if angle > 0 else 'left'}")
     if elevation := scenario.focus_elevation_deg:
         directions.append(f"{abs(elevation):g}° {'up' if elevation > 0 else 'down'}")
-    return f"{distance} away, {' and '.join(directions)}" if directions else f"{distance} straight ahead"
+    return (
+        f"{distance} away, {' and '.join(directions)}"
+        if directions
+        else f"{distance} straight ahead"
+    )
 
 
 def trade(evaluated: ViewResults) -> str:

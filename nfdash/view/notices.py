@@ -1,8 +1,8 @@
 """Warnings and footnotes about results that are right but easy to misread.
 
-Each function named `about_...` looks for one kind of trouble and gives notices. `advice` ranks them for
-the page, and `notices` lists them all for the command line and the exports. `metrics_table` builds
-the table that they stand beside, and `footnotes` gives the sentences that go under it.
+Each `about` function looks for one kind of trouble and gives notices. `advice` ranks them for the
+page, and `notices` lists them all for the command line and the exports. `metrics_table` builds the
+table that they stand beside, and `footnotes` gives the sentences that go under it.
 """
 
 import math
@@ -18,11 +18,11 @@ from ..core.geometry import fresnel_error, grating_angles
 from ..model import quiet
 from ..model.caching import Cache
 from ..model.evaluation import Evaluation
-from ..model.metrics_table import MetricsTable, Row
-from ..model.result import Result
 from ..model.hardware import error_floor_db
 from ..model.metrics import CAVEAT_MARGIN_DB, METRICS, Values
+from ..model.metrics_table import MetricsTable, Row
 from ..model.positions import BORESIGHTS, CustomPositions, check_orientation
+from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.synthesis import find_pointing
 from ..model.tapers import MAX_TAPERS, as_built
@@ -76,8 +76,6 @@ class Notice:
         return self.rank is Rank.ERROR
 
 
-
-
 def about_boresight(array: str | CustomPositions, facing: str) -> Notice | None:
     """Return a notice if positions from a file face away from the focus."""
     if not isinstance(array, CustomPositions):
@@ -88,7 +86,6 @@ def about_boresight(array: str | CustomPositions, facing: str) -> Notice | None:
     better = BORESIGHTS[orientation.facing]
     text = f"The elements {orientation.problem}. If the array radiates along {better}, turn it."
     return Notice(text, Fix(f"Face {better}", (("array-facing", orientation.facing),)), Rank.CAUSE)
-
 
 
 def root_cause(scenario: Scenario) -> Notice | None:
@@ -149,7 +146,6 @@ def _about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
     ):
         text = "The plots are exact, but the Slepian is designed with it."
         yield Notice(f"{poor(np.degrees(error))} {text}")
-
 
 
 def _about_taper(result: Result, cache: Cache) -> Iterator[Notice]:
@@ -250,8 +246,8 @@ def _about_hardware(evaluation: Evaluation, result: Result) -> Iterator[Notice]:
         )
         if keep > (capacity := round(np.abs(ideal.weights).sum())):
             yield Notice(
-                f"Its shape holds only {capacity} elements, so the density was capped at every element "
-                "on and the rest spread outward, which flattens the taper."
+                f"Its shape holds only {capacity} elements, so the density was capped at every "
+                "element on and the rest spread outward, which flattens the taper."
             )
         if ideal.weights.min() < 0:
             yield Notice("A density cannot be negative, so negative weights were counted as zero.")
@@ -262,8 +258,6 @@ def _about_hardware(evaluation: Evaluation, result: Result) -> Iterator[Notice]:
             f"Random errors add a mean floor of {floor:.1f} dB{whose}. The 5 to 95 % ranges over "
             f"{hardware.trials} trials are measured outside the ideal design's mainlobe."
         )
-
-
 
 
 def _about_flat_zones(scenario: Scenario) -> Iterator[Notice]:

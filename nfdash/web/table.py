@@ -181,15 +181,18 @@ def toggle_more(editor: PageEditor) -> None:
     editor.set("more", "off" if editor.view.display.more == "on" else "on")
 
 
-
 def notices(evaluated: ViewResults) -> list[Any]:
     """Return the notices that explain most, and the rest folded behind their count.
 
     Details and footnotes are always folded, since the table's cells explain themselves.
     """
     ranked = list(enumerate(advice(evaluated)))
-    important = [_notice(notice, position) for position, notice in ranked if notice.rank < Rank.DETAIL]
-    details = [_notice(notice, position) for position, notice in ranked if notice.rank >= Rank.DETAIL]
+    important = [
+        _notice(notice, position) for position, notice in ranked if notice.rank < Rank.DETAIL
+    ]
+    details = [
+        _notice(notice, position) for position, notice in ranked if notice.rank >= Rank.DETAIL
+    ]
     if bound := evaluated.selected.bound_text:
         text = f"{evaluated.label(evaluated.selected_index)} reaches {bound}."
         important.insert(min(len(evaluated.failures), 1), dbc.Alert(text, color="info", fade=False))
@@ -225,8 +228,6 @@ def designing(evaluated: ViewResults, *, stopped: bool) -> list[Any]:
 @edit(Input({"type": "fix", "place": ALL, "key": ALL}, "n_clicks"))
 def apply_fix(editor: PageEditor, pairs: str) -> None:
     editor.load(_PAIRS.validate_json(pairs))
-
-
 
 
 def headline_layout() -> Component:
