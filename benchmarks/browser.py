@@ -9,9 +9,9 @@ import tempfile
 import time
 from contextlib import contextmanager
 
-from nfdash.view.editing import MAIN
 from tests.support.harness import chromium, free_port, running, wait_for
 from tests.support.paths import ROOT
+from tests.support.settings import MAIN_SLIDERS
 
 from . import baselines
 
@@ -195,7 +195,7 @@ def compare(browser, urls, link, names, large):
 
 def main():
     asked = sys.argv[1:]
-    names = [name for name in MAIN if name in asked] or MAIN
+    names = [name for name in MAIN_SLIDERS if name in asked] or MAIN_SLIDERS
     with tempfile.TemporaryDirectory() as old, chromium() as browser:
         baselines.unpack_commit(old)
         with serving(ROOT) as ours, serving(old) as theirs:

@@ -8,10 +8,10 @@ import pytest
 import redis
 
 from nfdash import Scenario
-from nfdash.view.editing import MAIN
 from tests.support.harness import fetch, free_port, gunicorn, program, running
 from tests.support.nginx import needs_nginx, nginx
 from tests.support.page_checks import assert_shows
+from tests.support.settings import MAIN_SLIDERS
 
 REPLICAS = ["127.0.0.2", "127.0.0.3"]
 SHOWN = """() => {
@@ -76,7 +76,7 @@ def test_over_a_crowded_link_each_slider_repaints_while_held_and_ends_as_a_fresh
     tab = visit(f"{deployed.address}/?elements=64")
     tab.throttle(latency_ms=40, megabits=2)
     ends = {}
-    for name in MAIN:
+    for name in MAIN_SLIDERS:
         before, (x, y) = tab.page.evaluate(SHOWN), tab.slider_handle(name)
         tab.page.mouse.move(x, y)
         tab.page.mouse.down()
@@ -88,7 +88,7 @@ def test_over_a_crowded_link_each_slider_repaints_while_held_and_ends_as_a_fresh
         tab.page.mouse.up()
         tab.settle()
         ends[tab.page.url] = tab.page.evaluate(SHOWN)
-    assert len(ends) == len(MAIN)
+    assert len(ends) == len(MAIN_SLIDERS)
     for link, shown in ends.items():
         fresh = visit(link).page.evaluate(SHOWN)
         assert [part for part in fresh if fresh[part] != shown[part]] == [], link
