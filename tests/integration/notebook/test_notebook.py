@@ -71,9 +71,8 @@ def test_a_view_passes_through_a_link_without_loss(scenario):
     back = nfdash.from_link(nfdash.to_link(there))
     for sent, received in zip(there.tapers, back.tapers, strict=True):
         assert received.taper.label == sent.taper.label
-        assert received.excitation == pytest.approx(
-            sent.excitation, abs=2e-6
-        )  # A link rounds weights.
+        # A link keeps weights to about six decimals.
+        assert received.excitation == pytest.approx(sent.excitation, abs=2e-6)
     assert nfdash.to_link(back) == nfdash.to_link(there)
     assert (back.scenario, back.hardware) == (there.scenario, there.hardware)
 
