@@ -199,16 +199,16 @@ def _suggesting_flags(prefix: str) -> Iterator[None]:
     """Add to the error for an ambiguous file the flag that would settle it."""
     try:
         yield
-    except cells.Question as error:
+    except cells.AmbiguousFileError as error:
         raise InputError(error.name, f"{error.problem} ({_flags_for(error, prefix)})") from None
 
 
-def _flags_for(error: cells.Question, prefix: str) -> str:
-    if error.asks == "use":
+def _flags_for(error: cells.AmbiguousFileError, prefix: str) -> str:
+    if error.argument == "use":
         return "with --taper feed:PATH"
-    text, shape = f"with --{prefix}{error.asks}", error.offer.shape
-    if shape and error.asks == "column":
+    text, shape = f"with --{prefix}{error.argument}", error.options.shape
+    if shape and error.argument == "column":
         return f"{text}; for a codebook, --beam row:N or --beam column:N"
-    if shape and error.asks == "beam" and columns.is_rectangle(shape):
+    if shape and error.argument == "beam" and columns.is_rectangle(shape):
         return "{}; if it is one beam, give --rows {} --elements {}".format(text, *shape)
     return text

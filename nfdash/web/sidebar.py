@@ -297,7 +297,7 @@ def _main_controls(form: ControlFactory) -> list[Any]:
     preset = next((name[-1] for name, spec in PRESETS.items() if spec == active), None)
     presets = switch("slepian", "The paper's designs", {name[-1]: name for name in PRESETS}, preset)
     taper_heading = "Slepian taper" if active or no_slepian else "Add a Slepian"
-    custom = {
+    custom: dict[str, list[Any]] = {
         "elements": [form.slider("elements", disabled=scenario.shape == "custom")],
         "focus-range": [html.Div([form.slider("focus-range"), html.Div(hold, className="hold")])],
         "focus-elevation": [form.slider("focus-elevation")] if _has_elevation(view) else [],

@@ -1,4 +1,4 @@
-"""Zones, spill, caveats and complex weights, from the settings through to a Study."""
+"""Zones, spill, caveats and complex weights, from the settings through to the results."""
 
 from dataclasses import replace
 

@@ -21,12 +21,12 @@ def weights(scenario, spec):
 
 @pytest.mark.parametrize("spec", ["taylor:25,3", "slepian:4,8"])
 def test_a_rectangle_takes_the_product_of_its_sides_tapers(spec):
-    place = {"focus_range": "0.3m", "focus_angle_deg": 25}
+    focus = {"focus_range": "0.3m", "focus_angle_deg": 25}
     across = np.degrees(np.arcsin(np.sin(np.radians(25)) * np.cos(np.radians(15))))
-    row = weights(Scenario(16, **place | {"focus_angle_deg": across}), spec)
-    column = weights(Scenario(8, **place | {"focus_angle_deg": 15}), spec)
-    found = weights(Scenario(16, rows=8, focus_elevation_deg=15, **place), spec)
-    assert found == pytest.approx(np.outer(column, row).ravel(), abs=1e-8)
+    row = weights(Scenario(16, **focus | {"focus_angle_deg": across}), spec)
+    column = weights(Scenario(8, **focus | {"focus_angle_deg": 15}), spec)
+    rectangle = weights(Scenario(16, rows=8, focus_elevation_deg=15, **focus), spec)
+    assert rectangle == pytest.approx(np.outer(column, row).ravel(), abs=1e-8)
 
 
 def test_a_centred_slepian_feeds_two_rows_alike():

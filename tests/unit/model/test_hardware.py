@@ -95,9 +95,9 @@ def test_the_best_of_many_draws_is_kept_and_the_seed_decides():
 
 
 def test_too_many_elements_are_explained_or_refused():
-    found = evaluate(tapers="slepian:10,100", hardware=Hardware(keep_elements=80))
-    assert found.tapers[0].weights.sum() == 80
-    assert any("holds only 34" in text for text in notices.notices(view_results_of(found)))
+    evaluation = evaluate(tapers="slepian:10,100", hardware=Hardware(keep_elements=80))
+    assert evaluation.tapers[0].weights.sum() == 80
+    assert any("holds only 34" in text for text in notices.notices(view_results_of(evaluation)))
     with pytest.raises(InputError, match=r"keep-elements.*128"):
         built(keep_elements=129)
 

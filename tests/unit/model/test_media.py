@@ -105,12 +105,12 @@ def test_a_wavelength_that_the_medium_cannot_have_stops_at_its_limit():
 
 
 def test_a_probe_reads_in_millimetres_and_its_data_in_metres():
-    found = studied("wave-speed=tissue&frequency=5MHz&taper=uniform")
-    depth_m = direct.metrics(found.view.scenario, np.ones(128))["beamdepth_m"]
-    text = metrics_text(found)
+    results = studied("wave-speed=tissue&frequency=5MHz&taper=uniform")
+    depth_m = direct.metrics(results.view.scenario, np.ones(128))["beamdepth_m"]
+    text = metrics_text(results)
     assert "5MHz in tissue, spacing 0.5 λ, focus 24.84 mm" in text
     assert ["Beamdepth", "(mm)", f"{1000 * depth_m:.2f}"] in map(str.split, text.splitlines())
-    data = document(found)
+    data = document(results)
     assert data["tapers"][0]["metrics"]["beamdepth_m"] == pytest.approx(depth_m, rel=1e-3)
     assert data["scenario"]["wave_speed_m_s"] == 1540
 

@@ -1,4 +1,4 @@
-"""Zones, spill, caveats and complex weights, from the settings through to a Study."""
+"""Zones, spill, caveats and complex weights, from the settings through to the results."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ ZONE = "-1,1,3m,5m"
 
 
 def plain_gain_db(scenario, excitation, angle_deg, range_m):
-    """By a sum over true distances, against the focus."""
+    """Return the level relative to the focus, by a sum over true distances."""
 
     def field(angle, distance):
         point = distance * np.array([np.sin(np.radians(angle)), 0, np.cos(np.radians(angle))])
@@ -148,8 +148,8 @@ def test_phase_shifters_round_the_whole_phase_of_complex_weights(hardware):
 
 def test_with_complex_weights_the_two_users_differ():
     taper, display = Taper.from_weights(twisted()), Display(user_range=0.6, user_angle_deg=6)
-    found = evaluate_view(ViewState(SMALL, display=display, tapers=(taper,)))
-    values = found.values(found.selected)
+    evaluated = evaluate_view(ViewState(SMALL, display=display, tapers=(taper,)))
+    values = evaluated.values(evaluated.selected)
     theirs = evaluate(Scenario(32, focus_range=0.6, focus_angle_deg=6), taper).tapers[0]
     assert values["sir_db"] == pytest.approx(-values["leakage_db"])
     assert values["sir_focus_db"] == pytest.approx(-theirs.gain_db(0, SMALL.focus_range_m))
@@ -178,12 +178,14 @@ def test_a_zone_with_height_keeps_it_in_a_link_of_version_3():
     assert Scenario(zones=(-1, 1, 3, 5, -2, 2)) == Scenario(zones=f"{ZONE},-2,2")
 
 
-def test_a_flat_zone_on_a_panel_says_so_and_offers_a_beamwidth():
+def test_a_flat_zone_on_a_rectangle_says_so_and_offers_a_beamwidth():
     editor = loaded("elements=16&rows=8&focus-range=0.1RD&focus-elevation=10&zone=18,26,0.2m,0.3m")
 
     def flat_notices():
-        found = evaluate_view(editor.view)
-        return [n for n in notices.advice(found) if "flat" in n.text], found.results[0].metrics
+        evaluated = evaluate_view(editor.view)
+        return [n for n in notices.advice(evaluated) if "flat" in n.text], evaluated.results[
+            0
+        ].metrics
 
     (notice,), flat = flat_notices()
     editor.load(notice.fix.pairs)
@@ -195,7 +197,7 @@ def test_a_flat_zone_on_a_panel_says_so_and_offers_a_beamwidth():
     assert not any("flat" in text for text in notices.notices(evaluate_view(ViewState(SMALL))))
 
 
-def test_a_square_panel_has_the_same_skirt_and_caveat_in_elevation_as_in_angle():
+def test_a_square_array_has_the_same_skirt_and_caveat_in_elevation_as_in_angle():
     (result,) = evaluate(Scenario(32, rows=32), "slepian:10,100").tapers
     for cut in ("angle", "elevation"):
         assert result.metrics[f"psll_{cut}_db"] == pytest.approx(-39.3, abs=0.1)
@@ -206,17 +208,19 @@ def test_a_square_panel_has_the_same_skirt_and_caveat_in_elevation_as_in_angle()
 def test_the_band_chart_follows_each_tapers_zone_peak_to_an_inner_frequency():
     """The beam squints through this zone, a little under the carrier."""
     scenario = Scenario(32, "10GHz", "1RD", 30, zones="33,33,1RD,1RD", bandwidth_hz=4e9)
-    found = evaluate_view(ViewState(scenario, tapers=(Taper("uniform"), Taper("hamming"))))
-    curves = [t for t in band_figure(found, Theme())["data"] if "zone peak" in t.get("name", "")]
-    for curve, result in zip(curves, found.results.values(), strict=True):
-        place = np.radians(33), scenario.beam.focus_range
+    evaluated = evaluate_view(ViewState(scenario, tapers=(Taper("uniform"), Taper("hamming"))))
+    curves = [
+        t for t in band_figure(evaluated, Theme())["data"] if "zone peak" in t.get("name", "")
+    ]
+    for curve, result in zip(curves, evaluated.results.values(), strict=True):
+        point = np.radians(33), scenario.beam.focus_range
         gains = [
-            direct.gain(scenario.beam, result.relative_weights, *place, ratio=f / 10)
+            direct.gain(scenario.beam, result.relative_weights, *point, ratio=f / 10)
             for f in curve["x"]
         ]
         assert curve["y"] == pytest.approx(10 * np.log10(gains), abs=0.01)
         assert curve["y"].max() == pytest.approx(result.metrics["zone_band_peak_db"])
-        assert curve["x"][curve["y"].argmax()] == pytest.approx(5 / np.sin(place[0]), abs=0.01)
+        assert curve["x"][curve["y"].argmax()] == pytest.approx(5 / np.sin(point[0]), abs=0.01)
 
 
 def test_the_band_chart_says_when_the_zones_are_too_large_to_draw(monkeypatch):
@@ -230,9 +234,9 @@ def test_the_band_chart_says_when_the_zones_are_too_large_to_draw(monkeypatch):
 
 def test_a_preview_leaves_the_slow_zone_peaks_pending():
     def pending(**changes):
-        found = preview(ViewState(replace(SMALL, **changes))).selected
-        assert not found.undefined.keys() & set(found.pending)
-        return {key for key in found.pending if key.startswith("zone")}
+        result = preview(ViewState(replace(SMALL, **changes))).selected
+        assert not result.undefined.keys() & set(result.pending)
+        return {key for key in result.pending if key.startswith("zone")}
 
     assert pending() == set()
     assert pending(bandwidth_hz=1e9) == {"zone_band_peak_db"}

@@ -15,7 +15,7 @@ from tests.support.paths import DATA
 
 
 def unpacked(text):
-    """Without the compressed streams, whose bytes are zlib's choice."""
+    """Return the text without its compressed streams, whose bytes depend on zlib."""
     return re.sub(r"(weights|feed|positions):[\w-]+", r"\1", text)
 
 

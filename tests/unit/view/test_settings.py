@@ -1,15 +1,19 @@
 """Quantities, links and scenario files."""
 
+from dataclasses import fields, replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nfdash import InputError, Scenario, Taper, evaluate
+from nfdash import Hardware, InputError, Scenario, Specification, Taper, evaluate
+from nfdash.model.parameters import Parameter, parameters_of
 from nfdash.model.tapers import parse_taper
+from nfdash.model.units import Choice
 from nfdash.view import links
 from nfdash.view.editing import ViewEditor, depth_saturation, slider_position
-from nfdash.view.settings import PARAMETERS, SLIDERS, ViewState
+from nfdash.view.settings import ALL_PARAMETERS, PARAMETERS, SLIDERS, ViewState, section_parameters
 from tests.support.links import loaded
 from tests.support.paths import DATA
 
@@ -110,8 +114,8 @@ def test_packed_complex_weights_and_positions_open_whole():
         assert parse_taper(spec).family == family
         assert parse_taper(spec).given == pytest.approx(values / abs(values).max(), abs=4e-7)
     for text, unit_m in ((in_mm, 1e-3), (in_wavelengths, Scenario().wavelength_m)):
-        found = Scenario(array=text).positions_m / unit_m
-        assert found == pytest.approx(points - points.mean(axis=0), abs=1e-5)
+        positions = Scenario(array=text).positions_m / unit_m
+        assert positions == pytest.approx(points - points.mean(axis=0), abs=1e-5)
 
 
 def test_version_1_defaults_stay():
@@ -139,8 +143,8 @@ def test_sliders_reach_their_limits(name):
 @pytest.mark.parametrize("name", SLIDERS)
 def test_a_slider_rests_where_it_is_put(name):
     editor, scale = ViewEditor(), SLIDERS[name]
-    editor.slide(name, place := scale.position(scale.play_range[1]))
-    assert slider_position(editor.view_or_raise(), name) == pytest.approx(place, abs=scale.step)
+    editor.slide(name, position := scale.position(scale.play_range[1]))
+    assert slider_position(editor.view_or_raise(), name) == pytest.approx(position, abs=scale.step)
 
 
 def test_the_beamdepth_slider_spends_its_travel_where_the_taper_changes():
@@ -150,6 +154,54 @@ def test_the_beamdepth_slider_spends_its_travel_where_the_taper_changes():
     assert (scale.position(point) - low) / (high - low) > 0.8
     before, after = evaluate(tapers=["slepian:10,14.3", "slepian:10,100"]).tapers
     assert before.weights == pytest.approx(after.weights, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("section", "names"),
+    [
+        ("array", "elements rows frequency"),
+        ("slepian", "beamwidth-factor beamdepth-factor"),
+        ("field", "bandwidth delay-group band-offset spreading element-exponent"),
+        ("more", "spacing model angle-cut focal-box envelope theory floor"),
+    ],
+)
+def test_a_section_lists_its_controls_in_the_declared_order(section, names):
+    listed = [item.name for item in section_parameters(section)]
+    assert [name for name in listed if name in names.split()] == names.split()
+
+
+def test_a_control_that_follows_an_unknown_one_is_an_error(monkeypatch):
+    monkeypatch.setitem(ALL_PARAMETERS, "spacing", replace(PARAMETERS["spacing"], after="spaceing"))
+    with pytest.raises(ValueError, match="spacing: `after` must name"):
+        section_parameters("more")
+
+
+@pytest.mark.parametrize(
+    "item",
+    [item for item in parameters_of(Scenario) if item.slider and not item.affects_geometry],
+    ids=lambda item: item.name,
+)
+def test_a_slider_that_claims_to_leave_the_geometry_does(item):
+    before = Scenario(16, rows=4, focus_range="0.1RD")
+    editor = ViewEditor(ViewState(before))
+    editor.slide(item.name, item.slider.position(item.slider.play_range[1]))
+    after = editor.view_or_raise().scenario
+    assert after != before
+    assert after.wavelength_m == before.wavelength_m
+    assert np.array_equal(after.positions_m, before.positions_m)
+
+
+def test_a_later_choice_raises_the_latest_version_of_its_setting():
+    kind = Choice({"old": "Old", "other": "Other", "new": "New"}, versions={"new": 7})
+    item = Parameter("mode", "Mode", kind, "old", version=2)
+    assert [item.version_of(value) for value in kind.options] == [1, 2, 7]
+    assert item.latest_version == 7
+
+
+@pytest.mark.parametrize("group", [Scenario, Hardware, Specification])
+def test_the_docstring_describes_every_field(group):
+    for field in fields(group):
+        assert f"\n{field.name} : " in group.__doc__
 
 
 NUMBERS = st.one_of(st.floats(), st.integers(-5, 3000), st.floats(0, 2)).map(str)
