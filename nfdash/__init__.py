@@ -25,9 +25,10 @@ Examples
 """
 
 from .io import read_positions, read_weights
-from .model.evaluation import Evaluation, Result, evaluate
+from .model.evaluation import Evaluation, evaluate
 from .model.hardware import Hardware
 from .model.optimize import optimize
+from .model.result import Result
 from .model.scenario import Scenario
 from .model.specification import Specification
 from .model.tapers import Taper

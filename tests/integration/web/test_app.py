@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nfdash.server import static
-from nfdash.view.editing import SLIDERS
+from nfdash.view.settings import SLIDERS
 from nfdash.web.state import MAX_LINK_LENGTH
 from tests.support.dash_client import CALLBACK, Page, body, starting_values
 from tests.support.hosted import hosted
