@@ -1,11 +1,13 @@
 """Print, as JSON, what a user sees of the copy of nfdash that test_extending.py has added to."""
 
 import json
+from pathlib import Path
 from urllib.parse import parse_qs
 
 from click.testing import CliRunner
 from dash_client import Page
 
+from nfdash import from_link
 from nfdash.cli.commands import cli
 from nfdash.server.config import ServerConfig
 from nfdash.web.app import create_app
@@ -36,10 +38,16 @@ def main():
     seen["table head"], seen["table body"] = page.text("metrics-head"), page.text("metrics-body")
     page.open("?more=on").draw()
     seen["table head with more"] = page.text("metrics-head")
-    seen["panels"] = json.dumps(page.unfold("compare", "hardware").values)
+    seen["sections"] = json.dumps(page.unfold("compare", "hardware").values)
     seen["link after typing"] = page.type("warmth", "300").link
     links = {link: Page(client).open(f"?{link}").link for link in LINKS}
     seen["versions"] = {name: int(parse_qs(link[1:])["v"][0]) for name, link in links.items()}
+    seen["links"] = list(links.values())
+    seen["links opened again"] = [Page(client).open(link).link for link in links.values()]
+    seen["warmth read from the link"] = from_link(links["warmth=300"]).hardware.warmth_k
+    Path("scenario.json").write_text(seen["scenario.json"], "utf-8")
+    from_file = command.invoke(cli, ["metrics", "--scenario", "scenario.json"])
+    seen["text from scenario.json"] = from_file.output
     print(json.dumps(seen))
 
 
