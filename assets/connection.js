@@ -85,6 +85,14 @@
     return response;
   };
 
+  /** Returns the text at an address, or null. A long link follows "#", and is sent as a POST. */
+  nfdash.download = async (address, retryOptions) => {
+    const [path, body] = address.split("#");
+    const options = body ? { method: "POST", body } : {};
+    const response = await nfdash.request(path, options, retryOptions);
+    return response?.ok ? response.text() : null;
+  };
+
   nfdash.isIdle = () => open.size === 0 && nfdash.edits.areDone() && nfdash.pictures.areDone();
 
   window.fetch = async (url, options) => {

@@ -1,32 +1,34 @@
-// The pictures on the Examples cards, which web/dialogs/gallery.py serves. They are asked for
-// one at a time, and only while the dialog is open, so a gallery never crowds the server.
+// The thumbnails on the Examples cards, which nfdash/web/dialogs/gallery.py serves. They are
+// requested one at a time, and only while the dialog is open, to keep the server's load low.
 {
   const { nfdash } = dash_clientside;
-  const NOT_YET = 202;
-  const PAUSE_MS = 150; // before a picture that was not ready is asked for again
-  const TROUBLE_PAUSE_MS = 2000;
+  const NOT_READY = 202;
+  const NOT_READY_PAUSE_SECONDS = 0.1;
+  const ERROR_PAUSE_SECONDS = 1.5;
 
-  /** Gives whether the frame now has its picture. */
-  const fill = async (frame) => {
-    const response = await fetch(frame.dataset.picture);
+  /** Returns whether the frame now has its thumbnail. */
+  const fill = async (frame, address) => {
+    const response = await fetch(address);
     if (!response.ok) throw new Error(response.statusText);
-    if (response.status === NOT_YET) return false;
+    if (response.status === NOT_READY) return false;
     frame.style.backgroundImage = `url("data:image/svg+xml;base64,${btoa(await response.text())}")`;
     return true;
   };
 
-  const fillAll = async () => {
-    const waiting = [...document.querySelectorAll("#gallery .thumbnail")];
-    while (waiting[0]?.isConnected) {
-      const frame = waiting.shift();
-      const pauseMs = await fill(frame).then(
-        (isFilled) => (isFilled ? 0 : PAUSE_MS),
-        () => TROUBLE_PAUSE_MS,
+  // A thumbnail that is not ready goes to the back of the queue, so that it holds up no other.
+  const fillAll = () => {
+    const queue = [...document.querySelectorAll("#gallery .thumbnail")];
+    const step = async (address) => {
+      const frame = queue.shift();
+      if (!frame?.isConnected) return null;
+      const seconds = await fill(frame, address).then(
+        (isFilled) => (isFilled ? 0 : NOT_READY_PAUSE_SECONDS),
+        () => ERROR_PAUSE_SECONDS,
       );
-      if (pauseMs === 0) continue;
-      waiting.push(frame);
-      await nfdash.sleep(pauseMs);
-    }
+      if (seconds > 0) queue.push(frame);
+      return queue.length > 0 && { address: queue[0].dataset.picture, seconds };
+    };
+    nfdash.poll(queue[0]?.dataset.picture, step);
   };
 
   // A double click opens an example once, so that one Back undoes it.

@@ -1,5 +1,5 @@
-// Which picture to ask for: previews while a thumb is held, and otherwise the view's full picture.
-// web/pictures.py makes them, and says what their addresses hold.
+// Which picture to ask for: previews during a drag, and otherwise the view's full picture.
+// nfdash/web/routes.py makes them, and says what their addresses hold.
 {
   const { nfdash } = dash_clientside;
   const MOST_PREVIEWS = 3; // in flight, which hides the time of a round trip
@@ -24,11 +24,11 @@
     }
   };
 
-  /** Fetches a picture and has it painted. A link too long for an address goes as a POST. */
+  /** Fetches a picture and has it painted. */
   const draw = async (address, { quick = false } = {}) => {
     const number = ++order;
     const isWanted = () => number === order && (quick || asked === addresses.full);
-    const text = kept.get(address) ?? (await download(address, { quick, isWanted }));
+    const text = kept.get(address) ?? (await nfdash.download(address, { quick, isWanted }));
     if (!text) return null;
     const picture = JSON.parse(text);
     if (picture.final && !kept.has(address)) keep(address, text);
@@ -36,13 +36,6 @@
     const isLate = address.includes("&slider=") && !nfdash.sliders.held();
     if (!isLate) nfdash.paint(picture, number);
     return picture;
-  };
-
-  const download = async (address, manner) => {
-    const [path, body] = address.split("#");
-    const options = body ? { method: "POST", body } : {};
-    const response = await nfdash.request(path, options, manner);
-    return response?.ok ? response.text() : null;
   };
 
   const askForPreview = async (address) => {
@@ -71,16 +64,17 @@
     asked = full;
     drawing = true;
     if (first && !kept.has(full)) await draw(first, { quick: true });
-    let address = full;
-    while (asked === full) {
+    const step = async (address) => {
+      if (asked !== full) return null;
       const picture = await draw(address);
-      if (!picture?.again || asked !== full) break;
-      address = picture.again.address;
-      await new Promise((resolve) => {
+      return asked === full && picture?.again;
+    };
+    const sleepUntilWoken = (ms) =>
+      new Promise((resolve) => {
         wakeUp = resolve;
-        setTimeout(resolve, 1000 * picture.again.seconds * (1 + Math.random()));
+        setTimeout(resolve, ms);
       });
-    }
+    await nfdash.poll(full, step, sleepUntilWoken);
     drawing = false;
     update();
   };

@@ -1,18 +1,17 @@
-"""Design to a specification: sweep the Slepians, refine the most promising, and judge the results.
+"""Design to a specification: sweep the Slepians, refine the best of them, and rank the results.
 
-The work comes in short steps with no state between them but their results, so the page can run it
-one request at a time. Every figure that is judged or reported comes from the ordinary metrics.
+The work comes in short steps that go through the cache, so the page can spread it over several
+requests. Every number that is ranked or reported comes from the ordinary metrics.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..core.minimax import Goal, refine
 from . import sweep
-from .caching import Cache, TimeLimitReached, no_cache, with_time_limit
+from .caching import Cache, TimeLimitReached, no_cache
 from .evaluation import Result, evaluate, measure_designs
 from .metrics import CAVEAT_FLOOR_DB, Values
 from .scenario import SHAPE_NAMES, Scenario
@@ -23,14 +22,14 @@ from .units import InputError
 
 NAME = "Optimised"
 _EXTENTS = ("mainlobe_range_m", "mainlobe_angle_deg")
-_WORTHWHILE_DB = 1.0  # over the best Slepian: no further start is tried after such a gain
-_SWEPT_UP_TO = ((256, 400), (512, 100), (1024, 25))  # elements, and designs of the grid
+_WORTHWHILE_DB = 1.0  # No further start is tried once the best Slepian is beaten by this much.
+_SWEPT_UP_TO = ((256, 400), (512, 100), (1024, 25))  # Up to N elements, sweep this many designs.
 _MIN_SWEPT = 9
 _FAIR_STARTS = 2
 
 
 def unsupported_reason(scenario: Scenario) -> str | None:
-    """Why the optimiser cannot work on this array, or None if it can."""
+    """Return why the optimiser cannot work on this array, or None if it can."""
     if scenario.shape == "line":
         return None
     return f"the optimiser shapes the taper of a line, and this is {SHAPE_NAMES[scenario.shape]}"
@@ -38,6 +37,8 @@ def unsupported_reason(scenario: Scenario) -> str | None:
 
 @dataclass(frozen=True)
 class Optimizer:
+    """One search. Its state is the swept metrics, `rows`, and the refined tapers, `tried`."""
+
     scenario: Scenario
     specification: Specification
     cache: Cache = no_cache
@@ -56,7 +57,7 @@ class Optimizer:
 
     @property
     def factors(self) -> list[sweep.Factors]:
-        """The whole sweep up to N = 256. Beyond, its coarser parts, to bound the time."""
+        """The factors to sweep: the whole grid up to N = 256, and a coarser part beyond that."""
         for elements, designs in _SWEPT_UP_TO:
             if self.scenario.elements <= elements:
                 return sweep.GRID[:designs]
@@ -64,7 +65,7 @@ class Optimizer:
 
     @property
     def attempts(self) -> int:
-        """The most starts that are tried."""
+        """The largest number of starting designs that are refined."""
         usual = 4 if self.scenario.beam.aperture <= 256 else 2
         return usual + _FAIR_STARTS if self.specification.is_fair else usual
 
@@ -76,11 +77,11 @@ class Optimizer:
         return self.bounds.judged(values)
 
     def level(self, values: Values) -> float | None:
-        """The level that is to be lowered, as it counts."""
+        """Return the level to minimise in dB, which in a fair search may be the skirt's."""
         return values[self.bounds.counted_key(values, self.objective)]
 
     def rank(self, values: Values) -> tuple[float, float]:
-        """Lower is better: first by how far the limits are missed, then by the objective."""
+        """Return a sort key: how far the limits are missed, then the level. Lower is better."""
         level = self.level(values)
         missed = sum(limit.shortfall_db for limit in self.limits(values))
         return (missed + FAR_OFF_DB, 0.0) if level is None else (missed, level)
@@ -91,20 +92,20 @@ class Optimizer:
         Refining can lower a skirt a long way, so a fair search also tries the starts that their
         plain PSLLs recommend.
         """
-        starts = self._by_promise(rows)
+        starts = self._ranked_starts(rows)
         if self.specification.is_fair:
             plain = Optimizer(self.scenario, replace(self.specification, fair="off"))
             starts = list(dict.fromkeys([*starts[:_FAIR_STARTS], *plain.starts(rows), *starts]))
         return starts[: self.attempts]
 
-    def _by_promise(self, rows: Sequence[Values]) -> list[Taper]:
-        """One design to a beamwidth factor, with the best as it stands in second place.
+    def _ranked_starts(self, rows: Sequence[Values]) -> list[Taper]:
+        """Return one design for each beamwidth factor, with the best unrefined design second.
 
-        A start scores by its level, its misses and the size of its mainlobe, all in dB, so that a
-        wide mainlobe has to earn its place.
+        A start's score is the sum of its level, its shortfalls and its mainlobe's area, all in dB,
+        so a wide mainlobe must bring a lower level.
         """
 
-        def promise(index: int) -> float:
+        def score(index: int) -> float:
             area = math.prod(rows[index][key] or math.inf for key in _EXTENTS)
             return sum(self.rank(rows[index])) + 10 * math.log10(area)
 
@@ -113,31 +114,31 @@ class Optimizer:
             raise InputError(
                 "focus-range", "no Slepian can be built here to start from; focus farther"
             )
-        chosen: dict[float, int] = {}  # one to a beamwidth factor, as neighbours end up alike
-        for index in sorted(built, key=promise):
+        chosen: dict[float, int] = {}  # Neighbouring depth factors refine to the same design.
+        for index in sorted(built, key=score):
             chosen.setdefault(self.factors[index][0], index)
         first, *rest = chosen.values()
         order = dict.fromkeys([first, min(built, key=lambda index: self.rank(rows[index])), *rest])
         return [Taper("slepian", self.factors[index]) for index in order]
 
     def attempt(self, start: Taper) -> Taper:
-        """The best design on the way from `start` whose mainlobes kept their extent."""
+        """Refine `start`, and return the best iterate whose mainlobes kept their extent."""
         key = (self.scenario, self.specification, start.spec)
         return parse_taper(self.cache("optimise", key, lambda: self._refine(start).spec))
 
     def outcome(self, rows: Sequence[Values], tried: Sequence[Taper]) -> Optimised | None:
-        """The result, given the attempts so far, or None if another start should be tried."""
+        """Return the result of the attempts so far, or None if another start should be tried."""
         starts = self.starts(rows)
-        found = evaluate(self.scenario, tried, memo=self.cache).tapers
-        index = min(range(len(found)), key=lambda i: self.rank(found[i].metrics))
-        missed, level = self.rank(found[index].metrics)
+        results = evaluate(self.scenario, tried, memo=self.cache).tapers
+        index = min(range(len(results)), key=lambda i: self.rank(results[i].metrics))
+        missed, level = self.rank(results[index].metrics)
         beats_the_sweep = (missed, level + _WORTHWHILE_DB) <= min(map(self.rank, rows))
-        # Ranked by skirts, the swept Slepians are too easily beaten for that to be a sign.
+        # A fair search ranks by skirts, where beating the sweep is too easy to justify stopping.
         is_enough = not missed and beats_the_sweep and not self.specification.is_fair
         if len(tried) < len(starts) and not is_enough:
             return None
         start = evaluate(self.scenario, starts[index], memo=self.cache).tapers[0]
-        return Optimised(found[index], self.specification, start)
+        return Optimised(results[index], self.specification, start)
 
     def _refine(self, start: Taper) -> Taper:
         first = evaluate(self.scenario, start, memo=self.cache).tapers[0]
@@ -164,25 +165,25 @@ class Optimizer:
         return min([first, *filter(kept_extent, results)], key=lambda r: self.rank(r.metrics)).taper
 
     def _goal(self, growth: float) -> Goal:
-        wanted, wavelength_m = self.specification, self.scenario.wavelength_m
+        specification, wavelength_m = self.specification, self.scenario.wavelength_m
         depth = self.bounds.limits.get("beamdepth_m")
         ridge = self.bounds.limits.get("ridge_depth_m")
         return Goal(
-            lowered=wanted.minimize,
-            range_level=wanted.max_psll_range_db,
-            angle_level=wanted.max_psll_angle_db,
+            lowered=specification.minimize,
+            range_level=specification.max_psll_range_db,
+            angle_level=specification.max_psll_angle_db,
             depth=depth and depth / wavelength_m,
-            width=wanted.max_beamwidth_deg and math.radians(wanted.max_beamwidth_deg),
+            width=specification.max_beamwidth_deg and math.radians(specification.max_beamwidth_deg),
             ridge=ridge and ridge / wavelength_m,
-            efficiency=wanted.min_efficiency,
+            efficiency=specification.min_efficiency,
             growth=growth,
-            range_skirt=wanted.max_skirt_range_db,
-            angle_skirt=wanted.max_skirt_angle_db,
-            harmless_skirt=CAVEAT_FLOOR_DB if wanted.is_fair else None,
+            range_skirt=specification.max_skirt_range_db,
+            angle_skirt=specification.max_skirt_angle_db,
+            harmless_skirt=CAVEAT_FLOOR_DB if specification.is_fair else None,
         )
 
     def advance(self, rows: list[Values], tried: list[Taper]) -> Optimised | None:
-        """Take one step, which extends `rows` or `tried`. Gives the result after the last."""
+        """Take one step, which extends `rows` or `tried`. The last step returns the result."""
         if len(rows) < len(self.factors):
             batch = self.factors[len(rows) : len(rows) + sweep.step_size(self.scenario)]
             rows += sweep.measure_factors(
@@ -194,22 +195,23 @@ class Optimizer:
         return self.outcome(rows, tried)
 
     def progress(self, rows: Sequence[Values], tried: Sequence[Taper]) -> float:
-        """The share of the work done, at most."""
+        """Return the fraction of the work done, assuming that every start will be tried."""
         return 0.7 * len(rows) / len(self.factors) + 0.3 * len(tried) / self.attempts
 
-    def run(self, patience: float | None = None) -> Optimised | float:
-        """The result, or the share done after about `patience` seconds of new work.
+    def run(self, on_progress: Callable[[float], object] | None = None) -> Optimised:
+        """Take every step, and return the result.
 
-        A later call with the same memo goes on from there.
+        Raises TimeLimitReached if the cache has a time limit that runs out.
         """
-        search = replace(self, cache=with_time_limit(patience, self.cache))
         rows: list[Values] = []
         tried: list[Taper] = []
-        with suppress(TimeLimitReached):
-            while True:
-                if found := search.advance(rows, tried):
-                    return found
-        return self.progress(rows, tried)
+        try:
+            while not (result := self.advance(rows, tried)):
+                if on_progress:
+                    on_progress(self.progress(rows, tried))
+        except TimeLimitReached:
+            raise TimeLimitReached(self.progress(rows, tried)) from None
+        return result
 
 
 def optimize(
@@ -217,11 +219,39 @@ def optimize(
     specification: Specification,
     progress: Callable[[float], object] | None = None,
 ) -> Optimised:
-    """Find a non-negative taper for the specification. `progress` is called with the share done."""
-    search = Optimizer(scenario, specification)
-    rows: list[Values] = []
-    tried: list[Taper] = []
-    while not (found := search.advance(rows, tried)):
-        if progress:
-            progress(search.progress(rows, tried))
-    return found
+    """Find a non-negative taper for a line array that meets a specification.
+
+    The search sweeps the Slepian's two factors, and then refines the most promising designs. It is
+    a local search, and the same inputs always give the same result.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The array and its focus. The array must be a line.
+    specification : Specification
+        The sidelobe level to minimise, and the limits to keep.
+    progress : callable, optional
+        It is called after each step with the fraction of the work done, from 0 to 1.
+
+    Returns
+    -------
+    Optimised
+        `result` is the best design, with its taper, weights and metrics. `met` says whether it
+        keeps every limit. If no design does, the closest one is returned.
+
+    Raises
+    ------
+    InputError
+        If the array is not a line, or no Slepian can be built to start from.
+
+    Examples
+    --------
+    >>> from nfdash import Scenario, Specification, optimize
+    >>> scenario = Scenario(16, focus_range="0.1RD")
+    >>> best = optimize(scenario, Specification("angle", min_efficiency=0.6))
+    >>> best.met
+    True
+    >>> best.result.weights.shape
+    (16,)
+    """
+    return Optimizer(scenario, specification).run(progress)

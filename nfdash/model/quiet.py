@@ -1,4 +1,8 @@
-"""Quiet-zone designs in users' units, and the bound that no design can beat."""
+"""Quiet-zone designs in the user's units, and the bound that no design can beat.
+
+`design` turns a Scenario into the problems of `core.nulling` and `core.nulling_quantized`, and runs
+their solvers in short steps through the cache. `NullingBound` puts the outcome into words.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,23 +18,30 @@ from ..core.impairments import Quantization
 from ..core.nulling import FLOOR, NullingProblem, Resumable, SolverState
 from ..core.nulling_quantized import QuantizedProblem, settings_of, weights_of
 from . import hardware
-from .caching import Cache, TimeLimitReached, no_cache, with_deadline
+from .caching import Cache, TimeLimitReached, job_stage, no_cache
 from .hardware import Hardware
 from .scenario import Scenario
 from .units import InputError, short
 
-# What can be said of a quiet design: its level, the level that none can beat, and the words.
-
 FLOOR_DB = 20 * math.log10(FLOOR)
 ACROSS_BAND, ON_STEPS = "across the band", "on the hardware's steps"
+KINDS = ("amplitude", "phase", "complex")
+DEFAULT_GUARD_DB = 8.0
+MAX_QUIET_ELEMENTS = 1024
+# These limit the points that resolve the zones over their height and the band, and the paths
+# from every element to those points.
+_MAX_POINTS, _MAX_PATHS = 500_000, 40_000_000
+
+State = TypeVar("State", bound=Resumable)
 
 
 @dataclass(frozen=True)
 class NullingBound:
-    """The level that a design was scored at, and where.
+    """The peak level that a design reached in its zones, and a lower bound on it, both in dB.
 
-    `missed` has each rule that the steps did not let it keep, by its name in `stepped.Rules`, with
-    what the design has instead.
+    `across_band` and `on_steps` say whether the level holds over the band and after quantisation.
+    `missed` lists each constraint that quantisation made the design break ("efficiency", "guard",
+    or the peak at the focus), with the value that the design has instead.
     """
 
     level_db: float
@@ -47,7 +58,7 @@ class NullingBound:
 
     @property
     def text(self) -> str:
-        """The level beside its bound."""
+        """A phrase that gives the level and its bound."""
         conditions = {ACROSS_BAND: self.across_band, ON_STEPS: self.on_steps}
         where = " and ".join(words for words, holds in conditions.items() if holds)
         level = f"{self.level_db:z.1f} dB {where}".strip()
@@ -65,39 +76,21 @@ class NullingBound:
 
     @property
     def shortfall(self) -> str | None:
-        """What the design has in place of the rules that it misses."""
-        found = []
+        """A phrase that gives the values of the broken constraints, or None if there are none."""
+        phrases = []
         for rule, value in self.missed:
             if rule == "efficiency":
-                found.append(f"its efficiency is {value:.3f}")
+                phrases.append(f"its efficiency is {value:.3f}")
             elif rule == "guard":
-                found.append(f"its guarded cuts reach {20 * math.log10(value):z.1f} dB")
+                phrases.append(f"its guarded cuts reach {20 * math.log10(value):z.1f} dB")
             else:
-                found.append(f"its peak is {20 * math.log10(value):z.2f} dB above the focus")
-        return ", and ".join(found) or None
-
-
-# Quiet-zone designs in users' terms, made in short steps that pass through the memo.
-
-KINDS = ("amplitude", "phase", "complex")
-DEFAULT_GUARD_DB = 8.0
-MAX_QUIET_ELEMENTS = 1024
-# Of the places that resolve the zones over their height and the band, and of those times N.
-MAX_PLACES, MAX_PATHS = 500_000, 40_000_000
-
-State = TypeVar("State", bound=Resumable)
-
-
-@dataclass(frozen=True)
-class Pending:
-    """The share of a design that was done when its time ran out."""
-
-    progress: float
+                phrases.append(f"its peak is {20 * math.log10(value):z.2f} dB above the focus")
+        return ", and ".join(phrases) or None
 
 
 @dataclass(frozen=True)
 class QuietDesign:
-    """Weights with peak 1, and what can be said of them."""
+    """The weights of a quiet design, shape (N,) with peak 1, and the level that they reach."""
 
     weights: Array
     bound: NullingBound
@@ -112,16 +105,21 @@ class QuietDesign:
 
 
 def zones_across_band(scenario: Scenario) -> tuple[FocusedArray, tuple[Region, ...]]:
-    """The beam with its delays, and the zones at every frequency of the band, if there is one."""
+    """Return the array with its delays, and its zones extended over the band, if there is one."""
     if not scenario.bandwidth_hz:
         return scenario.beam, scenario.zone_regions
     half = scenario.bandwidth_hz / scenario.frequency_hz / 2
-    ratios = 1 - half, 1 + half
-    return wideband.across_band(scenario.beam, scenario.zone_regions, ratios, scenario.delay_group)
+    freq_ratios = 1 - half, 1 + half
+    return wideband.across_band(
+        scenario.beam, scenario.zone_regions, freq_ratios, scenario.delay_group
+    )
 
 
 def quantization_of(hardware: Hardware) -> Quantization:
-    """The steps that a design can be made for. Thinning comes after it, and leaves it none."""
+    """Return the quantisation that a design can allow for.
+
+    Thinning is applied after the design, so a thinned array gives no quantisation.
+    """
     if hardware.keep_elements:
         return Quantization()
     return Quantization(
@@ -130,7 +128,7 @@ def quantization_of(hardware: Hardware) -> Quantization:
 
 
 def built_differs(scenario: Scenario, hardware: Hardware) -> bool:
-    """Whether there is a band, or there are steps, for an as-built design to take into account."""
+    """Return whether there is a band or quantisation for an as-built design to allow for."""
     return bool(scenario.bandwidth_hz) or quantization_of(hardware) != Quantization()
 
 
@@ -145,16 +143,16 @@ def check(scenario: Scenario, name: str) -> None:
 
 
 def check_size(scenario: Scenario, name: str, *, as_built: bool) -> None:
-    """Raise InputError if the zones' height, or the band of an as-built design, is too much."""
+    """Raise InputError if the zones need too many points over their height and the band."""
     beam, zones = (
         zones_across_band(scenario) if as_built else (scenario.beam, scenario.zone_regions)
     )
     volumes = [zone for zone in zones if not zone.in_the_map]
-    most = min(MAX_PLACES, MAX_PATHS // scenario.count)
-    if not tiles.fits(beam, volumes, most):
+    max_points = min(_MAX_POINTS, _MAX_PATHS // scenario.count)
+    if not tiles.fits(beam, volumes, max_points):
         problem = (
             f"the zones have too many lobes over their height and the band: with {scenario.count} "
-            f"elements a design takes up to {most:,} places in them; make the zones smaller, "
+            f"elements a design takes up to {max_points:,} places in them; make the zones smaller, "
             "narrow the band, or use fewer elements"
         )
         raise InputError(name, problem)
@@ -166,16 +164,15 @@ def design(
     efficiency: float,
     guard_db: float = DEFAULT_GUARD_DB,
     cache: Cache = no_cache,
-    deadline: float | None = None,
     built_on: Hardware | None = None,
-) -> QuietDesign | Pending:
-    """The quietest design of that kind. Raises InputError if the limits cannot all hold.
+) -> QuietDesign:
+    """Return the design of that kind with the lowest peak level in the scenario's zones.
 
-    It is for the carrier and ideal hardware, unless it is `built_on` some hardware: then it is for
-    the scenario's band and that hardware's steps.
+    The design is for the carrier and ideal hardware. If `built_on` is given, it is for the
+    scenario's band and that hardware's quantisation.
 
-    No new step starts after `deadline`, a `time.monotonic`. A later call with the same memo goes
-    on from there.
+    Raises InputError if the constraints cannot all hold, and TimeLimitReached if `cache` has a time
+    limit that runs out.
     """
     family = "quiet-built" if built_on else "quiet"
     name = f"taper {family}:{kind},{short(efficiency)},{short(guard_db)}"
@@ -186,83 +183,75 @@ def design(
     )
     guard = 10 ** (-guard_db / 20) if guard_db else None
     problem = NullingProblem(beam, zones, kind, efficiency, guard)
-    stepped = QuantizedProblem(problem, quantization_of(built_on or Hardware()))
+    quantized = QuantizedProblem(problem, quantization_of(built_on or Hardware()))
     # Phases, chosen or rounded, make a design a complex one, so the best of those bounds it.
-    relaxed = kind == "phase" or (kind == "amplitude" and stepped.hardware.phase_bits)
+    relaxed = kind == "phase" or (kind == "amplitude" and quantized.hardware.phase_bits)
     stages = [replace(problem, kind="complex"), problem] if relaxed else [problem]
-    count, cache = (
-        len(stages) + 1 if stepped.matters else len(stages),
-        with_deadline(deadline, cache),
-    )
+    stage_count = len(stages) + 1 if quantized.matters else len(stages)
 
     bounds: list[float] = []
     for index, stage in enumerate(stages):
-        begun = nulling.begin(stage, *bounds)
-        found = _resume(begun, partial(nulling.advance, stage), stage, cache)
-        if not found.done:
-            return Pending((index + found.progress) / count)
-        if found.best is None:
-            raise InputError(name, _why_not(stage, found, guard_db))
-        bounds.append(found.bound)
-        weights, level = found.best / np.abs(found.best).max(), found.level
+        initial = nulling.begin(stage, *bounds)
+        with job_stage(index, stage_count):
+            solved = _solve(initial, partial(nulling.advance, stage), stage, cache)
+        if solved.best is None:
+            raise InputError(name, _infeasible_reason(stage, solved, guard_db))
+        bounds.append(solved.bound)
+        weights, level = solved.best / np.abs(solved.best).max(), solved.level
     missed: dict[str, float] = {}
-    if stepped.matters:
-        hardware.check_reach(beam, weights_of(stepped.nearest(settings_of(weights))), name)
-        rounded = _onto_steps(stepped, weights, cache)
-        if isinstance(rounded, Pending):
-            return Pending((len(stages) + rounded.progress) / count)
-        weights, level, missed = stepped.weights(rounded.best), rounded.level, rounded.missed
-    verdict = NullingBound(
+    if quantized.matters:
+        hardware.check_reach(beam, weights_of(quantized.nearest(settings_of(weights))), name)
+        with job_stage(len(stages), stage_count):
+            rounded = _quantize(quantized, weights, cache)
+        weights, level, missed = quantized.weights(rounded.best), rounded.level, rounded.missed
+    bound = NullingBound(
         20 * math.log10(level),
         20 * math.log10(min(max(bounds[0], FLOOR), level)),
         kind,
         across_band=bool(built_on and scenario.bandwidth_hz),
-        on_steps=stepped.matters,
+        on_steps=quantized.matters,
         missed=tuple(missed.items()),
     )
-    return QuietDesign(weights, verdict)
+    return QuietDesign(weights, bound)
 
 
-def _onto_steps(
-    stepped: QuantizedProblem, weights: Array, cache: Cache
-) -> nulling_quantized.RoundingState | Pending:
-    try:
-        stored = cache(
-            "quiet", (stepped,), lambda: nulling_quantized.begin(stepped, weights).to_dict()
-        )
-    except TimeLimitReached:
-        return Pending(0.0)
-    begun = nulling_quantized.RoundingState.from_dict(stored)
-    found = _resume(begun, partial(nulling_quantized.advance, stepped), stepped, cache)
-    return found if found.done else Pending(found.progress)
+def _quantize(
+    quantized: QuantizedProblem, weights: Array, cache: Cache
+) -> nulling_quantized.RoundingState:
+    """Search for the best quantised weights, starting from the ideal ones."""
+    stored = cache(
+        "quiet", (quantized,), lambda: nulling_quantized.begin(quantized, weights).to_dict()
+    )
+    initial = nulling_quantized.RoundingState.from_dict(stored)
+    return _solve(initial, partial(nulling_quantized.advance, quantized), quantized, cache)
 
 
-def _resume(now: State, advance: Callable[[State], State], problem: object, cache: Cache) -> State:
-    """Take step after step through the memo, until the search is done or the time is up."""
+def _solve(state: State, advance: Callable[[State], State], problem: object, cache: Cache) -> State:
+    """Advance a solver through the cache, one step at a time, and return its final state."""
 
     def step(before: State) -> object:
         return advance(before).to_dict()
 
-    while not now.done:
+    while not state.done:
         try:
-            stored = cache("quiet", (problem, now.steps), partial(step, now))
+            stored = cache("quiet", (problem, state.steps), partial(step, state))
         except TimeLimitReached:
-            break
-        now = now.from_dict(stored)
-    return now
+            raise TimeLimitReached(state.progress) from None
+        state = state.from_dict(stored)
+    return state
 
 
-def _why_not(problem: NullingProblem, found: SolverState, guard_db: float) -> str:
-    guarded = bool(len(found.points))
+def _infeasible_reason(problem: NullingProblem, solved: SolverState, guard_db: float) -> str:
+    guarded = bool(len(solved.points))
     if guarded:
-        rule, cure = f"the guard of {short(guard_db)} dB", "lower the guard (0 is off)"
+        rule, remedy = f"the guard of {short(guard_db)} dB", "lower the guard (0 is off)"
     else:
-        rule, cure = "keeping the peak at the focus", "focus nearer, or use the kind amplitude"
-    most = math.floor(found.ceiling * 100) / 100
-    who = "the search found no design" if problem.kind == "phase" else "there is no design"
-    if not most:
-        return f"{who} that allows {rule}, at any efficiency; {cure}"
+        rule, remedy = "keeping the peak at the focus", "focus nearer, or use the kind amplitude"
+    max_efficiency = math.floor(solved.ceiling * 100) / 100
+    who = "the search solved no design" if problem.kind == "phase" else "there is no design"
+    if not max_efficiency:
+        return f"{who} that allows {rule}, at any efficiency; {remedy}"
     return (
         f"{who} that allows both an efficiency of {short(problem.efficiency)} and {rule}; "
-        f"lower the efficiency to {most:g}, or {cure}"
+        f"lower the efficiency to {max_efficiency:g}, or {remedy}"
     )

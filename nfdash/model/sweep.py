@@ -1,4 +1,8 @@
-"""Sweeps over many designs: the Slepian's two factors, and a quiet design's efficiency."""
+"""Sweeps over many designs: the Slepian's two factors, and a quiet design's efficiency.
+
+Both run from coarse to fine, in steps that go through the cache, so a partial sweep already shows
+the whole shape. `pareto_front` and `fair_front` pick the best designs of a sweep.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,7 +11,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from . import quiet
-from .caching import Cache, no_cache, with_time_limit
+from .caching import Cache, TimeLimitReached, no_cache, with_time_limit
 from .evaluation import Result, measure_designs
 from .hardware import Hardware
 from .metrics import AXIS_KEYS, METRICS, Values
@@ -18,12 +22,12 @@ from .synthesis import design_taper
 from .tapers import FAMILIES, Taper, example_spec, parse_taper
 from .units import InputError
 
-# Slepian designs over a grid of the two enlargement factors, from coarse to fine.
-
 # Round values that include the paper's designs. Small depth factors are dense, as the design
 # stops changing much once its region reaches the end of the range cut.
 WIDTH_FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 20, 25, 30)
 DEPTH_FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 40, 50, 70, 100, 200)
+# The ends and the middle come first, so that the curve's shape shows early.
+EFFICIENCIES = (0.6, 0.9, 0.3, 0.99, 0.1, 0.8, 0.5, 0.7, 0.4, 0.95, 0.2)
 
 Factors = tuple[float, float]
 
@@ -31,7 +35,7 @@ Factors = tuple[float, float]
 def grid(
     widths: Sequence[float] = WIDTH_FACTORS, depths: Sequence[float] = DEPTH_FACTORS
 ) -> list[Factors]:
-    """Every pair of factors, ordered so that any first part covers the whole grid evenly."""
+    """Return every pair of factors, ordered so that any prefix covers the whole grid evenly."""
 
     def stride(cell: tuple[int, int]) -> int:
         return math.gcd(cell[0] - 3, cell[1] - 2, 8)
@@ -44,12 +48,12 @@ GRID = grid()
 
 
 def step_size(scenario: Scenario) -> int:
-    """How many designs take about a fifth of a second."""
+    """Return how many designs can be measured in about a fifth of a second."""
     return max(1, min(20, round(20 * (128 / scenario.count) ** 1.5)))
 
 
 def axis_keys(scenario: Scenario) -> tuple[str, ...]:
-    """The metrics that designs can be plotted and ranked by."""
+    """Return the keys of the metrics that designs can be plotted and ranked by."""
     return tuple(key for key in AXIS_KEYS if METRICS[key].applies(scenario))
 
 
@@ -61,15 +65,15 @@ def measure_factors(
     spill: bool = True,
     cache: Cache = no_cache,
 ) -> list[Values]:
-    """The metrics of each design. All are None for one that cannot be built."""
+    """Return the metrics of each Slepian. They are all None for one that cannot be built."""
     _check(scenario)
 
     def compute() -> list[Values]:
         tapers = [Taper("slepian", pair) for pair in factors]
-        found = {
+        metrics = {
             result.taper: result.metrics for result in _measure(scenario, tapers, ridge, spill)
         }
-        return [found.get(taper, dict.fromkeys(axis_keys(scenario))) for taper in tapers]
+        return [metrics.get(taper, dict.fromkeys(axis_keys(scenario))) for taper in tapers]
 
     key = (scenario, tuple(factors), ridge, spill)
     return list(cache("sweep", key, compute))
@@ -82,13 +86,14 @@ def sweep_steps(
     ridge: bool = True,
     cache: Cache = no_cache,
 ) -> Iterator[list[Values]]:
+    """Yield the metrics of the Slepians in order, in batches of `step_size` designs."""
     size = step_size(scenario)
     for start in range(0, len(factors), size):
         yield measure_factors(scenario, factors[start : start + size], ridge=ridge, cache=cache)
 
 
 def reference_tapers(scenario: Scenario, cache: Cache = no_cache) -> list[Result]:
-    """The classical and near-field windows, with their default parameters."""
+    """Return the results of the classical and near-field windows, with default parameters."""
     _check(scenario)
     tapers = [
         parse_taper(example_spec(name))
@@ -99,7 +104,7 @@ def reference_tapers(scenario: Scenario, cache: Cache = no_cache) -> list[Result
 
 
 def pareto_front(rows: Sequence[Values], first: str, second: str) -> list[int]:
-    """The indices of the rows that no other beats in both metrics, best in `first` to worst."""
+    """Return the indices of the rows that no other beats in both metrics, best `first` first."""
 
     def cost(key: str, value: float | None) -> float:
         if value is None:
@@ -128,7 +133,10 @@ def fair_front(
     windows: Sequence[Values] = (),
     limits: Bounds = NO_BOUNDS,
 ) -> list[int]:
-    """The front of `ranked_value` among those that keep the limits. Indices count rows first."""
+    """Return the Pareto front, by `ranked_value`, of the designs that keep the limits.
+
+    The indices count through `rows` and then through `windows`.
+    """
     ranked = [
         {key: ranked_value(row, key) if limits.keeps(row) else None for key in (first, second)}
         for row in (*rows, *windows)
@@ -137,7 +145,7 @@ def fair_front(
 
 
 def unsupported_reason(scenario: Scenario) -> str | None:
-    """Why this array has no sweep, or None if it has."""
+    """Return why this array cannot be swept, or None if it can."""
     return FAMILIES["slepian"].unsupported_reason(scenario)
 
 
@@ -160,15 +168,9 @@ def _measure(
     )
 
 
-# What silence costs: the best level in the zones at each efficiency.
-
-# The ends and the middle come first, so that the curve's shape shows early.
-EFFICIENCIES = (0.6, 0.9, 0.3, 0.99, 0.1, 0.8, 0.5, 0.7, 0.4, 0.95, 0.2)
-
-
 @dataclass(frozen=True)
 class Point:
-    """The least efficiency that was asked for. Where there is no design, `problem` says why."""
+    """The outcome at one minimum efficiency. If there is no design, `problem` says why."""
 
     efficiency: float
     bound: NullingBound | None = None
@@ -181,7 +183,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Curve:
-    """The points so far, by rising efficiency. It is whole when `share` is 1."""
+    """The points so far, by rising efficiency. The curve is complete when `progress` is 1."""
 
     kind: str
     guard_db: float
@@ -198,23 +200,23 @@ def curve(
     seconds: float | None = None,
     built_on: Hardware | None = None,
 ) -> Curve:
-    """Work for about that many seconds. A later call with the same memo goes on from there.
+    """Return the lowest level in the zones at each efficiency, as far as `seconds` allow.
 
-    The designs are `quiet`, or `quiet-built` if they are `built_on` some hardware.
+    A later call with the same cache carries on from there. The designs are `quiet`, or `quiet-
+    built` if `built_on` is given.
     """
     quiet.check(scenario, "zone")
     quiet.check_size(scenario, "zone", as_built=bool(built_on))
-    cache, points, part = with_time_limit(seconds, cache), [], 0.0
+    cache, points, next_point_progress = with_time_limit(seconds, cache), [], 0.0
     for efficiency in EFFICIENCIES:
         try:
-            found = quiet.design(scenario, kind, efficiency, guard_db, cache, built_on=built_on)
+            design = quiet.design(scenario, kind, efficiency, guard_db, cache, built_on)
+            points.append(Point(efficiency, design.bound))
         except InputError as error:
             points.append(Point(efficiency, problem=error.problem))
-            continue
-        if isinstance(found, quiet.Pending):
-            part = found.progress
+        except TimeLimitReached as limit:
+            next_point_progress = limit.progress
             break
-        points.append(Point(efficiency, found.bound))
     points.sort(key=lambda point: point.efficiency)
-    share = (len(points) + part) / len(EFFICIENCIES)
-    return Curve(kind, guard_db, tuple(points), share, built=bool(built_on))
+    progress = (len(points) + next_point_progress) / len(EFFICIENCIES)
+    return Curve(kind, guard_db, tuple(points), progress, built=bool(built_on))

@@ -1,9 +1,14 @@
-"""Build the weights of each kind of taper."""
+"""Compute the weights of each kind of taper.
+
+Each entry of `tapers.FAMILIES` names one designer here: a callable from `DesignInputs` to a
+`Design`. `design_taper` calls it. `find_pointing` locates the peak of imported weights, which need
+not be at the focus.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,84 +24,16 @@ from .quiet import NullingBound
 from .scenario import MAX_ELEMENTS, MAX_SIDE, Scenario
 from .units import Fix, InputError, length_text, short
 
-if TYPE_CHECKING:
-    from .tapers import Taper
-
-# Where a user's own weights really point, which need not be the focus.
-
-_STEEPEST_DEG = 80  # the focus goes no farther round
-_TURNS = 3  # of searching the plane and then the elevation, where an array has height
-_STEPS = 25  # of a scan across ±90°, to each wavelength of aperture: 8 to a beamwidth
-
-
-@dataclass(frozen=True)
-class PeakPoint:
-    """A point, and the size of the field there."""
-
-    angle_deg: float
-    range_m: float
-    elevation_deg: float
-    field: float
-
-    def __str__(self) -> str:
-        rise = f", elevation {self.elevation_deg:z.2f}°" if round(self.elevation_deg, 2) else ""
-        return f"{self.angle_deg:z.2f}° and {length_text(self.range_m)}{rise}"
-
-    def fix(self, scenario: Scenario) -> Fix | None:
-        """Move the focus here, if it can go here."""
-        if max(abs(self.angle_deg), abs(self.elevation_deg)) > _STEEPEST_DEG:
-            return None
-        pairs = (
-            ("focus-angle", short(round(self.angle_deg, 3))),
-            ("focus-range", str(scenario.nearest_focus(self.range_m, digits=4))),
-            ("focus-elevation", short(round(self.elevation_deg, 3))),
-        )
-        return Fix("Move the focus there", pairs)
-
-
-def find_pointing(scenario: Scenario, weights: Array, cache: Cache) -> PeakPoint:
-    """Where the elements are most nearly in phase, whatever their pattern and spreading."""
-    beam = replace(scenario.beam, spreading=False, element_exponent=0.0)
-    excitation = weights * np.exp(1j * beam.focus_phase)
-    key = (beam, weights.tobytes(), "peak")
-    angle, distance, rise, size = cache("metrics", key, lambda: _search(beam, excitation))
-    return PeakPoint(
-        math.degrees(angle), distance * scenario.wavelength_m, math.degrees(rise), size
-    )
-
-
-def _search(beam: FocusedArray, excitation: Array) -> list[float]:
-    """Carry the beam's focus to the peak. The scans first take it out of any null."""
-    plane = Region((-np.pi / 2, np.pi / 2), beam.range_limits)
-    turns = np.linspace(-np.pi / 2, np.pi / 2, math.ceil(_STEPS * (beam.aperture + 4)))
-    has_height = np.ptp(beam.xyz[:, 1]) > 0
-
-    def weights() -> Array:
-        return excitation * np.exp(-1j * beam.focus_phase)
-
-    def best(angle: ArrayLike, rise: ArrayLike) -> float:
-        gains = pattern.power(
-            pattern.field(beam, weights(), angle, 1 / beam.focus_range, rise, fast=True)
-        )
-        return vertex(turns, gains, int(gains.argmax()))[0]
-
-    for _ in range(_TURNS if has_height else 1):
-        beam = replace(beam, focus_angle=best(turns, beam.focus_elevation))
-        if has_height:
-            beam = replace(beam, focus_elevation=best(beam.focus_angle, turns))
-        (peak,) = peak_search.find_peak(beam, weights()[None], [plane])
-        beam = replace(beam, focus_angle=peak.angle, focus_range=peak.range)
-    return [beam.focus_angle, beam.focus_range, beam.focus_elevation, float(abs(weights().sum()))]
-
-
-# The ways of building a taper's weights for a scenario. Each family names one as its designer.
+_MAX_FOCUS_ANGLE_DEG = 80
+_SEARCH_ROUNDS = 3  # An array with height is searched in the plane and in elevation by scan_angles.
+_SCAN_POINTS_PER_WAVELENGTH = 25  # Across ±90°, this gives 8 points to a beamwidth.
 
 
 @dataclass(frozen=True)
 class Design:
-    """Real or complex weights with peak 1, on top of the focusing phase.
+    """Real or complex weights, shape (N,) with peak 1, without the focusing phase.
 
-    A Slepian has its two largest eigenvalues, and a quiet design its verdict.
+    A Slepian also has its two largest eigenvalues, and a quiet design has its bound.
     """
 
     weights: Array
@@ -104,22 +41,42 @@ class Design:
     bound: NullingBound | None = None
 
 
-class Unfinished(Exception):
-    """A design needs more time than it was given. Its steps so far are in the memo."""
+class _Family(Protocol):
+    """What this module reads of a `tapers.Family`."""
 
-    def __init__(self, share: float) -> None:
-        super().__init__(share)
-        self.progress = share
+    @property
+    def design(self) -> "Designer": ...
+    @property
+    def as_built(self) -> bool: ...
+    @property
+    def whole_feed(self) -> bool: ...
+    def unsupported_reason(self, scenario: Scenario) -> str | None: ...
+
+
+class _Taper(Protocol):
+    """What this module reads of a `tapers.Taper`. That module imports this one."""
+
+    @property
+    def definition(self) -> _Family: ...
+    @property
+    def label(self) -> str: ...
+    @property
+    def spec(self) -> str: ...
+    @property
+    def kind(self) -> str: ...
+    @property
+    def values(self) -> tuple[float, ...]: ...
+    @property
+    def given(self) -> Array: ...
 
 
 @dataclass(frozen=True)
 class DesignInputs:
-    """What a designer is given. `deadline` is a `time.monotonic`. A preview may approximate."""
+    """The arguments of a designer. If `preview` is set, the designer may approximate."""
 
-    taper: "Taper"
+    taper: _Taper
     scenario: Scenario
     cache: Cache = no_cache
-    deadline: float | None = None
     hardware: Hardware = field(default_factory=Hardware)
     preview: bool = False
 
@@ -133,153 +90,156 @@ Designer = Callable[[DesignInputs], Design]
 
 
 def design_taper(
-    taper: "Taper",
+    taper: _Taper,
     scenario: Scenario,
     cache: Cache = no_cache,
-    deadline: float | None = None,
     hardware: Hardware | None = None,
     *,
     preview: bool = False,
 ) -> Design:
-    """Raises InputError if it cannot be done, and Unfinished past a `time.monotonic` deadline."""
-    request = DesignInputs(taper, scenario, cache, deadline, hardware or Hardware(), preview)
+    """Return the taper's weights for this scenario.
+
+    Raises InputError if the taper cannot be built, and TimeLimitReached if `cache` has a time limit
+    that runs out.
+    """
+    inputs = DesignInputs(taper, scenario, cache, hardware or Hardware(), preview)
     if reason := taper.definition.unsupported_reason(scenario):
-        raise InputError(request.name, reason)
-    return taper.definition.design(request)
+        raise InputError(inputs.name, reason)
+    return taper.definition.design(inputs)
 
 
-def uniform(request: DesignInputs) -> Design:
-    return Design(np.ones(request.scenario.count))
+def uniform(inputs: DesignInputs) -> Design:
+    return Design(np.ones(inputs.scenario.count))
 
 
 def _by_rows_and_columns(
-    request: DesignInputs, on_line: Callable[[DesignInputs, FocusedArray], Design]
+    inputs: DesignInputs, on_line: Callable[[DesignInputs, FocusedArray], Design]
 ) -> Design:
-    """A line's design, or for a rectangle the product of a row's and a column's."""
-    rows = request.scenario.rows
-    along_row, along_column = request.scenario.beam.row_and_column
-    row = on_line(request, along_row)
+    """Design a line, or a rectangle as the outer product of a column and a row."""
+    rows = inputs.scenario.rows
+    along_row, along_column = inputs.scenario.beam.row_and_column
+    row = on_line(inputs, along_row)
     if rows == 1:
         return row
     try:
-        column = on_line(request, along_column)
+        column = on_line(inputs, along_column)
     except InputError as error:
         problem = f"down a column of N = {rows} elements, {error.problem}"
-        raise InputError(request.name, problem) from None
+        raise InputError(inputs.name, problem) from None
     return Design(np.outer(column.weights, row.weights).ravel())
 
 
 @dataclass(frozen=True)
 class WindowDesigner:
-    """Samples `window(N, *values)`. `check(N, *values)` says why it cannot be, if so."""
+    """A designer that samples `window(N, *values)`.
+
+    `check(N, *values)` returns the reason why those values are not allowed, or None.
+    """
 
     window: windows.Window
     check: Callable[..., str | None] | None = None
 
-    def __call__(self, request: DesignInputs) -> Design:
-        return _by_rows_and_columns(request, self._on_line)
+    def __call__(self, inputs: DesignInputs) -> Design:
+        return _by_rows_and_columns(inputs, self._on_line)
 
-    def _on_line(self, request: DesignInputs, line: FocusedArray) -> Design:
-        values = request.taper.values
+    def _on_line(self, inputs: DesignInputs, line: FocusedArray) -> Design:
+        values = inputs.taper.values
         if self.check and (problem := self.check(line.elements, *values)):
-            raise InputError(request.name, problem)
-        return Design(check_focuses(self.window(line.elements, *values), request.name))
+            raise InputError(inputs.name, problem)
+        return Design(check_focuses(self.window(line.elements, *values), inputs.name))
 
 
 def check_dpss(count: int, half_bandwidth: float) -> str | None:
+    """Return why a DPSS of `count` elements cannot have this NW, or None if it can."""
     if half_bandwidth >= count / 2:
         return f"NW must be below N/2, which is {short(count / 2)}"
     return None
 
 
-def dpss_eigenvalues(request: DesignInputs, count: int) -> list[float]:
-    (half_bandwidth,) = request.taper.values
-    found = windows.dpss_concentrations(request.scenario.elements, half_bandwidth, count)
-    return list(found.tolist())
+def dpss_eigenvalues(inputs: DesignInputs, count: int) -> list[float]:
+    """Return the `count` largest concentration ratios of the DPSS."""
+    (half_bandwidth,) = inputs.taper.values
+    result = windows.dpss_concentrations(inputs.scenario.elements, half_bandwidth, count)
+    return list(result.tolist())
 
 
 @dataclass(frozen=True)
 class SlepianDesigner:
-    """Counts the elements from the first, as the paper does, or from the centre or the last."""
+    """The designer of the near-field Slepian.
+
+    It counts the elements from the first, as the paper does, unless it is `centred` or `mirrored`.
+    """
 
     centred: bool = False
     mirrored: bool = False
 
-    def __call__(self, request: DesignInputs) -> Design:
-        return _by_rows_and_columns(request, self._on_line)
+    def __call__(self, inputs: DesignInputs) -> Design:
+        return _by_rows_and_columns(inputs, self._on_line)
 
-    def eigenvalues(self, request: DesignInputs, count: int) -> list[float]:
-        """The `count` largest of a line's concentration problem."""
-        along_row, _ = request.scenario.beam.row_and_column
-        line, (width, depth) = self._as_counted(along_row), request.taper.values
+    def eigenvalues(self, inputs: DesignInputs, count: int) -> list[float]:
+        """Return the `count` largest eigenvalues of a row's concentration problem."""
+        along_row, _ = inputs.scenario.beam.row_and_column
+        line, (width, depth) = self._as_counted(along_row), inputs.taper.values
 
         def compute() -> list[float]:
-            found = slepian.design(line, width, depth, self.centred, count)
-            return list(found.eigenvalues.tolist())
+            result = slepian.design(line, width, depth, self.centred, count)
+            return list(result.eigenvalues.tolist())
 
-        return list(request.cache("design", (line, request.taper.spec, count), compute))
+        return list(inputs.cache("design", (line, inputs.taper.spec, count), compute))
 
     def _as_counted(self, line: FocusedArray) -> FocusedArray:
         angle = -line.focus_angle if self.mirrored else line.focus_angle
         return FocusedArray(line.elements, line.spacing, line.focus_range, angle)
 
-    def _on_line(self, request: DesignInputs, line: FocusedArray) -> Design:
-        line, (width, depth) = self._as_counted(line), request.taper.values
-        key: tuple[object, ...] = (line, request.taper.spec)
-        if request.preview:
+    def _on_line(self, inputs: DesignInputs, line: FocusedArray) -> Design:
+        line, (width, depth) = self._as_counted(line), inputs.taper.values
+        key: tuple[object, ...] = (line, inputs.taper.spec)
+        if inputs.preview:
             key += ("coarse",)
-        design = slepian.approximate_design if request.preview else slepian.design
+        design = slepian.approximate_design if inputs.preview else slepian.design
 
         def compute() -> list[list[float]]:
             try:
-                found = design(line, width, depth, self.centred)
+                result = design(line, width, depth, self.centred)
             except RegionTooWide:
                 problem = (
                     "its design region would take minutes to integrate; "
                     "lower N or the beamwidth factor, or focus farther"
                 )
-                raise InputError(request.name, problem) from None
-            return [found.weights.tolist(), found.eigenvalues.tolist()]
+                raise InputError(inputs.name, problem) from None
+            return [result.weights.tolist(), result.eigenvalues.tolist()]
 
-        weights, eigenvalues = request.cache("design", key, compute)
+        weights, eigenvalues = inputs.cache("design", key, compute)
         if self.mirrored:
             weights = weights[::-1]
         return Design(np.array(weights), tuple(eigenvalues))
 
 
-def quiet_zones(request: DesignInputs) -> Design:
-    taper, (efficiency, guard_db) = request.taper, request.taper.values
-    built_on = request.hardware if taper.definition.as_built else None
-    found = quiet.design(
-        request.scenario,
-        taper.kind,
-        efficiency,
-        guard_db,
-        request.cache,
-        request.deadline,
-        built_on,
-    )
-    if isinstance(found, quiet.Pending):
-        raise Unfinished(found.progress)
-    return Design(found.weights, bound=found.bound)
+def quiet_zones(inputs: DesignInputs) -> Design:
+    """Design the weights that keep the scenario's zones quietest."""
+    taper, (efficiency, guard_db) = inputs.taper, inputs.taper.values
+    built_on = inputs.hardware if taper.definition.as_built else None
+    result = quiet.design(inputs.scenario, taper.kind, efficiency, guard_db, inputs.cache, built_on)
+    return Design(result.weights, bound=result.bound)
 
 
-def imported(request: DesignInputs) -> Design:
-    taper, scenario, beam = request.taper, request.scenario, request.scenario.beam
+def imported(inputs: DesignInputs) -> Design:
+    """Check the user's own weights against the array, and remove a feed's focusing phase."""
+    taper, scenario, beam = inputs.taper, inputs.scenario, inputs.scenario.beam
     weights = taper.given
     if len(weights) != scenario.count:
-        raise _miscount(request.name, len(weights), scenario)
+        raise _wrong_count_error(inputs.name, len(weights), scenario)
     if taper.definition.whole_feed:
         weights = weights * np.exp(-1j * beam.focus_phase)
     if abs(beam.focus_amplitude @ weights) < NULL * np.abs(weights).sum():
-        peak = find_pointing(scenario, weights, request.cache)
+        peak = find_pointing(scenario, weights, inputs.cache)
         problem = f"the focus lies in a null, so no level can be taken from it; it peaks at {peak}"
         fix = peak.fix(scenario) if taper.definition.whole_feed else None
-        raise InputError(request.name, problem, fix)
+        raise InputError(inputs.name, problem, fix)
     return Design(weights)
 
 
-def _miscount(name: str, given: int, scenario: Scenario) -> InputError:
+def _wrong_count_error(name: str, given: int, scenario: Scenario) -> InputError:
     problem, rows = f"it has {given} weights but N is {scenario.count}", scenario.rows
     elements, left_over = divmod(given, rows)
     longest = MAX_ELEMENTS if rows == 1 else MAX_SIDE
@@ -288,3 +248,73 @@ def _miscount(name: str, given: int, scenario: Scenario) -> InputError:
         return InputError(name, f"{problem}; give one for each element{order}")
     fix = Fix(f"Set N to {elements}", (("elements", str(elements)),))
     return InputError(name, f"{problem}; set elements to {elements}", fix)
+
+
+@dataclass(frozen=True)
+class PeakPoint:
+    """The point where a beam peaks, and the magnitude of the field there."""
+
+    angle_deg: float
+    range_m: float
+    elevation_deg: float
+    field: float
+
+    def __str__(self) -> str:
+        elevation = (
+            f", elevation {self.elevation_deg:z.2f}°" if round(self.elevation_deg, 2) else ""
+        )
+        return f"{self.angle_deg:z.2f}° and {length_text(self.range_m)}{elevation}"
+
+    def fix(self, scenario: Scenario) -> Fix | None:
+        """Return the edit that moves the focus here, or None if the focus cannot go here."""
+        if max(abs(self.angle_deg), abs(self.elevation_deg)) > _MAX_FOCUS_ANGLE_DEG:
+            return None
+        pairs = (
+            ("focus-angle", short(round(self.angle_deg, 3))),
+            ("focus-range", str(scenario.nearest_focus(self.range_m, digits=4))),
+            ("focus-elevation", short(round(self.elevation_deg, 3))),
+        )
+        return Fix("Move the focus there", pairs)
+
+
+def find_pointing(scenario: Scenario, weights: Array, cache: Cache) -> PeakPoint:
+    """Return the point where the elements add most nearly in phase.
+
+    The element pattern and the spreading loss are ignored.
+    """
+    beam = replace(scenario.beam, spreading=False, element_exponent=0.0)
+    excitation = weights * np.exp(1j * beam.focus_phase)
+    key = (beam, weights.tobytes(), "peak")
+    angle, distance, elevation, size = cache("metrics", key, lambda: _search_peak(beam, excitation))
+    return PeakPoint(
+        math.degrees(angle), distance * scenario.wavelength_m, math.degrees(elevation), size
+    )
+
+
+def _search_peak(beam: FocusedArray, excitation: Array) -> list[float]:
+    """Return the peak's angle, range, elevation and field, in radians and wavelengths.
+
+    The search moves the focus to the peak. Scans in angle first take the focus out of any null.
+    """
+    plane = Region((-np.pi / 2, np.pi / 2), beam.range_limits)
+    scan_angles = np.linspace(
+        -np.pi / 2, np.pi / 2, math.ceil(_SCAN_POINTS_PER_WAVELENGTH * (beam.aperture + 4))
+    )
+    has_height = np.ptp(beam.xyz[:, 1]) > 0
+
+    def weights() -> Array:
+        return excitation * np.exp(-1j * beam.focus_phase)
+
+    def best_angle(angle: ArrayLike, elevation: ArrayLike) -> float:
+        gains = pattern.power(
+            pattern.field(beam, weights(), angle, 1 / beam.focus_range, elevation, fast=True)
+        )
+        return vertex(scan_angles, gains, int(gains.argmax()))[0]
+
+    for _ in range(_SEARCH_ROUNDS if has_height else 1):
+        beam = replace(beam, focus_angle=best_angle(scan_angles, beam.focus_elevation))
+        if has_height:
+            beam = replace(beam, focus_elevation=best_angle(beam.focus_angle, scan_angles))
+        (peak,) = peak_search.find_peak(beam, weights()[None], [plane])
+        beam = replace(beam, focus_angle=peak.angle, focus_range=peak.range)
+    return [beam.focus_angle, beam.focus_range, beam.focus_elevation, float(abs(weights().sum()))]

@@ -1,4 +1,8 @@
-"""Evaluate a view, either exactly or as a preview that can follow a slider."""
+"""Evaluate the tapers of a ViewState, exactly or as a preview that can follow a slider.
+
+Unlike `evaluate`, these functions carry on when a taper cannot be built or needs more time, and
+record that in the `ViewResults`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -8,27 +12,26 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..model import quiet
-from ..model.caching import Cache, deadline_in, memoized, no_cache
+from ..model.caching import Cache, TimeLimitReached, memoized, no_cache, with_time_limit
 from ..model.evaluation import Evaluation, Result, evaluate_designs, is_reciprocal, user_values
 from ..model.metrics import Values
 from ..model.scenario import Scenario
-from ..model.synthesis import Design, Unfinished, design_taper
+from ..model.synthesis import Design, design_taper
 from ..model.tapers import Taper
 from ..model.units import InputError
 from .settings import Display, ViewState
-
-# A View, evaluated: a result for each taper that could be built.
 
 _UNIFORM = Taper("uniform")
 
 
 @dataclass(frozen=True)
 class ViewResults:
-    """`results` maps a taper's index in the view to its result; `failures` holds the others.
+    """A view with its results. Every dict is keyed by a taper's index in the view.
 
-    `pending` gives the share done of designs that need more time. With no result yet, `view` has
-    uniform added as a stand-in. In a preview, `stale` lists the quiet designs whose weights were
-    made for an earlier view.
+    `failures` holds the tapers that cannot be built, and `pending` the progress, from 0 to 1, of
+    the designs that need more time. If no taper has a result yet, the uniform taper is added to
+    `view` and `placeholder` is set. In a preview, `stale` lists the quiet designs whose weights
+    were made for an earlier view.
     """
 
     view: ViewState
@@ -38,8 +41,12 @@ class ViewResults:
     cache: Cache = no_cache
     pending: dict[int, float] = field(default_factory=dict)
     placeholder: bool = False
-    is_preview: bool = False
     stale: tuple[int, ...] = ()
+
+    @property
+    def is_preview(self) -> bool:
+        """Whether the slow metrics were skipped."""
+        return self.selected.is_preview
 
     @property
     def approximate(self) -> bool:
@@ -72,27 +79,27 @@ class ViewResults:
 
     @property
     def selected_values(self) -> Values:
-        """Their keys are those of every result."""
+        """The selected taper's values. Every result has the same keys."""
         return self.values(self.selected)
 
     def complete(self) -> "ViewResults":
-        """Itself, if every taper could be built; otherwise the first error is raised."""
+        """Return these results if every taper could be built, or else raise the first error."""
         for error in self.failures.values():
             raise error
         return self
 
     def label(self, index: int) -> str:
-        """A taper's name, made distinct where others in the view share it."""
+        """Return a taper's label, made distinct if others in the view share it."""
         tapers = self.view.tapers
-        twins = [i for i, other in enumerate(tapers) if other.label == tapers[index].label]
-        if len(twins) == 1 or index == self.view.active_slepian:
+        same_label = [i for i, other in enumerate(tapers) if other.label == tapers[index].label]
+        if len(same_label) == 1 or index == self.view.active_slepian:
             return tapers[index].label
-        if len(twins) == 2 and self.view.active_slepian in twins:
+        if len(same_label) == 2 and self.view.active_slepian in same_label:
             return f"{tapers[index].label} (pinned)"
-        return f"{tapers[index].label} ({twins.index(index) + 1})"
+        return f"{tapers[index].label} ({same_label.index(index) + 1})"
 
     def values(self, result: Result) -> Values:
-        """A result's metrics, with those of the second user where there is one."""
+        """Return a result's metrics, with those of the second user if there is one."""
         if not self.user:
             return result.metrics
         values = user_values(result, *self.user, self.view.display.snr_db)
@@ -101,7 +108,7 @@ class ViewResults:
         return result.metrics | values
 
     def reference(self) -> Result:
-        """The uniform taper on the same hardware, which the table compares against."""
+        """Return the uniform taper on the same hardware, which the table compares against."""
         for result in self.results.values():
             if result.taper.definition.untapered:
                 return result
@@ -122,29 +129,42 @@ def evaluate_view(
     """Evaluate the tapers that can be built, exactly. Raises InputError only if none can.
 
     Quiet designs may run for `seconds`, and are pending if that is not enough. The next call with
-    the same memo goes on from where this one stopped.
+    the same cache carries on from there.
     """
-    cache, deadline = memoized(cache), deadline_in(seconds)
+    cache = memoized(cache)
+    limited = with_time_limit(seconds, cache)
 
-    def design(index: int) -> Design:
-        return design_taper(view.tapers[index], view.scenario, cache, deadline, view.hardware)
+    def design(index: int) -> Design | TimeLimitReached:
+        taper = view.tapers[index]
+        taper_cache = limited if taper.definition.needs_zones else cache
+        try:
+            return design_taper(taper, view.scenario, taper_cache, view.hardware)
+        except TimeLimitReached as limit:
+            return limit
 
-    return assemble(view, design, cache, is_preview=False)
+    return _evaluate(view, design, cache, is_preview=False)
 
 
-def assemble(
-    view: ViewState, design: Callable[[int], Design], cache: Cache, *, is_preview: bool
+def _evaluate(
+    view: ViewState,
+    design: Callable[[int], Design | TimeLimitReached],
+    cache: Cache,
+    *,
+    is_preview: bool,
 ) -> ViewResults:
-    """Measure what `design` gives for each taper's index, and note those it cannot give."""
+    """Measure the design of each taper's index, and record those that fail or are pending."""
     designs: dict[int, Design] = {}
     failures, pending = {}, {}
     for index in range(len(view.tapers)):
         try:
-            designs[index] = design(index)
+            outcome = design(index)
         except InputError as error:
             failures[index] = error
-        except Unfinished as unfinished:
-            pending[index] = unfinished.progress
+            continue
+        if isinstance(outcome, TimeLimitReached):
+            pending[index] = outcome.progress
+        else:
+            designs[index] = outcome
     if not designs and not pending:
         raise failures[0]
     placeholder = not designs
@@ -156,11 +176,11 @@ def assemble(
         view.scenario, tapers, list(designs.values()), view.hardware, cache, preview=is_preview
     )
     results = dict(zip(designs, evaluation.tapers, strict=True))
-    return ViewResults(view, evaluation, results, failures, cache, pending, placeholder, is_preview)
+    return ViewResults(view, evaluation, results, failures, cache, pending, placeholder)
 
 
 def view_results_of(evaluation: Evaluation, display: Display | None = None) -> ViewResults:
-    """An evaluation as the figures and links take it, with nothing computed again."""
+    """Wrap an Evaluation for the figures and links, without computing anything again."""
     tapers = tuple(result.taper for result in evaluation.tapers)
     view = ViewState(
         evaluation.scenario, evaluation.hardware, display=display or Display(), tapers=tapers
@@ -168,26 +188,28 @@ def view_results_of(evaluation: Evaluation, display: Display | None = None) -> V
     return ViewResults(view, evaluation, dict(enumerate(evaluation.tapers)), {}, memoized(no_cache))
 
 
-# A View, evaluated quickly enough to follow a slider.
-
-
-class StaleDesignMissing(Exception):
-    """A quiet design of the `stale` view is not in the memo. `study` of that view puts it there."""
-
-
 def preview(
     view: ViewState, cache: Cache = no_cache, stale: ViewState | None = None
 ) -> ViewResults:
-    """A study that leaves out every slow step, and approximates a large array.
+    """Evaluate a view quickly, by skipping the slow steps and approximating a large array.
 
-    The result depends on `view` and `stale` alone, never on what the memo happens to hold. A quiet
-    design keeps the weights that it has in `stale`, the view from before the drag; with no such
-    view it is pending. Raises InputError if no taper can be built, and StaleDesignMissing.
+    The result depends on `view` and `stale` alone, never on what the cache happens to hold. A quiet
+    design keeps the weights that it has in `stale`, the view from before the drag. Without such a
+    view it is pending.
+
+    Raises InputError if no taper can be built, and TimeLimitReached if a quiet design of `stale` is
+    not in the cache. `evaluate_view(stale, cache)` puts it there.
     """
     cache = memoized(cache)
-    found = assemble(view, partial(_design, view, stale, cache), cache, is_preview=True)
-    kept = [index for index, result in found.results.items() if result.taper.definition.needs_zones]
-    return replace(found, stale=tuple(i for i in kept if not _is_unchanged(view, stale, i)))
+    evaluated = _evaluate(
+        view, partial(_preview_design, view, stale, cache), cache, is_preview=True
+    )
+    stale_indices = tuple(
+        index
+        for index, result in evaluated.results.items()
+        if result.taper.definition.needs_zones and not _is_unchanged(view, stale, index)
+    )
+    return replace(evaluated, stale=stale_indices)
 
 
 def _is_unchanged(view: ViewState, stale: ViewState | None, index: int) -> bool:
@@ -198,7 +220,10 @@ def _is_unchanged(view: ViewState, stale: ViewState | None, index: int) -> bool:
     return same_array and stale.tapers[index] == view.tapers[index]
 
 
-def _design(view: ViewState, stale: ViewState | None, cache: Cache, index: int) -> Design:
+def _preview_design(
+    view: ViewState, stale: ViewState | None, cache: Cache, index: int
+) -> Design | TimeLimitReached:
+    """Return a taper's design without running a solver, or no progress if it is pending."""
     taper, scenario = view.tapers[index], view.scenario
     if not taper.definition.needs_zones:
         return design_taper(taper, scenario, cache, hardware=view.hardware, preview=True)
@@ -211,19 +236,16 @@ def _design(view: ViewState, stale: ViewState | None, cache: Cache, index: int) 
         or index >= len(stale.tapers)
         or not stale.tapers[index].definition.needs_zones
     ):
-        raise Unfinished(0.0)
+        return TimeLimitReached()
     earlier = stale.tapers[index]
-    try:
-        design = design_taper(earlier, stale.scenario, cache, deadline_in(0), stale.hardware)
-    except Unfinished:
-        raise StaleDesignMissing(f"{earlier.label} has not been designed yet") from None
+    design = design_taper(earlier, stale.scenario, with_time_limit(0, cache), stale.hardware)
     if _is_unchanged(view, stale, index):
         return design
     return Design(_resampled(design.weights, stale.scenario, scenario))
 
 
 def _resampled(weights: Array, before: Scenario, now: Scenario) -> Array:
-    """Each element takes the weight of the one that was nearest its place in the array.
+    """Give each element the weight of the old element at the nearest relative position.
 
     Interpolating would give a phase-only design unequal amplitudes.
     """
@@ -234,3 +256,6 @@ def _resampled(weights: Array, before: Scenario, now: Scenario) -> Array:
     grid = weights.reshape(before.rows, before.elements)
     picked = grid[np.ix_(nearest(before.rows, now.rows), nearest(before.elements, now.elements))]
     return picked.ravel()
+
+
+StaleDesignMissing = TimeLimitReached

@@ -1,7 +1,9 @@
-"""The route that serves pictures: /_picture/RELEASE/KIND?LINK, where KIND is preview or full.
+"""The route that serves page updates: /_picture/RELEASE/KIND?LINK, with KIND preview or full.
 
-The address names all that a picture depends on, so the browser, a proxy and each worker can keep
-the finished bytes. After the link come the keys of `Options`. assets/pictures.js asks.
+The address names everything that an update depends on, so the browser, a proxy and each worker can
+cache the finished bytes. The keys of `Options` follow the link. An unfinished update has `again`,
+which tells the browser what address to ask for next, and after how many seconds. The requests come
+from assets/pictures.js and assets/jobs.js.
 """
 
 import gzip
@@ -10,7 +12,7 @@ from typing import Any, Literal
 from urllib.parse import urlencode
 
 import orjson
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response, abort, request
 from pydantic import BaseModel, Field, FiniteFloat
 
 from ..model.caching import Cache
@@ -18,11 +20,11 @@ from ..view.editing import ViewEditor
 from ..view.links import to_link
 from ..view.settings import ViewState
 from . import sidebar
+from .jobs import BACKGROUND_JOBS
 from .pages import Page, PageUpdate, RenderRequest, explore, learn, paper, tradeoff
 from .state import Browser, Session, app_context
 
-# The pages, by their name in a link.
-
+# The keys are the pages' names in a link.
 PAGES = {
     "explore": Page(sidebar.layout, explore.layout, explore.controls, explore.draw),
     "tradeoff": Page(
@@ -33,32 +35,30 @@ PAGES = {
 }
 
 
-# The route that serves pictures: /_picture/RELEASE/KIND?LINK, where KIND is preview or full.
-#
-# The address names all that a picture depends on, so the browser, a proxy and each worker can keep
-# the finished bytes. After the link come the keys of `Options`. assets/pictures.js asks.
-
 routes = Blueprint("pictures", __name__, url_prefix="/_picture")
 
 Kind = Literal["preview", "full"]
 
-_KEPT_SECONDS = 7 * 24 * 3600
-_FILL_SECONDS = 2.0  # before a crowded server is asked for what it left out
-_STALLED_SECONDS = 0.3  # before a job is asked again that did not get on, as others were running
-_COMPRESSION = 4  # more takes twice the time to save a twentieth
+_MAX_AGE_SECONDS = 7 * 24 * 3600
+_CROWDED_PAUSE_SECONDS = 2.0  # The browser waits this long for a full update that was postponed.
+_STALLED_PAUSE_SECONDS = 0.3  # It waits this long if other jobs cached its job from advancing.
+_GZIP_LEVEL = 4  # A higher level takes twice the time to save a twentieth of the bytes.
 
 
 class Options(BaseModel):
+    """The keys of an address that are not settings of the view."""
+
     dark: bool = False
     touch: bool = False
     stopped: bool = False
-    progress: int = Field(default=0, ge=0)
-    slider: str | None = None  # the one that is held
+    progress: float | None = Field(default=None, ge=0, le=1)
+    job: str | None = None  # This background job is update in place of the page.
+    slider: str | None = None  # This slider is being dragged, and its handle is at `position`.
     position: FiniteFloat = 0
 
 
 def addresses(view: ViewState, session: Session, browser: Browser) -> dict[str, Any]:
-    """Those of a view's pictures. The browser adds a slider and its position to a preview's."""
+    """Return the addresses of a view's updates. The browser adds a slider to a preview's."""
     options = Options(dark=browser.theme(view).dark, touch=browser.touch)
     preview, drag = _address("preview", session.link, options), session.drag
     return {
@@ -69,8 +69,8 @@ def addresses(view: ViewState, session: Session, browser: Browser) -> dict[str, 
     }
 
 
-def _address(kind: Kind, link: str, options: Options, **changes: int) -> str:
-    """A long link follows "#", and the browser posts it."""
+def _address(kind: Kind, link: str, options: Options, **changes: float) -> str:
+    """Return an update's address. A long link follows "#", and the browser sends it as a POST."""
     path = f"{app_context().settings.prefix}{routes.url_prefix}/{app_context().release}/{kind}"
     given = urlencode(options.model_copy(update=changes).model_dump(exclude_defaults=True))
     return f"{path}{link}&{given}" if given else path + link
@@ -80,24 +80,24 @@ def _address(kind: Kind, link: str, options: Options, **changes: int) -> str:
 def picture(release: str, kind: Kind) -> Response:
     query = request.get_data() if request.method == "POST" else request.query_string
     key = f"{kind}?{query.decode(errors='replace')}"
-    if kept := app_context().kept_picture(key):
-        return _response(*kept, release)
-    view, options = _read(key.partition("?")[2])
-    with app_context().work(
-        large=kind == "full" and app_context().is_large(view), job=PAGES[view.display.page].is_job
-    ) as cache:
-        if kept := app_context().kept_picture(key):  # made by someone ahead in the queue
-            return _response(*kept, release)
+    if cached := app_context().kept_picture(key):
+        return _response(*cached, release)
+    view, options = _parse_query(key.partition("?")[2])
+    is_job = bool(options.job) or PAGES[view.display.page].is_job
+    is_large = kind == "full" and app_context().is_large(view)
+    with app_context().work(large=is_large, job=is_job) as cache:
+        if cached := app_context().kept_picture(key):  # An earlier request in the queue made it.
+            return _response(*cached, release)
         answer = _answer(kind, view, options, cache)
         text = orjson.dumps(answer, _component_data, orjson.OPT_SERIALIZE_NUMPY)
-        content, audience = gzip.compress(text, _COMPRESSION, mtime=0), _audience(view)
+        content, audience = gzip.compress(text, _GZIP_LEVEL, mtime=0), _audience(view)
         if not answer["final"]:
             return _response(content, None, release)
         app_context().keep_picture(key, content, audience)
         return _response(content, audience, release)
 
 
-def _read(query: str) -> tuple[ViewState, Options]:
+def _parse_query(query: str) -> tuple[ViewState, Options]:
     settings, options = [], {}
     for setting in query.split("&"):
         name, _, value = setting.partition("=")
@@ -110,40 +110,52 @@ def _read(query: str) -> tuple[ViewState, Options]:
 
 def _answer(kind: Kind, view: ViewState, options: Options, cache: Cache) -> dict[str, Any]:
     page = PAGES[view.display.page]
-    postponed = kind == "full" and app_context().crowded and not page.is_job
+    postponed = kind == "full" and app_context().crowded and not (page.is_job or options.job)
     theme = replace(Browser(dark=options.dark).theme(view), preview=kind == "preview" or postponed)
-    render = RenderRequest(view, theme, options.touch, view, options.stopped, options.progress)
-    drawn = _dragged(render, options, cache) if options.slider else page.draw(render, cache)
+    stopped = options.stopped and not options.job  # The page's Stop button is for the page's job.
+    render = RenderRequest(view, theme, options.touch, view, stopped, options.progress)
+    if options.job:
+        job = BACKGROUND_JOBS.get(options.job) or abort(404)
+        update = replace(job.draw(render, cache), final=False)
+    elif options.slider:
+        update = _draw_during_drag(render, options, cache)
+    else:
+        update = page.draw(render, cache)
     again = None
     if postponed:
-        again = {"address": _address(kind, to_link(view), options), "seconds": _FILL_SECONDS}
-    elif drawn.progress is not None:
-        further = _address(kind, to_link(view), options, progress=drawn.progress)
-        seconds = _STALLED_SECONDS if drawn.progress == options.progress else 0
-        again = {"address": further, "seconds": seconds}
+        again = {
+            "address": _address(kind, to_link(view), options),
+            "seconds": _CROWDED_PAUSE_SECONDS,
+        }
+    elif update.progress is not None and not stopped:
+        address = _address(kind, to_link(view), options, progress=update.progress)
+        seconds = _STALLED_PAUSE_SECONDS if update.progress == options.progress else 0
+        again = {"address": address, "seconds": seconds}
     return {
         "page": view.display.page,
         "preview": theme.preview,
-        "props": drawn.props,
-        "figures": drawn.figures,
-        "final": drawn.final and again is None,
+        "props": update.props,
+        "figures": update.figures,
+        "final": update.final and update.progress is None and not postponed,
         "again": again,
     }
 
 
-def _dragged(render: RenderRequest, options: Options, cache: Cache) -> PageUpdate:
-    """Where the thumb may not go, the last picture stays. Letting go there says why."""
-    editor, name = (
-        ViewEditor(render.view, app_context().settings.max_elements),
-        str(options.slider),
-    )
+def _draw_during_drag(render: RenderRequest, options: Options, cache: Cache) -> PageUpdate:
+    """Draw the view with a slider's handle at `options.position`.
+
+    If that position is not allowed, the update is empty and the last one stays on the page. The
+    error is shown only if the user lets go there.
+    """
+    editor = ViewEditor(render.view, app_context().settings.max_elements)
+    name = str(options.slider)
     editor.slide(name, options.position)
     if editor.errors:
         return PageUpdate()
     view = editor.view
-    drawn = PAGES[view.display.page].draw(replace(render, view=view), cache)
-    drawn.props |= sidebar.following(view, name)
-    return drawn
+    update = PAGES[view.display.page].draw(replace(render, view=view), cache)
+    update.props |= sidebar.following(view, name)
+    return update
 
 
 def _component_data(component: Any) -> Any:
@@ -151,13 +163,16 @@ def _component_data(component: Any) -> Any:
 
 
 def _audience(view: ViewState) -> str:
-    """Who may keep it. A user's own weights and positions are for no shared cache."""
+    """Return who may cache the update. No shared cache may hold a user's weights or positions."""
     own = view.scenario.shape == "custom" or any(taper.definition.imported for taper in view.tapers)
     return "private" if own else "public"
 
 
 def _response(content: bytes, audience: str | None, release: str) -> Response:
-    """During an upgrade, a page may ask one release for another's picture. That is not kept."""
+    """Send gzipped JSON, which may be cached if it has an `audience`.
+
+    During an upgrade, a page may ask one release for another's update. That is never cached.
+    """
     response = Response(mimetype="application/json")
     if request.accept_encodings["gzip"]:
         response.content_encoding = "gzip"
@@ -165,7 +180,7 @@ def _response(content: bytes, audience: str | None, release: str) -> Response:
     else:
         response.set_data(gzip.decompress(content))
     if audience and release == app_context().release and request.method != "POST":
-        response.headers["Cache-Control"] = f"{audience}, max-age={_KEPT_SECONDS}, immutable"
+        response.headers["Cache-Control"] = f"{audience}, max-age={_MAX_AGE_SECONDS}, immutable"
     else:
         response.headers["Cache-Control"] = "no-store"
     return response

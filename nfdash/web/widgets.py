@@ -13,8 +13,8 @@ from ..model.units import InputError
 from ..server import static
 from ..view.settings import ALL_PARAMETERS
 
-# Small pieces that several pages use.
-
+_MAX_ERRORS = 6
+_NOTE_MS = 12_000
 _BLANK = {
     "layout": {
         "xaxis": {"visible": False},
@@ -26,34 +26,34 @@ _BLANK = {
 
 
 def attributes(**values: object) -> dict[str, Any]:
-    """aria_label="x" as aria-label="x", which Python cannot spell as a keyword."""
+    """Turn keywords such as `aria_label` into HTML attributes such as "aria-label"."""
     return {name.replace("_", "-"): value for name, value in values.items()}
 
 
 def triggered_key() -> Any:
-    """In a callback on ALL of a type, the "key" in the id of the one that was used."""
+    """Return the "key" in the pattern-matching id that triggered the running callback."""
     if not ctx.triggered_id or ctx.triggered[0]["value"] is None:
         raise PreventUpdate
     return ctx.triggered_id["key"]
 
 
 def icon(name: str) -> Component:
-    """One of Bootstrap's icons, in the colour of the text."""
+    """Return one of Bootstrap's icons, in the colour of the text."""
     style = {"maskImage": f'url("{static.icon_url(name)}")'}
     return html.I(className=f"glyph {name}", style=style, **attributes(aria_hidden="true"))
 
 
 def visually_hidden(text: str) -> Component:
-    """Text for screen readers alone."""
+    """Return text that only screen readers show."""
     return html.Span(text, className="visually-hidden")
 
 
-def icon_button(name: str, label: str, **more: Any) -> Component:
-    return dbc.Button([icon(name), visually_hidden(label)], color="quiet", title=label, **more)
+def icon_button(name: str, label: str, **props: Any) -> Component:
+    return dbc.Button([icon(name), visually_hidden(label)], color="quiet", title=label, **props)
 
 
-def hint(text: Any, **more: Any) -> Component:
-    return html.P(text, className="hint", **more)
+def hint(text: Any, **props: Any) -> Component:
+    return html.P(text, className="hint", **props)
 
 
 def swatch(colour: str, in_dark: str | None = None) -> Component:
@@ -61,7 +61,7 @@ def swatch(colour: str, in_dark: str | None = None) -> Component:
 
 
 def labelled(label: str, *field: Component) -> Component:
-    """A field whose name only screen readers need."""
+    """Give a field a label that only screen readers show."""
     return html.Label([visually_hidden(label), *field], className="grow")
 
 
@@ -73,7 +73,7 @@ def switch_options(name: str, options: Mapping[str, str]) -> list[dict[str, Any]
 
 
 def switch(name: str, label: str, options: Mapping[str, str], value: object) -> Component:
-    """A group of buttons of which one is on. Its id is NAME-choice."""
+    """Return a group of radio buttons with the id NAME-choice."""
     buttons = dbc.RadioItems(
         id=f"{name}-choice",
         options=switch_options(name, options),
@@ -85,20 +85,23 @@ def switch(name: str, label: str, options: Mapping[str, str], value: object) -> 
     return html.Div(buttons, className="switch", role="radiogroup", **attributes(aria_label=label))
 
 
-def menu(options: Mapping[str, str], **more: Any) -> Component:
-    return dbc.Select([{"label": text, "value": value} for value, text in options.items()], **more)
+def menu(options: Mapping[str, str], **props: Any) -> Component:
+    return dbc.Select([{"label": text, "value": value} for value, text in options.items()], **props)
 
 
-def progress(share: float, label: str) -> Component:
-    """dbc.Progress cannot be given a name, so screen readers get the box round it."""
-    percent = round(100 * share)
+def progress(fraction: float, label: str) -> Component:
+    """Return a progress bar for a fraction from 0 to 1.
+
+    dbc.Progress cannot take an ARIA label, so the box around it has the role and the label.
+    """
+    percent = round(100 * fraction)
     bar = html.Div(dbc.Progress(value=percent), **attributes(aria_hidden="true"))
-    said = attributes(aria_label=label, aria_valuenow=percent)
-    return html.Div(bar, className="grow", role="progressbar", **said)
+    aria = attributes(aria_label=label, aria_valuenow=percent)
+    return html.Div(bar, className="grow", role="progressbar", **aria)
 
 
 def graph(name: str, label: str, figure: Figure | None = None, *, tools: bool = False) -> Component:
-    """A chart that fills its card. `tools` adds Plotly's zoom buttons."""
+    """Return a chart that fills its card. `tools` adds Plotly's zoom buttons."""
     config: Any = CONFIG | {"displayModeBar": tools and "hover"}
     plot = dcc.Graph(
         id=name,
@@ -113,14 +116,14 @@ def graph(name: str, label: str, figure: Figure | None = None, *, tools: bool = 
 def card(
     name: str, title: Any, *body: Any, tools: Any = None, note: str | None = None
 ) -> Component:
-    """`name` is its area in the page's grid, and starts the ids of its title and its tools."""
+    """Return a card in the grid area `name`, with the ids NAME-title and NAME-tools."""
     head = [html.H2(title, id=f"{name}-title", title=note), html.Div(tools, id=f"{name}-tools")]
     style = {"gridArea": name, "height": f"var(--{name}-card-height, auto)"}
     return dbc.Card([dbc.CardHeader(head), *body], class_name=f"{name}-card", style=style)
 
 
 def scrolling(children: Any, label: str) -> Component:
-    """A box that may scroll sideways, and so must be reachable by keyboard."""
+    """Return a box that may scroll sideways, and so can be reached by keyboard."""
     return html.Div(
         children, className="scrolling", tabIndex=0, role="group", **attributes(aria_label=label)
     )
@@ -133,7 +136,7 @@ def plain_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], label: s
 
 
 def dialog(name: str, title: str, *body: Any, size: str | None = None) -> Component:
-    """For the shell's "dialog" container. Its last line, NAME-status, says how things went."""
+    """Return an open modal for the "dialog" container. NAME-status is its line for messages."""
     status = html.P(id=f"{name}-status", className="dialog-status", role="alert")
     return dbc.Modal(
         [
@@ -149,22 +152,8 @@ def dialog(name: str, title: str, *body: Any, size: str | None = None) -> Compon
     )
 
 
-def step_clock(name: str, *, running: bool) -> Component:
-    """Paces a long job. Each tick asks for one short step, whose answer allows one tick more.
-
-    The steps go through the cache, so each goes on from the last, and the job ends with the tab.
-    """
-    return dcc.Interval(id=name, interval=50, n_intervals=0, max_intervals=int(running))
-
-
-# Messages over the page: how an edit went, and trouble with the server.
-
-_MAX_ERRORS = 6
-_NOTE_MS = 12_000
-
-
 def toast_layout() -> Component:
-    """The browser fills "trouble" itself, as it is for when the server cannot."""
+    """Return the containers for toasts. The browser fills "trouble" when a request fails."""
     return html.Div(
         [html.Div(id="messages"), dbc.Alert(id="trouble", color="danger", fade=False)],
         className="toasts",
@@ -172,9 +161,14 @@ def toast_layout() -> Component:
 
 
 def show_toasts(errors: Sequence[InputError], notes: Sequence[str] = ()) -> None:
-    """Replace the last message, from inside any callback."""
+    """Replace the last message. Call this from inside a callback."""
+    set_props("messages", {"children": toast(errors, notes)})
+
+
+def toast(errors: Sequence[InputError], notes: Sequence[str] = ()) -> Component | None:
+    """Return the children of "messages" that show these errors and notes."""
     lines = [
-        html.P(text) for text in dict.fromkeys([*map(_in_page_words, errors[:_MAX_ERRORS]), *notes])
+        html.P(text) for text in dict.fromkeys([*map(_error_text, errors[:_MAX_ERRORS]), *notes])
     ]
     alert = dbc.Alert(
         lines,
@@ -184,10 +178,10 @@ def show_toasts(errors: Sequence[InputError], notes: Sequence[str] = ()) -> None
         is_open=True,
         fade=False,
     )
-    set_props("messages", {"children": remount(alert) if lines else None})
+    return remount(alert) if lines else None
 
 
-def _in_page_words(error: InputError) -> str:
-    """A setting goes by its control's label here, and by its key in links and commands."""
+def _error_text(error: InputError) -> str:
+    """Name the setting by its control's label, where links and commands use its key."""
     item = ALL_PARAMETERS.get(error.name)
     return f"{item.label}: {error.problem}" if item else str(error)

@@ -9,31 +9,42 @@ from ...model.caching import Cache
 from ...view.settings import ViewState
 from ..controls import ControlFactory
 
-Props = dict[str, dict[str, Any]]  # by the id of a component
+Props = dict[str, dict[str, Any]]  # The keys are the ids of components.
 
-STEP_SECONDS = 0.4  # of a long job in one request, so that progress shows and Stop is quick
+STEP_SECONDS = 0.4  # A long job works this long per request, so progress shows and Stop is quick.
 
 
 @dataclass(frozen=True)
 class RenderRequest:
-    """All that a picture depends on. `look.preview` says that a preview is wanted."""
+    """Everything that a page update depends on. `theme.preview` asks for a preview."""
 
     view: ViewState
     theme: Theme
     touch: bool = False
     before_drag: ViewState | None = None
-    stopped: bool = False  # long jobs are to take no new step
-    progress: int = 0  # from the last picture of a long job
+    stopped: bool = False  # The user has pressed Stop.
+    progress: float | None = None  # That of the last update, if this request continues a long job.
+
+    @property
+    def time_limit(self) -> float:
+        """The seconds that a long job may spend on new steps in this request."""
+        return 0 if self.stopped else STEP_SECONDS
 
 
 @dataclass
 class PageUpdate:
-    """The `plots` follow every move of a thumb, and the `parts` a few times a second."""
+    """What to show, by component id.
+
+    During a drag, the browser draws `figures` at every move and sets `props` a few times a second.
+    """
 
     props: Props = field(default_factory=dict)
     figures: dict[str, Figure] = field(default_factory=dict)
-    final: bool = True  # the same order will always give this, so it may be kept
-    progress: int | None = None  # a long job has more to do, and is to be asked again with this
+    final: bool = True  # The same request will always give this update, so it may be cached.
+    progress: float | None = None  # A long job is unfinished, with this fraction done.
+
+
+Draw = Callable[[RenderRequest, Cache], PageUpdate]
 
 
 @dataclass(frozen=True)
@@ -43,9 +54,10 @@ class Page:
     side: Callable[[], Any]
     main: Callable[[], Any]
     controls: Callable[[ControlFactory], Props]
-    draw: Callable[[RenderRequest, Cache], PageUpdate]
-    is_job: bool = False  # drawing it is a long job, whatever the view
+    draw: Draw
+    is_job: bool = False  # Drawing this page is a long job, whatever the view.
 
 
-def children(parts: dict[str, Any]) -> Props:
-    return {name: {"children": content} for name, content in parts.items()}
+def children(contents: dict[str, Any]) -> Props:
+    """Return the props that give each component id these children."""
+    return {name: {"children": content} for name, content in contents.items()}

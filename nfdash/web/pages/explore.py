@@ -1,11 +1,14 @@
-"""The map, the two cuts, the metrics and the weights. Learn shows them beside its lessons."""
+"""The Explore page: the map, the two cuts, the metrics and the weights.
+
+The Learn page shows the same cards beside its lessons.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, html
+from dash import html
 from dash.development.base_component import Component
 
 from ...figures import maps
@@ -22,23 +25,22 @@ from ...figures.style import (
     quantize_figure,
     taper_colours,
 )
-from ...model.caching import Cache
+from ...model.caching import Cache, TimeLimitReached
 from ...model.units import InputError
-from ...view.results import StaleDesignMissing, ViewResults, evaluate_view, preview
+from ...view.results import ViewResults, evaluate_view, preview
 from ...view.settings import ViewState
-from .. import plot_tools, sidebar, table
-from ..callbacks import action
+from .. import jobs, plot_tools, sidebar, table
 from ..controls import ControlFactory
-from ..state import PageEditor, app_context
+from ..state import app_context
 from ..widgets import attributes, card, graph
-from . import STEP_SECONDS, PageUpdate, Props, RenderRequest, children
+from . import PageUpdate, Props, RenderRequest, children
 
 _CUT_NOTE = "The selected taper's mainlobe is shaded, and the dotted line is its peak sidelobe."
 
 
 @dataclass(frozen=True)
 class Chart:
-    """One that is on the page only for the views it applies to."""
+    """An extra chart, which is on the page only for the views that it applies to."""
 
     title: str
     figure: Callable[[ViewResults, Theme], Figure]
@@ -46,7 +48,7 @@ class Chart:
 
 
 def _has_phases(view: ViewState) -> bool:
-    """Whether the array's picture, which shows amplitudes, leaves the taper's phases out."""
+    """Return whether the taper has phases that the array's plot of amplitudes leaves out."""
     taper = view.tapers[view.selected]
     return view.scenario.shape != "line" and (taper.kind == "complex" or bool(taper.phases))
 
@@ -56,7 +58,7 @@ CHARTS = {
     "band": Chart("Across the band", band_figure, lambda view: view.scenario.bandwidth_hz),
     "phases": Chart(
         "Phases",
-        lambda found, theme: array_figure(found.selected, theme, by_phase=True),
+        lambda evaluated, theme: array_figure(evaluated.selected, theme, by_phase=True),
         _has_phases,
     ),
     "eigenvalues": Chart(
@@ -66,7 +68,7 @@ CHARTS = {
 
 
 def layout() -> Component:
-    """Each card's place comes with the first picture."""
+    """Return the empty cards. The first page update places them in the grid."""
     map_graph = graph("range-angle-map", "Map of the gain", tools=True)
     cards = [
         table.headline_layout(),
@@ -91,7 +93,7 @@ def layout() -> Component:
 
 
 def shown(view: ViewState) -> list[str]:
-    """The cards on show, the most important first."""
+    """Return the names of the visible cards, the most important first."""
     display = view.display
     if display.page == "learn":
         asked = app_context().lesson(view).plots(display.step)
@@ -118,85 +120,96 @@ def plot_switches(view: ViewState) -> Props:
 
 
 def draw(
-    render: RenderRequest, cache: Cache, more: Callable[[ViewResults], Props] = lambda _: {}
+    render: RenderRequest, cache: Cache, extra_props: Callable[[ViewResults], Props] = lambda _: {}
 ) -> PageUpdate:
-    """The preview or the full picture. `more` gives further parts from the same study."""
+    """Return the preview or the full update. `extra_props` adds props from the same results."""
     try:
-        found, final = _study(render, cache)
+        evaluated, final = _evaluate(render, cache)
     except InputError as error:
-        parts = {} if render.theme.preview else plot_tools.report_failure(render.view, error)
-        return PageUpdate(parts, final=False)
-    picture = PageUpdate(_parts(found, render.theme) | more(found), _plots(found, render), final)
-    if figure := picture.figures.get("range-angle-map"):
+        props = {} if render.theme.preview else plot_tools.report_failure(render.view, error)
+        return PageUpdate(props, final=False)
+    update = PageUpdate(
+        _props(evaluated, render.theme) | extra_props(evaluated), _figures(evaluated, render), final
+    )
+    if figure := update.figures.get("range-angle-map"):
         heatmap = figure["data"][0]
         scale = plot_tools.colour_bar_labels(
             heatmap["zmin"], heatmap["zmax"], gain_title(render.view)
         )
-        picture.props["map-scale"] = {"children": scale}
-    if not found.is_preview:
-        picture.props |= plot_tools.report_outcome(render.view, found)
-        picture.props["designing"] = {"children": table.designing(found, stopped=render.stopped)}
-        if found.pending and not render.stopped:
-            picture.progress = 1 + round(1000 * sum(found.pending.values()))
-    return picture
+        update.props["map-scale"] = {"children": scale}
+    if not evaluated.is_preview:
+        update.props |= plot_tools.report_outcome(render.view, evaluated)
+        update.props["designing"] = {"children": []}
+        if evaluated.pending:
+            update.progress = sum(evaluated.pending.values()) / len(evaluated.pending)
+            names = ", ".join(map(evaluated.label, evaluated.pending))
+            status = f"{'Stopped' if render.stopped else 'Designing'} {names}"
+            update.props["designing"]["children"] = jobs.progress_with_stop(
+                "Design", status, update.progress, stopped=render.stopped
+            )
+    return update
 
 
-def _study(render: RenderRequest, cache: Cache) -> tuple[ViewResults, bool]:
-    """The study, and whether it is the same whatever the cache holds."""
+def _evaluate(render: RenderRequest, cache: Cache) -> tuple[ViewResults, bool]:
+    """Return the view's results, and whether they are the same whatever the cache holds."""
     if not render.theme.preview:
-        found = evaluate_view(render.view, cache, 0 if render.stopped else STEP_SECONDS)
-        return found, not (found.pending or found.failures)
+        evaluated = evaluate_view(render.view, cache, render.time_limit)
+        return evaluated, not (evaluated.pending or evaluated.failures)
     try:
         return preview(render.view, cache, render.before_drag), True
-    except StaleDesignMissing:
+    except TimeLimitReached:
         return preview(render.view, cache), False
 
 
-def _plots(found: ViewResults, render: RenderRequest) -> dict[str, Figure]:
-    """Those of the map and the two cuts that are on show."""
-    names, theme = shown(found.view), render.theme
+def _figures(evaluated: ViewResults, render: RenderRequest) -> dict[str, Figure]:
+    """Return the figures of the map and the two cuts, for those that are visible."""
+    names, theme = shown(evaluated.view), render.theme
     plots = {
         f"{cut}-cut": plot_tools.with_drag_mode(
-            cut_figure(found, cut, theme), found.view, touch=render.touch
+            cut_figure(evaluated, cut, theme), evaluated.view, touch=render.touch
         )
         for cut in ("range", "angle")
         if cut in names
     }
     if "map" in names:
-        figure, click = maps.map_figure(found, theme), found.view.display.click
+        figure, click = maps.map_figure(evaluated, theme), evaluated.view.display.click
         plots["range-angle-map"] = plot_tools.with_drag_mode(
-            figure, found.view, click, touch=render.touch
+            figure, evaluated.view, click, touch=render.touch
         )
     return plots
 
 
-def _parts(found: ViewResults, theme: Theme) -> Props:
-    colours, names = taper_colours(found.view, theme), shown(found.view)
+def _props(evaluated: ViewResults, theme: Theme) -> Props:
+    colours, names = taper_colours(evaluated.view, theme), shown(evaluated.view)
     charts = {name: chart for name, chart in CHARTS.items() if name in names}
-    figures = {name: chart.figure(found, theme) for name, chart in charts.items()}
+    figures = {name: chart.figure(evaluated, theme) for name, chart in charts.items()}
     content: dict[str, Any] = {
-        "legend": [table.taper_button(found, i, colours[i], "legend") for i in found.results],
+        "legend": [
+            table.taper_button(evaluated, i, colours[i], "legend") for i in evaluated.results
+        ],
         "charts": [card(name, c.title, graph(name, c.title)) for name, c in charts.items()],
     }
     if "headline" in names:
-        content["headline"] = table.headline_content(found, theme)
+        content["headline"] = table.headline_content(evaluated, theme)
     if "map" in names:
-        content["map-title"] = _map_title(found)
-        content["map-key"] = plot_tools.map_key(found)
+        content["map-title"] = _map_title(evaluated)
+        content["map-key"] = plot_tools.map_key(evaluated)
     for cut in ("range", "angle"):
         if cut in names:
-            content[f"{cut}-title"] = _cut_title(found, cut)
+            content[f"{cut}-title"] = _cut_title(evaluated, cut)
     if "weights" in names:
-        figures["weights"] = weights_figure(found, theme)
-        content["weights-title"] = weights_title(found)
+        figures["weights"] = weights_figure(evaluated, theme)
+        content["weights-title"] = weights_title(evaluated)
     if "table" in names:
-        content["metrics-head"] = table.head(found)
-        content["metrics-body"] = table.rows(found, colours)
-        content["notices"] = table.notices(found)
-    columns = len(table.columns(found))
+        content["metrics-head"] = table.head(evaluated)
+        content["metrics-body"] = table.rows(evaluated, colours)
+        content["notices"] = table.notices(evaluated)
+    columns = len(table.columns(evaluated))
     return {
         "explore": {
-            "style": plot_tools.grid_style(names, columns=columns, to_scale=_to_scale(found.view))
+            "style": plot_tools.grid_style(
+                names, columns=columns, to_scale=_to_scale(evaluated.view)
+            )
         },
         **children(content),
         **{name: {"figure": quantize_figure(figure)} for name, figure in figures.items()},
@@ -207,27 +220,25 @@ def _to_scale(view: ViewState) -> list[str]:
     return ["focal-plane"] if view.scenario.shape == "line" else ["focal-plane", "weights"]
 
 
-def _map_title(found: ViewResults) -> str:
-    label = found.label(found.selected_index)
-    if found.selected_index in found.stale:
+def _map_title(evaluated: ViewResults) -> str:
+    label = evaluated.label(evaluated.selected_index)
+    if evaluated.selected_index in evaluated.stale:
         return f"{label} · stale"
-    return f"{label} · provisional" if found.approximate else label
+    return f"{label} · provisional" if evaluated.approximate else label
 
 
-def _cut_title(found: ViewResults, cut: str) -> list[Any]:
-    """A narrow card leaves the levels to the table. They are those at the carrier."""
-    if off_carrier(found.view):
+def _cut_title(evaluated: ViewResults, cut: str) -> list[Any]:
+    """Return a cut's title with its levels, which are left out away from the carrier.
+
+    The style sheet hides the levels on a narrow card, as the table has them too.
+    """
+    if off_carrier(evaluated.view):
         return [f"{cut.title()} cut"]
-    result, key, skirt = found.selected, f"psll_{cut}_db", f"skirt_{cut}_db"
+    result, key, skirt = evaluated.selected, f"psll_{cut}_db", f"skirt_{cut}_db"
     about, levels = "≈" if result.approximate else "", ""
     if (level := result.metrics[key]) is not None:
         levels += f" · sidelobe {about}{level_text(level)}"
-    flattered = key in result.caveats or key in result.undefined
-    if flattered and (level := result.metrics[skirt]) is not None:
+    is_misleading = key in result.caveats or key in result.undefined
+    if is_misleading and (level := result.metrics[skirt]) is not None:
         levels += f" · skirt {about}{level_text(level)}"
     return [f"{cut.title()} cut", html.Span(levels, className="detail")]
-
-
-@action(Input("quiet-stop", "n_clicks"))
-def stop_or_resume(editor: PageEditor) -> None:
-    editor.session.stopped = not editor.session.stopped

@@ -1,4 +1,4 @@
-"""The Trade-off view. Each picture adds one short step of the sweep, so closing the tab ends it."""
+"""The Trade-off page. Each update extends the sweep a little, so closing the tab ends it."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -18,13 +18,13 @@ from ...model.metrics import METRICS, Values
 from ...model.tapers import Taper, parse_taper
 from ...view.results import evaluate_view
 from ...view.settings import PARAMETERS, ViewState
-from .. import sidebar
-from ..callbacks import Click, action, edit
+from .. import jobs, sidebar
+from ..callbacks import Click, edit
 from ..controls import ControlFactory
 from ..dialogs.download import downloads
 from ..state import PageEditor
-from ..widgets import card, graph, menu, progress
-from . import STEP_SECONDS, PageUpdate, Props, RenderRequest, children
+from ..widgets import card, graph, menu
+from . import PageUpdate, Props, RenderRequest, children
 
 _LEAD = "Each dot is a Slepian taper for this array and focus. Click one to open it in Explore."
 _FRONT_NOTE = "Designs that no other beats on both axes. A PSLL with a caveat counts as its skirt."
@@ -33,9 +33,7 @@ _FRONT_NOTE = "Designs that no other beats on both axes. A PSLL with a caveat co
 def layout() -> Component:
     bar = [
         html.P(_LEAD),
-        html.Span(id="sweep-status"),
-        html.Div(id="sweep-progress"),
-        dbc.Button("Stop", id="sweep-stop", color="tool"),
+        html.Div(id="sweep-job", className="bar"),
         downloads("sweep", "Sweep", ["csv"]),
     ]
     parts = [
@@ -67,7 +65,7 @@ def _menu(view: ViewState, name: str) -> Component:
 
 
 def _pick(pick: Pick) -> Component:
-    """The front as buttons, so that it can be reached without a mouse."""
+    """Return a button for one design of the front, so that it can be reached without a mouse."""
     lines = [html.B(pick.label), *map(html.Small, pick.readings)]
     return dbc.Button(lines, id={"type": "pick", "key": pick.spec}, color="tool")
 
@@ -81,30 +79,23 @@ def controls(form: ControlFactory) -> Props:
 
 
 def draw(render: RenderRequest, cache: Cache) -> PageUpdate:
-    """A preview has the sweep's first step alone, so that the plots keep up with a slider."""
-    if refusal := sweep.unsupported_reason(render.view.scenario):
-        return PageUpdate(children({"sweep-refusal": refusal}))
+    """A preview has the sweep's first step alone, so that the figures keep up with a slider."""
+    if reason := sweep.unsupported_reason(render.view.scenario):
+        return PageUpdate(children({"sweep-refusal": reason}))
     rows = _rows(render, cache)
-    unfinished = len(rows) < len(sweep.GRID)
-    resumable = unfinished and render.stopped
-    picture = _picture(render, rows, cache)
-    picture.props["sweep-stop"] = {
-        "children": "Resume" if resumable else "Stop",
-        "disabled": not unfinished,
-    }
-    if unfinished and not render.theme.preview:
-        picture.final = False
-        picture.progress = None if render.stopped else len(rows)
-    return picture
+    update = _update(render, rows, cache)
+    if len(rows) < len(sweep.GRID) and not render.theme.preview:
+        update.progress = len(rows) / len(sweep.GRID)
+    return update
 
 
 def _rows(render: RenderRequest, cache: Cache) -> list[Values]:
-    """The first step, all that the cache has after it, and as many new ones as time allows."""
+    """Return the sweep's first step, the cached steps after it, and as many more as time allows."""
     scenario = render.view.scenario
     rows = list(next(sweep.sweep_steps(scenario, cache=cache)))
     if render.theme.preview:
         return rows
-    seconds = STEP_SECONDS if render.progress and not render.stopped else 0
+    seconds = render.time_limit if render.progress else 0  # The first update is sent at once.
     with suppress(TimeLimitReached):
         for step in islice(
             sweep.sweep_steps(scenario, cache=with_time_limit(seconds, cache)), 1, None
@@ -113,35 +104,34 @@ def _rows(render: RenderRequest, cache: Cache) -> list[Values]:
     return rows
 
 
-def _picture(render: RenderRequest, rows: list[Values], cache: Cache) -> PageUpdate:
+def _update(render: RenderRequest, rows: list[Values], cache: Cache) -> PageUpdate:
     view, theme, display = render.view, render.theme, render.view.display
     windows = sweep.reference_tapers(view.scenario, cache)
     limits = tradeoff_bounds(view)
-    live = None
+    active = None
     if view.active_slepian is not None:
         tapers = (Taper("uniform"), view.tapers[view.active_slepian])
-        live = evaluate_view(
+        active = evaluate_view(
             replace(view, tapers=tapers, hardware=Hardware()), cache
         ).active_slepian
     nothing = html.P("No design here keeps your specification.", className="hint")
     parts: dict[str, Any] = {
         "sweep-refusal": None,
         "front": list(map(_pick, picks(rows, windows, view))) or nothing,
-        "sweep-status": f"{len(rows)} of {len(sweep.GRID)} designs",
-        "sweep-progress": progress(len(rows) / len(sweep.GRID), "Sweep"),
+        "sweep-job": jobs.progress_with_stop(
+            "Sweep",
+            f"{len(rows)} of {len(sweep.GRID)} designs",
+            len(rows) / len(sweep.GRID),
+            stopped=render.stopped,
+        ),
     }
-    plots = {
+    figures = {
         "tradeoff-plot": quantize_figure(
-            scatter_figure(rows, windows, live, display, theme, limits)
+            scatter_figure(rows, windows, active, display, theme, limits)
         ),
         "factor-map": quantize_figure(factor_figure(rows, display.grid_metric, theme, limits)),
     }
-    return PageUpdate(children(parts), plots)
-
-
-@action(Input("sweep-stop", "n_clicks"))
-def stop_or_resume(editor: PageEditor) -> None:
-    editor.session.stopped = not editor.session.stopped
+    return PageUpdate(children(parts), figures)
 
 
 @edit(Input("tradeoff-plot", "clickData"))

@@ -11,7 +11,7 @@ from nfdash.core.impairments import error_trials
 from nfdash.figures.style import Theme
 from nfdash.figures.tradeoff import efficiency_figure
 from nfdash.model import quiet, sweep
-from nfdash.model.caching import deadline_in, memoized, no_cache
+from nfdash.model.caching import TimeLimitReached, memoized, no_cache, with_time_limit
 from nfdash.view import notices
 from nfdash.view.results import evaluate_view
 from tests import direct
@@ -170,11 +170,12 @@ def test_every_shape_is_designed_for_its_band_volume_and_steps_at_once(shape):
 def test_a_design_on_steps_goes_on_where_it_stopped():
     hardware, cache, shares = Hardware(phase_bits=3), memoized(no_cache), []
 
-    def design(deadline):
-        return quiet.design(BANDED, "complex", 0.7, 8, cache, deadline, hardware)
-
-    while isinstance(found := design(deadline_in(0.02)), quiet.Pending):
-        shares.append(found.progress)
+    while True:
+        try:
+            found = quiet.design(BANDED, "complex", 0.7, 8, with_time_limit(0.02, cache), hardware)
+            break
+        except TimeLimitReached as limit:
+            shares.append(limit.progress)
     assert shares == sorted(shares) and 0.5 < shares[-1] < 1
     whole = quiet.design(BANDED, "complex", 0.7, built_on=hardware)
     assert np.array_equal(found.weights, whole.weights)
