@@ -16,8 +16,7 @@ from .evaluation import Result, evaluate, measure_designs
 from .metrics import CAVEAT_FLOOR_DB, Values
 from .scenario import SHAPE_NAMES, Scenario
 from .specification import FAR_OFF_DB, Bounds, Limit, Optimised, Specification, bounds
-from .synthesis import design_taper
-from .tapers import Taper, parse_taper
+from .tapers import Taper, design_taper, parse_taper
 from .units import InputError
 
 NAME = "Optimised"

@@ -248,7 +248,7 @@ def _infeasible_reason(problem: NullingProblem, solved: SolverState, guard_db: f
     else:
         rule, remedy = "keeping the peak at the focus", "focus nearer, or use the kind amplitude"
     max_efficiency = math.floor(solved.ceiling * 100) / 100
-    who = "the search solved no design" if problem.kind == "phase" else "there is no design"
+    who = "the search found no design" if problem.kind == "phase" else "there is no design"
     if not max_efficiency:
         return f"{who} that allows {rule}, at any efficiency; {remedy}"
     return (

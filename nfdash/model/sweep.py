@@ -18,8 +18,7 @@ from .metrics import AXIS_KEYS, METRICS, Values
 from .quiet import NullingBound
 from .scenario import Scenario
 from .specification import NO_BOUNDS, Bounds, ranked_value
-from .synthesis import design_taper
-from .tapers import FAMILIES, Taper, example_spec, parse_taper
+from .tapers import FAMILIES, Taper, design_taper, example_spec, parse_taper
 from .units import InputError
 
 # Round values that include the paper's designs. Small depth factors are dense, as the design

@@ -1,4 +1,9 @@
-"""The taper families, the Taper class, and the SPEC text that names a taper."""
+"""The taper families, the Taper class, and the SPEC text that names a taper.
+
+`FAMILIES` declares each family, with the designer from `synthesis` that computes its weights. A
+`Taper` is a family with values, and a SPEC such as "slepian:10,100" is its text form. `parse_taper`
+reads a SPEC, and `design_taper` gives a taper's weights for a scenario.
+"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -12,14 +17,21 @@ from numpy.typing import ArrayLike
 from ..core import windows
 from ..core.geometry import Array
 from . import packing, quiet, synthesis
-from .hardware import check_focuses, normalize_peak, validate_weights
-from .parameters import Parameter
+from .caching import Cache, no_cache
+from .hardware import Hardware, check_focuses, normalize_peak, validate_weights
+from .parameters import Parameter, SliderScale
 from .scenario import SHAPE_NAMES, Scenario
-from .synthesis import Designer, DesignInputs, SlepianDesigner, WindowDesigner
+from .synthesis import Design, Designer, DesignInputs, SlepianDesigner, WindowDesigner
 from .units import PERCENT, Choice, Decibels, InputError, Number, plain, printable, quoted, short
 
-# The parameters of tapers that have controls of their own. A link holds them in a SPEC.
+STRAIGHT_ROWS = ("line", "rectangle")
+EVERY_SHAPE = tuple(SHAPE_NAMES)
+MAX_TAPERS = 12
+PRESETS = {"Slepian-1": "slepian:1,1", "Slepian-2": "slepian:5,50", "Slepian-3": "slepian:10,100"}
+DEFAULT_SPECS = ("uniform", "hamming", "slepian:10,100")
+_COMPLEX_VERSION = 2  # This format was the first with phases in imported weights.
 
+# These parameters have controls of their own. A link holds them inside a SPEC.
 WIDTH_FACTOR = Parameter(
     "beamwidth-factor",
     "Beamwidth factor",
@@ -27,6 +39,8 @@ WIDTH_FACTOR = Parameter(
     10.0,
     "How many untapered beamwidths the Slepian's design region spans.",
     symbol="KW",
+    section="slepian",
+    slider=SliderScale(0.1, 50, 0.01, play_range=(1, 20), base=10),
 )
 DEPTH_FACTOR = Parameter(
     "beamdepth-factor",
@@ -35,6 +49,8 @@ DEPTH_FACTOR = Parameter(
     100.0,
     "How many untapered beamdepths, counted in 1/r, the Slepian's design region spans.",
     symbol="KD",
+    section="slepian",
+    slider=SliderScale(0.1, 500, 0.02, play_range=(0.5, 15), base=10, knee=1.2),
 )
 QUIET_KINDS = {"amplitude": "Amplitude", "phase": "Phase", "complex": "Complex"}
 QUIET_KIND = Parameter(
@@ -52,6 +68,7 @@ QUIET_EFFICIENCY = Parameter(
     0.6,
     "The least share of the untapered gain that the quiet design keeps.",
     symbol="ETA",
+    slider=SliderScale(0.01, 1, 0.01, play_range=(0.3, 0.9)),
 )
 QUIET_GUARD = Parameter(
     "quiet-guard",
@@ -60,13 +77,8 @@ QUIET_GUARD = Parameter(
     8.0,
     "How far down the quiet design keeps both cuts outside the mainlobe. 0 is off.",
     symbol="DB",
+    slider=SliderScale(0, 40, 0.5, play_range=(0, 12)),
 )
-
-
-# The registry of taper families. An entry says what one is, can do, and how it is designed.
-
-STRAIGHT_ROWS = ("line", "rectangle")
-EVERY_SHAPE = tuple(SHAPE_NAMES)
 
 
 @dataclass(frozen=True)
@@ -74,21 +86,21 @@ class Family:
     """One entry of FAMILIES.
 
     help: a sentence for the page and the command line.
-    version: the first format of files and links that had it.
-    design: builds its weights.
+    version: the first format of files and links that had this family.
+    design: the function that computes its weights.
     choice: a word that comes before the numbers in its SPEC, and is the Taper's `kind`.
     parameters: the numbers in its SPEC, of which the last may be optional.
-    shapes, most_elements: the arrays that it takes.
-    landmark: the heading under which the Trade-off view plots it, with its default parameters.
+    shapes, most_elements: the arrays that it can be used on.
+    reference_group: the heading under which the Trade-off page plots it, with default parameters.
     untapered: whether it is the beam that the others are compared with.
     has_region: whether its parameters are the two factors of a design region.
-    needs_zones: whether it is designed for the quiet zones, in steps that can be stopped.
-    as_built: whether that design is for the band and the hardware's steps, and so follows them.
+    needs_zones: whether it is designed for the quiet zones, as a long job.
+    as_built: whether that design allows for the band and the hardware's quantisation.
     imported: whether it holds a user's value for each element.
     whole_feed: whether those values include the focusing phase.
-    mirror: the family of its mirror image, where that gives another beam off broadside.
-    eigenvalues: the largest few of its concentration problem, on a line.
-    warning: what is amiss with these values of its parameters, as words to follow its label.
+    mirror: the family of its mirror image, if that gives another beam off broadside.
+    eigenvalues: a function that gives the largest eigenvalues of its concentration problem.
+    warning: a function of its values that gives words to follow its label, if they are unwise.
     """
 
     label: str
@@ -114,11 +126,11 @@ class Family:
 
     @property
     def arguments(self) -> tuple[Parameter, ...]:
-        """All that follows the colon in its SPEC."""
+        """The parameters that follow the colon in a SPEC, with the choice first."""
         return (self.choice, *self.parameters) if self.choice else self.parameters
 
     def unsupported_reason(self, scenario: Scenario) -> str | None:
-        """Why this array cannot take it, or None if it can."""
+        """Return why this family cannot be used on this array, or None if it can."""
         if scenario.shape not in self.shapes:
             return (
                 "windows and Slepians need evenly spaced straight rows, and this is "
@@ -310,7 +322,7 @@ IMPORTED = {
 
 
 def spec_form(name: str) -> str:
-    """How a family's SPEC is written, such as quiet:KIND,ETA[,DB]."""
+    """Return how a family's SPEC is written, such as quiet:KIND,ETA[,DB]."""
     family = FAMILIES[name]
     symbols = [item.symbol or item.name for item in family.arguments]
     if not symbols:
@@ -329,20 +341,39 @@ def _spec_help() -> str:
 SPEC_HELP = _spec_help()
 
 
-# A Taper: a family with its values, and the SPEC text that names one.
-
-MAX_TAPERS = 12
-PRESETS = {"Slepian-1": "slepian:1,1", "Slepian-2": "slepian:5,50", "Slepian-3": "slepian:10,100"}
-DEFAULT_SPECS = ("uniform", "hamming", "slepian:10,100")
-_COMPLEX_VERSION = 2  # the first format with phases in imported weights
-
-
 @dataclass(frozen=True, repr=False)
 class Taper:
-    """A family with its parameters, or one of IMPORTED with a value for each element.
+    """The weighting of an array's elements: a family with its parameters, or your own weights.
 
-    Complex values are held as magnitudes and `phases`. Those of "weights" come on top of the
-    focusing phase, and those of "feed" are the whole excitation. `kind` is a quiet design's.
+    Wherever nfdash takes a Taper, it also takes a SPEC such as "hamming" or "slepian:10,100". Use
+    `from_weights` or `from_feed` for values of your own. A Taper is immutable and hashable.
+
+    Attributes
+    ----------
+    family : str
+        The family's name, as in a SPEC. It is "weights" or "feed" for your own values.
+    values : tuple of float
+        The family's parameters, in the order and the units of its SPEC. For your own values it has
+        one linear amplitude for each element, with a peak magnitude of 1.
+    name : str
+        The label of your own values.
+    source : str
+        A note of where your own values came from, if they were read from a file.
+    phases : tuple of float
+        The phase of each of your own values in radians. It is empty if they are real.
+    kind : str
+        What a quiet design may change: "amplitude", "phase" or "complex". Otherwise it is empty.
+    spec : str
+        The SPEC that names this taper in links and commands.
+    label : str
+        Its name in tables and legends.
+
+    Examples
+    --------
+    >>> from nfdash import Taper
+    >>> taper = Taper("slepian", (10, 100))
+    >>> taper.spec, taper.label
+    ('slepian:10,100', 'Slepian-3')
     """
 
     family: str
@@ -354,7 +385,32 @@ class Taper:
 
     @classmethod
     def from_weights(cls, weights: ArrayLike, name: str = "Own weights") -> "Taper":
-        """A taper with these real or complex weights, on top of the focusing phase."""
+        """Make a taper from your own weights, to which nfdash adds the focusing phase.
+
+        Parameters
+        ----------
+        weights : array_like, shape (N,)
+            One real or complex linear weight for each element, row after row for a rectangle.
+            They are scaled to a peak magnitude of 1.
+        name : str, optional
+            The label in tables and legends.
+
+        Returns
+        -------
+        Taper
+            A taper of the family "weights".
+
+        Raises
+        ------
+        InputError
+            If the weights are not finite numbers, are all zero, or cancel at the focus.
+
+        Examples
+        --------
+        >>> from nfdash import Taper
+        >>> Taper.from_weights([1, 2, 2, 1], "Stepped").values
+        (0.5, 1.0, 1.0, 0.5)
+        """
         values = validate_weights(weights, "weights")
         return cls._imported("weights", check_focuses(values, "weights"), name)
 
@@ -362,9 +418,34 @@ class Taper:
     def from_feed(
         cls, feed: ArrayLike, name: str = "Own feed", *, conjugate: bool = False
     ) -> "Taper":
-        """The whole excitation, to which no focusing phase is added.
+        """Make a taper from a whole excitation, to which nfdash adds no focusing phase.
 
-        A positive phase is a lead, with time as exp(+jωt). `conjugate` takes the other convention.
+        Parameters
+        ----------
+        feed : array_like, shape (N,)
+            The real or complex linear excitation of each element, row after row for a rectangle.
+            A positive phase is a lead, with time as exp(+jωt). The peak magnitude is scaled to 1.
+        name : str, optional
+            The label in tables and legends.
+        conjugate : bool, optional
+            Whether the excitation uses the other convention, exp(-jωt).
+
+        Returns
+        -------
+        Taper
+            A taper of the family "feed".
+
+        Raises
+        ------
+        InputError
+            If the values are not finite numbers, or are all zero.
+
+        Examples
+        --------
+        >>> from nfdash import Taper
+        >>> taper = Taper.from_feed([1, 1j, 1j, 1])
+        >>> [round(phase, 2) for phase in taper.phases]
+        [0.0, 1.57, 1.57, 0.0]
         """
         values = normalize_peak(validate_weights(feed, "feed"), "feed")
         return cls._imported("feed", values.conj() if conjugate else values, name)
@@ -384,12 +465,12 @@ class Taper:
 
     @property
     def definition(self) -> Family:
-        """Its family's entry in the registry, which says what it can do."""
+        """The declaration of this taper's family."""
         return IMPORTED.get(self.family) or FAMILIES[self.family]
 
     @property
     def version(self) -> int:
-        """The first format that can hold it."""
+        """The first format of files and links that can hold this taper."""
         return max(self.definition.version, _COMPLEX_VERSION if self.phases else 1)
 
     @property
@@ -400,7 +481,7 @@ class Taper:
 
     @property
     def given(self) -> Array:
-        """An imported taper's values, real or complex."""
+        """An imported taper's real or complex values, shape (N,)."""
         values = np.array(self.values)
         return values * np.exp(1j * np.array(self.phases)) if self.phases else values
 
@@ -434,7 +515,7 @@ class Taper:
 
 
 def parse_taper(spec: object) -> Taper:
-    """The taper that a SPEC names. It never touches a file."""
+    """Return the taper that a SPEC names, or raise InputError. This never reads a file."""
     head, _, tail = str(spec).strip().partition(":")
     name = plain(head).replace("centered", "centred")
     if name == "file" or (name == "feed" and not is_packed_feed(str(spec))):
@@ -450,19 +531,19 @@ def parse_taper(spec: object) -> Taper:
     if name not in FAMILIES:
         raise InputError("taper", f"{quoted(spec)} is not known; give {SPEC_HELP}")
     family = FAMILIES[name]
-    wanted, parts = family.arguments, _spec_parts(tail, family)
-    if len(parts) != len(wanted):
+    expected, parts = family.arguments, _spec_parts(tail, family)
+    if len(parts) != len(expected):
         problem = f"{quoted(spec)} has the wrong number of values; write it as {example_spec(name)}"
         raise InputError("taper", problem)
     try:
-        values = [item.read(part) for item, part in zip(wanted, parts, strict=True)]
+        values = [item.read(part) for item, part in zip(expected, parts, strict=True)]
     except InputError as error:
         raise InputError("taper", f"in {quoted(spec)}, {error}") from None
-    return _of_arguments(name, values)
+    return _from_arguments(name, values)
 
 
 def _spec_parts(tail: str, family: Family) -> list[object]:
-    """A comma may be a decimal mark: in a lone value, or where semicolons part the values."""
+    """Split a SPEC's values. A comma is a decimal mark in a lone value, or beside semicolons."""
     if not tail.strip():
         return []
     if len(family.arguments) <= 1:
@@ -473,7 +554,7 @@ def _spec_parts(tail: str, family: Family) -> list[object]:
     return parts
 
 
-def _of_arguments(family: str, arguments: list[Any]) -> Taper:
+def _from_arguments(family: str, arguments: list[Any]) -> Taper:
     if FAMILIES[family].choice:
         kind, *values = arguments
         return Taper(family, tuple(values), kind=kind)
@@ -481,7 +562,10 @@ def _of_arguments(family: str, arguments: list[Any]) -> Taper:
 
 
 def is_packed_feed(spec: str) -> bool:
-    """Whether this is feed:DATA:NAME, and not feed:PATH. A drive's letter is too short for DATA."""
+    """Return whether this is feed:DATA:NAME, and not feed:PATH.
+
+    The drive letter of a Windows path is too short to be mistaken for DATA.
+    """
     return bool(re.match(r"\s*feed:[\w-]{12,}:", spec, re.IGNORECASE))
 
 
@@ -496,15 +580,53 @@ def quiet_taper(
 
 
 def as_built(taper: Taper) -> Taper:
-    """The quiet design with the same rules, for the band and the hardware's steps."""
+    """Return the quiet taper with the same constraints, for the band and the quantisation."""
     return quiet_taper(taper.kind, *taper.values, built=True)
 
 
 def example_spec(family: str) -> str:
-    """A family's SPEC with its default parameters."""
-    return _of_arguments(family, [item.default for item in FAMILIES[family].arguments]).spec
+    """Return a family's SPEC with its default parameters."""
+    return _from_arguments(family, [item.default for item in FAMILIES[family].arguments]).spec
 
 
 def supported_tapers(tapers: Iterable[Taper], scenario: Scenario) -> list[Taper]:
-    """Those that this array can take."""
+    """Return the tapers that can be used on this array."""
     return [taper for taper in tapers if not taper.definition.unsupported_reason(scenario)]
+
+
+def design_taper(
+    taper: Taper,
+    scenario: Scenario,
+    cache: Cache = no_cache,
+    hardware: Hardware | None = None,
+    *,
+    preview: bool = False,
+) -> Design:
+    """Return the taper's weights for this scenario. A preview may approximate them.
+
+    Raises InputError if the taper cannot be built, and TimeLimitReached if `cache` has a time limit
+    that runs out.
+    """
+    inputs = _design_inputs(taper, scenario, cache, hardware, preview=preview)
+    if reason := taper.definition.unsupported_reason(scenario):
+        raise InputError(inputs.name, reason)
+    return taper.definition.design(inputs)
+
+
+def concentration_eigenvalues(
+    taper: Taper, scenario: Scenario, count: int, cache: Cache = no_cache
+) -> list[float] | None:
+    """Return the `count` largest eigenvalues of the taper's concentration problem, if any."""
+    eigenvalues = taper.definition.eigenvalues
+    return eigenvalues(_design_inputs(taper, scenario, cache), count) if eigenvalues else None
+
+
+def _design_inputs(
+    taper: Taper,
+    scenario: Scenario,
+    cache: Cache,
+    hardware: Hardware | None = None,
+    *,
+    preview: bool = False,
+) -> DesignInputs:
+    return DesignInputs(taper, scenario, cache, hardware or Hardware(), preview)

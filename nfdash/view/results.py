@@ -16,8 +16,8 @@ from ..model.caching import Cache, TimeLimitReached, memoized, no_cache, with_ti
 from ..model.evaluation import Evaluation, Result, evaluate_designs, is_reciprocal, user_values
 from ..model.metrics import Values
 from ..model.scenario import Scenario
-from ..model.synthesis import Design, design_taper
-from ..model.tapers import Taper
+from ..model.synthesis import Design
+from ..model.tapers import Taper, design_taper
 from ..model.units import InputError
 from .settings import Display, ViewState
 
@@ -134,20 +134,17 @@ def evaluate_view(
     cache = memoized(cache)
     limited = with_time_limit(seconds, cache)
 
-    def design(index: int) -> Design | TimeLimitReached:
+    def design(index: int) -> Design:
         taper = view.tapers[index]
         taper_cache = limited if taper.definition.needs_zones else cache
-        try:
-            return design_taper(taper, view.scenario, taper_cache, view.hardware)
-        except TimeLimitReached as limit:
-            return limit
+        return design_taper(taper, view.scenario, taper_cache, view.hardware)
 
     return _evaluate(view, design, cache, is_preview=False)
 
 
 def _evaluate(
     view: ViewState,
-    design: Callable[[int], Design | TimeLimitReached],
+    design: Callable[[int], Design],
     cache: Cache,
     *,
     is_preview: bool,
@@ -157,14 +154,11 @@ def _evaluate(
     failures, pending = {}, {}
     for index in range(len(view.tapers)):
         try:
-            outcome = design(index)
+            designs[index] = design(index)
         except InputError as error:
             failures[index] = error
-            continue
-        if isinstance(outcome, TimeLimitReached):
-            pending[index] = outcome.progress
-        else:
-            designs[index] = outcome
+        except TimeLimitReached as limit:
+            pending[index] = limit.progress
     if not designs and not pending:
         raise failures[0]
     placeholder = not designs
@@ -204,12 +198,21 @@ def preview(
     evaluated = _evaluate(
         view, partial(_preview_design, view, stale, cache), cache, is_preview=True
     )
+    if any(_earlier_quiet_taper(stale, index) for index in evaluated.pending):
+        raise TimeLimitReached
     stale_indices = tuple(
         index
         for index, result in evaluated.results.items()
         if result.taper.definition.needs_zones and not _is_unchanged(view, stale, index)
     )
     return replace(evaluated, stale=stale_indices)
+
+
+def _earlier_quiet_taper(stale: ViewState | None, index: int) -> Taper | None:
+    """Return the quiet taper that had this index before the drag, if there was one."""
+    if stale and index < len(stale.tapers) and stale.tapers[index].definition.needs_zones:
+        return stale.tapers[index]
+    return None
 
 
 def _is_unchanged(view: ViewState, stale: ViewState | None, index: int) -> bool:
@@ -220,10 +223,8 @@ def _is_unchanged(view: ViewState, stale: ViewState | None, index: int) -> bool:
     return same_array and stale.tapers[index] == view.tapers[index]
 
 
-def _preview_design(
-    view: ViewState, stale: ViewState | None, cache: Cache, index: int
-) -> Design | TimeLimitReached:
-    """Return a taper's design without running a solver, or no progress if it is pending."""
+def _preview_design(view: ViewState, stale: ViewState | None, cache: Cache, index: int) -> Design:
+    """Return a taper's design without running a quiet solver, or raise TimeLimitReached."""
     taper, scenario = view.tapers[index], view.scenario
     if not taper.definition.needs_zones:
         return design_taper(taper, scenario, cache, hardware=view.hardware, preview=True)
@@ -231,13 +232,9 @@ def _preview_design(
     if reason := taper.definition.unsupported_reason(scenario):
         raise InputError(name, reason)
     quiet.check(scenario, name)
-    if (
-        stale is None
-        or index >= len(stale.tapers)
-        or not stale.tapers[index].definition.needs_zones
-    ):
-        return TimeLimitReached()
-    earlier = stale.tapers[index]
+    earlier = _earlier_quiet_taper(stale, index)
+    if stale is None or earlier is None:
+        raise TimeLimitReached
     design = design_taper(earlier, stale.scenario, with_time_limit(0, cache), stale.hardware)
     if _is_unchanged(view, stale, index):
         return design

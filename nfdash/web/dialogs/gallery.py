@@ -1,4 +1,4 @@
-"""The Examples dialog, and the route that serves its cards' pictures."""
+"""The Examples dialog, and the route that serves its thumbnails."""
 
 import hashlib
 from dataclasses import replace
@@ -10,7 +10,7 @@ from flask import Blueprint, Response, abort, request
 
 from ...content.examples import Example, load_examples
 from ...figures.thumbnails import thumbnail
-from ...model.caching import memoized
+from ...model.caching import TimeLimitReached, memoized
 from ...model.units import InputError, quoted
 from ...server.scheduler import Busy
 from ...view.editing import ViewEditor
@@ -22,9 +22,9 @@ from ..widgets import attributes, dialog, hint
 
 routes = Blueprint("gallery", __name__, url_prefix="/_picture")
 
-_STEP_SECONDS = 0.2  # of a quiet design, for each request
-_KEPT_SECONDS = 7 * 24 * 3600
-_KEY = (
+_STEP_SECONDS = 0.2  # A quiet design runs for this long in each request.
+_MAX_AGE_SECONDS = 7 * 24 * 3600
+_HINT = (
     "Each picture is a map of a beam: yellow is strong and purple is weak. The cross is the focus. "
     "Levels are in decibels (dB) against the focus, and each −10 dB leaves a tenth of the power."
 )
@@ -37,12 +37,12 @@ def button() -> Component:
 @action(Input("examples", "n_clicks"))
 def open_dialog(_: PageEditor) -> None:
     cards = html.Div(list(map(_card, load_examples().values())), id="gallery")
-    box = dialog("examples", "Examples", hint(_KEY), cards, size="xl")
+    box = dialog("examples", "Examples", hint(_HINT), cards, size="xl")
     set_props("dialog", {"children": remount(box)})
 
 
 def _card(example: Example) -> Component:
-    """assets/gallery.js fills the frame once the picture is ready."""
+    """Return an example's button. assets/gallery.js adds the thumbnail once it is ready."""
     parts = [
         html.Span(className="thumbnail", **attributes(data_picture=_address(example))),
         html.Strong(example.title),
@@ -52,11 +52,11 @@ def _card(example: Example) -> Component:
 
 
 def _sentence(example: Example) -> str:
-    """Its own would not be true of a smaller array."""
-    count, most = example.view.scenario.count, app_context().settings.max_elements
-    if count <= most:
+    """Return the example's description, unless this server must shrink its array."""
+    count, limit = example.view.scenario.count, app_context().settings.max_elements
+    if count <= limit:
         return example.sentence
-    return f"It is made for {count} elements, and opens with fewer, as this server allows {most}."
+    return f"It is made for {count} elements, and opens with fewer, as this server allows {limit}."
 
 
 clientside("loadThumbnails", Input("dialog", "children"))
@@ -76,44 +76,49 @@ def _address(example: Example) -> str:
 
 
 def _path(example: Example) -> str:
-    """It changes with the release and with the example's settings, so the picture may be kept."""
+    """Return a path that changes with the release and the settings, so that it can be cached."""
     digest = hashlib.sha256(to_query(example.view).encode()).hexdigest()[:8]
     return f"{routes.url_prefix}/{app_context().release}/example/{digest}/{example.name}.svg"
 
 
 @routes.get("/<release>/example/<digest>/<name>.svg")
 def picture(name: str, **_: str) -> Response:
-    """While it is not ready the answer is 202, as a browser would log a 503 as an error."""
+    """Serve a thumbnail, or an empty 202 until it is ready.
+
+    A 503 would do as well, but the browser would log it as an error.
+    """
     example = load_examples().get(name) or abort(404)
-    content = _kept_or_drawn(example)
+    try:
+        content = _cached_or_drawn(example)
+    except (Busy, TimeLimitReached):
+        content = None
     response = Response(content, 200 if content else 202, mimetype="image/svg+xml")
     if content and request.path == _path(example):
-        response.headers["Cache-Control"] = f"public, max-age={_KEPT_SECONDS}, immutable"
+        response.headers["Cache-Control"] = f"public, max-age={_MAX_AGE_SECONDS}, immutable"
     else:
         response.headers["Cache-Control"] = "no-store"
     return response
 
 
-def _kept_or_drawn(example: Example) -> bytes | None:
-    if kept := app_context().kept_picture(_path(example)):
-        content, _ = kept
+def _cached_or_drawn(example: Example) -> bytes:
+    if cached := app_context().kept_picture(_path(example)):
+        content, _ = cached
         return content
-    try:
-        drawn = _drawn(example)
-    except Busy:
-        return None
-    if drawn:
-        app_context().keep_picture(_path(example), drawn, "public")
+    drawn = _draw(example)
+    app_context().keep_picture(_path(example), drawn, "public")
     return drawn
 
 
-def _drawn(example: Example) -> bytes | None:
-    """From a preview of the selected taper alone. None while its quiet design needs more time."""
+def _draw(example: Example) -> bytes:
+    """Return the SVG of a preview of the selected taper alone.
+
+    Raises TimeLimitReached while its quiet design needs more time.
+    """
     view = ViewEditor(example.view, app_context().settings.max_elements).view
     taper = view.tapers[view.selected]
     view = replace(view, tapers=(taper,))
     with app_context().work() as shared:
         cache = memoized(shared)
-        if taper.definition.needs_zones and evaluate_view(view, cache, _STEP_SECONDS).pending:
-            return None
+        if taper.definition.needs_zones:
+            evaluate_view(view, cache, _STEP_SECONDS)
         return thumbnail(preview(view, cache, stale=view)).encode()

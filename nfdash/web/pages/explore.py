@@ -29,7 +29,7 @@ from ...model.caching import Cache, TimeLimitReached
 from ...model.units import InputError
 from ...view.results import ViewResults, evaluate_view, preview
 from ...view.settings import ViewState
-from .. import jobs, plot_tools, sidebar, table
+from .. import grid, jobs, plot_tools, rollback, sidebar, table
 from ..controls import ControlFactory
 from ..state import app_context
 from ..widgets import attributes, card, graph
@@ -102,7 +102,7 @@ def shown(view: ViewState) -> list[str]:
         extra = [name for name, chart in CHARTS.items() if chart.applies(view)]
         names = ["map", "range", "angle", "table", *extra, "weights"]
     if "on" in (display.present, display.embed):
-        names = names[: plot_tools.MAX_PRESENTED_PLOTS]
+        names = names[: grid.MAX_PRESENTED_PLOTS]
     return names if display.page == "learn" else ["headline", *names]
 
 
@@ -126,7 +126,7 @@ def draw(
     try:
         evaluated, final = _evaluate(render, cache)
     except InputError as error:
-        props = {} if render.theme.preview else plot_tools.report_failure(render.view, error)
+        props = {} if render.theme.preview else rollback.report_failure(render.view, error)
         return PageUpdate(props, final=False)
     update = PageUpdate(
         _props(evaluated, render.theme) | extra_props(evaluated), _figures(evaluated, render), final
@@ -138,7 +138,7 @@ def draw(
         )
         update.props["map-scale"] = {"children": scale}
     if not evaluated.is_preview:
-        update.props |= plot_tools.report_outcome(render.view, evaluated)
+        update.props |= rollback.report_outcome(render.view, evaluated)
         update.props["designing"] = {"children": []}
         if evaluated.pending:
             update.progress = sum(evaluated.pending.values()) / len(evaluated.pending)
@@ -207,9 +207,7 @@ def _props(evaluated: ViewResults, theme: Theme) -> Props:
     columns = len(table.columns(evaluated))
     return {
         "explore": {
-            "style": plot_tools.grid_style(
-                names, columns=columns, to_scale=_to_scale(evaluated.view)
-            )
+            "style": grid.grid_style(names, columns=columns, to_scale=_to_scale(evaluated.view))
         },
         **children(content),
         **{name: {"figure": quantize_figure(figure)} for name, figure in figures.items()},

@@ -1,4 +1,4 @@
-"""The Learn view: a lesson's text and its one slider, beside Explore's plots."""
+"""The Learn page: a lesson's text and its one slider, beside the plots of Explore."""
 
 import dash_bootstrap_components as dbc
 from dash import Input, dcc, html
@@ -44,30 +44,30 @@ def _head(lesson: Lesson, number: int) -> list[Component]:
 def _controls(form: ControlFactory, lesson: Lesson, number: int) -> list[Component]:
     before, after = neighbours(app_context().lessons, lesson, form.view)
     if not after:
-        onward = "The end"
+        next_label = "The end"
     elif lesson.steps[number - 1].asks:
-        onward = "Reveal"
+        next_label = "Reveal"
     else:
-        onward = "Next lesson" if number == len(lesson.steps) else "Next"
-    turns = [
+        next_label = "Next lesson" if number == len(lesson.steps) else "Next"
+    navigation = [
         dbc.Button(
             [icon("arrow-left"), "Back"], id="lesson-back", color="tool", disabled=not before
         ),
         html.Span(f"{number} of {len(lesson.steps)}", id="lesson-place"),
-        dbc.Button(onward, id="lesson-next", color="primary", disabled=not after),
+        dbc.Button(next_label, id="lesson-next", color="primary", disabled=not after),
     ]
-    across = dbc.Button(
+    explore_button = dbc.Button(
         "Open in Explore", id="lesson-explore", color="tool", title="This replaces your own view"
     )
     return [
         form.slider(lesson.slider, scale=lesson.scale),
-        html.Div(turns, className="bar"),
-        across,
+        html.Div(navigation, className="bar"),
+        explore_button,
     ]
 
 
 def _equation(lesson: Lesson) -> Component | None:
-    """dcc.Markdown typesets its mathematics only once, so each lesson has one of its own."""
+    """Return the equation with an id for its lesson, as dcc.Markdown typesets only once."""
     if not lesson.equation:
         return None
     return dcc.Markdown(f"$$\n{lesson.equation}\n$$", id=f"equation-{lesson.name}", mathjax=True)
@@ -86,13 +86,16 @@ def controls(form: ControlFactory) -> Props:
 
 
 def draw(render: RenderRequest, cache: Cache) -> PageUpdate:
-    """Explore's picture, and the step's text, whose numbers follow the slider."""
+    """Return Explore's update with the step's text, whose numbers follow the slider."""
     lesson, number = _step(render.view)
     step = lesson.steps[number - 1]
-    return explore.draw(render, cache, lambda found: children({"lesson-text": step.words(found)}))
+    return explore.draw(
+        render, cache, lambda evaluated: children({"lesson-text": step.words(evaluated)})
+    )
 
 
 def go(editor: PageEditor, lesson: Lesson, step: int) -> None:
+    """Show a step of a lesson, counted from 1."""
     editor.show(lesson.view(min(step, len(lesson.steps))))
 
 
@@ -103,19 +106,20 @@ def choose_lesson(editor: PageEditor, name: str) -> None:
 
 
 @edit(Input("lesson-back", "n_clicks"))
-def turn_back(editor: PageEditor) -> None:
+def go_back(editor: PageEditor) -> None:
     before, _ = neighbours(app_context().lessons, app_context().lesson(editor.view), editor.view)
-    _turn(editor, before)
+    _go_to_step(editor, before)
 
 
 @edit(Input("lesson-next", "n_clicks"))
-def turn_on(editor: PageEditor) -> None:
+def go_on(editor: PageEditor) -> None:
     _, after = neighbours(app_context().lessons, app_context().lesson(editor.view), editor.view)
-    _turn(editor, after)
+    _go_to_step(editor, after)
 
 
-def _turn(editor: PageEditor, place: str) -> None:
-    name, _, step = place.partition("/")
+def _go_to_step(editor: PageEditor, target: str) -> None:
+    """Show the step that LESSON/STEP names. An empty target does nothing."""
+    name, _, step = target.partition("/")
     if name:
         go(editor, app_context().lessons[name], int(step))
 

@@ -1,4 +1,4 @@
-"""The Paper view: its figures and tables, computed afresh."""
+"""The Paper page: the paper's figures and tables, computed afresh."""
 
 from functools import cache
 from typing import Any
@@ -30,7 +30,7 @@ def layout() -> Component:
 
 def _content(theme: Theme, cache: Cache) -> list[Component]:
     data = _reproduced()
-    lead = [
+    introduction = [
         html.H2("The paper, computed afresh"),
         html.P(data["paper"] + "."),
         html.P(
@@ -51,7 +51,7 @@ def _content(theme: Theme, cache: Cache) -> list[Component]:
         "Departures",
     )
     return [
-        html.Div(lead, className="lead-in"),
+        html.Div(introduction, className="lead-in"),
         *(_figure(number, theme, cache) for number in paper.FIGURES),
         card(
             "table-2",
@@ -86,10 +86,10 @@ def _open(number: str, name: str) -> Component:
 
 def _figure(number: str, theme: Theme, cache: Cache) -> Component:
     title, caption, cuts, _ = paper.FIGURES[number]
-    found = paper_results(number, cache)
-    view, marked = found.view, found.selected
-    levels = " and ".join(f"{marked.metrics[f'psll_{cut}_db']:.1f} dB in {cut}" for cut in cuts)
-    caption += f" The peak sidelobe of {marked.taper.label} is {levels}."
+    evaluated = paper_results(number, cache)
+    view, selected = evaluated.view, evaluated.selected
+    levels = " and ".join(f"{selected.metrics[f'psll_{cut}_db']:.1f} dB in {cut}" for cut in cuts)
+    caption += f" The peak sidelobe of {selected.taper.label} is {levels}."
     keys = [
         html.Span([swatch(colour), taper.label])
         for taper, colour in zip(view.tapers, taper_colours(view, theme), strict=True)

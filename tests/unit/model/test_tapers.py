@@ -5,8 +5,7 @@ import pytest
 from scipy.signal import windows
 
 from nfdash import InputError, Scenario, evaluate
-from nfdash.model.synthesis import design_taper
-from nfdash.model.tapers import FAMILIES, example_spec, parse_taper
+from nfdash.model.tapers import FAMILIES, design_taper, example_spec, parse_taper
 from tests import direct
 
 
