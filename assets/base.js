@@ -1,7 +1,7 @@
-// What the other scripts share. Dash finds clientside callbacks under dash_clientside.nfdash.
+// Helpers for the other scripts. Dash finds clientside callbacks under dash_clientside.nfdash.
 window.dash_clientside ??= {};
 window.dash_clientside.nfdash = {
-  /** A component's props, or undefined if it is not mounted. */
+  /** Returns a component's props, or undefined if it is not mounted. */
   props(id) {
     try {
       return window.dash_component_api.getLayout(id).props;
@@ -15,7 +15,7 @@ window.dash_clientside.nfdash = {
     if (this.props(id)) dash_clientside.set_props(id, props);
   },
 
-  /** What follows the page's path in the address bar. */
+  /** Returns the query and the fragment in the address bar. */
   address: () => location.search + location.hash,
 
   sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),

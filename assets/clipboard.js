@@ -1,5 +1,5 @@
-// The Copy buttons. dcc.Clipboard is no use on plain HTTP, which is how a classroom reaches the
-// teacher's laptop.
+// The Copy buttons. dcc.Clipboard does not work over plain HTTP, which is how a classroom reaches
+// the teacher's laptop.
 addEventListener("click", async ({ target }) => {
   const field = target.closest(".copy")?.parentElement.querySelector("input");
   if (!field) return;

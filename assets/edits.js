@@ -1,18 +1,18 @@
 // The user's actions, sent to the server one request at a time and in the order they were made.
-// web/actions.py says what each one does, and web/shell.py answers.
+// nfdash/web/callbacks.py declares their handlers, and nfdash/web/app.py performs them.
 {
   const { nfdash } = dash_clientside;
   const waiting = [];
   let sent = [];
-  let controls = null; // from the last answer, until they can be shown
-  const typedIn = new Set(); // fields whose text has not been entered yet
-  const clicks = new Map(); // each button's last n_clicks
+  let controls = null; // The props from the last response wait here until they can be set.
+  const dirtyFields = new Set(); // These fields hold text that has not been submitted yet.
+  const clicks = new Map(); // This holds each button's last n_clicks.
 
   const areDone = () => waiting.length === 0 && sent.length === 0;
 
   const send = () => {
     if (sent.length > 0 || waiting.length === 0) return;
-    // The link that Back returns to may come with the answer to an earlier action.
+    // The link that Back returns to may come with the response to an earlier action.
     const opening = waiting.findIndex((action, index) => index > 0 && action.id === "address");
     sent = waiting.splice(0, opening < 0 ? waiting.length : opening);
     if (sent[0].id === "address") sent[0].value = nfdash.history.linkOf(sent[0]);
@@ -24,12 +24,12 @@
     send();
   };
 
-  // An answer must not move a control that the user has changed since, or is changing.
+  // A response must not move a control that the user has changed since, or is changing.
   const showControls = () => {
-    if (!controls || !areDone() || typedIn.size > 0 || nfdash.sliders.held()) return;
+    if (!controls || !areDone() || dirtyFields.size > 0 || nfdash.sliders.held()) return;
     for (const [id, props] of Object.entries(controls)) nfdash.set(id, props);
     controls = null;
-    nfdash.sliders.name();
+    nfdash.sliders.updateAriaLabels();
   };
 
   nfdash.edits = {
@@ -37,7 +37,7 @@
     showControls,
     queue: (action) => queue(action, true),
     open(link) {
-      typedIn.clear();
+      dirtyFields.clear();
       queue({ id: "address", value: link }, false);
     },
     failed() {
@@ -58,21 +58,21 @@
     nfdash.history.show();
     nfdash.pictures.show(answer.pictures);
     nfdash.showMode();
-    setTimeout(showControls); // after the request for the picture has gone out
+    setTimeout(showControls); // The request for the page update goes out first.
   };
 
   // Dash's callbacks that are due together run in no set order. A tap ends the typing in a field
   // and presses a button in the same instant, and the typing came first.
-  const arrivals = [];
-  const arrive = (action, isEdit, isFirst = false) => {
-    if (isFirst) arrivals.unshift([action, isEdit]);
-    else arrivals.push([action, isEdit]);
+  const thisTick = [];
+  const queueAfterTick = (action, isEdit, isFirst = false) => {
+    if (isFirst) thisTick.unshift([action, isEdit]);
+    else thisTick.push([action, isEdit]);
     queueMicrotask(() => {
-      for (const arrival of arrivals.splice(0)) queue(...arrival);
+      for (const item of thisTick.splice(0)) queue(...item);
     });
   };
 
-  /** What set off the running callback. Dash makes one call of clicks that come close together. */
+  /** Returns the actions that triggered this callback. Dash merges rapid clicks into one call. */
   const triggers = () => {
     const { triggered, states_list: states = [] } = dash_clientside.callback_context;
     return triggered.flatMap(({ prop_id: name, value }) => {
@@ -92,18 +92,18 @@
   };
 
   nfdash.queueEdit = () => {
-    for (const action of triggers()) arrive(action, true);
+    for (const action of triggers()) queueAfterTick(action, true);
   };
 
   nfdash.queueAction = () => {
-    for (const action of triggers()) arrive(action, false);
+    for (const action of triggers()) queueAfterTick(action, false);
   };
 
   nfdash.queueTyping = (_submits, _blurs, text) => {
     const used = triggers();
     const entered = used.some(({ property }) => property === "n_submit");
-    if (used.length > 0 && (typedIn.delete(used[0].id) || entered)) {
-      arrive({ id: used[0].id, value: text ?? "" }, true, true);
+    if (used.length > 0 && (dirtyFields.delete(used[0].id) || entered)) {
+      queueAfterTick({ id: used[0].id, value: text ?? "" }, true, true);
     }
   };
 
@@ -111,17 +111,18 @@
   nfdash.queueGesture = () => {
     for (const action of triggers()) {
       if (!Object.keys(action.value).some((key) => /^(xaxis|yaxis|shapes)/.test(key))) continue;
-      arrive(action, true);
+      queueAfterTick(action, true);
       nfdash.forget(action.id);
-      nfdash.set(action.id, { relayoutData: null }); // so that the same gesture can come again
+      nfdash.set(action.id, { relayoutData: null }); // The same gesture can now fire again.
     }
   };
 
   addEventListener("input", ({ target }) => {
-    if (target.matches(".typed")) typedIn.add(target.id);
+    if (target.matches(".typed")) dirtyFields.add(target.id);
   });
 
-  // While an edit is on its way, a switch may show a choice that the edit has undone.
+  // While an edit is in flight, a switch may still show a choice that the edit has undone. Dash
+  // reports no change for a click on that choice, so the click is queued here.
   const chooseAgain = ({ target }) => {
     const id = target.closest("#app .switch > [id]")?.id;
     if (target.type !== "radio" || !id || (areDone() && !controls)) return;

@@ -1,19 +1,19 @@
-// A file that was chosen, or dropped anywhere on the page. dcc.Upload ignores a large file in
-// silence, and takes only what is dropped on itself.
+// Reads a file that was chosen, or dropped anywhere on the page. dcc.Upload would silently ignore
+// a large file, and takes only what is dropped on itself.
 {
-  const MAX_BYTES = 2 * 1024 * 1024; // a larger file is refused unread
+  const MAX_BYTES = 2 * 1024 * 1024; // A larger file is refused without being read.
 
   const receive = (file) => {
-    const pass = (content) => {
+    const store = (content) => {
       const data = { name: file.name.slice(-200), size: file.size, content };
       dash_clientside.nfdash.set("file", { data });
     };
     if (file.size > MAX_BYTES) {
-      pass(null);
+      store(null);
       return;
     }
     const reader = new FileReader();
-    reader.onloadend = () => pass(reader.error ? null : (reader.result.split("base64,")[1] ?? ""));
+    reader.onloadend = () => store(reader.error ? null : (reader.result.split("base64,")[1] ?? ""));
     reader.readAsDataURL(file);
   };
 

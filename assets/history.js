@@ -1,10 +1,10 @@
-// The address bar, and Back and Forward. Each edit gets an entry in the browser's history as it is
-// made, and that entry's link when the server has answered.
+// The address bar, and Back and Forward. Each edit gets an entry in the browser's history at once.
+// The entry gets its link when the server has responded.
 {
   const { nfdash } = dash_clientside;
-  const links = new Map(); // by entry
+  const links = new Map(); // The keys are the ids of history entries.
 
-  // An entry also keeps the view of Learn and the view outside it, so both outlive a reload.
+  // An entry also keeps the last links inside and outside Learn, so that both survive a reload.
   const state = (entry) => ({ entry, kept: nfdash.props("session").data.kept });
   const newEntry = () => Math.random().toString(36).slice(2);
 

@@ -1,7 +1,7 @@
-// Escape, and the keys that turn a lesson's pages. A presenter's remote sends the page keys.
+// Escape, and the keys that step through a lesson. A presenter's remote sends PageUp and PageDown.
 {
   const { nfdash } = dash_clientside;
-  const TURNS = { ArrowRight: "next", PageDown: "next", ArrowLeft: "back", PageUp: "back" };
+  const LESSON_KEYS = { ArrowRight: "next", PageDown: "next", ArrowLeft: "back", PageUp: "back" };
   const root = document.documentElement.dataset;
   const press = (id) => document.getElementById(id)?.click();
 
@@ -12,10 +12,10 @@
       press("present");
     }
     const inControl = event.target.closest("input, select, textarea, [role=slider]");
-    if (root.view === "learn" && event.key in TURNS && !inControl) {
+    if (root.view === "learn" && event.key in LESSON_KEYS && !inControl) {
       event.preventDefault();
       nfdash.sliders.release({ keep: false });
-      press(`lesson-${TURNS[event.key]}`);
+      press(`lesson-${LESSON_KEYS[event.key]}`);
     }
   };
   addEventListener("keydown", onKey, true);

@@ -1,4 +1,4 @@
-// The order of loading: Dash and the controls first, and then plotly.js, which is twice their size.
+// Loads plotly.js after Dash and the controls, as it is twice their size.
 {
   // Dash's polyfill replaces these with slower ones, which Plotly would call for every point.
   const natives = [

@@ -1,4 +1,4 @@
-// The theme, Present and Embed, which the style sheets read from attributes of the root.
+// Sets the page, the theme, Present and Embed as attributes of <html>, for the style sheets.
 {
   const { nfdash } = dash_clientside;
   const prefersDark = matchMedia("(prefers-color-scheme: dark)");

@@ -1,16 +1,16 @@
-// Puts a picture on the page. Its `plots` are figures and its `parts` are props, both by id.
+// Applies a page update, whose `figures` and `props` are keyed by component id.
 {
   const { nfdash } = dash_clientside;
-  const PARTS_EVERY_MS = 300; // under a moving thumb, as each change to Dash's store takes time
+  const PROPS_EVERY_MS = 300; // during a drag, as each change to Dash's store takes time
   const shown = new Map(); // what each id was last given, as JSON
   let newest = 0;
-  let due = null; // the picture that waits for the next frame
-  let dueParts = null;
-  let partsTimer = null;
+  let due = null; // the update that waits for the next frame
+  let dueProps = null;
+  let propsTimer = null;
   let showsPreview = false;
   let paintingMs = 50;
 
-  // figures/wire.py sends a map as the change from each row of pixels to the next, in whole steps.
+  // nfdash/figures/style.py sends a map as the change from each row of pixels to the next, in whole steps.
   const levels = ({ changes, step }) => {
     const sums = new Int32Array(changes[0].length);
     return changes.map((row) => {
@@ -51,7 +51,7 @@
     return true;
   };
 
-  const setPart = (id, props) => {
+  const setProps = (id, props) => {
     if (!nfdash.props(id) || !isNew(id, props)) return;
     if (props.children) {
       for (const inner of document.querySelectorAll(`#${id} [id]`)) shown.delete(inner.id);
@@ -59,21 +59,21 @@
     nfdash.set(id, props.figure ? { figure: unpacked(props.figure) } : props);
   };
 
-  const setParts = () => {
-    clearTimeout(partsTimer);
-    partsTimer = dueParts && setTimeout(setParts, PARTS_EVERY_MS);
-    for (const [id, props] of Object.entries(dueParts ?? {})) {
+  const setDueProps = () => {
+    clearTimeout(propsTimer);
+    propsTimer = dueProps && setTimeout(setDueProps, PROPS_EVERY_MS);
+    for (const [id, props] of Object.entries(dueProps ?? {})) {
       if (props.figure) setPlot(id, props.figure);
-      else setPart(id, props);
+      else setProps(id, props);
     }
-    dueParts = null;
+    dueProps = null;
   };
 
   // A preview's plots skip Dash's store, which would cost as much again as drawing them.
   const setPlot = (id, figure) => {
     const plot = document.querySelector(`#${id} .js-plotly-plot`);
     if (!showsPreview || !plot) {
-      setPart(id, { figure });
+      setProps(id, { figure });
     } else if (isNew(id, figure)) {
       redraw(plot, unpacked(figure));
     }
@@ -96,16 +96,16 @@
   const paintDue = () => {
     if (!due) return;
     const started = performance.now();
-    const { page, preview, props: parts, figures: plots } = due;
+    const { page, preview, props, figures } = due;
     due = null;
     if (page !== nfdash.props("session").data.page) return;
     for (const id of shown.keys()) {
-      if (!(id in parts || id in plots)) shown.delete(id); // something else may set it meanwhile
+      if (!(id in props || id in figures)) shown.delete(id); // something else may set it meanwhile
     }
     showsPreview = preview;
-    dueParts = parts;
-    if (!partsTimer || !nfdash.sliders.held()) setParts();
-    for (const [id, figure] of Object.entries(plots)) setPlot(id, figure);
+    dueProps = props;
+    if (!propsTimer || !nfdash.sliders.held()) setDueProps();
+    for (const [id, figure] of Object.entries(figures)) setPlot(id, figure);
     if (preview) {
       setTimeout(() => {
         paintingMs += (performance.now() - started - paintingMs) / 4;
@@ -113,22 +113,22 @@
     }
   };
 
-  nfdash.paint = (picture, number) => {
+  nfdash.paint = (update, number) => {
     if (number < newest) return;
     newest = number;
     if (!due) requestAnimationFrame(paintDue);
-    due = picture;
+    due = update;
   };
 
   /** At a release. What is still to be painted would put an older value in the slider's field. */
   nfdash.dropPreviews = () => {
     if (due?.preview) due = null;
-    if (showsPreview) dueParts = null;
+    if (showsPreview) dueProps = null;
   };
 
   /** The component no longer shows what it was given. */
   nfdash.forget = (id) => shown.delete(id);
   nfdash.pageMounted = () => shown.clear();
-  nfdash.isPainted = () => !due && !dueParts;
+  nfdash.isPainted = () => !due && !dueProps;
   nfdash.paintingMs = () => Math.min(paintingMs, 250);
 }

@@ -1,17 +1,17 @@
-// Which picture to ask for: previews during a drag, and otherwise the view's full picture.
+// Requests page updates: previews during a drag, and otherwise the view's full update.
 // nfdash/web/routes.py makes them, and says what their addresses hold.
 {
   const { nfdash } = dash_clientside;
-  const MOST_PREVIEWS = 3; // in flight, which hides the time of a round trip
+  const MAX_PREVIEWS = 3; // in flight, which hides the time of a round trip
   const KEPT_CHARACTERS = 16e6;
-  const kept = new Map(); // pictures that will not change, by address, the oldest first
+  const kept = new Map(); // updates that will not change, by address, the oldest first
   let keptCharacters = 0;
-  let addresses = null; // of the present view's pictures
-  let order = 0; // of the last picture asked for; an older one never replaces a newer
+  let addresses = null; // of the present view's updates
+  let order = 0; // of the last update asked for; an older one never replaces a newer
   let asked = null; // its address
   let previews = 0; // in flight
   let previewTimer = null;
-  let drawing = false; // the full picture is on its way, or still being filled in
+  let drawing = false; // the full update is on its way, or still being filled in
   let wakeUp = () => {};
 
   const keep = (address, text) => {
@@ -24,22 +24,22 @@
     }
   };
 
-  /** Fetches a picture and has it painted. */
+  /** Fetches an update and has it painted. */
   const draw = async (address, { quick = false } = {}) => {
     const number = ++order;
     const isWanted = () => number === order && (quick || asked === addresses.full);
     const text = kept.get(address) ?? (await nfdash.download(address, { quick, isWanted }));
     if (!text) return null;
-    const picture = JSON.parse(text);
-    if (picture.final && !kept.has(address)) keep(address, text);
-    // Painting a preview that comes after the release would only hold up the full picture.
+    const pageUpdate = JSON.parse(text);
+    if (pageUpdate.final && !kept.has(address)) keep(address, text);
+    // Painting a preview that comes after the release would only hold up the full update.
     const isLate = address.includes("&slider=") && !nfdash.sliders.held();
-    if (!isLate) nfdash.paint(picture, number);
-    return picture;
+    if (!isLate) nfdash.paint(pageUpdate, number);
+    return pageUpdate;
   };
 
   const askForPreview = async (address) => {
-    if (address === asked || previewTimer || previews >= MOST_PREVIEWS) return;
+    if (address === asked || previewTimer || previews >= MAX_PREVIEWS) return;
     asked = address;
     previews++;
     previewTimer = setTimeout(() => {
@@ -51,7 +51,7 @@
     update();
   };
 
-  // One request at a time, so a slow server gets only the newest view. A picture that is not
+  // One request at a time, so a slow server gets only the newest view. An update that is not
   // finished says when to ask again.
   const askForFull = async () => {
     const { full, first } = addresses;
@@ -66,8 +66,8 @@
     if (first && !kept.has(full)) await draw(first, { quick: true });
     const step = async (address) => {
       if (asked !== full) return null;
-      const picture = await draw(address);
-      return asked === full && picture?.again;
+      const pageUpdate = await draw(address);
+      return asked === full && pageUpdate?.again;
     };
     const sleepUntilWoken = (ms) =>
       new Promise((resolve) => {
@@ -81,10 +81,10 @@
 
   const update = () => {
     if (!addresses || !nfdash.edits.areDone()) return;
-    const thumb = nfdash.sliders.held();
-    if (thumb?.moved) {
-      const base = addresses.previews[thumb.name] ?? addresses.preview;
-      askForPreview(`${base}&slider=${thumb.name}&position=${thumb.position}`);
+    const handle = nfdash.sliders.held();
+    if (handle?.moved) {
+      const base = addresses.previews[handle.name] ?? addresses.preview;
+      askForPreview(`${base}&slider=${handle.name}&position=${handle.position}`);
     } else {
       askForFull();
     }

@@ -1,8 +1,8 @@
-// The thumb that is held, by a pointer, a key or Play. Its moves ask for previews, and letting go
-// is one edit. Dash's own updatemode="drag" asks for every move and never repaints.
+// Tracks the slider handle that a pointer, a key or Play is moving. Each move asks for a preview,
+// and the release is one edit. Dash's updatemode="drag" queues every move and never repaints.
 {
   const { nfdash } = dash_clientside;
-  const ONE_WAY_MS = 7000; // for Play to cross its part of a slider
+  const ONE_WAY_MS = 7000; // Play takes this long to cross a slider's play range.
   const PLAY_TICK_MS = 50;
   let held = null;
 
@@ -18,12 +18,12 @@
     held.moved = true;
     return true;
   };
-  const followHand = () => !held.player && moveTo(nfdash.props(held.name)?.drag_value);
+  const followPointer = () => !held.player && moveTo(nfdash.props(held.name)?.drag_value);
 
-  /** Whether a thumb was held. Without `keep`, its move is dropped. */
+  /** Ends a drag, and returns whether there was one. Without `keep`, the move is discarded. */
   const release = ({ keep = true } = {}) => {
     if (!held) return false;
-    followHand();
+    followPointer();
     const { name, row, position, moved, player } = held;
     clearInterval(player);
     row.querySelector(".play")?.setAttribute("aria-pressed", "false");
@@ -43,32 +43,32 @@
     const start = Math.max(0, Math.min(1, (held.position - low) / (high - low)));
     const started = performance.now() - ONE_WAY_MS * start;
     held.player = setInterval(() => {
-      const share = 1 - Math.abs((((performance.now() - started) / ONE_WAY_MS) % 2) - 1);
-      const value = Number((step * Math.round((low + share * (high - low)) / step)).toFixed(6));
+      const fraction = 1 - Math.abs((((performance.now() - started) / ONE_WAY_MS) % 2) - 1);
+      const value = Number((step * Math.round((low + fraction * (high - low)) / step)).toFixed(6));
       if (document.hidden || !moveTo(value)) return;
       nfdash.set(held.name, { value });
       nfdash.pictures.update();
     }, PLAY_TICK_MS);
   };
 
-  // dcc.Slider gives its thumb no name, and its value is a position, often a logarithm.
-  const name = () => {
+  // dcc.Slider gives its handle no label, and its value is a position, often a logarithm.
+  const updateAriaLabels = () => {
     for (const row of document.querySelectorAll("[data-slider]")) {
-      const thumb = row.querySelector("[role=slider]");
+      const handle = row.querySelector("[role=slider]");
       const texts = {
         ariaLabel: row.querySelector("label").textContent,
         ariaValueText: row.querySelector("input").value || "off",
       };
       for (const [key, text] of Object.entries(texts)) {
-        if (thumb && thumb[key] !== text) thumb[key] = text;
+        if (handle && handle[key] !== text) handle[key] = text;
       }
     }
   };
-  setInterval(name, 200);
+  setInterval(updateAriaLabels, 200);
 
-  nfdash.sliders = { held: () => held, release, name };
+  nfdash.sliders = { held: () => held, release, updateAriaLabels };
 
-  // These listeners run before the slider's own on the way in, and after them on the way out.
+  // A press is seen before the slider's own listeners run, and a move or a release after them.
   const grab = ({ target }) => {
     const row = target.closest?.(".track")?.closest("[data-slider]");
     if (row && held?.row === row && !held.player) return;
@@ -80,7 +80,7 @@
     if (/^(Arrow|Page|Home|End)/.test(event.key) && event.target.closest(".track")) grab(event);
   };
   const move = () => {
-    if (held && followHand()) nfdash.pictures.update();
+    if (held && followPointer()) nfdash.pictures.update();
   };
   const drop = () => {
     if (held && !held.player) release();

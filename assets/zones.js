@@ -1,5 +1,5 @@
-// A zone can be dragged, so it takes the pointer from the map. This passes its place on, so that
-// the hover goes on giving the level inside a zone, and does not stick at its edge.
+// A draggable zone takes pointer events away from the map. This passes the pointer's position on,
+// so that the hover label gives the level inside a zone and does not stick at its edge.
 {
   const plotUnder = ({ target }) => target.closest?.(".shapelayer")?.closest(".js-plotly-plot");
 

@@ -11,9 +11,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-# Raise this whenever a change to the numerics changes a result; it is part of every cache key.
-NUMERICS_VERSION = 3
-
 # cache(kind, key, compute) returns what compute() returns, which must be JSON data.
 # Two results of one kind are the same if their keys have the same repr.
 Cache = Callable[[str, tuple[object, ...], Callable[[], Any]], Any]

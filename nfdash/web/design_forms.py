@@ -27,8 +27,9 @@ from ..view.editing import active_quiet
 from ..view.results import evaluate_view
 from ..view.settings import PARAMETERS, ViewState
 from . import jobs, widgets
-from .callbacks import Click, action, edit, on_submit
+from .callbacks import action, edit, on_submit
 from .controls import ControlFactory
+from .events import Click
 from .pages import PageUpdate, RenderRequest
 from .state import PageEditor
 from .widgets import dialog, graph, hint, icon_button, labelled, progress, switch

@@ -6,7 +6,6 @@ which tells the browser what address to ask for next, and after how many seconds
 from assets/pictures.js and assets/jobs.js.
 """
 
-import gzip
 from dataclasses import replace
 from typing import Any, Literal
 from urllib.parse import urlencode
@@ -16,6 +15,7 @@ from flask import Blueprint, Response, abort, request
 from pydantic import BaseModel, Field, FiniteFloat
 
 from ..model.caching import Cache
+from ..server.compression import compress
 from ..view.editing import ViewEditor
 from ..view.links import to_link
 from ..view.settings import ViewState
@@ -42,7 +42,6 @@ Kind = Literal["preview", "full"]
 _MAX_AGE_SECONDS = 7 * 24 * 3600
 _CROWDED_PAUSE_SECONDS = 2.0  # The browser waits this long for a full update that was postponed.
 _STALLED_PAUSE_SECONDS = 0.3  # It waits this long if other jobs cached its job from advancing.
-_GZIP_LEVEL = 4  # A higher level takes twice the time to save a twentieth of the bytes.
 
 
 class Options(BaseModel):
@@ -90,7 +89,7 @@ def picture(release: str, kind: Kind) -> Response:
             return _response(*cached, release)
         answer = _answer(kind, view, options, cache)
         text = orjson.dumps(answer, _component_data, orjson.OPT_SERIALIZE_NUMPY)
-        content, audience = gzip.compress(text, _GZIP_LEVEL, mtime=0), _audience(view)
+        content, audience = compress(text), _audience(view)
         if not answer["final"]:
             return _response(content, None, release)
         app_context().keep_picture(key, content, audience)
@@ -173,12 +172,7 @@ def _response(content: bytes, audience: str | None, release: str) -> Response:
 
     During an upgrade, a page may ask one release for another's update. That is never cached.
     """
-    response = Response(mimetype="application/json")
-    if request.accept_encodings["gzip"]:
-        response.content_encoding = "gzip"
-        response.set_data(content)
-    else:
-        response.set_data(gzip.decompress(content))
+    response = Response(content, mimetype="application/json", headers={"Content-Encoding": "gzip"})
     if audience and release == app_context().release and request.method != "POST":
         response.headers["Cache-Control"] = f"{audience}, max-age={_MAX_AGE_SECONDS}, immutable"
     else:

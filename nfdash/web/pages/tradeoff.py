@@ -19,9 +19,10 @@ from ...model.tapers import Taper, parse_taper
 from ...view.results import evaluate_view
 from ...view.settings import PARAMETERS, ViewState
 from .. import jobs, sidebar
-from ..callbacks import Click, edit
+from ..callbacks import edit
 from ..controls import ControlFactory
 from ..dialogs.download import downloads
+from ..events import Click
 from ..state import PageEditor
 from ..widgets import card, graph, menu
 from . import PageUpdate, Props, RenderRequest, children

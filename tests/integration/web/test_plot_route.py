@@ -1,4 +1,4 @@
-"""The route that serves previews and full pictures."""
+"""The route that serves previews and full page updates."""
 
 import gzip
 import re
@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, Taper, evaluate
-from nfdash.view.editing import MAIN
 from nfdash.web.pages import explore
 from nfdash.web.state import AppContext
 from tests import direct
 from tests.support.dash_client import Page, levels
 from tests.support.hosted import hosted
+from tests.support.settings import MAIN_SLIDERS
 
 ZONED = "elements=32&focus-range=0.03RD&zone=10,20,0.3m,0.5m"
 ZONED += "&taper=slepian:5,50&taper=quiet:complex,0.6"
@@ -23,13 +23,13 @@ def heatmap(page):
 
 
 def finished(page):
-    picture = page.draw()
-    while picture["again"]:
-        picture = page.draw(picture["again"]["address"])
+    update = page.draw()
+    while update["again"]:
+        update = page.draw(update["again"]["address"])
     return page
 
 
-def test_the_full_picture_has_the_direct_sum_to_a_screens_precision(page):
+def test_the_full_update_has_the_direct_sum_to_a_screens_precision(page):
     page.open("focus-angle=20").draw()
     scenario = Scenario(focus_angle_deg=20)
     weights = evaluate(scenario, "slepian:10,100").tapers[0].weights
@@ -62,7 +62,7 @@ def test_a_preview_is_kept_by_everyone_and_made_once(monkeypatch):
     assert page.client.get(address, headers={"Accept-Encoding": "gzip"}).data == first.data
 
 
-def test_the_address_names_the_look_and_the_release(page):
+def test_the_address_names_the_theme_and_the_release(page):
     address = page.open("elements=32").addresses["full"]
     page.values["browser.data"] = {"dark": True, "touch": True}
     other = page.open("elements=32").addresses["full"]
@@ -74,7 +74,7 @@ def test_the_address_names_the_look_and_the_release(page):
     assert (older.status_code, older.headers["Cache-Control"]) == (200, "no-store")
 
 
-@pytest.mark.parametrize("name", MAIN)
+@pytest.mark.parametrize("name", MAIN_SLIDERS)
 def test_every_drag_of_a_slider_shares_its_previews_and_shows_where_it_would_end(page, name):
     page.open("elements=32&focus-range=0.3m")
     position = {"elements": 5.5, "frequency": 10.3, "focus-range": -1.5}.get(name, 0.5)
@@ -85,16 +85,16 @@ def test_every_drag_of_a_slider_shares_its_previews_and_shows_where_it_would_end
     assert page.draw(page.addresses["preview"])["figures"] == dragged["figures"]
 
 
-def test_a_preview_brings_the_table_and_the_field_up_to_the_thumb(page):
+def test_a_preview_brings_the_table_and_the_field_up_to_the_slider(page):
     page.open("taper=uniform").drag("elements", 6)
     width = evaluate(Scenario(64), "uniform").tapers[0].metrics["beamwidth_deg"]
     assert f'"{width:.2f}"' in page.text("metrics-body")
     assert (page["elements-field.value"], levels(heatmap(page)).shape) == ("64", (128, 128))
 
 
-def test_where_the_thumb_may_not_go_the_last_picture_stays(page):
-    picture = page.open("zone=9,11,1m,2m").drag("focus-angle", 10)
-    assert (picture["props"], picture["figures"]) == ({}, {})
+def test_where_the_slider_may_not_go_the_last_update_stays(page):
+    update = page.open("zone=9,11,1m,2m").drag("focus-angle", 10)
+    assert (update["props"], update["figures"]) == ({}, {})
 
 
 def test_no_shared_cache_may_keep_a_users_own_weights_or_positions(page):
@@ -111,7 +111,7 @@ def test_no_shared_cache_may_keep_a_users_own_weights_or_positions(page):
     assert page.get(page.addresses["preview"]).headers["Cache-Control"] == "no-store"
 
 
-def test_under_a_thumb_a_quiet_design_keeps_its_weights_and_is_marked():
+def test_during_a_drag_a_quiet_design_keeps_its_weights_and_is_marked():
     page = hosted().open(ZONED)
     early = page.get(page.preview_address("focus-angle", 1))
     assert early.headers["Cache-Control"] == "no-store"  # as the design is still to be made
@@ -122,7 +122,7 @@ def test_under_a_thumb_a_quiet_design_keeps_its_weights_and_is_marked():
     assert page["weights.figure"]["data"][1]["y"] == pytest.approx(weights[1]["y"])
 
 
-def test_a_crowded_server_sends_a_preview_and_the_full_picture_afterwards(monkeypatch):
+def test_a_crowded_server_sends_a_preview_and_the_full_update_afterwards(monkeypatch):
     page = hosted().open()
     monkeypatch.setattr(AppContext, "crowded", True)
     assert page.get(page.addresses["full"]).headers["Cache-Control"] == "no-store"
