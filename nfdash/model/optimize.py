@@ -12,8 +12,9 @@ from functools import cached_property
 from ..core.minimax import Goal, refine
 from . import sweep
 from .caching import Cache, TimeLimitReached, no_cache
-from .evaluation import Result, evaluate, measure_designs
+from .evaluation import evaluate, measure_designs
 from .metrics import CAVEAT_FLOOR_DB, Values
+from .result import Result
 from .scenario import SHAPE_NAMES, Scenario
 from .specification import FAR_OFF_DB, Bounds, Limit, Optimised, Specification, bounds
 from .tapers import Taper, design_taper, parse_taper
@@ -153,9 +154,8 @@ class Optimizer:
         # A link keeps 21 bits of each weight, so that is what gets measured.
         tapers = [parse_taper(Taper.from_weights(row, NAME).spec) for row in path]
         designs = [design_taper(taper, self.scenario) for taper in tapers]
-        results = measure_designs(
-            self.scenario, tapers, designs, ridge=self.needs_ridge, spill=False
-        )
+        keys = sweep.metric_keys(ridge=self.needs_ridge, spill=False)
+        results = measure_designs(self.scenario, tapers, designs, keys=keys)
 
         def kept_extent(result: Result) -> bool:
             ratios = ((result.metrics[key] or 0) / (first.metrics[key] or 1) for key in _EXTENTS)

@@ -12,10 +12,11 @@ from itertools import product
 
 from . import quiet
 from .caching import Cache, TimeLimitReached, no_cache, with_time_limit
-from .evaluation import Result, measure_designs
+from .evaluation import measure_designs
 from .hardware import Hardware
 from .metrics import AXIS_KEYS, METRICS, Values
 from .quiet import NullingBound
+from .result import Result
 from .scenario import Scenario
 from .specification import NO_BOUNDS, Bounds, ranked_value
 from .tapers import FAMILIES, Taper, design_taper, example_spec, parse_taper
@@ -54,6 +55,12 @@ def step_size(scenario: Scenario) -> int:
 def axis_keys(scenario: Scenario) -> tuple[str, ...]:
     """Return the keys of the metrics that designs can be plotted and ranked by."""
     return tuple(key for key in AXIS_KEYS if METRICS[key].applies(scenario))
+
+
+def metric_keys(*, ridge: bool, spill: bool) -> set[str]:
+    """Return the keys of all metrics, with or without the two slow ones."""
+    wanted = {"ridge_depth_m": ridge, "spill_db": spill}
+    return {key for key in METRICS if wanted.get(key, True)}
 
 
 def measure_factors(
@@ -162,9 +169,8 @@ def _measure(
             designs[taper] = design_taper(taper, scenario)
     if not designs:
         return []
-    return measure_designs(
-        scenario, list(designs), list(designs.values()), ridge=ridge, spill=spill, cache=cache
-    )
+    keys = metric_keys(ridge=ridge, spill=spill)
+    return measure_designs(scenario, list(designs), list(designs.values()), keys=keys, cache=cache)
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ import numpy as np
 from ..core.geometry import Array
 from ..model import quiet
 from ..model.caching import Cache, TimeLimitReached, memoized, no_cache, with_time_limit
-from ..model.evaluation import Evaluation, Result, evaluate_designs, is_reciprocal, user_values
+from ..model.evaluation import Evaluation, evaluate_designs, is_reciprocal, user_values
 from ..model.metrics import Values
+from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.synthesis import Design
 from ..model.tapers import Taper, design_taper

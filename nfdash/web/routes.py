@@ -50,7 +50,7 @@ class Options(BaseModel):
     dark: bool = False
     touch: bool = False
     stopped: bool = False
-    progress: float | None = Field(default=None, ge=0, le=1)
+    progress: FiniteFloat | None = Field(default=None, ge=0)
     job: str | None = None  # This background job is update in place of the page.
     slider: str | None = None  # This slider is being dragged, and its handle is at `position`.
     position: FiniteFloat = 0

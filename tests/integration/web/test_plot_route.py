@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, Taper, evaluate
+from nfdash.model import sweep
 from nfdash.web.pages import explore
 from nfdash.web.state import AppContext
 from tests import direct
@@ -154,3 +155,21 @@ def test_what_cannot_be_drawn_is_taken_back_unless_the_user_has_gone_on(client):
     assert "NW must be below" in page.text("messages")
     later = page.type("elements", "40").link
     assert page.use("undrawn.data", page["undrawn.data"], page["drawn.data"]).link == later
+
+
+@pytest.mark.parametrize(("link", "job"), [("view=tradeoff", ""), ("view=explore", "&job=design")])
+def test_a_long_job_is_asked_for_again_until_it_is_done(monkeypatch, link, job):
+    monkeypatch.setattr("nfdash.web.pages.STEP_SECONDS", 0.05)
+    monkeypatch.setattr(sweep, "GRID", sweep.GRID[:30])
+    monkeypatch.setattr(sweep.sweep_steps, "__defaults__", (sweep.GRID,))
+    page = hosted().open(f"elements=16&focus-range=0.1RD&{link}")
+    address, fractions = page.addresses["full"] + job, []
+    while again := page.draw(address)["again"]:
+        address = again["address"]
+        fractions.append(float(re.search(r"progress=([\d.]+)", address)[1]))
+    assert fractions == sorted(fractions) and 0 < fractions[0] < 1
+    if job:
+        assert page["design-job.data"]["progress"] == 1
+        assert page["designed.data"].startswith(("weights:", "slepian:"))
+    else:
+        assert "30 of 30 designs" in page.text("sweep-job")
