@@ -9,9 +9,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .evaluation import Result
 from .metrics import METRICS, SKIRT_OF, Metric, Values, caveats_of, json_values
 from .parameters import ParameterSet, document_parameters, parameter
+from .result import Result
 from .scenario import Scenario
 from .units import DEGREES, PERCENT, Choice, Distance, Length, Number
 

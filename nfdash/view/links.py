@@ -6,7 +6,6 @@ it, so an older nfdash can open whatever uses nothing new.
 
 import json
 import re
-from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
@@ -58,14 +57,6 @@ def version_of(view: ViewState) -> int:
     """Return the lowest format version of link or scenario file that holds this view."""
     settings = [getattr(view, group).version for group in GROUPS]
     return max(*settings, *(taper.version for taper in view.tapers))
-
-
-def table_version(keys: Iterable[str]) -> int:
-    """Return the format version of a table of these metrics.
-
-    It is at least 2, because every such table has caveats, which came with that version.
-    """
-    return max(2, *(METRICS[key].version for key in keys))
 
 
 def to_query(view: ViewState) -> str:

@@ -183,9 +183,8 @@ def test_a_flat_zone_on_a_rectangle_says_so_and_offers_a_beamwidth():
 
     def flat_notices():
         evaluated = evaluate_view(editor.view)
-        return [n for n in notices.advice(evaluated) if "flat" in n.text], evaluated.results[
-            0
-        ].metrics
+        flat = [notice for notice in notices.advice(evaluated) if "flat" in notice.text]
+        return flat, evaluated.results[0].metrics
 
     (notice,), flat = flat_notices()
     editor.load(notice.fix.pairs)
