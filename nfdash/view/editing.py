@@ -32,14 +32,6 @@ from ..model.zones import Zone, read_zone, zone_round
 from .settings import ALL_PARAMETERS, GROUP_OF, PARAMETERS, SLIDERS, TAPER_PARAMETERS, ViewState
 
 __all__ = ["SLIDERS", "SliderScale"]
-MAIN = (
-    "elements",
-    "frequency",
-    "focus-range",
-    "focus-angle",
-    "beamwidth-factor",
-    "beamdepth-factor",
-)
 Pairs = Iterable[tuple[str, Any]]
 
 # If the settings of a link cannot all hold and the error names none of them, the first of these

@@ -5,7 +5,7 @@ those that only say what is shown, and that change no taper and no beam.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..model.hardware import Hardware
@@ -261,14 +261,6 @@ TAPER_PARAMETERS = {
     item.name: item
     for item in (WIDTH_FACTOR, DEPTH_FACTOR, QUIET_KIND, QUIET_EFFICIENCY, QUIET_GUARD)
 }
-# These move to the declarations in model/tapers.py.
-for _name, _section, _slider in (
-    ("beamwidth-factor", "slepian", SliderScale(0.1, 50, 0.01, (1, 20), base=10)),
-    ("beamdepth-factor", "slepian", SliderScale(0.1, 500, 0.02, (0.5, 15), base=10, knee=1.2)),
-    ("quiet-efficiency", None, SliderScale(0.01, 1, 0.01, (0.3, 0.9))),
-    ("quiet-guard", None, SliderScale(0, 40, 0.5, (0, 12))),
-):
-    TAPER_PARAMETERS[_name] = replace(TAPER_PARAMETERS[_name], section=_section, slider=_slider)
 ALL_PARAMETERS = PARAMETERS | TAPER_PARAMETERS
 GROUP_OF = {item.name: key for key, group in GROUPS.items() for item in parameters_of(group)}
 SLIDERS = {name: item.slider for name, item in ALL_PARAMETERS.items() if item.slider}
