@@ -150,7 +150,7 @@ def _contents_of_arrays(arrays: dict[str, Array]) -> Contents:
     parts = {name: _array_rows(array) for name, array in numeric.items() if name in kept}
     skipped = tuple(name for name in arrays if name not in kept)
     metadata = (Metadata(_array_text(arrays[name]), name) for name in skipped)
-    return Contents(parts, skipped=skipped, metadata=tuple(r for r in metadata if r.text))
+    return Contents(parts, skipped=skipped, metadata=tuple(item for item in metadata if item.text))
 
 
 def _array_text(array: Array) -> str:

@@ -207,8 +207,9 @@ class Contents:
     """What a format's reader found in a file.
 
     `parts` has the rows of each sheet or variable by its name, and `part_kind` says which of the
-    two they are. `skipped` names the parts that hold no list of numbers, and `alternative` those
-    that are read only if the user asks. `metadata` has the file's comments and single values.
+    two they are. `skipped` names the arrays of a binary file that were not read, and `alternative`
+    the parts that are read only if the user asks. `metadata` has the file's comments and single
+    values.
     """
 
     parts: dict[str, list[Row]]

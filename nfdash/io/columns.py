@@ -110,7 +110,11 @@ def collect_tables(contents: Contents) -> tuple[list[Table], list[str]]:
         for table in part_tables:
             table = _with_metadata(table, part_metadata, unread=len(kept) < len(metadata))
             tables.append(_with_part_name(table, name, name_is_title, len(parts) == 1))
-    return _merge_variables(tables), [*short_parts, *contents.skipped]
+    return _merge_variables(tables), [
+        *short_parts,
+        *contents.skipped,
+        *(key for _, key in contents.metadata),
+    ]
 
 
 def _holds_a_list(rows: list[Row]) -> bool:
@@ -125,7 +129,7 @@ def _holds_a_list(rows: list[Row]) -> bool:
 def _with_metadata(table: Table, from_elsewhere: list[str], unread: bool) -> Table:
     """Add the metadata from elsewhere in the file, and a note if any was left `unread`."""
     own = list(map(Metadata, dict.fromkeys([*table.metadata, *_repeated_fields(table)])))
-    texts = dict.fromkeys([*(remark.text for remark in limit_metadata(own)), *from_elsewhere])
+    texts = dict.fromkeys([*(item.text for item in limit_metadata(own)), *from_elsewhere])
     notes = table.notes
     if unread or len(own) > MAX_METADATA:
         notes = (*notes, f"only {MAX_METADATA} of its comments and keys were read")
@@ -168,7 +172,7 @@ def _merge_variables(tables: list[Table]) -> list[Table]:
         replace(
             group[0],
             columns=[column for table in group for column in table.columns],
-            metadata=tuple(dict.fromkeys(remark for table in group for remark in table.metadata)),
+            metadata=tuple(dict.fromkeys(text for table in group for text in table.metadata)),
         )
         for group in groups.values()
     ]

@@ -74,9 +74,8 @@ def _contents_of(data: Any) -> Contents:
     metadata = tuple(
         Metadata(text, name) for name, text in by_path.items() if isinstance(text, str)
     )
-    skipped = tuple(key for _, key in metadata)
     alternative = tuple(codebooks) if len(parts) > len(codebooks) else ()
-    return Contents(parts, skipped=skipped, alternative=alternative, metadata=metadata)
+    return Contents(parts, alternative=alternative, metadata=metadata)
 
 
 def _codebooks(parts: dict[str, list[Row]]) -> Iterator[tuple[str, list[Row]]]:

@@ -85,7 +85,7 @@ def read_lists(lines: list[Line]) -> Contents | None:
         return None
     metadata = tuple(Metadata(text, name) for name, text in scalars.items())
     comments = [text for _, text in lines if is_comment(text)] + [text for _, text in titles]
-    contents = Contents(named, skipped=tuple(scalars), metadata=metadata)
+    contents = Contents(named, metadata=metadata)
     return contents.with_comments(text.lstrip("#%/ ") for text in comments)
 
 
@@ -189,7 +189,7 @@ def read_console(lines: list[Line]) -> Contents | None:
             sections[name] = []
     parts = {name: _printed_rows(section) for name, section in sections.items() if section}
     metadata = tuple(Metadata(text, name) for name, text in scalars.items())
-    return Contents(parts, skipped=tuple(scalars), metadata=metadata)
+    return Contents(parts, metadata=metadata)
 
 
 def _printed_rows(lines: list[Line]) -> list[Row]:
@@ -274,7 +274,7 @@ def read_octave(lines: list[Line]) -> Contents | None:
             parts[name] = _octave_rows(header, body)
         else:
             metadata.append(Metadata(" ".join(text for _, text in body), name))
-    return Contents(parts, skipped=tuple(key for _, key in metadata), metadata=tuple(metadata))
+    return Contents(parts, metadata=tuple(metadata))
 
 
 def _octave_rows(header: dict[str, str], body: list[Line]) -> list[Row]:

@@ -1,4 +1,4 @@
-"""Weights: codebooks, phases alone, phase codes, and units that a remark gives."""
+"""Weights: codebooks, phases alone, phase codes, and units that a comment gives."""
 
 import json
 
@@ -26,7 +26,7 @@ def read(content, **choices):
     return read_bytes(data, "book", **{"use": "feed", "scenario": LINE} | choices)
 
 
-def asked(content, **choices):
+def ambiguity_error(content, **choices):
     with pytest.raises(AmbiguousFileError) as caught:
         read(content, **choices)
     assert "--" not in str(caught.value)
@@ -70,10 +70,10 @@ BEAM_TO_A_ROW = {
 @pytest.mark.parametrize("form", BEAM_TO_A_ROW)
 def test_a_beam_to_a_row_is_asked_for_and_picked(form):
     content = BEAM_TO_A_ROW[form](BOOK)
-    assert asked(content).options.shape[1] == 8
-    found = read(content, beam="row:3")
-    assert found.values == pytest.approx(BOOK[2], abs=1e-5)
-    assert (found.taper.label, found.shape) == ("book row 3", None)
+    assert ambiguity_error(content).options.shape[1] == 8
+    imported = read(content, beam="row:3")
+    assert imported.values == pytest.approx(BOOK[2], abs=1e-5)
+    assert (imported.taper.label, imported.shape) == ("book row 3", None)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_a_beam_to_a_row_is_asked_for_and_picked(form):
     ids=["text", "three", "500", "headed", "frame", "named", "with notes"],
 )
 def test_a_beam_to_a_column(content):
-    assert asked(content).options.shape[0] == 8
+    assert ambiguity_error(content).options.shape[0] == 8
     assert read(content, beam="Column:3").values == pytest.approx(BOOK[2])
 
 
@@ -102,14 +102,14 @@ def test_a_matrix_that_fits_is_one_beam():
     content = saved(np.save, BOOK)
     for scenario in (Scenario(8, rows=5), Scenario(40), None):
         assert read(content, scenario=scenario).values == pytest.approx(BOOK.ravel())
-    assert asked(content, scenario=Scenario(5, rows=8)).argument == "beam"
-    assert str(asked(content)).endswith("choose the beam: row:1 to row:5")
+    assert ambiguity_error(content, scenario=Scenario(5, rows=8)).argument == "beam"
+    assert str(ambiguity_error(content)).endswith("choose the beam: row:1 to row:5")
 
 
 def test_one_beam_keeps_its_signs_as_a_taper():
     book = np.array([[1, 2, -1, 2], [1, 1j, -1, -1j]] * 2)
-    found = read(saved(np.save, book), beam="row:1", use="taper")
-    assert found.taper.values == pytest.approx([0.5, 1, -0.5, 1])
+    imported = read(saved(np.save, book), beam="row:1", use="taper")
+    assert imported.taper.values == pytest.approx([0.5, 1, -0.5, 1])
 
 
 @pytest.mark.parametrize(
@@ -122,14 +122,14 @@ def test_one_beam_keeps_its_signs_as_a_taper():
         ({"beam": "row:2", "unit": "code:3"}, "row 2 holds '12', which is no code of 3 bits"),
     ],
 )
-def test_a_wrong_answer_is_named(choices, cause):
+def test_a_wrong_choice_is_named(choices, cause):
     with pytest.raises(InputError, match=cause):
         read(table("", *CODES.T), **{"unit": "code:4"} | choices)
 
 
 def test_amplitudes_are_never_taken_for_the_phases_that_are_missing():
     content = table("element,amplitude", range(8), [1] * 8)
-    assert "no column of phases follows 'amplitude'" in str(asked(content, unit="code:6"))
+    assert "no column of phases follows 'amplitude'" in str(ambiguity_error(content, unit="code:6"))
 
 
 def test_a_list_has_no_beams():
@@ -151,7 +151,7 @@ def test_a_list_has_no_beams():
 def test_a_bare_matrix_of_phases_is_asked_about(values, unit):
     content = table("", *values.T)
     if values.min() >= 0 or unit == "deg":
-        assert asked(content, beam="row:2").argument == "unit"
+        assert ambiguity_error(content, beam="row:2").argument == "unit"
     assert read(content, unit=unit, beam="row:2").values == pytest.approx(PHASORS[1])
     assert read(content, unit=unit, beam="row:1").values == pytest.approx(np.ones(8))
 
@@ -175,18 +175,18 @@ SURFACE = np.array([[0, 0, 1, 0], [0, 1, 0, 0], [1, 0, 0, 0], [0, 0, 0, 1]])
 )
 def test_a_surface_of_two_states(content, unit, use):
     choices = {"use": use, "scenario": Scenario(4, rows=4)}
-    assert unit in asked(content, **choices).options.units
-    found = read(content, unit=unit, **choices)
-    assert found.taper.given == pytest.approx(1 - 2 * SURFACE.ravel(), abs=1e-4)
+    assert unit in ambiguity_error(content, **choices).options.units
+    imported = read(content, unit=unit, **choices)
+    assert imported.taper.given == pytest.approx(1 - 2 * SURFACE.ravel(), abs=1e-4)
 
 
 @pytest.mark.parametrize(
     "values",
     [[1, 7, 21, 35, 35, 21, 7, 1], [0, 1, 1, 0, 1, 1, 1, 0], [0, 25, 50, 100, 100, 50, 25, 0]],
 )
-@pytest.mark.parametrize("remark", ["", "# taper for the phased array, zero phase\n"])
-def test_amplitudes_get_no_question(values, remark):
-    assert read(remark + table("", values)).values == pytest.approx(values)
+@pytest.mark.parametrize("comment", ["", "# taper for the phased array, zero phase\n"])
+def test_amplitudes_get_no_question(values, comment):
+    assert read(comment + table("", values)).values == pytest.approx(values)
 
 
 @pytest.mark.parametrize(
@@ -195,9 +195,9 @@ def test_amplitudes_get_no_question(values, remark):
 )
 def test_phase_codes_ask_for_the_bits(heading):
     content = table(f"element,amplitude,{heading}", range(8), SIZES[1], CODES[1])
-    question = asked(content)
-    assert "code:BITS" in str(question)
-    assert next(iter(question.options.units)) == "amplitude-code:4"
+    error = ambiguity_error(content)
+    assert "code:BITS" in str(error)
+    assert next(iter(error.options.units)) == "amplitude-code:4"
     for unit in ("code:4", "amplitude-code:4"):
         assert read(content, unit=unit).values == pytest.approx(BOOK[1])
     taper = read(content, use="taper")
@@ -217,7 +217,7 @@ def test_phase_codes_ask_for_the_bits(heading):
     ids=["heading", "bits", "comment", "code", "json", "unknown"],
 )
 def test_codes_are_asked_about_wherever_the_file_speaks_of_them(content):
-    assert any(unit.endswith("code:4") for unit in asked(content).options.units)
+    assert any(unit.endswith("code:4") for unit in ambiguity_error(content).options.units)
     assert read(content, unit="code:4").values == pytest.approx(PHASORS[1])
 
 
@@ -239,7 +239,7 @@ WOUND = np.radians(DEGREES[1]) + 2 * np.pi
     ],
     ids=lambda value: repr(value[:20]) if isinstance(value, str | bytes) else "",
 )
-def test_what_a_remark_says_of_weights_is_used(content, expected):
+def test_what_a_comment_says_of_weights_is_used(content, expected):
     assert read(content).taper.given == pytest.approx(expected / abs(expected).max())
 
 
@@ -253,8 +253,8 @@ def test_what_a_remark_says_of_weights_is_used(content, expected):
     ],
     ids=["prose", "scales", "angles", "unknown"],
 )
-def test_a_remark_that_disagrees_is_asked_about(content):
-    assert asked(content).argument == "unit"
+def test_a_comment_that_disagrees_is_asked_about(content):
+    assert ambiguity_error(content).argument == "unit"
 
 
 def test_the_command_line_picks_a_beam_of_each_file(nfdash_command, cli_json, tmp_path):

@@ -18,7 +18,7 @@ ROWS = MM.tolist()
 BARE = table("", *MM.T, separator=" ")
 
 
-def asked(content, **choices):
+def ambiguity_error(content, **choices):
     with pytest.raises(AmbiguousFileError) as caught:
         read(content, **choices)
     assert "--" not in str(caught.value)
@@ -140,21 +140,21 @@ IN_MM = {
 }
 
 
-@pytest.mark.parametrize("remark", SAYS_MM)
-def test_a_comment_gives_the_unit(remark):
+@pytest.mark.parametrize("comment", SAYS_MM)
+def test_a_comment_gives_the_unit(comment):
     for axes, separator, headed, more in product(
         (1, 2, 3), " ,\t", (False, True), ("", "# rev 2\n")
     ):
         heading = separator.join("xyz"[:axes]) if headed else ""
-        content = f"# {remark}\n{more}" + table(heading, *MM.T[:axes], separator=separator)
+        content = f"# {comment}\n{more}" + table(heading, *MM.T[:axes], separator=separator)
         assert read(content).metres(1)[:, :axes] == pytest.approx(M[:, :axes]), content
 
 
-@pytest.mark.parametrize("remark", SAYS_NOTHING)
-def test_a_comment_on_something_else_changes_nothing(remark):
-    found = read(f"# {remark}\n{BARE}")
-    assert found.metres(1) == pytest.approx(MM)
-    assert "as it names no unit" in found.account
+@pytest.mark.parametrize("comment", SAYS_NOTHING)
+def test_a_comment_on_something_else_changes_nothing(comment):
+    positions = read(f"# {comment}\n{BARE}")
+    assert positions.metres(1) == pytest.approx(MM)
+    assert "as it names no unit" in positions.account
 
 
 @pytest.mark.parametrize("form", IN_MM)
@@ -201,8 +201,8 @@ def test_other_units(content, unit, size):
     ids=lambda content: repr(content[:24]),
 )
 def test_a_unit_in_doubt_is_asked_for(content):
-    question = asked(content)
-    assert (question.argument, "in" in question.options.units) == ("unit", True)
+    error = ambiguity_error(content)
+    assert (error.argument, "in" in error.options.units) == ("unit", True)
     assert read(content, unit="mm").metres(1) == pytest.approx(M)
 
 
@@ -234,9 +234,9 @@ def test_angles_are_refused_with_what_to_give(form):
 
 
 def test_angles_beside_x_y_and_z_are_left_alone():
-    found = read(table("azimuth,elevation,radius,x,y,z", *MM.T, *M.T))
-    assert found.xyz == pytest.approx(M)
-    assert "not used: 'azimuth', 'elevation' and 'radius'" in found.account
+    positions = read(table("azimuth,elevation,radius,x,y,z", *MM.T, *M.T))
+    assert positions.xyz == pytest.approx(M)
+    assert "not used: 'azimuth', 'elevation' and 'radius'" in positions.account
 
 
 WIDE = np.column_stack([MM[:, 2] + 7, MM, MM[:, 0] * 0])
@@ -263,35 +263,35 @@ WIDE = np.column_stack([MM[:, 2] + 7, MM, MM[:, 0] * 0])
     ids=lambda value: repr(value[:16]),
 )
 def test_columns_in_doubt_are_asked_for(content, answer):
-    assert asked(content).argument == "column"
-    found = read(content, column=answer)
-    assert found.xyz == pytest.approx(MM)
-    assert set(found.axes) <= set(found.options.axes)
+    assert ambiguity_error(content).argument == "column"
+    positions = read(content, column=answer)
+    assert positions.xyz == pytest.approx(MM)
+    assert set(positions.axes) <= set(positions.options.axes)
 
 
 def test_an_axis_may_be_left_at_zero_and_a_wrong_choice_is_named():
     content = table("", *WIDE.T)
     assert read(content, column="2,,4").xyz == pytest.approx(MM * [1, 0, 1])
-    assert "no column '9'" in str(asked(content, column="1,2,9"))
-    assert "chosen for two axes" in str(asked(content, column="1,2,2"))
-    assert "4 columns were chosen" in str(asked(content, column="1,2,3,4"))
+    assert "no column '9'" in str(ambiguity_error(content, column="1,2,9"))
+    assert "chosen for two axes" in str(ambiguity_error(content, column="1,2,2"))
+    assert "4 columns were chosen" in str(ambiguity_error(content, column="1,2,3,4"))
 
 
-def test_a_question_keeps_its_offer_between_processes():
-    question = pickle.loads(pickle.dumps(asked(table("", *WIDE.T))))
-    assert list(question.options.axes) == ["1", "2", "3", "4", "5"]
+def test_an_ambiguity_error_keeps_its_options_when_pickled():
+    error = pickle.loads(pickle.dumps(ambiguity_error(table("", *WIDE.T))))
+    assert list(error.options.axes) == ["1", "2", "3", "4", "5"]
 
 
 def test_a_unit_is_found_among_more_comments_than_are_read():
-    found = read("".join(f"# note {n}\n" for n in range(400)) + "# unit: mm\n" + BARE)
-    assert found.metres(1) == pytest.approx(M)
-    assert "only 300 of its comments and keys were read" in found.account
+    positions = read("".join(f"# note {n}\n" for n in range(400)) + "# unit: mm\n" + BARE)
+    assert positions.metres(1) == pytest.approx(M)
+    assert "only 300 of its comments and keys were read" in positions.account
 
 
 def test_a_thinned_array_keeps_its_elements_numbers():
-    found = read(table("name,x,y,z", [f"HH{n}" for n in (0, 1, 2, 11, 14, 12)], *MM.T))
-    assert found.xyz == pytest.approx(MM[[0, 1, 2, 3, 5, 4]])
-    assert "the numbers in 'name' have gaps" in found.account
+    positions = read(table("name,x,y,z", [f"HH{n}" for n in (0, 1, 2, 11, 14, 12)], *MM.T))
+    assert positions.xyz == pytest.approx(MM[[0, 1, 2, 3, 5, 4]])
+    assert "the numbers in 'name' have gaps" in positions.account
 
 
 @pytest.mark.parametrize(
@@ -310,11 +310,13 @@ def test_bad_xml_names_the_cause(content, cause):
         read(content)
 
 
-def test_the_command_line_words_a_question_as_its_flag(nfdash_command, cli_json, tmp_path):
+def test_the_command_line_names_the_flag_that_settles_an_ambiguity(
+    nfdash_command, cli_json, tmp_path
+):
     (path := tmp_path / "wide.csv").write_text(table("", *WIDE.T))
     flags = ("metrics", "--array", f"file:{path}", "--frequency", "1GHz", "--focus-range", "1RD")
     code, _, message = nfdash_command(*flags)
     assert (code, "such as 1,2,3 (with --array-column)" in message) == (2, True)
-    found = cli_json(*flags, "--array-column", "2,3,4", "--array-unit", "in")["scenario"]
+    scenario = cli_json(*flags, "--array-column", "2,3,4", "--array-unit", "in")["scenario"]
     radius = np.linalg.norm(MM - MM.mean(axis=0), axis=1).max() * 0.0254
-    assert found["focus_range_m"] == pytest.approx(2 * (2 * radius) ** 2 / 0.299792458)
+    assert scenario["focus_range_m"] == pytest.approx(2 * (2 * radius) ** 2 / 0.299792458)

@@ -83,7 +83,7 @@ def test_missing_axes_are_zero():
     assert read(table("", P[:, 0])).xyz == pytest.approx(P * [1, 0, 0])
 
 
-def test_the_unit_is_told_chosen_or_asked_for():
+def test_the_unit_is_stated_chosen_or_asked_for():
     assert "in metres, as it names no unit" in read(table("x,y,z", *P.T)).account
     assert read(table("x,y,z", *P.T), unit="λ").metres(2) == pytest.approx(2 * P)
     with pytest.raises(AmbiguousFileError, match="choose the unit"):
@@ -115,10 +115,10 @@ def test_bad_positions_name_the_cause(content, cause):
 
 def test_bare_pairs_of_whole_numbers_are_x_and_y():
     rows = [(10 * (n % 4), 10 * (n // 4)) for n in range(8)]
-    found = positions_from_bytes("\n".join(f"{x},{y}" for x, y in rows).encode(), "a.csv", "mm")
-    assert found.xyz.tolist() == [[x, y, 0] for x, y in rows]
+    positions = positions_from_bytes("\n".join(f"{x},{y}" for x, y in rows).encode(), "a.csv", "mm")
+    assert positions.xyz.tolist() == [[x, y, 0] for x, y in rows]
 
 
 def test_a_headed_column_with_no_values_is_named():
-    found = positions_from_bytes(b"x,y,z\n0,0,\n1,0,\n0,1,\n1,1,\n", "a.csv")
-    assert (found.xyz[:, 2].any(), "column 'z' is empty" in found.account) == (False, True)
+    positions = positions_from_bytes(b"x,y,z\n0,0,\n1,0,\n0,1,\n1,1,\n", "a.csv")
+    assert (positions.xyz[:, 2].any(), "column 'z' is empty" in positions.account) == (False, True)

@@ -42,7 +42,7 @@ def test_the_largest_matrix_reads_back(form):
 
 @settings(max_examples=150, deadline=None)
 @given(SEEDS, st.sampled_from(["oops", "0.5x", "nan", "0.5 or so", "=A1", '""', "1..2"]), st.data())
-def test_no_spoilt_cell_is_passed_over(seed, junk, data):
+def test_no_malformed_cell_is_skipped(seed, junk, data):
     weights = random_weights(seed, "positive")
     cells = list(map(str, weights))
     spoilt = data.draw(st.integers(0, len(cells) - 1))

@@ -23,7 +23,7 @@ def test_files_as_people_save_them(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "told"),
+    ("name", "expected"),
     [
         ("dB", "rows 2 to 6, column 'Amplitude (dB)'; converted from dB"),
         ("phased-array-modeling", "phases were set aside"),
@@ -31,8 +31,8 @@ def test_files_as_people_save_them(name):
         ("semicolons", "decimal commas"),
     ],
 )
-def test_it_tells_what_was_read(name, told):
-    assert told in read(GOOD[name]).account
+def test_the_account_says_what_was_read(name, expected):
+    assert expected in read(GOOD[name]).account
 
 
 def test_signs_are_kept():
@@ -92,7 +92,7 @@ def test_any_text(pieces):
     assert_weights_or_a_message("".join(pieces))
 
 
-def asked(content, **choices):
+def ambiguity_error(content, **choices):
     with pytest.raises(AmbiguousFileError) as caught:
         read(content, **choices)
     return caught.value
@@ -100,8 +100,8 @@ def asked(content, **choices):
 
 def test_bare_pairs_are_a_question_with_every_answer():
     pairs = "2,0\n4,25\n7,50\n9,100\n"
-    assert "magnitude and phase" in str(asked(pairs))
-    assert {"1", "2", "decimals"} <= set(asked(pairs).options.columns)
+    assert "magnitude and phase" in str(ambiguity_error(pairs))
+    assert {"1", "2", "decimals"} <= set(ambiguity_error(pairs).options.columns)
     assert read(pairs, column="decimals").values == pytest.approx([2, 4.25, 7.5, 9.1])
     assert read(pairs, column=2).values == pytest.approx([0, 25, 50, 100])
     polar = np.array([2, 4, 7, 9]) * np.exp(1j * np.radians([0, 25, 50, 100]))
@@ -113,7 +113,10 @@ def test_bare_pairs_are_a_question_with_every_answer():
 @pytest.mark.parametrize("heading", ["Drive", "Magnitude (furlongs)", "Gain code", "Weight (W)"])
 def test_an_unknown_heading_or_unit_is_a_question(heading):
     content = table(f"Element,{heading}", range(5), W**2)
-    assert (asked(content).argument, list(asked(content).options.units)) == ("unit", list(SCALES))
+    assert (ambiguity_error(content).argument, list(ambiguity_error(content).options.units)) == (
+        "unit",
+        list(SCALES),
+    )
     assert read(content, unit="power").taper.values == pytest.approx(W)
 
 
@@ -130,12 +133,12 @@ def test_an_unknown_heading_or_unit_is_a_question(heading):
     ids=["columns", "variables", "sheets"],
 )
 def test_a_column_variable_or_sheet_is_chosen(content, answer):
-    assert asked(content).argument == "column"
-    assert "has no column 'nope'" in str(asked(content, column="nope"))
-    reading = read(content, column=answer)
-    assert reading.taper.values == pytest.approx(W)
-    assert "not used: " in reading.account
-    assert read(content, column=reading.column, unit=reading.unit).taper == reading.taper
+    assert ambiguity_error(content).argument == "column"
+    assert "has no column 'nope'" in str(ambiguity_error(content, column="nope"))
+    imported = read(content, column=answer)
+    assert imported.taper.values == pytest.approx(W)
+    assert "not used: " in imported.account
+    assert read(content, column=imported.column, unit=imported.unit).taper == imported.taper
 
 
 def test_a_feed_keeps_the_phases_that_a_taper_sets_aside():
@@ -148,14 +151,16 @@ def test_a_feed_keeps_the_phases_that_a_taper_sets_aside():
 def test_a_feed_asks_what_a_taper_need_not():
     small = table("mag,phase", W, np.radians(PHASES))
     assert read(small).taper.values == pytest.approx(W)
-    assert "degrees or radians" in str(asked(small, use="feed"))
+    assert "degrees or radians" in str(ambiguity_error(small, use="feed"))
     assert read(small, use="feed", unit="amplitude-radians").values == pytest.approx(FEED)
-    assert "could hold the feed's phases" in str(asked(table("mag,psi", W, PHASES), use="feed"))
+    assert "could hold the feed's phases" in str(
+        ambiguity_error(table("mag,psi", W, PHASES), use="feed")
+    )
 
 
 def test_phases_alone_make_a_feed():
     content = table("Element,Phase (deg)", range(5), PHASES)
-    assert asked(content).options.has_phases
+    assert ambiguity_error(content).options.has_phases
     assert read(content, use="feed").taper.given == pytest.approx(FEED / W)
 
 
