@@ -236,10 +236,6 @@ class FocusedArray:
         xyz[..., 1] = np.arange(self.rows)[:, None] - (self.rows - 1) / 2
         return self.spacing * xyz.reshape(-1, 3)
 
-    @property
-    def positions(self) -> Array:
-        return self.xyz[:, 0]
-
     @cached_property
     def terms(self) -> Array:
         """The `element_terms` of the whole array, shape (11, N)."""

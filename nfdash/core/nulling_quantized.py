@@ -1,4 +1,14 @@
-"""Quiet-zone weights that lie on the steps of phase shifters and attenuators."""
+"""Quiet-zone weights for quantised phase shifters and attenuators.
+
+A design here is its `settings`, shape (2, N): each element's amplitude, which is at most 1, and its
+phase relative to the focusing phase.
+
+`begin` and `advance` quantise a design of `nulling` in short rounds, whose `RoundingState` can be
+stored and resumed. Each round fixes a larger fraction of the settings, the more coarsely quantised
+kind first, and L-BFGS tunes the free ones to make up for it. Once none is free, a local search by
+whole hardware steps follows. A round minimises a `_Cost` on a set of points, is then checked on the
+whole pattern, and adds that pattern's peaks to the set.
+"""
 
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -16,61 +26,88 @@ from .pattern import power
 from .peak_search import find_peak
 from .tiles import scattered_points
 
-# What a design on the steps of the phase shifters and attenuators must do, and how it is judged.
-#
-# Here a design is its `settings`, shape (2, N): each element's amplitude, at most 1, and its lead
-# over the focusing phase.
+_AMPLITUDES, _PHASES = range(2)  # the rows of the settings
 
-AMPLITUDES, LEADS = range(2)  # the rows of the settings
+# A limit may be missed by this much, as quantised settings cannot meet it exactly.
+_EFFICIENCY_TOLERANCE = 0.002
+_LEVEL_TOLERANCE = 10 ** (0.05 / 20)
+_NEAR_GUARD_ASSESSED = 0.7  # A step or two may lift a lobe from this fraction to the guard.
 
-# How far a rule may be missed, as steps cannot meet one exactly.
-EFFICIENCY_TOLERANCE = 0.002
-LEVEL_TOLERANCE = 10 ** (0.05 / 20)
-_NEAR_GUARD_STEPPED = 0.7  # a step or two may lift a lobe from here to the guard
+# The last two rows of a cost give the field at the focus, and Σw/√N.
+_FOCUS, _SUM = -2, -1
+_NULL = 1e-30  # This is added to gains, as a step can cancel a small array's field exactly.
+
+_SHORTLIST = 24  # the moves that are tried in full
+_PERTURBED = 4
+_MIN_FALL = 1e-4  # of the cost, so about 0.001 dB
+_ROUNDING = 1e-9
+_MEMORY = 20  # past gradients that L-BFGS keeps
+
+# Work is counted, not timed, so that a design comes out the same on any machine.
+_FIXED_FRACTIONS = (0.3, 0.55, 0.75, 0.9, 1.0)  # of one kind of setting, round by round
+_LAST_ROUNDS = 4
+_ITERATIONS, _MOVES = 120, 500  # per round
+_ROUND_WORK = 4e8  # in products of a point and an element; about half a second
+
+# These shape the cost.
+_ORDER_LBFGS, _ORDER_LOCAL_SEARCH = 32, 16
+_PENALTY_WEIGHT = 0.03  # the cost of missing a limit by its tolerance, in nepers of level
+_PENALTY_GROWTH = 4
+# The peak itself is on the limit, so it gets half the tolerance.
+_TOP_TARGET = _LEVEL_TOLERANCE**0.5
+
+# These choose the points on which the cost is taken.
+_MAX_SCATTERED, _MAX_NEW_POINTS = 1000, 128
+# A peak that has risen by its tolerance lies this fraction of the half-power box from the focus.
+_NEAR_FOCUS = 0.15
+_NEAR_GUARD_ROUNDING = 0.95
 
 
 @dataclass(frozen=True)
-class Rules:
-    """An efficiency, and the highest levels on the guarded cuts and in the mainlobe.
+class _Limits:
+    """An efficiency, the highest level on the guarded cuts, and the mainlobe's highest level.
 
-    It is what is asked of a design, or what a design has.
+    The same class holds what is asked of a design and what a design achieves.
     """
 
     efficiency: float
     guard: float
     top: float
 
-    def missed_by(self, found: "Rules") -> list[str]:
-        """The names of the rules that a design misses by more than their tolerance."""
+    def missed_by(self, other: "_Limits") -> list[str]:
+        """Return the names of the limits that `other` misses by more than their tolerance."""
         kept = {
-            "efficiency": found.efficiency >= self.efficiency - EFFICIENCY_TOLERANCE,
-            "guard": found.guard <= self.guard * LEVEL_TOLERANCE,
-            "top": found.top <= self.top * LEVEL_TOLERANCE,
+            "efficiency": other.efficiency >= self.efficiency - _EFFICIENCY_TOLERANCE,
+            "guard": other.guard <= self.guard * _LEVEL_TOLERANCE,
+            "top": other.top <= self.top * _LEVEL_TOLERANCE,
         }
         return [name for name, is_kept in kept.items() if not is_kept]
 
-    def eased_to(self, found: "Rules") -> "Rules":
-        """These rules, but asking no more than that design has."""
-        return Rules(
-            min(self.efficiency, found.efficiency),
-            max(self.guard, found.guard),
-            max(self.top, found.top),
+    def relaxed_to(self, other: "_Limits") -> "_Limits":
+        """Return these limits, relaxed so that `other` meets them."""
+        return _Limits(
+            min(self.efficiency, other.efficiency),
+            max(self.guard, other.guard),
+            max(self.top, other.top),
         )
 
 
 @dataclass(frozen=True)
-class Judgement:
-    """What a design has, with its peaks in the zones and on the cuts, and its mainlobe's top."""
+class _Assessment:
+    """What a design achieves, its peaks in the zones and on the cuts, and its mainlobe's peak."""
 
-    rules: Rules
+    limits: _Limits
     in_zones: Peaks
     on_cuts: Peaks
-    summit: Array
+    mainlobe_peak: Array
 
 
 @dataclass(frozen=True)
 class QuantizedProblem:
-    """A Problem on that hardware. A limit on the mainlobe's top stands in for its slope rule."""
+    """A `NullingProblem` on quantised hardware.
+
+    A limit on the mainlobe's highest level replaces the constraint of no slope at the focus.
+    """
 
     problem: NullingProblem
     hardware: Quantization
@@ -80,184 +117,174 @@ class QuantizedProblem:
         """The step, or 0, of each row of the settings that this kind of design may change."""
         sizes = {}
         if self.problem.kind != "phase":
-            sizes[AMPLITUDES] = self.hardware.amplitude_step
+            sizes[_AMPLITUDES] = self.hardware.amplitude_step
         if self.problem.kind != "amplitude":
-            sizes[LEADS] = self.hardware.phase_step
+            sizes[_PHASES] = self.hardware.phase_step
         return sizes
 
     @property
     def matters(self) -> bool:
         """Whether the hardware changes this kind of design at all."""
         attenuators = self.hardware.attenuator_step_db or self.hardware.attenuator_range_db
-        return bool(self.hardware.phase_bits or (attenuators and AMPLITUDES in self.step_sizes))
+        return bool(self.hardware.phase_bits or (attenuators and _AMPLITUDES in self.step_sizes))
 
     def nearest(self, settings: Array) -> Array:
-        """The nearest that can be set. A phase shifter sets the whole phase, focusing included."""
-        (amplitudes, leads), focusing = settings, self.problem.beam.focus_phase
+        """Return the nearest possible settings. A shifter sets the whole phase, with focusing."""
+        (amplitudes, phases), focusing = settings, self.problem.beam.focus_phase
         return np.array(
             [
                 self.hardware.nearest_amplitudes(amplitudes),
-                self.hardware.nearest_phases(focusing + leads) - focusing,
+                self.hardware.nearest_phases(focusing + phases) - focusing,
             ]
         )
 
     def weights(self, settings: Array) -> Array:
-        """The taper, with peak 1, that the hardware turns into those settings."""
-        shape = settings[AMPLITUDES] if self.problem.kind == "amplitude" else weights_of(settings)
-        return shape / settings[AMPLITUDES].max()
+        """Return the taper, with peak 1, that the hardware turns into those settings."""
+        shape = settings[_AMPLITUDES] if self.problem.kind == "amplitude" else weights_of(settings)
+        return shape / settings[_AMPLITUDES].max()
 
-    def mainlobe(self, share: float = 1.0) -> Region:
-        """That share of the untapered beam's half-power box."""
+    def mainlobe(self, fraction: float = 1.0) -> Region:
+        """Return that fraction of the untapered beam's half-power box."""
         beam = self.problem.beam
-        box = closed_forms.half_power_box(beam, share, share)
+        box = closed_forms.half_power_box(beam, fraction, fraction)
         if not beam.has_height:
             return box
-        half = share * closed_forms.elevation_beamwidth(beam) / 2
+        half = fraction * closed_forms.elevation_beamwidth(beam) / 2
         low, high = beam.focus_elevation - half, beam.focus_elevation + half
         return replace(box, elevations=(max(low, -np.pi / 2), min(high, np.pi / 2)))
 
-    def judge(self, feed: Array) -> Judgement:
-        """Measure a feed on its whole pattern."""
+    def assess(self, weights: Array) -> _Assessment:
+        """Measure (N,) relative weights on their whole pattern."""
         problem = self.problem
-        on_cuts = problem.guard_peaks(feed, _NEAR_GUARD_STEPPED)
-        (summit,) = find_peak(problem.beam, feed[None], [self.mainlobe()])
-        rules = Rules(efficiency(feed), on_cuts.top, summit.gain**0.5)
-        return Judgement(rules, problem.zone_peaks(feed), on_cuts, summit.place)
+        on_cuts = problem.guard_peaks(weights, _NEAR_GUARD_ASSESSED)
+        (mainlobe_peak,) = find_peak(problem.beam, weights[None], [self.mainlobe()])
+        limits = _Limits(efficiency(weights), on_cuts.top, mainlobe_peak.gain**0.5)
+        return _Assessment(limits, problem.zone_peaks(weights), on_cuts, mainlobe_peak.point)
 
 
 def weights_of(settings: Array) -> Array:
-    return settings[AMPLITUDES] * np.exp(1j * settings[LEADS])
+    """Return the complex relative weights, shape (N,), of (2, N) settings."""
+    return settings[_AMPLITUDES] * np.exp(1j * settings[_PHASES])
 
 
-def settings_of(feed: Array) -> Array:
-    return np.array([np.abs(feed), np.angle(feed)])
-
-
-# One smooth number for how well a feed does at a set of places, for the search on steps.
-
-# The last two rows give the field at the focus, and Σw/√N.
-_FOCUS, _SUM = -2, -1
-_NULL = 1e-30  # a gain; a step can cancel the field at the focus of a small array exactly
+def settings_of(weights: Array) -> Array:
+    """Return the amplitudes and phases, shape (2, N), of (N,) relative weights."""
+    return np.array([np.abs(weights), np.angle(weights)])
 
 
 @dataclass(frozen=True)
-class Cost:
-    """C = ln ‖F‖_p + Σ k_i (G_i - 1)₊² + k (1 - η/η₀)₊², with G = |F|² and F(focus) = 1.
+class _Cost:
+    """One smooth number for how well weights do at a set of points.
 
-    `rows` (P + 2, N) take a feed to its field. The norm is over the first `zoned` of them, and the
-    floor. The sum is over the rest, each divided by its limit, with the `prices` k_i. η₀ is
-    `efficiency`, and k its price. The `order` p is a power of two.
+        C = ln ‖F‖_p + Σ k_i (G_i - 1)₊² + k (1 - η/η₀)₊²,  G = |F|²,  F(focus) = 1
+
+    `rows`, shape (P + 2, N), take weights to their field. The norm is over the first `zone_count`
+    of them and the floor. The sum is over the rest, each divided by its limit, and k_i are the
+    `penalty_weights`. η₀ is `efficiency`, and k is `efficiency_weight`. The `order` p is a power of
+    two.
 
     References: docs/zones.md, "On the steps".
     """
 
     rows: Array
-    zoned: int
-    prices: Array
+    zone_count: int
+    penalty_weights: Array
     efficiency: float
-    efficiency_price: float
+    efficiency_weight: float
     order: int
 
     def of_fields(self, fields: Array, powers: Array) -> Array:
-        """C for each of K feeds, from their (K, P + 2) fields and their (K,) sums Σ|w|²."""
+        """Return C for K sets of weights, from their (K, P + 2) fields and (K,) sums Σ|w|²."""
         gains = power(fields) + _NULL
         at_focus = gains[:, _FOCUS]
-        tops = np.maximum(gains[:, : self.zoned].max(axis=1), FLOOR**2 * at_focus)
-        sums = self._raised(gains[:, : self.zoned] / tops[:, None]).sum(axis=1)
+        tops = np.maximum(gains[:, : self.zone_count].max(axis=1), FLOOR**2 * at_focus)
+        sums = self._raised(gains[:, : self.zone_count] / tops[:, None]).sum(axis=1)
         sums += (FLOOR**2 * at_focus / tops) ** (self.order // 2)
-        excess = np.maximum(gains[:, self.zoned : _FOCUS] / at_focus[:, None] - 1, 0)
-        lack = np.maximum(1 - gains[:, _SUM] / (powers * self.efficiency), 0)
+        excess = np.maximum(gains[:, self.zone_count : _FOCUS] / at_focus[:, None] - 1, 0)
+        shortfall = np.maximum(1 - gains[:, _SUM] / (powers * self.efficiency), 0)
         level = np.log(tops / at_focus) / 2 + np.log(sums) / self.order
-        return level + excess**2 @ self.prices + self.efficiency_price * lack**2
+        return level + excess**2 @ self.penalty_weights + self.efficiency_weight * shortfall**2
 
-    def with_gradient(self, feed: Array, field: Array) -> tuple[float, Array]:
-        """C, and the g (N,) for which a small change dw of the feed adds Re(g · dw) to it."""
-        gains, total = power(field) + _NULL, power(feed).sum()
-        at_focus, in_zones = gains[_FOCUS], gains[: self.zoned]
+    def with_gradient(self, weights: Array, field: Array) -> tuple[float, Array]:
+        """Return C, and the g (N,) for which a small change dw adds Re(g · dw) to C."""
+        gains, total = power(field) + _NULL, power(weights).sum()
+        at_focus, in_zones = gains[_FOCUS], gains[: self.zone_count]
         top = max(in_zones.max(), FLOOR**2 * at_focus)
         terms = self._raised(in_zones / top)
         norm = terms.sum() + (FLOOR**2 * at_focus / top) ** (self.order // 2)
-        excess = np.maximum(gains[self.zoned : _FOCUS] / at_focus - 1, 0)
+        excess = np.maximum(gains[self.zone_count : _FOCUS] / at_focus - 1, 0)
         kept = gains[_SUM] / (total * self.efficiency)
-        lack = max(1 - kept, 0)
+        shortfall = max(1 - kept, 0)
         value = np.log(top / at_focus) / 2 + np.log(norm) / self.order
-        value += excess**2 @ self.prices + self.efficiency_price * lack**2
+        value += excess**2 @ self.penalty_weights + self.efficiency_weight * shortfall**2
 
         slopes = np.empty_like(gains)  # of C against the logarithm of each |F|
-        slopes[: self.zoned] = terms / norm
-        slopes[self.zoned : _FOCUS] = 4 * self.prices * excess * (excess + 1)
+        slopes[: self.zone_count] = terms / norm
+        slopes[self.zone_count : _FOCUS] = 4 * self.penalty_weights * excess * (excess + 1)
         slopes[_FOCUS] = -slopes[:_FOCUS].sum()
-        slopes[_SUM] = -4 * self.efficiency_price * lack * kept
-        pulls = slopes * field.conj() / gains
-        return float(value), pulls @ self.rows - slopes[_SUM] * feed.conj() / total
+        slopes[_SUM] = -4 * self.efficiency_weight * shortfall * kept
+        field_slopes = slopes * field.conj() / gains
+        return float(value), field_slopes @ self.rows - slopes[_SUM] * weights.conj() / total
 
     def level(self, field: Array) -> float:
-        """The highest |F| at the places in the zones."""
+        """Return the highest |F| at the points in the zones."""
         gains = power(field) + _NULL
-        return float(np.sqrt(gains[: self.zoned].max() / gains[_FOCUS]))
+        return float(np.sqrt(gains[: self.zone_count].max() / gains[_FOCUS]))
 
     def _raised(self, gains: Array) -> Array:
-        """Gains to the power p/2, by squaring, which is several times as fast as `**`."""
+        """Raise gains to the power p/2 by squaring, which is several times as fast as `**`."""
         for _ in range(self.order.bit_length() - 2):
             gains = gains * gains
         return gains
 
 
-# Two ways to lower a Cost: by whole steps of the hardware, and smoothly.
-
-_SHORTLIST = 24  # the moves that are tried in full
-_KICKED = 4
-_MIN_FALL = 1e-4  # of the cost, so about 0.001 dB
-_ROUNDING = 1e-9
-_MEMORY = 20  # past gradients that L-BFGS keeps
-
-
-def local_search(
-    cost: Cost, feed: Array, factors: Array, least_amplitude: float, moves: int, seed: int
+def _local_search(
+    cost: _Cost, weights: Array, factors: Array, least_amplitude: float, moves: int, seed: int
 ) -> Array:
-    """Iterated local search: descend, then kick a few elements and descend again from the best.
+    """Iterated local search: descend, perturb a few elements of the best, and descend again.
 
-    A move multiplies one element's feed by one of `factors`, and so adds one column of the rows to
-    the field. It looks for a move `moves` times in all.
+    A move multiplies one element's weight by one of `factors`, and so adds one column of the cost's
+    rows to the field. The search looks for a move `moves` times in all.
 
     References: Lourenço, Martin and Stützle, "Iterated Local Search", Handbook of Metaheuristics
     (2003).
     """
     generator, columns = np.random.default_rng(seed), np.ascontiguousarray(cost.rows.T)
-    best, lowest, feed = feed, np.inf, feed.copy()
-    field = feed @ columns
+    best, lowest, weights = weights, np.inf, weights.copy()
+    field = weights @ columns
     for _ in range(moves):
-        value, gradient = cost.with_gradient(feed, field)
-        changes = np.outer(feed, factors - 1)
-        sizes = np.outer(np.abs(feed), np.abs(factors))
+        value, gradient = cost.with_gradient(weights, field)
+        changes = np.outer(weights, factors - 1)
+        sizes = np.outer(np.abs(weights), np.abs(factors))
         allowed = (sizes >= least_amplitude - _ROUNDING) & (sizes <= 1 + _ROUNDING)
-        # A guess is the cost's slope, and a price on moves that are large beside the zones' field.
-        loudest = max(cost.level(field) * abs(feed.sum()), _ROUNDING)
+        # A move is ranked by the cost's slope, plus a penalty if it is large beside the zones'
+        # field.
+        loudest = max(cost.level(field) * abs(weights.sum()), _ROUNDING)
         guesses = (gradient[:, None] * changes).real + power(changes) / loudest**2
         guesses[~allowed] = np.inf
         shortlist = np.argsort(guesses, axis=None)[: min(_SHORTLIST, allowed.sum())]
         elements, tried = shortlist // len(factors), changes.ravel()[shortlist]
         fields = field + tried[:, None] * columns[elements]
-        powers = power(feed).sum() + sizes.ravel()[shortlist] ** 2 - power(feed[elements])
+        powers = power(weights).sum() + sizes.ravel()[shortlist] ** 2 - power(weights[elements])
         values = cost.of_fields(fields, powers)
         if values.min(initial=np.inf) < value - _MIN_FALL:
             move = values.argmin()
-            feed[elements[move]] += tried[move]
+            weights[elements[move]] += tried[move]
             field = fields[move]
             continue
         if value < lowest:
-            best, lowest = feed, value
-        feed = best.copy()
-        for element in generator.integers(len(feed), size=_KICKED):
-            kicked = feed[element] * factors[generator.integers(len(factors))]
-            if least_amplitude - _ROUNDING <= abs(kicked) <= 1 + _ROUNDING:
-                feed[element] = kicked
-        field = feed @ columns
-    return best if lowest < cost.with_gradient(feed, field)[0] else feed
+            best, lowest = weights, value
+        weights = best.copy()
+        for element in generator.integers(len(weights), size=_PERTURBED):
+            perturbed = weights[element] * factors[generator.integers(len(factors))]
+            if least_amplitude - _ROUNDING <= abs(perturbed) <= 1 + _ROUNDING:
+                weights[element] = perturbed
+        field = weights @ columns
+    return best if lowest < cost.with_gradient(weights, field)[0] else weights
 
 
-def minimize_lbfgs(cost: Cost, start: Array, lows: Array, highs: Array, iterations: int) -> Array:
-    """L-BFGS-B on (2, N) amplitudes and leads, each between its own limits, which may be equal.
+def _minimize_lbfgs(cost: _Cost, start: Array, lows: Array, highs: Array, iterations: int) -> Array:
+    """Run L-BFGS-B on (2, N) settings, each between its own limits, which may be equal.
 
     References: Byrd, Lu, Nocedal and Zhu, SIAM Journal on Scientific Computing 16(5), 1995.
     """
@@ -266,12 +293,12 @@ def minimize_lbfgs(cost: Cost, start: Array, lows: Array, highs: Array, iteratio
     def value_and_slopes(unknowns: Array) -> tuple[float, Array]:
         settings[free] = unknowns
         sizes, angles = settings
-        turns = np.exp(1j * angles)
-        value, gradient = cost.with_gradient(sizes * turns, cost.rows @ (sizes * turns))
-        gradient *= turns
+        phasors = np.exp(1j * angles)
+        value, gradient = cost.with_gradient(sizes * phasors, cost.rows @ (sizes * phasors))
+        gradient *= phasors
         return value, np.array([gradient.real, -sizes * gradient.imag])[free]
 
-    found = scipy.optimize.minimize(
+    result = scipy.optimize.minimize(
         value_and_slopes,
         settings[free],
         jac=True,
@@ -279,52 +306,29 @@ def minimize_lbfgs(cost: Cost, start: Array, lows: Array, highs: Array, iteratio
         bounds=scipy.optimize.Bounds(lows[free], highs[free]),
         options={"maxfun": iterations, "maxcor": _MEMORY, "ftol": 1e-8},
     )
-    settings[free] = found.x
+    settings[free] = result.x
     return settings
 
 
-# Carry a design onto the hardware's steps, in short rounds that can be stored and resumed.
-#
-# The settings are rounded a share at a time, the coarser kind first, and those that are still free
-# make up for it. If none stays free, a search by whole steps follows. Each round works on a set of
-# places, is judged on the whole pattern, and adds that pattern's peaks to the set.
-
-# The rounds. Work is counted, not timed, so that a design comes out the same on any machine.
-_SHARES = (0.3, 0.55, 0.75, 0.9, 1.0)  # of one kind of setting that is on its steps
-_LAST_ROUNDS = 4
-_ITERATIONS, _MOVES = 120, 500  # to a round
-_ROUND_WORK = 4e8  # in products of a place and an element: about half a second
-
-# The cost
-_ORDER_SMOOTHLY, _ORDER_BY_STEPS = 32, 16
-_PRICE = 0.03  # of missing a rule by its tolerance, in nepers of level
-_STIFFENING = 4
-_TOP_AIM = LEVEL_TOLERANCE**0.5  # the top's own place is on the limit, so it gets half the room
-
-# The places
-_MAX_SCATTERED, _MAX_NEW_PLACES = 1000, 128
-_NEAR_FOCUS = 0.15  # of the half-power box: a top that has risen by its tolerance lies this far off
-_NEAR_GUARD_ROUNDING = 0.95
-
-
-class Round(NamedTuple):
-    """The share of the amplitudes, and of the leads, that is held on the steps."""
+class _Round(NamedTuple):
+    """The fractions of the amplitudes and of the phases that are fixed at quantised values."""
 
     amplitudes: float
-    leads: float
+    phases: float
 
     @property
-    def by_steps(self) -> bool:
-        return self.amplitudes == self.leads == 1
+    def all_fixed(self) -> bool:
+        return self.amplitudes == self.phases == 1
 
 
 @dataclass
 class RoundingState(Resumable):
-    """All that one round hands to the next.
+    """Everything that one round hands to the next.
 
-    `start` is the design with no steps. `best` is the quietest one on the steps that keeps the
-    `rules`, at first `start` rounded, which need not; `level` and `has` are its level and its own
-    Rules. No design that is louder than that first one is ever taken.
+    `start` is the unquantised design. `best` is the quietest quantised design that meets the
+    `limits`. At first it is `start` rounded, which need not meet them, and no louder design is ever
+    taken. `level` and `achieved` describe `best`. `limits` begin as those `requested`, and are
+    relaxed if no design meets them.
     """
 
     start: Array
@@ -332,134 +336,163 @@ class RoundingState(Resumable):
     in_zones: Array
     on_cuts: Array
     in_mainlobe: Array
-    asked: dict[str, float]
-    rules: dict[str, float]
+    requested: dict[str, float]
+    limits: dict[str, float]
     best: Array
     level: float
-    has: dict[str, float]
+    achieved: dict[str, float]
     round: int = 0
-    stiffness: float = 1.0
+    penalty_scale: float = 1.0
 
     @property
     def missed(self) -> dict[str, float]:
-        """What the best design has, of each rule that was asked for and that it misses."""
-        return {name: self.has[name] for name in Rules(**self.asked).missed_by(Rules(**self.has))}
+        """The best design's value for each requested limit that it misses."""
+        return {
+            name: self.achieved[name]
+            for name in _Limits(**self.requested).missed_by(_Limits(**self.achieved))
+        }
 
 
-def plan(stepped: QuantizedProblem) -> list[Round]:
-    """Every round. What this kind of design may not change is held from the first."""
-    sizes, rounds = stepped.step_sizes, []
-    held = [0.0 if row in sizes else 1.0 for row in (AMPLITUDES, LEADS)]
+def _plan(quantized: QuantizedProblem) -> list[_Round]:
+    """Return every round. What this kind of design may not change is fixed from the first."""
+    sizes, rounds = quantized.step_sizes, []
+    held = [0.0 if row in sizes else 1.0 for row in (_AMPLITUDES, _PHASES)]
     for row in sorted(sizes, key=sizes.__getitem__, reverse=True):
-        for share in _SHARES if sizes[row] else ():
-            held[row] = share
-            rounds.append(Round(*held))
-    return rounds + [Round(*held)] * _LAST_ROUNDS
+        for fraction in _FIXED_FRACTIONS if sizes[row] else ():
+            held[row] = fraction
+            rounds.append(_Round(*held))
+    return rounds + [_Round(*held)] * _LAST_ROUNDS
 
 
-def begin(stepped: QuantizedProblem, weights: Array) -> RoundingState:
-    """Start from the design with no steps, whose weights have peak 1."""
-    problem, start = stepped.problem, settings_of(weights)
-    rounded = stepped.nearest(start)
-    ideal, first = stepped.judge(weights), stepped.judge(weights_of(rounded))
-    asked = asdict(Rules(problem.efficiency, problem.guard_level, ideal.rules.top))
+def begin(quantized: QuantizedProblem, weights: Array) -> RoundingState:
+    """Return the first state, from the unquantised design's weights, which have peak 1."""
+    problem, start = quantized.problem, settings_of(weights)
+    rounded = quantized.nearest(start)
+    ideal, first = quantized.assess(weights), quantized.assess(weights_of(rounded))
+    requested = asdict(_Limits(problem.efficiency, problem.guard_level, ideal.limits.top))
     scattered = scattered_points(problem.beam, problem.zones, _MAX_SCATTERED)
     return RoundingState(
         start=start,
         settings=start,
         in_zones=np.vstack([scattered, ideal.in_zones.above(0, _MAX_SCATTERED)]),
         on_cuts=ideal.on_cuts.points,
-        in_mainlobe=np.vstack([_round_the_focus(stepped), ideal.summit]),
-        asked=asked,
-        rules=asked,
+        in_mainlobe=np.vstack([_points_near_focus(quantized), ideal.mainlobe_peak]),
+        requested=requested,
+        limits=requested,
         best=rounded,
         level=first.in_zones.top,
-        has=asdict(first.rules),
+        achieved=asdict(first.limits),
     )
 
 
-def _round_the_focus(stepped: QuantizedProblem) -> Array:
-    """The corners, edges and faces of a small box about the focus, as (P, 4) places."""
-    box = stepped.mainlobe(_NEAR_FOCUS)
-    elevations = box.elevations or (stepped.problem.beam.focus_elevation,) * 2
+def _points_near_focus(quantized: QuantizedProblem) -> Array:
+    """Return the corners, edges and faces of a small box about the focus, as (P, 4) points."""
+    box = quantized.mainlobe(_NEAR_FOCUS)
+    elevations = box.elevations or (quantized.problem.beam.focus_elevation,) * 2
     limits = box.angles, (1 / box.ranges[0], 1 / box.ranges[1]), elevations, box.freq_ratios
     grid = np.meshgrid(*(np.unique(np.linspace(*ends, 3)) for ends in limits))
-    return np.column_stack([marks.ravel() for marks in grid])
+    return np.column_stack([ticks.ravel() for ticks in grid])
 
 
-def advance(stepped: QuantizedProblem, before: RoundingState) -> RoundingState:
-    """Do one round."""
-    now, rounds = replace(before, steps=before.steps + 1, round=before.round + 1), plan(stepped)
-    this, rules = rounds[before.round], Rules(**now.rules)
-    cost = _cost(stepped.problem, now, _ORDER_BY_STEPS if this.by_steps else _ORDER_SMOOTHLY)
+def advance(quantized: QuantizedProblem, previous: RoundingState) -> RoundingState:
+    """Return the state after one more round."""
+    state, rounds = (
+        replace(previous, steps=previous.steps + 1, round=previous.round + 1),
+        _plan(quantized),
+    )
+    current, limits = rounds[previous.round], _Limits(**state.limits)
+    cost = _cost(
+        quantized.problem, state, _ORDER_LOCAL_SEARCH if current.all_fixed else _ORDER_LBFGS
+    )
     affordable = int(_ROUND_WORK / cost.rows.size)
-    if this.by_steps:
-        now.settings = _by_steps(stepped, cost, now, min(_MOVES, affordable))
+    if current.all_fixed:
+        state.settings = _search_by_steps(quantized, cost, state, min(_MOVES, affordable))
     else:
-        now.settings = _smoothly(stepped, cost, now.settings, this, min(_ITERATIONS, affordable))
-    feed = weights_of(now.settings)
-    found = stepped.judge(feed)
-    if this == rounds[-1]:  # everything is on its steps
-        if rules.missed_by(found.rules):
-            now.stiffness *= _STIFFENING
-        elif found.in_zones.top <= now.level:
-            now.best, now.level, now.has = now.settings, found.in_zones.top, asdict(found.rules)
-    _add_places(now, found, cost.level(cost.rows @ feed))
-    now.progress = max(now.progress, now.round / (len(rounds) + 1))
-    return _end(now) if now.round == len(rounds) else now
+        state.settings = _tune_free_settings(
+            quantized, cost, state.settings, current, min(_ITERATIONS, affordable)
+        )
+    weights = weights_of(state.settings)
+    assessment = quantized.assess(weights)
+    if current == rounds[-1]:  # Every setting is quantised.
+        if limits.missed_by(assessment.limits):
+            state.penalty_scale *= _PENALTY_GROWTH
+        elif assessment.in_zones.top <= state.level:
+            state.best, state.level, state.achieved = (
+                state.settings,
+                assessment.in_zones.top,
+                asdict(assessment.limits),
+            )
+    _add_points(state, assessment, cost.level(cost.rows @ weights))
+    state.progress = max(state.progress, state.round / (len(rounds) + 1))
+    return _end(state) if state.round == len(rounds) else state
 
 
-def _end(now: RoundingState) -> RoundingState:
-    """If no design kept the rules, go round again, and ask no more than plain rounding gave."""
-    rules, has = Rules(**now.rules), Rules(**now.has)
-    if not rules.missed_by(has):
-        return replace(now, progress=1.0)
-    eased = asdict(rules.eased_to(has))
-    return replace(now, settings=now.start, rules=eased, round=0, stiffness=1.0)
+def _end(state: RoundingState) -> RoundingState:
+    """Finish or, if no design met the limits, restart with those that plain rounding meets."""
+    limits, achieved = _Limits(**state.limits), _Limits(**state.achieved)
+    if not limits.missed_by(achieved):
+        return replace(state, progress=1.0)
+    eased = asdict(limits.relaxed_to(achieved))
+    return replace(state, settings=state.start, limits=eased, round=0, penalty_scale=1.0)
 
 
-def _add_places(now: RoundingState, found: Judgement, held_level: float) -> None:
-    near_guard = _NEAR_GUARD_ROUNDING * now.rules["guard"]
-    now.in_zones = np.vstack([now.in_zones, found.in_zones.above(held_level, _MAX_NEW_PLACES)])
-    now.on_cuts = np.vstack([now.on_cuts, found.on_cuts.above(near_guard, _MAX_NEW_PLACES)])
-    now.in_mainlobe = np.vstack([now.in_mainlobe, found.summit])
+def _add_points(state: RoundingState, assessment: _Assessment, held_level: float) -> None:
+    near_guard = _NEAR_GUARD_ROUNDING * state.limits["guard"]
+    state.in_zones = np.vstack(
+        [state.in_zones, assessment.in_zones.above(held_level, _MAX_NEW_POINTS)]
+    )
+    state.on_cuts = np.vstack(
+        [state.on_cuts, assessment.on_cuts.above(near_guard, _MAX_NEW_POINTS)]
+    )
+    state.in_mainlobe = np.vstack([state.in_mainlobe, assessment.mainlobe_peak])
 
 
-def _cost(problem: NullingProblem, now: RoundingState, order: int) -> Cost:
-    rules, price = Rules(**now.rules), _PRICE * now.stiffness
+def _cost(problem: NullingProblem, state: RoundingState, order: int) -> _Cost:
+    limits, weight = _Limits(**state.limits), _PENALTY_WEIGHT * state.penalty_scale
     rows = [
-        problem.rows(now.in_zones),
-        problem.rows(now.on_cuts) / rules.guard,
-        problem.rows(now.in_mainlobe) / (rules.top * _TOP_AIM),
+        problem.rows(state.in_zones),
+        problem.rows(state.on_cuts) / limits.guard,
+        problem.rows(state.in_mainlobe) / (limits.top * _TOP_TARGET),
         problem.focus,
         problem.uniform,
     ]
-    rooms = LEVEL_TOLERANCE**2 - 1, (LEVEL_TOLERANCE / _TOP_AIM) ** 2 - 1
-    prices = price / np.repeat(rooms, [len(now.on_cuts), len(now.in_mainlobe)]) ** 2
-    aim = min(rules.efficiency + EFFICIENCY_TOLERANCE, 1)
-    efficiency_price = price * (aim / (2 * EFFICIENCY_TOLERANCE)) ** 2
-    return Cost(np.vstack(rows), len(now.in_zones), prices, aim, efficiency_price, order)
+    allowances = _LEVEL_TOLERANCE**2 - 1, (_LEVEL_TOLERANCE / _TOP_TARGET) ** 2 - 1
+    penalty_weights = (
+        weight / np.repeat(allowances, [len(state.on_cuts), len(state.in_mainlobe)]) ** 2
+    )
+    target_efficiency = min(limits.efficiency + _EFFICIENCY_TOLERANCE, 1)
+    efficiency_weight = weight * (target_efficiency / (2 * _EFFICIENCY_TOLERANCE)) ** 2
+    return _Cost(
+        np.vstack(rows),
+        len(state.in_zones),
+        penalty_weights,
+        target_efficiency,
+        efficiency_weight,
+        order,
+    )
 
 
-def _smoothly(
-    stepped: QuantizedProblem, cost: Cost, settings: Array, held: Round, iterations: int
+def _tune_free_settings(
+    quantized: QuantizedProblem, cost: _Cost, settings: Array, held: _Round, iterations: int
 ) -> Array:
-    """Hold the settings that are nearest their steps on them, and tune the rest."""
-    nearest = stepped.nearest(settings)
+    """Fix the settings that are nearest to quantised values, and tune the rest."""
+    nearest = quantized.nearest(settings)
     lows, highs = np.empty((2, *settings.shape))
-    lows[AMPLITUDES], highs[AMPLITUDES] = stepped.hardware.least_amplitude, 1
-    lows[LEADS], highs[LEADS] = -np.inf, np.inf
-    for row, share in ((AMPLITUDES, held.amplitudes), (LEADS, held.leads)):
+    lows[_AMPLITUDES], highs[_AMPLITUDES] = quantized.hardware.least_amplitude, 1
+    lows[_PHASES], highs[_PHASES] = -np.inf, np.inf
+    for row, fraction in ((_AMPLITUDES, held.amplitudes), (_PHASES, held.phases)):
         by_distance = np.argsort(np.abs(nearest[row] - settings[row]), kind="stable")
-        fixed = by_distance[: int(share * len(by_distance))]
+        fixed = by_distance[: int(fraction * len(by_distance))]
         lows[row, fixed] = highs[row, fixed] = nearest[row, fixed]
-    return minimize_lbfgs(cost, np.clip(settings, lows, highs), lows, highs, iterations)
+    return _minimize_lbfgs(cost, np.clip(settings, lows, highs), lows, highs, iterations)
 
 
-def _by_steps(stepped: QuantizedProblem, cost: Cost, now: RoundingState, moves: int) -> Array:
-    sizes, nearest = stepped.step_sizes, stepped.nearest(now.settings)
-    exponents = [size if row == AMPLITUDES else 1j * size for row, size in sizes.items()]
+def _search_by_steps(
+    quantized: QuantizedProblem, cost: _Cost, state: RoundingState, moves: int
+) -> Array:
+    sizes, nearest = quantized.step_sizes, quantized.nearest(state.settings)
+    exponents = [size if row == _AMPLITUDES else 1j * size for row, size in sizes.items()]
     factors = np.exp(np.outer(exponents, (-1, 1)).ravel())
-    least = stepped.hardware.least_amplitude
-    feed = local_search(cost, weights_of(nearest), factors, least, moves, seed=now.steps)
-    return stepped.nearest(settings_of(feed))
+    least = quantized.hardware.least_amplitude
+    weights = _local_search(cost, weights_of(nearest), factors, least, moves, seed=state.steps)
+    return quantized.nearest(settings_of(weights))

@@ -1,4 +1,4 @@
-"""Get a thread ready for the numerics."""
+"""Prepare a thread for the numerics, by limiting the threads that BLAS uses."""
 
 import functools
 import importlib
@@ -23,7 +23,7 @@ def prepare() -> None:
 
 @functools.cache
 def _libraries() -> ThreadpoolController:
-    """SciPy brings a BLAS of its own, so the search has to come after it."""
+    """Return the controller of the loaded BLAS libraries, after loading SciPy's own."""
     for part in ("fft", "linalg", "optimize", "special"):
         importlib.import_module(f"scipy.{part}")
     return ThreadpoolController()

@@ -1,4 +1,12 @@
-"""Split a region into tiles, and bound the gain on each."""
+"""Split a region into tiles, bound the gain on each, and interpolate the field on small ones.
+
+These are the parts from which `peak_search` builds its branch-and-bound search. A point has four
+coordinates: angle, 1/r, elevation and f/f0, in that order. An axis with no width costs nothing.
+
+A `Tile` is a box in those coordinates. `upper_bounds` says cheaply how high the gain on a tile can
+be. A tile is small if a polynomial matches the field on it, and a `Patch` holds that polynomial.
+The last functions choose which of a patch's coarse samples deserve a finer look.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,52 +20,68 @@ from numpy.polynomial import chebyshev
 from .geometry import Array, FocusedArray, Region
 from .pattern import field, power, steering
 
-# Boxes in angle, 1/r, elevation and f/f0, small enough that a polynomial matches the field.
-#
-# A place is those four coordinates, in that order. An axis with no width costs nothing.
-
-ANGLE, NEARNESS, ELEVATION, FREQUENCY = AXES = range(4)
-MAX_TURN = 48.0  # radians that any element's phase may turn across a tile that is summed
+_ANGLE, _INV_RANGE, _ELEVATION, _FREQUENCY = AXES = range(4)
+_MAX_PHASE_SPAN = 48.0  # radians that any element's phase may change across a small tile
 _MAX_NODES = 100_000
 _MAX_PARTS = 8
 _MIN_ORDER_IN_PLANE, _MIN_ORDER_IN_VOLUME = 12, 8
 _PROBE_GRID = np.linspace(0, 1, 5)
 
+_BOUND_FRACTIONS = (np.arange(4) + 0.5) / 4
+_BLOCK_PHASE_SPAN = 3.0  # radians across a tile, at a block's edge
+_BOUND_SAFETY = 1.5  # a factor on the amplitude, for peaks between the samples
+_CLOSE = 2.0  # wavelengths from an element, within which 1/r may peak between samples
+_BOUND_VALUES_AT_ONCE = 1 << 16
+
+ZOOM = 7  # fine samples per coarse sample
+_SAMPLES_PER_NODE = 2
+# The tolerances are fractions of the amplitude that is sought. The last terms of a series overstate
+# its error many times over, and halving a volume costs far more than halving a plane.
+_TOLERANCE_IN_PLANE, _TOLERANCE_IN_VOLUME = 2e-3, 1e-2
+_NOISE_IN_SINGLE, _NOISE_IN_DOUBLE = 1e-5, 1e-10  # in amplitude
+_MAX_CLIMBS = 8
+_PATCH_VALUES_AT_ONCE = 1 << 21
+
+MARGIN = 10 ** (-2.5 / 10)  # A coarse sample reads at most this far below the peak beside it.
+_PARABOLA_SAFETY = 2.0  # a factor on how far a parabola peaks above its middle sample
+
 
 @dataclass(frozen=True)
 class Tile:
-    """`limits` has the lowest and highest of each coordinate, shape (4, 2).
+    """A box whose `limits` hold the lowest and highest value of each coordinate, shape (4, 2).
 
-    Across each axis, the elements' phases turn by `drift` ± `turn` at most.
+    Across each axis, the elements' phases change by at most `drift` ± `phase_span` radians.
     """
 
     limits: Array
-    turn: Array
+    phase_span: Array
     drift: Array
 
     @cached_property
-    def wide(self) -> list[int]:
+    def wide_axes(self) -> list[int]:
         """The axes that have any width."""
         return [axis for axis, (low, high) in enumerate(self.limits.tolist()) if high > low]
 
     @property
-    def planar(self) -> bool:
-        """Whether it lies at one elevation and one frequency, as a map does."""
-        return ELEVATION not in self.wide and FREQUENCY not in self.wide
+    def is_planar(self) -> bool:
+        """Whether the tile lies at one elevation and one frequency, as a map does."""
+        return _ELEVATION not in self.wide_axes and _FREQUENCY not in self.wide_axes
 
     @cached_property
     def orders(self) -> list[int]:
         """How many Chebyshev nodes each axis needs.
 
         exp(jtx/2) on -1 ≤ x ≤ 1 has the coefficients 2jⁿ Jₙ(t/2), which fall steeply once n passes
-        t/2 by a few t^⅓. Here t is the turn.
+        t/2 by a few t^⅓. Here t is the phase span.
 
         References: Abramowitz and Stegun, Handbook of Mathematical Functions, 9.1.44 and 9.1.45.
         """
-        least = _MIN_ORDER_IN_PLANE if self.planar else _MIN_ORDER_IN_VOLUME
+        least = _MIN_ORDER_IN_PLANE if self.is_planar else _MIN_ORDER_IN_VOLUME
         return [
-            max(int(turn / 2 + 3 * turn ** (1 / 3)) + 2, least) if axis in self.wide else 1
-            for axis, turn in enumerate(self.turn.tolist())
+            max(int(phase_span / 2 + 3 * phase_span ** (1 / 3)) + 2, least)
+            if axis in self.wide_axes
+            else 1
+            for axis, phase_span in enumerate(self.phase_span.tolist())
         ]
 
     @property
@@ -65,23 +89,24 @@ class Tile:
         return math.prod(self.orders)
 
     @property
-    def small(self) -> bool:
-        return bool(self.turn.max() <= MAX_TURN) and self.nodes <= _MAX_NODES
+    def is_small(self) -> bool:
+        """Whether one polynomial of affordable size can match the field on the tile."""
+        return bool(self.phase_span.max() <= _MAX_PHASE_SPAN) and self.nodes <= _MAX_NODES
 
     def split(self, beam: FocusedArray) -> list["Tile"]:
-        """A large tile's parts: small ones, or large ones if those would be very many."""
-        if not self.planar:
-            return self.halve(beam, self.turn)
-        parts = np.maximum(np.ceil(self.turn / MAX_TURN), 1)
+        """Split a large tile into small ones, or into large ones if those would be very many."""
+        if not self.is_planar:
+            return self.halve(beam, self.phase_span)
+        parts = np.maximum(np.ceil(self.phase_span / _MAX_PHASE_SPAN), 1)
         while parts.max() > _MAX_PARTS:
             parts = np.ceil(parts / 4)
         return self._cut(beam, parts.astype(int).tolist())
 
     def halve(self, beam: FocusedArray, need: Array) -> list["Tile"]:
-        """Halve both axes of a plane. Of a volume, halve those with half the most `need`."""
-        axes = self.wide
-        if not self.planar:
-            axes = [axis for axis in axes if need[axis] >= need[self.wide].max() / 2]
+        """Halve both axes of a plane, or a volume's axes whose `need` is at least half the top."""
+        axes = self.wide_axes
+        if not self.is_planar:
+            axes = [axis for axis in axes if need[axis] >= need[self.wide_axes].max() / 2]
         return self._cut(beam, [2 if axis in axes else 1 for axis in AXES])
 
     def _cut(self, beam: FocusedArray, counts: list[int]) -> list["Tile"]:
@@ -93,6 +118,7 @@ class Tile:
 
 
 def whole_tile(beam: FocusedArray, region: Region) -> Tile:
+    """Return the one tile that covers a region."""
     near, far = region.ranges
     elevations = region.elevations or (beam.focus_elevation, beam.focus_elevation)
     limits = region.angles, (1 / far, 1 / near), elevations, region.freq_ratios
@@ -100,148 +126,127 @@ def whole_tile(beam: FocusedArray, region: Region) -> Tile:
     return tile
 
 
-def small_tiles(beam: FocusedArray, regions: Sequence[Region]) -> Iterator[Tile]:
-    """Small tiles that cover the regions."""
+def _small_tiles(beam: FocusedArray, regions: Sequence[Region]) -> Iterator[Tile]:
+    """Yield small tiles that cover the regions."""
     tiles = [whole_tile(beam, region) for region in regions]
     while tiles:
         tile = tiles.pop()
-        if tile.small:
+        if tile.is_small:
             yield tile
         else:
             tiles += tile.split(beam)
 
 
-def fits(beam: FocusedArray, regions: Sequence[Region], most_nodes: int) -> bool:
-    """Whether the small tiles that cover the regions have no more nodes than that."""
-    nodes = accumulate(tile.nodes for tile in small_tiles(beam, regions))
-    return all(so_far <= most_nodes for so_far in nodes)
+def fits(beam: FocusedArray, regions: Sequence[Region], max_nodes: int) -> bool:
+    """Return whether the small tiles that cover the regions have at most `max_nodes` nodes."""
+    nodes = accumulate(tile.nodes for tile in _small_tiles(beam, regions))
+    return all(so_far <= max_nodes for so_far in nodes)
 
 
-def scattered_points(beam: FocusedArray, regions: Sequence[Region], most: int) -> Array:
-    """Places (P, 4) on a grid that fixes the field in the regions, or `most` of them at random.
+def scattered_points(beam: FocusedArray, regions: Sequence[Region], max_points: int) -> Array:
+    """Return (P, 4) points that determine the field in the regions, or a random `max_points`.
 
     The grid has each small tile's Chebyshev extrema, so it takes in the edges and the corners.
     """
-    tiles, generator = list(small_tiles(beam, regions)), np.random.default_rng(0)
-    kept, places = min(most / sum(tile.nodes for tile in tiles), 1), []
+    tiles, generator = list(_small_tiles(beam, regions)), np.random.default_rng(0)
+    kept, points = min(max_points / sum(tile.nodes for tile in tiles), 1), []
     for tile in tiles:
         chosen = generator.choice(tile.nodes, math.ceil(kept * tile.nodes), replace=False)
         indices = np.column_stack(np.unravel_index(chosen, tile.orders))
-        shares = (1 - np.cos(np.pi * indices / np.maximum(np.subtract(tile.orders, 1), 1))) / 2
+        fractions = (1 - np.cos(np.pi * indices / np.maximum(np.subtract(tile.orders, 1), 1))) / 2
         low, high = tile.limits.T
-        places.append(low + (high - low) * shares)
-    return np.vstack(places)
+        points.append(low + (high - low) * fractions)
+    return np.vstack(points)
 
 
-def mesh(marks: Sequence[Array]) -> list[Array]:
-    """Each axis's (K, S) marks, shaped so that they broadcast to K grids, (K, S₀, S₁, S₂, S₃)."""
+def mesh(ticks: Sequence[Array]) -> list[Array]:
+    """Reshape each axis's (K, S) ticks so that they broadcast to K grids, (K, S₀, S₁, S₂, S₃)."""
     return [
         along.reshape(len(along), *(-1 if other == axis else 1 for other in AXES))
-        for axis, along in enumerate(marks)
+        for axis, along in enumerate(ticks)
     ]
 
 
-def grid_points(limits: Array, shares: Array) -> list[Array]:
-    """The `mesh` at those shares of the way across each of K tiles that are wide the same ways."""
+def _grid_points(limits: Array, fractions: Array) -> list[Array]:
+    """Return the `mesh` at those fractions across each of K tiles with the same wide axes."""
     lows, widths = limits[..., :1], limits[..., 1:] - limits[..., :1]
-    marks = lows + widths * shares
-    return mesh([marks[:, axis] if widths[0, axis, 0] else lows[:, axis] for axis in AXES])
+    ticks = lows + widths * fractions
+    return mesh([ticks[:, axis] if widths[0, axis, 0] else lows[:, axis] for axis in AXES])
 
 
 def _tiles(beam: FocusedArray, limits: Array) -> list[Tile]:
-    """Tiles with (K, 4, 2) limits, whose turns are read from the phases of the beam's probes."""
-    angle, inv_range, elevation, ratio = grid_points(limits, _PROBE_GRID)
+    """Return tiles with (K, 4, 2) limits, reading their phase spans from the array's probes."""
+    angle, inv_range, elevation, freq_ratio = _grid_points(limits, _PROBE_GRID)
     phase = beam.phase(beam.probes, beam.points(angle, inv_range, elevation))
-    phase = phase.reshape(*np.broadcast(angle, inv_range, elevation).shape, -1) * ratio[..., None]
+    phase = (
+        phase.reshape(*np.broadcast(angle, inv_range, elevation).shape, -1) * freq_ratio[..., None]
+    )
     if beam.delay_group:
-        phase -= (ratio[..., None] - 1) * beam.phase(beam.probes, beam.focus_terms)
-    least, most = np.zeros((2, len(limits), len(AXES)))
+        phase -= (freq_ratio[..., None] - 1) * beam.phase(beam.probes, beam.focus_terms)
+    low, high = np.zeros((2, len(limits), len(AXES)))
     for axis in AXES:
         if cells := phase.shape[axis + 1] - 1:
             steps = np.diff(phase, axis=axis + 1).reshape(len(limits), -1)
-            least[:, axis], most[:, axis] = cells * steps.min(axis=1), cells * steps.max(axis=1)
-    turn = (most - least) / 2
-    if beam.delay_group:  # a probe has a delay of its own, where an element shares its group's
+            low[:, axis], high[:, axis] = cells * steps.min(axis=1), cells * steps.max(axis=1)
+    phase_span = (high - low) / 2
+    if beam.delay_group:  # A probe has its own delay, whereas an element shares its group's.
         undelayed = np.abs(beam.focus_phase - beam.delay_phase).max()
-        turn[:, FREQUENCY] += undelayed * np.ptp(limits[:, FREQUENCY], axis=1)
-    return list(map(Tile, limits, turn, (most + least) / 2))
+        phase_span[:, _FREQUENCY] += undelayed * np.ptp(limits[:, _FREQUENCY], axis=1)
+    return list(map(Tile, limits, phase_span, (high + low) / 2))
 
 
-# How high the gain on a tile can be, at a small share of the cost of summing it.
-#
-# The array is cut into blocks so small that their patterns hardly change across a tile. The field
-# is no more than the sum of the blocks' magnitudes, and a few samples show how large that gets.
-
-_SHARES = (np.arange(4) + 0.5) / 4
-_BLOCK_TURN = 3.0  # radians across a tile, at a block's edge
-_BOUND_SAFETY = 1.5  # in amplitude, for what lies between the samples
-_CLOSE = 2.0  # wavelengths from an element, within which 1/r may peak between samples
-_BOUND_VALUES_AT_ONCE = 1 << 16
-
-
-def samples(tile: Tile) -> int:
-    """How many places are summed for a tile's ceiling."""
-    return int(len(_SHARES) ** len(tile.wide))
+def bound_sample_count(tile: Tile) -> int:
+    """Return at how many points `upper_bounds` sums the field on a tile."""
+    return int(len(_BOUND_FRACTIONS) ** len(tile.wide_axes))
 
 
 def upper_bounds(beam: FocusedArray, weights: Array, tiles: list[Tile]) -> Array:
-    """The most power that each of (T, N) weights can give on each of K tiles, shape (K, T).
+    """Return the most power that each of (T, N) weights can give on K tiles, shape (K, T).
 
-    By the triangle inequality, |F| ≤ Σ_b |F_b| over the blocks b. The ceiling is the square of
-    that sum's highest sample, with a margin.
+    The array is cut into blocks so small that their patterns hardly change across a tile. By the
+    triangle inequality, |F| ≤ Σ_b |F_b| over the blocks b. The bound is the square of that sum's
+    highest value at a few samples, with a margin. It costs far less than summing the tile.
     """
     limits = np.array([tile.limits for tile in tiles])
-    turn = max(tile.turn.max() for tile in tiles)
-    order, starts = _blocks(beam, int(turn / _BLOCK_TURN) + 1)
+    phase_span = max(tile.phase_span.max() for tile in tiles)
+    order, starts = _blocks(beam, int(phase_span / _BLOCK_PHASE_SPAN) + 1)
     ordered = weights[:, order].astype(np.complex64)
     sums = np.empty((len(tiles), len(weights)))
-    count = samples(tiles[0])
+    count = bound_sample_count(tiles[0])
     step = max(1, _BOUND_VALUES_AT_ONCE // (count * beam.count))
     for start in range(0, len(tiles), step):
         part = slice(start, start + step)
-        places = grid_points(limits[part], _SHARES)
-        waves = steering(beam, *places, fast=True).take(order, axis=1)
+        points = _grid_points(limits[part], _BOUND_FRACTIONS)
+        waves = steering(beam, *points, fast=True).take(order, axis=1)
         for index, row in enumerate(ordered):
             blocks = np.abs(np.add.reduceat(waves * row, starts, axis=1))
             sums[part, index] = blocks.sum(axis=1).reshape(-1, count).max(axis=1)
     if not beam.has_amplitude_model:
         return np.minimum(_BOUND_SAFETY * sums, np.abs(weights).sum(axis=1)) ** 2
-    return np.where(_touching(beam, limits)[:, None], np.inf, (_BOUND_SAFETY * sums) ** 2)
+    return np.where(_is_near_an_element(beam, limits)[:, None], np.inf, (_BOUND_SAFETY * sums) ** 2)
 
 
 @lru_cache(maxsize=16)
 def _blocks(beam: FocusedArray, across: int) -> tuple[Array, Array]:
-    """An order of the elements that puts each cube of side D/`across` together, and its starts."""
+    """Return an order that groups the elements by cubes of side D/`across`, and their starts."""
     cubes = ((beam.xyz / beam.aperture + 0.5) * across).astype(int)
     labels = cubes @ (across + 1) ** np.arange(3)
     order = np.argsort(labels, kind="stable")
     return order, np.flatnonzero(np.diff(labels[order], prepend=-1))
 
 
-def _touching(beam: FocusedArray, limits: Array) -> Array:
-    """Whether each tile may come close to an element."""
-    _, nearest = limits[:, NEARNESS].T
+def _is_near_an_element(beam: FocusedArray, limits: Array) -> Array:
+    """Return whether each tile may come close to an element."""
+    _, nearest = limits[:, _INV_RANGE].T
     steepest = np.abs(limits).max(axis=2)
-    heights = np.cos(steepest[:, ANGLE]) * np.cos(steepest[:, ELEVATION])
+    heights = np.cos(steepest[:, _ANGLE]) * np.cos(steepest[:, _ELEVATION])
     within = nearest * (beam.aperture / 2 + _CLOSE) >= 1
     return within & (heights <= nearest * (beam.xyz[:, 2].max() + _CLOSE))
 
 
-# The field on a small tile: summed at Chebyshev nodes, and interpolated between them.
-
-ZOOM = 7  # fine samples to a coarse one
-_SAMPLES_PER_NODE = 2
-# Of the amplitude that is sought. The series' last terms overstate its error many times over, and
-# a volume pays far more than a plane for being halved.
-_TOLERANCE_IN_PLANE, _TOLERANCE_IN_VOLUME = 2e-3, 1e-2
-_NOISE_IN_SINGLE, _NOISE_IN_DOUBLE = 1e-5, 1e-10  # in amplitude
-_MAX_CLIMBS = 8
-_PATCH_VALUES_AT_ONCE = 1 << 21
-
-
 @dataclass(frozen=True)
 class _Axis:
-    """Places as shares of a tile's width, and matrices from the values at the nodes.
+    """Positions as fractions of a tile's width, and the matrices that interpolate to them.
 
     Samples include both ends and crowd toward them, as the ripples of a polynomial do.
     """
@@ -249,7 +254,7 @@ class _Axis:
     nodes: Array
     to_tail: Array  # the last terms of the series
     to_coarse: Array
-    fine: Array  # (coarse samples, ZOOM): the places round each
+    fine: Array  # the fine positions round each coarse sample, shape (coarse samples, ZOOM)
     to_fine: Array
 
 
@@ -265,7 +270,7 @@ def _axis(order: int, dtype: np.dtype) -> _Axis:
 
 
 def _along(matrix: Array, values: Array, axis: int) -> Array:
-    """An (M, n) matrix applied along one axis of (T, n₀, n₁, n₂, n₃) values."""
+    """Apply an (M, n) matrix along one axis of (T, n₀, n₁, n₂, n₃) values."""
     before, size, after = values.shape[: axis + 1], values.shape[axis + 1], values.shape[axis + 2 :]
     if math.prod(after) == 1:
         result = values.reshape(-1, size) @ matrix.T
@@ -275,22 +280,22 @@ def _along(matrix: Array, values: Array, axis: int) -> Array:
 
 
 def node_values(beam: FocusedArray, weights: Array, tile: Tile, fast: bool) -> Array:
-    """The field of (T, N) weights at the tile's nodes, less its drift; (T, n₀, n₁, n₂, n₃)."""
+    """Return the field of (T, N) weights at the nodes, less the drift; (T, n₀, n₁, n₂, n₃)."""
     dtype = np.dtype(np.complex64 if fast else np.complex128)
-    shares = mesh([_axis(order, dtype).nodes[None] for order in tile.orders])
-    places = [
-        low + (high - low) * share[0]
-        for (low, high), share in zip(tile.limits.tolist(), shares, strict=True)
+    fractions = mesh([_axis(order, dtype).nodes[None] for order in tile.orders])
+    points = [
+        low + (high - low) * fraction[0]
+        for (low, high), fraction in zip(tile.limits.tolist(), fractions, strict=True)
     ]
-    values = field(beam, weights, *places, fast=fast)
-    for axis in tile.wide:
-        values *= np.exp(1j * tile.drift[axis] * shares[axis]).astype(dtype)
+    values = field(beam, weights, *points, fast=fast)
+    for axis in tile.wide_axes:
+        values *= np.exp(1j * tile.drift[axis] * fractions[axis]).astype(dtype)
     return values
 
 
 def batch_size(tile: Tile) -> int:
-    """How many tapers one Patch of this tile should hold."""
-    return max(1, _PATCH_VALUES_AT_ONCE // (tile.nodes * _SAMPLES_PER_NODE ** len(tile.wide)))
+    """Return how many tapers one `Patch` of this tile should hold."""
+    return max(1, _PATCH_VALUES_AT_ONCE // (tile.nodes * _SAMPLES_PER_NODE ** len(tile.wide_axes)))
 
 
 class Patch:
@@ -303,22 +308,22 @@ class Patch:
     def __init__(self, tile: Tile, values: Array) -> None:
         self.tile, self.values = tile, values
         self.axes = [_axis(order, values.dtype) for order in tile.orders]
-        for axis in reversed(tile.wide):
+        for axis in reversed(tile.wide_axes):
             values = _along(self.axes[axis].to_coarse, values, axis)
         self.levels = power(values)
 
     @cached_property
     def errors(self) -> Array:
-        """About how far each interpolated field is from the true one along each axis, (T, 4)."""
+        """The estimated interpolation error of each field along each axis, shape (T, 4)."""
         errors = np.zeros((len(self.values), len(AXES)))
-        for axis in self.tile.wide:
+        for axis in self.tile.wide_axes:
             tail = _along(self.axes[axis].to_tail, self.values, axis)
             errors[:, axis] = np.abs(tail).reshape(len(tail), -1).max(axis=1)
         return errors
 
-    def rough(self, level: Array) -> Array:
-        """Whether each polynomial is too poor to find a peak of that power."""
-        tolerance = _TOLERANCE_IN_PLANE if self.tile.planar else _TOLERANCE_IN_VOLUME
+    def is_inaccurate(self, level: Array) -> Array:
+        """Return whether each polynomial is too poor to find a peak of that power."""
+        tolerance = _TOLERANCE_IN_PLANE if self.tile.is_planar else _TOLERANCE_IN_VOLUME
         noise = _NOISE_IN_SINGLE if self.values.dtype == np.complex64 else _NOISE_IN_DOUBLE
         return self.errors.max(axis=1) > np.maximum(tolerance * np.sqrt(level), noise)
 
@@ -329,17 +334,17 @@ class Patch:
         return np.ptp(self.tile.limits, axis=1) * (math.pi / 2) / counts
 
     def zoom(self, index: int, samples: Array) -> tuple[Array, Array]:
-        """The highest fine sample round each of (K, 4) coarse ones, for the weights at `index`.
+        """Find the highest fine sample round each of (K, 4) coarse ones, for taper `index`.
 
-        Gives its power (K,) and its place (K, 4). In a volume, lobes are long slanting ridges, so
-        a search that ends on the rim of its cell moves on into the next.
+        Return its power, shape (K,), and its point, shape (K, 4). In a volume, lobes are long
+        slanting ridges, so a search that ends on the rim of its cell moves on into the next.
         """
         samples = samples.copy()
         levels, offsets = self._best_fine(index, samples)
         last = np.subtract(self.levels.shape[1:], 1)
-        for _ in range(0 if self.tile.planar else _MAX_CLIMBS):
-            ways = np.select([offsets == 0, offsets == ZOOM - 1], [-1, 1])
-            onward = np.clip(samples + ways, 0, last)
+        for _ in range(0 if self.tile.is_planar else _MAX_CLIMBS):
+            steps = np.select([offsets == 0, offsets == ZOOM - 1], [-1, 1])
+            onward = np.clip(samples + steps, 0, last)
             moving = np.flatnonzero((onward != samples).any(axis=1))
             if not len(moving):
                 break
@@ -350,12 +355,12 @@ class Patch:
             moved = moving[higher]
             samples[moved] = onward[moved]
             levels[moved], offsets[moved] = new_levels[higher], new_offsets[higher]
-        shares = [self.axes[axis].fine[samples[:, axis], offsets[:, axis]] for axis in AXES]
+        fractions = [self.axes[axis].fine[samples[:, axis], offsets[:, axis]] for axis in AXES]
         low, high = self.tile.limits.T
-        return levels, low + (high - low) * np.column_stack(shares)
+        return levels, low + (high - low) * np.column_stack(fractions)
 
     def _best_fine(self, index: int, samples: Array) -> tuple[Array, Array]:
-        """The power (K,) and the indices (K, 4) of the highest fine sample round each."""
+        """Return the power (K,) and indices (K, 4) of the highest fine sample round each one."""
         levels, best = np.empty(len(samples)), np.empty(len(samples), int)
         for group, fine in self._fine_fields(index, samples):
             fine_levels = power(fine).reshape(len(fine), -1)
@@ -364,34 +369,29 @@ class Patch:
         return levels, np.column_stack(np.unravel_index(best, shape))
 
     def _fine_fields(self, index: int, samples: Array) -> Iterator[tuple[Array, Array]]:
-        """Groups of the samples, each with the field on the fine grids round its members.
+        """Yield groups of the samples, each with the field on the fine grids round its members.
 
         Most of a volume's work is along its first axis, so samples that agree there go together.
         """
-        wide = self.tile.wide
-        if self.tile.planar:
+        wide_axes = self.tile.wide_axes
+        if self.tile.is_planar:
             groups = [np.arange(len(samples))]
         else:
-            firsts = samples[:, wide[0]]
+            firsts = samples[:, wide_axes[0]]
             groups = [np.flatnonzero(firsts == first) for first in np.unique(firsts)]
         for group in groups:
             fine = self.values[index][None]
-            for axis in wide:  # each turns the first axis of nodes into a last one of samples
-                shared = axis == wide[0] and not self.tile.planar
+            # Each pass turns the first axis of nodes into a last axis of samples.
+            for axis in wide_axes:
+                shared = axis == wide_axes[0] and not self.tile.is_planar
                 to_fine = self.axes[axis].to_fine[samples[group[:1] if shared else group, axis]]
                 by_node = fine.reshape(len(fine), to_fine.shape[2], -1)
                 fine = by_node.swapaxes(1, 2) @ to_fine.swapaxes(1, 2)
             yield group, fine
 
 
-# Which of a patch's coarse samples are worth a closer look. Each is named by its four indices.
-
-MARGIN = 10 ** (-2.5 / 10)  # the most that a coarse sample can read below the peak beside it
-_PARABOLA_SAFETY = 2.0  # on a parabola's rise
-
-
-def local_maxima(levels: Array, least: float) -> Array:
-    """The samples (K, 4) that reach `least`, and are no lower than any of their neighbours."""
+def local_maxima(levels: Array, threshold: float) -> Array:
+    """Return the indices (K, 4) of the samples that reach `threshold` and top their neighbours."""
     around = levels
     for axis in AXES:
         if levels.shape[axis] > 1:
@@ -400,42 +400,44 @@ def local_maxima(levels: Array, least: float) -> Array:
             after = around.swapaxes(0, axis)
             np.maximum(after[1:], before[:-1], out=after[1:])
             np.maximum(after[:-1], before[1:], out=after[:-1])
-    return np.argwhere(levels >= np.maximum(around, least))
+    return np.argwhere(levels >= np.maximum(around, threshold))
 
 
-def ridge_peaks(levels: Array, mark: float) -> Array:
-    """A plane's samples that are a maximum along either axis, and beside which G may reach `mark`.
+def ridge_peaks(levels: Array, threshold: float) -> Array:
+    """Return the indices (K, 4) of the samples of a plane that may lie beside a high peak.
 
-    The shape is (K, 4).
+    Each is a maximum along at least one axis, and G may reach `threshold` next to it.
     """
     plane, either_side = levels[:, :, 0, 0], np.array([[-1], [1]])
-    rows, columns = np.nonzero(plane >= mark * MARGIN)
+    rows, columns = np.nonzero(plane >= threshold * MARGIN)
     here, (last_row, last_column) = plane[rows, columns], np.subtract(plane.shape, 1)
     down = plane[np.clip(rows + either_side, 0, last_row), columns] - here
     across = plane[rows, np.clip(columns + either_side, 0, last_column)] - here
-    most_rise = np.abs(down).max(axis=0) + np.abs(across).max(axis=0)
-    is_crest = np.minimum(down.max(axis=0), across.max(axis=0)) <= 0
-    kept = is_crest & (here + most_rise >= mark)
+    max_increase = np.abs(down).max(axis=0) + np.abs(across).max(axis=0)
+    is_ridge = np.minimum(down.max(axis=0), across.max(axis=0)) <= 0
+    kept = is_ridge & (here + max_increase >= threshold)
     samples = np.zeros((np.count_nonzero(kept), len(AXES)), int)
-    samples[:, ANGLE], samples[:, NEARNESS] = rows[kept], columns[kept]
+    samples[:, _ANGLE], samples[:, _INV_RANGE] = rows[kept], columns[kept]
     return samples
 
 
-def by_promise(levels: Array, samples: Array) -> tuple[Array, Array]:
-    """(K, 4) summits, the most promising first, and how high G may be beside each, (K,).
+def rank_by_estimate(levels: Array, samples: Array) -> tuple[Array, Array]:
+    """Sort (K, 4) local maxima by how high G may be beside each, and return those estimates too.
 
-    A parabola through a sample and its neighbours, which are d₁ and d₂ lower, peaks
-    (d₁ - d₂)² / 8(d₁ + d₂) above it. The promise adds that up over the axes, with a margin.
+    A parabola through a sample and its neighbours, which are d₁ and d₂ lower, peaks (d₁ - d₂)² /
+    8(d₁ + d₂) above it. The estimate adds that up over the axes, with a margin.
     """
-    here, rise = levels[*samples.T], np.zeros(len(samples))
+    here, increase = levels[*samples.T], np.zeros(len(samples))
     for axis, size in enumerate(levels.shape):
         drops = []
-        for way in (-1, 1):
+        for step in (-1, 1):
             beside = samples.copy()
-            beside[:, axis] = np.clip(samples[:, axis] + way, 0, size - 1)
+            beside[:, axis] = np.clip(samples[:, axis] + step, 0, size - 1)
             drops.append(here - levels[*beside.T])
         before, after = drops
-        rise += (before - after) ** 2 / (8 * np.maximum(before + after, np.finfo(here.dtype).tiny))
-    promises = here + _PARABOLA_SAFETY * rise
-    order = np.argsort(-promises, kind="stable")
-    return samples[order], promises[order]
+        increase += (before - after) ** 2 / (
+            8 * np.maximum(before + after, np.finfo(here.dtype).tiny)
+        )
+    estimates = here + _PARABOLA_SAFETY * increase
+    order = np.argsort(-estimates, kind="stable")
+    return samples[order], estimates[order]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .geometry import Array, FocusedArray, Region
-from .pattern import focused, power, steering
+from .pattern import focused, power
 
 _FIT_STEPS = 12
 _DIFFERENCE_STEP = 1e-4  # in about a beamwidth, for finite differences
@@ -97,6 +97,3 @@ def drifted_focus(beam: FocusedArray, weights: Array) -> Array:
             visible = point[1] > 0 and np.abs(point[::2]).max() < np.pi / 2
             return point if visible else np.full(3, np.nan)
     return np.full(3, np.nan)
-
-
-band_steering = steering

@@ -25,47 +25,50 @@ LARGE = {
 
 
 @pytest.mark.parametrize("name", LARGE)
-def test_stand_ins_give_the_direct_sum(name):
+def test_equivalent_sources_give_the_direct_sum(name):
     beam, rng = LARGE[name], np.random.default_rng(1)
     weights = random_weights(rng, beam)
     angle = beam.focus_angle + rng.uniform(-2, 2, 3000) / beam.aperture
     inv_range = 1 / beam.focus_range + rng.uniform(-1, 3, 3000) / beam.aperture**2
-    shares = parts(beam, beam.terms, weights, beam.points(angle, inv_range), np.float64)
+    clusters = parts(beam, beam.terms, weights, beam.points(angle, inv_range), np.float64)
     assert (
-        sum(len(part.points) * part.excitation.shape[1] for part in shares) < 3000 * beam.count / 2
+        sum(len(part.points) * part.excitation.shape[1] for part in clusters)
+        < 3000 * beam.count / 2
     )
 
     some, band = slice(None, None, 60), (beam.freq_ratio, beam.delay_group)
     expected = direct.gain(beam, weights.T, angle[some], 1 / inv_range[some], None, *band).T
     for fast, within in ((False, 1e-8), (True, 2e-4)):
-        found = gain(with_fast_sum(beam), weights, angle, inv_range, fast=fast)[:, some]
-        assert np.sqrt(found) == pytest.approx(np.sqrt(expected), abs=within, rel=within)
+        approximate = gain(with_fast_sum(beam), weights, angle, inv_range, fast=fast)[:, some]
+        assert np.sqrt(approximate) == pytest.approx(np.sqrt(expected), abs=within, rel=within)
 
 
 @pytest.mark.parametrize("name", ["line", "near", "rectangle", "ring"])
-def test_stand_ins_hold_from_among_the_elements_to_the_far_field(name):
+def test_equivalent_sources_hold_from_among_the_elements_to_the_far_field(name):
     beam, rng = LARGE[name], np.random.default_rng(2)
     weights = np.ones(beam.count) / beam.count
     angle = rng.uniform(-np.pi / 2, np.pi / 2, 8000)
     inv_range = np.append(0, np.geomspace(1 / beam.rayleigh, 10 / beam.aperture, 7999))
-    found = field(with_fast_sum(beam), weights, angle, inv_range, fast=True)[::20]
-    assert found == pytest.approx(field(beam, weights, angle[::20], inv_range[::20]), abs=2e-4)
+    approximate = field(with_fast_sum(beam), weights, angle, inv_range, fast=True)[::20]
+    assert approximate == pytest.approx(
+        field(beam, weights, angle[::20], inv_range[::20]), abs=2e-4
+    )
 
 
-def test_stand_ins_hold_along_a_steep_beam_where_it_leaves_the_array():
+def test_equivalent_sources_hold_along_a_steep_beam_where_it_leaves_the_array():
     beam, rng = Scenario(2048, focus_angle_deg=-65).beam, np.random.default_rng(3)
     weights = np.hamming(2048) / np.hamming(2048).sum()
     angle = beam.focus_angle + rng.uniform(-0.3, 0.3, 8000)
     inv_range = rng.uniform(0.5, 4, 8000) / beam.aperture
-    found = field(with_fast_sum(beam), weights, angle, inv_range, fast=True)
-    assert np.abs(found - field(beam, weights, angle, inv_range, fast=True)).max() < 2e-4
+    approximate = field(with_fast_sum(beam), weights, angle, inv_range, fast=True)
+    assert np.abs(approximate - field(beam, weights, angle, inv_range, fast=True)).max() < 2e-4
 
 
 @pytest.mark.parametrize(("angle", "centred"), [(0, False), (50, False), (-30, True)])
-def test_the_coarse_slepian_is_the_exact_one(angle, centred):
+def test_the_approximate_slepian_is_the_exact_one(angle, centred):
     beam = Scenario(256, focus_angle_deg=angle).beam
-    found, exact = (
+    approximate, exact = (
         design(beam, 10, 100, centred) for design in (slepian.approximate_design, slepian.design)
     )
-    assert found.weights == pytest.approx(exact.weights, abs=0.01)
-    assert found.eigenvalues == pytest.approx(exact.eigenvalues, rel=1e-3)
+    assert approximate.weights == pytest.approx(exact.weights, abs=0.01)
+    assert approximate.eigenvalues == pytest.approx(exact.eigenvalues, rel=1e-3)

@@ -73,21 +73,21 @@ def test_maps_are_within_a_twentieth_of_a_db(seed):
     up = grids.pixel_centres((-0.5, 0.7), 90)[::7, None]
     polar = grids.polar_gain(beam, weights, angles, ranges)
     across = grids.focal_plane_map(beam, weights, window, (-0.5, 0.7), 90)
-    for found, place in ((polar, [ranges[::7, None]]), (across, [beam.focus_range, up])):
-        exact = decibels(direct.gain(beam, weights, angles, *place))
-        assert np.abs(decibels(found[::7]) - exact)[exact > -50].max() < 0.05
+    for image, point in ((polar, [ranges[::7, None]]), (across, [beam.focus_range, up])):
+        exact = decibels(direct.gain(beam, weights, angles, *point))
+        assert np.abs(decibels(image[::7]) - exact)[exact > -50].max() < 0.05
 
 
-def test_a_fresnel_panel_at_broadside_is_the_product_of_its_sides():
-    panel = FocusedArray(24, 0.5, 20.0, 0.0, fresnel=True, rows=11)
-    row, column = panel.row_and_column
+def test_a_fresnel_rectangle_at_broadside_is_the_product_of_its_sides():
+    rectangle = FocusedArray(24, 0.5, 20.0, 0.0, fresnel=True, rows=11)
+    row, column = rectangle.row_and_column
     across, up, inv_range = np.hamming(24), np.kaiser(11, 2), np.linspace(0, 0.2, 40)
-    assert gain(panel, np.outer(up, across).ravel(), 0.0, inv_range) == pytest.approx(
+    assert gain(rectangle, np.outer(up, across).ravel(), 0.0, inv_range) == pytest.approx(
         gain(row, across, 0.0, inv_range) * gain(column, up, 0.0, inv_range)
     )
 
 
-def test_a_panels_elevation_cut_is_the_angle_cut_of_the_panel_turned():
+def test_a_rectangles_elevation_cut_is_the_angle_cut_of_the_rotated_rectangle():
     wide, tall = (
         uniform(FocusedArray(20, 0.5, 30.0, 0.0, rows=7)),
         uniform(FocusedArray(7, 0.5, 30.0, 0.0, rows=20)),
@@ -115,9 +115,9 @@ def disc(rings):
 def test_range_sidelobes_of_the_closed_forms(shape, level_db):
     beam = FocusedArray(**shape, spacing=0.5, focus_range=1.0, focus_angle=0.0, fresnel=True)
     beam = replace(beam, focus_range=0.02 * beam.rayleigh)
-    found = uniform(beam)
-    assert decibels(found.range.peak) == pytest.approx(level_db, abs=0.05)
-    assert np.ptp(found.depth) == pytest.approx(closed_forms.beamdepth(beam), rel=0.05)
+    measurement = uniform(beam)
+    assert decibels(measurement.range.peak) == pytest.approx(level_db, abs=0.05)
+    assert np.ptp(measurement.depth) == pytest.approx(closed_forms.beamdepth(beam), rel=0.05)
 
 
 def test_a_rings_range_cut_is_a_bessel_function():
@@ -127,7 +127,7 @@ def test_a_rings_range_cut_is_a_bessel_function():
     assert gain(beam, np.ones(512), 0.7, inv_range) == pytest.approx(bessel**2, abs=1e-9)
 
 
-def test_the_published_depth_of_a_square_panel():
+def test_the_published_depth_of_a_square_array():
     """Björnson, Demir and Sanguinetti's primer on near-field beamforming gives 3.57 to 8.33 m."""
     scenario = Scenario(100, "3GHz", "5m", spacing=0.25 / np.sqrt(2), rows=100)
     edges_m = np.array(uniform(scenario.beam).depth) * scenario.wavelength_m
@@ -142,8 +142,8 @@ def test_spreading_pulls_the_peak_toward_the_array(focus_rd, percent):
 
 def test_a_gain_that_rises_to_the_cuts_end_has_no_peak():
     beam = FocusedArray(8, 0.5, 2.0, 0.0, spreading=True)
-    (found,) = measure(beam, np.hanning(8)[None] ** 4)
-    assert (found.peak_range, found.range.top > 2) == (None, True)
+    (measurement,) = measure(beam, np.hanning(8)[None] ** 4)
+    assert (measurement.peak_range, measurement.range.top > 2) == (None, True)
 
 
 @pytest.mark.parametrize("rows", [1, 6])
@@ -180,7 +180,7 @@ def test_phase_shifters_squint_and_true_time_delay_does_not():
     assert wideband.focus_gain(*given, 1) == pytest.approx(1)
 
 
-def test_a_focus_that_squints_past_endfire_has_no_place():
+def test_a_focus_that_squints_past_endfire_has_no_position():
     beam = Scenario(focus_angle_deg=75, focus_range="0.05RD").beam
     assert np.isnan(wideband.focus_path(beam, np.ones(128), [0.8, 1.2], None)[0]).tolist() == [1, 0]
 
@@ -196,5 +196,5 @@ def test_each_user_gets_the_other_beams_gain():
 
 def test_a_ring_cut_in_the_fresnel_model_holds_to_endfire():
     scenario = Scenario(focus_range="0.5RD", spacing=1, model="fresnel", angle_cut="ring")
-    found = evaluate(scenario, "uniform").tapers[0]
-    assert found.metrics["isll_angle_db"] == pytest.approx(13.7566, abs=1e-4)
+    result = evaluate(scenario, "uniform").tapers[0]
+    assert result.metrics["isll_angle_db"] == pytest.approx(13.7566, abs=1e-4)

@@ -45,10 +45,10 @@ def test_gain_matches_pyroomacoustics(scenario):
         point = range_m * np.array([np.sin(np.radians(angle_deg)), np.cos(np.radians(angle_deg))])
         return array.steering_vector_2D_from_point(same_wavelength_hz, point, attn=False).ravel()
 
-    feed = result.weights * steering(scenario.focus_angle_deg, scenario.focus_range_m)
+    excitation = result.weights * steering(scenario.focus_angle_deg, scenario.focus_range_m)
     for angle_deg, stretch in np.random.default_rng(2).uniform((-85, 0.5), (85, 4), (40, 2)):
         range_m = stretch * scenario.focus_range_m
-        theirs = abs(np.vdot(feed, steering(angle_deg, range_m)) / result.weights.sum()) ** 2
+        theirs = abs(np.vdot(excitation, steering(angle_deg, range_m)) / result.weights.sum()) ** 2
         assert 10 ** (result.gain_db(angle_deg, range_m) / 10) == pytest.approx(theirs, abs=1e-10)
 
 

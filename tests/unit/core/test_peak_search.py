@@ -20,8 +20,8 @@ CASES = json.loads((DATA / "reference-spill.json").read_text())["cases"]
 FRONT = (-np.pi / 2, np.pi / 2)
 
 
-def assert_level(found, expected):
-    assert decibels(found) == pytest.approx(decibels(expected), abs=0.05)
+def assert_level(actual, expected):
+    assert decibels(actual) == pytest.approx(decibels(expected), abs=0.05)
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -47,8 +47,8 @@ def test_spill_and_zones_match_a_direct_search(seed):
     angles = tuple(np.sort(rng.uniform(*FRONT, 2)))
     ranges = tuple(np.sort(np.exp(rng.uniform(*np.log(beam.range_limits), 2))))
     for zone in (Region(angles, ranges), Region(angles, ranges[:1] * 2)):
-        found = peak_search.find_peak(beam, weights, [zone])[row]
-        assert_level(found.gain, direct.highest(beam, weights[row], zone.angles, zone.ranges))
+        peak = peak_search.find_peak(beam, weights, [zone])[row]
+        assert_level(peak.gain, direct.highest(beam, weights[row], zone.angles, zone.ranges))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -60,26 +60,26 @@ def test_zones_with_height_and_a_band_match_a_direct_search(seed):
     zone = Region((angle, angle + 0.4), (near, 2 * near), (bottom, bottom + 0.3))
     group = int(rng.choice([0, 1, beam.elements]))
     delayed, zones = wideband.across_band(beam, [zone], (1 - half, 1 + half), group)
-    (found,) = peak_search.find_peak(delayed, weights[None], zones)
-    assert_level(found.gain, direct.highest_in_volume(beam, weights, *zones, group, (13, 7, 9, 11)))
-    place = found.angle, found.range, found.elevation, found.freq_ratio
-    assert found.gain == pytest.approx(direct.gain(beam, weights, *place, group))
+    (peak,) = peak_search.find_peak(delayed, weights[None], zones)
+    assert_level(peak.gain, direct.highest_in_volume(beam, weights, *zones, group, (13, 7, 9, 11)))
+    point = peak.angle, peak.range, peak.elevation, peak.freq_ratio
+    assert peak.gain == pytest.approx(direct.gain(beam, weights, *point, group))
 
 
 def test_a_beam_that_squints_into_a_wide_volume_is_found_at_full_gain():
     beam = FocusedArray(32, 0.5, 1e9, 0.3, rows=8, focus_elevation=0.2)
     zone = Region((0.5, 1.2), (1e3, 1e9), (0.1, 0.9), (0.5, 1.5))
     assert not tiles.fits(beam, [zone], 100_000)
-    (found,) = peak_search.find_peak(beam, np.ones((1, 256)), [zone])
-    assert_level(found.gain, 1)
-    assert found.freq_ratio * np.sin(found.elevation) == pytest.approx(np.sin(0.2), abs=0.01)
+    (peak,) = peak_search.find_peak(beam, np.ones((1, 256)), [zone])
+    assert_level(peak.gain, 1)
+    assert peak.freq_ratio * np.sin(peak.elevation) == pytest.approx(np.sin(0.2), abs=0.01)
 
 
 def test_with_spreading_the_spill_stays_a_wavelength_from_the_elements():
     beam, weights = FocusedArray(24, 0.5, 12.0, 0.2, spreading=True), np.ones(24)
     box = peak_search.focal_box(beam, 8, 3)
-    (found,) = peak_search.spill(beam, weights[None], box)
-    assert_level(found.gain, direct.spill(beam, weights, box, nearest=1))
+    (peak,) = peak_search.spill(beam, weights[None], box)
+    assert_level(peak.gain, direct.spill(beam, weights, box, nearest=1))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -88,9 +88,9 @@ def test_a_narrow_second_beam_is_found_wherever_it_points(seed):
     angle, distance = rng.uniform(0.2, 1.3) * (-1) ** seed, 10 ** rng.uniform(2.2, 4.5)
     other = replace(beam, focus_angle=angle, focus_range=distance)
     weights = 1 + 0.8 * np.exp(1j * (other.focus_phase - beam.focus_phase))
-    (found,) = peak_search.spill(beam, weights[None], peak_search.focal_box(beam, 8, 3))
-    assert found.angle == pytest.approx(angle, abs=1e-3)
-    assert_level(found.gain, gain(beam, weights, angle, 1 / distance))
+    (peak,) = peak_search.spill(beam, weights[None], peak_search.focal_box(beam, 8, 3))
+    assert peak.angle == pytest.approx(angle, abs=1e-3)
+    assert_level(peak.gain, gain(beam, weights, angle, 1 / distance))
 
 
 def test_a_grating_lobe_is_spill():
@@ -117,16 +117,16 @@ def test_a_search_that_runs_out_of_work_says_so(monkeypatch):
 def test_a_point_is_a_zone_even_deep_in_a_null():
     beam = Scenario(model="fresnel").beam
     angle = np.arcsin(1 / 64) + 1e-6
-    place = Region((angle, angle), (beam.focus_range,) * 2)
-    (found,) = peak_search.find_peak(beam, np.ones((1, 128)), [place])
-    assert found.gain == pytest.approx(direct.gain(beam, np.ones(128), angle, beam.focus_range))
+    point = Region((angle, angle), (beam.focus_range,) * 2)
+    (peak,) = peak_search.find_peak(beam, np.ones((1, 128)), [point])
+    assert peak.gain == pytest.approx(direct.gain(beam, np.ones(128), angle, beam.focus_range))
 
 
 def test_local_peaks_are_the_sidelobes_and_the_edges():
     beam = FocusedArray(32, 0.5, 1e9, 0.0)
     arc = Region(tuple(np.arcsin([1.2 / 16, 3.3 / 16])), (1e9, 1e9))
-    places, gains = peak_search.local_peaks(beam, np.ones(32), arc, 0.01)
-    assert 16 * np.sin(places[:, 0]) == pytest.approx([1.43, 2.46, 3.3], abs=0.01)
+    points, gains = peak_search.local_peaks(beam, np.ones(32), arc, 0.01)
+    assert 16 * np.sin(points[:, 0]) == pytest.approx([1.43, 2.46, 3.3], abs=0.01)
     assert decibels(gains[0]) == pytest.approx(-13.23, abs=0.01)
 
 
@@ -149,9 +149,9 @@ def has_high_shoulder(lobes):
 
 def test_a_gaussian_mainlobe_has_a_skirt_of_nine_half_powers():
     beam = FocusedArray(200, 0.5, 1e9, 0.0)
-    (found,) = measure(beam, np.exp(-((beam.xyz[None, :, 0] / 12) ** 2)), ridge=False)
-    assert_level(found.angle.skirt, 0.5**9)
-    assert not has_high_shoulder(found.angle)
+    (measurement,) = measure(beam, np.exp(-((beam.xyz[None, :, 0] / 12) ** 2)), ridge=False)
+    assert_level(measurement.angle.skirt, 0.5**9)
+    assert not has_high_shoulder(measurement.angle)
 
 
 def test_a_shoulder_inside_the_mainlobe_puts_the_level_in_doubt():
