@@ -192,7 +192,7 @@ class FocusedArray:
     element_exponent: float = 0.0
     freq_ratio: float = 1.0
     delay_group: int = 0
-    least_distance: float = 1e-3  # This keeps 1/r finite at an element.
+    min_distance: float = 1e-3  # This keeps 1/r finite at an element.
     approximate: bool = False  # If true, the field may be summed by `fast_sum`.
 
     @property
@@ -347,7 +347,7 @@ class FocusedArray:
     def amplitude(self, elements: Array, points: Array) -> Array:
         """Return the path amplitudes a_n for element and point terms, shape (P, N)."""
         return _path_amplitude(
-            elements, points, self.spreading, self.element_exponent, self.least_distance
+            elements, points, self.spreading, self.element_exponent, self.min_distance
         )
 
     def angle_cut_inv_range(self, angle: Array) -> Array:

@@ -30,7 +30,7 @@ class Quantization:
         return (self.attenuator_step_db or 0) * _NEPERS_PER_DB
 
     @property
-    def least_amplitude(self) -> float:
+    def min_amplitude(self) -> float:
         """The amplitude at the attenuator's last setting."""
         return float(self.nearest_amplitudes(np.zeros(1))[0])
 

@@ -64,7 +64,7 @@ def _fan_in_space(beam: FocusedArray, u: Array) -> tuple[Array, Array]:
     """Return `fan` for any shape, from where each probe's ray leaves the sphere of radius 1/u."""
     starts = beam.probes[:3]
     rays = beam.focus_point[:, None] - starts
-    rays /= np.maximum(np.linalg.norm(rays, axis=0), beam.least_distance)
+    rays /= np.maximum(np.linalg.norm(rays, axis=0), beam.min_distance)
     misses = starts - rays * (rays * starts).sum(axis=0)
     half_chord = np.sqrt(np.maximum(1 - u**2 * (misses**2).sum(axis=0), 0))
     angles = np.arctan2(u * misses[0] + half_chord * rays[0], u * misses[2] + half_chord * rays[2])

@@ -239,7 +239,7 @@ class _Cost:
 
 
 def _local_search(
-    cost: _Cost, weights: Array, factors: Array, least_amplitude: float, moves: int, seed: int
+    cost: _Cost, weights: Array, factors: Array, min_amplitude: float, moves: int, seed: int
 ) -> Array:
     """Iterated local search: descend, perturb a few elements of the best, and descend again.
 
@@ -256,7 +256,7 @@ def _local_search(
         value, gradient = cost.with_gradient(weights, field)
         changes = np.outer(weights, factors - 1)
         sizes = np.outer(np.abs(weights), np.abs(factors))
-        allowed = (sizes >= least_amplitude - _ROUNDING) & (sizes <= 1 + _ROUNDING)
+        allowed = (sizes >= min_amplitude - _ROUNDING) & (sizes <= 1 + _ROUNDING)
         # A move is ranked by the cost's slope, plus a penalty if it is large beside the zones'
         # field.
         loudest = max(cost.level(field) * abs(weights.sum()), _ROUNDING)
@@ -277,7 +277,7 @@ def _local_search(
         weights = best.copy()
         for element in generator.integers(len(weights), size=_PERTURBED):
             perturbed = weights[element] * factors[generator.integers(len(factors))]
-            if least_amplitude - _ROUNDING <= abs(perturbed) <= 1 + _ROUNDING:
+            if min_amplitude - _ROUNDING <= abs(perturbed) <= 1 + _ROUNDING:
                 weights[element] = perturbed
         field = weights @ columns
     return best if lowest < cost.with_gradient(weights, field)[0] else weights
@@ -478,7 +478,7 @@ def _tune_free_settings(
     """Fix the settings that are nearest to quantised values, and tune the rest."""
     nearest = quantized.nearest(settings)
     lows, highs = np.empty((2, *settings.shape))
-    lows[_AMPLITUDES], highs[_AMPLITUDES] = quantized.hardware.least_amplitude, 1
+    lows[_AMPLITUDES], highs[_AMPLITUDES] = quantized.hardware.min_amplitude, 1
     lows[_PHASES], highs[_PHASES] = -np.inf, np.inf
     for row, fraction in ((_AMPLITUDES, held.amplitudes), (_PHASES, held.phases)):
         by_distance = np.argsort(np.abs(nearest[row] - settings[row]), kind="stable")
@@ -493,6 +493,6 @@ def _search_by_steps(
     sizes, nearest = quantized.step_sizes, quantized.nearest(state.settings)
     exponents = [size if row == _AMPLITUDES else 1j * size for row, size in sizes.items()]
     factors = np.exp(np.outer(exponents, (-1, 1)).ravel())
-    least = quantized.hardware.least_amplitude
+    least = quantized.hardware.min_amplitude
     weights = _local_search(cost, weights_of(nearest), factors, least, moves, seed=state.steps)
     return quantized.nearest(settings_of(weights))

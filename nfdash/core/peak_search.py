@@ -280,4 +280,4 @@ def _with_limited_spreading(beam: FocusedArray) -> FocusedArray:
     if not beam.spreading:
         return beam
     height = beam.range_limits[0] * np.cos(beam.focus_angle) * np.cos(beam.focus_elevation)
-    return replace(beam, least_distance=float(min(_CLEARANCE, height, beam.clearance)))
+    return replace(beam, min_distance=float(min(_CLEARANCE, height, beam.clearance)))
