@@ -21,5 +21,5 @@ def studied(link):
 shared = cache(studied)
 
 
-def rows(name, found):
-    return list(csv.DictReader(io.StringIO(export(name, found).decode())))
+def rows(name, view_results):
+    return list(csv.DictReader(io.StringIO(export(name, view_results).decode())))

@@ -5,15 +5,15 @@ import math
 import pytest
 
 
-def assert_close(found, expected):
-    """To 0.05 dB, 2 % on mainlobe extents and 0.5 % on the rest."""
+def assert_close(actual, expected):
+    """Compare levels to 0.05 dB, mainlobe extents to 2 % and the other metrics to 0.5 %."""
     for key, value in expected.items():
         if value is None or float(value) == math.inf:
-            assert found[key] == (value and math.inf), key
+            assert actual[key] == (value and math.inf), key
         else:
             within = (
                 {"abs": 0.05}
                 if key.endswith("_db")
                 else {"rel": 0.02 if "mainlobe" in key else 0.005}
             )
-            assert found[key] == pytest.approx(value, **within), key
+            assert actual[key] == pytest.approx(value, **within), key

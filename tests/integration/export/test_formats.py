@@ -17,17 +17,17 @@ from tests.support.paths import DATA
 
 
 def test_labels_stay_text():
-    found = evaluate_view(
+    view_results = evaluate_view(
         ViewState(Scenario(8), tapers=(Taper.from_weights(np.hamming(8), LABEL),))
     )
-    assert rows("metrics.csv", found)[0]["taper"] == "'" + LABEL
-    assert f"'{LABEL} (dB)" in rows("cuts.csv", found)[0]
+    assert rows("metrics.csv", view_results)[0]["taper"] == "'" + LABEL
+    assert f"'{LABEL} (dB)" in rows("cuts.csv", view_results)[0]
     assert (
         r"\textless{}img src=x\textgreater{} \$a\_b\$ \%\{x\} \textbackslash{}"
-        in export("metrics.tex", found).decode()
+        in export("metrics.tex", view_results).decode()
     )
-    assert b"<img src=x>" not in export("report.html", found)
-    assert LABEL in ElementTree.fromstring(export("range-cut.svg", found)).itertext()
+    assert b"<img src=x>" not in export("report.html", view_results)
+    assert LABEL in ElementTree.fromstring(export("range-cut.svg", view_results)).itertext()
 
 
 @pytest.mark.parametrize("name", [name for name in EXPORTS if name.endswith("svg")] + ["map.png"])
@@ -62,14 +62,14 @@ def test_figures_are_drawn(name):
 def test_the_snippet_runs_and_gives_the_views_numbers(link, capsys, monkeypatch):
     from matplotlib import pyplot
 
-    found = studied(link)
+    view_results = studied(link)
     pyplot.switch_backend("agg")
     monkeypatch.setattr(pyplot, "show", pyplot.close)
     with pyplot.rc_context():
-        exec(export("snippet.py", found), {})
+        exec(export("snippet.py", view_results), {})
     printed = capsys.readouterr().out
     assert printed.splitlines() == [
-        f"{result.taper.label!a} {result.metrics}" for result in found.results.values()
+        f"{result.taper.label!a} {result.metrics}" for result in view_results.results.values()
     ]
 
 
@@ -77,11 +77,11 @@ def test_the_snippet_runs_and_gives_the_views_numbers(link, capsys, monkeypatch)
     ("version", "names"), [(2, ("weights", "cuts", "map")), (3, ("weights", "metrics"))]
 )
 def test_formats_keep_their_later_fields(version, names):
-    found = studied((DATA / f"link-{version}.txt").read_text())
+    view_results = studied((DATA / f"link-{version}.txt").read_text())
     for name in names:
         heading = (DATA / f"{name}-{version}.csv").read_bytes().splitlines()[0]
-        assert export(f"{name}.csv", found).splitlines()[0] == heading
-        assert rows(f"{name}.csv", found)[0]["nfdash_format"] == str(version)
+        assert export(f"{name}.csv", view_results).splitlines()[0] == heading
+        assert rows(f"{name}.csv", view_results)[0]["nfdash_format"] == str(version)
 
 
 @pytest.mark.parametrize(("group", "hardware"), [(None, Hardware()), (1, Hardware(16, 0.01))])

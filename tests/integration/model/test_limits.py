@@ -14,7 +14,7 @@ SWITCHES = {
     "angle-cut": ["arc", "ring"],
     "frequency": ["1kHz", "10THz"],
 }
-NEAR_FOCUS_TAPERS = 12  # a sample of them, as a near focus is much the slower
+NEAR_FOCUS_TAPERS = 12  # A near focus is much slower, so it gets only a sample.
 
 
 def check(client, query):
@@ -116,7 +116,7 @@ def test_the_page_draws_any_mix_of_limits(page, seed):
         for name, values in options.items()
         if name in ("elements", "trials") or pick.random() < 0.5
     )
-    if "undrawn" in page.open(query).draw()["props"]:  # no taper could be built, so add one
+    if "undrawn" in page.open(query).draw()["props"]:  # No taper could be built.
         page.use("undrawn.data", page["undrawn.data"], None).draw()
     assert page["range-cut.figure"]["data"], query
     assert "nan" not in page.text("metrics-body").lower()

@@ -5,15 +5,16 @@ import pytest
 
 from nfdash import Scenario
 from nfdash.model.evaluation import measure_designs
+from nfdash.model.metrics import METRICS
 from nfdash.model.synthesis import design_taper
 from nfdash.model.tapers import parse_taper
-from nfdash.view import sampling
+from nfdash.view import axes, sampling
 from nfdash.view.results import preview
 from nfdash.view.settings import Display, ViewState
 
 
 def random_view(seed):
-    """Anywhere on the six sliders, short of a focus that is too near for a beam to form."""
+    """Return a view anywhere on the six sliders, but with the focus far enough to form a beam."""
     rng = np.random.default_rng(seed)
     elements, rows = (int(2 ** rng.uniform(7.7, 9.5)), 1) if seed % 4 else rng.integers(16, 40, 2)
     focus_rd = 10 ** rng.uniform(-2.5 if rows == 1 else -1.7, 0.5)
@@ -25,17 +26,19 @@ def random_view(seed):
     return ViewState(scenario, display=display, tapers=tuple(map(parse_taper, specs)))
 
 
-def assert_within_a_db(found, exact):
-    found, exact = np.asarray(found), np.asarray(exact)
-    assert np.abs(found - exact)[np.maximum(found, exact) > -30].max(initial=0) < 1
+def assert_within_a_db(actual, exact):
+    actual, exact = np.asarray(actual), np.asarray(exact)
+    assert np.abs(actual - exact)[np.maximum(actual, exact) > -30].max(initial=0) < 1
 
 
 def assert_previews_well(view):
-    scenario, display, found = view.scenario, view.display, preview(view)
+    scenario, display, view_results = view.scenario, view.display, preview(view)
     designs = [design_taper(taper, scenario) for taper in view.tapers]
-    exact = measure_designs(scenario, view.tapers, designs, ridge=False, spill=False)
-    results = list(found.results.values())
-    assert found.approximate
+    exact = measure_designs(
+        scenario, view.tapers, designs, keys=METRICS.keys() - {"ridge_depth_m", "spill_db"}
+    )
+    results = list(view_results.results.values())
+    assert view_results.approximate
     for result, truth in zip(results, exact, strict=True):
         assert result.undefined == truth.undefined
         for key, value in truth.metrics.items():
@@ -43,16 +46,16 @@ def assert_previews_well(view):
                 assert result.metrics[key] is None, key
             elif key.endswith("_db"):
                 assert_within_a_db(result.metrics[key], value)
-            elif "mainlobe" not in key:  # which a ripple far below -30 dB may end
+            elif "mainlobe" not in key:  # A ripple far below -30 dB may end a mainlobe.
                 assert result.metrics[key] == pytest.approx(value, rel=0.03, abs=0.01), key
-    windows = {
-        "range": sampling.range_limits(scenario, display.range_zoom),
-        "angle": sampling.angle_limits(scenario, display.angle_zoom),
+    limits_of = {
+        "range": axes.range_limits(scenario, display.range_zoom),
+        "angle": axes.angle_limits(scenario, display.angle_zoom),
     }
-    for along, window in windows.items():
-        points, levels = sampling.cut_curves(results, along, window)
+    for along, limits in limits_of.items():
+        points, levels = sampling.cut_curves(results, along, limits)
         assert_within_a_db(levels, sampling.cut_levels(exact, points))
-    image = sampling.map_image(found.selected, display).levels
+    image = sampling.map_image(view_results.selected, display).levels
     assert_within_a_db(image, sampling.map_image(exact[-1], display, size=len(image)).levels)
 
 

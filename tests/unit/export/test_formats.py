@@ -25,8 +25,8 @@ from tests.support.paths import DATA
 
 def test_the_exported_phase_is_a_lead_that_focuses():
     """With time as exp(+jωt) a wave arrives as exp(-jkr), so the feeds must add up at the focus."""
-    found = studied("focus-angle=25&taper=hamming")
-    table, scenario = rows("weights.csv", found), found.view.scenario
+    view_results = studied("focus-angle=25&taper=hamming")
+    table, scenario = rows("weights.csv", view_results), view_results.view.scenario
     x, amplitude, phase, real, imaginary = (
         np.array([float(row[key]) for row in table]) for key in list(table[0])[1:6]
     )
@@ -59,19 +59,19 @@ def test_version_1_weight_files_still_open(kind):
 
 
 def test_formats_keep_their_version_1_fields():
-    found = studied("elements=9&taper=hamming")
+    view_results = studied("elements=9&taper=hamming")
     *old, last = (DATA / "metrics-1.csv").read_text().splitlines()[0].split(",")
-    new = list(rows("metrics.csv", found)[0])
+    new = list(rows("metrics.csv", view_results)[0])
     assert (new[: len(old)], new[-1]) == (old, last)
     for name in ("weights", "cuts", "map"):
         assert (
-            export(f"{name}.csv", found).split(b"\n")[0]
+            export(f"{name}.csv", view_results).split(b"\n")[0]
             == (DATA / f"{name}-1.csv").read_bytes().splitlines()[0]
         )
-    assert set(np.load(io.BytesIO(export("weights.npz", found)))) == set(
+    assert set(np.load(io.BytesIO(export("weights.npz", view_results)))) == set(
         np.load(DATA / "weights-1.npz")
     )
-    assert set(loadmat(io.BytesIO(export("weights.mat", found)))) == set(
+    assert set(loadmat(io.BytesIO(export("weights.mat", view_results)))) == set(
         loadmat(DATA / "weights-1.mat")
     )
 
@@ -83,24 +83,24 @@ def test_weights_are_exported_as_the_hardware_is_set():
 
 
 def test_cuts_map_and_metrics_hold_the_pattern():
-    found = studied("")
+    view_results = studied("")
     for name, column in (("cuts.csv", "Slepian-3 (dB)"), ("map.csv", "gain_db")):
         table = np.array(
             [
                 [float(row[key]) for key in ("angle_deg", "range_m", column)]
-                for row in rows(name, found)[::37]
+                for row in rows(name, view_results)[::37]
             ]
         )
         shown = table[table[:, 2] > -60]
-        assert found.selected.gain_db(shown[:, 0], shown[:, 1]) == pytest.approx(
+        assert view_results.selected.gain_db(shown[:, 0], shown[:, 1]) == pytest.approx(
             shown[:, 2], abs=0.05
         )
-    _, hamming, slepian = rows("metrics.csv", found)
+    _, hamming, slepian = rows("metrics.csv", view_results)
     assert (hamming["psll_range_db"], float(slepian["efficiency"])) == (
         "undefined",
-        found.selected.metrics["efficiency"],
+        view_results.selected.metrics["efficiency"],
     )
-    assert "{Slepian-3} & $-20.37$ & $-34.36$$^*$" in export("metrics.tex", found).decode()
+    assert "{Slepian-3} & $-20.37$ & $-34.36$$^*$" in export("metrics.tex", view_results).decode()
 
 
 @pytest.mark.parametrize(
@@ -188,8 +188,8 @@ def test_version_2_weight_files_open_as_weights_and_as_positions(kind):
 def test_version_3_weight_files_open_as_the_feed_that_their_codes_set(kind):
     codes = pd.read_csv(DATA / "weights-3.csv")
     feed = 10 ** (-0.5 * codes.attenuator_code / 20) * np.exp(2j * np.pi * codes.phase_code / 32)
-    reading = read_weights(DATA / f"weights-3.{kind}", use="feed")
-    assert reading.taper.given == pytest.approx(feed.to_numpy(), abs=1e-6)
+    imported = read_weights(DATA / f"weights-3.{kind}", use="feed")
+    assert imported.taper.given == pytest.approx(feed.to_numpy(), abs=1e-6)
 
 
 def test_version_2_metrics_keep_their_places_beside_the_zones_peak_over_the_band():
@@ -210,12 +210,12 @@ def test_version_3_columns_follow_the_released_ones():
 
 
 def test_a_caveat_is_marked_in_every_table():
-    found = studied("taper=uniform&taper=slepian:10,100")
-    text = metrics_text(found)
+    view_results = studied("taper=uniform&taper=slepian:10,100")
+    text = metrics_text(view_results)
     assert re.search(r"Angle PSLL \(dB\) +-12.08 +-34.36\*\n", text)
     assert "\n* Caveat for Slepian-3: the angle cut has a skirt at -10.9 dB" in text
-    assert "$^*$Flatters" in export("metrics.tex", found).decode()
-    uniform, slepian = rows("metrics.csv", found)
+    assert "$^*$Flatters" in export("metrics.tex", view_results).decode()
+    uniform, slepian = rows("metrics.csv", view_results)
     assert (uniform["caveats"], "-10.9 dB" in slepian["caveats"]) == ("", True)
     assert float(slepian["spill_db"]) == pytest.approx(-1.67, abs=0.05)
 
@@ -231,10 +231,10 @@ def test_the_sweep_keeps_its_front_and_gains_the_fair_one():
 
 @pytest.mark.parametrize("name", ["metrics", "cuts"])
 def test_only_the_csv_for_excel_has_a_byte_order_mark(name):
-    found = evaluate_view(
+    view_results = evaluate_view(
         ViewState(Scenario(8), tapers=(Taper.from_weights(np.hamming(8), "Größe 权重"),))
     )
-    plain = export(f"{name}.csv", found)
+    plain = export(f"{name}.csv", view_results)
     assert plain.startswith((b"taper,", b"cut,"))
     assert "Größe 权重".encode() in plain
-    assert export(f"{name}-excel.csv", found) == codecs.BOM_UTF8 + plain
+    assert export(f"{name}-excel.csv", view_results) == codecs.BOM_UTF8 + plain

@@ -85,10 +85,10 @@ def test_a_taper_measures_the_same_alone_and_in_company():
     ],
 )
 def test_notices(scenario, spec, expected):
-    found = evaluate(scenario, spec)
-    said = notices.notices(view_results_of(found))
+    evaluation = evaluate(scenario, spec)
+    texts = notices.notices(view_results_of(evaluation))
     if expected is None:
-        assert said == []
+        assert texts == []
     else:
-        (notice,) = said
+        (notice,) = texts
         assert expected in notice

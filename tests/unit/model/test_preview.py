@@ -18,11 +18,11 @@ QUIET = ViewState(ZONED, tapers=(parse_taper("uniform"), parse_taper("quiet:comp
 
 
 @pytest.mark.parametrize("evaluated", [evaluate_view, preview])
-def test_a_panels_ring_cut_has_no_false_lobe_where_it_reaches_the_array(evaluated):
+def test_a_rectangles_ring_cut_has_no_false_lobe_where_it_reaches_the_array(evaluated):
     """On the ring, Fresnel's model gives a row its far-field pattern: Hann's is -31.5 dB."""
-    panel = Scenario(36, focus_range="0.5RD", rows=8, model="fresnel", angle_cut="ring")
-    found = evaluated(ViewState(panel, tapers=(parse_taper("hann"),))).selected
-    assert found.metrics["psll_angle_db"] == pytest.approx(-31.5, abs=0.1)
+    rectangle = Scenario(36, focus_range="0.5RD", rows=8, model="fresnel", angle_cut="ring")
+    result = evaluated(ViewState(rectangle, tapers=(parse_taper("hann"),))).selected
+    assert result.metrics["psll_angle_db"] == pytest.approx(-31.5, abs=0.1)
 
 
 def test_a_small_preview_has_the_full_numbers_less_the_slow_ones():
@@ -36,7 +36,7 @@ def test_a_small_preview_has_the_full_numbers_less_the_slow_ones():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_short_lines_coarse_slepian_is_all_but_exact(seed):
+def test_a_short_lines_approximate_slepian_is_all_but_exact(seed):
     rng = np.random.default_rng(seed)
     focus = f"{10 ** rng.uniform(-2.3, 0)}RD", rng.uniform(-60, 60)
     beam, factors = (
@@ -56,9 +56,9 @@ def test_a_preview_of_random_thinning_takes_the_first_draw():
 
 
 @pytest.mark.parametrize("view", [QUIET, ViewState(Scenario(200))], ids=["quiet", "large"])
-def test_a_preview_and_a_study_take_nothing_from_each_other_in_the_memo(view):
-    def numbers(found):
-        return json.dumps(found.evaluation.to_dict()), found.pending
+def test_a_preview_and_a_full_evaluation_take_nothing_from_each_other_in_the_cache(view):
+    def numbers(view_results):
+        return json.dumps(view_results.evaluation.to_dict()), view_results.pending
 
     cache = memoized(no_cache)
     cold = numbers(preview(view, cache))
@@ -66,7 +66,7 @@ def test_a_preview_and_a_study_take_nothing_from_each_other_in_the_memo(view):
     assert numbers(preview(view, cache)) == cold
 
 
-def test_a_quiet_design_keeps_its_weights_under_a_held_slider():
+def test_a_quiet_design_keeps_its_weights_while_a_slider_is_dragged():
     cache, moved = memoized(no_cache), replace(QUIET, scenario=replace(ZONED, focus_angle_deg=5))
     assert preview(moved, cache).pending == {1: 0}
     with pytest.raises(StaleDesignMissing):

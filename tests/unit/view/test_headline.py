@@ -1,4 +1,4 @@
-"""The two sentences above the plots, and the picture beside them."""
+"""The two sentences above the plots, and the sketch beside them."""
 
 from xml.etree import ElementTree
 
@@ -15,12 +15,12 @@ SMALL = "elements=32&focus-range=0.03RD"
 
 
 def test_the_papers_case():
-    found = studied("")
-    assert subject(found) == (
+    view_results = studied("")
+    assert subject(view_results) == (
         "A line of 128 elements at 15 GHz focuses on a point 1.61 m straight ahead."
     )
     # Table II has -8.97 and -12.08 dB with no taper, and -20.37 and -34.36 dB with this one.
-    assert trade(found) == (
+    assert trade(view_results) == (
         "Against equal weights, the taper Slepian-3 lowers the sidelobes by 11 dB in range and "
         "22 dB in angle, but loses 58 % of the gain, leaves a shoulder at −11 dB in angle and lets "
         "6 dB more spill elsewhere."
@@ -61,30 +61,30 @@ def test_the_trade_follows_the_taper(link, words):
 
 
 def test_a_zone_is_quoted_as_built_across_the_band():
-    found = studied(
+    view_results = studied(
         f"{SMALL}&zone=10,20,0.3m,0.5m&bandwidth=2GHz&taper=uniform&taper=quiet:complex,0.6"
     )
-    plain, quiet = (result.metrics["zone_band_peak_db"] for result in found.results.values())
-    assert f"makes the zone {plain - quiet:.0f} dB quieter across the band" in trade(found)
+    plain, quiet = (result.metrics["zone_band_peak_db"] for result in view_results.results.values())
+    assert f"makes the zone {plain - quiet:.0f} dB quieter across the band" in trade(view_results)
 
 
 def test_a_feed_is_not_said_to_focus_where_it_is_measured():
     aimed = evaluate(Scenario(32, focus_range="0.03RD", focus_angle_deg=1), "hann").tapers[0]
-    found = studied(f"{SMALL}&taper={Taper.from_feed(aimed.excitation, 'Mine').spec}")
-    assert "is measured at a point" in subject(found)
-    assert trade(found).startswith("Against equal weights, the feed Mine")
+    view_results = studied(f"{SMALL}&taper={Taper.from_feed(aimed.excitation, 'Mine').spec}")
+    assert "is measured at a point" in subject(view_results)
+    assert trade(view_results).startswith("Against equal weights, the feed Mine")
 
 
 @pytest.mark.parametrize(
     "link", ["", "focus-angle=-50&focus-range=3m", "array=ring&focus-range=1m"]
 )
 def test_the_sketch_is_to_scale(link):
-    found = studied(link)
+    view_results = studied(link)
     circles = [
-        e for e in ElementTree.fromstring(sketch(found, Theme())) if e.tag.endswith("circle")
+        e for e in ElementTree.fromstring(sketch(view_results, Theme())) if e.tag.endswith("circle")
     ]
     *elements, focus = np.array([float(c.get("cx")) - 1j * float(c.get("cy")) for c in circles])
-    scenario, centre = found.view.scenario, np.mean(elements)
+    scenario, centre = view_results.view.scenario, np.mean(elements)
     across = np.abs(np.subtract.outer(elements, elements)).max()
     expected = scenario.focus_range_m * 1j * np.exp(-1j * np.radians(scenario.focus_angle_deg))
     assert (focus - centre) / across == pytest.approx(expected / scenario.aperture_m, rel=0.03)

@@ -1,4 +1,4 @@
-"""Notices, and the buttons that mend what they name."""
+"""Notices, and the buttons that fix what they name."""
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ from nfdash.view.settings import ViewState
 from tests.support.links import loaded
 
 
-def mended(view, fix):
+def apply_fix(view, fix):
     editor = ViewEditor(view)
     editor.load(fix.pairs)
     return evaluate_view(editor.view_or_raise())
@@ -22,20 +22,22 @@ def mended(view, fix):
     ("link", "distance"),
     [("elements=4", "0.899 mm"), ("focus-range=0.0001RD", "16.1 mm"), ("array=ring", "ring")],
 )
-def test_a_focus_against_the_array_gets_one_notice_and_its_cure(link, distance):
-    found = evaluate_view(loaded(link).view_or_raise())
-    (notice,) = notices.advice(found)
-    assert (distance in notice.text, notices.footnotes(found)) == (True, [])
-    after = mended(found.view, notice.fix)
+def test_a_focus_against_the_array_gets_one_notice_and_its_fix(link, distance):
+    view_results = evaluate_view(loaded(link).view_or_raise())
+    (notice,) = notices.advice(view_results)
+    assert (distance in notice.text, notices.footnotes(view_results)) == (True, [])
+    after = apply_fix(view_results.view, notice.fix)
     assert after.results[0].undefined == {}
     assert not any(notice.fix for notice in notices.advice(after))
 
 
 def test_the_mirrored_slepian_has_the_beam_of_the_mirror_angle():
-    found = evaluate_view(loaded("focus-angle=30").view_or_raise())
-    after = mended(found.view, next(notice.fix for notice in notices.advice(found) if notice.fix))
+    view_results = evaluate_view(loaded("focus-angle=30").view_or_raise())
+    after = apply_fix(
+        view_results.view, next(notice.fix for notice in notices.advice(view_results) if notice.fix)
+    )
     other = evaluate(Scenario(focus_angle_deg=-30), "slepian:10,100").tapers[0]
-    assert found.selected.metrics["beamdepth_m"] == pytest.approx(0.53, abs=0.005)
+    assert view_results.selected.metrics["beamdepth_m"] == pytest.approx(0.53, abs=0.005)
     assert after.selected.metrics["beamdepth_m"] == pytest.approx(other.metrics["beamdepth_m"])
     assert not any(notice.fix for notice in notices.advice(after))
 
@@ -50,8 +52,8 @@ def test_a_feed_that_points_elsewhere_offers_to_take_the_focus_there(array, conj
     values = codeword.excitation.conj() if conjugate else codeword.excitation
     feed = Taper.from_feed(3 * values, conjugate=conjugate)
     start = Scenario(**array | {"focus_elevation_deg": 0, "focus_range": "0.02RD"})
-    found = evaluate_view(ViewState(start, tapers=(Taper("uniform"), feed)))
-    after = mended(found.view, notices.advice(found)[0].fix)
+    view_results = evaluate_view(ViewState(start, tapers=(Taper("uniform"), feed)))
+    after = apply_fix(view_results.view, notices.advice(view_results)[0].fix)
     assert after.selected.excitation == pytest.approx(codeword.excitation)
     assert after.selected.metrics["efficiency"] == pytest.approx(
         codeword.metrics["efficiency"], abs=1e-3
@@ -93,9 +95,12 @@ def test_lengths_take_a_unit_that_suits_them(metres, text):
 
 
 def test_an_evaluation_shows_itself_in_a_notebook():
-    found = evaluate(Scenario(32), ["hamming", Taper.from_weights(np.ones(32), "<b>$x$")])
-    assert found.table()[1] == {"taper": "<b>$x$", **found.tapers[1].metrics}
-    assert "&lt;b&gt;" in found._repr_html_()
-    assert "<b>" not in found._repr_html_()
-    assert all(len(repr(item)) < 150 for item in (found, *found.tapers, found.tapers[1].taper))
-    assert repr(found.scenario) == "Scenario(elements='32')"
+    evaluation = evaluate(Scenario(32), ["hamming", Taper.from_weights(np.ones(32), "<b>$x$")])
+    assert evaluation.table()[1] == {"taper": "<b>$x$", **evaluation.tapers[1].metrics}
+    assert "&lt;b&gt;" in evaluation._repr_html_()
+    assert "<b>" not in evaluation._repr_html_()
+    assert all(
+        len(repr(item)) < 150
+        for item in (evaluation, *evaluation.tapers, evaluation.tapers[1].taper)
+    )
+    assert repr(evaluation.scenario) == "Scenario(elements='32')"
