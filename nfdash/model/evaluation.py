@@ -21,6 +21,7 @@ from ..core.pattern import decibels, leakages
 from ..core.peak_search import Peak
 from .caching import Cache, no_cache
 from .hardware import (
+    ErrorSpread,
     Hardware,
     built_amplitudes,
     check_reach,
@@ -36,8 +37,8 @@ from .metrics_table import MetricsTable, Row
 from .quiet import zones_across_band
 from .result import Result, relative_weights_of, wrapped_degrees
 from .scenario import Scenario
-from .synthesis import Design, design_taper
-from .tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, parse_taper, supported_tapers
+from .synthesis import Design
+from .tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, design_taper, parse_taper, supported_tapers
 from .units import InputError
 
 __all__ = ["Evaluation", "Result", "evaluate", "wrapped_degrees"]
@@ -219,12 +220,9 @@ def measure_designs(
     designs: Sequence[Design],
     *,
     keys: Collection[str] = METRICS,
-    ridge: bool = True,
-    spill: bool = True,
     cache: Cache = no_cache,
 ) -> list[Result]:
     """Return the results of `evaluate_designs` on ideal hardware."""
-    keys = [k for k in keys if (ridge or k != "ridge_depth_m") and (spill or k != "spill_db")]
     return list(evaluate_designs(scenario, tapers, designs, Hardware(), cache, keys=keys).tapers)
 
 
@@ -305,7 +303,7 @@ def _built_weights(
 def _with_errors(result: Result, hardware: Hardware, cache: Cache) -> Result:
     """Add the percentiles of the sidelobe levels and of the zones' peaks under random errors."""
     beam, weights, ideal = result.scenario.beam, result.relative_weights, result.ideal or result
-    spread = {}
+    spread: ErrorSpread = {}
     if any(METRICS[key].sidelobes_of for key in result.metrics if key not in result.pending):
         cache_key = (beam, weights.tobytes(), ideal.relative_weights.tobytes(), hardware)
         spread |= cache(

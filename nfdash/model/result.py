@@ -70,8 +70,9 @@ class Result:
     Notes
     -----
     The other attributes are internal. `pending` lists the metrics that were not computed, whose
-    values are None. `peaks` holds the point that each searched metric found. `approximate` is set
-    if a preview's numbers may differ from the exact ones.
+    values are None. `peaks` holds the point that each searched metric found. `eigenvalues` are the
+    largest ones of a Slepian design, and `bound` has the details behind `bound_db`. `is_preview` is
+    set while a slider is dragged, and `approximate` if the numbers may differ from the exact ones.
 
     Examples
     --------

@@ -27,7 +27,7 @@ from ..view.notices import Notice, Rank, advice, footnotes, metrics_table
 from ..view.results import ViewResults
 from .callbacks import edit
 from .state import PageEditor, app_context
-from .widgets import attributes, progress, scrolling, swatch
+from .widgets import attributes, scrolling, swatch
 
 _IN_EVERY_LESSON = ("psll_range_db", "psll_angle_db", "efficiency")
 # This many notices are shown under the table, and the rest are folded away.
@@ -211,18 +211,6 @@ def _notice(notice: Notice, position: int) -> Component:
         name = {"type": "fix", "place": position, "key": key}
         parts.append(dbc.Button(fix.label, id=name, color="tool"))
     return html.Div(parts, className=f"alert alert-{'danger' if notice.error else 'warning'}")
-
-
-def designing(evaluated: ViewResults, *, stopped: bool) -> list[Any]:
-    """Return a progress bar and a Stop button for the quiet designs that are not finished."""
-    if not evaluated.pending:
-        return []
-    names = ", ".join(map(evaluated.label, evaluated.pending))
-    return [
-        html.Span(f"{'Stopped' if stopped else 'Designing'} {names}"),
-        progress(sum(evaluated.pending.values()) / len(evaluated.pending), "Design"),
-        dbc.Button("Resume" if stopped else "Stop", id="quiet-stop", color="tool"),
-    ]
 
 
 @edit(Input({"type": "fix", "place": ALL, "key": ALL}, "n_clicks"))

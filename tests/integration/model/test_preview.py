@@ -6,8 +6,7 @@ import pytest
 from nfdash import Scenario
 from nfdash.model.evaluation import measure_designs
 from nfdash.model.metrics import METRICS
-from nfdash.model.synthesis import design_taper
-from nfdash.model.tapers import parse_taper
+from nfdash.model.tapers import design_taper, parse_taper
 from nfdash.view import axes, sampling
 from nfdash.view.results import preview
 from nfdash.view.settings import Display, ViewState

@@ -12,8 +12,7 @@ from nfdash.model.caching import memoized, no_cache
 from nfdash.model.evaluation import evaluate_designs
 from nfdash.model.metrics import METRICS, Metric, print_keys, table_keys
 from nfdash.model.metrics_table import MetricsTable, Row
-from nfdash.model.synthesis import design_taper
-from nfdash.model.tapers import parse_taper
+from nfdash.model.tapers import design_taper, parse_taper
 from nfdash.view.results import view_results_of
 
 SMALL = Scenario(32, focus_range="0.03RD")

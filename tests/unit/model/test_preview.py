@@ -8,9 +8,9 @@ import pytest
 
 from nfdash import Hardware, Scenario
 from nfdash.core import slepian
-from nfdash.model.caching import memoized, no_cache
+from nfdash.model.caching import TimeLimitReached, memoized, no_cache
 from nfdash.model.tapers import parse_taper
-from nfdash.view.results import StaleDesignMissing, evaluate_view, preview
+from nfdash.view.results import evaluate_view, preview
 from nfdash.view.settings import ViewState
 
 ZONED = Scenario(24, focus_range="0.05RD", zones=["20,30,0.1RD,0.2RD"])
@@ -69,7 +69,7 @@ def test_a_preview_and_a_full_evaluation_take_nothing_from_each_other_in_the_cac
 def test_a_quiet_design_keeps_its_weights_while_a_slider_is_dragged():
     cache, moved = memoized(no_cache), replace(QUIET, scenario=replace(ZONED, focus_angle_deg=5))
     assert preview(moved, cache).pending == {1: 0}
-    with pytest.raises(StaleDesignMissing):
+    with pytest.raises(TimeLimitReached):
         preview(moved, cache, stale=QUIET)
 
     designed = evaluate_view(QUIET, cache).selected
