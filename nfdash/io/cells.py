@@ -437,12 +437,6 @@ class AmbiguousFileError(InputError):
     def __reduce__(self) -> Any:
         return type(self), (self.reason, self.argument), vars(self) | {"args": self.args}
 
-    asks = property(lambda self: self.argument)
-    offer = property(lambda self: self.options)
-
-
-Question = AmbiguousFileError
-
 
 def abbreviate_codes(units: Iterable[str]) -> list[str]:
     """Return the units with one "code:BITS" in place of "code:1", "code:2" and so on."""
