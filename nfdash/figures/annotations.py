@@ -1,7 +1,16 @@
-"""Markers, and the placing of their labels."""
+"""What is drawn over a plot's data: markers, outlines and labels.
 
+`place_labels` is the one place that decides where a label goes. `avoid_overlaps` uses it for labels
+that stand right beside their points, and `callouts` for labels that a leader line joins to theirs.
+Labels are placed for the smallest plot that the page shows, so they also fit every larger one.
+
+The `MarkerStyle` constants say how each line and point on the map looks.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import islice, product
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,27 +19,67 @@ from ..core.geometry import Array
 from ..core.grids import Limits
 from .style import Axis, Theme, Trace, line, markers, translucent, with_gaps
 
-# Labelled points on a plot, and arrows at its edge for those that lie outside it.
+_SMALLEST_PLOT_PX = (290, 160)  # between the axes, on a phone or among three plots on a projector
+_CHARACTER_WIDTH_EM = 0.58
+_LINE_HEIGHT_EM = 1.15
+_ARROW_INSET = 0.018  # from the edge of the plot, as a fraction of the axis
+_MAX_CALLOUTS = 8
+_ARC_POINTS = 40
+_GLYPHS = {"cross": "✚", "diamond": "◆", "circle": "●", "star": "★"}
+_LEGEND_BACKGROUND = "#3b528b"  # a colour of the map, against which every marker shows
+# The direction of each word in Plotly's `textposition`.
+_SIGNS = {"left": -1, "center": 0, "right": 1, "bottom": -1, "middle": 0, "top": 1}
+_CORNERS = ("top right", "bottom right", "top left", "bottom left")
 
-_INSET = 0.018  # of an axis: how far inside the plot's edge an arrow stands
-_SMALLEST_PLOT = (290, 160)  # pixels between the axes, on a phone or among three on a projector
-_CHARACTER = 0.58  # a label's mean width to a character, in its own type sizes
-_OFFSETS = {"left": -1, "center": -0.5, "right": 0, "bottom": -1, "middle": -0.5, "top": 0}
-_SIDES = (
-    "top right",
-    "bottom right",
-    "top left",
-    "bottom left",
-    "top center",
-    "bottom center",
-)
 
-Box = tuple[float, float, float, float]  # left, bottom, right and top, as shares of the plot
+@dataclass(frozen=True)
+class PlotArea:
+    """The limits of a plot's axes, in the units of its data."""
+
+    x_limits: Limits
+    y_limits: Limits
+    log_x: bool = False
+    log_y: bool = False
+
+    @classmethod
+    def of_axes(cls, x: Axis, y: Axis) -> "PlotArea":
+        """Read two Plotly axes. The range of a log axis is given in powers of ten."""
+        log_x, log_y = x["type"] == "log", y["type"] == "log"
+        left, right = (10**end if log_x else end for end in x["range"])
+        bottom, top = (10**end if log_y else end for end in y["range"])
+        return cls((left, right), (bottom, top), log_x, log_y)
+
+    def to_fractions(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """Return how far across and up the plot points lie, from 0 to 1, shape (2, ...)."""
+        return np.array(
+            [_to_fraction(x, self.x_limits, self.log_x), _to_fraction(y, self.y_limits, self.log_y)]
+        )
+
+    def to_data(self, across: Array, up: Array) -> Array:
+        """Return the x and y of fractions of the plot, shape (2, ...)."""
+        return np.array(
+            [_to_data(across, self.x_limits, self.log_x), _to_data(up, self.y_limits, self.log_y)]
+        )
+
+
+def _to_fraction(values: ArrayLike, limits: Limits, log: bool) -> Array:
+    low, high = np.log(limits) if log else limits
+    scaled: Array = np.log(values) if log else np.asarray(values, float)
+    return (scaled - low) / (high - low)
+
+
+def _to_data(fractions: Array, limits: Limits, log: bool) -> Array:
+    low, high = limits
+    return low * (high / low) ** fractions if log else low + fractions * (high - low)
 
 
 @dataclass(frozen=True)
 class LabelledPoint:
-    """A point with a symbol, a text or both. `size` is in type sizes, `side` is Plotly's."""
+    """A point with a symbol, a text or both.
+
+    `size` is the symbol's, as a multiple of the font size. `side` is the Plotly `textposition` that
+    the text prefers, or "" if it prefers none.
+    """
 
     x: float
     y: float
@@ -41,125 +90,239 @@ class LabelledPoint:
     side: str = "top center"
 
 
-def shares(pin: LabelledPoint, xs: Limits, ys: Limits, *, log: bool = False) -> tuple[float, float]:
-    """Its place across and up the plot, from 0 to 1. `log` is for the x axis."""
-    x, left, right = np.log([pin.x, *xs]) if log else (pin.x, *xs)
-    return float((x - left) / (right - left)), (pin.y - ys[0]) / (ys[1] - ys[0])
+@dataclass(frozen=True)
+class LabelStyle:
+    """The size of a kind of label, and where it may go. Lengths are fractions of the plot.
+
+    A label tries each of the `sides` at the first of the `distances` from its point, then at the
+    next. It stays `margin` away from every obstacle.
+    """
+
+    character_width: float
+    height: float
+    sides: tuple[str, ...]
+    distances: tuple[float, ...] = (0.0,)
+    margin: float = 0.0
 
 
-def in_view(
-    pin: LabelledPoint, xs: Limits, ys: Limits, away: str, *, log: bool = False
-) -> LabelledPoint:
-    """The pin, with its text turned from the edges; if outside, an arrow that says `away`."""
-    across, up = shares(pin, xs, ys, log=log)
-    outside = {"left": -across, "right": across - 1, "down": -up, "up": up - 1}
-    way = max(outside, key=outside.__getitem__)
-    if outside[way] > 1e-6:
-        across, up = np.clip([across, up], _INSET, 1 - _INSET).tolist()
-        x = xs[0] * (xs[1] / xs[0]) ** across if log else xs[0] + across * (xs[1] - xs[0])
-        y = ys[0] + up * (ys[1] - ys[0])
-        pin = replace(pin, x=x, y=y, symbol=f"triangle-{way}", size=1.0, text=away)
-    height, side = pin.side.split()
-    if height != "middle" or outside[way] > 1e-6:
-        if up > 0.92:
-            height = "bottom"
-        elif up < 0.08:
-            height = "top"
-    if across > 0.7:
-        side = "left"
-    elif across < 0.3:
-        side = "right"
-    return replace(pin, side=f"{height} {side}")
+_CALLOUT_STYLE = LabelStyle(
+    character_width=0.03,
+    height=0.055,
+    sides=(
+        "middle right", "middle left", "top center", "bottom center",
+        "top right", "top left", "bottom right", "bottom left",
+    ),
+    distances=(0.03, 0.06, 0.1, 0.15),
+    margin=0.018,
+)  # fmt: skip
 
 
-def _type_size(theme: Theme) -> int:
+class Placement(NamedTuple):
+    """Where a label goes: on this side of the anchor, whose x and y are in the data's units."""
+
+    side: str
+    anchor: Array
+
+
+def place_labels(
+    points: Iterable[LabelledPoint],
+    area: PlotArea,
+    style: LabelStyle,
+    theme: Theme,
+    *,
+    curves: Iterable[ArrayLike] = (),
+    boxes: Iterable[tuple[Limits, Limits]] = (),
+) -> Iterator[Placement | None]:
+    """Yield the placement of each point's label, or None if it has no text or finds no room.
+
+    A label keeps off the obstacles, and off the earlier labels and their leader lines. It stays
+    inside the plot, except on the side that it prefers.
+
+    The obstacles are in the data's units. A curve has shape (2, P), and may have gaps of NaN or be
+    a single point. A box is its x limits and its y limits.
+    """
+    obstacles = _Obstacles(style.margin)
+    for curve in curves:
+        obstacles.add_curve(area.to_fractions(*np.asarray(curve, float)).T)
+    for box in boxes:
+        low, high = np.sort(area.to_fractions(*box)).T
+        obstacles.add_box((low + high) / 2, (high - low) / 2)
+    for point in points:
+        yield _place_label(point, area, style, theme, obstacles) if point.text else None
+
+
+class _Obstacles:
+    """Line segments and boxes, in fractions of the plot.
+
+    Each is stored as its centre and the vector from there to one end or corner, shape (K, 2, 2).
+    """
+
+    def __init__(self, margin: float) -> None:
+        self.margin = margin
+        self.segments: Array = np.empty((0, 2, 2))
+        self.boxes: Array = np.empty((0, 2, 2))
+
+    def add_curve(self, points: Array) -> None:
+        """Add the line through `points`, shape (P, 2). A point between two gaps counts too."""
+        starts, ends = points, np.vstack([points[1:], points[-1:]])
+        ends = np.where(np.isnan(ends), starts, ends)
+        segments = np.stack([ends + starts, ends - starts], axis=1) / 2
+        self.segments = np.concatenate([self.segments, segments])
+
+    def add_box(self, centre: Array, half_size: Array) -> None:
+        self.boxes = np.concatenate([self.boxes, [[centre, half_size]]])
+
+    def overlap(self, centre: Array, half_size: Array) -> bool:
+        """Return whether any obstacle comes within the margin of this box."""
+        half_size = half_size + self.margin
+        if (np.abs(self.boxes[:, 0] - centre) < self.boxes[:, 1] + half_size).all(axis=1).any():
+            return True
+        # A segment misses a box only if x, y or the segment's own normal separates the two.
+        offsets, halves = self.segments[:, 0] - centre, self.segments[:, 1]
+        normals = halves[:, ::-1] * [1, -1]
+        meets_in_xy = (np.abs(offsets) < np.abs(halves) + half_size).all(axis=1)
+        meets_on_normal = np.abs((offsets * normals).sum(axis=1)) <= np.abs(normals) @ half_size
+        return bool((meets_in_xy & meets_on_normal).any())
+
+
+def _place_label(
+    point: LabelledPoint, area: PlotArea, style: LabelStyle, theme: Theme, obstacles: _Obstacles
+) -> Placement | None:
+    """Take the first free position, and add the label and its leader line to the obstacles."""
+    origin = area.to_fractions(point.x, point.y)
+    half_size = np.array([style.character_width * len(point.text), style.height]) / 2
+    symbol_radius = point.size * theme.size / 2 / np.array(_SMALLEST_PLOT_PX)
+    sides = (point.side, *style.sides) if point.side else style.sides
+    for distance, side in product(style.distances, sides):
+        direction = np.array([_SIGNS[word] for word in reversed(side.split())])
+        anchor = origin + distance * direction / (np.hypot(*direction) or 1)
+        centre = anchor + direction * (symbol_radius + half_size)
+        is_inside = (np.abs(centre - 0.5) + half_size <= 0.5).all()
+        if (is_inside or side == point.side) and not obstacles.overlap(centre, half_size):
+            obstacles.add_box(centre, half_size)
+            if distance:
+                obstacles.add_curve(np.array([origin, anchor]))
+            return Placement(side, area.to_data(*anchor))
+    return None
+
+
+def _label_font_size(theme: Theme) -> int:
     return round(theme.size * (0.8 if theme.large else 0.92))
 
 
 def label_width(text: str, theme: Theme) -> float:
-    """As a share of the smallest plot."""
-    return len(text) * _CHARACTER * _type_size(theme) / _SMALLEST_PLOT[0]
+    """Return the width of a point's label, as a fraction of the smallest plot."""
+    return len(text) * _CHARACTER_WIDTH_EM * _label_font_size(theme) / _SMALLEST_PLOT_PX[0]
 
 
-def apart(
-    pins: list[LabelledPoint], xs: Limits, ys: Limits, theme: Theme, *, log: bool = False
+def avoid_overlaps(
+    points: Sequence[LabelledPoint],
+    area: PlotArea,
+    theme: Theme,
+    *,
+    curves: Iterable[ArrayLike] = (),
+    boxes: Iterable[tuple[Limits, Limits]] = (),
 ) -> list[LabelledPoint]:
-    """The pins, with no label on another, even on the smallest plot.
+    """Return the points with their labels clear of one another and of the obstacles.
 
-    The earlier ones keep their place. A later one moves round its point, or else loses its text.
+    Earlier points have priority. A later label moves round its point, or else is dropped.
+    `place_labels` describes `curves` and `boxes`.
     """
-    placed: list[LabelledPoint] = []
-    taken: list[Box] = []
-    for pin in pins:
-        if not pin.text:
-            placed.append(pin)
-            continue
-        point = shares(pin, xs, ys, log=log)
-        boxes = {side: _box(pin, side, point, theme) for side in (pin.side, *_SIDES)}
-        clear = (
-            side
-            for side, box in boxes.items()
-            if (side == pin.side or _inside(box)) and not any(_meet(box, other) for other in taken)
-        )
-        if side := next(clear, None):
-            taken.append(boxes[side])
-            placed.append(replace(pin, side=side))
-        else:
-            placed.append(replace(pin, text=""))
-    return placed
+    height = _LINE_HEIGHT_EM * _label_font_size(theme) / _SMALLEST_PLOT_PX[1]
+    style = LabelStyle(label_width("x", theme), height, (*_CORNERS, "top center", "bottom center"))
+    placements = place_labels(points, area, style, theme, curves=curves, boxes=boxes)
+    return [
+        replace(point, side=placement.side) if placement else replace(point, text="")
+        for point, placement in zip(points, placements, strict=True)
+    ]
 
 
-def _box(pin: LabelledPoint, side: str, point: tuple[float, float], theme: Theme) -> Box:
-    """Where Plotly puts the label: on that side, and clear of the symbol."""
-    size = np.array([label_width(pin.text, theme), 1.15 * _type_size(theme) / _SMALLEST_PLOT[1]])
-    offsets = np.array([_OFFSETS[word] for word in reversed(side.split())])
-    gap = np.sign(offsets + 0.5) * pin.size * theme.size / 2 / _SMALLEST_PLOT
-    left, bottom = point + offsets * size + gap
-    return left, bottom, left + size[0], bottom + size[1]
+def callouts(
+    x: Array, y: Array, labels: dict[int, str], curve: ArrayLike, area: PlotArea, theme: Theme
+) -> list[Trace]:
+    """Return the leader lines and the names of some points of a crowded scatter plot.
+
+    `labels` maps indices of `x` and `y` to names, in order of priority. The names keep off every
+    point and off `curve`, shape (2, P). A name that finds no room is left to the hover.
+    """
+    points = [
+        LabelledPoint(x[index], y[index], theme.text_color, text=text, side="")
+        for index, text in labels.items()
+    ]
+    dots = np.array([x, y]).T[:, :, None]
+    placements = place_labels(points, area, _CALLOUT_STYLE, theme, curves=[curve, with_gaps(dots)])
+    pairs = ((point, at) for point, at in zip(points, placements, strict=True) if at)
+    placed = list(islice(pairs, _MAX_CALLOUTS))
+    leader_x, leader_y = with_gaps(np.column_stack([(p.x, p.y), at.anchor]) for p, at in placed)
+    return [
+        line(leader_x, leader_y, translucent(theme.text_color, 0.5), theme.line_width / 2),
+        markers(
+            leader_x[1::3],
+            leader_y[1::3],
+            {"size": 1, "color": translucent(theme.text_color, 0)},
+            text=[point.text for point, _ in placed],
+            textposition=[at.side for _, at in placed],
+            textfont={"size": theme.size - 1, "color": theme.text_color},
+        ),
+    ]
 
 
-def _inside(box: Box) -> bool:
-    return min(box) >= 0 and max(box) <= 1
+def keep_in_view(point: LabelledPoint, area: PlotArea, outside_text: str) -> LabelledPoint:
+    """Return the point with its label facing away from any edge of the plot that is near.
 
-
-def _meet(a: Box, b: Box) -> bool:
-    return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
+    A point outside the plot becomes an arrow at the edge, labelled `outside_text`.
+    """
+    across, up = area.to_fractions(point.x, point.y)
+    overshoots = {"left": -across, "right": across - 1, "down": -up, "up": up - 1}
+    direction = max(overshoots, key=overshoots.__getitem__)
+    is_outside = overshoots[direction] > 1e-6
+    if is_outside:
+        across, up = np.clip([across, up], _ARROW_INSET, 1 - _ARROW_INSET)
+        x, y = area.to_data(across, up).tolist()
+        symbol = f"triangle-{direction}"
+        point = replace(point, x=x, y=y, symbol=symbol, size=1.0, text=outside_text)
+    vertical, horizontal = point.side.split()
+    if vertical != "middle" or is_outside:
+        if up > 0.92:
+            vertical = "bottom"
+        elif up < 0.08:
+            vertical = "top"
+    if across > 0.7:
+        horizontal = "left"
+    elif across < 0.3:
+        horizontal = "right"
+    return replace(point, side=f"{vertical} {horizontal}")
 
 
 def labelled_points(
-    pins: list[LabelledPoint], theme: Theme, *, on_map: bool = False, **more: Any
+    points: list[LabelledPoint], theme: Theme, *, on_map: bool = False, **more: Any
 ) -> Trace:
-    """All of them as one trace. On a map, they are edged in black to stand out."""
+    """Return the points as one trace. On a map they are edged in black, to stand out."""
     marker = {
-        "symbol": [pin.symbol for pin in pins],
-        "size": [pin.size * theme.size for pin in pins],
-        "color": [pin.colour for pin in pins],
+        "symbol": [point.symbol for point in points],
+        "size": [point.size * theme.size for point in points],
+        "color": [point.colour for point in points],
         "opacity": 1,
         "line": {"color": "#000000" if on_map else theme.background, "width": 1 if on_map else 0.5},
     }
-    if any(pin.text for pin in pins):
-        ink, halo = ("#ffffff", "#000000") if on_map else (theme.text_color, theme.background)
+    if any(point.text for point in points):
+        text_color, halo = (
+            ("#ffffff", "#000000") if on_map else (theme.text_color, theme.background)
+        )
         font = {
-            "size": _type_size(theme),
-            "color": ink,
+            "size": _label_font_size(theme),
+            "color": text_color,
             "weight": "bold" if on_map else "normal",
             "shadow": ", ".join(f"{x}px {y}px 1px {halo}" for x in (-1, 1) for y in (-1, 1)),
         }
-        texts, sides = [pin.text for pin in pins], [pin.side for pin in pins]
+        texts, sides = [point.text for point in points], [point.side for point in points]
         more |= {"text": texts, "textposition": sides, "textfont": font}
-    return markers([pin.x for pin in pins], [pin.y for pin in pins], marker, **more)
-
-
-# How each thing on the map looks, and where a place falls on it.
-
-KEY_BACKGROUND = "#3b528b"  # a colour of the map, against which every mark shows
-_GLYPHS = {"cross": "✚", "diamond": "◆", "circle": "●", "star": "★"}
-_ARC_POINTS = 40
+    return markers([point.x for point in points], [point.y for point in points], marker, **more)
 
 
 @dataclass(frozen=True)
 class MarkerStyle:
-    """A kind of line, which has a `dash`, or of point, which has a `symbol`."""
+    """The look of a kind of line, which has a `dash`, or of point, which has a `symbol`."""
 
     name: str
     colour: str
@@ -169,16 +332,20 @@ class MarkerStyle:
 
     @property
     def glyph(self) -> str | None:
+        """The character that stands for the symbol in the page's legend."""
         return _GLYPHS.get(self.symbol or "")
 
     def line(self, points: ArrayLike, theme: Theme) -> Trace:
-        """Through points of shape (2, P)."""
+        """Return a line in this style through `points`, shape (2, P)."""
         x, y = np.asarray(points)
-        named = {"name": self.name, "showlegend": theme.standalone}
-        return line(x, y, self.colour, theme.line_width * self.size, self.dash or "solid") | named
+        legend_entry = {"name": self.name, "showlegend": theme.standalone}
+        return (
+            line(x, y, self.colour, theme.line_width * self.size, self.dash or "solid")
+            | legend_entry
+        )
 
-    def pin(self, point: Array, text: str = "", side: str = "top center") -> LabelledPoint:
-        x, y = point.tolist()
+    def point(self, xy: Array, text: str = "", side: str = "top center") -> LabelledPoint:
+        x, y = xy.tolist()
         return LabelledPoint(x, y, self.colour, self.symbol or "circle", self.size, text, side)
 
 
@@ -194,10 +361,11 @@ PEAK = MarkerStyle("true peak", "#ff6b6b", symbol="star", size=0.95)
 USER = MarkerStyle("second user", "#ff9f1c", symbol="diamond")
 
 
-def place(polar: bool, angle_deg: ArrayLike, range_m: ArrayLike) -> Array:
-    """In the map's coordinates, shape (2, ...).
+def map_coordinates(polar: bool, angle_deg: ArrayLike, range_m: ArrayLike) -> Array:
+    """Return points in the coordinates of the map, shape (2, ...).
 
-    Range is log10 r on a linear axis, as on a log axis Plotly paints a map half as fast.
+    The x-z map uses metres. The range-angle (`polar`) map uses degrees and log10 of the range in
+    metres. Its y axis is linear, because Plotly paints a heatmap on a log axis half as fast.
     """
     angle, distance = np.broadcast_arrays(np.asarray(angle_deg, float), range_m)
     if polar:
@@ -206,94 +374,16 @@ def place(polar: bool, angle_deg: ArrayLike, range_m: ArrayLike) -> Array:
 
 
 def sector(polar: bool, first_deg: float, last_deg: float, near_m: float, far_m: float) -> Array:
-    """The closed outline of an interval of angle by an interval of range, shape (2, P)."""
+    """Return the closed outline of a span of angle and range on the map, shape (2, P)."""
     arc = np.linspace(first_deg, last_deg, 2 if polar else _ARC_POINTS)
     ranges = np.repeat([near_m, far_m, near_m], [len(arc), len(arc), 1])
-    return place(polar, np.concatenate([arc, arc[::-1], arc[:1]]), ranges)
+    return map_coordinates(polar, np.concatenate([arc, arc[::-1], arc[:1]]), ranges)
 
 
-def legend(theme: Theme) -> dict[str, object]:
-    """What a standalone map's legend needs for its white marks to show."""
+def map_legend(theme: Theme) -> dict[str, object]:
+    """Return the layout of a standalone map's legend, dark enough for white markers to show."""
     return {
-        "bgcolor": KEY_BACKGROUND,
+        "bgcolor": _LEGEND_BACKGROUND,
         "font": {"size": theme.size - 1, "color": "#ffffff"},
         "y": 1.02,
     }
-
-
-# Names for some points of a crowded scatter, each in a clear space with a line to its point.
-#
-# Sizes are shares of the axes on a phone. What is clear there is clear on any wider screen.
-
-_CALLOUT_CHARACTER, _HEIGHT = 0.03, 0.055
-_DOT = 0.018  # the room kept round each point
-_REACHES = (0.03, 0.06, 0.1, 0.15)
-_MAX_NAMES = 8
-_PATH_SAMPLES = 12  # to each stretch of a line that names must keep off
-_CORNERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
-_CALLOUT_SIDES = {
-    "middle right": (1, 0), "middle left": (-1, 0), "top center": (0, 1), "bottom center": (0, -1),
-    "top right": (1, 1), "top left": (-1, 1), "bottom right": (1, -1), "bottom left": (-1, -1),
-}  # fmt: skip
-
-
-def callouts(
-    x: Array,
-    y: Array,
-    labels: dict[int, str],
-    path: tuple[Array, Array],
-    axes: tuple[Axis, Axis],
-    theme: Theme,
-) -> list[Trace]:
-    """Name the points in `labels`, first come first served. One with no room is left to the hover.
-
-    `path` is the x and y of a line to keep off.
-    """
-    spots, bends = (np.column_stack(list(map(_to_share, xy, axes))) for xy in ((x, y), path))
-    taken = np.vstack([spots, _along(bends[:-1], bends[1:])])
-    texts: list[str] = []
-    sides, leaders = [], []
-    for index, label in labels.items():
-        half = np.array([_CALLOUT_CHARACTER * len(label), _HEIGHT]) / 2
-        if len(texts) < _MAX_NAMES and (room := _room(spots[index], half, taken)):
-            side, anchor = room
-            corners = anchor + half * (np.array(_CALLOUT_SIDES[side]) + _CORNERS)
-            edges = _along(corners[:2], corners[2:]), _along(spots[[index]], anchor[None])
-            taken = np.vstack([taken, *edges])
-            texts.append(label)
-            sides.append(side)
-            leaders.append(np.column_stack([spots[index], anchor]))
-    across, up = map(_from_share, with_gaps(leaders), axes)
-    unseen = {"size": 1, "color": translucent(theme.text_color, 0)}
-    font = {"size": theme.size - 1, "color": theme.text_color}
-    return [
-        line(across, up, translucent(theme.text_color, 0.5), theme.line_width / 2),
-        markers(across[1::3], up[1::3], unseen, text=texts, textposition=sides, textfont=font),
-    ]
-
-
-def _room(spot: Array, half: Array, taken: Array) -> tuple[str, Array] | None:
-    """The nearest side and anchor at which a name of that half-size covers nothing."""
-    for reach in _REACHES:
-        for side, way in _CALLOUT_SIDES.items():
-            anchor = spot + reach * np.array(way) / np.hypot(*way)
-            centre = anchor + half * way
-            inside = (np.abs(centre - 0.5) + half <= 0.5).all()
-            if inside and not (np.abs(taken - centre) < half + _DOT).all(axis=1).any():
-                return side, anchor
-    return None
-
-
-def _along(starts: Array, ends: Array) -> Array:
-    return np.linspace(starts, ends, _PATH_SAMPLES).reshape(-1, 2)
-
-
-def _to_share(values: Array, layout: Axis) -> Array:
-    low, high = layout["range"]
-    return ((np.log10(values) if layout["type"] == "log" else values) - low) / (high - low)
-
-
-def _from_share(shares: Array, layout: Axis) -> Array:
-    low, high = layout["range"]
-    values = low + shares * (high - low)
-    return 10**values if layout["type"] == "log" else values

@@ -22,7 +22,15 @@ from ..view.editing import ViewEditor
 from ..view.links import load_link
 from ..view.results import ViewResults, evaluate_view
 from ..view.sampling import Sampling
-from .annotations import ZONE, LabelledPoint, apart, in_view, label_width, labelled_points, shares
+from .annotations import (
+    ZONE,
+    LabelledPoint,
+    PlotArea,
+    avoid_overlaps,
+    keep_in_view,
+    label_width,
+    labelled_points,
+)
 from .style import (
     Axis,
     Figure,
@@ -55,11 +63,15 @@ class Frame:
     window: Limits
     levels: Limits
 
+    @property
+    def area(self) -> PlotArea:
+        return PlotArea(self.window, self.levels, log_x=self.along == "range")
+
     def say(self, place: float) -> str:
         return length_text(place) if self.along == "range" else f"{place:z.1f}°".replace("-", "−")
 
-    def show(self, pin: LabelledPoint, away: str) -> LabelledPoint:
-        return in_view(pin, self.window, self.levels, away, log=self.along == "range")
+    def show(self, point: LabelledPoint, away: str) -> LabelledPoint:
+        return keep_in_view(point, self.area, away)
 
 
 def half_power_line(evaluated: ViewResults, along: str, theme: Theme) -> Axis:
@@ -81,29 +93,29 @@ def cut_annotations(
     half_power = [
         LabelledPoint(frame.window[0], half_db, colour, text=f" {label}", side="top right")
     ]
-    pins: list[LabelledPoint] = []  # the first have first claim to room for their labels
+    points: list[LabelledPoint] = []  # the first have first claim to room for their labels
     if not off_carrier(evaluated.view):
         levels, peaks = _sidelobes(evaluated, frame, colour)
         if levels:
             x, y = with_gaps(levels)
             yield line(x, y, colour, theme.line_width * 0.6, "dot", name="Levels")
-        pins += [*peaks, *_true_peak(evaluated, frame, colour)]
+        points += [*peaks, *_true_peak(evaluated, frame, colour)]
         if basics_only(evaluated.view) and frame.along == "range":
             bar, ends = _beamdepth(evaluated, frame, theme)
             if ends:  # the bar stands on the half-power line, and names it
-                half_power, pins = [], [*ends, *pins]
+                half_power, points = [], [*ends, *points]
             yield from bar
         if theme.standalone:
             words = _caption(evaluated, frame.along) + " "
-            pins.append(
+            points.append(
                 LabelledPoint(
                     frame.window[1], frame.levels[1], colour, text=words, side="bottom left"
                 )
             )
-    pins += [*half_power, *_zone_names(evaluated, frame)]
+    points += [*half_power, *_zone_names(evaluated, frame)]
     if not theme.standalone:
-        pins = apart(pins, frame.window, frame.levels, theme, log=frame.along == "range")
-    yield labelled_points(pins, theme, name="Readings", cliponaxis=False)
+        points = avoid_overlaps(points, frame.area, theme)
+    yield labelled_points(points, theme, name="Readings", cliponaxis=False)
 
 
 def _zone_names(evaluated: ViewResults, frame: Frame) -> Iterator[LabelledPoint]:
@@ -112,11 +124,11 @@ def _zone_names(evaluated: ViewResults, frame: Frame) -> Iterator[LabelledPoint]
     for span in sorted(sampling.zone_crossings(evaluated.view.scenario, frame.along)):
         low, high = np.clip(span, *frame.window).tolist()
         middle = math.sqrt(low * high) if frame.along == "range" else (low + high) / 2
-        pin = LabelledPoint(middle, frame.levels[0], "#000000", text="zone")
-        across, _ = shares(pin, frame.window, frame.levels, log=frame.along == "range")
+        point = LabelledPoint(middle, frame.levels[0], "#000000", text="zone")
+        across, _ = frame.area.to_fractions(point.x, point.y)
         if 0.03 < across < 0.97 and across > taken + 0.12:
             taken = across
-            yield pin
+            yield point
 
 
 def _lobes(evaluated: ViewResults, along: str) -> Lobes:
@@ -142,7 +154,7 @@ def _sidelobes(
 ) -> tuple[list[list[Limits]], list[LabelledPoint]]:
     """Lines and pins for the peak sidelobe, and for the skirt where that tells more."""
     lobes, (left, right) = _lobes(evaluated, frame.along), frame.window
-    levels, pins = [], []
+    levels, points = [], []
     if lobes.peak is not None and lobes.peak_place is not None:
         x, y = (
             _place(evaluated, frame.along, lobes.peak_place),
@@ -150,7 +162,7 @@ def _sidelobes(
         )
         levels.append([frame.window, (y, y)])
         away = f"PSLL at {frame.say(x)}"
-        pins.append(
+        points.append(
             frame.show(
                 LabelledPoint(x, y, colour, "triangle-down", 0.8, side="bottom center"), away
             )
@@ -163,9 +175,9 @@ def _sidelobes(
                 levels.append([(end, start), (y, y)])
         text = f"skirt {level_text(float(decibels(lobes.skirt)))}"
         outward = "top right" if lobes.skirt_place > lobes.centre else "top left"
-        pin = LabelledPoint(x, y, colour, "diamond", 0.75, text, outward)
-        pins.append(frame.show(pin, f"{text} at {frame.say(x)}"))
-    return levels, pins
+        point = LabelledPoint(x, y, colour, "diamond", 0.75, text, outward)
+        points.append(frame.show(point, f"{text} at {frame.say(x)}"))
+    return levels, points
 
 
 def _true_peak(evaluated: ViewResults, frame: Frame, colour: str) -> Iterator[LabelledPoint]:
@@ -177,10 +189,10 @@ def _true_peak(evaluated: ViewResults, frame: Frame, colour: str) -> Iterator[La
         if frame.along == "range" and evaluated.selected.metrics["peak_range_m"] is None:
             return
         said = text if frame.along == "range" else ""
-        pin = LabelledPoint(
+        point = LabelledPoint(
             x, float(decibels(lobes.top)), colour, "star", 1.0, said, "middle right"
         )
-        yield frame.show(pin, text)
+        yield frame.show(point, text)
 
 
 def _beamdepth(
@@ -202,7 +214,7 @@ def _beamdepth(
     first, last = (
         frame.show(LabelledPoint(x, y, theme.text_color, "diamond", 0.55), "") for x in beyond
     )
-    left, right = (shares(end, frame.window, frame.levels, log=True)[0] for end in (first, last))
+    left, right = (frame.area.to_fractions(end.x, end.y)[0] for end in (first, last))
     x, side = (last.x, "top right") if 1 - right > left else (first.x, "top left")
     if max(left, 1 - right) < label_width(text.strip(), theme):  # no room beside the bar
         x, side = math.sqrt(first.x * last.x), "bottom center"

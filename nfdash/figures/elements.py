@@ -90,14 +90,13 @@ def _dots(scenario: Scenario, tint: Tint, theme: Theme) -> Figure:
 def _panel(result: Result, tint: Tint, theme: Theme) -> Figure:
     """A cell for each element of a rectangle, which draws far faster than a dot."""
     scenario = result.scenario
-    pitch_m = scenario.spacing * scenario.wavelength_m
-    x, y = (pitch_m * (np.arange(n + 1) - n / 2) for n in (scenario.elements, scenario.rows))
+    x, y = (_cell_edges(coordinates) for coordinates in scenario.positions_m.T[:2])
     across, up = length_hover("x", scenario), length_hover("y", scenario)
     cells = {
         "type": "heatmap",
         "x": x,
         "y": y,
-        "z": tint.values.reshape(scenario.rows, -1).astype(np.float32),
+        "z": tint.values.reshape(len(y) - 1, -1).astype(np.float32),
         "zmin": tint.low,
         "zmax": tint.high,
         "colorscale": SCALE,
@@ -106,6 +105,12 @@ def _panel(result: Result, tint: Tint, theme: Theme) -> Figure:
     }
     corners = np.array([[x[0], y[0]], [x[-1], y[-1]]])
     return figure(theme, [cells], *_axes(scenario, corners, [0, 1], theme))
+
+
+def _cell_edges(coordinates_m: Array) -> Array:
+    """Return the edges of the cells along one axis, which lie halfway between the elements."""
+    centres = np.pad(np.unique(coordinates_m), 1, mode="reflect", reflect_type="odd")
+    return (centres[:-1] + centres[1:]) / 2
 
 
 def _axes(

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..core import slepian
 from ..core.geometry import Array
-from ..core.grids import Limits
 from ..model.scenario import Scenario
 from ..model.units import frequency_text, length_text, short
 from ..view import sampling
@@ -22,11 +21,11 @@ from .annotations import (
     ZONE,
     LabelledPoint,
     MarkerStyle,
-    in_view,
+    PlotArea,
+    keep_in_view,
     labelled_points,
-    place,
+    map_coordinates,
     sector,
-    shares,
 )
 from .style import (
     SCALE,
@@ -159,9 +158,9 @@ def map_figure(evaluated: ViewResults, theme: Theme) -> Figure:
     x, y = _axes(evaluated, theme)
     track = _track(evaluated)
     data += _spots(evaluated, image, track, theme)
-    data += _points(evaluated, track, x["range"], y["range"], theme)
+    data += _points(evaluated, track, PlotArea.of_axes(x, y), theme)
     result = figure(theme, data, x | {"showgrid": False}, y | {"showgrid": False}, **more)
-    result["layout"]["legend"] |= annotations.legend(theme)
+    result["layout"]["legend"] |= annotations.map_legend(theme)
     return result
 
 
@@ -265,8 +264,8 @@ def _guides(evaluated: ViewResults, image: sampling.Image, theme: Theme) -> Iter
         angles = image.x_edges[::4] if polar else np.linspace(-90, 90, 181)
         arc = np.maximum(1 / beam.angle_cut_inv_range(np.radians(angles)), 1e-6 * beam.focus_range)
         cuts = [
-            place(polar, scenario.focus_angle_deg, np.array(beam.range_limits) * metre),
-            place(polar, angles, arc * metre),
+            map_coordinates(polar, scenario.focus_angle_deg, np.array(beam.range_limits) * metre),
+            map_coordinates(polar, angles, arc * metre),
         ]
         yield annotations.CUTS.line(with_gaps(cuts), theme)
     if annotations.FOCAL_BOX in shown:
@@ -283,7 +282,7 @@ def _track(evaluated: ViewResults) -> Array | None:
     if not result.scenario.bandwidth_hz:
         return None
     path = focus_track(result.scenario, result.relative_weights, offsets)
-    return place(evaluated.view.display.map == "polar", *path)
+    return map_coordinates(evaluated.view.display.map == "polar", *path)
 
 
 def _spots(
@@ -310,7 +309,7 @@ def _spots(
 
 
 def _points(
-    evaluated: ViewResults, track: Array | None, xs: Limits, ys: Limits, theme: Theme
+    evaluated: ViewResults, track: Array | None, area: PlotArea, theme: Theme
 ) -> Iterator[Trace]:
     """One trace on the page, which has its own key; in a standalone figure, one for each mark."""
     scenario, polar = evaluated.view.scenario, evaluated.view.display.map == "polar"
@@ -321,20 +320,22 @@ def _points(
             dots |= {"size": theme.size / 4, "color": "#ffffff"}
         across, ahead = on[:: len(on) // _ELEMENT_DOTS + 1].T
         yield markers(across, ahead, dots, name="Array")
-    angle_deg, pins = scenario.focus_angle_deg, dict[MarkerStyle, LabelledPoint]()
+    angle_deg, points = scenario.focus_angle_deg, dict[MarkerStyle, LabelledPoint]()
     if peak_m := _true_peak_m(evaluated):
-        pins[annotations.PEAK] = annotations.PEAK.pin(place(polar, angle_deg, peak_m))
-    pins[annotations.FOCUS] = annotations.FOCUS.pin(place(polar, angle_deg, scenario.focus_range_m))
+        points[annotations.PEAK] = annotations.PEAK.point(map_coordinates(polar, angle_deg, peak_m))
+    points[annotations.FOCUS] = annotations.FOCUS.point(
+        map_coordinates(polar, angle_deg, scenario.focus_range_m)
+    )
     if evaluated.user:
-        pins[annotations.USER] = annotations.USER.pin(place(polar, *evaluated.user))
-    labelled = list(_spill(evaluated, pins[annotations.FOCUS], xs, ys, theme))
+        points[annotations.USER] = annotations.USER.point(map_coordinates(polar, *evaluated.user))
+    labelled = list(_spill(evaluated, points[annotations.FOCUS], area, theme))
     if track is not None:
-        labelled += _band_edges(evaluated, track, xs, ys)
+        labelled += _band_edges(evaluated, track, area)
     if theme.standalone:
-        for mark, pin in pins.items():
-            yield labelled_points([pin], theme, on_map=True, name=mark.name, showlegend=True)
+        for mark, point in points.items():
+            yield labelled_points([point], theme, on_map=True, name=mark.name, showlegend=True)
     yield labelled_points(
-        [*([] if theme.standalone else pins.values()), *labelled], theme, on_map=True
+        [*([] if theme.standalone else points.values()), *labelled], theme, on_map=True
     )
 
 
@@ -343,7 +344,7 @@ def _true_peak_m(evaluated: ViewResults) -> float | None:
 
 
 def _spill(
-    evaluated: ViewResults, focus: LabelledPoint, xs: Limits, ys: Limits, theme: Theme
+    evaluated: ViewResults, focus: LabelledPoint, area: PlotArea, theme: Theme
 ) -> Iterator[LabelledPoint]:
     """It is measured at the carrier. Its label points away from the focus."""
     at, level = evaluated.selected.spill_at, evaluated.selected.metrics["spill_db"]
@@ -352,30 +353,31 @@ def _spill(
         and level is not None
         and not (off_carrier(evaluated.view) or basics_only(evaluated.view))
     ):
-        point, text = (
-            place(evaluated.view.display.map == "polar", *at),
+        xy, text = (
+            map_coordinates(evaluated.view.display.map == "polar", *at),
             f"spill {level_text(level)}",
         )
-        pin = annotations.SPILL.pin(
-            point, text, "top center" if point[1] > focus.y else "bottom center"
+        point = annotations.SPILL.point(
+            xy, text, "top center" if xy[1] > focus.y else "bottom center"
         )
         where = f"{at[0]:z.0f}°, {length_text(at[1])}".replace("-", "−")
-        yield in_view(pin, xs, ys, text if theme.large else f"{text} at {where}")
+        yield keep_in_view(point, area, text if theme.large else f"{text} at {where}")
 
 
-def _band_edges(
-    evaluated: ViewResults, track: Array, xs: Limits, ys: Limits
-) -> Iterator[LabelledPoint]:
+def _band_edges(evaluated: ViewResults, track: Array, area: PlotArea) -> Iterator[LabelledPoint]:
     """The frequency at each end of the focus's path, unless the ends all but coincide."""
     edges_hz = frequency_hz(evaluated.view.scenario, np.array([-1.0, 1.0]))
-    points, names = track.T[[0, -1]], map(frequency_text, edges_hz.tolist())
-    pins = [
-        replace(annotations.BAND.pin(point, name, side), size=0.45)
-        for point, name, side in zip(points, names, ("bottom right", "top left"), strict=True)
-        if np.isfinite(point).all()
+    ends, names = track.T[[0, -1]], map(frequency_text, edges_hz.tolist())
+    points = [
+        replace(annotations.BAND.point(xy, name, side), size=0.45)
+        for xy, name, side in zip(ends, names, ("bottom right", "top left"), strict=True)
+        if np.isfinite(xy).all()
     ]
-    if len(pins) < 2 or math.dist(*(shares(pin, xs, ys) for pin in pins)) > _APART:
-        yield from (in_view(pin, xs, ys, pin.text) for pin in pins)
+    if (
+        len(points) < 2
+        or math.dist(*(area.to_fractions(point.x, point.y) for point in points)) > _APART
+    ):
+        yield from (keep_in_view(point, area, point.text) for point in points)
 
 
 # The pattern over azimuth and elevation, at the focus's range.
@@ -396,7 +398,7 @@ def focal_plane_figure(evaluated: ViewResults, theme: Theme) -> Figure:
         annotations.HALF_POWER.line(image.half_power_contour().T, theme),
         *_zones(scenario, theme),
         labelled_points(
-            [annotations.FOCUS.pin(focus)],
+            [annotations.FOCUS.point(focus)],
             theme,
             on_map=True,
             name="focus",
@@ -413,7 +415,7 @@ def focal_plane_figure(evaluated: ViewResults, theme: Theme) -> Figure:
     )
     to_scale = {"constrain": "domain"}
     drawn = figure(theme, data, x | to_scale, y | to_scale | {"scaleanchor": "x"})
-    drawn["layout"]["legend"] |= annotations.legend(theme)
+    drawn["layout"]["legend"] |= annotations.map_legend(theme)
     return drawn
 
 

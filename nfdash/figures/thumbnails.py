@@ -14,7 +14,7 @@ from ..view import sampling
 from ..view.axes import map_limits
 from ..view.results import ViewResults
 from ..view.settings import Display, ViewState
-from .annotations import FOCUS, USER, ZONE, place, sector
+from .annotations import FOCUS, USER, ZONE, map_coordinates, sector
 from .style import FONT, SCALE, Theme, taper_colours
 
 # The array and its focus seen from above, to scale, as a small SVG picture.
@@ -66,9 +66,12 @@ def sketch(evaluated: ViewResults, theme: Theme) -> str:
 def _sketch_elements(evaluated: ViewResults) -> tuple[Array, Array]:
     """x and z of some elements, shape (P, 2), and their weights. A column counts as one."""
     scenario = evaluated.view.scenario
-    weights = np.abs(evaluated.selected.weights).reshape(scenario.rows, -1).max(axis=0)
+    xz_m, weights = scenario.positions_m[:, ::2], np.abs(evaluated.selected.weights)
+    if scenario.shape == "rectangle":
+        xz_m, columns = np.unique(xz_m, axis=0, return_inverse=True)
+        weights = np.array([weights[columns == column].max() for column in range(len(xz_m))])
     kept = np.unique(np.linspace(0, len(weights) - 1, _MAX_DOTS).round().astype(int))
-    return scenario.positions_m[kept, ::2], weights[kept]
+    return xz_m[kept], weights[kept]
 
 
 def _from_above(angle_deg: float, range_m: float, elevation_deg: float) -> tuple[float, float]:
@@ -94,8 +97,8 @@ def _outermost(dots: Array, focus: Array) -> tuple[Array, Array]:
 
 
 def _dot(at: Sequence[float] | Array, radius: float, colour: str, opacity: float = 1) -> str:
-    place = f'cx="{at[0]:.1f}" cy="{at[1]:.1f}" r="{radius}"'
-    return f'<circle {place} fill="{colour}" opacity="{opacity:.2f}"/>'
+    geometry = f'cx="{at[0]:.1f}" cy="{at[1]:.1f}" r="{radius}"'
+    return f'<circle {geometry} fill="{colour}" opacity="{opacity:.2f}"/>'
 
 
 def _label(text: str, x: float, y: float) -> str:
@@ -130,7 +133,9 @@ def thumbnail(evaluated: ViewResults) -> str:
     shapes += [_zone(pixels(sector(polar, *limits))) for limits in scenario.zone_limits]
     if not polar:
         shapes.append(_elements(pixels(np.unique(scenario.positions_m[:, ::2], axis=0).T)))
-    shapes.append(_cross(pixels(place(polar, scenario.focus_angle_deg, scenario.focus_range_m))))
+    shapes.append(
+        _cross(pixels(map_coordinates(polar, scenario.focus_angle_deg, scenario.focus_range_m)))
+    )
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" '
         f'fill="none" stroke-linecap="round">{"".join(shapes)}</svg>'

@@ -15,7 +15,7 @@ from ..model.specification import NO_BOUNDS, Bounds, bounds, skirt_substitutes
 from ..model.sweep import Curve
 from ..model.tapers import Taper, quiet_taper
 from ..view.settings import Display, ViewState
-from .annotations import callouts
+from .annotations import PlotArea, callouts
 from .style import (
     SCALE,
     Axis,
@@ -189,7 +189,7 @@ def scatter_figure(
         key=lambda index: (tapers[index].family not in _NAMED_FIRST, index not in front),
     )
     labels = {index: tapers[index].label for index in named}
-    data += callouts(x, y, labels, steps, (x_axis, y_axis), theme)
+    data += callouts(x, y, labels, steps, PlotArea.of_axes(x_axis, y_axis), theme)
     return figure(theme, data, x_axis, y_axis, hovermode="closest")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from nfdash.content.lessons import concentrations
-from nfdash.figures.annotations import LabelledPoint, apart
+from nfdash.figures.annotations import LabelledPoint, PlotArea, avoid_overlaps
 from nfdash.figures.band import band_figure
 from nfdash.figures.cuts import cut_figure
 from nfdash.figures.style import Theme, level_text
@@ -129,17 +129,17 @@ def test_a_lesson_marks_the_beamdepth_at_half_power():
 
 
 def test_a_label_gives_way_to_an_earlier_one():
-    pins = [LabelledPoint(0.5, 0.5, "#000000", text="a label", side="top right")] * 5
-    placed = apart(pins, (0, 1), (0, 1), Theme())
-    assert [pin.side for pin in placed[:4]] == [
+    points = [LabelledPoint(0.5, 0.5, "#000000", text="a label", side="top right")] * 5
+    placed = avoid_overlaps(points, PlotArea((0, 1), (0, 1)), Theme())
+    assert [point.side for point in placed[:4]] == [
         "top right",
         "bottom right",
         "top left",
         "bottom left",
     ]
-    assert [pin.text for pin in placed] == ["a label"] * 4 + [""]
-    far_apart = [pins[0], replace(pins[0], y=0.2)]
-    assert apart(far_apart, (0, 1), (0, 1), Theme()) == far_apart
+    assert [point.text for point in placed] == ["a label"] * 4 + [""]
+    far_apart = [points[0], replace(points[0], y=0.2)]
+    assert avoid_overlaps(far_apart, PlotArea((0, 1), (0, 1)), Theme()) == far_apart
 
 
 def test_sidelobes():
