@@ -178,15 +178,11 @@ async def heavy_client(url, tally, rng, kind):
             page = "tradeoff" if kind == "sweep" else "explore"
             await tab.act({"id": "address", "value": f"{link}&view={page}"})
             if kind == "design":
-                tab.values["design-clock.n_intervals"] = 0
-                await tab.call("design-wanted.data", True)
-                while tab.values["design-job.data"]["running"]:
-                    await asyncio.sleep(0.05)
-                    await tab.call("design-wanted.data", True)
-                continue
-            final = await tab.draw_full()
-            while not final:
-                again = orjson.loads(gzip.decompress(tab.last))["again"]
+                final = await tab.draw(f"{tab.addresses['full']}&job=design")
+            else:
+                final = await tab.draw_full()
+            # The update of a job is never final, but its last one names nothing more to fetch.
+            while not final and (again := orjson.loads(gzip.decompress(tab.last))["again"]):
                 await asyncio.sleep(again["seconds"] * (1 + rng.random()))
                 final = await tab.draw(again["address"])
             tally.finished += 1
@@ -204,7 +200,7 @@ async def scene(url, label, client, count, heavy_kinds=()):
         if not task.cancel():
             task.result()
     if heavy_kinds:
-        print(f"  the heavy ones: {heavy.failed} failed, {heavy.finished} views and sweeps done")
+        print(f"  the heavy ones: {heavy.failed} failed, {heavy.finished} views and jobs done")
 
 
 SCENES = {

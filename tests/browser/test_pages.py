@@ -11,16 +11,16 @@ SMALL = "?elements=32&focus-range=0.03RD"
 
 def test_the_sweep_fills_stops_resumes_and_a_click_opens_a_design(visit):
     tab = visit("?elements=96&view=tradeoff", settled=False)
-    tab.until("document.querySelector('#sweep-status')?.innerText")
-    tab.page.click("#sweep-stop")
-    tab.until("document.querySelector('#sweep-stop').innerText === 'Resume'")
+    tab.until("document.querySelector('#job-status')?.innerText")
+    tab.page.click("#job-stop")
+    tab.until("document.querySelector('#job-stop').innerText === 'Resume'")
     tab.settle()
     asked = len(tab.requests)
     tab.page.wait_for_timeout(500)
-    assert (len(tab.requests), int(tab.text("#sweep-status").split()[0]) < 400) == (asked, True)
+    assert (len(tab.requests), int(tab.text("#job-status").split()[0]) < 400) == (asked, True)
     tab.type("elements", "24")
     tab.page.select_option("#y-choice", "efficiency")
-    tab.until("document.querySelector('#sweep-status').innerText.startsWith('400 of')")
+    tab.until("document.querySelector('#job-status').innerText.startsWith('400 of')")
     tab.settle()
     drawn = tab.plot(
         "tradeoff-plot",

@@ -83,8 +83,8 @@ def test_a_quiet_design_follows_its_sliders_and_says_when_it_is_stale(visit):
 
 def test_a_long_design_shows_progress_and_stops(visit):
     tab = visit("?elements=768&zone=-1,1,0.02RD,0.04RD&taper=quiet:phase,0.6", settled=False)
-    tab.page.click("#quiet-stop")
-    tab.until("document.querySelector('#quiet-stop')?.innerText === 'Resume'")
+    tab.page.click("#job-stop")
+    tab.until("document.querySelector('#job-stop')?.innerText === 'Resume'")
     tab.settle()
     asked = len(tab.requests)
     tab.page.wait_for_timeout(500)
