@@ -1,4 +1,4 @@
-"""Examples: a title, a sentence and a link's settings. See docs/examples.md."""
+"""Load the gallery's examples, each a title, a sentence and a link. See docs/examples.md."""
 
 import re
 import tomllib
@@ -17,9 +17,11 @@ _QUOTE = re.compile(r"\{\{([\w.-]+): (.+?)\}\}")
 
 @dataclass(frozen=True)
 class Example:
-    """`quotes` has each number in the title and the sentence, after the name of what it quotes.
+    """One card of the gallery.
 
-    They are written out, where a lesson's are live, so that the gallery opens with no work.
+    `quotes` holds the name and the text of each number in the title and the sentence. Unlike a
+    lesson's numbers they are written out in the file, so the gallery opens without computing
+    anything.
     """
 
     name: str
@@ -31,7 +33,7 @@ class Example:
 
 @cache
 def load_examples(path: Path = BUILT_IN) -> dict[str, Example]:
-    """By name, in the file's order."""
+    """Return the examples by name, in the file's order."""
     data = tomllib.loads(path.read_text("utf-8"))
     if data.get("format") != _FORMAT:
         raise ValueError(f"{path.name} must say format = {_FORMAT}")
@@ -46,5 +48,5 @@ def _example(name: str, title: str, sentence: str, settings: str) -> Example:
 
 
 def _plain(text: str) -> str:
-    """With no markup, and no line break between a number and its unit."""
+    """Remove the markup of quoted numbers, and keep each number on one line with its unit."""
     return _QUOTE.sub(lambda quote: quote[2].replace(" ", "\N{NO-BREAK SPACE}"), text)

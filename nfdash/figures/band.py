@@ -28,14 +28,15 @@ _UNDER_THE_FLOOR_DB = 5  # so that a design that stops at the floor is in view
 
 
 def band_figure(evaluated: ViewResults, theme: Theme) -> Figure:
-    """Every taper across the band, with a dot at the frequency that the other plots show.
+    """Plot every taper across the band, with a dot at the frequency that the other plots show.
 
-    With zones, each taper's zone peak is dashed. A preview leaves those out, but keeps their room.
+    With zones, each taper's zone peak is dashed. A preview omits those curves, but keeps the same
+    axes for them.
     """
     scenario, display = evaluated.view.scenario, evaluated.view.display
-    unit, hertz = frequency_unit(scenario.frequency_hz)
+    unit, unit_hz = frequency_unit(scenario.frequency_hz)
     offsets = np.append(np.linspace(-1, 1, _POINTS), display.band_offset)
-    x = frequency_hz(scenario, offsets) / hertz
+    x = frequency_hz(scenario, offsets) / unit_hz
     rows = band_levels(list(evaluated.results.values()), offsets)
     data = _curves(evaluated, theme, x[:-1], rows[:, :-1], unit, zones=False)
     low, high = max(math.floor(rows.min() - 0.5), display.floor_db), max(float(rows.max()), 0)
@@ -43,11 +44,11 @@ def band_figure(evaluated: ViewResults, theme: Theme) -> Figure:
         low = min(display.floor_db, FLOOR_DB - _UNDER_THE_FLOOR_DB)
         data.append(_note("At the focus", x[-2], rows[:, -2].min(), "bottom left", theme))
     if scenario.zones and not evaluated.is_preview:
-        if found := _zone_levels(evaluated):
-            ratios, levels = found
-            at = ratios * scenario.frequency_hz / hertz
-            data += _curves(evaluated, theme, at, levels, unit, zones=True)
-            data.append(_note("Zone peaks", at[0], levels[:, 0].max(), "top right", theme))
+        if zone_levels := _zone_levels(evaluated):
+            freq_ratios, levels = zone_levels
+            zone_x = freq_ratios * scenario.frequency_hz / unit_hz
+            data += _curves(evaluated, theme, zone_x, levels, unit, zones=True)
+            data.append(_note("Zone peaks", zone_x[0], levels[:, 0].max(), "top right", theme))
             high = max(high, float(levels.max()))
         else:
             data.append(
@@ -60,7 +61,7 @@ def band_figure(evaluated: ViewResults, theme: Theme) -> Figure:
     shown = max(rows[list(evaluated.results).index(evaluated.selected_index), -1], low)
     data.append(markers(x[-1:], [shown], dot, name="Shown", cliponaxis=False))
     pad = 0.04 * (x[-2] - x[0])  # for the label of a tick at an edge
-    ticks = round_ticks(x[0], x[-2], log=False, most=6 if theme.standalone else 3)
+    ticks = round_ticks(x[0], x[-2], log=False, max_ticks=6 if theme.standalone else 3)
     title = "Gain (dB)" if scenario.zones else "At the focus (dB)"
     return figure(
         theme,
@@ -73,11 +74,12 @@ def band_figure(evaluated: ViewResults, theme: Theme) -> Figure:
 
 
 def _zone_levels(evaluated: ViewResults) -> tuple[Array, Array] | None:
+    """Return frequency ratios and each result's zone peak in dB, or None if that is too costly."""
     results = evaluated.results.values()
     peaks = [result.peaks["zone_band_peak_db"] for result in results]
     worst = [peak.freq_ratio for peak in peaks if peak]
-    feeds = np.array([result.relative_weights for result in results])
-    return levels_by_frequency(evaluated.view.scenario, feeds, worst, evaluated.cache)
+    weights = np.array([result.relative_weights for result in results])
+    return levels_by_frequency(evaluated.view.scenario, weights, worst, evaluated.cache)
 
 
 def _note(text: str, x: float, level_db: float, side: str, theme: Theme) -> Trace:
@@ -95,7 +97,7 @@ def _note(text: str, x: float, level_db: float, side: str, theme: Theme) -> Trac
 def _curves(
     evaluated: ViewResults, theme: Theme, x: Array, rows: Array, unit: str, *, zones: bool
 ) -> list[Trace]:
-    """A line for each result's row of levels: at the focus, or dashed in the `zones`."""
+    """Return a line for each result's row of levels. The levels in the `zones` are dashed."""
     colours, traces = taper_colours(evaluated.view, theme), []
     for index, row in zip(evaluated.results, rows, strict=True):
         name = as_text(evaluated.label(index))
@@ -103,6 +105,10 @@ def _curves(
             name += ", zone peak"
         width = theme.line_width * (1.5 if index == evaluated.selected_index else 1)
         hover = f"{name}<br>%{{x:.6~g}} {unit}, %{{y:.2f}} dB<extra></extra>"
-        named = {"name": name, "hovertemplate": hover, "showlegend": theme.standalone and not zones}
-        traces.append(line(x, row, colours[index], width, "dash" if zones else "solid") | named)
+        labels = {
+            "name": name,
+            "hovertemplate": hover,
+            "showlegend": theme.standalone and not zones,
+        }
+        traces.append(line(x, row, colours[index], width, "dash" if zones else "solid") | labels)
     return traces

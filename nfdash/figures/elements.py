@@ -1,13 +1,16 @@
-"""Plots with a point for each element: the weights, the array, and an imported file."""
+"""Plots with a value for each element: the array, the weights, and the preview of an import.
+
+The eigenvalues behind the Slepian weights are plotted here too.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..content.lessons import concentrations
+from ..content.variables import concentrations
 from ..core.geometry import Array
-from ..model.evaluation import Result, wrapped_degrees
+from ..model.result import Result, wrapped_degrees
 from ..model.scenario import Scenario
 from ..model.units import SMALL_M, rounded
 from ..view.results import ViewResults
@@ -30,15 +33,15 @@ from .style import (
     unit_for,
 )
 
-# An array's elements where they stand, coloured by weight.
-
-PREVIEW_DOTS = 256  # Plotly draws each dot apart, so more would slow a drag
+_MAX_PREVIEW_DOTS = 256  # Plotly draws each dot apart, so more would slow a drag
+_THINNED_ROW_HEIGHT = 0.12  # the height of a row of thinned elements, in amplitude
+_MAX_MARKED_VALUES = 40  # values that can each have a dot
 _MIN_ASPECT = 0.4  # a thinner array is still drawn in a frame of this shape
-_PHASE_REACHES = (10, 30, 90, 180)
+_PHASE_LIMITS_DEG = (10, 30, 90, 180)
 
 
 @dataclass(frozen=True)
-class Tint:
+class _Colouring:
     """A value for each element, and the scale that colours it."""
 
     values: Array
@@ -47,48 +50,51 @@ class Tint:
     high: float
 
 
-def phase_reach(phases_deg: Array) -> int:
-    """The limit of a scale for these phases, in degrees."""
-    return next(reach for reach in _PHASE_REACHES if np.abs(phases_deg).max(initial=0) <= reach)
+def _phase_limit(phases_deg: Array) -> int:
+    """Return the limit of a scale that holds these phases, in degrees."""
+    return next(limit for limit in _PHASE_LIMITS_DEG if np.abs(phases_deg).max(initial=0) <= limit)
 
 
 def array_figure(result: Result, theme: Theme, *, by_phase: bool = False) -> Figure:
-    """Coloured by amplitude, or by phase if asked or where only the phases differ."""
+    """Plot the elements at their positions, coloured by amplitude.
+
+    They are coloured by phase instead if that is asked for, or if only their phases differ.
+    """
     weights, phases = result.weights, result.weight_phases_rad
-    tint = Tint(weights, "Amplitude", min(float(weights.min()), 0), 1)
+    colouring = _Colouring(weights, "Amplitude", min(float(weights.min()), 0), 1)
     if by_phase or (phases is not None and np.ptp(weights) < 1e-3):
         degrees = wrapped_degrees(np.zeros_like(weights) if phases is None else phases)
-        tint = Tint(degrees, "Phase (°)", -phase_reach(degrees), phase_reach(degrees))
+        colouring = _Colouring(degrees, "Phase (°)", -_phase_limit(degrees), _phase_limit(degrees))
     if result.scenario.shape == "rectangle":
-        return _panel(result, tint, theme)
-    return _dots(result.scenario, tint, theme)
+        return _cells(result, colouring, theme)
+    return _dots(result.scenario, colouring, theme)
 
 
-def _dots(scenario: Scenario, tint: Tint, theme: Theme) -> Figure:
-    """A dot for each element, seen along the axis on which the array is thinnest."""
+def _dots(scenario: Scenario, colouring: _Colouring, theme: Theme) -> Figure:
+    """Draw a dot for each element, seen along the axis on which the array is thinnest."""
     positions_m = scenario.positions_m
     thinnest = 2 - int(np.ptp(positions_m, axis=0)[::-1].round(12).argmin())
-    seen = [index for index in range(3) if index != thinnest]
+    shown_axes = [index for index in range(3) if index != thinnest]
     size = theme.size * float(np.clip(6 / np.sqrt(len(positions_m)), 0.15, 0.7))
-    kept = slice(None, None, len(positions_m) // PREVIEW_DOTS + 1 if theme.preview else 1)
+    kept = slice(None, None, len(positions_m) // _MAX_PREVIEW_DOTS + 1 if theme.preview else 1)
     dots = {
         "size": size * (2 if theme.standalone else 1),
-        "color": tint.values[kept],
-        "cmin": tint.low,
-        "cmax": tint.high,
+        "color": colouring.values[kept],
+        "cmin": colouring.low,
+        "cmax": colouring.high,
         "colorscale": SCALE,
-        "colorbar": colourbar(theme, tint.title),
+        "colorbar": colourbar(theme, colouring.title),
         "line": {"color": theme.colour(1), "width": 0.3},
     }
     hover = "element %{pointNumber}: %{marker.color:.3f}<extra></extra>"
     hovering = {} if theme.preview else {"hovertemplate": hover}
-    across, up = positions_m[kept, seen].T
+    across, up = positions_m[kept, shown_axes].T
     trace = markers(across, up, dots, name="Elements", **hovering)
-    return figure(theme, [trace], *_axes(scenario, positions_m, seen, theme))
+    return figure(theme, [trace], *_axes(scenario, positions_m, shown_axes, theme))
 
 
-def _panel(result: Result, tint: Tint, theme: Theme) -> Figure:
-    """A cell for each element of a rectangle, which draws far faster than a dot."""
+def _cells(result: Result, colouring: _Colouring, theme: Theme) -> Figure:
+    """Draw a heatmap cell for each element of a rectangle, which is far faster than a dot."""
     scenario = result.scenario
     x, y = (_cell_edges(coordinates) for coordinates in scenario.positions_m.T[:2])
     across, up = length_hover("x", scenario), length_hover("y", scenario)
@@ -96,11 +102,11 @@ def _panel(result: Result, tint: Tint, theme: Theme) -> Figure:
         "type": "heatmap",
         "x": x,
         "y": y,
-        "z": tint.values.reshape(len(y) - 1, -1).astype(np.float32),
-        "zmin": tint.low,
-        "zmax": tint.high,
+        "z": colouring.values.reshape(len(y) - 1, -1).astype(np.float32),
+        "zmin": colouring.low,
+        "zmax": colouring.high,
         "colorscale": SCALE,
-        "colorbar": colourbar(theme, tint.title),
+        "colorbar": colourbar(theme, colouring.title),
         "hovertemplate": f"x {across}, y {up}: %{{z:.3f}}<extra></extra>",
     }
     corners = np.array([[x[0], y[0]], [x[-1], y[-1]]])
@@ -114,10 +120,10 @@ def _cell_edges(coordinates_m: Array) -> Array:
 
 
 def _axes(
-    scenario: Scenario, positions_m: Array, seen: list[int], theme: Theme
+    scenario: Scenario, positions_m: Array, shown_axes: list[int], theme: Theme
 ) -> tuple[Axis, Axis]:
-    """Two of x, y and z, to one scale."""
-    low, high = positions_m[:, seen].min(axis=0), positions_m[:, seen].max(axis=0)
+    """Return axes to one scale for two of x, y and z, which `shown_axes` gives by index."""
+    low, high = positions_m[:, shown_axes].min(axis=0), positions_m[:, shown_axes].max(axis=0)
     widest = float((high - low).max()) or 1
     half = np.maximum(high - low, _MIN_ASPECT * widest) / 2 + 0.05 * widest
     limits = [(middle - h, middle + h) for middle, h in zip((low + high) / 2, half, strict=True)]
@@ -125,23 +131,22 @@ def _axes(
     ticks = 6 if theme.standalone else 3
     x, y = (
         length_axis(theme, "xyz"[index] + " ({unit})", ends, unit=unit, ticks=ticks)
-        for index, ends in zip(seen, limits, strict=True)
+        for index, ends in zip(shown_axes, limits, strict=True)
     )
     fixed = {"fixedrange": True, "constrain": "domain", "showgrid": False}
     return x | fixed, y | fixed | {"scaleanchor": "x"}
 
 
-# The tapers themselves, and the eigenvalues behind the Slepians.
-
-_ROW = 0.12  # the height of a row of thinned elements, in amplitude
-
-
 def weights_title(evaluated: ViewResults) -> str:
+    """Return the heading of `weights_figure`."""
     return "Weights" if evaluated.view.scenario.shape == "line" else "Array"
 
 
 def weights_figure(evaluated: ViewResults, theme: Theme) -> Figure:
-    """Each taper's amplitudes, or a complex one alone; off a line, a picture of the array."""
+    """Plot each taper's amplitudes, or the selected taper alone if its weights are complex.
+
+    An array that is not a line is drawn by `array_figure` instead.
+    """
     if evaluated.view.scenario.shape != "line":
         return array_figure(evaluated.selected, theme)
     if evaluated.selected.weight_phases_rad is not None:
@@ -152,8 +157,8 @@ def weights_figure(evaluated: ViewResults, theme: Theme) -> Figure:
     )
     data = list(_amplitudes(evaluated, thinned, theme))
     if thinned:
-        data += _kept(evaluated, lowest, theme)
-        lowest -= _ROW * len(evaluated.results)
+        data += _thinned_rows(evaluated, lowest, theme)
+        lowest -= _THINNED_ROW_HEIGHT * len(evaluated.results)
     x = axis(theme, "Element", (-0.5, count - 0.5), fixedrange=True)
     ticks = [0, 0.5, 1] if thinned else [-1, -0.5, 0, 0.5, 1]
     y = axis(theme, "Amplitude", (lowest, 1.05), fixedrange=True, tickvals=ticks)
@@ -161,7 +166,7 @@ def weights_figure(evaluated: ViewResults, theme: Theme) -> Figure:
 
 
 def _complex_figure(evaluated: ViewResults, theme: Theme) -> Figure:
-    """The selected taper's amplitudes as bars, and its phases in a strip under them."""
+    """Plot the selected taper's amplitudes as bars, with its phases under them."""
     result, name = evaluated.selected, as_text(evaluated.label(evaluated.selected_index))
     colour, count = (
         taper_colours(evaluated.view, theme)[evaluated.selected_index],
@@ -184,20 +189,22 @@ def _complex_figure(evaluated: ViewResults, theme: Theme) -> Figure:
     assert result.weight_phases_rad is not None
     x = axis(theme, "Element", (-0.5, count - 0.5), fixedrange=True)
     y = axis(theme, "Ampl.", (0, 1.05), fixedrange=True, tickvals=[0, 1])
-    return above_phases(theme, bars, x, y, result.weight_phases_rad, result.weights)
+    return _with_phase_plot(theme, bars, x, y, result.weight_phases_rad, result.weights)
 
 
-def above_phases(
+def _with_phase_plot(
     theme: Theme, curve: Trace, x: Axis, y: Axis, phases_rad: Array, magnitudes: Array
 ) -> Figure:
-    """A curve over the elements, and their phases in a strip of its own under it."""
+    """Return a figure with a curve over the elements, and their phases in a subplot under it."""
     dots, below = _phase_dots(phases_rad, magnitudes, theme)
     above, below = y | {"domain": [0.57, 1]}, below | {"domain": [0, 0.43]}
     return figure(theme, [curve, dots], x | {"anchor": "y2"}, above, yaxis2=below)
 
 
 def _amplitudes(evaluated: ViewResults, thinned: bool, theme: Theme) -> Iterator[Trace]:
-    """A thinned taper is drawn as its ideal curve. A complex one would hide the rest."""
+    """Yield each real taper's curve, the ideal one if thinned. A complex one would hide
+    the rest.
+    """
     colours, elements = (
         taper_colours(evaluated.view, theme),
         np.arange(evaluated.view.scenario.count),
@@ -205,17 +212,17 @@ def _amplitudes(evaluated: ViewResults, thinned: bool, theme: Theme) -> Iterator
     for index, result in evaluated.results.items():
         if result.weight_phases_rad is not None:
             continue
-        name, chosen = as_text(evaluated.label(index)), index == evaluated.selected_index
+        name, selected = as_text(evaluated.label(index)), index == evaluated.selected_index
         yield line(
             elements,
             (result.ideal if thinned and result.ideal else result).weights,
             colours[index],
-            theme.line_width * (1.5 if chosen else 1),
+            theme.line_width * (1.5 if selected else 1),
             name=name,
             hovertemplate=f"{name}<br>element %{{x}}: %{{y:.3f}}<extra></extra>",
             showlegend=theme.standalone,
         )
-        if chosen and result.ideal and not thinned:
+        if selected and result.ideal and not thinned:
             yield line(
                 elements,
                 result.ideal.weights,
@@ -226,15 +233,15 @@ def _amplitudes(evaluated: ViewResults, thinned: bool, theme: Theme) -> Iterator
             )
 
 
-def _kept(evaluated: ViewResults, top: float, theme: Theme) -> Iterator[Trace]:
-    """For each thinned taper, a row of the elements left on."""
+def _thinned_rows(evaluated: ViewResults, top: float, theme: Theme) -> Iterator[Trace]:
+    """Yield, for each thinned taper, a row of ticks at the elements that are on."""
     colours = taper_colours(evaluated.view, theme)
     for row, (index, result) in enumerate(evaluated.results.items()):
         name, on = as_text(evaluated.label(index)), np.flatnonzero(result.weights)
         edge = {"color": colours[index], "width": 1.5}
         yield markers(
             on,
-            np.full(len(on), top - _ROW * (row + 0.5)),
+            np.full(len(on), top - _THINNED_ROW_HEIGHT * (row + 0.5)),
             {"symbol": "line-ns", "size": theme.size / 2, "color": colours[index], "line": edge},
             name=f"{name}, on",
             hovertemplate=f"{name}<br>element %{{x}} is on<extra></extra>",
@@ -242,12 +249,12 @@ def _kept(evaluated: ViewResults, top: float, theme: Theme) -> Iterator[Trace]:
 
 
 def _phase_dots(phases_rad: Array, magnitudes: Array, theme: Theme) -> tuple[Trace, Axis]:
-    """The phases of the elements that are on, and a second axis for them.
+    """Return the phases of the elements that are on, and a second y axis for them.
 
-    They are dots, as a line would jump wherever the phase wraps.
+    They are dots, because a line would jump wherever the phase wraps.
     """
     on = np.flatnonzero(magnitudes)
-    on = on[:: len(on) // PREVIEW_DOTS + 1] if theme.preview else on
+    on = on[:: len(on) // _MAX_PREVIEW_DOTS + 1] if theme.preview else on
     degrees = wrapped_degrees(phases_rad[on])
     dots = markers(
         on,
@@ -258,13 +265,13 @@ def _phase_dots(phases_rad: Array, magnitudes: Array, theme: Theme) -> tuple[Tra
         hovertemplate="element %{x}: %{y:.1f}°<extra></extra>",
         showlegend=theme.standalone,
     )
-    reach = phase_reach(degrees)
-    limits, ticks = (-1.08 * reach, 1.08 * reach), [-reach, 0, reach]
+    limit = _phase_limit(degrees)
+    limits, ticks = (-1.08 * limit, 1.08 * limit), [-limit, 0, limit]
     return dots, axis(theme, "Phase (°)", limits, fixedrange=True, tickvals=ticks)
 
 
 def eigenvalue_figure(evaluated: ViewResults, theme: Theme) -> Figure:
-    """The largest concentrations of each classical or near-field Slepian problem on show."""
+    """Plot the largest eigenvalues of each classical or near-field Slepian in the view."""
     colours, data = taper_colours(evaluated.view, theme), []
     for index, result in evaluated.results.items():
         if len(values := concentrations(result, evaluated.cache)):
@@ -288,52 +295,47 @@ def eigenvalue_figure(evaluated: ViewResults, theme: Theme) -> Figure:
     )
 
 
-# Small plots of what was just read from a file, to check before it is used.
-
-_FEW = 40  # values that can each have a dot
-
-
 def values_figure(values: Array, theme: Theme) -> Figure:
-    """Real values as they are; complex ones as magnitudes, above their phases."""
-    phased, order = bool(np.imag(values).any()), np.arange(len(values))
-    heights = np.abs(values) if phased else np.real(values)
+    """Plot imported values, shape (N,). Complex ones appear as magnitudes above their phases."""
+    is_complex, indices = bool(np.imag(values).any()), np.arange(len(values))
+    heights = np.abs(values) if is_complex else np.real(values)
     hover = "element %{x}: %{y:.4g}<extra></extra>"
     curve = line(
-        order, heights, theme.colour(0), theme.line_width, name="Read", hovertemplate=hover
+        indices, heights, theme.colour(0), theme.line_width, name="Read", hovertemplate=hover
     )
-    if len(values) <= _FEW:
+    if len(values) <= _MAX_MARKED_VALUES:
         curve |= {"mode": "lines+markers", "marker": {"size": theme.size / 2.5}}
     low, high = min(float(heights.min()), 0), max(float(heights.max()), 0)
-    room = 0.05 * (high - low) or 1
+    margin = 0.05 * (high - low) or 1
     x = axis(theme, "Element", (-0.5, len(values) - 0.5), fixedrange=True)
-    limits = (low - room, high + room)
-    if not phased:
+    limits = (low - margin, high + margin)
+    if not is_complex:
         return figure(theme, [curve], x, axis(theme, "Value", limits, fixedrange=True))
     y = axis(theme, "Ampl.", limits, fixedrange=True, tickvals=[0, rounded(high, 2)])
-    return above_phases(theme, curve, x, y, np.angle(values), heights)
+    return _with_phase_plot(theme, curve, x, y, np.angle(values), heights)
 
 
 def front_figure(positions_m: Array, theme: Theme) -> Figure:
-    """The elements at centred (N, 3) positions, in x and y."""
+    """Plot centred positions, shape (N, 3), in x and y."""
     return _to_scale(positions_m, "y", theme)
 
 
 def top_figure(positions_m: Array, theme: Theme) -> Figure:
-    """The same in x and z, with an arrow the way that the beam goes."""
-    reach = _reach(positions_m)
-    tip = {"x": 0, "y": 0.95 * reach}
-    tail = {"ax": 0, "ay": 0.2 * reach, "axref": "x", "ayref": "y"}
+    """Plot centred positions, shape (N, 3), in x and z, with an arrow along the boresight."""
+    limit = _half_extent(positions_m)
+    tip = {"x": 0, "y": 0.95 * limit}
+    tail = {"ax": 0, "ay": 0.2 * limit, "axref": "x", "ayref": "y"}
     arrow = (
         tip | tail | {"text": "", "arrowhead": 2, "arrowwidth": 1.5, "arrowcolor": theme.text_color}
     )
-    label = {"text": "Beam", "x": 0, "y": 0.8 * reach, "xanchor": "left", "xshift": 4}
+    label = {"text": "Beam", "x": 0, "y": 0.8 * limit, "xanchor": "left", "xshift": 4}
     drawn = _to_scale(positions_m, "z", theme)
     drawn["layout"]["annotations"] = [arrow, label | {"showarrow": False}]
     return drawn
 
 
-def _reach(positions_m: Array) -> float:
-    """From the centre to the edge of both views, so that they have one scale."""
+def _half_extent(positions_m: Array) -> float:
+    """Return the axis limit in metres that the front and top views share."""
     return 1.12 * float(np.abs(positions_m).max())
 
 
@@ -346,7 +348,7 @@ def _to_scale(positions_m: Array, upward: str, theme: Theme) -> Figure:
         name="Elements",
         hovertemplate="element %{pointNumber}<extra></extra>",
     )
-    limits = (-_reach(positions_m), _reach(positions_m))
+    limits = (-_half_extent(positions_m), _half_extent(positions_m))
     unit = "mm" if limits[1] < SMALL_M else "m"
     x, y = (
         length_axis(theme, name + " ({unit})", limits, unit=unit, ticks=4)

@@ -1,4 +1,8 @@
-"""The theme, the axes, and the encoding of a figure for the browser."""
+"""What all figures share: the theme, builders of traces and axes, and encoding for the browser.
+
+`figure` assembles traces and axes into a figure. `pack` then encodes it exactly, for a report, and
+`quantize_figure` rounds it to a screen's precision, for the page.
+"""
 
 import base64
 import html
@@ -16,8 +20,6 @@ from ..model.units import frequency_text
 from ..view.band import frequency_hz
 from ..view.settings import ViewState
 
-# Colours, type sizes and the layout that all figures share.
-
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 Axis = dict[str, Any]
@@ -29,7 +31,7 @@ _PALETTE = (
     ("#ee66bb", "#ffbbee"), ("#f5a000", "#ffcc11"), ("#441199", "#8866ee"), ("#770011", "#dd3a6e"),
     ("#99bb77", "#ccff55"), ("#775500", "#a06c10"), ("#005f50", "#aaffdd"), ("#00bbff", "#1f80a3"),
 )  # fmt: skip
-_SLOTS = {
+_FAMILY_SLOTS = {
     "uniform": 1, "hamming": 2, "nf-hamming": 3, "nf-hamming-paper": 3, "dpss": 4, "chebyshev": 5,
     "quiet": 6, "quiet-built": 3, "taylor": 7, "hann": 8, "weights": 9, "feed": 9,
     "kaiser": 10, "blackman": 11,
@@ -37,20 +39,37 @@ _SLOTS = {
 _LENGTH_UNITS = {"m": 1.0, "mm": 1e-3, "km": 1e3, "µm": 1e-6}
 # The ticks in each decade, for an axis that spans more than so many decades.
 _LOG_STEPS = ((2.6, (1,)), (1.7, (1, 3)), (1.1, (1, 2, 5)), (0, (1, 1.5, 2, 3, 5, 7)))
-_PREVIEW_ELEMENTS = 256
+_MAX_ELEMENTS_FOR_EXTRAS = 256
 _MAX_MM_M = 2.0  # the longest axis that is given in mm
-_TICK_ROOM = 3  # characters of a tick's label that the least margin holds
-_AXIS_ROOM = 20  # characters of ticks' labels that fit along a phone's plot
-_DIGIT_WIDTH = 0.64  # in type sizes, for the widest of the usual system fonts
+_MIN_TICK_CHARACTERS = 3  # the left margin always has room for a tick label this long
+_MAX_AXIS_CHARACTERS = 20  # characters of ticks' labels that fit along a phone's plot
+_DIGIT_WIDTH = 0.64  # in em, for the widest of the usual system fonts
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 SCALE = "Viridis"
+
+CONFIG = {
+    "showSendToCloud": False,  # on by default, and it would upload the chart
+    "displaylogo": False,
+    "doubleClick": "autosize",
+    "edits": {"shapePosition": True},  # the only shapes are quiet zones
+    "modeBarButtons": [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"]],
+    "showTips": False,
+}
+
+# Rounding leaves at least this many distinct values along each axis, and this many colours.
+_MIN_LEVELS = {"x": 8000, "y": 600}
+_MIN_COLOURS = 100
+_PIXEL_EDGE_LEVELS = 100_000  # Plotly paints a map quickly only if its pixels are even to 1 %
+_MAX_EXACT_POINTS = 16  # A hover may quote the points of so short a curve to many digits.
+_MAX_EXACT_PIXELS = 1024
 
 
 @dataclass(frozen=True)
 class Theme:
-    """`standalone` figures carry the legend and the levels that the page shows beside them.
+    """How figures are drawn: light or `dark`, and `large` for a projector.
 
-    A `preview`, drawn while a slider is held, has a map of half the resolution and no hover.
+    A `standalone` figure carries the legend and the levels that the page shows beside it. A
+    `preview` is drawn while a slider is dragged, and its map has half the resolution and no hover.
     """
 
     dark: bool = False
@@ -58,9 +77,11 @@ class Theme:
     standalone: bool = False
     preview: bool = False
 
-    def affords_extras(self, elements: int) -> bool:
-        """A large array's preview leaves out the envelope and the spots at the band's edges."""
-        return not self.preview or elements <= _PREVIEW_ELEMENTS
+    def draws_extras(self, elements: int) -> bool:
+        """Return False for a large array's preview, which omits the envelope and band-
+        edge spots.
+        """
+        return not self.preview or elements <= _MAX_ELEMENTS_FOR_EXTRAS
 
     @property
     def text_color(self) -> str:
@@ -76,6 +97,7 @@ class Theme:
 
     @property
     def size(self) -> int:
+        """The font size in pixels. Markers and margins scale with it."""
         return 20 if self.large else 12
 
     @property
@@ -83,28 +105,33 @@ class Theme:
         return 3.2 if self.large else 1.5
 
     def colour(self, slot: int) -> str:
+        """Return the colour at this index of the palette."""
         on_light, on_dark = _PALETTE[slot]
         return on_dark if self.dark else on_light
 
 
 def taper_colours(view: ViewState, theme: Theme) -> list[str]:
-    """The live Slepian and each family keep their colour as others come and go."""
+    """Return a colour for each of the view's tapers.
+
+    The active Slepian and each family keep their colour as other tapers come and go.
+    """
     slots = {} if view.active_slepian is None else {view.active_slepian: 0}
     for index, taper in enumerate(view.tapers):
-        if taper.family in _SLOTS and _SLOTS[taper.family] not in slots.values():
-            slots[index] = _SLOTS[taper.family]
-    spare = [slot for slot in (*range(4, len(_PALETTE)), 3, 0, 2, 1) if slot not in slots.values()]
+        if taper.family in _FAMILY_SLOTS and _FAMILY_SLOTS[taper.family] not in slots.values():
+            slots[index] = _FAMILY_SLOTS[taper.family]
+    unused = [slot for slot in (*range(4, len(_PALETTE)), 3, 0, 2, 1) if slot not in slots.values()]
     rest = [index for index in range(len(view.tapers)) if index not in slots]
-    slots |= zip(rest, spare, strict=False)
+    slots |= zip(rest, unused, strict=False)
     return [theme.colour(slots[index]) for index in range(len(view.tapers))]
 
 
 def as_text(label: str) -> str:
-    """A user's label, safe from Plotly's markup, templates and mathematics."""
+    """Escape a user's label, so that Plotly reads no markup, template or mathematics in it."""
     return html.escape(label, quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
 def translucent(colour: str, alpha: float) -> str:
+    """Return a "#rrggbb" colour with this opacity."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{alpha})"
 
@@ -112,21 +139,22 @@ def translucent(colour: str, alpha: float) -> str:
 def line(
     x: ArrayLike, y: ArrayLike, colour: str, width: float, dash: str = "solid", **more: Any
 ) -> Trace:
-    """A curve. It has no hover and no legend entry unless `more` gives them."""
+    """Return a line trace. It has no hover and no legend entry unless `more` gives them."""
     style = {"color": colour, "width": width, "dash": dash, "simplify": False}
     return _scatter(x, y, "lines", {"line": style} | more)
 
 
 def markers(x: ArrayLike, y: ArrayLike, marker: dict[str, Any], **more: Any) -> Trace:
+    """Return a trace of markers, with labels if `more` has `text`."""
     return _scatter(
         x, y, "markers+text" if "text" in more else "markers", {"marker": marker} | more
     )
 
 
 def _scatter(x: ArrayLike, y: ArrayLike, mode: str, more: dict[str, Any]) -> Trace:
-    quiet = {} if "hovertemplate" in more else {"hoverinfo": "skip"}
+    no_hover = {} if "hovertemplate" in more else {"hoverinfo": "skip"}
     points = {"x": np.asarray(x, float), "y": np.asarray(y, float)}
-    return {"type": "scatter", "mode": mode, "showlegend": False, **points, **quiet, **more}
+    return {"type": "scatter", "mode": mode, "showlegend": False, **points, **no_hover, **more}
 
 
 def axis(
@@ -137,6 +165,7 @@ def axis(
     log: bool = False,
     **more: Any,
 ) -> Axis:
+    """Return the layout of an axis. `limits` are in the data's units, even on a log axis."""
     result: Axis = {
         "title": {"text": title, "font": {"size": theme.size}},
         "type": "log" if log else "linear",
@@ -155,24 +184,26 @@ def axis(
 
 
 def length_unit(limits_m: tuple[float, float], *, log: bool = False) -> str:
-    """Metres, unless another unit writes the ticks between these limits much shorter."""
+    """Return "m", unless another unit makes the tick labels between these limits much shorter."""
     ticks = round_ticks(*limits_m, log=log)
 
     def longest(unit: str) -> int:
         length = max(len(f"{abs(tick) / _LENGTH_UNITS[unit]:.10g}") for tick in ticks)
         return length - 1 if unit == "m" else length
 
-    return min(_LENGTH_UNITS, key=lambda unit: max(longest(unit), _TICK_ROOM))
+    return min(_LENGTH_UNITS, key=lambda unit: max(longest(unit), _MIN_TICK_CHARACTERS))
 
 
 def unit_for(scenario: Scenario, limits_m: tuple[float, float], *, log: bool = False) -> str:
-    """The same, but in mm where the table is, unless the ticks would then be long."""
+    """Return the unit for an axis of length: mm where the table uses mm and the ticks
+    stay short.
+    """
     unit = length_unit(limits_m, log=log)
     return scenario.length_unit if unit == "m" and limits_m[1] < _MAX_MM_M else unit
 
 
 def length_hover(variable: str, scenario: Scenario) -> str:
-    """A hover's text for a length in metres. Where lengths are small, it takes an SI prefix."""
+    """Return the hover template for a length in metres. Small lengths take an SI prefix."""
     return f"%{{{variable}:.4g}} m" if scenario.length_unit == "m" else f"%{{{variable}:.4~s}}m"
 
 
@@ -185,31 +216,34 @@ def length_axis(
     unit: str | None = None,
     ticks: int = 6,
 ) -> Axis:
-    """Coordinates stay in metres. The title's {unit} and the ticks' labels suit the scale."""
+    """Return an axis whose coordinates are metres, and whose ticks and title's {unit} suit its
+    scale.
+    """
     unit = unit or length_unit(limits_m, log=log)
-    places = round_ticks(*limits_m, log=log, most=ticks)
-    labels = [f"{place / _LENGTH_UNITS[unit]:z.10g}".replace("-", "−") for place in places]
-    every = 2 if log and sum(map(len, labels)) > _AXIS_ROOM else 1
-    marked: Axis = {"tickvals": places[::every], "ticktext": labels[::every]}
-    return axis(theme, title.format(unit=unit), limits_m, log=log, **marked)
+    values = round_ticks(*limits_m, log=log, max_ticks=ticks)
+    labels = [f"{value / _LENGTH_UNITS[unit]:z.10g}".replace("-", "−") for value in values]
+    every = 2 if log and sum(map(len, labels)) > _MAX_AXIS_CHARACTERS else 1
+    tick_layout: Axis = {"tickvals": values[::every], "ticktext": labels[::every]}
+    return axis(theme, title.format(unit=unit), limits_m, log=log, **tick_layout)
 
 
-def round_ticks(low: float, high: float, *, log: bool, most: int = 6) -> list[float]:
-    """Round values between the limits. Plotly's own, on a log axis, show 20 as a small 2."""
+def round_ticks(low: float, high: float, *, log: bool, max_ticks: int = 6) -> list[float]:
+    """Return round values between the limits. Plotly's own log ticks show 20 as a small 2."""
     if not log or (decades := np.log10(high / low)) < 0.55:
-        sizes = 10 ** np.floor(np.log10((high - low) / most)) * np.array([1, 2, 5, 10, 20])
-        step = sizes[np.argmax(most * sizes >= high - low)]
+        sizes = 10 ** np.floor(np.log10((high - low) / max_ticks)) * np.array([1, 2, 5, 10, 20])
+        step = sizes[np.argmax(max_ticks * sizes >= high - low)]
         counts = range(int(np.ceil(low / step)), int(high // step) + 1)
         if len(counts) < 2:  # one tick gives no scale
-            return round_ticks(low, high, log=False, most=most + 1)
+            return round_ticks(low, high, log=False, max_ticks=max_ticks + 1)
         return [float(step * count) for count in counts]
-    steps = next(steps for least, steps in _LOG_STEPS if decades > least)
+    steps = next(steps for min_decades, steps in _LOG_STEPS if decades > min_decades)
     powers = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))) + 1)
     ticks = [float(f"{step}e{power}") for power in powers for step in steps]
     return [tick for tick in ticks if low <= tick <= high][:: int(decades // 7) + 1]
 
 
 def colourbar(theme: Theme, title: str) -> dict[str, Any]:
+    """Return the layout of a Plotly colour bar."""
     return {
         "title": {"text": title, "side": "right", "font": {"size": theme.size}},
         "thickness": theme.size,
@@ -220,36 +254,41 @@ def colourbar(theme: Theme, title: str) -> dict[str, Any]:
 
 
 def _longest_tick(layout: Axis) -> int:
-    """In characters. Plotly's own ticks are taken to be much like `round_ticks`."""
+    """Return the characters in the longest tick label. `round_ticks` estimates Plotly's ticks."""
     ticks = round_ticks(*layout["range"], log=False) if "range" in layout else []
     labels = layout.get("ticktext") or [f"{tick:.10g}" for tick in layout.get("tickvals", ticks)]
     return max(map(len, labels), default=0)
 
 
 def gain_title(view: ViewState) -> str:
-    """It names the frequency where that is not the carrier."""
+    """Return the title of a gain axis, which names the frequency if that is not the carrier."""
     if not off_carrier(view):
         return "Gain (dB)"
     return f"dB at {frequency_text(float(frequency_hz(view.scenario, view.display.band_offset)))}"
 
 
 def basics_only(view: ViewState) -> bool:
-    """Until a lesson shows the envelope, it marks the beamdepth but not the focal box or spill."""
+    """Return whether this is a lesson that does not show the envelope yet.
+
+    Such a lesson marks the beamdepth, but neither the focal box nor the spill.
+    """
     return view.display.page == "learn" and view.display.envelope == "off"
 
 
 def off_carrier(view: ViewState) -> bool:
+    """Return whether the plots show another frequency than the carrier."""
     return bool(view.scenario.bandwidth_hz and view.display.band_offset)
 
 
 def with_gaps(pieces: Iterable[ArrayLike]) -> Array:
-    """Curves of shape (2, P) as one, since a trace with gaps draws faster than several."""
+    """Join curves of shape (2, P) with NaN between them, as one trace draws faster than several."""
     gap = np.full((2, 1), np.nan)
     parts = [part for piece in pieces for part in (gap, np.asarray(piece, float))]
     return np.concatenate(parts[1:], axis=1) if parts else np.empty((2, 0))
 
 
 def figure(theme: Theme, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Figure:
+    """Return a figure of these traces and axes. `more` goes into its layout."""
     unit = theme.size
     legend = {
         "orientation": "h",
@@ -259,12 +298,14 @@ def figure(theme: Theme, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Fi
         "yanchor": "bottom",
         "font": {"size": unit - 1},
     }
-    keyed = any(trace.get("showlegend") for trace in data)
-    barred = any("colorbar" in trace or "colorbar" in trace.get("marker", {}) for trace in data)
+    has_legend = any(trace.get("showlegend") for trace in data)
+    has_colourbar = any(
+        "colorbar" in trace or "colorbar" in trace.get("marker", {}) for trace in data
+    )
     # Fixed margins spare Plotly a second pass; only a legend, which may wrap, needs it.
     second = more.get("yaxis2", {})
-    left = 2.5 + _DIGIT_WIDTH * max(_longest_tick(y), _longest_tick(second), _TICK_ROOM)
-    right = 6 if barred else 1
+    left = 2.5 + _DIGIT_WIDTH * max(_longest_tick(y), _longest_tick(second), _MIN_TICK_CHARACTERS)
+    right = 6 if has_colourbar else 1
     margin = {"l": left * unit, "r": right * unit, "t": 0.7 * unit, "b": 3.6 * unit}
     layout = {
         "xaxis": x,
@@ -272,8 +313,8 @@ def figure(theme: Theme, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Fi
         "font": {"family": FONT, "size": unit, "color": theme.text_color},
         "paper_bgcolor": theme.background,
         "plot_bgcolor": theme.background,
-        "margin": margin | {"autoexpand": keyed},
-        "showlegend": keyed,
+        "margin": margin | {"autoexpand": has_legend},
+        "showlegend": has_legend,
         "legend": legend,
         "hoverlabel": {
             "bgcolor": theme.background,
@@ -290,36 +331,18 @@ def figure(theme: Theme, data: list[Trace], x: Axis, y: Axis, **more: Any) -> Fi
 
 
 def level_text(level_db: float) -> str:
+    """Return a level such as "−13.3 dB"."""
     return f"{level_db:z.1f} dB".replace("-", "−")
 
 
-# Figures as JSON data: exact for a report, and at a screen's precision for the page.
-
-CONFIG = {
-    "showSendToCloud": False,  # on by default, and it would upload the chart
-    "displaylogo": False,
-    "doubleClick": "autosize",
-    "edits": {"shapePosition": True},  # the only shapes are quiet zones
-    "modeBarButtons": [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"]],
-    "showTips": False,
-}
-
-# The least number of places that a curve's points can take along each axis, and of a map's colours.
-_PLACES = {"x": 8000, "y": 600}
-_COLOURS = 100
-_EDGE_PLACES = 100_000  # Plotly paints a map quickly only if its pixels are even to 1 %
-_FEW_POINTS = 16  # which are sent whole, as a hover may quote them to many digits
-_MANY_PIXELS = 1024
-
-
 def pack(figure: Figure) -> Figure:
-    """The same figure, with Plotly's base64 arrays. Single precision stays single."""
-    return {"data": list(map(_typed, figure["data"])), "layout": figure["layout"]}
+    """Return the figure with Plotly's base64 typed arrays. Single precision stays single."""
+    return {"data": list(map(_with_typed_arrays, figure["data"])), "layout": figure["layout"]}
 
 
-def _typed(value: Any) -> Any:
+def _with_typed_arrays(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _typed(item) for key, item in value.items()}
+        return {key: _with_typed_arrays(item) for key, item in value.items()}
     if not isinstance(value, np.ndarray):
         return value
     if not value.size:
@@ -331,33 +354,33 @@ def _typed(value: Any) -> Any:
 
 
 def quantize_figure(figure: Figure) -> Figure:
-    """The same figure with its curves and maps rounded, which compresses to a tenth the size.
+    """Return the figure with its curves and maps rounded, so that it compresses to a tenth.
 
-    A large map must be sent as one of a picture's figures, which assets/painting.js unpacks.
+    A figure with a large map must be sent in a `PageUpdate`, so that assets/painting.js decodes it.
     """
     layout = figure["layout"]
-    return {"data": [_rounded(trace, layout) for trace in figure["data"]], "layout": layout}
+    return {"data": [_quantize_trace(trace, layout) for trace in figure["data"]], "layout": layout}
 
 
-def _rounded(trace: Trace, layout: dict[str, Any]) -> Trace:
+def _quantize_trace(trace: Trace, layout: dict[str, Any]) -> Trace:
     changed: Trace = {}
-    if trace.get("mode") == "lines" and len(trace["x"]) > _FEW_POINTS:
-        for name, places in _PLACES.items():
-            changed[name] = _along(trace[name], layout[f"{name}axis"], places)
-    if trace["type"] == "heatmap" and trace["z"].size > _MANY_PIXELS:
-        changed["z"] = _changes(trace)
+    if trace.get("mode") == "lines" and len(trace["x"]) > _MAX_EXACT_POINTS:
+        for name, levels in _MIN_LEVELS.items():
+            changed[name] = _round_for_axis(trace[name], layout[f"{name}axis"], levels)
+    if trace["type"] == "heatmap" and trace["z"].size > _MAX_EXACT_PIXELS:
+        changed["z"] = _delta_encode(trace)
         for name in ("x", "y"):
-            changed[name] = _along(trace[name], layout[f"{name}axis"], _EDGE_PLACES)
+            changed[name] = _round_for_axis(trace[name], layout[f"{name}axis"], _PIXEL_EDGE_LEVELS)
     return _contiguous(trace | changed)
 
 
-def _along(values: Array, axis: Axis, places: int) -> Array:
+def _round_for_axis(values: Array, axis: Axis, levels: int) -> Array:
     if "range" not in axis:
         return values
     span = abs(axis["range"][1] - axis["range"][0])
     if axis["type"] != "log":
-        return np.round(values, _decimals(span / places))
-    scale = 10.0 ** (_decimals(span * math.log(10) / places) - np.floor(np.log10(values)))
+        return np.round(values, _decimals(span / levels))
+    scale = 10.0 ** (_decimals(span * math.log(10) / levels) - np.floor(np.log10(values)))
     return np.round(values * scale) / scale
 
 
@@ -365,18 +388,20 @@ def _decimals(step: float) -> int:
     return math.ceil(-math.log10(step))
 
 
-def _changes(heatmap: Trace) -> dict[str, Any]:
-    """From each row of pixels to the next, in whole steps. Small numbers compress well."""
+def _delta_encode(heatmap: Trace) -> dict[str, Any]:
+    """Return each row of pixels as its difference from the last, in whole steps, which compress
+    well.
+    """
     values = heatmap["z"]
-    step = 10.0 ** -_decimals((heatmap["zmax"] - heatmap["zmin"]) / _COLOURS)
-    if heatmap.get("hoverinfo") == "none":  # so only the colours are seen
+    step = 10.0 ** -_decimals((heatmap["zmax"] - heatmap["zmin"]) / _MIN_COLOURS)
+    if heatmap.get("hoverinfo") == "none":  # With no hover, only the colours are seen.
         values, step = np.maximum(values, heatmap["zmin"]), 2.5 * step
     steps = np.rint(values / step).astype(np.int32)
     return {"changes": np.diff(steps, axis=0, prepend=0), "step": step}
 
 
 def _contiguous(value: Any) -> Any:
-    """orjson writes an array only if it is one block of memory."""
+    """Make every array contiguous, since orjson writes no others."""
     if isinstance(value, dict):
         return {key: _contiguous(item) for key, item in value.items()}
     return np.ascontiguousarray(value) if isinstance(value, np.ndarray) else value

@@ -1,4 +1,9 @@
-"""Charts of many designs at once: the trade-off, and level against efficiency."""
+"""Charts that compare many designs.
+
+`scatter_figure` and `factor_figure` show the Slepian sweep, and `picks` lists some designs from its
+Pareto front. They show a design where the front ranks it, so a PSLL with a caveat stands at the
+level of its skirt. `efficiency_figure` shows the best level in the quiet zones against efficiency.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,9 +13,9 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..model import sweep
-from ..model.evaluation import Result
 from ..model.metrics import METRICS, Values, caveats_of
 from ..model.quiet import FLOOR_DB, NullingBound
+from ..model.result import Result
 from ..model.specification import NO_BOUNDS, Bounds, bounds, skirt_substitutes
 from ..model.sweep import Curve
 from ..model.tapers import Taper, quiet_taper
@@ -34,22 +39,32 @@ from .style import (
     with_gaps,
 )
 
-# A few designs from the Trade-off's front, each with what it gains and what it costs.
-
-PRICE_KEYS = ("efficiency", "spill_db")
+_NO_VALUE = "No value"
+_BY_SKIRT = "By skirt"
+_OFF_SPEC = "Off spec"
+_GREY_SLOT, _QUIET_SLOT = 1, 6  # indices of the palette
+_MARGIN_DB = 3.0
+_FADED = 0.3
+_NAMED_FIRST = ("uniform", "hamming", "nf-hamming")
+_CELL = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
+_COST_KEYS = ("efficiency", "spill_db")
 
 
 @dataclass(frozen=True)
 class Pick:
+    """A design on the Pareto front: its label, its SPEC, and its metrics as lines of text."""
+
     label: str
     spec: str
     readings: tuple[str, ...]
 
 
-def readings(values: Values, keys: Sequence[str], limits: Bounds = NO_BOUNDS) -> tuple[str, ...]:
-    """Each metric as it is ranked, with its label, and then the price."""
+def _metric_lines(
+    values: Values, keys: Sequence[str], limits: Bounds = NO_BOUNDS
+) -> tuple[str, ...]:
+    """Return a line of text for each metric as it is ranked, then for efficiency and spill."""
     lines, skirts, caveats = [], skirt_substitutes(values), caveats_of(values)
-    for key in dict.fromkeys(skirts.get(key, key) for key in (*keys, *PRICE_KEYS)):
+    for key in dict.fromkeys(skirts.get(key, key) for key in (*keys, *_COST_KEYS)):
         metric = limits.metric(key)
         mark = " (flattered)" if key in caveats else ""
         lines.append(f"{metric.label} {metric.with_unit(values.get(key))}{mark}")
@@ -57,45 +72,36 @@ def readings(values: Values, keys: Sequence[str], limits: Bounds = NO_BOUNDS) ->
 
 
 def tradeoff_bounds(view: ViewState) -> Bounds:
-    """The Trade-off ranks by skirts, so its limits count them too, unless that is switched off."""
+    """Return the specification's limits. Like the ranking, they count skirts unless that is off."""
     return bounds(view.scenario, view.specification.fair_unless_off())
 
 
-def swept_tapers(rows: Sequence[Values]) -> list[Taper]:
+def _swept_tapers(rows: Sequence[Values]) -> list[Taper]:
     return [Taper("slepian", factors) for factors in sweep.GRID[: len(rows)]]
 
 
 def picks(
-    rows: Sequence[Values], windows: Sequence[Result], view: ViewState, most: int = 12
+    rows: Sequence[Values], references: Sequence[Result], view: ViewState, most: int = 12
 ) -> list[Pick]:
-    """The front among designs that keep the view's specification, thinned evenly to both ends."""
+    """Return at most `most` designs, spread evenly along the Pareto front from end to end.
+
+    Only designs that meet the view's specification count.
+    """
     keys = view.display.x_metric, view.display.y_metric
-    tapers = [*swept_tapers(rows), *(window.taper for window in windows)]
-    values = [*rows, *(window.metrics for window in windows)]
+    tapers = [*_swept_tapers(rows), *(reference.taper for reference in references)]
+    values = [*rows, *(reference.metrics for reference in references)]
     limits = tradeoff_bounds(view)
     front = sweep.fair_front(values, *keys, limits=limits)
-    places = np.linspace(0, len(front) - 1, min(most, len(front))).round().astype(int)
-    chosen = (front[place] for place in places)
+    indices = np.linspace(0, len(front) - 1, min(most, len(front))).round().astype(int)
+    chosen = (front[index] for index in indices)
     return [
-        Pick(tapers[i].label, tapers[i].spec, readings(values[i], keys, limits)) for i in chosen
+        Pick(tapers[i].label, tapers[i].spec, _metric_lines(values[i], keys, limits))
+        for i in chosen
     ]
 
 
-# The sweep: one metric against another, and one metric over the two factors.
-#
-# Both show a design where the front ranks it, so a PSLL with a caveat stands at its skirt.
-
-_NO_VALUE = "No value"
-_BY_SKIRT = "By skirt"
-_BREAKS = "Off spec"
-_GREY_SLOT = 1
-_FADED = 0.3
-_NAMED_FIRST = ("uniform", "hamming", "nf-hamming")
-_CELL = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
-
-
-def clickable(texts: Sequence[str] | Array, specs: Sequence[str] | Array) -> dict[str, object]:
-    """Hover texts, and the SPEC that a click gives the page."""
+def _clickable(texts: Sequence[str] | Array, specs: Sequence[str] | Array) -> dict[str, object]:
+    """Return a trace's hover texts, and the SPEC that a click on each point gives the page."""
     return {
         "hovertext": np.asarray(texts).tolist(),
         "customdata": np.asarray(specs).tolist(),
@@ -116,7 +122,7 @@ class _Designs:
         return list(map(skirt_substitutes, self.rows))
 
     def column(self, key: str) -> Array:
-        """The ranked values, with NaN where there is none to plot."""
+        """Return a metric's ranked values, with NaN where there is none to plot."""
         pairs = zip(self.rows, self.skirts, strict=True)
         values = np.array([row.get(skirts.get(key, key)) for row, skirts in pairs], float)
         metric = self.limits.metric(key)
@@ -126,6 +132,7 @@ class _Designs:
         return np.where(np.isfinite(values), values, np.nan)
 
     def by_skirt(self, *keys: str) -> Array:
+        """Return whether each design is ranked by its skirt in any of these metrics."""
         return np.array([any(key in skirts for key in keys) for skirts in self.skirts], bool)
 
     def heading(self, key: str) -> str:
@@ -135,7 +142,7 @@ class _Designs:
         return f"{metric.label} or skirt (dB)" if self.by_skirt(key).any() else metric.heading
 
     @cached_property
-    def broken(self) -> Array:
+    def off_spec(self) -> Array:
         return np.array([not self.limits.keeps(row) for row in self.rows], bool)
 
     @property
@@ -143,49 +150,54 @@ class _Designs:
         return np.array([taper.spec for taper in self.tapers])
 
     def texts(self, keys: Sequence[str]) -> Array:
-        """The readings, any PSLL that a skirt stands in for, and the limits that are missed."""
+        """Return each design's hover: its metrics, any PSLL that a skirt replaces, and missed
+        limits.
+        """
         texts = []
         for taper, row, skirts in zip(self.tapers, self.rows, self.skirts, strict=True):
             replaced = [key for key in dict.fromkeys(keys) if key in skirts]
             notes = [f"({METRICS[k].label} {METRICS[k].with_unit(row[k])})" for k in replaced]
             missed = [str(limit) for limit in self.limits.judged(row) if not limit.met]
             texts.append(
-                "<br>".join([taper.label, *readings(row, keys, self.limits), *notes, *missed])
+                "<br>".join([taper.label, *_metric_lines(row, keys, self.limits), *notes, *missed])
             )
         return np.array(texts)
 
 
 def scatter_figure(
     rows: Sequence[Values],
-    windows: Sequence[Result],
-    live: Result | None,
+    references: Sequence[Result],
+    active: Result | None,
     display: Display,
     theme: Theme,
     limits: Bounds = NO_BOUNDS,
 ) -> Figure:
-    """Designs with no value on an axis sit in a gutter at that axis's far end, as crosses."""
+    """Plot one metric against another for the swept Slepians, the references and the active one.
+
+    A design with no value on an axis is a cross, in a gutter at the far end of that axis.
+    """
     across, up = display.x_metric, display.y_metric
     keys = across, up, display.colour_metric
-    others = [*windows, *([live] if live else [])]
-    tapers = [*swept_tapers(rows), *(result.taper for result in others)]
+    others = [*references, *([active] if active else [])]
+    tapers = [*_swept_tapers(rows), *(result.taper for result in others)]
     designs = _Designs(tapers, [*rows, *(result.metrics for result in others)], limits)
     (x, x_axis), (y, y_axis) = (_with_gutter(designs, key, theme) for key in (across, up))
     texts, specs = designs.texts(keys), designs.specs
-    front = sweep.fair_front(designs.rows[: len(rows) + len(windows)], across, up, limits=limits)
+    front = sweep.fair_front(designs.rows[: len(rows) + len(references)], across, up, limits=limits)
     # Steps, as a straight line between two designs would promise others that do not exist.
     steps = np.repeat(x[front], 2)[1:], np.repeat(y[front], 2)[:-1]
     data = [line(*steps, theme.text_color, theme.line_width, name="Front", showlegend=True)]
     for name, at, marker in (
         *_slepian_groups(designs, len(rows), keys, theme),
-        *_landmark_groups(designs, len(rows), theme),
+        *_reference_groups(designs, len(rows), theme),
     ):
         legend = {"name": name, "showlegend": name != "Slepians" and bool(at.any())}
-        data.append(markers(x[at], y[at], marker, **legend, **clickable(texts[at], specs[at])))
+        data.append(markers(x[at], y[at], marker, **legend, **_clickable(texts[at], specs[at])))
     if designs.by_skirt(across, up)[: len(rows)].any():
         key = {"symbol": "triangle-down", "size": theme.size * 0.65, "color": theme.text_color}
         data.append(markers([np.nan], [np.nan], key, name=_BY_SKIRT, showlegend=True))
     named = sorted(
-        range(len(rows), len(rows) + len(windows)),
+        range(len(rows), len(rows) + len(references)),
         key=lambda index: (tapers[index].family not in _NAMED_FIRST, index not in front),
     )
     labels = {index: tapers[index].label for index in named}
@@ -199,14 +211,14 @@ _Group = tuple[str, Array, dict[str, object]]
 def _slepian_groups(
     designs: _Designs, count: int, keys: Sequence[str], theme: Theme
 ) -> Iterator[_Group]:
-    """The name, members and marker of each kind of swept design."""
+    """Yield the name, the members and the marker of each kind of swept design."""
     columns, grey = np.array([designs.column(key) for key in keys]), theme.colour(_GREY_SLOT)
     swept, blank = np.arange(len(designs.rows)) < count, np.isnan(columns).any(axis=0)
-    broken, coloured = swept & ~blank & designs.broken, swept & ~blank & ~designs.broken
+    off_spec, coloured = swept & ~blank & designs.off_spec, swept & ~blank & ~designs.off_spec
     across, up, colour = keys
     symbols = np.where(designs.by_skirt(across, up), "triangle-down", "circle")
-    faded = {"symbol": symbols[broken].tolist(), "color": translucent(grey, _FADED)}
-    yield _BREAKS, broken, {"size": theme.size * 0.5, **faded}
+    faded = {"symbol": symbols[off_spec].tolist(), "color": translucent(grey, _FADED)}
+    yield _OFF_SPEC, off_spec, {"size": theme.size * 0.5, **faded}
     yield _NO_VALUE, swept & blank, _cross(theme)
     dots = {
         "symbol": symbols[coloured].tolist(),
@@ -219,8 +231,8 @@ def _slepian_groups(
     yield "Slepians", coloured, dots
 
 
-def _landmark_groups(designs: _Designs, count: int, theme: Theme) -> Iterator[_Group]:
-    """The same for the windows and the live Slepian, which come after the swept designs."""
+def _reference_groups(designs: _Designs, count: int, theme: Theme) -> Iterator[_Group]:
+    """Yield the groups of the references and the active Slepian, which follow the swept designs."""
     names = np.array([t.definition.reference_group or "Yours" for t in designs.tapers])
     faded = translucent(theme.colour(_GREY_SLOT), 2 * _FADED)
     for name, symbol, size, slot in (
@@ -232,7 +244,7 @@ def _landmark_groups(designs: _Designs, count: int, theme: Theme) -> Iterator[_G
         marker = {
             "symbol": symbol,
             "size": theme.size * size,
-            "color": np.where(designs.broken[at], faded, theme.colour(slot)).tolist(),
+            "color": np.where(designs.off_spec[at], faded, theme.colour(slot)).tolist(),
             "line": {"color": theme.background, "width": 1},
         }
         yield name, at, marker
@@ -243,7 +255,7 @@ def _cross(theme: Theme) -> dict[str, object]:
 
 
 def _with_gutter(designs: _Designs, key: str, theme: Theme) -> tuple[Array, Axis]:
-    """The values with those missing moved to a tick of their own, and the axis for them."""
+    """Return the values, with the missing ones moved to a tick of their own, and their axis."""
     values, title = designs.column(key), designs.heading(key)
     log, missing = METRICS[key].is_length, np.isnan(values)
     known = np.log10(values[~missing]) if log else values[~missing]
@@ -265,10 +277,13 @@ def _with_gutter(designs: _Designs, key: str, theme: Theme) -> tuple[Array, Axis
 def factor_figure(
     rows: Sequence[Values], key: str, theme: Theme, limits: Bounds = NO_BOUNDS
 ) -> Figure:
-    """Until the sweep ends, a cell that is still to come takes the colour of the nearest done."""
+    """Plot one metric over the beamwidth and beamdepth factors.
+
+    Until the sweep ends, a cell that is still to come takes the colour of the nearest finished one.
+    """
     widths, depths = sweep.WIDTH_FACTORS, sweep.DEPTH_FACTORS
     cells = np.array([(widths.index(w), depths.index(d)) for w, d in sweep.GRID[: len(rows)]])
-    designs = _Designs(swept_tapers(rows), rows, limits)
+    designs = _Designs(_swept_tapers(rows), rows, limits)
     values = designs.column(key)
     everywhere = np.stack(np.meshgrid(np.arange(len(widths)), np.arange(len(depths))), axis=-1)
     nearest = ((everywhere[:, :, None] - cells) ** 2).sum(axis=-1).argmin(axis=-1)
@@ -279,13 +294,13 @@ def factor_figure(
         "z": values[nearest],
         "colorscale": SCALE,
         "colorbar": colourbar(theme, designs.heading(key)),
-        **clickable(designs.texts([key])[nearest], designs.specs[nearest]),
+        **_clickable(designs.texts([key])[nearest], designs.specs[nearest]),
     }
     data = [heatmap]
-    if (broken := designs.broken[nearest]).any():
-        outline = with_gaps(cell[:, None] + _CELL for cell in everywhere[broken])
-        veil = {"fill": "toself", "fillcolor": translucent(theme.grid, 0.85), "name": _BREAKS}
-        data.append(line(outline[0], outline[1], theme.grid, 0, showlegend=True, **veil))
+    if (off_spec := designs.off_spec[nearest]).any():
+        outline = with_gaps(cell[:, None] + _CELL for cell in everywhere[off_spec])
+        overlay = {"fill": "toself", "fillcolor": translucent(theme.grid, 0.85), "name": _OFF_SPEC}
+        data.append(line(outline[0], outline[1], theme.grid, 0, showlegend=True, **overlay))
     edged = {"color": theme.background, "line": {"color": theme.text_color, "width": 0.6}}
     skirt = {"symbol": "triangle-down", "size": theme.size * 0.45, **edged}
     for name, at, marker in (
@@ -309,39 +324,36 @@ def factor_figure(
     )
 
 
-# The best level in the quiet zones against efficiency.
-
-_QUIET_SLOT, _QUIET_GREY_SLOT = 6, 1
-_ROOM_DB = 3.0
-
-
 def efficiency_figure(
     curve: Curve, theme: Theme, marked: Sequence[Result] = (), current: Taper | None = None
 ) -> Figure:
-    """`marked` are tapers to set beside the curve, and `current` is the one of them to ring.
+    """Plot the best level in the quiet zones against efficiency.
 
-    They are scored as the curve's designs are. A design that the steps left short of its efficiency
-    stands at the one that it has. A point's `customdata` is its SPEC.
+    The `marked` tapers are scored as the curve's designs are, and `current` is the one of them to
+    ring. A design that quantisation left short of its efficiency stands at the efficiency that it
+    has. A point's `customdata` is its SPEC.
     """
-    found = {point.efficiency: point.bound for point in curve.points if point.bound}
-    x = [dict(verdict.missed).get("efficiency", asked) for asked, verdict in found.items()]
-    y = [verdict.level_db for verdict in found.values()]
-    bounds = [verdict.bound_db for verdict in found.values()]
-    others = [place for result in marked if (place := _place(result, curve))]
+    by_efficiency = {point.efficiency: point.bound for point in curve.points if point.bound}
+    x = [dict(bound.missed).get("efficiency", asked) for asked, bound in by_efficiency.items()]
+    y = [bound.level_db for bound in by_efficiency.values()]
+    bounds = [bound.bound_db for bound in by_efficiency.values()]
+    others = [point for result in marked if (point := _chart_point(result, curve))]
     levels = [*y, *bounds, *(level_db for _, _, level_db in others)]
     low, high = min(levels, default=FLOOR_DB), max(levels, default=0)
-    texts = [_describe(asked, verdict) for asked, verdict in found.items()]
-    specs = [quiet_taper(curve.kind, at, curve.guard_db, built=curve.built).spec for at in found]
+    texts = [_describe(asked, bound) for asked, bound in by_efficiency.items()]
+    specs = [
+        quiet_taper(curve.kind, at, curve.guard_db, built=curve.built).spec for at in by_efficiency
+    ]
     colour, name, limit = theme.colour(_QUIET_SLOT), f"{curve.kind.capitalize()} designs", "Bound"
     if curve.built:
         name += " as built"
-    if any(verdict.on_steps for verdict in found.values()):
+    if any(bound.on_steps for bound in by_efficiency.values()):
         limit = "Bound with no steps"
     elif curve.kind == "phase":
         limit = "Bound with free amplitudes"
     data = [
         line(
-            list(found),
+            list(by_efficiency),
             bounds,
             theme.text_color,
             theme.line_width * 0.7,
@@ -350,29 +362,29 @@ def efficiency_figure(
             showlegend=True,
         ),
         line(x, y, colour, theme.line_width, name=name, showlegend=True),
-        markers(x, y, {"size": theme.size * 0.7, "color": colour}, **clickable(texts, specs)),
-        _refusals(curve, high + 1.5 * _ROOM_DB, theme),
-        *(_mark(*place, theme, ringed=place[0] == current) for place in others),
+        markers(x, y, {"size": theme.size * 0.7, "color": colour}, **_clickable(texts, specs)),
+        _infeasible_marks(curve, high + 1.5 * _MARGIN_DB, theme),
+        *(_taper_marker(*point, theme, ringed=point[0] == current) for point in others),
     ]
     title = "Zone peak as built (dB)" if curve.built else "Zone peak (dB)"
     return figure(
         theme,
         data,
         axis(theme, "Efficiency", (0, 1.04), fixedrange=True),
-        axis(theme, title, (low - _ROOM_DB, high + 2 * _ROOM_DB), fixedrange=True),
+        axis(theme, title, (low - _MARGIN_DB, high + 2 * _MARGIN_DB), fixedrange=True),
         hovermode="closest",
     )
 
 
-def _describe(efficiency: float, verdict: NullingBound) -> str:
+def _describe(efficiency: float, bound: NullingBound) -> str:
     heading = f"Efficiency {efficiency:g} or more"
-    if verdict.shortfall:
-        heading += f", but on these steps {verdict.shortfall}"
-    return f"{heading}<br>{verdict.text.replace('; ', '<br>')}"
+    if bound.shortfall:
+        heading += f", but on these steps {bound.shortfall}"
+    return f"{heading}<br>{bound.text.replace('; ', '<br>')}"
 
 
-def _place(result: Result, curve: Curve) -> tuple[Taper, float, float] | None:
-    """A taper with its efficiency and its level, unless that is pending."""
+def _chart_point(result: Result, curve: Curve) -> tuple[Taper, float, float] | None:
+    """Return a taper with its efficiency and its level in dB, or None while that is pending."""
     if curve.built:
         level_db = result.built_zone_db
     else:
@@ -381,22 +393,24 @@ def _place(result: Result, curve: Curve) -> tuple[Taper, float, float] | None:
     return None if level_db is None else (result.taper, result.measurement.efficiency, level_db)
 
 
-def _refusals(curve: Curve, height: float, theme: Theme) -> Trace:
-    """The efficiencies at which the rules cannot all hold, along the top."""
-    refused = [point for point in curve.points if point.problem]
+def _infeasible_marks(curve: Curve, height: float, theme: Theme) -> Trace:
+    """Mark, along the top, the efficiencies at which the constraints cannot all hold."""
+    infeasible = [point for point in curve.points if point.problem]
     return markers(
-        [point.efficiency for point in refused],
-        [height] * len(refused),
-        {"symbol": "x", "size": theme.size * 0.6, "color": theme.colour(_QUIET_GREY_SLOT)},
+        [point.efficiency for point in infeasible],
+        [height] * len(infeasible),
+        {"symbol": "x", "size": theme.size * 0.6, "color": theme.colour(_GREY_SLOT)},
         name="No design",
-        showlegend=bool(refused),
-        hovertext=[(point.problem or "").replace("; ", "<br>") for point in refused],
+        showlegend=bool(infeasible),
+        hovertext=[(point.problem or "").replace("; ", "<br>") for point in infeasible],
         hovertemplate="%{hovertext}<extra></extra>",
     )
 
 
-def _mark(taper: Taper, efficiency: float, level_db: float, theme: Theme, *, ringed: bool) -> Trace:
-    """The current design lies on or by the curve, so the legend names it and not a label."""
+def _taper_marker(
+    taper: Taper, efficiency: float, level_db: float, theme: Theme, *, ringed: bool
+) -> Trace:
+    """Mark a taper. The current one lies on or near the curve, so the legend names it instead."""
     label = as_text(taper.label)
     hover = {
         "hovertext": [f"{label}<br>Efficiency {efficiency:.2f}<br>{level_text(level_db)}"],
@@ -409,7 +423,7 @@ def _mark(taper: Taper, efficiency: float, level_db: float, theme: Theme, *, rin
     square = {
         "symbol": "square",
         "size": theme.size * 0.65,
-        "color": theme.colour(_QUIET_GREY_SLOT),
+        "color": theme.colour(_GREY_SLOT),
     }
     side = "top left" if efficiency > 0.8 else "top center"
     return markers([efficiency], [level_db], square, text=[label], textposition=side, **hover)

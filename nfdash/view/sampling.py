@@ -1,4 +1,8 @@
-"""The numbers behind the plots: axis limits, the curves of the cuts, and the maps' pixels."""
+"""Sample the gain for plots and exports: curves along the two cuts, and maps as pixels.
+
+`along` names a cut, "range" or "angle". Positions on a cut are in metres or in degrees. An `offset`
+is a frequency in the band, as band.py defines it, and axes.py chooses the limits.
+"""
 
 import base64
 import math
@@ -13,8 +17,8 @@ from ..core.geometry import Array, FocusedArray
 from ..core.grids import Limits
 from ..core.pattern import decibels, gain
 from ..model.caching import Cache, no_cache
-from ..model.evaluation import Result
 from ..model.hardware import Hardware, trial_weights
+from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.units import rounded
 from .axes import angle_limits as angle_limits
@@ -24,72 +28,80 @@ from .band import array_at_frequency
 from .band import frequency_hz as frequency_hz
 from .settings import Display
 
-# The gain along the two cuts, at as many points as draw it well.
-
+MAP_SIZE = 256
+PREVIEW_MAP_SIZE = 128
+_DEGREE = math.degrees(1)
 _POINTS = 400
-_POINTS_PER_PANEL = 48
-_ON_THE_CUT = 1e-3  # in degrees or as a share of the range: what typing four digits may leave
+_POINTS_PER_SEGMENT = 48
+_ON_THE_CUT = 1e-3  # the error left by typing four digits, in degrees or as a fraction of range
 
 
 @dataclass(frozen=True)
-class Sampling:
-    """Points of one cut: where they are drawn (metres or degrees), and their angle and 1/r."""
+class CutPoints:
+    """Points of one cut, each shape (P,).
+
+    `x` is where they are drawn, in metres or degrees. `angle` is in radians, and `inv_range` is 1/r
+    with r in wavelengths.
+    """
 
     x: Array
     angle: Array
     inv_range: Array
 
-    def __getitem__(self, kept: Array) -> "Sampling":
-        return Sampling(self.x[kept], self.angle[kept], self.inv_range[kept])
+    def __getitem__(self, kept: Array) -> "CutPoints":
+        return CutPoints(self.x[kept], self.angle[kept], self.inv_range[kept])
 
 
 def cut_curves(
-    results: list[Result], along: str, window: Limits, offset: float = 0
-) -> tuple[Sampling, Array]:
-    """The points of the "range" or "angle" cut in the window, and each result's dB at them."""
-    points = sample_cut(results[0].scenario, along, window, array_at_frequency(results[0], 0))
+    results: list[Result], along: str, limits: Limits, offset: float = 0
+) -> tuple[CutPoints, Array]:
+    """Return points of a cut between the limits, and the gain in dB, shape (results, points)."""
+    points = sample_cut(results[0].scenario, along, limits, array_at_frequency(results[0], 0))
     return points, cut_levels(results, points, offset)
 
 
 def sample_cut(
-    scenario: Scenario, along: str, window: Limits, beam: FocusedArray | None = None
-) -> Sampling:
-    """Enough points to resolve every lobe of the "range" or "angle" cut inside the window.
+    scenario: Scenario, along: str, limits: Limits, beam: FocusedArray | None = None
+) -> CutPoints:
+    """Return enough points to resolve every lobe of a cut between the limits.
 
-    A preview gives its own `beam`, whose cuts it has already split into panels.
+    A preview passes its own `beam`, whose cuts it has already split into segments.
     """
     if along == "range":
         cut = sidelobes.range_cut(beam or scenario.beam)
-        limits = np.log(np.array(window) / scenario.wavelength_m)
+        ends = np.log(np.array(limits) / scenario.wavelength_m)
     else:
         cut = sidelobes.angle_cut(beam or scenario.beam)
-        limits = np.radians(window)
-    low, high = np.clip(limits, cut.edges[0], cut.edges[-1])
+        ends = np.radians(limits)
+    low, high = np.clip(ends, cut.edges[0], cut.edges[-1])
     inner = cut.edges[(cut.edges > low) & (cut.edges < high)]
-    marks = np.concatenate([[low], inner, [high]])
-    steps = np.maximum(_POINTS * np.diff(marks) / max(high - low, 1e-300), 2)
-    widths = np.diff(cut.edges)[np.searchsorted(cut.edges[1:-1], marks[:-1], "right")]
-    steps = np.maximum(steps, _POINTS_PER_PANEL * np.diff(marks) / widths).astype(int)
-    t = np.interp(np.arange(steps.sum() + 1), np.append(0, np.cumsum(steps)), marks)
-    return Sampling(to_plot_units(scenario, along, t), *cut.path(t)[:2])
+    edges = np.concatenate([[low], inner, [high]])
+    counts = np.maximum(_POINTS * np.diff(edges) / max(high - low, 1e-300), 2)
+    widths = np.diff(cut.edges)[np.searchsorted(cut.edges[1:-1], edges[:-1], "right")]
+    counts = np.maximum(counts, _POINTS_PER_SEGMENT * np.diff(edges) / widths).astype(int)
+    t = np.interp(np.arange(counts.sum() + 1), np.append(0, np.cumsum(counts)), edges)
+    return CutPoints(to_plot_units(scenario, along, t), *cut.path(t)[:2])
 
 
 def to_plot_units(scenario: Scenario, along: str, t: Array) -> Array:
-    """A cut's coordinate in metres or degrees."""
+    """Convert a cut's coordinate, ln(r / λ) or radians, to metres or degrees."""
     return np.exp(t) * scenario.wavelength_m if along == "range" else np.degrees(t)
 
 
-def cut_levels(results: list[Result], points: Sampling, offset: float = 0) -> Array:
-    """Each result's gain in dB at that offset in the band, shape (results, points)."""
-    feeds, beam = (
+def cut_levels(results: list[Result], points: CutPoints, offset: float = 0) -> Array:
+    """Return each result's gain in dB at this offset in the band, shape (results, points)."""
+    weights, beam = (
         np.array([result.relative_weights for result in results]),
         array_at_frequency(results[0], offset),
     )
-    return decibels(gain(beam, feeds, points.angle, points.inv_range, fast=results[0].is_preview))
+    return decibels(gain(beam, weights, points.angle, points.inv_range, fast=results[0].is_preview))
 
 
-def outline(levels: Array) -> Array:
-    """The indices worth drawing. Of too many, each run keeps its highest and lowest."""
+def decimate(levels: Array) -> Array:
+    """Return the indices of the points of a curve that are worth drawing.
+
+    A long curve is split into runs, and each run keeps its highest and its lowest point.
+    """
     run = len(levels) // _POINTS
     if run < 3:
         return np.arange(len(levels))
@@ -98,8 +110,8 @@ def outline(levels: Array) -> Array:
     return np.unique(np.r_[0, len(levels) - 1, starts + runs.argmax(1), starts + runs.argmin(1)])
 
 
-def error_band(result: Result, hardware: Hardware, points: Sampling, offset: float = 0) -> Array:
-    """The mean, 5th and 95th percentile of the gain over the trials, in dB, shape (3, points)."""
+def error_band(result: Result, hardware: Hardware, points: CutPoints, offset: float = 0) -> Array:
+    """Return the mean, 5th and 95th percentile of the trials' gain in dB, shape (3, points)."""
     trials = trial_weights(result.scenario.beam, result.relative_weights, hardware)
     gains = gain(
         array_at_frequency(result, offset), trials, points.angle, points.inv_range, fast=True
@@ -108,7 +120,7 @@ def error_band(result: Result, hardware: Hardware, points: Sampling, offset: flo
 
 
 def envelope_levels(result: Result, ranges_m: Array, offset: float, cache: Cache) -> Array:
-    """The highest gain over all angles at each range, in dB."""
+    """Return the highest gain over all angles at each range, in dB."""
     beam, ranges = array_at_frequency(result, offset), ranges_m / result.scenario.wavelength_m
     key = (beam, result.relative_weights.tobytes(), "envelope", ranges.astype(np.float32).tobytes())
     return decibels(
@@ -121,29 +133,22 @@ def envelope_levels(result: Result, ranges_m: Array, offset: float, cache: Cache
 
 
 def zone_crossings(scenario: Scenario, along: str) -> list[Limits]:
-    """The stretches of the "range" or "angle" cut that lie in a zone, in metres or degrees."""
-    stretches: list[Limits] = []
+    """Return the spans of a cut that lie in a quiet zone, in metres or degrees."""
+    spans: list[Limits] = []
     for zone in scenario.zones:
         if not zone.reaches(scenario.focus_elevation_deg):
             continue
         first, last, near, far = zone.limits(scenario.rayleigh_m)
         if along == "range":
             if first - _ON_THE_CUT <= scenario.focus_angle_deg <= last + _ON_THE_CUT:
-                stretches.append((near, far))
+                spans.append((near, far))
             continue
         angles = np.linspace(first, last, _POINTS)
         ranges = scenario.wavelength_m / scenario.beam.angle_cut_inv_range(np.radians(angles))
         inside = (ranges >= near * (1 - _ON_THE_CUT)) & (ranges <= far * (1 + _ON_THE_CUT))
         starts, ends = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).T
-        stretches += zip(angles[starts].tolist(), angles[ends - 1].tolist(), strict=True)
-    return stretches
-
-
-# Maps of the gain, as pixels.
-
-MAP_SIZE = 256
-PREVIEW_MAP_SIZE = 128
-_DEGREE = math.degrees(1)
+        spans += zip(angles[starts].tolist(), angles[ends - 1].tolist(), strict=True)
+    return spans
 
 
 @dataclass(frozen=True)
@@ -157,7 +162,9 @@ class Image:
     y: Array
 
     def half_power_contour(self, peak: float = 1.0) -> Array:
-        """Points (x, y) where G is half of `peak`, shape (P, 2), with NaN between loops."""
+        """Return the contour at half the linear gain `peak`, shape (P, 2), with NaN
+        between loops.
+        """
         level = float(decibels(peak / 2))
         points = contourpy.contour_generator(
             self.x, self.y, self.levels, line_type="ChunkCombinedNan"
@@ -168,39 +175,41 @@ class Image:
 def map_image(
     result: Result, display: Display, cache: Cache = no_cache, size: int | None = None
 ) -> Image:
-    """The map at the display's frequency, over range and angle or over the x-z plane."""
+    """Return the map at the display's frequency, over angle and range or over the x-z plane."""
     scenario, is_polar = result.scenario, display.map == "polar"
     xs, ys = map_limits(scenario, display)
     if ys[0] < 0 < ys[1] and not scenario.positions_m[:, 2].any():
         ys = 0, ys[1]  # behind a flat array there is only a mirror image
     draw: Callable[..., Array]
     if is_polar:
-        draw, window = grids.polar_map, _scaled((xs, ys), (_DEGREE, scenario.wavelength_m))
+        draw, limits = grids.polar_map, _scaled((xs, ys), (_DEGREE, scenario.wavelength_m))
     else:
         units = scenario.wavelength_m, scenario.wavelength_m
-        draw, window = grids.plane_map, _scaled((xs, ys), units)
-    levels = _levels(draw, result, display.band_offset, window, size or _map_size(result), cache)
+        draw, limits = grids.plane_map, _scaled((xs, ys), units)
+    levels = _levels(draw, result, display.band_offset, limits, size or _map_size(result), cache)
     return _image(levels, xs, ys, log=is_polar)
 
 
 def focal_plane_image(
     result: Result, offset: float, cache: Cache, size: int | None = None
 ) -> Image:
-    """Azimuth by elevation at the focus's range, in degrees."""
-    window, size = focal_plane_limits(result.scenario), size or _map_size(result) // 2
-    radians = _scaled(window, (_DEGREE, _DEGREE))
-    return _image(_levels(grids.focal_plane_map, result, offset, radians, size, cache), *window)
+    """Return the map over azimuth and elevation, in degrees, at the range of the focus."""
+    limits, size = focal_plane_limits(result.scenario), size or _map_size(result) // 2
+    radians = _scaled(limits, (_DEGREE, _DEGREE))
+    return _image(_levels(grids.focal_plane_map, result, offset, radians, size, cache), *limits)
 
 
 def _map_size(result: Result) -> int:
     return PREVIEW_MAP_SIZE if result.is_preview else MAP_SIZE
 
 
-def _scaled(window: tuple[Limits, Limits], units: tuple[float, float]) -> list[Limits]:
-    """In wavelengths and radians, rounded so that every carrier shares one picture."""
+def _scaled(limits: tuple[Limits, Limits], units: tuple[float, float]) -> list[Limits]:
+    """Convert limits to wavelengths or radians, rounded so that all carriers share a
+    cache entry.
+    """
     return [
         (rounded(low / unit, 13), rounded(high / unit, 13))
-        for (low, high), unit in zip(window, units, strict=True)
+        for (low, high), unit in zip(limits, units, strict=True)
     ]
 
 
@@ -208,20 +217,23 @@ def _levels(
     draw: Callable[..., Array],
     result: Result,
     offset: float,
-    window: list[Limits],
+    limits: list[Limits],
     size: int,
     cache: Cache,
 ) -> Array:
-    """In dB, to 0.01, which is how they are cached. A preview is quicker to draw than to store."""
-    beam, feed = array_at_frequency(result, offset), result.relative_weights
+    """Return a map in dB, shape (size, size).
+
+    A full map is rounded to 0.01 dB and cached. A preview is quicker to compute than to store.
+    """
+    beam, weights = array_at_frequency(result, offset), result.relative_weights
     if result.is_preview:
-        return decibels(draw(beam, feed, *window, size))
+        return decibels(draw(beam, weights, *limits, size))
 
     def compute() -> str:
-        levels = decibels(draw(beam, feed, *window, size))
+        levels = decibels(draw(beam, weights, *limits, size))
         return base64.b64encode(np.round(100 * levels).astype("<i2").tobytes()).decode()
 
-    packed = cache("picture", (beam, feed.tobytes(), draw.__name__, *window, size), compute)
+    packed = cache("picture", (beam, weights.tobytes(), draw.__name__, *limits, size), compute)
     return np.frombuffer(base64.b64decode(packed), "<i2").reshape(size, size) / 100
 
 

@@ -1,31 +1,30 @@
-"""What surrounds the plots: clicks, zooms, the colour bar, the grid of cards, and rollback."""
+"""Arrange the Explore page's cards, through CSS variables that assets/layout.css reads."""
 
 from collections.abc import Sequence
-
-# Where Explore's cards go, as CSS variables that assets/layout.css reads.
 
 MAX_PRESENTED_PLOTS = 3  # plots on a projector, in a frame, or in most lessons
 _MAIN = ("map", "range", "angle", "table")
 _ALWAYS_MOUNTED = (*_MAIN, "weights")
 _COLUMNS_BESIDE_A_PLOT = 9  # a wider table takes the whole row
-_FIT, _SHARE = "auto", "minmax(var(--least-plot), 1fr)"
-_FIXED = "var(--cut-height)"  # which leaves the plots as they are when the table's row grows
+_FIT, _STRETCH = "auto", "minmax(var(--least-plot), 1fr)"
+_FIXED = "var(--cut-height)"  # The plots keep this height when the table's row grows.
 
 Row = tuple[Sequence[str], str]  # the card in each of three columns, and the height
 
 
 def grid_style(names: Sequence[str], *, columns: int, to_scale: Sequence[str]) -> dict[str, str]:
-    """For these cards, the most important first, and a table of that many columns.
+    """Return the grid's style for these cards, which are named with the most important first.
 
-    The plots in `to_scale` need height, so they stand beside the cuts and not beside the table.
+    `columns` is the number of columns in the table. The plots in `to_scale` need height, so they
+    stand beside the cuts and not beside the table.
     """
     plots = [name for name in names if name != "headline"]
     shown = {f"--{name}": "flex" if name in names else "none" for name in _ALWAYS_MOUNTED}
     if set(_MAIN) <= set(names):
-        rows, variables = _whole(plots, columns, to_scale)
+        rows, variables = _full_layout(plots, columns, to_scale)
         stack = ["map", "legend", *(name for name in plots if name != "map")]
     else:
-        rows, variables = _beside_the_first(plots), {"--notices": "var(--notices-room)"}
+        rows, variables = _reduced_layout(plots), {"--notices": "var(--notices-room)"}
         stack, shown["--legend"] = ["legend", *plots], "flex"
     if "headline" in names:
         rows.insert(0, (["headline"] * 3, _FIT))
@@ -39,10 +38,10 @@ def grid_style(names: Sequence[str], *, columns: int, to_scale: Sequence[str]) -
     }
 
 
-def _whole(
+def _full_layout(
     names: Sequence[str], columns: int, to_scale: Sequence[str]
 ) -> tuple[list[Row], dict[str, str]]:
-    """The map and the cuts, the table under them, and the small plots wherever there is room."""
+    """Put the table under the map and the cuts, and the small plots wherever there is room."""
     tall = [name for name in names if name in to_scale][:2]
     small = [name for name in names if name not in (*_MAIN, *tall)]
     upper, lower, beside, variables = "range", "angle", "table", {}
@@ -57,24 +56,24 @@ def _whole(
         (("map", "angle", lower), _FIXED),
         (("table", "table", beside), "minmax(var(--table-height), auto)"),
     ]
-    return rows + _in_rows(small), variables
+    return rows + _rows_of_three(small), variables
 
 
-def _in_rows(names: Sequence[str]) -> list[Row]:
+def _rows_of_three(names: Sequence[str]) -> list[Row]:
     rows = (names[start : start + 3] for start in range(0, len(names), 3))
     return [([*row, row[-1], row[-1]][:3], "var(--small-plot)") for row in rows]
 
 
-def _beside_the_first(names: Sequence[str]) -> list[Row]:
-    """The map, or else the first plot, on the left, and the others stacked on its right."""
+def _reduced_layout(names: Sequence[str]) -> list[Row]:
+    """Put the map, or else the first plot, on the left, and stack the others on its right."""
     plots = sorted((name for name in names if name != "table"), key=lambda name: name != "map")
     rows: list[Row] = [(["legend"] * 3, _FIT)]
     if plots:
         first, *others = plots
         rows += [
-            ((first, other, other), _SHARE)
+            ((first, other, other), _STRETCH)
             for other in others[: MAX_PRESENTED_PLOTS - 1] or [first]
         ]
     if "table" in names:
         rows.append((["table"] * 3, _FIT))
-    return rows + _in_rows(plots[MAX_PRESENTED_PLOTS:])
+    return rows + _rows_of_three(plots[MAX_PRESENTED_PLOTS:])

@@ -1,4 +1,4 @@
-"""What surrounds the plots: clicks, zooms, the colour bar, the grid of cards, and rollback."""
+"""The controls round the Explore page's plots, and the callbacks for clicks and drags on them."""
 
 import math
 from collections.abc import Callable
@@ -17,21 +17,11 @@ from ..view.axes import map_limits
 from ..view.results import ViewResults
 from ..view.settings import PARAMETERS, ViewState
 from . import grid, rollback
-from .callbacks import (
-    Box,
-    Click,
-    Relayout,
-    edit,
-    from_log,
-    limits_text,
-    moved_shape,
-    new_limits,
-)
+from .callbacks import ordered_callback
 from .controls import ControlFactory
+from .events import Box, Click, Relayout, from_log, limits_text, moved_shape, new_limits
 from .state import PageEditor
 from .widgets import icon
-
-# The switches and the key round Explore's plots, and what a click or a drag on one does.
 
 _ZOOMS = {"auto": "Zoomed", "whole": "Whole"}
 _CLICK_HINTS = {
@@ -39,11 +29,14 @@ _CLICK_HINTS = {
     "user": "Click to move the user",
     "zone": "Drag on the map",
 }
-_STEEPEST_DEG = 80
+_MAX_FOCUS_ANGLE_DEG = 80
 
 
 def with_drag_mode(figure: Figure, view: ViewState, click: str = "focus", *, touch: bool) -> Figure:
-    """Under a finger, a drag scrolls the page until the toolbar's zoom or pan is chosen."""
+    """Return the figure ready for the page, with the right action for a drag.
+
+    On a touch screen a drag scrolls the page, until the toolbar's zoom or pan is chosen.
+    """
     mode: str | bool = False if touch else "zoom"
     if click == "zone":
         mode = "drawrect"
@@ -60,6 +53,7 @@ def _map_zoom(view: ViewState) -> str:
 
 
 def map_switches(view: ViewState) -> list[Component]:
+    """Return the switches for the kind of map and for its zoom."""
     return [
         ControlFactory(view).switch("map"),
         ControlFactory(view).switch(_map_zoom(view), _ZOOMS),
@@ -67,19 +61,22 @@ def map_switches(view: ViewState) -> list[Component]:
 
 
 def cut_switches(view: ViewState, cut: str) -> Component:
+    """Return the zoom switch of the "range" or "angle" cut."""
     return ControlFactory(view).switch(f"{cut}-zoom", _ZOOMS)
 
 
 def map_key(evaluated: ViewResults) -> list[Component]:
-    def chip(mark: MarkerStyle) -> Component:
-        glyph = mark.glyph if mark.symbol else None
-        return html.Span(glyph, className=f"mark {mark.dash or ''}", style={"color": mark.colour})
+    """Return the entries of the map's legend, which the page draws in HTML."""
 
-    return [html.Span([chip(mark), mark.name]) for mark in maps.map_key(evaluated)]
+    def swatch(style: MarkerStyle) -> Component:
+        glyph = style.glyph if style.symbol else None
+        return html.Span(glyph, className=f"mark {style.dash or ''}", style={"color": style.colour})
+
+    return [html.Span([swatch(style), style.name]) for style in maps.map_key(evaluated)]
 
 
 def map_buttons(view: ViewState) -> list[Component]:
-    """What the pointer does on the map, and two ways to change the map."""
+    """Return a hint on what a click on the map does, and the Guides and Draw zone buttons."""
     display = view.display
     if display.page == "learn":
         return []
@@ -102,12 +99,12 @@ def map_buttons(view: ViewState) -> list[Component]:
     return [hint, guides, draw]
 
 
-@edit(Input("guides", "n_clicks"))
+@ordered_callback(Input("guides", "n_clicks"))
 def toggle_guides(editor: PageEditor) -> None:
     editor.set("guides", "off" if editor.view.display.guides == "on" else "on")
 
 
-@edit(Input("draw-zone", "n_clicks"))
+@ordered_callback(Input("draw-zone", "n_clicks"))
 def toggle_drawing(editor: PageEditor) -> None:
     if editor.view.display.click == "zone":
         editor.set("click", "focus")
@@ -115,9 +112,9 @@ def toggle_drawing(editor: PageEditor) -> None:
         editor.load([("click", "zone"), ("map", "polar")])
 
 
-@edit(Input("range-angle-map", "clickData"))
+@ordered_callback(Input("range-angle-map", "clickData"))
 def click_map(editor: PageEditor, click: Click) -> None:
-    """Move the focus or the second user there."""
+    """Move the focus or the second user to the point that was clicked."""
     x, y = click.points[0].x, click.points[0].y
     display = editor.view.display
     if display.map == "polar":
@@ -133,12 +130,12 @@ def click_map(editor: PageEditor, click: Click) -> None:
 def _move_focus(editor: PageEditor, angle_deg: float, range_m: float) -> None:
     before, scenario = editor.view, editor.view.scenario
     angle, distance = (
-        min(max(angle_deg, -_STEEPEST_DEG), _STEEPEST_DEG),
+        min(max(angle_deg, -_MAX_FOCUS_ANGLE_DEG), _MAX_FOCUS_ANGLE_DEG),
         scenario.nearest_focus(range_m),
     )
     editor.load([("focus-angle", round(angle, 2)), ("focus-range", distance)])
     reached_m = distance.metres(scenario.rayleigh_m)
-    if editor.errors:  # as in a zone; half of the move would be no use
+    if editor.errors:  # The point may lie in a zone, and half of the move is no use.
         editor.show(before)
     elif angle != angle_deg or not math.isclose(reached_m, range_m, rel_tol=0.01):
         editor.notes.append("The focus was clamped to its limits: ±80°, and 0.0001 to 10 RD.")
@@ -156,12 +153,12 @@ def _ranges(ends: list[float]) -> str:
     return limits_text(*map(from_log, ends))
 
 
-@edit(Input("range-cut", "relayoutData"))
+@ordered_callback(Input("range-cut", "relayoutData"))
 def zoom_range_cut(editor: PageEditor, change: Relayout) -> None:
     _zoom_cut(editor, "range-zoom", change, _ranges)
 
 
-@edit(Input("angle-cut", "relayoutData"))
+@ordered_callback(Input("angle-cut", "relayoutData"))
 def zoom_angle_cut(editor: PageEditor, change: Relayout) -> None:
     _zoom_cut(editor, "angle-zoom", change, _angles)
 
@@ -175,9 +172,9 @@ def _zoom_cut(
         editor.set(name, write(ends))
 
 
-@edit(Input("range-angle-map", "relayoutData"))
+@ordered_callback(Input("range-angle-map", "relayoutData"))
 def drag_map(editor: PageEditor, change: Relayout) -> None:
-    """Zoom it, draw a zone on it, or move one."""
+    """Zoom the map, draw a zone on it, or move a zone."""
     view = editor.view
     if moved := moved_shape(change):
         index, box = moved
@@ -187,7 +184,7 @@ def drag_map(editor: PageEditor, change: Relayout) -> None:
         box = Box.model_validate(change["shapes"][-1])
         editor.add_zone(maps.dragged_zone(view, None, **box.model_dump()))
         editor.set("click", "focus")
-        if not (editor.errors or view.scenario.zones):  # the first: show what can be done with it
+        if not (editor.errors or view.scenario.zones):  # Open the section for a first zone.
             set_props("folds", {"active_item": ["zones"]})
     elif _is_reset(change):
         editor.set(_map_zoom(view), "auto")
@@ -196,7 +193,7 @@ def drag_map(editor: PageEditor, change: Relayout) -> None:
 
 
 def _map_limits(view: ViewState, change: Relayout) -> str:
-    """A drag along one axis leaves the other as it was."""
+    """Return the text of the map's new zoom. A drag along one axis leaves the other as it was."""
     across, up = map_limits(view.scenario, view.display)
     xs, ys = new_limits(change, "xaxis") or list(across), new_limits(change, "yaxis")
     if view.display.map == "xy":
@@ -204,15 +201,14 @@ def _map_limits(view: ViewState, change: Relayout) -> str:
     return f"{_angles(xs)},{_ranges(ys) if ys else limits_text(*up)}"
 
 
-# The map's colour scale. Plotly's own would be drawn again for every move of a thumb.
-
-
 def colour_bar_layout() -> Component:
+    """Return the map's colour bar. It is HTML, as Plotly would redraw its own throughout a drag."""
     gradient = f"linear-gradient(to top, {', '.join(getattr(sequential, SCALE))})"
     return html.Div(id="map-scale", style={"--gradient": gradient})
 
 
 def colour_bar_labels(low_db: float, high_db: float, title: str) -> list[Component]:
+    """Return the ticks and the title of the map's colour bar."""
     ticks = [
         html.Span(
             f"{level:z.0f}".replace("-", "−"),

@@ -1,4 +1,8 @@
-"""What surrounds the plots: clicks, zooms, the colour bar, the grid of cards, and rollback."""
+"""Undo an edit that leaves nothing to draw, or that asks for a design that cannot exist.
+
+Only rendering finds such an edit out. Each full render therefore writes its outcome to one of two
+stores, and a failure triggers `revert_failed_edit`.
+"""
 
 import secrets
 from dataclasses import replace
@@ -12,71 +16,72 @@ from ..model.units import InputError
 from ..view.links import to_link
 from ..view.results import ViewResults
 from ..view.settings import ViewState
-from .callbacks import (
-    action,
-)
+from .callbacks import ordered_callback
 from .pages import Props
 from .state import PageEditor, app_context
 
-# An edit that leaves nothing to draw, or asks for a design that cannot exist, is taken back.
-#
-# Only drawing finds that out. So each full picture says how it went, in one of two stores.
-
 
 class RenderError(BaseModel):
+    """The setting that a render failed on, and what is wrong with it."""
+
     name: str
     problem: str
-    taper: int | None = None  # the index of the only one that it spoils
+    taper: int | None = None  # the index of the taper that failed, or None if the whole view did
 
 
 class RenderFailure(BaseModel):
+    """The data of the "undrawn" store: the link of a view, and why it could not be drawn."""
+
     link: str
     faults: list[RenderError]
-    token: str = ""  # so that the same fault is reported each time
+    token: str = ""  # a random text, so that a repeated failure still triggers the callback
 
 
 def rollback_stores() -> list[dcc.Store]:
-    """ "drawn" has the link of the last view that was drawn in full."""
+    """Return the stores for the link of the last view drawn in full, and for the last failure."""
     return [dcc.Store(id="drawn"), dcc.Store(id="undrawn")]
 
 
-def report(view: ViewState, *faults: RenderError) -> Props:
-    undrawn = RenderFailure(link=to_link(view), faults=list(faults), token=secrets.token_hex(4))
-    return {"undrawn": {"data": undrawn.model_dump()}}
+def _report(view: ViewState, *faults: RenderError) -> Props:
+    failure = RenderFailure(link=to_link(view), faults=list(faults), token=secrets.token_hex(4))
+    return {"undrawn": {"data": failure.model_dump()}}
 
 
 def report_failure(view: ViewState, error: InputError) -> Props:
-    """For a view of which nothing can be drawn."""
-    return report(view, RenderError(name=error.name, problem=error.problem))
+    """Return the store update for a view of which nothing can be drawn."""
+    return _report(view, RenderError(name=error.name, problem=error.problem))
 
 
-def report_outcome(view: ViewState, found: ViewResults) -> Props:
-    """For a view that was drawn, perhaps without some of its tapers."""
+def report_outcome(view: ViewState, evaluated: ViewResults) -> Props:
+    """Return the store update for a view that was drawn, perhaps without some of its tapers."""
     faults = [
         RenderError(name=error.name, problem=error.problem, taper=index)
-        for index, error in found.failures.items()
+        for index, error in evaluated.failures.items()
         if view.tapers[index].definition.needs_zones
     ]
     if faults:
-        return report(view, *faults)
-    return {} if found.pending else {"drawn": {"data": to_link(view)}}
+        return _report(view, *faults)
+    return {} if evaluated.pending else {"drawn": {"data": to_link(view)}}
 
 
-@action(Input("undrawn", "data"), State("drawn", "data"))
-def revert_failed_edit(editor: PageEditor, undrawn: RenderFailure, drawn: str | None) -> None:
+@ordered_callback(Input("undrawn", "data"), State("drawn", "data"), undoable=False)
+def revert_failed_edit(editor: PageEditor, failure: RenderFailure, last_drawn: str | None) -> None:
+    """Go back to the last view drawn, unless the tapers that failed were in that view too."""
     view = editor.view
-    if undrawn.link != to_link(view):  # the user has gone on
+    if failure.link != to_link(view):  # The user has made another edit since.
         return
-    good = app_context().load(drawn).view if drawn and drawn != undrawn.link else None
-    for fault in undrawn.faults:
-        if fault.taper is None or (good and view.tapers[fault.taper] not in good.tapers):
-            editor.view = good or _salvaged(view)
-            raise InputError(fault.name, fault.problem)
-    set_props("drawn", {"data": undrawn.link})
+    last_good = (
+        app_context().load(last_drawn).view if last_drawn and last_drawn != failure.link else None
+    )
+    for error in failure.faults:
+        if error.taper is None or (last_good and view.tapers[error.taper] not in last_good.tapers):
+            editor.view = last_good or _drawable_fallback(view)
+            raise InputError(error.name, error.problem)
+    set_props("drawn", {"data": failure.link})
 
 
-def _salvaged(view: ViewState) -> ViewState:
-    """For a link that cannot be drawn: first add a taper that can, then drop the hardware."""
+def _drawable_fallback(view: ViewState) -> ViewState:
+    """Repair a link that cannot be drawn: add a uniform taper, or else drop the hardware."""
     uniform = Taper("uniform")
     if uniform in view.tapers:
         return replace(view, hardware=Hardware())

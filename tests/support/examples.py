@@ -2,7 +2,7 @@
 
 import re
 
-from nfdash.content import lessons
+from nfdash.content import variables
 from nfdash.content.examples import load_examples
 from nfdash.view.settings import PARAMETERS
 
@@ -30,9 +30,9 @@ def assert_quotes_hold(example, found):
         if name in PARAMETERS:
             assert quoted == found.view.text(name)
             continue
-        lessons.check(f"{{{{{name}}}}}")
+        variables.check(f"{{{{{name}}}}}")
         computed = (
-            lessons.fill(f"{{{{{name}}}}}", found).strip("*").replace("−", "-").replace(" ", "")
+            variables.fill(f"{{{{{name}}}}}", found).strip("*").replace("−", "-").replace(" ", "")
         )
         number, unit = re.fullmatch(f"({NUMBER})(.*)", quoted).groups()
         value = re.fullmatch(f"({NUMBER}){unit}", computed)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nfdash.content.lessons import concentrations
+from nfdash.content.variables import concentrations
 from nfdash.figures.annotations import LabelledPoint, PlotArea, avoid_overlaps
 from nfdash.figures.band import band_figure
 from nfdash.figures.cuts import cut_figure

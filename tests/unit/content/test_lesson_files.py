@@ -2,7 +2,8 @@
 
 import pytest
 
-from nfdash.content.lessons import fill, load_lessons
+from nfdash.content.lessons import load_lessons
+from nfdash.content.variables import fill
 from nfdash.figures.cuts import cut_figure
 from nfdash.figures.style import Theme
 from nfdash.view.editing import ViewEditor as Editor
