@@ -146,7 +146,8 @@ def thumbnail(evaluated: ViewResults) -> str:
         _cross(pixels(map_coordinates(polar, scenario.focus_angle_deg, scenario.focus_range_m)))
     )
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_THUMBNAIL_WIDTH} {_THUMBNAIL_HEIGHT}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" '
+        f'viewBox="0 0 {_THUMBNAIL_WIDTH} {_THUMBNAIL_HEIGHT}" '
         f'fill="none" stroke-linecap="round">{"".join(shapes)}</svg>'
     )
 

@@ -21,11 +21,8 @@ from ..model.hardware import Hardware, trial_weights
 from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.units import rounded
-from .axes import angle_limits as angle_limits
 from .axes import focal_plane_limits, map_limits
-from .axes import range_limits as range_limits
 from .band import array_at_frequency
-from .band import frequency_hz as frequency_hz
 from .settings import Display
 
 MAP_SIZE = 256

@@ -16,7 +16,6 @@ from ..model.zones import MAX_ZONES
 from ..view.axes import map_limits
 from ..view.results import ViewResults
 from ..view.settings import PARAMETERS, ViewState
-from . import grid, rollback
 from .callbacks import ordered_callback
 from .controls import ControlFactory
 from .events import Box, Click, Relayout, from_log, limits_text, moved_shape, new_limits
@@ -217,9 +216,3 @@ def colour_bar_labels(low_db: float, high_db: float, title: str) -> list[Compone
         for level in round_ticks(low_db, high_db, log=False)
     ]
     return [html.Div(ticks, className="ticks"), html.Div(title, className="title")]
-
-
-# These names stay here until their users import them from grid.py and rollback.py.
-MAX_PRESENTED_PLOTS, grid_style = grid.MAX_PRESENTED_PLOTS, grid.grid_style
-report_failure, report_outcome = rollback.report_failure, rollback.report_outcome
-rollback_stores = rollback.rollback_stores
