@@ -54,7 +54,7 @@ def update(link, kind="full"):
 
     def fetch():
         context.cache.clear()
-        context._pictures.clear()
+        context._responses.clear()
         assert "range-angle-map" in page.draw(page.addresses[kind])["figures"]
 
     return uncached(fetch)

@@ -9,7 +9,7 @@ from tests.support.paths import ROOT
 
 
 def test_the_chart_in_the_docs_follows_the_page(visit, tmp_path):
-    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    text = (ROOT / "CONTRIBUTING.md").read_text("utf-8")
     (tmp_path / "mine.py").write_text(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1])
     port, settings = free_port(), {"NFDASH_CACHE": "off", "PYTHONPATH": str(ROOT)}
     command = [sys.executable, "-m", "gunicorn", "--bind", f"127.0.0.1:{port}", "--threads", 4]

@@ -13,7 +13,7 @@ from nfdash.view.results import evaluate_view
 from tests.support.paths import BIN, ROOT
 
 PLAIN_COMMAND = re.compile(r"nfdash [\w .,:=/+-]*")  # with nothing that a shell would act on
-DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(language):
