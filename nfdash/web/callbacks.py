@@ -25,13 +25,6 @@ from pydantic import BaseModel, validate_call
 from werkzeug.exceptions import BadRequest
 
 from ..model.units import InputError
-from .events import Box as Box
-from .events import Click as Click
-from .events import Relayout as Relayout
-from .events import from_log as from_log
-from .events import limits_text as limits_text
-from .events import moved_shape as moved_shape
-from .events import new_limits as new_limits
 from .state import InvalidField, PageEditor
 
 Function = TypeVar("Function", bound=Callable[..., Any])
