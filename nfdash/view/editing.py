@@ -31,7 +31,6 @@ from ..model.units import Distance, InputError, Number, quoted, rounded
 from ..model.zones import Zone, read_zone, zone_round
 from .settings import ALL_PARAMETERS, GROUP_OF, PARAMETERS, SLIDERS, TAPER_PARAMETERS, ViewState
 
-__all__ = ["SLIDERS", "SliderScale"]
 Pairs = Iterable[tuple[str, Any]]
 
 # If the settings of a link cannot all hold and the error names none of them, the first of these
