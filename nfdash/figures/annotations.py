@@ -23,6 +23,7 @@ _SMALLEST_PLOT_PX = (290, 160)  # between the axes, on a phone or among three pl
 _CHARACTER_WIDTH_EM = 0.58
 _LINE_HEIGHT_EM = 1.15
 _ARROW_INSET = 0.018  # from the edge of the plot, as a fraction of the axis
+_ROUNDING = 1e-9  # Labels that only touch must not count as overlapping.
 _MAX_CALLOUTS = 8
 _ARC_POINTS = 40
 _GLYPHS = {"cross": "✚", "diamond": "◆", "circle": "●", "star": "★"}
@@ -174,7 +175,7 @@ class _Obstacles:
 
     def overlap(self, centre: Array, half_size: Array) -> bool:
         """Return whether any obstacle comes within the margin of this box."""
-        half_size = half_size + self.margin
+        half_size = half_size + self.margin - _ROUNDING
         if (np.abs(self.boxes[:, 0] - centre) < self.boxes[:, 1] + half_size).all(axis=1).any():
             return True
         # A segment misses a box only if x, y or the segment's own normal separates the two.
