@@ -1,14 +1,13 @@
 """Compute the weights of each kind of taper.
 
 Each entry of `tapers.FAMILIES` names one designer here: a callable from `DesignInputs` to a
-`Design`. `design_taper` calls it. `find_pointing` locates the peak of imported weights, which need
-not be at the focus.
+`Design`. `tapers.design_taper` calls it. `find_pointing` locates the peak of imported weights,
+which need not be at the focus.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Protocol
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +17,7 @@ from ..core.geometry import Array, FocusedArray, Region
 from ..core.sidelobes import vertex
 from ..core.slepian import RegionTooWide
 from . import quiet
-from .caching import Cache, no_cache
+from .caching import Cache
 from .hardware import NULL, Hardware, check_focuses
 from .quiet import NullingBound
 from .scenario import MAX_ELEMENTS, MAX_SIDE, Scenario
@@ -41,71 +40,29 @@ class Design:
     bound: NullingBound | None = None
 
 
-class _Family(Protocol):
-    """What this module reads of a `tapers.Family`."""
-
-    @property
-    def design(self) -> "Designer": ...
-    @property
-    def as_built(self) -> bool: ...
-    @property
-    def whole_feed(self) -> bool: ...
-    def unsupported_reason(self, scenario: Scenario) -> str | None: ...
-
-
-class _Taper(Protocol):
-    """What this module reads of a `tapers.Taper`. That module imports this one."""
-
-    @property
-    def definition(self) -> _Family: ...
-    @property
-    def label(self) -> str: ...
-    @property
-    def spec(self) -> str: ...
-    @property
-    def kind(self) -> str: ...
-    @property
-    def values(self) -> tuple[float, ...]: ...
-    @property
-    def given(self) -> Array: ...
-
-
 @dataclass(frozen=True)
 class DesignInputs:
-    """The arguments of a designer. If `preview` is set, the designer may approximate."""
+    """The arguments of a designer.
 
-    taper: _Taper
+    name: the field that an error names, such as "taper Hamming".
+    values, kind: the numbers in the taper's SPEC, and the word before them.
+    given: an imported taper's values, which include the focusing phase if `whole_feed` is set.
+    built_on: the hardware that an as-built design must allow for.
+    preview: whether the designer may approximate.
+    """
+
+    name: str
     scenario: Scenario
-    cache: Cache = no_cache
-    hardware: Hardware = field(default_factory=Hardware)
-    preview: bool = False
-
-    @property
-    def name(self) -> str:
-        """The field that an error names."""
-        return f"taper {self.taper.label}"
+    cache: Cache
+    values: tuple[float, ...]
+    kind: str
+    given: Array
+    whole_feed: bool
+    built_on: Hardware | None
+    preview: bool
 
 
 Designer = Callable[[DesignInputs], Design]
-
-
-def design_taper(
-    taper: _Taper,
-    scenario: Scenario,
-    cache: Cache = no_cache,
-    hardware: Hardware | None = None,
-    *,
-    preview: bool = False,
-) -> Design:
-    """Return the taper's weights for this scenario.
-
-    Raises InputError if the taper cannot be built, and TimeLimitReached if `cache` has a time limit
-    that runs out.
-    """
-    inputs = DesignInputs(taper, scenario, cache, hardware or Hardware(), preview)
-    if reason := taper.definition.unsupported_reason(scenario):
-        raise InputError(inputs.name, reason)
-    return taper.definition.design(inputs)
 
 
 def uniform(inputs: DesignInputs) -> Design:
@@ -143,7 +100,7 @@ class WindowDesigner:
         return _by_rows_and_columns(inputs, self._on_line)
 
     def _on_line(self, inputs: DesignInputs, line: FocusedArray) -> Design:
-        values = inputs.taper.values
+        values = inputs.values
         if self.check and (problem := self.check(line.elements, *values)):
             raise InputError(inputs.name, problem)
         return Design(check_focuses(self.window(line.elements, *values), inputs.name))
@@ -158,7 +115,7 @@ def check_dpss(count: int, half_bandwidth: float) -> str | None:
 
 def dpss_eigenvalues(inputs: DesignInputs, count: int) -> list[float]:
     """Return the `count` largest concentration ratios of the DPSS."""
-    (half_bandwidth,) = inputs.taper.values
+    (half_bandwidth,) = inputs.values
     result = windows.dpss_concentrations(inputs.scenario.elements, half_bandwidth, count)
     return list(result.tolist())
 
@@ -179,21 +136,23 @@ class SlepianDesigner:
     def eigenvalues(self, inputs: DesignInputs, count: int) -> list[float]:
         """Return the `count` largest eigenvalues of a row's concentration problem."""
         along_row, _ = inputs.scenario.beam.row_and_column
-        line, (width, depth) = self._as_counted(along_row), inputs.taper.values
+        line, (width, depth) = self._as_counted(along_row), inputs.values
 
         def compute() -> list[float]:
             result = slepian.design(line, width, depth, self.centred, count)
             return list(result.eigenvalues.tolist())
 
-        return list(inputs.cache("design", (line, inputs.taper.spec, count), compute))
+        return list(
+            inputs.cache("design", (line, self, float(width), float(depth), count), compute)
+        )
 
     def _as_counted(self, line: FocusedArray) -> FocusedArray:
         angle = -line.focus_angle if self.mirrored else line.focus_angle
         return FocusedArray(line.elements, line.spacing, line.focus_range, angle)
 
     def _on_line(self, inputs: DesignInputs, line: FocusedArray) -> Design:
-        line, (width, depth) = self._as_counted(line), inputs.taper.values
-        key: tuple[object, ...] = (line, inputs.taper.spec)
+        line, (width, depth) = self._as_counted(line), inputs.values
+        key: tuple[object, ...] = (line, self, float(width), float(depth))
         if inputs.preview:
             key += ("coarse",)
         design = slepian.approximate_design if inputs.preview else slepian.design
@@ -217,24 +176,25 @@ class SlepianDesigner:
 
 def quiet_zones(inputs: DesignInputs) -> Design:
     """Design the weights that keep the scenario's zones quietest."""
-    taper, (efficiency, guard_db) = inputs.taper, inputs.taper.values
-    built_on = inputs.hardware if taper.definition.as_built else None
-    result = quiet.design(inputs.scenario, taper.kind, efficiency, guard_db, inputs.cache, built_on)
+    efficiency, guard_db = inputs.values
+    result = quiet.design(
+        inputs.scenario, inputs.kind, efficiency, guard_db, inputs.cache, inputs.built_on
+    )
     return Design(result.weights, bound=result.bound)
 
 
 def imported(inputs: DesignInputs) -> Design:
     """Check the user's own weights against the array, and remove a feed's focusing phase."""
-    taper, scenario, beam = inputs.taper, inputs.scenario, inputs.scenario.beam
-    weights = taper.given
+    scenario, beam = inputs.scenario, inputs.scenario.beam
+    weights = inputs.given
     if len(weights) != scenario.count:
         raise _wrong_count_error(inputs.name, len(weights), scenario)
-    if taper.definition.whole_feed:
+    if inputs.whole_feed:
         weights = weights * np.exp(-1j * beam.focus_phase)
     if abs(beam.focus_amplitude @ weights) < NULL * np.abs(weights).sum():
         peak = find_pointing(scenario, weights, inputs.cache)
         problem = f"the focus lies in a null, so no level can be taken from it; it peaks at {peak}"
-        fix = peak.fix(scenario) if taper.definition.whole_feed else None
+        fix = peak.fix(scenario) if inputs.whole_feed else None
         raise InputError(inputs.name, problem, fix)
     return Design(weights)
 

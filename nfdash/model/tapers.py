@@ -358,7 +358,7 @@ class Taper:
     name : str
         The label of your own values.
     source : str
-        A note of where your own values came from, if they were read from a file.
+        Where your own values came from, if they were read from a file.
     phases : tuple of float
         The phase of each of your own values in radians. It is empty if they are real.
     kind : str
@@ -629,4 +629,14 @@ def _design_inputs(
     *,
     preview: bool = False,
 ) -> DesignInputs:
-    return DesignInputs(taper, scenario, cache, hardware or Hardware(), preview)
+    return DesignInputs(
+        name=f"taper {taper.label}",
+        scenario=scenario,
+        cache=cache,
+        values=taper.values,
+        kind=taper.kind,
+        given=taper.given,
+        whole_feed=taper.definition.whole_feed,
+        built_on=(hardware or Hardware()) if taper.definition.as_built else None,
+        preview=preview,
+    )

@@ -254,6 +254,3 @@ def _resampled(weights: Array, before: Scenario, now: Scenario) -> Array:
     grid = weights.reshape(before.rows, before.elements)
     picked = grid[np.ix_(nearest(before.rows, now.rows), nearest(before.elements, now.elements))]
     return picked.ravel()
-
-
-StaleDesignMissing = TimeLimitReached
