@@ -93,7 +93,7 @@
     return response?.ok ? response.text() : null;
   };
 
-  nfdash.isIdle = () => inFlight.size === 0 && nfdash.edits.areDone() && nfdash.pictures.areDone();
+  nfdash.isIdle = () => inFlight.size === 0 && nfdash.edits.areDone() && nfdash.updates.areDone();
 
   window.fetch = async (url, options) => {
     const body = typeof options?.body === "string" ? options.body : "";

@@ -43,7 +43,7 @@
     failed() {
       sent = [];
       send();
-      nfdash.pictures.update();
+      nfdash.updates.update();
     },
   };
 
@@ -56,7 +56,7 @@
     send();
     if (!areDone()) return;
     nfdash.history.show();
-    nfdash.pictures.show(answer.pictures);
+    nfdash.updates.show(answer.updates);
     nfdash.showMode();
     setTimeout(showControls); // The request for the page update goes out first.
   };

@@ -20,7 +20,7 @@
     const run = Symbol(name);
     newestRuns.set(name, run);
     const isWanted = () => newestRuns.get(name) === run && nfdash.props(id)?.[property];
-    const firstAddress = () => `${nfdash.props("answer").data.pictures.full}&job=${name}`;
+    const firstAddress = () => `${nfdash.props("answer").data.updates.full}&job=${name}`;
     let first = null;
 
     const step = async (address) => {

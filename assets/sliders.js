@@ -31,7 +31,7 @@
     if (moved) nfdash.dropPreviews();
     if (moved && keep) nfdash.edits.queue({ id: "slider", value: [name, position] });
     nfdash.edits.showControls();
-    nfdash.pictures.update();
+    nfdash.updates.update();
     return true;
   };
 
@@ -47,7 +47,7 @@
       const value = Number((step * Math.round((low + fraction * (high - low)) / step)).toFixed(6));
       if (document.hidden || !moveTo(value)) return;
       nfdash.set(held.name, { value });
-      nfdash.pictures.update();
+      nfdash.updates.update();
     }, PLAY_TICK_MS);
   };
 
@@ -80,7 +80,7 @@
     if (/^(Arrow|Page|Home|End)/.test(event.key) && event.target.closest(".track")) grab(event);
   };
   const move = () => {
-    if (held && followPointer()) nfdash.pictures.update();
+    if (held && followPointer()) nfdash.updates.update();
   };
   const drop = () => {
     if (held && !held.player) release();

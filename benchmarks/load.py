@@ -86,7 +86,7 @@ class Tab:
 
     async def act(self, *actions):
         await self.call("actions.data", {"actions": actions})
-        self.addresses = self.values["answer.data"]["pictures"]
+        self.addresses = self.values["answer.data"]["updates"]
 
     async def draw(self, address):
         """Fetch a page update, and return whether it is final.

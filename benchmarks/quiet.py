@@ -63,8 +63,8 @@ def whole_grid(problem):
         np.unique(np.linspace(*zone.freq_ratios, FREQUENCIES)),
     )
     along, across = problem.guards
-    inv_range = np.concatenate([evenly(np.exp(-ends), depth) for ends in along.stretches])
-    sines = np.concatenate([evenly(np.sin(ends), width) for ends in across.stretches])
+    inv_range = np.concatenate([evenly(np.exp(-ends), depth) for ends in along.intervals])
+    sines = np.concatenate([evenly(np.sin(ends), width) for ends in across.intervals])
     guarded = [(beam.focus_angle, inv_range), (np.arcsin(sines), 1 / beam.focus_range)]
     return steering(beam, *inside), np.vstack([steering(beam, *points) for points in guarded])
 

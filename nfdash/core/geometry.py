@@ -143,7 +143,7 @@ class Region:
     freq_ratios: tuple[float, float] = (1.0, 1.0)
 
     @property
-    def in_the_map(self) -> bool:
+    def is_in_map_plane(self) -> bool:
         """Whether the region lies at the elevation of the focus and at the carrier."""
         return self.elevations is None and self.freq_ratios == (1, 1)
 

@@ -35,13 +35,13 @@ class Quantization:
         return float(self.nearest_amplitudes(np.zeros(1))[0])
 
     def nearest_phases(self, phases: Array) -> Array:
-        return quantise_phase(phases, self.phase_bits) if self.phase_bits else phases
+        return quantize_phase(phases, self.phase_bits) if self.phase_bits else phases
 
     def nearest_amplitudes(self, amplitudes: Array) -> Array:
         return attenuate(amplitudes, self.attenuator_step_db, self.attenuator_range_db)
 
 
-def quantise_phase(phase: Array, bits: int) -> Array:
+def quantize_phase(phase: Array, bits: int) -> Array:
     """Round each phase, in radians, to the nearest of 2^bits evenly spaced phases."""
     step = 2 * np.pi / 2**bits
     return step * np.round(phase / step)

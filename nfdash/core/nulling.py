@@ -81,7 +81,7 @@ class _Guard:
     """A cut, and the (start, end) of each guarded interval in its coordinate, shape (S, 2)."""
 
     cut: Cut
-    stretches: Array
+    intervals: Array
 
     def peaks(self, weights: Array, threshold: float) -> Array:
         """Return (angle, 1/r) of each interval's ends and of its maxima above `threshold`."""
@@ -89,8 +89,8 @@ class _Guard:
         rising = gain[1:] > gain[:-1]
         tops = 1 + np.flatnonzero(rising[:-1] & ~rising[1:] & (gain[1:-1] > threshold))
         positions = np.array([vertex(t, gain, index)[0] for index in tops.tolist()])
-        inside = np.searchsorted(self.stretches.ravel(), positions) % 2 == 1
-        return np.column_stack(self.cut.path(np.append(self.stretches, positions[inside]))[:2])
+        inside = np.searchsorted(self.intervals.ravel(), positions) % 2 == 1
+        return np.column_stack(self.cut.path(np.append(self.intervals, positions[inside]))[:2])
 
 
 def _find_guards(beam: FocusedArray, level: float) -> list[_Guard]:
@@ -518,7 +518,7 @@ def _stopping_fall(problem: NullingProblem, state: SolverState) -> float:
     A volume takes many rounds, so its solves are rough while the pattern is far from converged.
     That holds only while the target is within reach, as a bound needs converged multipliers.
     """
-    if all(zone.in_the_map for zone in problem.zones) or not problem.efficient(state.x):
+    if all(zone.is_in_map_plane for zone in problem.zones) or not problem.efficient(state.x):
         return _SETTLED
     return max(_SETTLED, _SETTLED_PER_SLACK * state.slack)
 

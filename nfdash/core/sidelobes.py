@@ -219,10 +219,10 @@ class Lobes:
 
     mainlobe: tuple[float, float]
     half_power: Span
-    peak_place: float | None = None
+    peak_position: float | None = None
     peak: float | None = None
     integrated: float | None = None
-    skirt_place: float | None = None
+    skirt_position: float | None = None
     skirt: float | None = None
     skirt_edges: Span = (None, None)
     centre: float = 0.0

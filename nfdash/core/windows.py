@@ -18,7 +18,7 @@ def taylor(elements: int, level_db: float, nbar: float) -> Array:
     return np.asarray(scipy.signal.windows.taylor(elements, int(nbar), level_db, norm=False))
 
 
-def taylor_least_nbar(level_db: float) -> int:
+def taylor_min_nbar(level_db: float) -> int:
     """Return the smallest n̄ with which a Taylor window reaches sidelobes `level_db` down.
 
         n̄ ≥ 2 A² + ½,  A = arccosh(10^(level / 20)) / π

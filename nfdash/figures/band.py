@@ -43,7 +43,7 @@ def band_figure(evaluated: ViewResults, theme: Theme) -> Figure:
     if scenario.zones:
         low = min(display.floor_db, FLOOR_DB - _UNDER_THE_FLOOR_DB)
         data.append(_note("At the focus", x[-2], rows[:, -2].min(), "bottom left", theme))
-    if scenario.zones and not evaluated.is_preview:
+    if scenario.zones and not evaluated.preview:
         if zone_levels := _zone_levels(evaluated):
             freq_ratios, levels = zone_levels
             zone_x = freq_ratios * scenario.frequency_hz / unit_hz

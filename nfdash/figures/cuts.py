@@ -378,9 +378,9 @@ def _sidelobes(
     """Return level lines and points for the peak sidelobe, and for the skirt if it says more."""
     lobes, (left, right) = _lobes(evaluated, frame.along), frame.limits
     levels, points = [], []
-    if lobes.peak is not None and lobes.peak_place is not None:
+    if lobes.peak is not None and lobes.peak_position is not None:
         x, y = (
-            _position(evaluated, frame.along, lobes.peak_place),
+            _position(evaluated, frame.along, lobes.peak_position),
             float(decibels(lobes.peak * lobes.top)),
         )
         levels.append([frame.limits, (y, y)])
@@ -391,8 +391,8 @@ def _sidelobes(
                 outside_text,
             )
         )
-    if _needs_skirt(evaluated, frame.along) and lobes.skirt and lobes.skirt_place is not None:
-        x = _position(evaluated, frame.along, lobes.skirt_place)
+    if _needs_skirt(evaluated, frame.along) and lobes.skirt and lobes.skirt_position is not None:
+        x = _position(evaluated, frame.along, lobes.skirt_position)
         y = float(decibels(lobes.skirt * lobes.top))
         for end, edge in zip((min(left, x), max(right, x)), lobes.skirt_edges, strict=True):
             if (
@@ -401,7 +401,7 @@ def _sidelobes(
             ):
                 levels.append([(end, start), (y, y)])
         text = f"skirt {level_text(float(decibels(lobes.skirt)))}"
-        outward = "top right" if lobes.skirt_place > lobes.centre else "top left"
+        outward = "top right" if lobes.skirt_position > lobes.centre else "top left"
         point = LabelledPoint(x, y, colour, "diamond", 0.75, text, outward)
         points.append(frame.keep_in_view(point, f"{text} at {frame.position_text(x)}"))
     return levels, points

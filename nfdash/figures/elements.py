@@ -15,7 +15,7 @@ from ..model.scenario import Scenario
 from ..model.units import SMALL_M, rounded
 from ..view.results import ViewResults
 from .style import (
-    SCALE,
+    COLOUR_SCALE,
     Axis,
     Figure,
     Theme,
@@ -82,7 +82,7 @@ def _dots(scenario: Scenario, colouring: _Colouring, theme: Theme) -> Figure:
         "color": colouring.values[kept],
         "cmin": colouring.low,
         "cmax": colouring.high,
-        "colorscale": SCALE,
+        "colorscale": COLOUR_SCALE,
         "colorbar": colourbar(theme, colouring.title),
         "line": {"color": theme.colour(1), "width": 0.3},
     }
@@ -105,7 +105,7 @@ def _cells(result: Result, colouring: _Colouring, theme: Theme) -> Figure:
         "z": colouring.values.reshape(len(y) - 1, -1).astype(np.float32),
         "zmin": colouring.low,
         "zmax": colouring.high,
-        "colorscale": SCALE,
+        "colorscale": COLOUR_SCALE,
         "colorbar": colourbar(theme, colouring.title),
         "hovertemplate": f"x {across}, y {up}: %{{z:.3f}}<extra></extra>",
     }

@@ -33,7 +33,7 @@ from .annotations import (
     sector,
 )
 from .style import (
-    SCALE,
+    COLOUR_SCALE,
     Axis,
     Figure,
     Theme,
@@ -113,7 +113,7 @@ def _gain_heatmap(evaluated: ViewResults, image: sampling.Image, theme: Theme) -
         "zmin": evaluated.view.display.floor_db,
         "zmax": max(round(float(image.levels.max())), 0),
         "zsmooth": "fast",
-        "colorscale": SCALE,
+        "colorscale": COLOUR_SCALE,
         "colorbar": colourbar(theme, gain_title(evaluated.view)),
         **({"hoverinfo": "none"} if theme.preview else {}),  # "skip" would lose clicks too
     }

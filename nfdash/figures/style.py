@@ -45,7 +45,7 @@ _MIN_TICK_CHARACTERS = 3  # the left margin always has room for a tick label thi
 _MAX_AXIS_CHARACTERS = 20  # characters of ticks' labels that fit along a phone's plot
 _DIGIT_WIDTH = 0.64  # in em, for the widest of the usual system fonts
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
-SCALE = "Viridis"
+COLOUR_SCALE = "Viridis"
 
 CONFIG = {
     "showSendToCloud": False,  # on by default, and it would upload the chart

@@ -15,7 +15,7 @@ from ..view.axes import map_limits
 from ..view.results import ViewResults
 from ..view.settings import Display, ViewState
 from .annotations import FOCUS, USER, ZONE, map_coordinates, sector
-from .style import FONT, SCALE, Theme, taper_colours
+from .style import COLOUR_SCALE, FONT, Theme, taper_colours
 
 _THUMBNAIL_WIDTH, _THUMBNAIL_HEIGHT = 240, 160  # as in assets/gallery.css
 _PIXELS = 256
@@ -165,7 +165,7 @@ def _raster(levels: Array, floor_db: float) -> str:
     from matplotlib.image import imsave  # Matplotlib is slow to import
 
     file = io.BytesIO()
-    imsave(file, levels, floor_db, 0, SCALE.lower(), "jpeg", "lower", pil_kwargs=dict(_JPEG))
+    imsave(file, levels, floor_db, 0, COLOUR_SCALE.lower(), "jpeg", "lower", pil_kwargs=dict(_JPEG))
     source = "data:image/jpeg;base64," + base64.b64encode(file.getvalue()).decode()
     size = f'width="{_THUMBNAIL_WIDTH}" height="{_THUMBNAIL_HEIGHT}" preserveAspectRatio="none"'
     return f'<image {size} href="{source}"/>'

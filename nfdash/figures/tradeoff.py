@@ -22,7 +22,7 @@ from ..model.tapers import Taper, quiet_taper
 from ..view.settings import Display, ViewState
 from .annotations import PlotArea, callouts
 from .style import (
-    SCALE,
+    COLOUR_SCALE,
     Axis,
     Figure,
     Theme,
@@ -225,7 +225,7 @@ def _slepian_groups(
         "size": theme.size * 0.65,
         "color": designs.column(colour)[coloured],
         "line": {"color": grey, "width": 0.6 if theme.dark else 0},
-        "colorscale": SCALE,
+        "colorscale": COLOUR_SCALE,
         "colorbar": colourbar(theme, designs.heading(colour)),
     }
     yield "Slepians", coloured, dots
@@ -292,7 +292,7 @@ def factor_figure(
         "x": np.arange(len(widths) + 1) - 0.5,
         "y": np.arange(len(depths) + 1) - 0.5,
         "z": values[nearest],
-        "colorscale": SCALE,
+        "colorscale": COLOUR_SCALE,
         "colorbar": colourbar(theme, designs.heading(key)),
         **_clickable(designs.texts([key])[nearest], designs.specs[nearest]),
     }

@@ -127,12 +127,14 @@ def read_weights(
     >>> print(weights.account)
     Read 4 weights from 'w.csv': rows 2 to 5, column 'power'; converted from power.
     """
-    imported = read_bytes(read_file(path), Path(path).name, column, unit, use, beam, scenario)
+    imported = weights_from_bytes(
+        read_file(path), Path(path).name, column, unit, use, beam, scenario
+    )
     source = f"{'file' if use == 'taper' else 'feed'}:{path}"
     return replace(imported, taper=replace(imported.taper, source=source))
 
 
-def read_bytes(
+def weights_from_bytes(
     data: bytes,
     filename: str,
     column: str | int | None = None,

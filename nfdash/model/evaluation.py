@@ -35,13 +35,11 @@ from .measurements import Batch, Pattern, SecondUser
 from .metrics import METRICS, Values, level_db
 from .metrics_table import MetricsTable, Row
 from .quiet import zones_across_band
-from .result import Result, relative_weights_of, wrapped_degrees
+from .result import Result, relative_weights_of
 from .scenario import Scenario
 from .synthesis import Design
 from .tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, design_taper, parse_taper, supported_tapers
 from .units import InputError
-
-__all__ = ["Evaluation", "Result", "evaluate", "wrapped_degrees"]
 
 # The trials of random errors may search this many points of the zones in all. That takes some ten
 # seconds.
@@ -279,7 +277,7 @@ def _result(
         bound=design.bound,
         peaks=peaks,
         pending=tuple(pending),
-        is_preview=preview,
+        preview=preview,
         approximate=pattern.batch.beam.approximate,
     )
 

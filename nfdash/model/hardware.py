@@ -23,7 +23,8 @@ from .parameters import ParameterSet, document_parameters, parameter
 from .units import DEGREES, Choice, Fix, InputError, Number
 
 PERCENTILES = (5, 50, 95)
-NULL = 1e-4  # Below this fraction of the field that the weights could give, there is no beam.
+# Below this fraction of the field that the weights could give, there is no beam.
+NULL_FRACTION = 1e-4
 _SEGMENT_SAMPLES = 96  # This many to a segment of a cut suit statistics, at a third of the cost.
 _MAX_BATCH_WEIGHTS = 1 << 22  # All trials or draws hold this many at once, within 0.5 GB.
 
@@ -200,10 +201,10 @@ def normalize_peak(weights: Array, name: str) -> Array:
     return np.where(np.abs(weights) > 1e-15 * peak, weights / peak, 0.0)
 
 
-def check_focuses(weights: Array, name: str) -> Array:
+def normalize_and_check_focus(weights: Array, name: str) -> Array:
     """Return the weights scaled to a peak of 1, or raise InputError if they cancel at the focus."""
     scaled = normalize_peak(weights, name)
-    if abs(scaled.sum()) < NULL * np.abs(scaled).sum():
+    if abs(scaled.sum()) < NULL_FRACTION * np.abs(scaled).sum():
         raise InputError(name, "the weights sum to zero, so there is no beam at the focus")
     return scaled
 
@@ -243,7 +244,7 @@ def thins_randomly(hardware: Hardware) -> bool:
 def quantized_phases(wanted_rad: Array, hardware: Hardware) -> Array:
     """Return the phases that the phase shifters set, in radians."""
     bits = hardware.phase_bits
-    return impairments.quantise_phase(wanted_rad, bits) if bits else wanted_rad
+    return impairments.quantize_phase(wanted_rad, bits) if bits else wanted_rad
 
 
 def _check_batch(name: str, size: int, count: int) -> None:
@@ -254,7 +255,7 @@ def _check_batch(name: str, size: int, count: int) -> None:
 
 def reaches_the_focus(beam: FocusedArray, relative_weights: Array) -> Array:
     """Return whether each set of weights, with a peak near 1, leaves a field at the focus."""
-    return np.abs(relative_weights @ beam.focus_amplitude) >= NULL
+    return np.abs(relative_weights @ beam.focus_amplitude) >= NULL_FRACTION
 
 
 def check_reach(beam: FocusedArray, relative_weights: Array, name: str) -> None:

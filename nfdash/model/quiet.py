@@ -147,7 +147,7 @@ def check_size(scenario: Scenario, name: str, *, as_built: bool) -> None:
     beam, zones = (
         zones_across_band(scenario) if as_built else (scenario.beam, scenario.zone_regions)
     )
-    volumes = [zone for zone in zones if not zone.in_the_map]
+    volumes = [zone for zone in zones if not zone.is_in_map_plane]
     max_points = min(_MAX_POINTS, _MAX_PATHS // scenario.count)
     if not tiles.fits(beam, volumes, max_points):
         problem = (

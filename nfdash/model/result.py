@@ -71,7 +71,7 @@ class Result:
     -----
     The other attributes are internal. `pending` lists the metrics that were not computed, whose
     values are None. `peaks` holds the point that each searched metric found. `eigenvalues` are the
-    largest ones of a Slepian design, and `bound` has the details behind `bound_db`. `is_preview` is
+    largest ones of a Slepian design, and `bound` has the details behind `bound_db`. `preview` is
     set while a slider is dragged, and `approximate` if the numbers may differ from the exact ones.
 
     Examples
@@ -97,7 +97,7 @@ class Result:
     bound: NullingBound | None = None
     peaks: dict[str, Peak] = field(default_factory=dict)
     pending: tuple[str, ...] = ()
-    is_preview: bool = False
+    preview: bool = False
     approximate: bool = False
 
     def __repr__(self) -> str:

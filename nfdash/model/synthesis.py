@@ -18,7 +18,7 @@ from ..core.sidelobes import vertex
 from ..core.slepian import RegionTooWide
 from . import quiet
 from .caching import Cache
-from .hardware import NULL, Hardware, check_focuses
+from .hardware import NULL_FRACTION, Hardware, normalize_and_check_focus
 from .quiet import NullingBound
 from .scenario import MAX_ELEMENTS, MAX_SIDE, Scenario
 from .units import Fix, InputError, length_text, short
@@ -103,7 +103,7 @@ class WindowDesigner:
         values = inputs.values
         if self.check and (problem := self.check(line.elements, *values)):
             raise InputError(inputs.name, problem)
-        return Design(check_focuses(self.window(line.elements, *values), inputs.name))
+        return Design(normalize_and_check_focus(self.window(line.elements, *values), inputs.name))
 
 
 def check_dpss(count: int, half_bandwidth: float) -> str | None:
@@ -191,7 +191,7 @@ def imported(inputs: DesignInputs) -> Design:
         raise _wrong_count_error(inputs.name, len(weights), scenario)
     if inputs.whole_feed:
         weights = weights * np.exp(-1j * beam.focus_phase)
-    if abs(beam.focus_amplitude @ weights) < NULL * np.abs(weights).sum():
+    if abs(beam.focus_amplitude @ weights) < NULL_FRACTION * np.abs(weights).sum():
         peak = find_pointing(scenario, weights, inputs.cache)
         problem = f"the focus lies in a null, so no level can be taken from it; it peaks at {peak}"
         fix = peak.fix(scenario) if inputs.whole_feed else None

@@ -18,7 +18,7 @@ from ..core import windows
 from ..core.geometry import Array
 from . import packing, quiet, synthesis
 from .caching import Cache, no_cache
-from .hardware import Hardware, check_focuses, normalize_peak, validate_weights
+from .hardware import Hardware, normalize_and_check_focus, normalize_peak, validate_weights
 from .parameters import Parameter, SliderScale
 from .scenario import SHAPE_NAMES, Scenario
 from .synthesis import Design, Designer, DesignInputs, SlepianDesigner, WindowDesigner
@@ -112,7 +112,7 @@ class Family:
     parameters: tuple[Parameter, ...] = ()
     last_is_optional: bool = False
     shapes: tuple[str, ...] = STRAIGHT_ROWS
-    most_elements: int | None = None
+    max_elements: int | None = None
     reference_group: str | None = None
     untapered: bool = False
     has_region: bool = False
@@ -136,8 +136,8 @@ class Family:
                 "windows and Slepians need evenly spaced straight rows, and this is "
                 f"{SHAPE_NAMES[scenario.shape]}; use uniform, imported or quiet-zone weights"
             )
-        if self.most_elements and scenario.count > self.most_elements:
-            most = self.most_elements
+        if self.max_elements and scenario.count > self.max_elements:
+            most = self.max_elements
             return f"{self.label.lower()} designs take up to {most} elements, not {scenario.count}"
         return None
 
@@ -147,7 +147,7 @@ def _number(symbol: str, kind: Number, default: float) -> Parameter:
 
 
 def _taylor_warning(level_db: float, nbar: int) -> str | None:
-    least = windows.taylor_least_nbar(level_db)
+    least = windows.taylor_min_nbar(level_db)
     if nbar < least:
         return f"misses its design level; that needs NBAR of {least} or more"
     return None
@@ -256,7 +256,7 @@ _QUIET = Family(
     parameters=(QUIET_EFFICIENCY, QUIET_GUARD),
     last_is_optional=True,
     shapes=EVERY_SHAPE,
-    most_elements=quiet.MAX_QUIET_ELEMENTS,
+    max_elements=quiet.MAX_QUIET_ELEMENTS,
     needs_zones=True,
 )
 FAMILIES = {
@@ -412,7 +412,7 @@ class Taper:
         (0.5, 1.0, 1.0, 0.5)
         """
         values = validate_weights(weights, "weights")
-        return cls._imported("weights", check_focuses(values, "weights"), name)
+        return cls._imported("weights", normalize_and_check_focus(values, "weights"), name)
 
     @classmethod
     def from_feed(

@@ -95,7 +95,7 @@ def read_zone(value: object) -> Zone:
     return zone
 
 
-def zone_round(user: tuple[float, float], focus: tuple[float, float]) -> Zone:
+def zone_around_user(user: tuple[float, float], focus: tuple[float, float]) -> Zone:
     """Return a zone round the user that reaches at most halfway to the focus.
 
     Each of the two points is an angle in degrees and a range in metres.

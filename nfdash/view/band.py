@@ -26,7 +26,7 @@ def frequency_hz(scenario: Scenario, offset: Array | float) -> Array:
 def array_at_frequency(result: Result, offset: float) -> FocusedArray:
     """Return the array at this offset, with its phase shifters still set for the carrier."""
     scenario = result.scenario
-    array = with_fast_sum(scenario.beam) if result.is_preview else scenario.beam
+    array = with_fast_sum(scenario.beam) if result.preview else scenario.beam
     if not (offset and scenario.bandwidth_hz):
         return array
     return wideband.at_frequency(array, float(_freq_ratio(scenario, offset)), scenario.delay_group)

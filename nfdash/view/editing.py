@@ -11,11 +11,7 @@ from typing import Any
 
 from ..core import closed_forms
 from ..model.parameters import Context, Parameter, SliderScale
-from ..model.scenario import (
-    MAX_ELEMENTS,
-    Scenario,
-    clamp_scenario,
-)
+from ..model.scenario import MAX_ELEMENTS, Scenario, clamp_scenario
 from ..model.tapers import (
     DEPTH_FACTOR,
     FAMILIES,
@@ -28,7 +24,7 @@ from ..model.tapers import (
     supported_tapers,
 )
 from ..model.units import Distance, InputError, Number, quoted, rounded
-from ..model.zones import Zone, read_zone, zone_round
+from ..model.zones import Zone, read_zone, zone_around_user
 from .settings import ALL_PARAMETERS, GROUP_OF, PARAMETERS, SLIDERS, TAPER_PARAMETERS, ViewState
 
 Pairs = Iterable[tuple[str, Any]]
@@ -239,13 +235,13 @@ class ViewEditor:
             raise InputError("zone", f"there is no zone {index + 1}")
         return zones[:index], zones[index + 1 :]
 
-    def zone_round_user(self) -> None:
+    def add_zone_around_user(self) -> None:
         """Add a small zone with the second user in it and the focus outside."""
         scenario, display = self.view.scenario, self.view.display
         if display.user_range is None:
             raise InputError("user-range", "there is no second user yet; place one first")
         user = display.user_angle_deg, display.user_range.metres(scenario.rayleigh_m)
-        zone = zone_round(user, (scenario.focus_angle_deg, scenario.focus_range_m))
+        zone = zone_around_user(user, (scenario.focus_angle_deg, scenario.focus_range_m))
         if zone not in scenario.zones:
             self.add_zone(zone)
 

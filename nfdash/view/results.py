@@ -45,9 +45,9 @@ class ViewResults:
     stale: tuple[int, ...] = ()
 
     @property
-    def is_preview(self) -> bool:
+    def preview(self) -> bool:
         """Whether the slow metrics were skipped."""
-        return self.selected.is_preview
+        return self.selected.preview
 
     @property
     def approximate(self) -> bool:
@@ -119,7 +119,7 @@ class ViewResults:
         )
         designs = [design_taper(_UNIFORM, scenario)]
         (result,) = evaluate_designs(
-            scenario, [_UNIFORM], designs, hardware, self.cache, preview=self.is_preview
+            scenario, [_UNIFORM], designs, hardware, self.cache, preview=self.preview
         ).tapers
         return result
 
@@ -140,7 +140,7 @@ def evaluate_view(
         taper_cache = limited if taper.definition.needs_zones else cache
         return design_taper(taper, view.scenario, taper_cache, view.hardware)
 
-    return _evaluate(view, design, cache, is_preview=False)
+    return _evaluate(view, design, cache, preview=False)
 
 
 def _evaluate(
@@ -148,7 +148,7 @@ def _evaluate(
     design: Callable[[int], Design],
     cache: Cache,
     *,
-    is_preview: bool,
+    preview: bool,
 ) -> ViewResults:
     """Measure the design of each taper's index, and record those that fail or are pending."""
     designs: dict[int, Design] = {}
@@ -168,7 +168,7 @@ def _evaluate(
         view = replace(view, tapers=(*view.tapers, _UNIFORM))
     tapers = [view.tapers[index] for index in designs]
     evaluation = evaluate_designs(
-        view.scenario, tapers, list(designs.values()), view.hardware, cache, preview=is_preview
+        view.scenario, tapers, list(designs.values()), view.hardware, cache, preview=preview
     )
     results = dict(zip(designs, evaluation.tapers, strict=True))
     return ViewResults(view, evaluation, results, failures, cache, pending, placeholder)
@@ -196,9 +196,7 @@ def preview(
     not in the cache. `evaluate_view(stale, cache)` puts it there.
     """
     cache = memoized(cache)
-    evaluated = _evaluate(
-        view, partial(_preview_design, view, stale, cache), cache, is_preview=True
-    )
+    evaluated = _evaluate(view, partial(_preview_design, view, stale, cache), cache, preview=True)
     if any(_earlier_quiet_taper(stale, index) for index in evaluated.pending):
         raise TimeLimitReached
     stale_indices = tuple(

@@ -91,7 +91,7 @@ def cut_levels(results: list[Result], points: CutPoints, offset: float = 0) -> A
         np.array([result.relative_weights for result in results]),
         array_at_frequency(results[0], offset),
     )
-    return decibels(gain(beam, weights, points.angle, points.inv_range, fast=results[0].is_preview))
+    return decibels(gain(beam, weights, points.angle, points.inv_range, fast=results[0].preview))
 
 
 def decimate(levels: Array) -> Array:
@@ -197,7 +197,7 @@ def focal_plane_image(
 
 
 def _map_size(result: Result) -> int:
-    return PREVIEW_MAP_SIZE if result.is_preview else MAP_SIZE
+    return PREVIEW_MAP_SIZE if result.preview else MAP_SIZE
 
 
 def _scaled(limits: tuple[Limits, Limits], units: tuple[float, float]) -> list[Limits]:
@@ -223,7 +223,7 @@ def _levels(
     A full map is rounded to 0.01 dB and cached. A preview is quicker to compute than to store.
     """
     beam, weights = array_at_frequency(result, offset), result.relative_weights
-    if result.is_preview:
+    if result.preview:
         return decibels(draw(beam, weights, *limits, size))
 
     def compute() -> str:

@@ -158,7 +158,7 @@ class ActionBatch(BaseModel):
     Input("actions", "data"),
     State("session", "data"),
     BROWSER,
-    State("folds", "active_item", allow_optional=True),
+    State("sections", "active_item", allow_optional=True),
     State("design-job", "data"),
 )
 def dispatch(
@@ -178,7 +178,7 @@ def dispatch(
     page, mounted = PAGES[view.display.page], PAGES.get(session.page or "")
     side = no_update if mounted and mounted.side is page.side else page.side()
     main = no_update if mounted and mounted.main is page.main else page.main()
-    controls = page.controls(ControlFactory(view, session.refusal, job, open_sections or ()))
+    controls = page.controls(ControlFactory(view, session.invalid_field, job, open_sections or ()))
     controls |= {f"view-{name}": {"active": other is page} for name, other in PAGES.items()}
     if view.display.embed == "on":
         controls["full-page"] = {"href": share.link_with_embed(view, "off")}
@@ -186,7 +186,7 @@ def dispatch(
     reply = {
         "links": links,
         "controls": controls,
-        "pictures": routes.addresses(view, session, browser),
+        "updates": routes.addresses(view, session, browser),
     }
     stored = no_update if session.link == previous_link else state.to_store_data(session.link)
     return stored, session.model_dump(), side, main, reply
@@ -201,7 +201,7 @@ def _perform_all(
     depend on how the actions were split into requests.
     """
     links, errors, notes, edited = [], [], [], False
-    view = app_context().recent(session.link).view
+    view = app_context().load_cached(session.link).view
     for action in actions:
         editor = PageEditor(view, session, browser)
         edited |= perform(editor, action)
@@ -212,7 +212,7 @@ def _perform_all(
         if editor.view != view and action.id != "slider":
             session.drag = None
         session.link = session.kept[_link_slot(editor.view.display.page)] = to_link(editor.view)
-        view = app_context().recent(session.link).view
+        view = app_context().load_cached(session.link).view
         links.append(session.link)
     if edited or errors or notes:
         widgets.show_toasts(errors, notes)

@@ -123,14 +123,6 @@ def ordered_callback(
     )
 
 
-def edit(source: Input, *states: State) -> Callable[[Function], Function]:
-    return ordered_callback(source, *states)
-
-
-def action(source: Input, *states: State) -> Callable[[Function], Function]:
-    return ordered_callback(source, *states, undoable=False)
-
-
 def on_submit(field: str) -> Callable[[Function], Function]:
     """Declare an undoable handler for a field's text, run on Enter or when focus leaves it."""
     clientside(
@@ -160,10 +152,10 @@ def perform(editor: PageEditor, done: Action) -> bool:
     except InputError as error:
         editor.errors.append(error)
     if handler.undoable:
-        editor.session.refusal = None
+        editor.session.invalid_field = None
     if handler.is_text_field and editor.errors:
         text, problem = done.value[:_MAX_INVALID_TEXT_LENGTH], editor.errors[0].problem
-        editor.session.refusal = InvalidField(field=str(done.id), text=text, problem=problem)
+        editor.session.invalid_field = InvalidField(field=str(done.id), text=text, problem=problem)
     return handler.undoable
 
 

@@ -14,7 +14,7 @@ from ..model.parameters import Parameter, SliderScale
 from ..model.units import Choice, Number, split_quantity
 from ..view.editing import setting_text, slider_position, slider_scale
 from ..view.settings import ALL_PARAMETERS, GROUP_OF, ViewState, section_parameters
-from .callbacks import edit, on_js_event, on_submit
+from .callbacks import on_js_event, on_submit, ordered_callback
 from .state import Drag, InvalidField, PageEditor, app_context
 from .widgets import attributes, icon, switch, visually_hidden
 
@@ -24,7 +24,7 @@ class ControlFactory:
     """Makes the controls for a view. A field whose text was refused keeps that text."""
 
     view: ViewState
-    refusal: InvalidField | None = None
+    invalid_field: InvalidField | None = None
     job: dict[str, Any] = dataclasses.field(default_factory=dict)  # This is the design in progress.
     open_sections: Container[str] = ()
 
@@ -89,7 +89,9 @@ class ControlFactory:
 
     def field(self, key: str, text: str, **more: Any) -> list[Component]:
         """Return a text field, with the reason under it if what was typed there was refused."""
-        refusal = self.refusal if self.refusal and self.refusal.field == key else None
+        refusal = (
+            self.invalid_field if self.invalid_field and self.invalid_field.field == key else None
+        )
         box = dbc.Input(
             value=refusal.text if refusal else text,
             invalid=bool(refusal),
@@ -170,7 +172,7 @@ def _register_callbacks(item: Parameter) -> None:
             text += _focus_unit(editor.view)
         editor.set(item.name, text)
 
-    edit(Input(f"{item.name}-choice", "value"))(choose)
+    ordered_callback(Input(f"{item.name}-choice", "value"))(choose)
     if not isinstance(item.kind, Choice):
         on_submit(f"{item.name}-field")(type_in)
 

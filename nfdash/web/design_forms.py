@@ -27,7 +27,7 @@ from ..view.editing import active_quiet
 from ..view.results import evaluate_view
 from ..view.settings import PARAMETERS, ViewState
 from . import jobs, widgets
-from .callbacks import action, edit, on_submit
+from .callbacks import on_submit, ordered_callback
 from .controls import ControlFactory
 from .events import Click
 from .pages import PageUpdate, RenderRequest
@@ -97,15 +97,15 @@ def _status(job: OptimiserStatus, view: ViewState) -> list[Component]:
     ]
 
 
-@action(Input("design-job", "data"))
+@ordered_callback(Input("design-job", "data"), undoable=False)
 def show_status(editor: PageEditor, job: OptimiserStatus) -> None:
     """Do nothing: the response to any action redraws the form, if it is open."""
 
 
-@action(Input("design-start", "n_clicks"), State("design-job", "data"))
+@ordered_callback(Input("design-start", "n_clicks"), State("design-job", "data"), undoable=False)
 def start_or_stop(editor: PageEditor, job: OptimiserStatus) -> None:
     """Start or stop the optimiser. It does not start while a field holds invalid text."""
-    wanted = not job.running and not editor.session.refusal
+    wanted = not job.running and not editor.session.invalid_field
     set_props("design-wanted", {"data": wanted})
     if wanted:
         jobs.start("design")
@@ -138,7 +138,7 @@ def run_optimiser(render: RenderRequest, cache: Cache) -> PageUpdate:
     )
 
 
-@edit(Input("designed", "data"))
+@ordered_callback(Input("designed", "data"))
 def add_design(editor: PageEditor, spec: str) -> None:
     editor.add(parse_taper(spec))
     editor.set("view", "explore")
@@ -202,12 +202,12 @@ for _index in range(MAX_ZONES):
     _add_field(_index)
 
 
-@edit(Input({"type": "remove-zone", "key": ALL}, "n_clicks"))
+@ordered_callback(Input({"type": "remove-zone", "key": ALL}, "n_clicks"))
 def remove(editor: PageEditor, index: int) -> None:
     editor.remove_zone(index)
 
 
-@edit(Input("design-kind-choice", "value"))
+@ordered_callback(Input("design-kind-choice", "value"))
 def design(editor: PageEditor, kind: str) -> None:
     """Add or change the quiet design. With a band or quantisation, add the as-built one."""
     view = editor.view
@@ -218,7 +218,7 @@ def design(editor: PageEditor, kind: str) -> None:
         editor.put_active(taper, select=True)
 
 
-@action(Input("quiet-curve", "n_clicks"))
+@ordered_callback(Input("quiet-curve", "n_clicks"), undoable=False)
 def open_curve(editor: PageEditor) -> None:
     """Open the dialog of level against efficiency. Closing the dialog stops the work."""
     body = [
@@ -250,7 +250,7 @@ def extend_curve(render: RenderRequest, cache: Cache) -> PageUpdate:
     return update
 
 
-@edit(Input("curve-plot", "clickData"))
+@ordered_callback(Input("curve-plot", "clickData"))
 def use_point(editor: PageEditor, click: Click) -> None:
     if spec := click.spec:
         editor.set("quiet-efficiency", parse_taper(spec).values[0])

@@ -16,7 +16,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, dcc, html, set_props
 from dash.development.base_component import Component
 
-from .callbacks import action, clientside
+from .callbacks import clientside, ordered_callback
 from .pages import Draw
 from .state import PageEditor
 from .widgets import progress
@@ -72,6 +72,6 @@ def progress_with_stop(
     ]
 
 
-@action(Input("job-stop", "n_clicks"))
+@ordered_callback(Input("job-stop", "n_clicks"), undoable=False)
 def stop_or_resume(editor: PageEditor) -> None:
     editor.session.stopped = not editor.session.stopped

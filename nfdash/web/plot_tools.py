@@ -10,7 +10,7 @@ from plotly.colors import sequential
 
 from ..figures import maps
 from ..figures.annotations import MarkerStyle
-from ..figures.style import SCALE, Figure, quantize_figure, round_ticks
+from ..figures.style import COLOUR_SCALE, Figure, quantize_figure, round_ticks
 from ..model.units import rounded
 from ..model.zones import MAX_ZONES
 from ..view.axes import map_limits
@@ -184,7 +184,7 @@ def drag_map(editor: PageEditor, change: Relayout) -> None:
         editor.add_zone(maps.dragged_zone(view, None, **box.model_dump()))
         editor.set("click", "focus")
         if not (editor.errors or view.scenario.zones):  # Open the section for a first zone.
-            set_props("folds", {"active_item": ["zones"]})
+            set_props("sections", {"active_item": ["zones"]})
     elif _is_reset(change):
         editor.set(_map_zoom(view), "auto")
     elif not any(key.startswith("shapes") for key in change):
@@ -202,7 +202,7 @@ def _map_limits(view: ViewState, change: Relayout) -> str:
 
 def colour_bar_layout() -> Component:
     """Return the map's colour bar. It is HTML, as Plotly would redraw its own throughout a drag."""
-    gradient = f"linear-gradient(to top, {', '.join(getattr(sequential, SCALE))})"
+    gradient = f"linear-gradient(to top, {', '.join(getattr(sequential, COLOUR_SCALE))})"
     return html.Div(id="map-scale", style={"--gradient": gradient})
 
 

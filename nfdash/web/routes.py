@@ -3,7 +3,7 @@
 The address names everything that an update depends on, so the browser, a proxy and each worker can
 cache the finished bytes. The keys of `Options` follow the link. An unfinished update has `again`,
 which tells the browser what address to ask for next, and after how many seconds. The requests come
-from assets/pictures.js and assets/jobs.js.
+from assets/updates.js and assets/jobs.js.
 """
 
 from dataclasses import replace
@@ -35,7 +35,7 @@ PAGES = {
 }
 
 
-routes = Blueprint("pictures", __name__, url_prefix="/_picture")
+routes = Blueprint("updates", __name__, url_prefix="/_picture")
 
 Kind = Literal["preview", "full"]
 
@@ -76,23 +76,23 @@ def _address(kind: Kind, link: str, options: Options, **changes: float) -> str:
 
 
 @routes.route("/<release>/<any(preview, full):kind>", methods=["GET", "POST"])
-def picture(release: str, kind: Kind) -> Response:
+def page_update(release: str, kind: Kind) -> Response:
     query = request.get_data() if request.method == "POST" else request.query_string
     key = f"{kind}?{query.decode(errors='replace')}"
-    if cached := app_context().kept_picture(key):
+    if cached := app_context().cached_response(key):
         return _response(*cached, release)
     view, options = _parse_query(key.partition("?")[2])
     is_job = bool(options.job) or PAGES[view.display.page].is_job
     is_large = kind == "full" and app_context().is_large(view)
     with app_context().work(large=is_large, job=is_job) as cache:
-        if cached := app_context().kept_picture(key):  # An earlier request in the queue made it.
+        if cached := app_context().cached_response(key):  # An earlier request in the queue made it.
             return _response(*cached, release)
         answer = _answer(kind, view, options, cache)
         text = orjson.dumps(answer, _component_data, orjson.OPT_SERIALIZE_NUMPY)
         content, audience = compress(text), _audience(view)
         if not answer["final"]:
             return _response(content, None, release)
-        app_context().keep_picture(key, content, audience)
+        app_context().cache_response(key, content, audience)
         return _response(content, audience, release)
 
 
@@ -104,7 +104,9 @@ def _parse_query(query: str) -> tuple[ViewState, Options]:
             options[name] = value
         else:
             settings.append(setting)
-    return app_context().recent("&".join(settings)).view_or_raise(), Options.model_validate(options)
+    return app_context().load_cached("&".join(settings)).view_or_raise(), Options.model_validate(
+        options
+    )
 
 
 def _answer(kind: Kind, view: ViewState, options: Options, cache: Cache) -> dict[str, Any]:
@@ -153,7 +155,7 @@ def _draw_during_drag(render: RenderRequest, options: Options, cache: Cache) -> 
         return PageUpdate()
     view = editor.view
     update = PAGES[view.display.page].draw(replace(render, view=view), cache)
-    update.props |= sidebar.following(view, name)
+    update.props |= sidebar.props_during_drag(view, name)
     return update
 
 

@@ -33,7 +33,7 @@ from ..view.editing import active_slepian, depth_saturation
 from ..view.links import link_pairs
 from ..view.settings import ALL_PARAMETERS, GROUP_OF, PARAMETERS, SLIDERS, ViewState
 from . import design_forms
-from .callbacks import action, edit, on_submit
+from .callbacks import on_submit, ordered_callback
 from .controls import ControlFactory, field_text
 from .dialogs import upload
 from .pages import Props, children
@@ -139,17 +139,17 @@ def _more_section(form: ControlFactory) -> list[Any]:
     return parts
 
 
-@edit(Input("remove-user", "n_clicks"))
+@ordered_callback(Input("remove-user", "n_clicks"))
 def remove_user(editor: PageEditor) -> None:
     editor.set("user-range", None)
 
 
-@edit(Input("zone-user", "n_clicks"))
+@ordered_callback(Input("zone-user", "n_clicks"))
 def add_zone_round_user(editor: PageEditor) -> None:
-    editor.zone_round_user()
+    editor.add_zone_around_user()
 
 
-@edit(Input("shape-choice", "value"))
+@ordered_callback(Input("shape-choice", "value"))
 def choose_shape(editor: PageEditor, shape: Shape) -> None:
     """Open the example of a shape, and keep the zones and the tapers that the user added."""
     if shape == "custom":
@@ -219,12 +219,12 @@ def _taper_row(form: ControlFactory, index: int) -> Component:
     return html.Div([swatch(light, dark), text, remove], className="list-row")
 
 
-@edit(Input("add", "n_clicks"), State("add-taper", "value"))
+@ordered_callback(Input("add", "n_clicks"), State("add-taper", "value"))
 def add(editor: PageEditor, spec: str) -> None:
     editor.add(parse_taper(spec))
 
 
-@edit(Input({"type": "remove", "key": ALL}, "n_clicks"))
+@ordered_callback(Input({"type": "remove", "key": ALL}, "n_clicks"))
 def remove(editor: PageEditor, index: int) -> None:
     editor.remove(index)
 
@@ -270,7 +270,7 @@ for _item in ALL_PARAMETERS.values():
 
 def layout() -> list[Component]:
     """Return the empty sidebar, which `controls` fills."""
-    accordion = dbc.Accordion(id="folds", active_item=[], always_open=True, flush=True)
+    accordion = dbc.Accordion(id="sections", active_item=[], always_open=True, flush=True)
     return [html.Div(id="main-controls"), accordion]
 
 
@@ -367,10 +367,10 @@ def controls(form: ControlFactory) -> Props:
     items = (
         [] if bare else [_accordion_item(name, section, form) for name, section in SECTIONS.items()]
     )
-    return children({"main-controls": _main_controls(form), "folds": items})
+    return children({"main-controls": _main_controls(form), "sections": items})
 
 
-def following(view: ViewState, name: str) -> Props:
+def props_during_drag(view: ViewState, name: str) -> Props:
     """Return the few numbers in the sidebar that change while this slider is dragged."""
     parts: Props = {f"{name}-field": {"value": field_text(view, name)}}
     is_geometry = GROUP_OF.get(name) == "scenario" and PARAMETERS[name].affects_geometry
@@ -382,21 +382,21 @@ def following(view: ViewState, name: str) -> Props:
     return parts
 
 
-@action(Input("folds", "active_item"))
+@ordered_callback(Input("sections", "active_item"), undoable=False)
 def open_sections(editor: PageEditor, names: list[str]) -> None:
     """Do nothing, since every action is answered with the controls of the open sections."""
 
 
-@edit(Input("hold-choice", "value"))
+@ordered_callback(Input("hold-choice", "value"))
 def hold(editor: PageEditor, unit: Literal["m", "rd"]) -> None:
     editor.hold("m" if unit == "m" else "RD")
 
 
-@edit(Input("slepian-choice", "value"))
+@ordered_callback(Input("slepian-choice", "value"))
 def preset(editor: PageEditor, number: Literal["1", "2", "3"]) -> None:
     editor.put_active(parse_taper(PRESETS[f"Slepian-{number}"]), select=True)
 
 
-@edit(Input("pin", "n_clicks"))
+@ordered_callback(Input("pin", "n_clicks"))
 def pin(editor: PageEditor) -> None:
     editor.pin()

@@ -38,7 +38,7 @@ _HEAVY_ELEMENTS = 384  # An array with more elements than this is heavy work to 
 _RESPONSE_CACHE_BYTES = 12 << 20  # for each of the public and the private responses
 
 # The data of the "view" store. A name may repeat in a link, so each name has a list of values.
-Stored = dict[str, list[str]]
+ViewStoreData = dict[str, list[str]]
 
 VIEW = State("view", "data")
 BROWSER = State("browser", "data")
@@ -59,7 +59,7 @@ class AppContext(Scheduler):
         for error in self.lesson_errors:
             logging.getLogger("nfdash").warning("%s", error)
 
-    def kept_picture(self, address: str) -> tuple[bytes, str] | None:
+    def cached_response(self, address: str) -> tuple[bytes, str] | None:
         """Return the cached body for `address` and its audience, or None if there is none.
 
         The audience is "public" or "private", as in the Cache-Control header.
@@ -73,7 +73,7 @@ class AppContext(Scheduler):
             return content, "public"
         return None
 
-    def keep_picture(self, address: str, content: bytes, audience: str) -> None:
+    def cache_response(self, address: str, content: bytes, audience: str) -> None:
         """Cache a response body. Only a "public" one is shared with the other workers."""
         self._responses.set(audience, self._digest(address), content)
         if audience == "public":
@@ -104,7 +104,7 @@ class AppContext(Scheduler):
             load_link(editor, link)
         return editor
 
-    def recent(self, link: str) -> ViewEditor:
+    def load_cached(self, link: str) -> ViewEditor:
         """Return `load(link)` from a cache, for a link that this app wrote.
 
         The editor is shared between requests, so the caller must not change it.
@@ -177,7 +177,7 @@ class Session(BaseModel):
     link: str = ""  # the link of the current view
     page: str | None = None  # the page that is mounted
     drag: Drag | None = None
-    refusal: InvalidField | None = None
+    invalid_field: InvalidField | None = None
     stopped: bool = False  # whether the user has stopped the sweep or the quiet designs
     kept: dict[str, str] = {}  # the last link inside Learn and the last outside it
 
@@ -187,15 +187,15 @@ def stores() -> list[dcc.Store]:
     return [dcc.Store(id="view"), dcc.Store(id="browser"), dcc.Store(id="session", data={})]
 
 
-def to_store_data(link: str) -> Stored:
+def to_store_data(link: str) -> ViewStoreData:
     """Return the data of the "view" store for a link."""
-    stored: Stored = {}
+    stored: ViewStoreData = {}
     for name, text in link_pairs(link):
         stored.setdefault(name, []).append(text)
     return stored
 
 
-def read(stored: Stored) -> ViewState:
+def read(stored: ViewStoreData) -> ViewState:
     """Return the view that the data of the "view" store describes."""
     return app_context().load(urlencode(stored, doseq=True)).view
 

@@ -25,7 +25,7 @@ from ..model.result import Result
 from ..view import headline
 from ..view.notices import Notice, Rank, advice, footnotes, metrics_table
 from ..view.results import ViewResults
-from .callbacks import edit
+from .callbacks import ordered_callback
 from .state import PageEditor, app_context
 from .widgets import attributes, scrolling, swatch
 
@@ -131,7 +131,7 @@ class _CellContent:
 
 def _cell(content: _CellContent, cell_id: str, evaluated: ViewResults) -> Component:
     # Tooltips are too slow to make at every move of a slider.
-    if not content.tooltip or evaluated.is_preview:
+    if not content.tooltip or evaluated.preview:
         return html.Td(content.children, className=content.class_name)
     tooltip = dbc.Tooltip(content.tooltip, target=cell_id, placement="top")
     children = [*content.children, tooltip]
@@ -171,12 +171,12 @@ def _change(metric: Metric, value: float, base: float | None) -> list[Component]
     return [html.Small(text, className=verdict if float(text) else "")]
 
 
-@edit(Input({"type": "select", "place": ALL, "key": ALL}, "n_clicks"))
+@ordered_callback(Input({"type": "select", "place": ALL, "key": ALL}, "n_clicks"))
 def select(editor: PageEditor, index: int) -> None:
     editor.set("selected", min(index + 1, len(editor.view.tapers)))
 
 
-@edit(Input("more-columns", "n_clicks"))
+@ordered_callback(Input("more-columns", "n_clicks"))
 def toggle_more(editor: PageEditor) -> None:
     editor.set("more", "off" if editor.view.display.more == "on" else "on")
 
@@ -197,7 +197,7 @@ def notices(evaluated: ViewResults) -> list[Any]:
         text = f"{evaluated.label(evaluated.selected_index)} reaches {bound}."
         important.insert(min(len(evaluated.failures), 1), dbc.Alert(text, color="info", fade=False))
     shown = important[:_MAX_OPEN_NOTICES]
-    if evaluated.is_preview:  # Folded notes are not worth sending at every move of a slider.
+    if evaluated.preview:  # Folded notes are not worth sending at every move of a slider.
         return [*shown, html.Details(html.Summary("Notes"))]
     if rest := [*important[_MAX_OPEN_NOTICES:], *details, *map(html.Small, footnotes(evaluated))]:
         return [*shown, html.Details([html.Summary(f"Notes ({len(rest)})"), *rest])]
@@ -213,7 +213,7 @@ def _notice(notice: Notice, position: int) -> Component:
     return html.Div(parts, className=f"alert alert-{'danger' if notice.error else 'warning'}")
 
 
-@edit(Input({"type": "fix", "place": ALL, "key": ALL}, "n_clicks"))
+@ordered_callback(Input({"type": "fix", "place": ALL, "key": ALL}, "n_clicks"))
 def apply_fix(editor: PageEditor, pairs: str) -> None:
     editor.load(_PAIRS.validate_json(pairs))
 

@@ -107,12 +107,12 @@ class Page:
         return self.act({"id": "slider", "value": [name, position]})
 
     def unfold(self, *names):
-        self.values["folds.active_item"] = names
-        return self.use("folds.active_item", names)
+        self.values["sections.active_item"] = names
+        return self.use("sections.active_item", names)
 
     @property
     def addresses(self):
-        return self["answer.data"]["pictures"]
+        return self["answer.data"]["updates"]
 
     def preview_address(self, name, position):
         base = self.addresses["previews"].get(name, self.addresses["preview"])

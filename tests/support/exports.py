@@ -12,13 +12,13 @@ from nfdash.view.results import evaluate_view
 LABEL = '=1+1 <img src=x> $a_b$ %{x} \\ "q"'
 
 
-def studied(link):
+def evaluate_link(link):
     editor = ViewEditor()
     links.load_link(editor, link)
     return evaluate_view(editor.view_or_raise())
 
 
-shared = cache(studied)
+shared = cache(evaluate_link)
 
 
 def rows(name, view_results):

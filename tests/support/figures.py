@@ -11,7 +11,7 @@ PANEL = "elements=16&rows=8&focus-range=0.05RD&focus-angle=20&focus-elevation=10
 
 
 @cache
-def studied(link, evaluated=evaluate_view):
+def evaluate_link(link, evaluated=evaluate_view):
     editor = ViewEditor()
     load_link(editor, link)
     return evaluated(editor.view_or_raise())

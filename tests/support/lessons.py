@@ -6,7 +6,7 @@ from functools import cache
 
 from nfdash.content.lessons import load_lessons
 from nfdash.model.caching import memoized, no_cache
-from nfdash.view.editing import ViewEditor as Editor
+from nfdash.view.editing import ViewEditor
 from nfdash.view.results import evaluate_view
 from nfdash.view.settings import Display
 
@@ -28,7 +28,7 @@ def measured(view):
 def seen(name, step=0, slider=None):
     """The study at that step, or "The answer", with the lesson's slider set if asked."""
     lesson = LESSONS[name]
-    editor = Editor(at_step(name, step or answer(name)))
+    editor = ViewEditor(at_step(name, step or answer(name)))
     if isinstance(slider, tuple):
         editor.slide(lesson.slider, *slider)
     elif slider is not None:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from nfdash.io import read_bytes
+from nfdash.io import weights_from_bytes
 
 
 def random_weights(seed, kind, shape=None):
@@ -15,7 +15,9 @@ def random_weights(seed, kind, shape=None):
 
 
 def read(content, use):
-    return read_bytes(content.encode() if isinstance(content, str) else content, "w", use=use)
+    return weights_from_bytes(
+        content.encode() if isinstance(content, str) else content, "w", use=use
+    )
 
 
 def assert_read_back(content, weights):

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.io import savemat
 
-from nfdash.io import read_bytes
+from nfdash.io import weights_from_bytes
 from tests.support.file_writers import matlab_prompt, octave_text, saved, table, workbook
 
 W = np.array([0.25, 0.5, 1, 0.75, 0.125])
@@ -16,7 +16,7 @@ DB = 20 * np.log10(W)
 
 
 def read(content, **choices):
-    return read_bytes(
+    return weights_from_bytes(
         content.encode() if isinstance(content, str) else content, "my weights.csv", **choices
     )
 

@@ -12,7 +12,7 @@ from ...server.static import content_type
 from .. import state, widgets
 from ..api import export_view
 from ..callbacks import callback, ordered_callback
-from ..state import VIEW, PageEditor, Stored
+from ..state import VIEW, PageEditor, ViewStoreData
 from ..widgets import dialog, triggered_key
 
 _IMAGE_FORMATS = ("svg", "png")
@@ -41,7 +41,9 @@ def layout() -> Component:
     return dcc.Download(id="download")
 
 
-def downloads(name: str, label: str, extensions: Sequence[str] = _IMAGE_FORMATS) -> Component:
+def download_buttons(
+    name: str, label: str, extensions: Sequence[str] = _IMAGE_FORMATS
+) -> Component:
     """Return a group of buttons that download the export `name`, one for each extension."""
     buttons = [
         dbc.Button(
@@ -60,7 +62,7 @@ def downloads(name: str, label: str, extensions: Sequence[str] = _IMAGE_FORMATS)
 def open_dialog(editor: PageEditor) -> None:
     view = editor.view
     rows = [
-        html.Div([html.Span(label), downloads(name, label, extensions)], className="control")
+        html.Div([html.Span(label), download_buttons(name, label, extensions)], className="control")
         for label, name, extensions in _EXPORTS
         if not unavailable(f"{name}.{extensions[0]}", view)
     ]
@@ -68,7 +70,7 @@ def open_dialog(editor: PageEditor) -> None:
 
 
 @callback(Input({"type": "export", "key": ALL}, "n_clicks"), VIEW)
-def download(_: list[int | None], stored: Stored) -> None:
+def download(_: list[int | None], stored: ViewStoreData) -> None:
     name = str(triggered_key())
     try:
         content = export_view(name, state.read(stored))

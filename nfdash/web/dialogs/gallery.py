@@ -16,7 +16,7 @@ from ...server.scheduler import Busy
 from ...view.editing import ViewEditor
 from ...view.links import to_query
 from ...view.results import evaluate_view, preview
-from ..callbacks import action, clientside, edit
+from ..callbacks import clientside, ordered_callback
 from ..state import PageEditor, app_context
 from ..widgets import attributes, dialog, hint
 
@@ -34,7 +34,7 @@ def button() -> Component:
     return dbc.Button("Examples", id="examples", color="quiet")
 
 
-@action(Input("examples", "n_clicks"))
+@ordered_callback(Input("examples", "n_clicks"), undoable=False)
 def open_dialog(_: PageEditor) -> None:
     cards = html.Div(list(map(_card, load_examples().values())), id="gallery")
     box = dialog("examples", "Examples", hint(_HINT), cards, size="xl")
@@ -62,7 +62,7 @@ def _sentence(example: Example) -> str:
 clientside("loadThumbnails", Input("dialog", "children"))
 
 
-@edit(Input({"type": "example", "key": ALL}, "n_clicks"))
+@ordered_callback(Input({"type": "example", "key": ALL}, "n_clicks"))
 def open_example(editor: PageEditor, name: str) -> None:
     examples = load_examples()
     if name not in examples:
@@ -101,11 +101,11 @@ def picture(name: str, **_: str) -> Response:
 
 
 def _cached_or_drawn(example: Example) -> bytes:
-    if cached := app_context().kept_picture(_path(example)):
+    if cached := app_context().cached_response(_path(example)):
         content, _ = cached
         return content
     drawn = _draw(example)
-    app_context().keep_picture(_path(example), drawn, "public")
+    app_context().cache_response(_path(example), drawn, "public")
     return drawn
 
 

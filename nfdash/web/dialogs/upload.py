@@ -33,8 +33,8 @@ from ...view.editing import ViewEditor
 from ...view.notices import about_boresight, root_cause
 from ...view.settings import ViewState
 from .. import state
-from ..callbacks import action, callback, edit
-from ..state import BROWSER, VIEW, Browser, PageEditor, Stored, app_context
+from ..callbacks import callback, ordered_callback
+from ..state import BROWSER, VIEW, Browser, PageEditor, ViewStoreData, app_context
 from ..widgets import dialog, graph, hint, icon, menu, switch, triggered_key, visually_hidden
 
 ImportKind = Literal["weights", "positions"]
@@ -134,14 +134,14 @@ def read_weights(file: UploadedFile, answers: Answers, scenario: Scenario) -> Im
     arguments = (file.data, file.name, answers.column, answers.unit, answers.use or "taper", beam)
     with app_context().work(heavy=True):
         if answers.beams == WHOLE:
-            return io.read_bytes(*arguments)
+            return io.weights_from_bytes(*arguments)
         try:
-            return io.read_bytes(*arguments, scenario)
+            return io.weights_from_bytes(*arguments, scenario)
         except AmbiguousFileError as error:
             shape = error.options.shape
             no_side_fits = error.argument == "beam" and shape and scenario.count not in shape
             if not beam and shape and no_side_fits and columns.is_rectangle(shape):
-                return io.read_bytes(*arguments)
+                return io.weights_from_bytes(*arguments)
             raise
 
 
@@ -176,7 +176,7 @@ class ImportPreview:
 
 
 def _build_preview(
-    file: UploadedFile, kind: ImportKind, answers: Answers, stored: Stored, browser: Browser
+    file: UploadedFile, kind: ImportKind, answers: Answers, stored: ViewStoreData, browser: Browser
 ) -> ImportPreview:
     view = state.read(stored)
     preview = ImportPreview(kind, answers.model_copy())
@@ -431,12 +431,12 @@ def _open(kind: ImportKind) -> None:
     set_props("dialog", {"children": remount(_dialog(kind))})
 
 
-@action(Input("import", "n_clicks"))
+@ordered_callback(Input("import", "n_clicks"), undoable=False)
 def open_for_weights(editor: PageEditor) -> None:
     _open("weights")
 
 
-@action(Input("import-positions", "n_clicks"))
+@ordered_callback(Input("import-positions", "n_clicks"), undoable=False)
 def open_for_positions(editor: PageEditor) -> None:
     _open("positions")
 
@@ -459,7 +459,7 @@ def receive(
     file: UploadedFile | None,
     kind: ImportKind | None,
     is_open: bool | None,
-    stored: Stored,
+    stored: ViewStoreData,
     browser: Browser,
 ) -> None:
     """Load a scenario file at once. Preview any other file, opening the dialog if it is closed."""
@@ -476,7 +476,7 @@ def receive(
         set_props("dialog", {"children": remount(_dialog(preview.kind, preview.children()))})
 
 
-@edit(Input("scenario-file", "data"))
+@ordered_callback(Input("scenario-file", "data"))
 def load_scenario(editor: PageEditor, file: UploadedFile) -> None:
     links.load_scenario_file(editor, file.data)
     editor.notes.append(f"Loaded the scenario in {quoted(file.name)}.")
@@ -485,7 +485,7 @@ def load_scenario(editor: PageEditor, file: UploadedFile) -> None:
 
 @callback(Input("import-kind-choice", "value"), _KIND, _FILE, VIEW, BROWSER)
 def start_again(
-    _: object, kind: ImportKind, file: UploadedFile | None, stored: Stored, browser: Browser
+    _: object, kind: ImportKind, file: UploadedFile | None, stored: ViewStoreData, browser: Browser
 ) -> None:
     if file:
         _show(_build_preview(file, kind, Answers(), stored, browser))
@@ -497,7 +497,7 @@ def answer(
     answers: Answers,
     kind: ImportKind,
     file: UploadedFile,
-    stored: Stored,
+    stored: ViewStoreData,
     browser: Browser,
 ) -> None:
     if not ctx.triggered_id:
@@ -516,13 +516,13 @@ def answer(
 
 @callback(Input({"type": "import-face", "key": ALL}, "n_clicks"), _ANSWERS, _FILE, VIEW, BROWSER)
 def apply_boresight_fix(
-    _: object, answers: Answers, file: UploadedFile, stored: Stored, browser: Browser
+    _: object, answers: Answers, file: UploadedFile, stored: ViewStoreData, browser: Browser
 ) -> None:
     changed = answers.with_answer("facing", triggered_key())
     _show(_build_preview(file, "positions", changed, stored, browser))
 
 
-@edit(Input("import-add", "n_clicks"), _ANSWERS, _KIND, _FILE)
+@ordered_callback(Input("import-add", "n_clicks"), _ANSWERS, _KIND, _FILE)
 def accept(editor: PageEditor, answers: Answers, kind: ImportKind, file: UploadedFile) -> None:
     """Add the weights to the comparison or use the positions as the array, and close the dialog."""
     if kind == "positions":

@@ -137,7 +137,7 @@ def draw(
             heatmap["zmin"], heatmap["zmax"], gain_title(render.view)
         )
         update.props["map-scale"] = {"children": scale}
-    if not evaluated.is_preview:
+    if not evaluated.preview:
         update.props |= rollback.report_outcome(render.view, evaluated)
         update.props["designing"] = {"children": []}
         if evaluated.pending:

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from ...content.lessons import Lesson, neighbours
 from ...model.caching import Cache
 from ...view.settings import ViewState
-from ..callbacks import edit
+from ..callbacks import ordered_callback
 from ..controls import ControlFactory
 from ..state import PageEditor, app_context
 from ..widgets import icon, labelled, menu
@@ -99,19 +99,19 @@ def go(editor: PageEditor, lesson: Lesson, step: int) -> None:
     editor.show(lesson.view(min(step, len(lesson.steps))))
 
 
-@edit(Input("lesson-menu", "value"))
+@ordered_callback(Input("lesson-menu", "value"))
 def choose_lesson(editor: PageEditor, name: str) -> None:
     editor.set("lesson", name)
     go(editor, app_context().lesson(editor.view), 1)
 
 
-@edit(Input("lesson-back", "n_clicks"))
+@ordered_callback(Input("lesson-back", "n_clicks"))
 def go_back(editor: PageEditor) -> None:
     before, _ = neighbours(app_context().lessons, app_context().lesson(editor.view), editor.view)
     _go_to_step(editor, before)
 
 
-@edit(Input("lesson-next", "n_clicks"))
+@ordered_callback(Input("lesson-next", "n_clicks"))
 def go_on(editor: PageEditor) -> None:
     _, after = neighbours(app_context().lessons, app_context().lesson(editor.view), editor.view)
     _go_to_step(editor, after)
@@ -124,6 +124,6 @@ def _go_to_step(editor: PageEditor, target: str) -> None:
         go(editor, app_context().lessons[name], int(step))
 
 
-@edit(Input("lesson-explore", "n_clicks"))
+@ordered_callback(Input("lesson-explore", "n_clicks"))
 def open_in_explore(editor: PageEditor) -> None:
     editor.load([("view", "explore"), ("lesson", None), ("step", 1)])

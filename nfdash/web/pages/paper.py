@@ -15,8 +15,8 @@ from ...model.caching import Cache
 from ...model.metrics import METRICS
 from ...view.links import load_link
 from ...view.settings import ViewState
-from ..callbacks import edit
-from ..dialogs.download import downloads
+from ..callbacks import ordered_callback
+from ..dialogs.download import download_buttons
 from ..state import PageEditor
 from ..widgets import card, graph, plain_table, swatch, visually_hidden
 from . import PageUpdate, RenderRequest, children
@@ -98,7 +98,7 @@ def _figure(number: str, theme: Theme, cache: Cache) -> Component:
         html.Div(
             [
                 graph(name, f"Fig. {number}, {along}", paper_figure(name, theme, cache)),
-                downloads(name, f"Fig. {number}, {along},"),
+                download_buttons(name, f"Fig. {number}, {along},"),
             ]
         )
         for name, (owner, along) in PANELS.items()
@@ -135,7 +135,7 @@ def draw(render: RenderRequest, cache: Cache) -> PageUpdate:
     return PageUpdate(children({"paper": _content(render.theme, cache)}))
 
 
-@edit(Input({"type": "open-figure", "name": ALL, "key": ALL}, "n_clicks"))
+@ordered_callback(Input({"type": "open-figure", "name": ALL, "key": ALL}, "n_clicks"))
 def open_in_explore(editor: PageEditor, number: str) -> None:
     editor.show(ViewState())
     load_link(editor, paper.FIGURES[number][3])

@@ -19,9 +19,9 @@ from ...model.tapers import Taper, parse_taper
 from ...view.results import evaluate_view
 from ...view.settings import PARAMETERS, ViewState
 from .. import jobs, sidebar
-from ..callbacks import edit
+from ..callbacks import ordered_callback
 from ..controls import ControlFactory
-from ..dialogs.download import downloads
+from ..dialogs.download import download_buttons
 from ..events import Click
 from ..state import PageEditor
 from ..widgets import card, graph, menu
@@ -35,7 +35,7 @@ def layout() -> Component:
     bar = [
         html.P(_LEAD),
         html.Div(id="sweep-job", className="bar"),
-        downloads("sweep", "Sweep", ["csv"]),
+        download_buttons("sweep", "Sweep", ["csv"]),
     ]
     parts = [
         dbc.Alert(id="sweep-refusal", color="warning", fade=False),
@@ -45,14 +45,14 @@ def layout() -> Component:
             "The trade-off",
             html.Div(id="axis-menus", className="menus"),
             graph("tradeoff-plot", "One metric against another"),
-            tools=downloads("tradeoff", "Trade-off"),
+            tools=download_buttons("tradeoff", "Trade-off"),
         ),
         card(
             "factors",
             "Over the two factors",
             html.Div(id="grid-menu", className="menus"),
             graph("factor-map", "A metric over the two factors"),
-            tools=downloads("factor-map", "Factor map"),
+            tools=download_buttons("factor-map", "Factor map"),
         ),
         card("front", "On the Pareto front", html.Div(id="front"), note=_FRONT_NOTE),
     ]
@@ -135,14 +135,14 @@ def _update(render: RenderRequest, rows: list[Values], cache: Cache) -> PageUpda
     return PageUpdate(children(parts), figures)
 
 
-@edit(Input("tradeoff-plot", "clickData"))
-@edit(Input("factor-map", "clickData"))
+@ordered_callback(Input("tradeoff-plot", "clickData"))
+@ordered_callback(Input("factor-map", "clickData"))
 def open_clicked(editor: PageEditor, click: Click) -> None:
     if click.spec:
         open_picked(editor, click.spec)
 
 
-@edit(Input({"type": "pick", "key": ALL}, "n_clicks"))
+@ordered_callback(Input({"type": "pick", "key": ALL}, "n_clicks"))
 def open_picked(editor: PageEditor, spec: str) -> None:
     """A Slepian goes to the factor sliders, and any other taper joins the comparison."""
     taper, listed = parse_taper(spec), editor.view.tapers

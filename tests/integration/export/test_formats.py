@@ -8,11 +8,11 @@ import pytest
 from nfdash import Hardware, Result, Scenario, Taper
 from nfdash.export import EXPORTS, export
 from nfdash.export.data import weights_csv
-from nfdash.io import read_bytes
+from nfdash.io import weights_from_bytes
 from nfdash.view import links
 from nfdash.view.results import ViewResults, evaluate_view
 from nfdash.view.settings import ViewState
-from tests.support.exports import LABEL, rows, shared, studied
+from tests.support.exports import LABEL, evaluate_link, rows, shared
 from tests.support.paths import DATA
 
 
@@ -62,7 +62,7 @@ def test_figures_are_drawn(name):
 def test_the_snippet_runs_and_gives_the_views_numbers(link, capsys, monkeypatch):
     from matplotlib import pyplot
 
-    view_results = studied(link)
+    view_results = evaluate_link(link)
     pyplot.switch_backend("agg")
     monkeypatch.setattr(pyplot, "show", pyplot.close)
     with pyplot.rc_context():
@@ -77,7 +77,7 @@ def test_the_snippet_runs_and_gives_the_views_numbers(link, capsys, monkeypatch)
     ("version", "names"), [(2, ("weights", "cuts", "map")), (3, ("weights", "metrics"))]
 )
 def test_formats_keep_their_later_fields(version, names):
-    view_results = studied((DATA / f"link-{version}.txt").read_text())
+    view_results = evaluate_link((DATA / f"link-{version}.txt").read_text())
     for name in names:
         heading = (DATA / f"{name}-{version}.csv").read_bytes().splitlines()[0]
         assert export(f"{name}.csv", view_results).splitlines()[0] == heading
@@ -95,4 +95,6 @@ def test_the_largest_export_is_small_enough_to_import(group, hardware):
     content = weights_csv(
         ViewResults(ViewState(scenario, hardware), None, {0: result}, {})
     ).encode()
-    assert read_bytes(content, "w").taper.given == pytest.approx(weights / abs(weights).max())
+    assert weights_from_bytes(content, "w").taper.given == pytest.approx(
+        weights / abs(weights).max()
+    )

@@ -10,7 +10,7 @@ from nfdash import Scenario, Taper, export
 from nfdash.export import images
 from nfdash.view.results import evaluate_view
 from nfdash.view.settings import ViewState
-from tests.support.figures import PANEL, ZONES, studied
+from tests.support.figures import PANEL, ZONES, evaluate_link
 
 
 @pytest.mark.parametrize(
@@ -22,7 +22,7 @@ from tests.support.figures import PANEL, ZONES, studied
     ],
 )
 def test_standalone_figures_are_valid_and_can_be_drawn(link):
-    found = studied(link)
+    found = evaluate_link(link)
     for name in (name for name in export.usual(found.view) if name.endswith(".svg")):
         figure = graph_objects.Figure(export.standalone_figure(name[:-4], found))
         assert any(trace.hovertemplate for trace in figure.data)

@@ -6,7 +6,7 @@ from nfdash.content.lessons import load_lessons
 from nfdash.content.variables import fill
 from nfdash.figures.cuts import cut_figure
 from nfdash.figures.style import Theme
-from nfdash.view.editing import ViewEditor as Editor
+from nfdash.view.editing import ViewEditor
 from nfdash.view.links import load_link
 from nfdash.view.results import evaluate_view, preview
 from tests.support.lessons import LESSONS, MEMO, levels_in, seen
@@ -14,7 +14,7 @@ from tests.support.paths import DATA
 
 
 def view_of(link):
-    editor = Editor()
+    editor = ViewEditor()
     load_link(editor, link)
     return editor.view_or_raise()
 
@@ -83,7 +83,7 @@ def test_a_number_that_is_still_to_come_is_not_guessed():
 
 def test_weights_kept_through_a_drag_are_not_quoted_as_a_design():
     before = seen("fragile", 1).view
-    moved = Editor(before)
+    moved = ViewEditor(before)
     moved.set("focus-range", "1.5m")
     assert fill("{{quiet.zone_peak_db}}", preview(before, MEMO, before)) == "**−49.0 dB**"
     assert fill("{{quiet.zone_peak_db}}", preview(moved.view_or_raise(), MEMO, before)) == "**…**"

@@ -19,13 +19,13 @@ from nfdash.io import read_positions
 from nfdash.model import sweep
 from nfdash.view.results import evaluate_view
 from nfdash.view.settings import ViewState
-from tests.support.exports import rows, shared, studied
+from tests.support.exports import evaluate_link, rows, shared
 from tests.support.paths import DATA
 
 
 def test_the_exported_phase_is_a_lead_that_focuses():
     """With time as exp(+jωt) a wave arrives as exp(-jkr), so the feeds must add up at the focus."""
-    view_results = studied("focus-angle=25&taper=hamming")
+    view_results = evaluate_link("focus-angle=25&taper=hamming")
     table, scenario = rows("weights.csv", view_results), view_results.view.scenario
     x, amplitude, phase, real, imaginary = (
         np.array([float(row[key]) for row in table]) for key in list(table[0])[1:6]
@@ -59,7 +59,7 @@ def test_version_1_weight_files_still_open(kind):
 
 
 def test_formats_keep_their_version_1_fields():
-    view_results = studied("elements=9&taper=hamming")
+    view_results = evaluate_link("elements=9&taper=hamming")
     *old, last = (DATA / "metrics-1.csv").read_text().splitlines()[0].split(",")
     new = list(rows("metrics.csv", view_results)[0])
     assert (new[: len(old)], new[-1]) == (old, last)
@@ -77,13 +77,13 @@ def test_formats_keep_their_version_1_fields():
 
 
 def test_weights_are_exported_as_the_hardware_is_set():
-    table = rows("weights.csv", studied("phase-bits=2&keep-elements=30"))
+    table = rows("weights.csv", evaluate_link("phase-bits=2&keep-elements=30"))
     assert {float(row["focusing_phase_deg"]) for row in table} == {-180, -90, 0, 90}
     assert sorted(float(row["amplitude"]) for row in table) == [0] * 98 + [1] * 30
 
 
 def test_cuts_map_and_metrics_hold_the_pattern():
-    view_results = studied("")
+    view_results = evaluate_link("")
     for name, column in (("cuts.csv", "Slepian-3 (dB)"), ("map.csv", "gain_db")):
         table = np.array(
             [
@@ -195,9 +195,9 @@ def test_version_3_weight_files_open_as_the_feed_that_their_codes_set(kind):
 def test_version_2_metrics_keep_their_places_beside_the_zones_peak_over_the_band():
     link = (DATA / "link-2.txt").read_text().strip()
     *old, last = (DATA / "metrics-2.csv").read_text().splitlines()[0].split(",")
-    row = rows("metrics.csv", studied(link))[0]
+    row = rows("metrics.csv", evaluate_link(link))[0]
     assert (list(row), row[last]) == ([*old, "zone_band_peak_db", last], "3")
-    row = rows("metrics.csv", studied(link.replace("&bandwidth=1GHz", "")))[0]
+    row = rows("metrics.csv", evaluate_link(link.replace("&bandwidth=1GHz", "")))[0]
     old.remove("band_edge_db")
     assert (list(row), row[last]) == ([*old, last], "2")
 
@@ -210,7 +210,7 @@ def test_version_3_columns_follow_the_released_ones():
 
 
 def test_a_caveat_is_marked_in_every_table():
-    view_results = studied("taper=uniform&taper=slepian:10,100")
+    view_results = evaluate_link("taper=uniform&taper=slepian:10,100")
     text = metrics_text(view_results)
     assert re.search(r"Angle PSLL \(dB\) +-12.08 +-34.36\*\n", text)
     assert "\n* Caveat for Slepian-3: the angle cut has a skirt at -10.9 dB" in text

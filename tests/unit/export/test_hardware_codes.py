@@ -7,7 +7,7 @@ import pytest
 from scipy.io import loadmat
 
 from nfdash.export import export
-from tests.support.exports import shared as studied
+from tests.support.exports import shared as evaluate_link
 from tests.support.hardware_codes import SIGNED, SMALL, table
 
 
@@ -20,14 +20,14 @@ def level_db(scenario, excitation, angle_deg, range_m, frequency_hz):
 
 
 def test_an_element_that_is_off_has_no_attenuator_setting():
-    codes = table(studied("elements=9&attenuator-step=1&taper=hann")).attenuator_code
+    codes = table(evaluate_link("elements=9&attenuator-step=1&taper=hann")).attenuator_code
     assert codes.tolist() == [-1, 17, 6, 1, 0, 1, 6, 17, -1]
-    assert "attenuator_code" not in table(studied("attenuator-step=1&keep-elements=30"))
+    assert "attenuator_code" not in table(evaluate_link("attenuator-step=1&keep-elements=30"))
 
 
 @pytest.mark.parametrize("taper", [SIGNED, "quiet:complex,0.6"], ids=["real", "complex"])
 def test_with_sound_amplitudes_and_delays_alone_give_the_beam(taper):
-    view_results = studied(f"{SMALL}&wave-speed=air&frequency=20kHz&taper={taper}")
+    view_results = evaluate_link(f"{SMALL}&wave-speed=air&frequency=20kHz&taper={taper}")
     scenario, columns = view_results.view.scenario, table(view_results)
     assert columns.delay_s.min() == 0
     driven = (columns.amplitude * np.exp(-2j * np.pi * 20e3 * columns.delay_s)).to_numpy()
@@ -38,7 +38,7 @@ def test_with_sound_amplitudes_and_delays_alone_give_the_beam(taper):
 
 
 def test_delay_groups_give_the_beam_across_the_band():
-    view_results = studied(f"{SMALL}&bandwidth=15GHz&delay-group=4&taper=hamming")
+    view_results = evaluate_link(f"{SMALL}&bandwidth=15GHz&delay-group=4&taper=hamming")
     scenario, columns = view_results.view.scenario, table(view_results)
     assert columns.delay_s.nunique() == 8
     at_carrier = (columns.real + 1j * columns.imaginary).to_numpy()
@@ -60,7 +60,7 @@ def test_delay_groups_give_the_beam_across_the_band():
     ],
 )
 def test_only_a_file_that_gains_something_is_version_3(link, version, added):
-    plain, view_results = (studied(f"elements=9&taper=hann&{more}") for more in ("", link))
+    plain, view_results = (evaluate_link(f"elements=9&taper=hann&{more}") for more in ("", link))
     variables = np.load(io.BytesIO(export("weights.npz", view_results)))
     assert set(variables) - set(np.load(io.BytesIO(export("weights.npz", plain)))) == added
     assert variables["nfdash_format"] == table(view_results).nfdash_format[0] == version

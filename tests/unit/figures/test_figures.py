@@ -16,7 +16,7 @@ from nfdash.figures.style import Theme, taper_colours
 from nfdash.model.tapers import example_spec, parse_taper
 from nfdash.view.results import evaluate_view, preview
 from nfdash.view.settings import ViewState
-from tests.support.figures import PANEL, ZONES, studied
+from tests.support.figures import PANEL, ZONES, evaluate_link
 
 PAGE, PREVIEW, ALONE = Theme(), Theme(preview=True), Theme(standalone=True)
 BAND = "taper=uniform&elements=512&frequency=100GHz&focus-range=10m&focus-angle=45&bandwidth=10GHz"
@@ -42,7 +42,7 @@ def pin(figure, symbol):
 
 @pytest.mark.parametrize("kind", ["polar", "xy"])
 def test_the_maps_hover_gives_the_place_and_its_gain(kind):
-    found = studied(f"map={kind}&focus-angle=20")
+    found = evaluate_link(f"map={kind}&focus-angle=20")
     heatmap, at = map_figure(found, Theme(standalone=True))["data"][0], np.s_[60:250:19, 5:250:17]
     if kind == "polar":
         ranges, angles = (
@@ -58,7 +58,7 @@ def test_the_maps_hover_gives_the_place_and_its_gain(kind):
 
 
 def test_a_preview_draws_the_same_curves_and_a_map_of_half_the_resolution():
-    full, quick = studied(""), studied("", preview)
+    full, quick = evaluate_link(""), evaluate_link("", preview)
     for cut in ("range", "angle"):
         exact, drawn = (
             named(cut_figure(found, cut, theme), "Slepian-3")
@@ -76,7 +76,7 @@ def test_a_preview_draws_the_same_curves_and_a_map_of_half_the_resolution():
 
 
 def test_the_map_marks_the_focal_box_and_the_spill_on_it():
-    found = studied("guides=on")
+    found = evaluate_link("guides=on")
     figure = map_figure(found, PAGE)
     box, (angle, height, text) = named(figure, "focal box"), pin(figure, "circle")
     assert (box["x"].max(), 10 ** box["y"].min(), 10 ** box["y"].max()) == pytest.approx(
@@ -87,22 +87,29 @@ def test_the_map_marks_the_focal_box_and_the_spill_on_it():
 
 
 def test_a_spill_outside_the_map_gets_an_arrow():
-    *_, (symbol, angle, _, text) = pins(map_figure(studied("taper=uniform&spacing=1.5"), PAGE))
+    *_, (symbol, angle, _, text) = pins(
+        map_figure(evaluate_link("taper=uniform&spacing=1.5"), PAGE)
+    )
     assert symbol == ("triangle-left" if angle < 0 else "triangle-right")
     assert "°" in text
 
 
 @pytest.mark.parametrize("link", ["", f"{ZONES}&user-range=2m&spreading=on&bandwidth=1GHz"])
 def test_the_key_names_what_is_on_the_map(link):
-    listed = {t["name"] for t in map_figure(studied(link), ALONE)["data"] if t.get("showlegend")}
-    assert {mark.name for mark in map_key(studied(f"{link}&guides=on"))} == listed
+    listed = {
+        t["name"] for t in map_figure(evaluate_link(link), ALONE)["data"] if t.get("showlegend")
+    }
+    assert {mark.name for mark in map_key(evaluate_link(f"{link}&guides=on"))} == listed
 
 
 def test_zones_are_shapes_on_the_page_and_outlines_elsewhere():
-    shapes = map_figure(studied(ZONES), PAGE)["layout"]["shapes"]
+    shapes = map_figure(evaluate_link(ZONES), PAGE)["layout"]["shapes"]
     assert [shapes[0][key] for key in ("x0", "x1", "y0", "y1")] == [-1, 1, *np.log10([3, 5])]
     assert [s["x0"] < s["x1"] and s["y0"] < s["y1"] for s in shapes] == [True] * 3
-    for figure in (map_figure(studied(ZONES), ALONE), map_figure(studied(f"{ZONES}&map=xy"), PAGE)):
+    for figure in (
+        map_figure(evaluate_link(ZONES), ALONE),
+        map_figure(evaluate_link(f"{ZONES}&map=xy"), PAGE),
+    ):
         assert figure["layout"]["shapes"] == []
         assert np.isnan(named(figure, "quiet zone")["x"]).sum() == 2
 
@@ -118,9 +125,9 @@ def test_zones_are_shapes_on_the_page_and_outlines_elsewhere():
     ],
 )
 def test_a_dragged_line_or_point_stays_one_unless_stretched(index, moves, text):
-    shape = map_figure(studied(ZONES), PAGE)["layout"]["shapes"][index]
+    shape = map_figure(evaluate_link(ZONES), PAGE)["layout"]["shapes"][index]
     edges = np.add([shape[key] for key in ("x0", "x1", "y0", "y1")], moves)
-    assert dragged_zone(studied(ZONES).view, index, *edges) == text
+    assert dragged_zone(evaluate_link(ZONES).view, index, *edges) == text
 
 
 def test_a_zone_can_be_drawn_from_any_corner_and_past_the_edge():
@@ -128,18 +135,18 @@ def test_a_zone_can_be_drawn_from_any_corner_and_past_the_edge():
 
 
 def test_the_map_opens_out_to_show_a_distant_zone():
-    layout = map_figure(studied("zone=40,45,30m,40m"), PAGE)["layout"]
+    layout = map_figure(evaluate_link("zone=40,45,30m,40m"), PAGE)["layout"]
     assert layout["xaxis"]["range"][1] > 45
     assert layout["yaxis"]["range"][1] > np.log10(40)
 
 
 @pytest.mark.parametrize(("cut", "ends"), [("range", {3, 5}), ("angle", {5})])
 def test_a_cut_shows_the_zones_that_it_crosses(cut, ends):
-    assert set(named(cut_figure(studied(ZONES), cut, PAGE), "Quiet zone")["x"]) == ends
+    assert set(named(cut_figure(evaluate_link(ZONES), cut, PAGE), "Quiet zone")["x"]) == ends
 
 
 def test_a_flattering_psll_is_shown_with_its_skirt_and_an_arrow():
-    found = studied(FLATTERED)
+    found = evaluate_link(FLATTERED)
     figure = cut_figure(found, "range", PAGE)
     place, level, _ = pin(figure, "diamond")
     assert level == pytest.approx(found.selected.metrics["skirt_range_db"])
@@ -156,7 +163,7 @@ def test_a_flattering_psll_is_shown_with_its_skirt_and_an_arrow():
 
 def test_a_peak_below_the_floor_gets_an_arrow():
     figure = cut_figure(
-        studied("taper=chebyshev:80&focus-range=1RD&angle-zoom=whole"), "angle", PAGE
+        evaluate_link("taper=chebyshev:80&focus-range=1RD&angle-zoom=whole"), "angle", PAGE
     )
     _, level, text = pin(figure, "triangle-down")
     assert -60 < level < -58
@@ -164,14 +171,14 @@ def test_a_peak_below_the_floor_gets_an_arrow():
 
 
 def test_the_envelope_is_the_highest_gain_over_angle():
-    found = studied("envelope=on")
+    found = evaluate_link("envelope=on")
     curve = named(cut_figure(found, "range", PAGE), "Envelope over all angles")
     highest = found.selected.gain_db(np.linspace(-60, 60, 1201), curve["x"][::16, None]).max(axis=1)
     assert curve["y"][::16] == pytest.approx(highest, abs=0.05)
 
 
 def test_the_true_peak_is_marked_and_may_pass_0_db():
-    found = studied("taper=uniform&focus-range=0.1RD&spreading=on")
+    found = evaluate_link("taper=uniform&focus-range=0.1RD&spreading=on")
     figure = cut_figure(found, "range", PAGE)
     place, level, _ = pin(figure, "star")
     assert place == pytest.approx(0.68 * found.view.scenario.focus_range_m, rel=0.01)
@@ -182,7 +189,7 @@ def test_the_true_peak_is_marked_and_may_pass_0_db():
 
 
 def test_the_band_edges_are_where_the_published_drift_puts_them():
-    figure = map_figure(studied(BAND), PAGE)
+    figure = map_figure(evaluate_link(BAND), PAGE)
     places = {text: (angle, 10**height) for _, angle, height, text in pins(figure)}
     outline = named(figure, "band edges")
     for name, (angle, range_m) in {"95 GHz": (48.10, 8.48), "105 GHz": (42.33, 11.47)}.items():
@@ -192,7 +199,7 @@ def test_the_band_edges_are_where_the_published_drift_puts_them():
 
 
 def test_every_plot_follows_the_place_in_the_band():
-    found = studied(f"{BAND}&band-offset=1")
+    found = evaluate_link(f"{BAND}&band-offset=1")
     heatmap = map_figure(found, PAGE)["data"][0]
     assert heatmap["x"][heatmap["z"].max(axis=0).argmax()] == pytest.approx(42.33, abs=0.1)
     cut, dot = cut_figure(found, "range", PAGE), named(band_figure(found, PAGE), "Shown")
@@ -204,7 +211,7 @@ def test_every_plot_follows_the_place_in_the_band():
 
 
 def test_a_rectangle_shows_its_focal_plane_and_its_weights_row_by_row():
-    found = studied(f"{PANEL}&taper=hamming")
+    found = evaluate_link(f"{PANEL}&taper=hamming")
     plane = focal_plane_figure(found, PAGE)["data"][0]
     row, column = np.unravel_index(plane["z"].argmax(), plane["z"].shape)
     assert (plane["x"][column], plane["y"][row]) == pytest.approx((20, 10), abs=1.5)
@@ -213,7 +220,7 @@ def test_a_rectangle_shows_its_focal_plane_and_its_weights_row_by_row():
 
 
 def test_the_plane_holds_the_whole_ring():
-    figure = map_figure(studied("array=ring&focus-range=0.05RD&map=xy"), PAGE)
+    figure = map_figure(evaluate_link("array=ring&focus-range=0.05RD&map=xy"), PAGE)
     assert figure["data"][0]["y"][0] < named(figure, "Array")["y"].min() < 0
 
 
@@ -226,20 +233,20 @@ def test_complex_weights_get_a_phase_trace():
     assert "Phase" in export.export("weights.svg", found).decode()
     layout = weights_figure(found, PAGE)["layout"]
     assert layout["yaxis2"]["domain"][1] < layout["yaxis"]["domain"][0]  # so they do not overlap
-    assert "yaxis2" not in weights_figure(studied("phase-bits=3"), PAGE)["layout"]
+    assert "yaxis2" not in weights_figure(evaluate_link("phase-bits=3"), PAGE)["layout"]
 
 
 @pytest.mark.parametrize(("name", "cure"), [("band.png", "bandwidth"), ("focal-plane.svg", "rows")])
 def test_a_figure_that_does_not_apply_says_what_it_needs(name, cure):
     assert name not in export.usual(ViewState())
     with pytest.raises(InputError, match=cure):
-        export.export(name, studied(""))
+        export.export(name, evaluate_link(""))
 
 
 @pytest.mark.parametrize("shape", ["rows=16", "array=ring"])
 def test_a_small_arrays_picture_is_in_millimetres_as_its_map_is(shape):
     link = f"wave-speed=air&frequency=40kHz&elements=16&{shape}&focus-range=0.09m&taper=uniform"
-    across = weights_figure(studied(link), PAGE)["layout"]["xaxis"]
+    across = weights_figure(evaluate_link(link), PAGE)["layout"]["xaxis"]
     assert across["title"]["text"] == "x (mm)"
     labels = [float(text.replace("−", "-")) for text in across["ticktext"]]
     assert labels == pytest.approx(1e3 * np.array(across["tickvals"]))
@@ -265,7 +272,7 @@ def test_previews_show_what_was_read():
     ],
 )
 def test_ranges_are_labelled_in_a_unit_that_suits_them(link, title):
-    layout = map_figure(studied(link, preview), PREVIEW)["layout"]
+    layout = map_figure(evaluate_link(link, preview), PREVIEW)["layout"]
     ticks, metre = layout["yaxis"], {"m": 1, "mm": 1e3, "µm": 1e6, "km": 1e-3}[title[7:-1]]
     assert ticks["title"]["text"] == title
     assert list(map(float, ticks["ticktext"])) == pytest.approx(

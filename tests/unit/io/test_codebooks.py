@@ -8,7 +8,7 @@ import pytest
 from scipy.io import savemat
 
 from nfdash import InputError, Scenario
-from nfdash.io import read_bytes
+from nfdash.io import weights_from_bytes
 from nfdash.io.cells import AmbiguousFileError
 from tests.support import file_writers
 from tests.support.file_writers import count, saved, table
@@ -23,7 +23,7 @@ BOOK = SIZES * PHASORS
 
 def read(content, **choices):
     data = content.encode() if isinstance(content, str) else content
-    return read_bytes(data, "book", **{"use": "feed", "scenario": LINE} | choices)
+    return weights_from_bytes(data, "book", **{"use": "feed", "scenario": LINE} | choices)
 
 
 def ambiguity_error(content, **choices):

@@ -10,7 +10,7 @@ from nfdash.export.data import delays_s
 from nfdash.export.text import document, metrics_text
 from nfdash.model.media import MEDIA
 from tests import direct
-from tests.support.exports import studied
+from tests.support.exports import evaluate_link
 from tests.support.links import loaded
 from tests.support.paths import DATA
 
@@ -105,7 +105,7 @@ def test_a_wavelength_that_the_medium_cannot_have_stops_at_its_limit():
 
 
 def test_a_probe_reads_in_millimetres_and_its_data_in_metres():
-    results = studied("wave-speed=tissue&frequency=5MHz&taper=uniform")
+    results = evaluate_link("wave-speed=tissue&frequency=5MHz&taper=uniform")
     depth_m = direct.metrics(results.view.scenario, np.ones(128))["beamdepth_m"]
     text = metrics_text(results)
     assert "5MHz in tissue, spacing 0.5 λ, focus 24.84 mm" in text

@@ -28,7 +28,7 @@ def test_a_rectangles_ring_cut_has_no_false_lobe_where_it_reaches_the_array(eval
 def test_a_small_preview_has_the_full_numbers_less_the_slow_ones():
     view = ViewState(hardware=Hardware(phase_bits=4, phase_error_deg=3, trials=10))
     quick, full = preview(view), evaluate_view(view)
-    assert (quick.is_preview, quick.approximate, full.is_preview) == (True, False, False)
+    assert (quick.preview, quick.approximate, full.preview) == (True, False, False)
     slow = dict.fromkeys(["ridge_depth_m", "spill_db"])
     assert quick.selected.metrics == pytest.approx(full.selected.metrics | slow, abs=0.005)
     assert (set(quick.selected.pending), quick.selected.undefined) == (set(slow), {})

@@ -86,7 +86,7 @@ def test_a_link_loses_only_the_zone_that_is_bad():
 @pytest.mark.parametrize("user", ["user-range=4m&user-angle=90", "user-range=1.62m"])
 def test_zones_are_added_moved_and_deleted(user):
     editor = loaded(f"zone={ZONE}&{user}")
-    editor.zone_round_user()
+    editor.add_zone_around_user()
     editor.put_zone(0, "5,5,2,2")
     assert str(editor.view.scenario.zones[0]) == "5,5,2m,2m"
     editor.remove_zone(0)

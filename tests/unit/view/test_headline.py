@@ -9,13 +9,13 @@ from nfdash import Scenario, Taper, evaluate
 from nfdash.figures.style import Theme
 from nfdash.figures.thumbnails import sketch
 from nfdash.view.headline import subject, trade
-from tests.support.figures import studied
+from tests.support.figures import evaluate_link
 
 SMALL = "elements=32&focus-range=0.03RD"
 
 
 def test_the_papers_case():
-    view_results = studied("")
+    view_results = evaluate_link("")
     assert subject(view_results) == (
         "A line of 128 elements at 15 GHz focuses on a point 1.61 m straight ahead."
     )
@@ -42,7 +42,7 @@ def test_the_papers_case():
     ],
 )  # fmt: skip
 def test_the_subject_follows_the_settings(link, words):
-    assert subject(studied(link)).startswith(words)
+    assert subject(evaluate_link(link)).startswith(words)
 
 
 @pytest.mark.parametrize(
@@ -57,11 +57,11 @@ def test_the_subject_follows_the_settings(link, words):
     ],
 )
 def test_the_trade_follows_the_taper(link, words):
-    assert words in trade(studied(link))
+    assert words in trade(evaluate_link(link))
 
 
 def test_a_zone_is_quoted_as_built_across_the_band():
-    view_results = studied(
+    view_results = evaluate_link(
         f"{SMALL}&zone=10,20,0.3m,0.5m&bandwidth=2GHz&taper=uniform&taper=quiet:complex,0.6"
     )
     plain, quiet = (result.metrics["zone_band_peak_db"] for result in view_results.results.values())
@@ -70,7 +70,7 @@ def test_a_zone_is_quoted_as_built_across_the_band():
 
 def test_a_feed_is_not_said_to_focus_where_it_is_measured():
     aimed = evaluate(Scenario(32, focus_range="0.03RD", focus_angle_deg=1), "hann").tapers[0]
-    view_results = studied(f"{SMALL}&taper={Taper.from_feed(aimed.excitation, 'Mine').spec}")
+    view_results = evaluate_link(f"{SMALL}&taper={Taper.from_feed(aimed.excitation, 'Mine').spec}")
     assert "is measured at a point" in subject(view_results)
     assert trade(view_results).startswith("Against equal weights, the feed Mine")
 
@@ -79,7 +79,7 @@ def test_a_feed_is_not_said_to_focus_where_it_is_measured():
     "link", ["", "focus-angle=-50&focus-range=3m", "array=ring&focus-range=1m"]
 )
 def test_the_sketch_is_to_scale(link):
-    view_results = studied(link)
+    view_results = evaluate_link(link)
     circles = [
         e for e in ElementTree.fromstring(sketch(view_results, Theme())) if e.tag.endswith("circle")
     ]

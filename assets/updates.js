@@ -90,7 +90,7 @@
     }
   };
 
-  nfdash.pictures = {
+  nfdash.updates = {
     update,
     areDone: () => order > 0 && !drawing && previews === 0 && !previewTimer && nfdash.isPainted(),
     show(newAddresses) {
