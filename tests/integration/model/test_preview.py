@@ -7,7 +7,7 @@ from nfdash import Scenario
 from nfdash.model.evaluation import measure_designs
 from nfdash.model.metrics import METRICS
 from nfdash.model.tapers import design_taper, parse_taper
-from nfdash.view import axes, sampling
+from nfdash.view import axes, maps, sampling
 from nfdash.view.results import preview
 from nfdash.view.settings import Display, ViewState
 
@@ -54,8 +54,8 @@ def assert_previews_well(view):
     for along, limits in limits_of.items():
         points, levels = sampling.cut_curves(results, along, limits)
         assert_within_a_db(levels, sampling.cut_levels(exact, points))
-    image = sampling.map_image(view_results.selected, display).levels
-    assert_within_a_db(image, sampling.map_image(exact[-1], display, size=len(image)).levels)
+    image = maps.map_image(view_results.selected, display).levels
+    assert_within_a_db(image, maps.map_image(exact[-1], display, size=len(image)).levels)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,0 +1,119 @@
+"""Sample the gain over a plane, as the pixels of a map.
+
+An `offset` is a frequency in the band, as band.py defines it, and axes.py chooses the limits.
+"""
+
+import base64
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import contourpy
+import numpy as np
+
+from ..core import grids
+from ..core.geometry import Array
+from ..core.grids import Limits
+from ..core.pattern import decibels
+from ..model.caching import Cache, no_cache
+from ..model.result import Result
+from ..model.units import rounded
+from .axes import focal_plane_limits, map_limits
+from .band import array_at_frequency
+from .settings import Display
+
+MAP_SIZE = 256
+PREVIEW_MAP_SIZE = 128
+_DEGREE = math.degrees(1)
+
+
+@dataclass(frozen=True)
+class Image:
+    """A map in dB, shape (y, x), with its pixels' edges and centres."""
+
+    levels: Array
+    x_edges: Array
+    y_edges: Array
+    x: Array
+    y: Array
+
+    def half_power_contour(self, peak: float = 1.0) -> Array:
+        """Return the contour at half the linear gain `peak`, shape (P, 2), with NaN
+        between loops.
+        """
+        level = float(decibels(peak / 2))
+        points = contourpy.contour_generator(
+            self.x, self.y, self.levels, line_type="ChunkCombinedNan"
+        ).lines(level)[0][0]
+        return np.empty((0, 2)) if points is None else np.asarray(points)
+
+
+def map_image(
+    result: Result, display: Display, cache: Cache = no_cache, size: int | None = None
+) -> Image:
+    """Return the map at the display's frequency, over angle and range or over the x-z plane."""
+    scenario, is_polar = result.scenario, display.map == "polar"
+    xs, ys = map_limits(scenario, display)
+    if ys[0] < 0 < ys[1] and not scenario.positions_m[:, 2].any():
+        ys = 0, ys[1]  # behind a flat array there is only a mirror image
+    draw: Callable[..., Array]
+    if is_polar:
+        draw, limits = grids.polar_map, _scaled((xs, ys), (_DEGREE, scenario.wavelength_m))
+    else:
+        units = scenario.wavelength_m, scenario.wavelength_m
+        draw, limits = grids.plane_map, _scaled((xs, ys), units)
+    levels = _levels(draw, result, display.band_offset, limits, size or _map_size(result), cache)
+    return _image(levels, xs, ys, log=is_polar)
+
+
+def focal_plane_image(
+    result: Result, offset: float, cache: Cache, size: int | None = None
+) -> Image:
+    """Return the map over azimuth and elevation, in degrees, at the range of the focus."""
+    limits, size = focal_plane_limits(result.scenario), size or _map_size(result) // 2
+    radians = _scaled(limits, (_DEGREE, _DEGREE))
+    return _image(_levels(grids.focal_plane_map, result, offset, radians, size, cache), *limits)
+
+
+def _map_size(result: Result) -> int:
+    return PREVIEW_MAP_SIZE if result.preview else MAP_SIZE
+
+
+def _scaled(limits: tuple[Limits, Limits], units: tuple[float, float]) -> list[Limits]:
+    """Convert limits to wavelengths or radians, rounded so that all carriers share a
+    cache entry.
+    """
+    return [
+        (rounded(low / unit, 13), rounded(high / unit, 13))
+        for (low, high), unit in zip(limits, units, strict=True)
+    ]
+
+
+def _levels(
+    draw: Callable[..., Array],
+    result: Result,
+    offset: float,
+    limits: list[Limits],
+    size: int,
+    cache: Cache,
+) -> Array:
+    """Return a map in dB, shape (size, size).
+
+    A full map is rounded to 0.01 dB and cached. A preview is quicker to compute than to store.
+    """
+    beam, weights = array_at_frequency(result, offset), result.relative_weights
+    if result.preview:
+        return decibels(draw(beam, weights, *limits, size))
+
+    def compute() -> str:
+        levels = decibels(draw(beam, weights, *limits, size))
+        return base64.b64encode(np.round(100 * levels).astype("<i2").tobytes()).decode()
+
+    packed = cache("picture", (beam, weights.tobytes(), draw.__name__, *limits, size), compute)
+    return np.frombuffer(base64.b64decode(packed), "<i2").reshape(size, size) / 100
+
+
+def _image(levels: Array, xs: Limits, ys: Limits, *, log: bool = False) -> Image:
+    x = np.linspace(*xs, 2 * len(levels) + 1)
+    y = (np.geomspace if log else np.linspace)(ys[0], ys[1], 2 * len(levels) + 1)
+    return Image(levels, x[::2], y[::2], x[1::2], y[1::2])
