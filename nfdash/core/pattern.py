@@ -15,6 +15,7 @@ from . import fast_sum
 from .geometry import Array, FocusedArray, cosine_and_sine
 
 FLOOR_DB = -200.0
+_MIN_RANGE = 1e-9  # wavelengths; this stands for the origin, which has no direction
 _CHUNK_BYTES = 1 << 17  # The working arrays of a chunk then stay in the processor's cache.
 _MIN_CHUNK = 8  # With fewer points in a chunk, the matrix products are mostly overhead.
 
@@ -200,6 +201,32 @@ def gain(
     References: Hussain et al., arXiv:2511.12733, Section II-B.
     """
     return power(field(beam, focused(beam, weights), angle, inv_range, elevation, fast=fast))
+
+
+def field_in_space(
+    beam: FocusedArray,
+    weights: Array,
+    x: ArrayLike,
+    y: ArrayLike,
+    z: ArrayLike,
+    *,
+    fast: bool = False,
+) -> Array:
+    """Return the complex field at Cartesian points, with the phase of propagation.
+
+        F = Σ_n w_n a_n exp(jk (r_n(focus) - r_n)), divided by its value at the focus
+
+    `x`, `y` and `z` are in wavelengths and broadcast to the shape of the result. |F|² is `gain`.
+    An infinite focus has no phase of its own, so the phase is then counted from the origin.
+    """
+    x, y, z = np.broadcast_arrays(*(np.asarray(part, float) for part in (x, y, z)))
+    horizontal = np.hypot(x, z)
+    distance = np.maximum(np.hypot(horizontal, y), _MIN_RANGE)
+    elevation = np.arctan2(y, horizontal) if y.any() else 0.0
+    scaled = focused(beam, weights)
+    relative = field(beam, scaled, np.arctan2(x, z), 1 / distance, elevation, fast=fast)
+    focus_turns = 0.0 if np.isinf(beam.focus_range) else beam.focus_range
+    return np.asarray(relative * np.exp(2j * np.pi * (focus_turns - beam.freq_ratio * distance)))
 
 
 def far_field_gain(beam: FocusedArray, weights: Array, angle: ArrayLike) -> Array:

@@ -1,7 +1,8 @@
 """The Result of one taper: its weights, its metrics, and the reasons and caveats beside them."""
 
+import dataclasses
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -95,7 +96,7 @@ class Result:
     spread: ErrorSpread | None = None
     weight_phases_rad: Array | None = None
     bound: NullingBound | None = None
-    peaks: dict[str, Peak] = field(default_factory=dict)
+    peaks: dict[str, Peak] = dataclasses.field(default_factory=dict)
     pending: tuple[str, ...] = ()
     preview: bool = False
     approximate: bool = False
@@ -206,18 +207,24 @@ class Result:
         return self.phases_rad + (0 if self.weight_phases_rad is None else self.weight_phases_rad)
 
     def gain_db(
-        self, angle_deg: ArrayLike, range_m: ArrayLike, frequency_hz: float | None = None
+        self,
+        angle_deg: ArrayLike,
+        range_m: ArrayLike,
+        frequency_hz: float | None = None,
+        elevation_deg: ArrayLike | None = None,
     ) -> Array:
-        """Return the pattern at the elevation of the focus.
+        """Return the pattern in dB at any angles, ranges and elevations.
 
         Parameters
         ----------
         angle_deg : array_like
             The angles from broadside, in degrees.
         range_m : array_like
-            The ranges from the centre of the array, in metres. They broadcast with the angles.
+            The ranges from the centre of the array, in metres. `math.inf` is the far field.
         frequency_hz : float, optional
             The frequency in hertz, by default the carrier. The array stays set for the carrier.
+        elevation_deg : array_like, optional
+            The elevations out of the x-z plane, in degrees. The default is that of the focus.
 
         Returns
         -------
@@ -237,16 +244,61 @@ class Result:
         >>> print(abs(round(at_focus)), beside < -20)
         0 True
         """
-        scenario, beam = self.scenario, self.scenario.beam
-        if frequency_hz is not None:
-            kind = Frequency(low=1, bare_gigahertz=not scenario.medium.wave.is_sound)
-            frequency = Parameter("frequency", "Frequency", kind, 0)
-            freq_ratio = frequency.read(frequency_hz) / scenario.frequency_hz
-            beam = wideband.at_frequency(beam, freq_ratio, scenario.delay_group)
-        inv_range = scenario.wavelength_m / np.asarray(range_m, float)
+        beam = self._beam_at(frequency_hz)
+        inv_range = self.scenario.wavelength_m / np.asarray(range_m, float)
+        elevation = None if elevation_deg is None else np.radians(elevation_deg)
         return pattern.decibels(
-            pattern.gain(beam, self.relative_weights, np.radians(angle_deg), inv_range)
+            pattern.gain(beam, self.relative_weights, np.radians(angle_deg), inv_range, elevation)
         )
+
+    def field(
+        self, x_m: ArrayLike, y_m: ArrayLike, z_m: ArrayLike, frequency_hz: float | None = None
+    ) -> Array:
+        """Return the complex field at any points, which is 1 at the focus.
+
+        The field keeps the phase of propagation, so the wave at time t is the real part of
+        F exp(jωt), and it moves outward. With an infinite focus, the magnitude tends to 1 along
+        the beam, and the phase is counted from the centre of the array.
+
+        Parameters
+        ----------
+        x_m, y_m, z_m : array_like
+            The coordinates in metres, from the centre of the array. A line lies along x, rows are
+            stacked along y, and the array faces +z.
+        frequency_hz : float, optional
+            The frequency in hertz, by default the carrier. The array stays set for the carrier.
+
+        Returns
+        -------
+        numpy.ndarray
+            The complex field, in the broadcast shape of the coordinates. The square of its
+            magnitude is the gain that `gain_db` gives in dB.
+
+        Raises
+        ------
+        InputError
+            If `frequency_hz` is not a frequency.
+
+        Examples
+        --------
+        >>> from nfdash import Scenario, evaluate
+        >>> result = evaluate(Scenario(elements=32, focus_range="0.3m"), "hann").tapers[0]
+        >>> at_focus, beside = result.field([0, 0.1], 0, 0.3)
+        >>> print(round(at_focus.real, 6), abs(beside) < 0.1)
+        1.0 True
+        """
+        x, y, z = (np.asarray(part, float) / self.scenario.wavelength_m for part in (x_m, y_m, z_m))
+        return pattern.field_in_space(self._beam_at(frequency_hz), self.relative_weights, x, y, z)
+
+    def _beam_at(self, frequency_hz: float | None) -> FocusedArray:
+        """Return the array at a frequency that a user gave. None is the carrier."""
+        scenario = self.scenario
+        if frequency_hz is None:
+            return scenario.beam
+        kind = Frequency(low=1, bare_gigahertz=not scenario.medium.wave.is_sound)
+        frequency = Parameter("frequency", "Frequency", kind, 0)
+        freq_ratio = frequency.read(frequency_hz) / scenario.frequency_hz
+        return wideband.at_frequency(scenario.beam, freq_ratio, scenario.delay_group)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the weights and metrics as JSON data, as `nfdash metrics --json` prints them."""
