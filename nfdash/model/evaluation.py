@@ -38,7 +38,7 @@ from .quiet import zones_across_band
 from .result import Result, relative_weights_of
 from .scenario import Scenario
 from .synthesis import Design
-from .tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, design_taper, parse_taper, supported_tapers
+from .tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, default_tapers, design_taper, parse_taper
 from .units import InputError
 
 # The trials of random errors may search this many points of the zones in all. That takes some ten
@@ -136,7 +136,8 @@ def evaluate(
         arXiv:2511.12733.
     tapers : str or Taper, or a list of them, optional
         Each is a `Taper` or a SPEC, such as "hamming" or "slepian:10,100". The default is the
-        tapers that the dashboard opens with, less any that the array does not support.
+        tapers that the dashboard opens with, less any that cannot be built for this scenario.
+        For a ring or a file's array it is the uniform taper.
     hardware : Hardware, optional
         The quantisation, thinning and random errors to apply. The default is ideal hardware.
     memo : callable, optional
@@ -167,10 +168,15 @@ def evaluate(
     if not 1 <= len(listed) <= MAX_TAPERS:
         raise InputError("taper", f"there are {len(listed)}; give 1 to {MAX_TAPERS} tapers")
     chosen = [item if isinstance(item, Taper) else parse_taper(item) for item in listed]
-    if tapers is DEFAULT_SPECS:
-        chosen = supported_tapers(chosen, scenario)
-    designs = [design_taper(taper, scenario, memo, hardware=hardware) for taper in chosen]
-    return evaluate_designs(scenario, chosen, designs, hardware, memo)
+    built, designs = [], []
+    for taper in default_tapers(scenario) if tapers is DEFAULT_SPECS else chosen:
+        try:
+            designs.append(design_taper(taper, scenario, memo, hardware=hardware))
+            built.append(taper)
+        except InputError:
+            if tapers is not DEFAULT_SPECS:
+                raise
+    return evaluate_designs(scenario, built, designs, hardware, memo)
 
 
 def evaluate_designs(

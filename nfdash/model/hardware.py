@@ -185,8 +185,8 @@ def validate_weights(given: ArrayLike, name: str) -> Array:
         values = np.array(None)
     if values.ndim != 1 or values.dtype.kind not in "biufc" or not np.isfinite(values).all():
         raise InputError(name, "give one finite number for each element, in a flat list")
-    if not 4 <= len(values) <= packing.MAX_COUNT:
-        raise InputError(name, f"there are {len(values)}; give 4 to {packing.MAX_COUNT}")
+    if not 2 <= len(values) <= packing.MAX_COUNT:
+        raise InputError(name, f"there are {len(values)}; give 2 to {packing.MAX_COUNT}")
     return values.astype(complex if values.dtype.kind == "c" else float)
 
 

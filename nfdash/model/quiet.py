@@ -132,11 +132,17 @@ def built_differs(scenario: Scenario, hardware: Hardware) -> bool:
     return bool(scenario.bandwidth_hz) or quantization_of(hardware) != Quantization()
 
 
+def unsupported_reason(scenario: Scenario) -> str | None:
+    """Return why this array is too large for a quiet design, or None if it is not."""
+    if scenario.count > MAX_QUIET_ELEMENTS:
+        return f"quiet designs take up to {MAX_QUIET_ELEMENTS} elements, not {scenario.count}"
+    return None
+
+
 def check(scenario: Scenario, name: str) -> None:
     """Raise InputError if the scenario can have no quiet design."""
-    if scenario.count > MAX_QUIET_ELEMENTS:
-        problem = f"quiet designs take up to {MAX_QUIET_ELEMENTS} elements, not {scenario.count}"
-        raise InputError(name, problem)
+    if reason := unsupported_reason(scenario):
+        raise InputError(name, reason)
     if not scenario.zones:
         problem = "there is no zone to keep quiet; add one first, such as -1,1,3m,5m"
         raise InputError(name, problem)

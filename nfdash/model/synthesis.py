@@ -20,10 +20,14 @@ from . import quiet
 from .caching import Cache
 from .hardware import NULL_FRACTION, Hardware, normalize_and_check_focus
 from .quiet import NullingBound
-from .scenario import MAX_ELEMENTS, MAX_SIDE, Scenario
+from .scenario import MAX_ELEMENTS, MAX_SIDE, SHAPE_NAMES, Scenario
 from .units import Fix, InputError, length_text, short
 
-_MAX_FOCUS_ANGLE_DEG = 80
+STRAIGHT_ROWS = ("line", "rectangle")
+# A Slepian's design region grows without limit toward end-fire, and its total region is empty for
+# a row that is much shorter than a wavelength.
+_MAX_SLEPIAN_ANGLE_DEG = 80
+_MIN_SLEPIAN_WAVELENGTHS = 0.1
 _SEARCH_ROUNDS = 3  # An array with height is searched in the plane and in elevation by scan_angles.
 _SCAN_POINTS_PER_WAVELENGTH = 25  # Across ±90°, this gives 8 points to a beamwidth.
 
@@ -88,22 +92,31 @@ def _by_rows_and_columns(
 
 @dataclass(frozen=True)
 class WindowDesigner:
-    """A designer that samples `window(N, *values)`.
+    """A designer that samples `window(N, *values)`, or its twin if `near_field` is set.
 
-    `check(N, *values)` returns the reason why those values are not allowed, or None.
+    A line has the window's own samples, and a rectangle those of a column times those of a row. Any
+    other array takes the window by position. `check(N, *values)` returns the reason why N evenly
+    spaced elements cannot have those values, or None.
     """
 
     window: windows.Window
     check: Callable[..., str | None] | None = None
+    near_field: bool = False
 
     def __call__(self, inputs: DesignInputs) -> Design:
-        return _by_rows_and_columns(inputs, self._on_line)
+        if inputs.scenario.shape in STRAIGHT_ROWS:
+            return _by_rows_and_columns(inputs, self._by_position)
+        return self._by_position(inputs, inputs.scenario.beam)
 
-    def _on_line(self, inputs: DesignInputs, line: FocusedArray) -> Design:
-        values = inputs.values
-        if self.check and (problem := self.check(line.elements, *values)):
+    def _by_position(self, inputs: DesignInputs, beam: FocusedArray) -> Design:
+        layout, values = windows.layout_of(beam.xyz), inputs.values
+        if self.check and layout.is_even and (problem := self.check(beam.count, *values)):
             raise InputError(inputs.name, problem)
-        return Design(normalize_and_check_focus(self.window(line.elements, *values), inputs.name))
+        sample = windows.near_field_twin if self.near_field else windows.sample
+        weights = sample(self.window, layout, *values)
+        if weights.max() <= 0:  # Only the rounding at the ends of Blackman's window is left.
+            weights = -weights
+        return Design(normalize_and_check_focus(weights, inputs.name))
 
 
 def check_dpss(count: int, half_bandwidth: float) -> str | None:
@@ -174,6 +187,38 @@ class SlepianDesigner:
         return Design(np.array(weights), tuple(eigenvalues))
 
 
+def check_rows(scenario: Scenario) -> str | None:
+    """Return why this array cannot have a taper that counts elements along a row, or None."""
+    if scenario.shape in STRAIGHT_ROWS:
+        return None
+    return (
+        f"it needs evenly spaced straight rows, and this is {SHAPE_NAMES[scenario.shape]}; "
+        "use a window such as Hamming, imported weights or a quiet design"
+    )
+
+
+def check_slepian(scenario: Scenario) -> str | None:
+    """Return why the paper's regions do not exist for this array and focus, or None if they do."""
+    if reason := check_rows(scenario):
+        return reason
+    if math.isinf(scenario.focus_range_m):
+        return "its design region needs a finite focus; use DPSS, which is the far-field Slepian"
+    if (
+        max(abs(scenario.focus_angle_deg), abs(scenario.focus_elevation_deg))
+        > _MAX_SLEPIAN_ANGLE_DEG
+    ):
+        return (
+            "its design region grows without limit toward end-fire; "
+            f"focus within ±{_MAX_SLEPIAN_ANGLE_DEG}°, or use a window such as Hamming"
+        )
+    if any(0 < line.aperture < _MIN_SLEPIAN_WAVELENGTHS for line in scenario.beam.row_and_column):
+        return (
+            f"a row or column under {_MIN_SLEPIAN_WAVELENGTHS} wavelengths long has no near field "
+            "to design for; use a window such as Hamming"
+        )
+    return None
+
+
 def quiet_zones(inputs: DesignInputs) -> Design:
     """Design the weights that keep the scenario's zones quietest."""
     efficiency, guard_db = inputs.values
@@ -203,7 +248,7 @@ def _wrong_count_error(name: str, given: int, scenario: Scenario) -> InputError:
     problem, rows = f"it has {given} weights but N is {scenario.count}", scenario.rows
     elements, left_over = divmod(given, rows)
     longest = MAX_ELEMENTS if rows == 1 else MAX_SIDE
-    if scenario.shape == "custom" or left_over or not 4 <= elements <= longest:
+    if scenario.shape == "custom" or left_over or not 2 <= elements <= longest:
         order = ", row after row" if rows > 1 else ""
         return InputError(name, f"{problem}; give one for each element{order}")
     fix = Fix(f"Set N to {elements}", (("elements", str(elements)),))
@@ -225,10 +270,8 @@ class PeakPoint:
         )
         return f"{self.angle_deg:z.2f}° and {length_text(self.range_m)}{elevation}"
 
-    def fix(self, scenario: Scenario) -> Fix | None:
-        """Return the edit that moves the focus here, or None if the focus cannot go here."""
-        if max(abs(self.angle_deg), abs(self.elevation_deg)) > _MAX_FOCUS_ANGLE_DEG:
-            return None
+    def fix(self, scenario: Scenario) -> Fix:
+        """Return the edit that moves the focus here."""
         pairs = (
             ("focus-angle", short(round(self.angle_deg, 3))),
             ("focus-range", str(scenario.nearest_focus(self.range_m, digits=4))),

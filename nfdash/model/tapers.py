@@ -8,7 +8,7 @@ reads a SPEC, and `design_taper` gives a taper's weights for a scenario.
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,16 +20,22 @@ from . import packing, quiet, synthesis
 from .caching import Cache, no_cache
 from .hardware import Hardware, normalize_and_check_focus, normalize_peak, validate_weights
 from .parameters import Parameter, SliderScale
-from .scenario import SHAPE_NAMES, Scenario
-from .synthesis import Design, Designer, DesignInputs, SlepianDesigner, WindowDesigner
+from .scenario import Scenario
+from .synthesis import (
+    STRAIGHT_ROWS,
+    Design,
+    Designer,
+    DesignInputs,
+    SlepianDesigner,
+    WindowDesigner,
+)
 from .units import PERCENT, Choice, Decibels, InputError, Number, plain, printable, quoted, short
 
-STRAIGHT_ROWS = ("line", "rectangle")
-EVERY_SHAPE = tuple(SHAPE_NAMES)
 MAX_TAPERS = 12
 PRESETS = {"Slepian-1": "slepian:1,1", "Slepian-2": "slepian:5,50", "Slepian-3": "slepian:10,100"}
 DEFAULT_SPECS = ("uniform", "hamming", "slepian:10,100")
 _COMPLEX_VERSION = 2  # This format was the first with phases in imported weights.
+_BY_POSITION_VERSION = 4  # This format was the first with windows on a ring or on a file's array.
 
 # These parameters have controls of their own. A link holds them inside a SPEC.
 WIDTH_FACTOR = Parameter(
@@ -90,7 +96,7 @@ class Family:
     design: the function that computes its weights.
     choice: a word that comes before the numbers in its SPEC, and is the Taper's `kind`.
     parameters: the numbers in its SPEC, of which the last may be optional.
-    shapes, most_elements: the arrays that it can be used on.
+    unsupported_reason: a function that tells why a scenario cannot have it, or returns None.
     reference_group: the heading under which the Trade-off page plots it, with default parameters.
     untapered: whether it is the beam that the others are compared with.
     has_region: whether its parameters are the two factors of a design region.
@@ -100,6 +106,7 @@ class Family:
     whole_feed: whether those values include the focusing phase.
     mirror: the family of its mirror image, if that gives another beam off broadside.
     eigenvalues: a function that gives the largest eigenvalues of its concentration problem.
+    states_level: whether its SPEC names a sidelobe level, which needs evenly spaced rows.
     warning: a function of its values that gives words to follow its label, if they are unwise.
     """
 
@@ -111,8 +118,7 @@ class Family:
     choice: Parameter | None = None
     parameters: tuple[Parameter, ...] = ()
     last_is_optional: bool = False
-    shapes: tuple[str, ...] = STRAIGHT_ROWS
-    max_elements: int | None = None
+    unsupported_reason: Callable[[Scenario], str | None] = lambda scenario: None
     reference_group: str | None = None
     untapered: bool = False
     has_region: bool = False
@@ -122,24 +128,13 @@ class Family:
     whole_feed: bool = False
     mirror: str | None = None
     eigenvalues: Callable[[DesignInputs, int], list[float]] | None = None
+    states_level: bool = False
     warning: Callable[..., str | None] | None = None
 
     @property
     def arguments(self) -> tuple[Parameter, ...]:
         """The parameters that follow the colon in a SPEC, with the choice first."""
         return (self.choice, *self.parameters) if self.choice else self.parameters
-
-    def unsupported_reason(self, scenario: Scenario) -> str | None:
-        """Return why this family cannot be used on this array, or None if it can."""
-        if scenario.shape not in self.shapes:
-            return (
-                "windows and Slepians need evenly spaced straight rows, and this is "
-                f"{SHAPE_NAMES[scenario.shape]}; use uniform, imported or quiet-zone weights"
-            )
-        if self.max_elements and scenario.count > self.max_elements:
-            most = self.max_elements
-            return f"{self.label.lower()} designs take up to {most} elements, not {scenario.count}"
-        return None
 
 
 def _number(symbol: str, kind: Number, default: float) -> Parameter:
@@ -159,7 +154,7 @@ def _near_field_twin(family: Family) -> Family:
         f"NF-{family.label}",
         f"The {family.label} window, remapped to lower the sidelobes in range and not in angle.",
         version=family.version,
-        design=WindowDesigner(partial(windows.near_field_twin, window)),
+        design=WindowDesigner(window, near_field=True),
         parameters=family.parameters,
         reference_group="Near-field",
     )
@@ -172,6 +167,7 @@ def _slepian(label: str, help: str, designer: SlepianDesigner, *, version: int) 
         version=version,
         design=designer,
         parameters=(WIDTH_FACTOR, DEPTH_FACTOR),
+        unsupported_reason=synthesis.check_slepian,
         has_region=True,
         eigenvalues=designer.eigenvalues,
     )
@@ -183,7 +179,6 @@ _CLASSICAL = {
         "No taper: the most gain, and high sidelobes.",
         version=1,
         design=synthesis.uniform,
-        shapes=EVERY_SHAPE,
         reference_group="Classical",
         untapered=True,
     ),
@@ -226,6 +221,7 @@ _CLASSICAL = {
             _number("NBAR", Number(1, 100, whole=True), 4),
         ),
         reference_group="Classical",
+        states_level=True,
         warning=_taylor_warning,
     ),
     "chebyshev": Family(
@@ -235,6 +231,7 @@ _CLASSICAL = {
         design=WindowDesigner(windows.chebyshev),
         parameters=(_number("DB", Decibels(10, 150, "dB"), 40),),
         reference_group="Classical",
+        states_level=True,
     ),
     "dpss": Family(
         "DPSS",
@@ -244,6 +241,14 @@ _CLASSICAL = {
         parameters=(_number("NW", Number(0.1, 50), 2),),
         reference_group="Classical",
         eigenvalues=synthesis.dpss_eigenvalues,
+    ),
+    "gaussian": Family(
+        "Gaussian",
+        "A bell curve. A larger ALPHA gives lower sidelobes and a wider beam.",
+        version=4,
+        design=WindowDesigner(windows.gaussian),
+        parameters=(_number("ALPHA", Number(0, 8), 2.5),),
+        reference_group="Classical",
     ),
 }
 _TWINS = {f"nf-{name}": _near_field_twin(family) for name, family in _CLASSICAL.items()}
@@ -255,8 +260,7 @@ _QUIET = Family(
     choice=QUIET_KIND,
     parameters=(QUIET_EFFICIENCY, QUIET_GUARD),
     last_is_optional=True,
-    shapes=EVERY_SHAPE,
-    max_elements=quiet.MAX_QUIET_ELEMENTS,
+    unsupported_reason=quiet.unsupported_reason,
     needs_zones=True,
 )
 FAMILIES = {
@@ -282,6 +286,7 @@ FAMILIES = {
         "The near-field Hamming window in the form that gives the paper's figures.",
         version=1,
         design=WindowDesigner(windows.nf_hamming_paper),
+        unsupported_reason=synthesis.check_rows,
         reference_group="Near-field",
     ),
     "slepian-mirrored": _slepian(
@@ -293,7 +298,7 @@ FAMILIES = {
     "quiet": _QUIET,
     "quiet-built": replace(
         _QUIET,
-        label="Quiet built",
+        label="Quiet design for this hardware",
         help="The quiet design for the whole band, and on the steps of the hardware.",
         version=3,
         as_built=True,
@@ -306,7 +311,6 @@ IMPORTED = {
         "Your own weights, on top of the focusing phase.",
         version=1,
         design=synthesis.imported,
-        shapes=EVERY_SHAPE,
         imported=True,
     ),
     "feed": Family(
@@ -314,7 +318,6 @@ IMPORTED = {
         "Your own whole excitation, to which no focusing phase is added.",
         version=2,
         design=synthesis.imported,
-        shapes=EVERY_SHAPE,
         imported=True,
         whole_feed=True,
     ),
@@ -473,6 +476,26 @@ class Taper:
         """The first format of files and links that can hold this taper."""
         return max(self.definition.version, _COMPLEX_VERSION if self.phases else 1)
 
+    def version_on(self, scenario: Scenario) -> int:
+        """Return the first format of files and links that can hold this taper on that array."""
+        is_window = isinstance(self.definition.design, WindowDesigner)
+        by_position = is_window and scenario.shape not in STRAIGHT_ROWS
+        return max(self.version, _BY_POSITION_VERSION if by_position else 1)
+
+    def warning_on(self, scenario: Scenario) -> str | None:
+        """Return words to follow the label if the taper does not do what it says on that array."""
+        family = self.definition
+        if isinstance(family.design, WindowDesigner) and scenario.shape != "rectangle":
+            layout = windows.layout_of(scenario.beam.xyz)
+            if layout.is_all_edge and not layout.is_even:
+                return "gives equal weights here, as all the elements are equally far from the axis"
+            if family.states_level and not layout.is_even:
+                return (
+                    f"keeps its sidelobes {short(self.values[0])} dB down only on evenly spaced "
+                    "lines, so read its level on this array from the table"
+                )
+        return family.warning(*self.values) if family.warning else None
+
     @property
     def settings(self) -> dict[str, float]:
         """The values by their parameters' names."""
@@ -500,6 +523,8 @@ class Taper:
         for name, spec in PRESETS.items():
             if spec == self.spec:
                 return name
+        if self.definition.as_built:  # This label is a phrase, so its values are set apart.
+            return f"{self.definition.label} ({', '.join([self.kind, *self._numbers])})"
         words = self.definition.label, self.kind, ", ".join(self._numbers)
         return " ".join(word for word in words if word)
 
@@ -594,6 +619,16 @@ def supported_tapers(tapers: Iterable[Taper], scenario: Scenario) -> list[Taper]
     return [taper for taper in tapers if not taper.definition.unsupported_reason(scenario)]
 
 
+def default_tapers(scenario: Scenario) -> list[Taper]:
+    """Return the tapers that are compared when none is named.
+
+    They are those of DEFAULT_SPECS that the scenario can have. A ring or a file's array gets the
+    uniform taper alone, since a window by position may not suit its layout.
+    """
+    tapers = supported_tapers(map(parse_taper, DEFAULT_SPECS), scenario)
+    return tapers if scenario.shape in STRAIGHT_ROWS else [Taper("uniform")]
+
+
 def design_taper(
     taper: Taper,
     scenario: Scenario,
@@ -618,7 +653,9 @@ def concentration_eigenvalues(
 ) -> list[float] | None:
     """Return the `count` largest eigenvalues of the taper's concentration problem, if any."""
     eigenvalues = taper.definition.eigenvalues
-    return eigenvalues(_design_inputs(taper, scenario, cache), count) if eigenvalues else None
+    if eigenvalues is None or scenario.shape not in STRAIGHT_ROWS:
+        return None
+    return eigenvalues(_design_inputs(taper, scenario, cache), count)
 
 
 def _design_inputs(
