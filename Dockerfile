@@ -18,6 +18,7 @@ COPY app.py gunicorn.conf.py ./
 ENV PATH=/opt/venv/bin:$PATH HOME=/tmp PORT=8000
 USER 10001:10001
 EXPOSE 8000
+# http.client ignores http_proxy, which Docker may set in every container.
 HEALTHCHECK --interval=30s --timeout=5s --start-period=15s \
-    CMD ["python", "-c", "import os, urllib.request as u; u.urlopen('http://127.0.0.1:%s/health' % os.environ['PORT'], timeout=4)"]
+    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ['PORT']), timeout=4); c.request('GET', '/health'); raise SystemExit(c.getresponse().status != 200)"]
 CMD ["gunicorn", "app:server"]

@@ -66,6 +66,8 @@ def _add_security_headers(response: Response, app: Dash, settings: ServerConfig)
     )
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Referrer-Policy"] = "no-referrer"
+    # Without this header a CDN may keep a response, even one that holds a user's own weights.
+    response.headers.setdefault("Cache-Control", "no-store")
     return response
 
 

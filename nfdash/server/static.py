@@ -7,6 +7,7 @@ import hashlib
 import importlib.metadata
 import importlib.util
 import re
+import sys
 from functools import cache
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
@@ -23,7 +24,8 @@ _REVISION = "3"
 _VENDOR = "/vendor/" + "-".join(
     [*map(importlib.metadata.version, ("bootstrap-flask", "plotly")), _REVISION]
 )
-_FOLDERS = (_VENDOR, "/assets/", "/_dash-component-suites/")
+_SUITES = "/_dash-component-suites/"
+_FOLDERS = (_VENDOR, "/assets/", _SUITES)
 # The `mimetypes` module is not used, because on Windows it reads the registry, where other programs
 # often leave wrong entries.
 _CONTENT_TYPES = {
@@ -81,7 +83,7 @@ def asset_urls(prefix: str, extension: str) -> list[str]:
     Each URL holds a digest of its file, so replicas agree on it and a changed file is fetched anew.
     """
     files = sorted(ASSETS.glob(f"*.{extension}"))
-    own = [f"{prefix}/assets/{file.name}?v={_file_digest(file)}" for file in files]
+    own = [f"{prefix}/assets/{file.name}?v={_digest(file.read_bytes())}" for file in files]
     return [f"{prefix}{_VENDOR}/{_BOOTSTRAP.name}", *own] if extension == "css" else own
 
 
@@ -95,8 +97,22 @@ def icon_url(name: str) -> str:
     return "data:image/svg+xml," + quote(svg.replace('"', "'"), safe=" '=/:<>")
 
 
-def _file_digest(file: Path) -> str:
-    return hashlib.sha256(_REVISION.encode() + file.read_bytes()).hexdigest()[:10]
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(_REVISION.encode() + content).hexdigest()[:10]
+
+
+def _url_names_content(content: bytes) -> bool:
+    """Return whether the current request's URL names the version of the file that is being sent.
+
+    During a rolling upgrade, a page may ask one release for another release's file. If a cache kept
+    the answer, it would serve the wrong file under that URL for a year.
+    """
+    if request.path.startswith(_SUITES):
+        package, subpackage = request.path.removeprefix(_SUITES).split("/")[:2]
+        modules = map(sys.modules.get, (package, f"{package}.{subpackage}"))
+        versions = (re.sub(r"[^\w-]", "_", getattr(m, "__version__", "")) for m in modules)
+        return any(f".v{version}m" in request.path for version in versions)
+    return request.path.startswith(_VENDOR) or request.args.get("v") == _digest(content)
 
 
 def install(server: Flask) -> None:
@@ -116,12 +132,10 @@ def install(server: Flask) -> None:
         response.content_type = content_type(request.path)
         if response.status_code == 206:
             return response
-        if (
-            request.path.startswith(_VENDOR)
-            or "v" in request.args
-            or response.cache_control.max_age
-        ):
-            response.headers["Cache-Control"] = f"public, max-age={_YEAR_SECONDS}, immutable"
         response.direct_passthrough = False
         response.set_data(response.get_data())  # A slow client then keeps no file open.
+        if _url_names_content(response.get_data()):
+            response.headers["Cache-Control"] = f"public, max-age={_YEAR_SECONDS}, immutable"
+        else:
+            response.headers["Cache-Control"] = "no-cache"
         return response

@@ -76,3 +76,17 @@ def test_a_link_with_nothing_to_draw_is_mended_and_such_an_edit_is_taken_back(vi
     tab.type("elements", "5")
     assert "NW must be below" in tab.text("#messages")
     assert (tab.link, tab.table()) == good
+
+
+def test_a_refused_edit_is_no_step_for_back_or_forward(visit):
+    tab = visit("?elements=32&taper=dpss:9")
+    links = [tab.link]
+    for angle in ("5", "10"):
+        tab.type("focus-angle", angle)
+        links.append(tab.link)
+        tab.type("frequency", "fast")  # The field refuses this.
+        tab.type("elements", "5")  # This is taken back, as it leaves nothing to draw.
+    for move, link in zip(["back", "back", "forward", "forward"], [1, 0, 1, 2], strict=True):
+        tab.page.evaluate(f"history.{move}()")
+        tab.until(f"location.href === '{links[link]}'")
+        assert tab.link == links[link]

@@ -13,11 +13,13 @@ import pytest
 from werkzeug.serving import make_server
 
 import nfdash
+from nfdash.server import scheduler
 from nfdash.server.config import ServerConfig
+from nfdash.web import routes
 from nfdash.web.app import create_app
 from tests.support.dash_client import Page
 from tests.support.harness import fetch, free_port
-from tests.support.nginx import needs_nginx, nginx
+from tests.support.nginx import CONFIGURATION, needs_nginx, nginx
 
 pytestmark = needs_nginx
 FIRST, SECOND, THIRD = "127.0.0.2", "127.0.0.3", "127.0.0.4"
@@ -128,14 +130,17 @@ def test_a_repeated_preview_is_a_hit_in_the_encoding_that_was_asked_for(cached):
     assert cached.get(address.replace("position=5", "position=6"))[1] != plain[1][1]
 
 
-def test_a_crowd_waits_for_one_answer(cached):
+def test_a_crowd_is_not_held_by_nginx_and_its_preview_is_drawn_once(cached, monkeypatch):
+    """nginx's cache lock would make each waiter sleep for many times a preview's work."""
+    assert "proxy_cache_lock" not in CONFIGURATION.read_text()
+    drawn, compress = [], routes.compress
+    monkeypatch.setattr(routes, "compress", lambda text: drawn.append(text) or compress(text))
+    monkeypatch.setattr(scheduler, "_MAX_TURN_SECONDS", 60)
     address = cached.page("?elements=20").preview_address("focus-angle", 5)
-    cached.app.server.test_client().get(address)  # so that it is answered within nginx's wait
-    cached.reached.clear()
     with ThreadPoolExecutor(8) as pool:
         answers = list(pool.map(cached.get, [address] * 8))
     assert len({content for _, content in answers}) == 1
-    assert len(cached.reached) == 1
+    assert len(drawn) == 1
 
 
 def test_own_weights_posted_links_and_another_releases_pictures_are_never_kept(cached):
