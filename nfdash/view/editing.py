@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 from ..core import closed_forms
@@ -25,6 +26,7 @@ from ..model.tapers import (
 )
 from ..model.units import Distance, InputError, Number, quoted, rounded
 from ..model.zones import Zone, read_zone, zone_around_user
+from .pins import MAX_PINS, Pin, pin_pairs
 from .settings import ALL_PARAMETERS, GROUP_OF, PARAMETERS, SLIDERS, TAPER_PARAMETERS, ViewState
 
 Pairs = Iterable[tuple[str, Any]]
@@ -33,6 +35,7 @@ Pairs = Iterable[tuple[str, Any]]
 # that the link has is left out.
 _DROP_ORDER = ("focus-range", "focus-angle", "focus-elevation", "array", "rows", "elements")
 _READ_FIRST = ("array", "wave-speed")  # These are part of the Context in which the rest are read.
+_MAX_PIN_SETTINGS = 100
 
 
 @dataclass
@@ -59,15 +62,16 @@ class ViewEditor:
                 self._change_scenario({})
 
     def load(self, pairs: Pairs) -> None:
-        """Apply a link's settings, in any order. Its tapers or zones replace the present ones."""
+        """Apply a link's settings, in any order. Its tapers, zones or pins replace these."""
         pairs = list(pairs)
         self._load_tapers([value for name, value in pairs if name == "taper"])
         self._load_scenario([pair for pair in pairs if GROUP_OF.get(pair[0]) == "scenario"])
+        self._load_pins([value for name, value in pairs if name == "pin"])
         names = {name for name, _ in pairs}
         if "array" in names and "taper" not in names and self.view.tapers == ViewState.tapers:
             self._load_tapers(supported_tapers(ViewState.tapers, self.view.scenario))
         for name, value in pairs:
-            if name != "taper" and GROUP_OF.get(name) != "scenario":
+            if name not in ("taper", "pin") and GROUP_OF.get(name) != "scenario":
                 self.set(name, value)
 
     def _load_tapers(self, specs: list[Any]) -> None:
@@ -77,6 +81,13 @@ class ViewEditor:
                 self._check_room(len(tapers))
                 tapers.append(spec if isinstance(spec, Taper) else parse_taper(spec))
         self.view = replace(self.view, tapers=tuple(tapers) or self.view.tapers)
+
+    def _load_pins(self, texts: list[Any]) -> None:
+        if texts:
+            self.view = replace(self.view, pins=())
+        for text in texts[: MAX_PINS + 1]:
+            with self._collecting_errors():
+                self._add_pin(_read_pin(str(text), self.max_elements))
 
     def _load_scenario(self, pairs: list[tuple[str, Any]]) -> None:
         """Set the scenario's settings together, because their limits depend on each other.
@@ -246,8 +257,45 @@ class ViewEditor:
             self.add_zone(zone)
 
     def pin(self) -> None:
-        """Leave a copy of the active Slepian in the comparison."""
-        self.add(active_slepian(self.view))
+        """Freeze the selected taper with the present scenario and hardware."""
+        if self.view.as_pin() in self.view.pins:
+            self.notes.append("This beam is pinned already. Change something to compare with it.")
+        else:
+            self._add_pin(self.view.as_pin())
+
+    def _add_pin(self, pin: Pin) -> None:
+        if len(self.view.pins) >= MAX_PINS:
+            raise InputError("pin", f"at most {MAX_PINS} can be kept; remove one first")
+        self.view = replace(self.view, pins=(*self.view.pins, pin))
+
+    def _pin_at(self, index: int) -> Pin:
+        if not 0 <= index < len(self.view.pins):
+            raise InputError("pin", f"there is no pin {index + 1}")
+        return self.view.pins[index]
+
+    def remove_pin(self, index: int) -> None:
+        self._pin_at(index)
+        self.view = replace(self.view, pins=self.view.pins[:index] + self.view.pins[index + 1 :])
+
+    def restore_pin(self, index: int) -> None:
+        """Make a pin's scenario and hardware the present ones, and select its taper.
+
+        The pin stays. So do the other tapers, except those that its array cannot take.
+        """
+        pin, before = self._pin_at(index), self.view
+        tapers = fitting_tapers(before.tapers, pin.scenario)
+        if left_out := [taper.label for taper in before.tapers if taper not in tapers]:
+            self.notes.append(f"The pin's array cannot take {', '.join(left_out)}.")
+        editor = ViewEditor(
+            replace(before, scenario=pin.scenario, hardware=pin.hardware, tapers=tuple(tapers))
+        )
+        if pin.taper in tapers:
+            editor._set_tapers(tapers, tapers.index(pin.taper))
+        elif pin.taper.definition.has_region or pin.taper.definition.needs_zones:
+            editor.put_active(pin.taper, select=True)
+        else:
+            editor.add(pin.taper)
+        self.view = editor.view
 
     def remove(self, index: int) -> None:
         self._check_index(index)
@@ -264,6 +312,39 @@ class ViewEditor:
         if self.errors:
             raise self.errors[0]
         return self.view
+
+
+@lru_cache(maxsize=8 * MAX_PINS)
+def _read_pin(text: str, max_elements: int) -> Pin:
+    """Return the pin that a text describes. It is refused, never clamped, if it passes a limit.
+
+    Every request of a drag carries the same pins, so they are read once.
+    """
+    pairs = pin_pairs(text)
+    try:
+        if len(pairs) > _MAX_PIN_SETTINGS:
+            raise InputError("settings", f"give at most {_MAX_PIN_SETTINGS}")
+        for name, _ in pairs[1:]:
+            if GROUP_OF.get(name) not in ("scenario", "hardware"):
+                raise InputError(quoted(name), "give a setting of the scenario or the hardware")
+        editor = ViewEditor()
+        editor.load(pairs)
+        pin = editor.view_or_raise().as_pin()
+        if max_elements < min(MAX_ELEMENTS, pin.scenario.count):
+            problem = f"there are {pin.scenario.count}, and this server allows {max_elements}"
+            raise InputError("elements", problem)
+    except InputError as error:
+        raise InputError("pin", f"{quoted(text)} cannot be used; {error}") from None
+    return pin
+
+
+def fitting_tapers(tapers: Iterable[Taper], scenario: Scenario) -> list[Taper]:
+    """Return the tapers that the array takes. A user's own weights must match its count."""
+    return [
+        taper
+        for taper in supported_tapers(tapers, scenario)
+        if not taper.definition.imported or len(taper.values) == scenario.count
+    ]
 
 
 def active_slepian(view: ViewState) -> Taper:

@@ -15,10 +15,12 @@ from ..model.metrics import METRICS
 from ..model.tapers import FAMILIES
 from ..model.units import InputError, quoted
 from .editing import ViewEditor
-from .settings import ALL_PARAMETERS, GROUPS, ViewState
+from .pins import PIN_VERSION, scenario_pairs
+from .settings import ALL_PARAMETERS, GROUP_OF, GROUPS, ViewState
 
 # The latest format version is the highest that a setting, choice, taper family or metric declares.
 LATEST = max(
+    PIN_VERSION,
     *(item.latest_version for item in ALL_PARAMETERS.values()),
     *(family.version for family in FAMILIES.values()),
     *(metric.version for metric in METRICS.values()),
@@ -26,8 +28,6 @@ LATEST = max(
 
 _VERSIONS = {str(version) for version in range(1, LATEST + 1)}
 _FORMAT = "nfdash-scenario"
-# These settings are written even when they are at their default.
-_ALWAYS_WRITTEN = ("elements", "frequency", "focus-range", "focus-angle")
 # A longer link goes after "#", which browsers keep to themselves, so no server or proxy limits it.
 _MAX_QUERY_LENGTH = 2000
 _MAX_FIELDS = 200
@@ -50,24 +50,25 @@ _TRACKING_KEY = re.compile(
     r"|.*(clid|click_?id|clkid|clsrc)|_.+|(elq|omnisend|trk|sp(mailing|user|job|report)).*|:~:.*"
 )
 _OPAQUE_TOKEN = re.compile(r"(?=.*\d)(?=.*[A-Za-z])[\w.~=+/-]{16,}")
-_LINK_KEYS = [*ALL_PARAMETERS, "taper", "v"]
+_LINK_KEYS = [*ALL_PARAMETERS, "taper", "pin", "v"]
 
 
 def version_of(view: ViewState) -> int:
     """Return the lowest format version of link or scenario file that holds this view."""
     settings = [getattr(view, group).version for group in GROUPS]
-    return max(*settings, *(taper.version for taper in view.tapers))
+    return max(*settings, *(part.version for part in (*view.tapers, *view.pins)))
 
 
 def to_query(view: ViewState) -> str:
     """Return the view as a query string, without the question mark."""
     pairs = [
         ("v", str(version_of(view))),
-        *_always_written(view).items(),
-        *(pair for pair in view.pairs() if pair[0] not in _ALWAYS_WRITTEN),
+        *scenario_pairs(view.scenario),
+        *(pair for pair in view.pairs() if GROUP_OF[pair[0]] != "scenario"),
         *(("taper", t.spec) for t in view.tapers),
     ]
-    return urlencode(pairs, safe=":,", quote_via=quote)
+    pins = (f"&pin={quote(pin.text, safe=':,/=')}" for pin in view.pins)
+    return urlencode(pairs, safe=":,", quote_via=quote) + "".join(pins)
 
 
 def to_link(view: ViewState) -> str:
@@ -124,10 +125,12 @@ def load_link(editor: ViewEditor, link: str) -> None:
 def to_scenario_file(view: ViewState) -> str:
     """Return the view as the JSON text of a scenario file."""
     tapers = [taper.spec for taper in view.tapers]
-    settings: dict[str, object] = {**_always_written(view), **view.texts()}
+    settings: dict[str, object] = {**dict(scenario_pairs(view.scenario)), **view.texts()}
     if view.scenario.zones:
         settings["zone"] = list(map(str, view.scenario.zones))
     data = {"format": _FORMAT, "version": version_of(view), "settings": settings, "tapers": tapers}
+    if view.pins:
+        data["pins"] = [pin.text for pin in view.pins]
     return json.dumps(data, indent=2) + "\n"
 
 
@@ -159,15 +162,13 @@ def load_scenario_file(editor: ViewEditor, content: bytes) -> None:
         or len(settings) + len(tapers) > _MAX_FIELDS
     ):
         raise InputError("scenario", '"settings" must be an object and "tapers" a short list')
+    pins = data.get("pins", [])
+    if not isinstance(pins, list) or len(pins) > _MAX_FIELDS:
+        raise InputError("scenario", '"pins" must be a short list')
     zones = settings.pop("zone") if isinstance(settings.get("zone"), list) else []
     lists = [*(("zone", zone) for zone in zones[:_MAX_FIELDS]), *(("taper", t) for t in tapers)]
     editor.start_from(ViewState())
-    editor.load([*settings.items(), *lists])
-
-
-def _always_written(view: ViewState) -> dict[str, str]:
-    scenario = view.scenario.texts(defaults=True)
-    return {name: scenario[name] for name in _ALWAYS_WRITTEN}
+    editor.load([*settings.items(), *lists, *(("pin", pin) for pin in pins)])
 
 
 def _version_error(name: str, version: object) -> InputError:

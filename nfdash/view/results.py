@@ -4,9 +4,11 @@ Unlike `evaluate`, these functions carry on when a taper cannot be built or need
 record that in the `ViewResults`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,14 +17,29 @@ from ..model import quiet
 from ..model.caching import Cache, TimeLimitReached, memoized, no_cache, with_time_limit
 from ..model.evaluation import Evaluation, evaluate_designs, is_reciprocal, user_values
 from ..model.metrics import Values
+from ..model.metrics_table import Row
 from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.synthesis import Design
 from ..model.tapers import Taper, design_taper
 from ..model.units import InputError
+from .pins import Pin, differences, pin_labels
 from .settings import Display, ViewState
 
 _UNIFORM = Taper("uniform")
+# A pin's result is kept for as long as the pin is, which the cache of parsed pins decides.
+_PIN_RESULTS: WeakKeyDictionary[Pin, Result] = WeakKeyDictionary()
+
+# A pin has a result, a reason that it cannot be built, or the progress of its design from 0 to 1.
+PinOutcome = Result | InputError | float
+
+
+class PinResult(NamedTuple):
+    """A pin that has a result. `position` is its index among the view's pins."""
+
+    position: int
+    label: str
+    result: Result
 
 
 @dataclass(frozen=True)
@@ -32,7 +49,8 @@ class ViewResults:
     `failures` holds the tapers that cannot be built, and `pending` the progress, from 0 to 1, of
     the designs that need more time. If no taper has a result yet, the uniform taper is added to
     `view` and `placeholder` is set. In a preview, `stale` lists the quiet designs whose weights
-    were made for an earlier view.
+    were made for an earlier view. `pin_outcomes` has an item for each of the view's pins.
+    `qualifiers` follow each taper's label, to say how the view differs from its pins.
     """
 
     view: ViewState
@@ -43,6 +61,42 @@ class ViewResults:
     pending: dict[int, float] = field(default_factory=dict)
     placeholder: bool = False
     stale: tuple[int, ...] = ()
+    pin_outcomes: tuple[PinOutcome, ...] = ()
+    qualifiers: tuple[str, ...] = ()
+
+    @cached_property
+    def pin_labels(self) -> list[str]:
+        """The label of each of the view's pins, which says how it differs from the view."""
+        taken = list(map(self.label, range(len(self.view.tapers))))
+        return pin_labels(self.view.pins, self.view.as_pin(), taken)
+
+    @property
+    def pins(self) -> tuple[PinResult, ...]:
+        """The pins that have a result. Each is exact, even in a preview."""
+        return tuple(
+            PinResult(position, self.pin_labels[position], outcome)
+            for position, outcome in enumerate(self.pin_outcomes)
+            if isinstance(outcome, Result)
+        )
+
+    @property
+    def unfinished(self) -> dict[str, float]:
+        """The progress of each taper and pin that is still being designed, by its label."""
+        tapers = {self.label(index): progress for index, progress in self.pending.items()}
+        return tapers | {
+            self.pin_labels[position]: outcome
+            for position, outcome in enumerate(self.pin_outcomes)
+            if isinstance(outcome, float)
+        }
+
+    @property
+    def rows(self) -> list[Row]:
+        """The table's rows: the tapers and then the pins, with the second user's metrics."""
+        labelled = [(self.label(index), result) for index, result in self.results.items()]
+        labelled += [(pin.label, pin.result) for pin in self.pins]
+        return [
+            Row(label, replace(result, metrics=self.values(result))) for label, result in labelled
+        ]
 
     @property
     def preview(self) -> bool:
@@ -87,10 +141,16 @@ class ViewResults:
         """Return these results if every taper could be built, or else raise the first error."""
         for error in self.failures.values():
             raise error
+        for label, outcome in zip(self.pin_labels, self.pin_outcomes, strict=True):
+            if isinstance(outcome, InputError):
+                raise InputError("pin", f"{label} cannot be built; {outcome}")
         return self
 
     def label(self, index: int) -> str:
         """Return a taper's label, made distinct if others in the view share it."""
+        return ", ".join([self._distinct_label(index), *self.qualifiers])
+
+    def _distinct_label(self, index: int) -> str:
         tapers = self.view.tapers
         same_label = [i for i, other in enumerate(tapers) if other.label == tapers[index].label]
         if len(same_label) == 1 or index == self.view.active_slepian:
@@ -104,7 +164,7 @@ class ViewResults:
         if not self.user:
             return result.metrics
         values = user_values(result, *self.user, self.view.display.snr_db)
-        if all(map(is_reciprocal, self.results.values())):
+        if all(map(is_reciprocal, [*self.results.values(), *(pin.result for pin in self.pins)])):
             del values["sir_focus_db"]  # it equals the second user's
         return result.metrics | values
 
@@ -140,7 +200,25 @@ def evaluate_view(
         taper_cache = limited if taper.definition.needs_zones else cache
         return design_taper(taper, view.scenario, taper_cache, view.hardware)
 
-    return _evaluate(view, design, cache, preview=False)
+    evaluated = _evaluate(view, design, cache, preview=False)
+    outcomes = tuple(_evaluate_pin(pin, cache, limited) for pin in view.pins)
+    return replace(evaluated, pin_outcomes=outcomes)
+
+
+def _evaluate_pin(pin: Pin, cache: Cache, quiet_cache: Cache) -> PinOutcome:
+    """Evaluate a pin exactly. A quiet design goes through `quiet_cache`, which limits its time."""
+    if result := _PIN_RESULTS.get(pin):
+        return result
+    try:
+        taper_cache = quiet_cache if pin.taper.definition.needs_zones else cache
+        design = design_taper(pin.taper, pin.scenario, taper_cache, pin.hardware)
+        evaluation = evaluate_designs(pin.scenario, [pin.taper], [design], pin.hardware, cache)
+    except InputError as error:
+        return error
+    except TimeLimitReached as limit:
+        return float(limit.progress)
+    _PIN_RESULTS[pin] = evaluation.tapers[0]
+    return evaluation.tapers[0]
 
 
 def _evaluate(
@@ -174,13 +252,32 @@ def _evaluate(
     return ViewResults(view, evaluation, results, failures, cache, pending, placeholder)
 
 
-def view_results_of(evaluation: Evaluation, display: Display | None = None) -> ViewResults:
-    """Wrap an Evaluation for the figures and links, without computing anything again."""
+def view_results_of(
+    evaluation: Evaluation, display: Display | None = None, others: Sequence[Evaluation] = ()
+) -> ViewResults:
+    """Wrap an Evaluation for the figures and links, without computing anything again.
+
+    Each taper of the `others` becomes a pin. Every label then says what sets its curve apart.
+    """
+    pinned = [(other, result) for other in others for result in other.tapers]
+    pins = tuple(Pin(other.scenario, other.hardware, result.taper) for other, result in pinned)
     tapers = tuple(result.taper for result in evaluation.tapers)
     view = ViewState(
-        evaluation.scenario, evaluation.hardware, display=display or Display(), tapers=tapers
+        evaluation.scenario,
+        evaluation.hardware,
+        display=display or Display(),
+        tapers=tapers,
+        pins=pins,
     )
-    return ViewResults(view, evaluation, dict(enumerate(evaluation.tapers)), {}, memoized(no_cache))
+    return ViewResults(
+        view,
+        evaluation,
+        dict(enumerate(evaluation.tapers)),
+        {},
+        memoized(no_cache),
+        pin_outcomes=tuple(result for _, result in pinned),
+        qualifiers=tuple(differences(view.as_pin(), pins)),
+    )
 
 
 def preview(
@@ -199,12 +296,15 @@ def preview(
     evaluated = _evaluate(view, partial(_preview_design, view, stale, cache), cache, preview=True)
     if any(_earlier_quiet_taper(stale, index) for index in evaluated.pending):
         raise TimeLimitReached
+    outcomes = tuple(_evaluate_pin(pin, cache, with_time_limit(0, cache)) for pin in view.pins)
+    if stale and any(isinstance(outcome, float) for outcome in outcomes):
+        raise TimeLimitReached
     stale_indices = tuple(
         index
         for index, result in evaluated.results.items()
         if result.taper.definition.needs_zones and not _is_unchanged(view, stale, index)
     )
-    return replace(evaluated, stale=stale_indices)
+    return replace(evaluated, stale=stale_indices, pin_outcomes=outcomes)
 
 
 def _earlier_quiet_taper(stale: ViewState | None, index: int) -> Taper | None:

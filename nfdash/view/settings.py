@@ -24,11 +24,31 @@ from ..model.tapers import (
     Taper,
     parse_taper,
 )
-from ..model.units import DEGREES, SWITCH, Choice, Distance, Length, Number, Slug, Zoom, rounded
+from ..model.units import (
+    DEGREES,
+    SWITCH,
+    Choice,
+    Distance,
+    Length,
+    Number,
+    Slug,
+    Zoom,
+    plain,
+    rounded,
+)
+from ..model.variables import variables_of
+from .kept_limits import KeptLimits, KeptLimitsKind
+from .pins import Pin
 
 Limits = str | tuple[float, ...]
 
-PAGES = {"explore": "Explore", "tradeoff": "Trade-off", "paper": "Paper", "learn": "Learn"}
+PAGES = {
+    "explore": "Explore",
+    "curves": "Curves",
+    "tradeoff": "Trade-off",
+    "paper": "Paper",
+    "learn": "Learn",
+}
 _METRIC = Choice(
     {key: METRICS[key].label for key in AXIS_KEYS},
     versions={key: METRICS[key].version for key in AXIS_KEYS},
@@ -40,7 +60,9 @@ _RANGE, _ANGLE, _ANY = Number(1e-12, 1e15), Number(-90, 90), Number(-1e15, 1e15)
 class Presentation(ParameterSet):
     """Which page is open, and how it is shown."""
 
-    page: str = parameter("view", "View", Choice(PAGES), "explore", version=1, section=None)
+    page: str = parameter(
+        "view", "View", Choice(PAGES, versions={"curves": 4}), "explore", version=1, section=None
+    )
     selected: int | None = parameter(
         "selected",
         "Selected taper",
@@ -68,6 +90,16 @@ class Presentation(ParameterSet):
         version=2,
         section=None,
     )
+    example: str | None = parameter(
+        "example",
+        "Example",
+        Slug(),
+        None,
+        "The example that was opened, whose title and point the page shows.",
+        version=4,
+        section=None,
+        resets_with_shape=True,
+    )
 
 
 @dataclass(frozen=True)
@@ -77,7 +109,7 @@ class Plots(ParameterSet):
     map: str = parameter(
         "map",
         "Map",
-        Choice({"polar": "Range-angle", "xy": "x-z"}),
+        Choice({"polar": "Range-angle", "xy": "Real space"}),
         "polar",
         version=1,
         section=None,
@@ -111,7 +143,7 @@ class Plots(ParameterSet):
     )
     xy_zoom: Limits = parameter(
         "xy-zoom",
-        "x-z zoom",
+        "Real-space zoom",
         Zoom((_ANY, _ANY)),
         "auto",
         version=1,
@@ -167,6 +199,33 @@ class Plots(ParameterSet):
         after="delay-group",
         slider=SliderScale(-1, 1, 0.05, play_range=(-1, 1)),
     )
+    scale: str = parameter(
+        "scale",
+        "Scale",
+        Choice({"db": "dB", "linear": "Linear", "waves": "Waves"}),
+        "db",
+        "Draw the gain in dB or as a linear power, or draw the waves on the real-space map.",
+        version=4,
+        section=None,
+    )
+    elevation_zoom: Limits = parameter(
+        "elevation-zoom",
+        "Elevation zoom",
+        Zoom((_ANGLE,)),
+        "auto",
+        version=4,
+        section=None,
+        resets_with_shape=True,
+    )
+    axes: KeptLimits = parameter(
+        "axes",
+        "Axes",
+        KeptLimitsKind(),
+        (),
+        "The limits that the plots have kept through edits.",
+        version=4,
+        section=None,
+    )
 
 
 @dataclass(frozen=True)
@@ -220,6 +279,79 @@ class SecondUser(ParameterSet):
     )
 
 
+VARIABLES = variables_of(Scenario, Hardware, SecondUser)
+_AXIS_SCALE = Choice({"auto": "Auto", "off": "Linear", "on": "Log"})
+
+
+class _Span:
+    """The two ends of a curve, as text. Their units depend on the setting, which reads them."""
+
+    allowed = "LOW:HIGH or LOW:HIGH:COUNT, such as 1m:20m"
+
+    def read(self, value: object) -> str:
+        if not isinstance(value, str) or len(value) > 100 or value.count(":") not in (1, 2):
+            raise ValueError
+        return plain(value)
+
+    def write(self, value: str) -> str:
+        return value
+
+
+@dataclass(frozen=True)
+class CurveAxes(ParameterSet):
+    """What the Curves page plots."""
+
+    vary: str = parameter(
+        "vary",
+        "Setting",
+        Choice({name: variable.label for name, variable in VARIABLES.items()}),
+        "focus-range",
+        "The setting that the curves run along.",
+        version=4,
+        section=None,
+    )
+    metric: str = parameter(
+        "metric",
+        "Metric",
+        Choice(
+            {key: metric.label for key, metric in METRICS.items()},
+            versions={key: metric.version for key, metric in METRICS.items()},
+        ),
+        "beamdepth_m",
+        "The metric that the curves show.",
+        version=4,
+        section=None,
+    )
+    span: str | None = parameter(
+        "span",
+        "Span",
+        _Span(),
+        None,
+        "The ends of the curves. Empty means the setting's usual span.",
+        version=4,
+        section=None,
+        resets_with_shape=True,
+    )
+    log: str = parameter(
+        "log",
+        "Setting's axis",
+        _AXIS_SCALE,
+        "auto",
+        "Space the curves' values logarithmically.",
+        version=4,
+        section=None,
+    )
+    log_metric: str = parameter(
+        "log-metric",
+        "Metric's axis",
+        _AXIS_SCALE,
+        "auto",
+        "Put the curves' metric on a logarithmic axis.",
+        version=4,
+        section=None,
+    )
+
+
 @dataclass(frozen=True)
 class TradeoffAxes(ParameterSet):
     """The metrics that the Trade-off page plots."""
@@ -243,7 +375,7 @@ class LessonProgress(ParameterSet):
 
 
 @dataclass(frozen=True)
-class Display(LessonProgress, TradeoffAxes, SecondUser, Plots, Presentation):
+class Display(LessonProgress, CurveAxes, TradeoffAxes, SecondUser, Plots, Presentation):
     """All the settings that say what is shown. A link lists those of the last base first."""
 
 
@@ -292,13 +424,14 @@ def _last_true(matches: list[bool]) -> int | None:
 
 @dataclass(frozen=True)
 class ViewState:
-    """Everything that a link holds: four sets of settings, and the tapers being compared."""
+    """Everything that a link holds: four sets of settings, the tapers compared, and the pins."""
 
     scenario: Scenario = field(default_factory=Scenario)
     hardware: Hardware = field(default_factory=Hardware)
     specification: Specification = field(default_factory=Specification)
     display: Display = field(default_factory=Display)
     tapers: tuple[Taper, ...] = tuple(map(parse_taper, DEFAULT_SPECS))
+    pins: tuple[Pin, ...] = ()
 
     @property
     def selected(self) -> int:
@@ -307,13 +440,25 @@ class ViewState:
 
     @property
     def active_slepian(self) -> int | None:
-        """The index of the last Slepian, which the factor sliders move. The others are pinned."""
+        """The index of the last Slepian, which the factor sliders move."""
         return _last_true([taper.definition.has_region for taper in self.tapers])
 
     @property
     def active_quiet(self) -> int | None:
         """The index of the last quiet design, which the efficiency and guard sliders move."""
         return _last_true([taper.definition.needs_zones for taper in self.tapers])
+
+    def as_pin(self) -> Pin:
+        """Return the selected taper with the present scenario and hardware."""
+        return Pin(self.scenario, self.hardware, self.tapers[self.selected])
+
+    @property
+    def has_own_data(self) -> bool:
+        """Whether the view or one of its pins holds a user's own weights or positions."""
+        scenarios = [self.scenario, *(pin.scenario for pin in self.pins)]
+        tapers = [*self.tapers, *(pin.taper for pin in self.pins)]
+        has_positions = any(scenario.shape == "custom" for scenario in scenarios)
+        return has_positions or any(taper.definition.imported for taper in tapers)
 
     def value(self, name: str) -> Any:
         """Return the value of the setting that has this link key."""
@@ -332,3 +477,13 @@ class ViewState:
     def pairs(self) -> list[tuple[str, str]]:
         """Return those names and texts as a link holds them, with a pair for each zone."""
         return [pair for group in GROUPS for pair in getattr(self, group).pairs()]
+
+
+def _opening_view() -> ViewState:
+    focus = Distance(rounded(Scenario().focus_range_m, 12), "m")
+    return ViewState(Scenario(focus_range=focus))
+
+
+# The page opens on the paper's case with its focus held in metres, so that the focus stays where it
+# is when the array changes. Links, flags and the API start from `ViewState()`, which is in RD.
+OPENING_VIEW = _opening_view()

@@ -11,7 +11,6 @@ from contextlib import suppress
 from typing import Any
 
 import dash
-import dash_bootstrap_components as dbc
 from dash import Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 from flask import Flask
@@ -23,27 +22,16 @@ from ..server.config import ServerConfig
 from ..server.scheduler import Busy
 from ..server.static import ASSETS
 from ..view.links import to_link
-from ..view.settings import PAGES as PAGE_NAMES
 from ..view.settings import ViewState
-from . import api, callbacks, design_forms, rollback, routes, state, widgets
+from . import api, callbacks, design_forms, navbar, rollback, routes, state, widgets
 from .callbacks import Action, callback, clientside, on_js_event, ordered_callback, perform
 from .controls import ControlFactory
 from .dialogs import download, gallery, share, upload
 from .pages import RenderRequest, explore, learn
 from .routes import PAGES
 from .state import BROWSER, AppContext, Browser, PageEditor, Session, app_context
-from .widgets import icon
 
 _MAX_ACTIONS = 1000
-# Each button at the right of the navbar has an id, a Bootstrap icon and a label.
-_TOOLS = {
-    "reset": ("arrow-counterclockwise", "Reset"),
-    "present": ("easel", "Present"),
-    "share": ("share", "Share"),
-    "import": ("upload", "Import"),
-    "export": ("download", "Export"),
-    "theme": ("circle-half", "Theme"),
-}
 # Our scripts come before Dash's. assets/loading.js explains why.
 _INDEX = """<!DOCTYPE html>
 <html lang="en" data-plotly="{plotly}">
@@ -121,26 +109,8 @@ def _layout(prefix: str) -> Component:
         download.layout(),
     ]
     body = html.Div([html.Aside(id="side"), html.Main(id="main")], className="page")
-    children = [_navbar(prefix), widgets.toast_layout(), body, html.Div(id="dialog"), *stores]
+    children = [navbar.layout(prefix), widgets.toast_layout(), body, html.Div(id="dialog"), *stores]
     return html.Div(children, id="app")
-
-
-def _navbar(prefix: str) -> Component:
-    logo = dbc.NavbarBrand("nfdash", href=f"{prefix}/", external_link=True, id="logo")
-    tabs = [
-        dbc.Button(label, id=f"view-{name}", color="quiet") for name, label in PAGE_NAMES.items()
-    ]
-    tools = [
-        dbc.Button([icon(name), html.Span(label)], id=key, color="quiet", title=label)
-        for key, (name, label) in _TOOLS.items()
-    ]
-    children = [
-        html.H1(logo),
-        dbc.Nav([*tabs, gallery.button()], id="views"),
-        html.Div(id="working", role="status"),
-        html.Div([*tools, share.full_page_link()], className="tools"),
-    ]
-    return dbc.Navbar(children, color=None)
 
 
 class ActionBatch(BaseModel):
@@ -221,7 +191,10 @@ def _perform_all(
 
 def _job_inputs(view: ViewState) -> object:
     """Return what a job depends on. A job that the user stopped restarts when this changes."""
-    return view.display.page, view.scenario, view.tapers, view.hardware
+    display = view.display
+    curves = display.vary, display.metric, display.span, display.log
+    user = display.user_range, display.user_angle_deg, display.snr_db
+    return display.page, view.scenario, view.tapers, view.hardware, view.pins, curves, user
 
 
 def _link_slot(page: str) -> str:

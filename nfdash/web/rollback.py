@@ -61,7 +61,7 @@ def report_outcome(view: ViewState, evaluated: ViewResults) -> Props:
     ]
     if faults:
         return _report(view, *faults)
-    return {} if evaluated.pending else {"drawn": {"data": to_link(view)}}
+    return {} if evaluated.unfinished else {"drawn": {"data": to_link(view)}}
 
 
 @ordered_callback(Input("undrawn", "data"), State("drawn", "data"), undoable=False)

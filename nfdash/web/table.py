@@ -1,12 +1,10 @@
-"""The results in words and numbers: the table of metrics, the notices under it, and the headline.
+"""The results in words and numbers: the table of metrics, and the notices under it.
 
 The table is also the legend of the plots, and a click on a row's name selects that taper.
 """
 
-import base64
 import json
 import math
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
@@ -17,14 +15,12 @@ from dash import ALL, Input, html
 from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
-from ..figures.style import Theme
-from ..figures.thumbnails import sketch
 from ..model.metrics import METRICS, Metric, Values, table_keys
 from ..model.metrics_table import Cell
 from ..model.result import Result
-from ..view import headline
 from ..view.notices import Notice, Rank, advice, footnotes, metrics_table
 from ..view.results import ViewResults
+from . import headline
 from .callbacks import ordered_callback
 from .state import PageEditor, app_context
 from .widgets import attributes, scrolling, swatch
@@ -102,7 +98,7 @@ def _heading(key: str, metric: Metric) -> Component:
 def rows(evaluated: ViewResults, colours: list[str]) -> list[Component]:
     """Return a row for each taper that has a result or is still being designed."""
     table = metrics_table(evaluated, partial(_columns, evaluated))
-    table_rows = dict(zip(evaluated.results, table.rows, strict=True))
+    table_rows = dict(zip(evaluated.results, table.rows, strict=False))
     uniform = evaluated.values(evaluated.reference()) if evaluated.view.display.more == "on" else {}
     body: list[Component] = []
     for index in sorted([*evaluated.results, *evaluated.pending]):
@@ -218,21 +214,4 @@ def apply_fix(editor: PageEditor, pairs: str) -> None:
     editor.load(_PAIRS.validate_json(pairs))
 
 
-def headline_layout() -> Component:
-    return dbc.Card(id="headline")
-
-
-def headline_content(evaluated: ViewResults, theme: Theme) -> list[Component]:
-    """Return a sketch of the array and its focus, and the two sentences on what is shown."""
-    svg = base64.b64encode(sketch(evaluated, theme).encode()).decode()
-    alt = "The array and its focus from above, to scale"
-    return [
-        html.Img(src=f"data:image/svg+xml;base64,{svg}", alt=alt, id="sketch"),
-        html.P(_unbroken(headline.subject(evaluated)), id="subject"),
-        html.P(_unbroken(headline.trade(evaluated)), id="trade"),
-    ]
-
-
-def _unbroken(text: str) -> str:
-    """Join each number to its unit with a no-break space."""
-    return re.sub(r"(?<=\d) (?=dB|%|[kMG]?Hz|[kmµ]?m\b)", "\u00a0", text)
+headline_layout, headline_content = headline.layout, headline.content

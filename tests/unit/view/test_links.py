@@ -94,7 +94,7 @@ def test_complex_weights_make_version_2():
 
 
 def test_a_later_version_is_named():
-    assert "may need an upgrade" in str(loaded("v=4&elements=8").errors[0])
+    assert "may need an upgrade" in str(loaded(f"v={links.LATEST + 1}&elements=8").errors[0])
 
 
 TRACKING = """

@@ -1,0 +1,131 @@
+"""A Pin, which freezes a taper with its scenario and hardware: its text in a link, and its name.
+
+A pin's text is its taper's SPEC and then its settings, with a slash between each two, as in
+"hann/elements=64/frequency=28GHz". A setting that it leaves out is at its default, whatever the
+rest of the link says.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from urllib.parse import unquote
+
+from ..model.hardware import Hardware
+from ..model.parameters import Parameter, parameters_of
+from ..model.scenario import Scenario
+from ..model.tapers import Taper
+from ..model.units import frequency_text, length_text
+
+MAX_PINS = 6
+PIN_VERSION = 4  # This is the first format version of links and files that has pins.
+# Links and pins hold these settings even when they are at their default.
+ALWAYS_WRITTEN = ("elements", "frequency", "focus-range", "focus-angle")
+
+_SHAPE_WORDS = {"ring": "ring of ", "custom": "file of "}
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A taper with the scenario and the hardware that it had when the user pinned it."""
+
+    scenario: Scenario
+    hardware: Hardware
+    taper: Taper
+
+    @cached_property
+    def text(self) -> str:
+        """The pin as links and scenario files hold it."""
+        pairs = [*scenario_pairs(self.scenario), *self.hardware.pairs()]
+        parts = [self.taper.spec, *(f"{name}={text}" for name, text in pairs)]
+        return "/".join(part.replace("%", "%25").replace("/", "%2F") for part in parts)
+
+    @property
+    def version(self) -> int:
+        """The first format version of links and files that can hold this pin."""
+        return max(PIN_VERSION, self.scenario.version, self.hardware.version, self.taper.version)
+
+    @cached_property
+    def phrases(self) -> dict[str, str]:
+        """A few words for each of the pin's settings, by the setting's name."""
+        return _phrases(self.scenario, self.hardware)
+
+
+def scenario_pairs(scenario: Scenario) -> list[tuple[str, str]]:
+    """Return the scenario's names and texts as a link holds them, with ALWAYS_WRITTEN first."""
+    texts = scenario.texts(defaults=True)
+    others = [pair for pair in scenario.pairs() if pair[0] not in ALWAYS_WRITTEN]
+    return [*((name, texts[name]) for name in ALWAYS_WRITTEN), *others]
+
+
+def pin_pairs(text: str) -> list[tuple[str, str]]:
+    """Return the names and texts in a pin's text, with its taper under the name "taper"."""
+    spec, *settings = map(unquote, text.split("/"))
+    return [("taper", spec), *(setting.partition("=")[::2] for setting in settings)]
+
+
+def differences(pin: Pin, others: Iterable[Pin]) -> list[str]:
+    """Return a phrase for each setting of the pin that any of the others has differently."""
+    names = {name for other in others for name in _differing_names(pin, other)}
+    return list(dict.fromkeys(phrase for name, phrase in pin.phrases.items() if name in names))
+
+
+def pin_labels(pins: Iterable[Pin], present: Pin, taken: Iterable[str]) -> list[str]:
+    """Name each pin by its taper and by what differs from the present view.
+
+    A label that is among those `taken`, or that an earlier pin has, gets the pin's number.
+    """
+    labels: list[str] = []
+    for number, pin in enumerate(pins, 1):
+        phrases = differences(pin, [present])
+        label = ", ".join([pin.taper.label, *phrases]) if phrases else f"{pin.taper.label} (pinned)"
+        if label in labels or label in taken:
+            label = f"{label.removesuffix(' (pinned)')} (pin {number})"
+        labels.append(label)
+    return labels
+
+
+def _differing_names(pin: Pin, other: Pin) -> set[str]:
+    names = {
+        item.name
+        for own, theirs in ((pin.scenario, other.scenario), (pin.hardware, other.hardware))
+        for item in parameters_of(type(own))
+        if getattr(own, item.attribute) != getattr(theirs, item.attribute)
+    }
+    # A focus differs if it is somewhere else, whether it is held in metres or in RD.
+    if math.isclose(pin.scenario.focus_range_m, other.scenario.focus_range_m, rel_tol=1e-5):
+        return names - {"focus-range"}
+    return names | {"focus-range"}
+
+
+def _phrases(scenario: Scenario, hardware: Hardware) -> dict[str, str]:
+    """Return the phrase of each setting. One without its own is named by its label and value."""
+    phrases = {
+        item.name: _labelled(item, getattr(group, item.attribute))
+        for group in (scenario, hardware)
+        for item in parameters_of(type(group))
+        if item.name not in ("array", "zone")
+    }
+    size = f"{scenario.elements} × {scenario.rows}" if scenario.rows > 1 else scenario.count
+    array = f"{_SHAPE_WORDS.get(scenario.shape, 'N = ')}{size}"
+    focus_m, zones = scenario.focus_range_m, len(scenario.zones)
+    return phrases | {
+        "elements": array,
+        "rows": array,
+        "array": array,
+        "frequency": frequency_text(scenario.frequency_hz),
+        "focus-range": f"focus {'∞' if math.isinf(focus_m) else length_text(focus_m)}",
+        "focus-angle": f"at {scenario.focus_angle_deg:g}°",
+        "focus-elevation": f"elevation {scenario.focus_elevation_deg:g}°",
+        "zone": f"{zones or 'no'} zone{'' if zones == 1 else 's'}",
+    }
+
+
+def _labelled(item: Parameter, value: object) -> str:
+    label, unit = f"{item.label[0].lower()}{item.label[1:]}", getattr(item.kind, "unit", "")
+    if value is None:
+        return f"{label} off"
+    text = item.write(value)
+    if not text[-1].isdigit():  # The text has its own unit, or is a word.
+        return f"{label} {text}"
+    return f"{label} {text}{'' if unit == '°' else ' '}{unit}".rstrip()
