@@ -27,7 +27,7 @@ from .model.parameters import Parameter
 from .model.scenario import Scenario
 from .model.specification import Specification
 from .model.sweep import DEPTH_FACTORS, WIDTH_FACTORS, grid, reference_tapers, sweep_steps
-from .model.tapers import DEPTH_FACTOR, WIDTH_FACTOR, supported_tapers
+from .model.tapers import DEPTH_FACTOR, WIDTH_FACTOR, default_tapers
 from .model.units import InputError, quoted
 from .server.config import WEB_ADDRESS, ServerConfig
 from .view import links
@@ -309,7 +309,7 @@ def _view_of(evaluation: Evaluation | Scenario, shown: dict[str, Any]) -> ViewSt
 
 def _base_view(given: Evaluation | Scenario) -> ViewState:
     if isinstance(given, Scenario):
-        return ViewState(given, tapers=tuple(supported_tapers(ViewState().tapers, given)))
+        return ViewState(given, tapers=tuple(default_tapers(given)))
     if not isinstance(given, Evaluation):
         raise InputError(
             "evaluation",

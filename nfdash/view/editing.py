@@ -20,6 +20,7 @@ from ..model.tapers import (
     QUIET_KIND,
     WIDTH_FACTOR,
     Taper,
+    default_tapers,
     example_spec,
     parse_taper,
     supported_tapers,
@@ -68,8 +69,9 @@ class ViewEditor:
         self._load_scenario([pair for pair in pairs if GROUP_OF.get(pair[0]) == "scenario"])
         self._load_pins([value for name, value in pairs if name == "pin"])
         names = {name for name, _ in pairs}
-        if "array" in names and "taper" not in names and self.view.tapers == ViewState.tapers:
-            self._load_tapers(supported_tapers(ViewState.tapers, self.view.scenario))
+        sets_scenario = any(GROUP_OF.get(name) == "scenario" for name in names)
+        if sets_scenario and "taper" not in names and self.view.tapers == ViewState.tapers:
+            self._load_tapers(default_tapers(self.view.scenario))
         for name, value in pairs:
             if name not in ("taper", "pin") and GROUP_OF.get(name) != "scenario":
                 self.set(name, value)

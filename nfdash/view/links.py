@@ -56,7 +56,8 @@ _LINK_KEYS = [*ALL_PARAMETERS, "taper", "pin", "v"]
 def version_of(view: ViewState) -> int:
     """Return the lowest format version of link or scenario file that holds this view."""
     settings = [getattr(view, group).version for group in GROUPS]
-    return max(*settings, *(part.version for part in (*view.tapers, *view.pins)))
+    tapers = [taper.version_on(view.scenario) for taper in view.tapers]
+    return max(*settings, *tapers, *(pin.version for pin in view.pins))
 
 
 def to_query(view: ViewState) -> str:

@@ -43,7 +43,8 @@ class Pin:
     @property
     def version(self) -> int:
         """The first format version of links and files that can hold this pin."""
-        return max(PIN_VERSION, self.scenario.version, self.hardware.version, self.taper.version)
+        of_taper = self.taper.version_on(self.scenario)
+        return max(PIN_VERSION, self.scenario.version, self.hardware.version, of_taper)
 
     @cached_property
     def phrases(self) -> dict[str, str]:

@@ -138,9 +138,12 @@ class ViewResults:
         return self.values(self.selected)
 
     def complete(self) -> "ViewResults":
-        """Return these results if every taper could be built, or else raise the first error."""
-        for error in self.failures.values():
-            raise error
+        """Return these results if every taper and pin could be built, or else raise an error.
+
+        The user did not ask for the default tapers, so the failure of one is only a notice.
+        """
+        if self.failures and self.view.tapers != ViewState.tapers:
+            raise next(iter(self.failures.values()))
         for label, outcome in zip(self.pin_labels, self.pin_outcomes, strict=True):
             if isinstance(outcome, InputError):
                 raise InputError("pin", f"{label} cannot be built; {outcome}")
