@@ -1,28 +1,51 @@
-"""The two sentences above the plots: what is shown, and what the selected taper gains and costs."""
+"""The sentences above the plots: what is shown, what the taper gains and costs, and what to try."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..core import sidelobes
+from ..core.pattern import decibels, gain
 from ..model.metrics import SKIRT_OF
 from ..model.result import Result
 from ..model.scenario import Scenario
-from ..model.units import frequency_text
+from ..model.units import frequency_text, length_text
+from .band import array_at_frequency, band_levels, frequency_hz
+from .notices import peaks_elsewhere, root_cause
 from .results import ViewResults
 
-# A level, or the beamwidth, must change by this much to be mentioned.
+# A level, a size of the beam or its tilt must change by this much to be mentioned.
 _NOTICEABLE_DB = 1.0
 _NOTICEABLE_RATIO = 1.15
+_NOTICEABLE_TILT_DEG = 1.0
+# Besides the largest cost and the loss of gain, only a cost of this size is mentioned.
+_LARGE_COST_DB = 3.0
 _MAX_COSTS = 3
+# Two curves are compared at this many points on each side of the mainlobe.
+_POINTS_BESIDE_MAINLOBE = 16
+# With fewer elements than this in a row, the slider has little room to go down.
+_MANY_ELEMENTS = 8
 # Any other shape is called "An array".
 _SHAPE_NOUNS = {"line": "A line", "rectangle": "A panel", "ring": "A ring"}
+_CUTS = {
+    "range": sidelobes.range_cut,
+    "angle": sidelobes.angle_cut,
+    "elevation": sidelobes.elevation_cut,
+}
 
 
 @dataclass(frozen=True)
 class _Effect:
-    """One thing that a taper does, in words that follow the taper's name."""
+    """One thing that a taper does, in words that follow the taper's name.
+
+    `cost_db` ranks the effects, and is negative for a gain. A ratio of sizes counts as a ratio of
+    powers, since a beam of twice the width spreads its power twice as thinly.
+    """
 
     words: str
-    is_gain: bool
+    cost_db: float
 
 
 def subject(evaluated: ViewResults) -> str:
@@ -31,15 +54,8 @@ def subject(evaluated: ViewResults) -> str:
     array = f"{_SHAPE_NOUNS.get(scenario.shape, 'An array')} of {size_text(scenario)} elements"
     if keep:
         array += f", {keep} of them on,"
-    # An imported feed has its own focus, so the scenario's is only the reference for levels.
-    verb = "is measured at" if evaluated.selected.taper.definition.whole_feed else "focuses on"
     wave = frequency_text(scenario.frequency_hz) + scenario.medium_text
-    sentence = f"{array} at {wave} {verb} a point {_focus_position(evaluated)}"
-    if _is_off_carrier(evaluated):
-        offset = evaluated.view.display.band_offset
-        shown_hz = scenario.frequency_hz + offset * (scenario.bandwidth_hz or 0) / 2
-        sentence += f"; the plots show {frequency_text(shown_hz)}"
-    return f"{sentence}."
+    return f"{array} at {wave} {_aim(evaluated.selected)}."
 
 
 def size_text(scenario: Scenario) -> str:
@@ -47,129 +63,220 @@ def size_text(scenario: Scenario) -> str:
     return f"{scenario.elements} × {scenario.rows}" if scenario.rows > 1 else str(scenario.count)
 
 
-def _is_off_carrier(evaluated: ViewResults) -> bool:
-    return bool(evaluated.view.scenario.bandwidth_hz and evaluated.view.display.band_offset)
-
-
-def _focus_position(evaluated: ViewResults) -> str:
-    scenario = evaluated.view.scenario
+def _aim(result: Result) -> str:
+    """Say where the beam goes. Only a beam of finite depth that peaks there is said to focus."""
+    scenario = result.scenario
+    # An imported feed has its own focus, so the scenario's is only the reference for levels.
+    is_feed, direction = result.taper.definition.whole_feed, _direction(scenario)
+    if math.isinf(scenario.focus_range_m):
+        verb = "is measured" if is_feed else "steers its beam"
+        return f"{verb} {direction or 'straight ahead'}, in the far field"
     distance = scenario.length_text(scenario.focus_range_m, 3)
+    place = f"{distance} away, {direction}" if direction else f"{distance} ahead"
+    if is_feed:
+        return f"is measured at a point {place}"
+    if peaks_elsewhere(result):
+        peak_m = result.metrics["peak_range_m"]
+        where = "elsewhere" if peak_m is None else f"at {length_text(peak_m)}"
+        return f"aims {place}, but peaks {where}"
+    if result.metrics["beamdepth_m"] == math.inf:
+        return f"aims {place}, in a beam of endless depth"
+    if root_cause(scenario) or result.metrics["beamdepth_m"] is None:
+        return f"aims {place}"
+    if (tilt := abs(result.metrics["tilt_deg"] or 0)) >= _NOTICEABLE_TILT_DEG:
+        return f"focuses {place}, in a beam tilted by {tilt:.0f}°"
+    return f"focuses on a point {place}"
+
+
+def _direction(scenario: Scenario) -> str:
+    """Return the direction of the focus in words, or nothing if it is straight ahead."""
     directions = []
     if angle := scenario.focus_angle_deg:
         directions.append(f"{abs(angle):g}° to the {'right' if angle > 0 else 'left'}")
     if elevation := scenario.focus_elevation_deg:
         directions.append(f"{abs(elevation):g}° {'up' if elevation > 0 else 'down'}")
-    return (
-        f"{distance} away, {' and '.join(directions)}"
-        if directions
-        else f"{distance} straight ahead"
+    return _listed(directions)
+
+
+def suggestion(evaluated: ViewResults) -> str:
+    """Return one thing to try, which this view allows, and what it will show."""
+    scenario, view = evaluated.view.scenario, evaluated.view
+    definitions = [taper.definition for taper in view.tapers]
+    if evaluated.selected.taper.definition.whole_feed:
+        return "point at the map to read the level there."
+    is_count_free = not (
+        scenario.shape == "custom"
+        or view.hardware.keep_elements
+        or any(definition.imported for definition in definitions)
     )
+    if is_count_free and scenario.elements >= _MANY_ELEMENTS:
+        return "drag Elements N to the left, and watch the beam widen."
+    return "drag Focus angle, and watch the beam follow."
 
 
 def trade(evaluated: ViewResults) -> str:
     """Return the sentence that compares the selected taper with none, on the same hardware."""
     result, label = evaluated.selected, evaluated.label(evaluated.selected_index)
-    if evaluated.view.selected in evaluated.pending or evaluated.placeholder:
+    view = evaluated.view
+    if view.selected in evaluated.pending or evaluated.placeholder:
         waiting = ", ".join(map(evaluated.label, evaluated.pending))
         return f"{waiting} is not designed yet, so the plots show {label}."
-    if result.taper.definition.untapered:
-        return _sentence(evaluated, _untapered(result))
-    effects = list(_effects(evaluated, result, evaluated.reference()))
-    gains = _listed([effect.words for effect in effects if effect.is_gain])
-    costs = _listed([effect.words for effect in effects if not effect.is_gain][:_MAX_COSTS])
-    does = f"{gains}, but {costs}" if gains and costs else gains or costs or "changes little"
-    how = f"against equal weights, the taper {label}"
-    if result.taper.definition.whole_feed:
-        how = f"against equal weights, the feed {label}"
-    elif evaluated.selected_index in evaluated.stale:
-        how += ", with its last weights,"
-    return _sentence(evaluated, f"{how} {does}")
+    if view.scenario.bandwidth_hz and view.display.band_offset:
+        words = _off_carrier(evaluated, label)
+    elif result.taper.definition.untapered:
+        words = _untapered(result)
+    else:
+        if result.taper.definition.whole_feed:
+            label = f"the feed {label}"
+        elif evaluated.selected_index in evaluated.stale:
+            label += ", with its last weights,"
+        words = f"against equal weights, {label} {_comparison(evaluated)}"
+    if view.hardware.has_errors:
+        words = f"before random errors, {words}"
+    return f"{words[0].upper()}{words[1:]}."
 
 
-def _sentence(evaluated: ViewResults, words: str) -> str:
-    sentence = f"{_conditions(evaluated)}{words}."
-    return sentence[0].upper() + sentence[1:]
+def _off_carrier(evaluated: ViewResults, label: str) -> str:
+    """Give the loss at the plotted frequency. The plots do not show the carrier's sidelobes."""
+    result, offset = evaluated.selected, evaluated.view.display.band_offset
+    level = float(band_levels([result], np.array([offset]))[0, 0])
+    amount = f"{abs(level):.0f} dB {'lower' if level < 0 else 'higher'} than"
+    if abs(level) < _NOTICEABLE_DB:
+        amount = "about the same as"
+    shown = frequency_text(float(frequency_hz(result.scenario, offset)))
+    words = f"the plots show {shown}, where the level at the focus is {amount} at the carrier"
+    if (change := _gain_change(result, evaluated.reference())) and change.cost_db > 0:
+        words += f". At the carrier, {label} {change.words}"
+    return words
 
 
 def _untapered(result: Result) -> str:
     levels = [
         f"{_decibels(level)} in {cut}"
-        for cut in ("range", "angle")
-        if (level := result.metrics[f"psll_{cut}_db"]) is not None
+        for cut in _CUTS
+        if (level := result.metrics.get(f"psll_{cut}_db")) is not None
         and f"psll_{cut}_db" not in result.caveats
     ]
-    lobes = f", and the beam has sidelobes of {_listed(levels)}" if levels else ""
-    return f"with no taper, every element has the same weight{lobes}"
+    if not levels:
+        return "every element has the same weight"
+    return f"with equal weights, the beam has sidelobes of {_listed(levels)}"
 
 
-def _conditions(evaluated: ViewResults) -> str:
-    """Return the opening words that limit a claim, if the plots show more than it counts."""
-    view, conditions = evaluated.view, []
-    if _is_off_carrier(evaluated):
-        conditions.append("at the carrier")
-    if view.hardware.has_errors:
-        conditions.append("before random errors")
-    return f"{_listed(conditions)}, " if conditions else ""
-
-
-def _effects(evaluated: ViewResults, result: Result, uniform: Result) -> Iterator[_Effect]:
-    """Yield the effects, most important first. Pending and undefined metrics give none."""
-    ours, theirs = evaluated.values(result), evaluated.values(uniform)
-
-    def change(key: str) -> float:
-        """Return the change of a level in dB, or 0 if it is too small to mention."""
-        first, second = ours.get(key), theirs.get(key)
-        if first is None or second is None or abs(first - second) < _NOTICEABLE_DB:
-            return 0
-        return first - second
-
-    banded = "zone_band_peak_db" in ours
-    if zones := change("zone_band_peak_db" if banded else "zone_peak_db"):
-        which = "zone" if len(result.scenario.zones) == 1 else "zones"
-        words = f"makes the {which} {abs(zones):.0f} dB {'quieter' if zones < 0 else 'louder'}"
-        yield _Effect(f"{words} across the band" if banded else words, zones < 0)
-    elif leak := change("leakage_db"):
-        amount = f"{abs(leak):.0f} dB {'less' if leak < 0 else 'more'}"
-        yield _Effect(f"leaks {amount} to the second user", leak < 0)
-    lobes = {cut: change(f"psll_{cut}_db") for cut in ("range", "angle")}
-    for verb, sign in (("lowers", -1), ("raises", 1)):
-        cuts = [f"{abs(db):.0f} dB in {cut}" for cut, db in lobes.items() if sign * db > 0]
-        if cuts:
-            yield _Effect(f"{verb} the sidelobes by {_listed(cuts)}", sign < 0)
-    yield from _gain_change(result)
-    yield from _skirts(result)
-    if spill := change("spill_db"):
-        amount = f"{abs(spill):.0f} dB {'less' if spill < 0 else 'more'}"
-        yield _Effect(f"lets {amount} spill elsewhere", spill < 0)
-    yield from _width_change(result, uniform)
-
-
-def _gain_change(result: Result) -> Iterator[_Effect]:
-    efficiency = result.measurement.efficiency
-    if efficiency < 0.01:
-        yield _Effect("loses over 99 % of the gain", False)
-    elif efficiency < 0.995:
-        yield _Effect(f"loses {100 * (1 - efficiency):.0f} % of the gain", False)
-    elif efficiency > 1.005:
-        yield _Effect(f"has {100 * (efficiency - 1):.0f} % more gain", True)
-
-
-def _skirts(result: Result) -> Iterator[_Effect]:
-    """Yield the skirts of the cuts whose PSLL is undefined or has a caveat."""
-    skirts = [
-        f"{_decibels(skirt)} in {cut}"
-        for cut in ("range", "angle")
-        if (key := f"psll_{cut}_db") in result.caveats or key in result.undefined
-        if (skirt := result.metrics[SKIRT_OF[key]]) is not None
+def _comparison(evaluated: ViewResults) -> str:
+    """Return the most important gain, then the largest costs and the loss of gain."""
+    result, uniform = evaluated.selected, evaluated.reference()
+    gain_change = _gain_change(result, uniform)
+    effects = [
+        *_leak_changes(evaluated, result, uniform),
+        *_sidelobe_changes(result, uniform),
+        *([gain_change] if gain_change else []),
+        *_spill_changes(result, uniform),
+        *_size_changes(result, uniform),
     ]
-    if skirts:
-        yield _Effect(f"leaves a shoulder at {_listed(skirts)}", False)
+    best = next((effect.words for effect in effects if effect.cost_db < 0), "")
+    costs = sorted((e for e in effects if e.cost_db > 0), key=lambda effect: -effect.cost_db)
+    others = [effect for effect in costs if effect is not gain_change]
+    large = [effect for effect in others if effect.cost_db >= _LARGE_COST_DB]
+    kept = [gain_change, *(large or others[:1])[: _MAX_COSTS - 1]]
+    worst = _listed([effect.words for effect in costs if effect in kept])
+    return f"{best}, but {worst}" if best and worst else best or worst or "changes little"
 
 
-def _width_change(result: Result, uniform: Result) -> Iterator[_Effect]:
-    ours, theirs = result.metrics["beamwidth_deg"], uniform.metrics["beamwidth_deg"]
-    if ours and theirs and ours > _NOTICEABLE_RATIO * theirs:
-        yield _Effect(f"makes the beam {ours / theirs:.1f} times as wide", False)
+def _change(ours: float | None, theirs: float | None) -> float:
+    """Return the change of a level in dB, or 0 if it is unknown or too small to mention."""
+    if ours is None or theirs is None or abs(ours - theirs) < _NOTICEABLE_DB:
+        return 0
+    return ours - theirs
+
+
+def _leak_changes(evaluated: ViewResults, result: Result, uniform: Result) -> Iterator[_Effect]:
+    """Yield the change in the quiet zones, or else at the second user."""
+    scenario = result.scenario
+    if change := _change(result.built_zone_db, uniform.built_zone_db):
+        which = "zone" if len(scenario.zones) == 1 else "zones"
+        words = f"makes the {which} {abs(change):.0f} dB {'quieter' if change < 0 else 'louder'}"
+        yield _Effect(f"{words} across the band" if scenario.bandwidth_hz else words, change)
+    elif change := _change(*(evaluated.values(r).get("leakage_db") for r in (result, uniform))):
+        amount = f"{abs(change):.0f} dB {'less' if change < 0 else 'more'}"
+        yield _Effect(f"leaks {amount} to the second user", change)
+
+
+def _shows_skirt(result: Result, cut: str) -> bool:
+    """Whether a cut's PSLL is undefined or hides a higher skirt, so that the skirt says more."""
+    key = f"psll_{cut}_db"
+    return key in result.caveats or key in result.undefined
+
+
+def _side_level(result: Result, cut: str) -> float | None:
+    """Return the highest level in dB beside the beam, whether a sidelobe or a skirt has it."""
+    key = f"psll_{cut}_db"
+    return result.metrics.get(SKIRT_OF[key] if _shows_skirt(result, cut) else key)
+
+
+def _sidelobe_changes(result: Result, uniform: Result) -> Iterator[_Effect]:
+    """Yield the cuts on which the sidelobes fall, those on which they rise, and high skirts."""
+    changes = {cut: _change(_side_level(result, cut), _side_level(uniform, cut)) for cut in _CUTS}
+    lower = [cut for cut in _CUTS if changes[cut] < 0 and _lies_lower(result, uniform, cut)]
+    higher = [cut for cut in _CUTS if changes[cut] > 0 and not _shows_skirt(result, cut)]
+    for verb, cuts in (("lowers", lower), ("raises", higher)):
+        if cuts:
+            amounts = _listed([f"{abs(changes[cut]):.0f} dB in {cut}" for cut in cuts])
+            largest = max((changes[cut] for cut in cuts), key=abs)
+            yield _Effect(f"{verb} the sidelobes by {amounts}", largest)
+    for cut, change in changes.items():
+        if change > 0 and cut not in higher and (level := _side_level(result, cut)) is not None:
+            yield _Effect(f"leaves a skirt at {_decibels(level)} in {cut}", change)
+
+
+def _lies_lower(result: Result, uniform: Result, name: str) -> bool:
+    """Tell whether a taper's curve lies below the uniform one just beyond its own mainlobe.
+
+    A taper can have a low PSLL only because its mainlobe has swallowed the first sidelobes.
+    """
+    beam = array_at_frequency(result, 0)
+    cut = _CUTS[name](beam)
+    low, high = getattr(result.measurement, name).mainlobe
+    reach = np.ptp(getattr(uniform.measurement, name).mainlobe)
+    steps = np.linspace(0, reach, _POINTS_BESIDE_MAINLOBE)
+    beside = np.concatenate([low - steps, high + steps])
+    beside = beside[(beside > cut.edges[0]) & (beside < cut.edges[-1])]
+    if not len(beside):
+        return False
+    weights = np.array([result.relative_weights, uniform.relative_weights])
+    ours, theirs = decibels(gain(beam, weights, *cut.path(beside)).max(axis=1))
+    return bool(ours < theirs - _NOTICEABLE_DB)
+
+
+def _gain_change(result: Result, uniform: Result) -> _Effect | None:
+    """Return the change of the gain at the focus. What the hardware loses is not the taper's."""
+    kept = result.measurement.efficiency / uniform.measurement.efficiency
+    cost_db = -float(decibels(kept))
+    if kept < 0.01:
+        return _Effect("loses over 99 % of the gain", cost_db)
+    if kept < 0.995:
+        return _Effect(f"loses {100 * (1 - kept):.0f} % of the gain", cost_db)
+    if kept > 1.005:
+        return _Effect(f"has {100 * (kept - 1):.0f} % more gain", cost_db)
+    return None
+
+
+def _spill_changes(result: Result, uniform: Result) -> Iterator[_Effect]:
+    if change := _change(result.metrics["spill_db"], uniform.metrics["spill_db"]):
+        verb = "lowers" if change < 0 else "raises"
+        words = f"{verb} the strongest level outside the focal region by {abs(change):.0f} dB"
+        yield _Effect(words, change)
+
+
+def _size_changes(result: Result, uniform: Result) -> Iterator[_Effect]:
+    for key, adjective in (("beamwidth_deg", "wide"), ("beamdepth_m", "deep")):
+        ours, theirs = result.metrics[key], uniform.metrics[key]
+        if not (ours and theirs and ours > _NOTICEABLE_RATIO * theirs):
+            continue
+        if math.isinf(ours):
+            yield _Effect("loses the focus in range", math.inf)
+        else:
+            ratio = ours / theirs
+            yield _Effect(f"is {ratio:.1f} times as {adjective}", float(decibels(ratio)))
 
 
 def _decibels(level: float) -> str:

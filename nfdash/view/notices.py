@@ -26,7 +26,7 @@ from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.synthesis import find_pointing
 from ..model.tapers import MAX_TAPERS, as_built
-from ..model.units import Fix, InputError, length_text, rounded
+from ..model.units import Fix, InputError, length_text, rounded, short
 from .results import ViewResults
 from .settings import ViewState
 
@@ -36,6 +36,16 @@ _TOO_NEAR = 0.16
 _CLEAR = 1.27
 # An aperture of fewer wavelengths than this has no finite beamdepth at that distance.
 _MIN_FOCUSING = 10.0
+# Such an array is offered a focus in its far field, at the larger of these two distances. It is
+# finite, because every taper can be designed for a finite focus.
+_FAR_RD = 10.0
+_FAR_WAVELENGTHS = 100.0
+# A Slepian has collapsed when its beam is this many times as wide as an untapered one, and yet
+# its sidelobes in angle are above this level.
+_COLLAPSED_WIDTH = 3.0
+_COLLAPSED_DB = -12.0
+# A beam peaks elsewhere when its peak misses the focus by this fraction of the range.
+_OFF_PEAK_RANGE = 0.1
 # A beam counts as tilted when its ridge depth is this many times its beamdepth.
 _TILTED = 1.25
 # A Slepian is not unique when the relative gap between its top eigenvalues is below this.
@@ -104,16 +114,29 @@ def root_cause(scenario: Scenario) -> Notice | None:
             f"The focus is only {focus} from an array {size} across, too near for a beam to form, "
             "so many metrics are undefined or say little."
         )
-    if scenario.shape == "line" and beam.aperture < _MIN_FOCUSING:
-        usual = Scenario().texts(defaults=True)
-        pairs = tuple((name, usual[name]) for name in ("elements", "focus-range"))
-        text += " So small an array cannot focus in range; add elements."
-        return Notice(text, Fix(f"Use {usual['elements']} elements", pairs), Rank.CAUSE)
-    apertures = 2 * _CLEAR if is_ring else _CLEAR
-    clear_m = apertures * max(scenario.aperture_m, scenario.wavelength_m)
-    moved = scenario.nearest_focus(clear_m, digits=2)
+    if beam.aperture < _MIN_FOCUSING:
+        text += " So small an array can steer a beam, but can hardly focus it in range."
+        far_m = max(_FAR_RD * scenario.rayleigh_m, _FAR_WAVELENGTHS * scenario.wavelength_m)
+        pairs = (("focus-range", f"{short(rounded(far_m, 1))}m"),)
+        return Notice(text, Fix(f"Focus far away, at {length_text(far_m, 1)}", pairs), Rank.CAUSE)
+    return Notice(text, _clear_focus(scenario), Rank.CAUSE)
+
+
+def _clear_focus(scenario: Scenario) -> Fix:
+    """Return the edit that puts the focus as many apertures away as the paper's is."""
+    apertures = 2 * _CLEAR if scenario.shape == "ring" else _CLEAR
+    moved = scenario.nearest_focus(apertures * scenario.aperture_m, digits=2)
     label = f"Move the focus to {length_text(moved.metres(scenario.rayleigh_m))}"
-    return Notice(text, Fix(label, (("focus-range", str(moved)),)), Rank.CAUSE)
+    return Fix(label, (("focus-range", str(moved)),))
+
+
+def peaks_elsewhere(result: Result) -> bool:
+    """Tell whether spreading or the element pattern moves the peak well away from the focus."""
+    focus_m = result.scenario.focus_range_m
+    if "peak_range_m" not in result.metrics or math.isinf(focus_m):
+        return False
+    peak_m = result.metrics["peak_range_m"]
+    return peak_m is None or abs(peak_m - focus_m) > _OFF_PEAK_RANGE * focus_m
 
 
 def _about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
@@ -125,7 +148,7 @@ def _about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
         yield cause
         return
     infinite = [r.taper.label for r in evaluation.tapers if r.metrics["beamdepth_m"] == math.inf]
-    if infinite:
+    if infinite and math.isfinite(scenario.focus_range_m):
         limit = length_text(closed_forms.depth_limit(beam) * scenario.wavelength_m)
         who = "" if len(infinite) == len(evaluation.tapers) else " for " + ", ".join(infinite)
         text = (
@@ -148,12 +171,14 @@ def _about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
         yield Notice(f"{poor(np.degrees(error))} {text}")
 
 
-def _about_taper(result: Result, cache: Cache) -> Iterator[Notice]:
+def _about_taper(evaluated: ViewResults, index: int) -> Iterator[Notice]:
     """Yield the notices about one taper's design and beam."""
+    result, label = evaluated.results[index], evaluated.label(index)
     taper, eigenvalues = result.taper, result.eigenvalues
     if taper.definition.imported and not result.pending:
-        yield from _about_pointing(result.ideal or result, cache)
+        yield from _about_pointing(result.ideal or result, label, evaluated.cache)
     if not root_cause(result.scenario):
+        yield from _about_collapse(evaluated, index)
         yield from _about_tilt(result)
         if len(eigenvalues) > 1 and eigenvalues[1] > eigenvalues[0] * (1 - _MIN_EIGENVALUE_GAP):
             problem = "is not unique: its top eigenvalues all but coincide. Lower the factors."
@@ -164,6 +189,48 @@ def _about_taper(result: Result, cache: Cache) -> Iterator[Notice]:
         yield Notice(f"{taper.label} reaches {result.bound_text}.", rank=Rank.BOUND)
 
 
+def _about_collapse(evaluated: ViewResults, index: int) -> Iterator[Notice]:
+    """Warn when a Slepian's beam is far wider than an untapered one, and no cleaner.
+
+    The paper designs it with the Fresnel model, which fails at a focus nearer than the aperture.
+    """
+    result, scenario = evaluated.results[index], evaluated.view.scenario
+    if not result.taper.definition.has_region or scenario.focus_range_m > scenario.aperture_m:
+        return
+    ideal, uniform = result.ideal or result, evaluated.reference()
+    level, width = ideal.metrics["psll_angle_db"], ideal.metrics["beamwidth_deg"]
+    narrow = (uniform.ideal or uniform).metrics["beamwidth_deg"]
+    if level is not None and level < _COLLAPSED_DB:
+        return
+    if narrow is None or (width is not None and width < _COLLAPSED_WIDTH * narrow):
+        return
+    focus, size = length_text(scenario.focus_range_m), length_text(scenario.aperture_m)
+    yield Notice(
+        f"{evaluated.label(index)} collapses with the focus so near. It is designed with the "
+        f"Fresnel model, which fails at {focus} from an array {size} across.",
+        _clear_focus(scenario),
+        Rank.CAUSE,
+    )
+
+
+def _about_peak_range(evaluated: ViewResults) -> Iterator[Notice]:
+    """Warn when beams peak well before or beyond the focus, and say where."""
+    places = []
+    for index, result in evaluated.results.items():
+        if peaks_elsewhere(result):
+            peak_m = result.metrics["peak_range_m"]
+            where = "an end of the range cut" if peak_m is None else length_text(peak_m, 4)
+            places.append(f"{evaluated.label(index)} peaks at {where}")
+    scenario = evaluated.view.scenario
+    if places and not root_cause(scenario):
+        cause = "Spreading" if scenario.spreading == "on" else "The element pattern"
+        yield Notice(
+            f"{cause} outweighs the focusing at {length_text(scenario.focus_range_m)}: "
+            f"{', '.join(places)}. The range metrics are taken from the peak.",
+            rank=Rank.POINTING,
+        )
+
+
 def _about_tilt(result: Result) -> Iterator[Notice]:
     """Warn when the range cut understates the depth of a beam."""
     depth, ridge = result.metrics["beamdepth_m"], result.metrics["ridge_depth_m"]
@@ -171,20 +238,20 @@ def _about_tilt(result: Result) -> Iterator[Notice]:
         show = METRICS["beamdepth_m"].shown_in(result.scenario).with_unit
         tilt = abs(result.metrics["tilt_deg"] or 0)
         cause = f"is tilted by {tilt:.1f}°" if tilt >= 0.05 else "peaks beside the range cut"
+        along = "endless" if math.isinf(ridge) else show(ridge)
         yield Notice(
             f"{result.taper.label}'s beam {cause}, so the range cut understates its depth: "
-            f"{show(depth)} on the cut, {show(ridge)} along its own axis."
+            f"{show(depth)} on the cut, {along} along its own axis."
         )
 
 
-def _about_pointing(result: Result, cache: Cache) -> Iterator[Notice]:
+def _about_pointing(result: Result, label: str, cache: Cache) -> Iterator[Notice]:
     """Warn when imported weights peak away from the focus.
 
     Weights of one sign always peak at the focus. Only a feed is offered a fix, because its beam
     stays where it is when the focus is moved to its peak.
     """
-    weights, label = result.relative_weights, result.taper.label
-    is_feed = result.taper.definition.whole_feed
+    weights, is_feed = result.relative_weights, result.taper.definition.whole_feed
     min_excess_db = _OFF_PEAK_DB if is_feed else _NULL_DB
     if np.abs(weights).sum() < abs(weights.sum()) * 10 ** (min_excess_db / 20):
         return
@@ -199,7 +266,8 @@ def _about_pointing(result: Result, cache: Cache) -> Iterator[Notice]:
     if excess_db > _NULL_DB:
         null = "The focus lies in a null or a sidelobe, and levels" if is_feed else "Levels"
         text += f" {null} are taken from the focus, so they can be above 0 dB."
-    yield Notice(text, peak.fix(result.scenario) if is_feed else None, Rank.POINTING)
+    fix = peak.fix(result.scenario) if is_feed else None
+    yield Notice(text, fix and fix._replace(label=f"{fix.label} for {label}"), Rank.POINTING)
 
 
 def _about_mirror(view: ViewState, index: int) -> Iterator[Notice]:
@@ -332,9 +400,14 @@ def footnotes(evaluated: ViewResults) -> list[str]:
     return table.undefined_notes + table.caveat_notes
 
 
+def every_notice(evaluated: ViewResults) -> list[Notice]:
+    """Return every notice with its fix: those about the scenario, then each taper's."""
+    return list(dict.fromkeys(notice for _, notice in _all_notices(evaluated)))
+
+
 def notices(evaluated: ViewResults) -> list[str]:
-    """Return the text of every notice: those about the scenario, then each taper's."""
-    return list(dict.fromkeys(notice.text for _, notice in _all_notices(evaluated)))
+    """Return the text of every notice."""
+    return [notice.text for notice in every_notice(evaluated)]
 
 
 def advice(evaluated: ViewResults) -> list[Notice]:
@@ -366,12 +439,14 @@ def _failures(evaluated: ViewResults) -> Iterator[Notice]:
 def _all_notices(evaluated: ViewResults) -> Iterator[tuple[int | None, Notice]]:
     """Yield each notice with the index of its taper, or with None if it is about the scenario."""
     for notice in chain(
-        _about_scenario(evaluated.evaluation), _about_flat_zones(evaluated.view.scenario)
+        _about_scenario(evaluated.evaluation),
+        _about_peak_range(evaluated),
+        _about_flat_zones(evaluated.view.scenario),
     ):
         yield None, notice
     for index, result in evaluated.results.items():
         for notice in chain(
-            _about_taper(result, evaluated.cache),
+            _about_taper(evaluated, index),
             _about_quiet_design(evaluated.view, index, result),
             _about_users(evaluated.label(index), evaluated.values(result)),
             _about_hardware(evaluated.evaluation, result),
