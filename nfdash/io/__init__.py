@@ -1,8 +1,8 @@
 """Read a user's weights or element positions from a file or from pasted text.
 
 A file passes through four steps. First `delimited`, `pasted`, `json_xml` or `binary` turns its
-bytes into rows of cells, and into metadata such as comments and keys. Then `tables` finds the
-columns in those rows, and `columns` lists the ones that could be read. Last, `weights` or
+bytes into rows of cells, and into metadata such as comments and keys. Then `tables` and `blocks`
+find the columns in those rows, and `columns` lists the ones that could be read. Last, `weights` or
 `coordinates` chooses among them and converts them to numbers. `cells` has the types that the steps
 share, and `vocabulary` has the words that they recognise. docs/files.md lists the formats.
 
@@ -21,7 +21,7 @@ from ..model.scenario import Scenario
 from ..model.tapers import Taper
 from ..model.units import InputError, plain, quoted
 from . import columns, coordinates, weights
-from .cells import MIN_ELEMENTS, Column, ImportOptions, Table, join_names, reading_file
+from .cells import LIST_LENGTH, MIN_ELEMENTS, Column, ImportOptions, Table, join_names, reading_file
 from .columns import Candidate, candidates_by_key, collect_tables
 from .coordinates import ImportedPositions
 from .tables import ElementOrder, find_order
@@ -36,11 +36,7 @@ from .vocabulary import (
 MAX_BYTES = 2 * 1024 * 1024
 MAX_POSITIONS = 4096
 TOO_LARGE = "it is over 2 MB; a list of weights is far smaller"
-USES = {
-    "taper": "Amplitudes, focused by the view",
-    "feed": "The whole feed, with phase as a lead",
-    "conjugate": "The whole feed, with phase as a lag",
-}
+USES = ("taper", "feed", "conjugate")
 
 
 @dataclass(frozen=True)
@@ -152,22 +148,27 @@ def weights_from_bytes(
     unit = checked_unit(unit) if unit else None
     beam_index = columns.BeamIndex.parse(beam) if beam else None
     with reading_file(f"weights {quoted(name.name)}") as options:
-        candidates, unused_parts = _find_candidates(data)
-        options.shape = columns.codebook_shape(candidates)
+        count = scenario.count if scenario else LIST_LENGTH
+        candidates, unused_parts = _find_candidates(data, count)
+        if codebook := columns.likeliest_matrix(candidates):
+            options.shape, options.beams_along = codebook.column.shape, codebook.table.beams_along
         eligible = columns.matrix_candidates(candidates) if beam_index else candidates
         if beam_index and not eligible:
             raise ValueError(f"it holds no matrix, so it has no {beam_index} to be a beam")
         options.columns = {key: candidate.label for key, candidate in eligible.items()}
         options.units = unit_labels(weights.PAIR_UNITS)
+        if not (column or beam_index):
+            columns.check_not_a_codebook(candidates)
         key = weights.choose_column(eligible, str(column) if column else None, unit, as_feed)
         table, chosen = eligible[key]
         options.units, options.shape = (
             weights.units_for(eligible[key]),
             chosen.shape or options.shape,
         )
-        excitation = weights.convert(eligible[key], unit, as_feed)
+        excitation = weights.convert_or_ask(eligible[key], unit, as_feed)
         options.units |= unit_labels([excitation.unit])
         options.has_phases = excitation.has_phases
+        options.ignores_phases = not as_feed and excitation.taper_lacks_phases
         other_parts = _other_parts(table, candidates, unused_parts)
         weights.check_unpaired(excitation, other_parts, as_feed)
         order = find_order(table, excitation.columns)
@@ -221,7 +222,7 @@ def read_positions(
     Parameters
     ----------
     path : str or Path
-        The file, of at most 2 MB and with 4 to 4096 positions. Its content decides the format.
+        The file, of at most 2 MB and with 2 to 4096 positions. Its content decides the format.
     unit : {"m", "cm", "mm", "um", "in", "ft", "wavelengths"}, optional
         The unit of the numbers. The default is what the file says, or else metres.
     column : str or sequence of str or int, optional
@@ -311,11 +312,13 @@ def _checked_use(use: str) -> str:
     return plain(str(use))
 
 
-def _find_candidates(data: bytes) -> tuple[dict[str, Candidate], list[str]]:
+def _find_candidates(
+    data: bytes, count: int = LIST_LENGTH
+) -> tuple[dict[str, Candidate], list[str]]:
     """Return the columns that could be read, by key, and the names of the parts that have none."""
     if len(data) > MAX_BYTES:
         raise ValueError(TOO_LARGE)
-    tables, unused_parts = collect_tables(columns.read_contents(data))
+    tables, unused_parts = collect_tables(columns.read_contents(data), count)
     return candidates_by_key(tables), unused_parts
 
 
@@ -339,10 +342,8 @@ def _use_note(excitation: weights.Excitation, use: str) -> str:
         return f"taken as the whole feed{lag}, so no focusing phase is added"
     if np.iscomplexobj(excitation.taper):
         return "the view's focusing phase is added to them"
-    if not np.allclose(
-        excitation.values, excitation.taper, rtol=1e-2, atol=1e-5 * np.abs(excitation.taper).max()
-    ):
-        return "phases were set aside, as the focus sets them (a feed keeps them)"
+    if excitation.taper_lacks_phases:
+        return "your phases will be ignored (import the file as a feed to keep them)"
     if excitation.has_phases and excitation.taper.min() < 0:
         return "phases of 180° taken as minus signs"
     return ""

@@ -15,7 +15,7 @@ import numpy as np
 
 _TOO_LARGE = 3  # the exit status
 _MAX_VARIABLES = 200
-_MAX_TEXT_LENGTH = 4000  # bytes
+_MAX_TEXT_LENGTH = 500  # characters in a row, and rows
 _MAX_MEMORY, _MAX_CPU_S = 400 * 1024 * 1024, 5
 _OWN_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
 
@@ -64,8 +64,9 @@ def _arrays(file: Any, bytes_left: int) -> dict[str, Any]:
             raw: Any = np.asarray(item[()]).T  # MATLAB stores by columns
             array = raw["real"] + 1j * raw["imag"] if raw.dtype.names else raw
             if item.attrs.get("MATLAB_class") in (b"char", "char"):
-                text = array.astype("<u2").tobytes()[:_MAX_TEXT_LENGTH]
-                array = np.array(text.decode("utf-16-le", errors="replace"))
+                rows = np.atleast_2d(array)[:_MAX_TEXT_LENGTH, :_MAX_TEXT_LENGTH].astype("<u2")
+                lines = (row.tobytes().decode("utf-16-le", errors="replace") for row in rows)
+                array = np.array([line.rstrip() for line in lines])
         arrays["." + name.replace("/", ".")] = array
     return arrays
 

@@ -31,6 +31,8 @@ from .cells import (
     MAX_ROWS,
     MAX_UNPACKED_BYTES,
     MAX_WEIGHTS,
+    MIN_ELEMENTS,
+    SAVE_AS_XLSX,
     TOO_LARGE_UNPACKED,
     TOO_MANY_CELLS,
     Cell,
@@ -58,6 +60,7 @@ _TIMEOUT_S, _EXIT_TOO_LARGE = 20, 3  # These apply to the _mat73.py process.
 _EMPTY = np.empty(0)
 
 _NUMPY, _ZIP, _OLD_EXCEL = b"\x93NUMPY", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_STRICT_NAMESPACE = b"purl.oclc.org/ooxml/spreadsheetml/main"
 _MAX_MEMBERS = 500
 _MAX_TEXT_LENGTH = 2000
 _MAX_ARRAY_SIZE = 4 * MAX_WEIGHTS
@@ -99,10 +102,22 @@ def _unpack(data: bytes) -> Contents:
             raise UnsupportedFileError("it uses a compression that xlsx and .npz files do not")
         if "xl/workbook.xml" in archive.namelist():
             return _read_workbook(data, archive.read("xl/workbook.xml"))
-        arrays = (m for m in members if m.filename.endswith(".npy"))
+        arrays = [m for m in members if m.filename.endswith(".npy")]
+        if members and not arrays:
+            raise UnsupportedFileError(_about_other_archive(archive))
         return _contents_of_arrays(
             {m.filename[:-4]: _read_npy(archive.open(m).read(m.file_size)) for m in arrays}
         )
+
+
+def _about_other_archive(archive: zipfile.ZipFile) -> str:
+    """Say what a zip archive is that is neither xlsx nor .npz, and what to give instead."""
+    names = archive.namelist()
+    if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
+        return f"it is an OpenDocument spreadsheet (.ods); {SAVE_AS_XLSX}"
+    if "xl/workbook.bin" in names:
+        return f"it is a binary Excel workbook (.xlsb); {SAVE_AS_XLSX}"
+    return f"it is a zip archive or a document of another kind; unpack it, or {SAVE_AS_XLSX}"
 
 
 def _read_npy(data: bytes) -> Array:
@@ -145,7 +160,7 @@ def _contents_of_arrays(arrays: dict[str, Array]) -> Contents:
         elif not kept.intersection(named):
             problem = f"its array {quoted(name)} has shape {array.shape}".replace(" ''", "")
             raise UnsupportedFileError(
-                f"{problem}; give a vector or matrix of 4 to {MAX_WEIGHTS} values"
+                f"{problem}; give a vector or matrix of {MIN_ELEMENTS} to {MAX_WEIGHTS} values"
             )
     parts = {name: _array_rows(array) for name, array in numeric.items() if name in kept}
     skipped = tuple(name for name in arrays if name not in kept)
@@ -301,7 +316,10 @@ def _read_matrix(
         encoding = "utf-8"
         if parts[3][0] in _WIDE_TEXT:
             encoding = _WIDE_TEXT[parts[3][0]] + ("-le" if order == "<" else "-be")
-        yield name, np.array(parts[3][1].decode(encoding, errors="replace")[:_MAX_MAT_TEXT])
+        text = parts[3][1].decode(encoding, errors="replace")  # It runs down each column in turn.
+        height = struct.unpack_from(order + "I", parts[1][1])[0] or 1
+        lines = (text[row::height].rstrip() for row in range(min(height, _MAX_MAT_TEXT)))
+        yield name, np.array([line[:_MAX_MAT_TEXT] for line in lines])
     elif kind in _NUMERIC_CLASSES and name:
         expected = 5 if flags & _COMPLEX_FLAG else 4
         known = all(element in _NUMERIC_TYPES for element, _ in parts)
@@ -363,6 +381,8 @@ def _read_version_73(data: bytes) -> Iterator[tuple[str, Array]]:
 
 def _read_workbook(data: bytes, workbook_xml: bytes) -> Contents:
     """Return the rows of each sheet. A formula gives its stored result, or else its own text."""
+    if _STRICT_NAMESPACE in workbook_xml:
+        raise UnsupportedFileError(f"it is a Strict Open XML spreadsheet; {SAVE_AS_XLSX}")
     results, formulas = (dict(_sheets(data, data_only)) for data_only in (True, False))
     stored = [
         result.value

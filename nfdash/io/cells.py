@@ -35,7 +35,12 @@ from .vocabulary import (
 MAX_UNPACKED_BYTES = 16 * 1024 * 1024  # bytes that a compressed file may unpack to
 TOO_LARGE_UNPACKED = "it unpacks to over 16 MB; a list of weights is far smaller"
 
-MIN_ELEMENTS = 4
+SAVE_AS_XLSX = "save it as an ordinary Excel workbook (.xlsx) or as CSV"
+
+MIN_ELEMENTS = 2
+# Fewer numbers than this may be one value, such as a complex number or a point. They are taken for
+# a list only in a file that holds nothing longer.
+LIST_LENGTH = 4
 MAX_WEIGHTS = 128 * 128
 MAX_ROWS = MAX_WEIGHTS + 4000  # with room for titles and comments
 MAX_CELLS = 16 * (MAX_WEIGHTS + 1)  # with room for a heading
@@ -62,6 +67,7 @@ _MALFORMED = re.compile(
 Argument = Literal["column", "unit", "use", "beam"]
 
 _MAX_LISTED = 8
+_BRIEF_LENGTH = 9  # characters
 
 
 class UnsupportedFileError(ValueError):
@@ -74,6 +80,15 @@ class Cell(NamedTuple):
     text: str
     value: complex | None = None
     unit: str = ""
+
+    @property
+    def brief(self) -> str:
+        """The text for a label in a menu. A long number is rounded, so it keeps its exponent."""
+        if len(self.text) <= _BRIEF_LENGTH:
+            return self.text
+        if self.value is None:
+            return self.text[:_BRIEF_LENGTH] + "…"
+        return f"{self.value:.3g} {self.unit}".strip()
 
     @property
     def looks_numeric(self) -> bool:
@@ -115,7 +130,7 @@ class Row:
 def make_rows(lines: Iterable[tuple[int, Sequence[str], bool]]) -> list[Row]:
     """Build a row from each line's number, cell texts and comment flag.
 
-    A word after a number counts as a unit if it is a known one, or if at least MIN_ELEMENTS cells
+    A word after a number counts as a unit if it is a known one, or if at least LIST_LENGTH cells
     share it. A lone i or j is a number only below other numbers, or beside a complex one.
     """
     parsed, cells_left = [], MAX_CELLS
@@ -125,7 +140,7 @@ def make_rows(lines: Iterable[tuple[int, Sequence[str], bool]]) -> list[Row]:
         parsed.append((number, tuple(parse_cell(text.strip()) for text in texts), comment))
     units = Counter(cell.unit for _, cells, _ in parsed for cell in cells if cell.unit)
     rare_units = {
-        unit for unit, count in units.items() if count < MIN_ELEMENTS and unit not in CELL_UNITS
+        unit for unit, count in units.items() if count < LIST_LENGTH and unit not in CELL_UNITS
     }
     rows, after_numbers = [], False
     for number, cells, comment in parsed:
@@ -138,6 +153,12 @@ def make_rows(lines: Iterable[tuple[int, Sequence[str], bool]]) -> list[Row]:
         rows.append(Row(number, cells, comment))
         after_numbers = after_numbers or (cells[:1] != () and cells[0].value is not None)
     return rows
+
+
+def holds_a_long_list(rows: list[Row]) -> bool:
+    """Return whether at least LIST_LENGTH numbers stand in one row, or in as many rows."""
+    counts = [row.number_count for row in rows if row.number_count]
+    return max([len(counts), *counts]) >= LIST_LENGTH
 
 
 def check_first_item(rows: list[Row]) -> list[Row]:
@@ -285,9 +306,11 @@ class Column:
 
     @cached_property
     def is_counter(self) -> bool:
-        """Whether the column holds 0, 1, 2… or 1, 2, 3…, in any order."""
-        values, count = {cell.value for cell in self.cells}, len(self.cells)
-        return not self.units and values in (set(range(count)), set(range(1, count + 1)))
+        """Whether the column holds 0, 1, 2… or 1, 2, 3…, in any order unless it is short."""
+        values, count = [cell.value for cell in self.cells], len(self.cells)
+        arranged = set if count >= LIST_LENGTH else list
+        runs = (arranged(range(count)), arranged(range(1, count + 1)))
+        return not self.units and arranged(values) in runs
 
     @property
     def name(self) -> str:
@@ -299,7 +322,8 @@ class Column:
     @property
     def sample(self) -> str:
         """The first few cells, for a label in a menu."""
-        return f"({', '.join(cell.text[:12] for cell in self.cells[:3])}, …)"
+        more = ", …" if len(self.cells) > 3 else ""
+        return f"({', '.join(cell.brief for cell in self.cells[:3])}{more})"
 
     @property
     def span(self) -> str:
@@ -379,12 +403,15 @@ class Table:
     """Columns of one length, with notes for the account and the metadata that applies to them.
 
     An `alternative` table is a less likely reading of the same cells, which the user can ask for.
+    If the file shows that a matrix holds several beams, `beams_along` says whether each could be a
+    "row", a "column" or either.
     """
 
     columns: list[Column]
     notes: tuple[str, ...] = ()
     alternative: bool = False
     metadata: tuple[str, ...] = ()
+    beams_along: tuple[str, ...] = ()
 
     @cached_property
     def unit_hints(self) -> list[UnitHint]:
@@ -400,7 +427,8 @@ class ImportOptions:
 
     `columns` and `units` are the values for the readers' arguments `column` and `unit`. `axes` are
     the columns that could be x, y or z. `shape` is the rows and columns of a matrix that could be a
-    codebook. If `has_phases` is true, the file can be read as a feed.
+    codebook, and `beams_along` is that of its Table. If `has_phases` is true, the file can be read
+    as a feed, and `ignores_phases` says that a taper does without them.
     """
 
     columns: dict[str, str] = field(default_factory=dict)
@@ -408,6 +436,8 @@ class ImportOptions:
     axes: dict[str, str] = field(default_factory=dict)
     shape: tuple[int, int] | None = None
     has_phases: bool = False
+    beams_along: tuple[str, ...] = ()
+    ignores_phases: bool = False
 
 
 class AmbiguousFileError(InputError):
@@ -428,7 +458,8 @@ class AmbiguousFileError(InputError):
         hint: str = "",
         units: dict[str, str] | None = None,
     ) -> None:
-        listed = join_names(list(answers or abbreviate_codes(units or ())), "or")
+        self.answers = list(answers or abbreviate_codes(units or ()))
+        listed = join_names(self.answers, "or")
         choose = f"choose the {argument}: {listed}" if listed else ""
         super().__init__("file", "; ".join(filter(None, [reason, hint, choose])))
         self.reason, self.argument = reason, argument

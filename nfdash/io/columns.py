@@ -7,7 +7,7 @@ beam from a codebook, which is a matrix with a beam in each row or in each colum
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,7 +15,9 @@ from ..core.geometry import Array
 from ..model.scenario import Scenario
 from ..model.units import InputError, plain, quoted
 from . import binary, delimited, json_xml, pasted
+from .blocks import read_blocks
 from .cells import (
+    LIST_LENGTH,
     MAX_ROWS,
     MAX_WEIGHTS,
     MIN_ELEMENTS,
@@ -25,6 +27,7 @@ from .cells import (
     Contents,
     Row,
     Table,
+    holds_a_long_list,
 )
 from .decoding import bare_json, decode
 from .tables import MAX_SIDE_LENGTH, find_tables, numbers_in_names
@@ -75,18 +78,29 @@ class Candidate(NamedTuple):
     @property
     def label(self) -> str:
         column = self.column
-        name = "{} × {} matrix".format(*column.shape) if column.shape else column.name.strip("'")
+        name = column.name.strip("'")
+        if column.shape and len(self.table.columns) == 1:
+            name = "{} × {} matrix".format(*column.shape)
         part = f"{column.part}: " if column.part not in ("", name) else ""
         return f"{part}{name} {column.sample}"
 
 
-def collect_tables(contents: Contents) -> tuple[list[Table], list[str]]:
-    """Return a file's tables, and the names of its parts that hold too few numbers to be one."""
-    parts = {name: rows for name, rows in contents.parts.items() if _holds_a_list(rows)}
+def collect_tables(contents: Contents, count: int) -> tuple[list[Table], list[str]]:
+    """Return a file's tables, and the names of its parts that hold too few numbers to be one.
+
+    `count` is the number of elements that is expected. Two or three numbers make a table only if
+    that few are expected, or if the file has no longer list.
+    """
+    shortest = min(count, LIST_LENGTH)
+    if not any(map(holds_a_long_list, contents.parts.values())):
+        shortest = MIN_ELEMENTS
+    parts = {name: rows for name, rows in contents.parts.items() if _holds_a_list(rows, shortest)}
     if not parts and contents.parts:  # Report the fault of the longest part.
         parts = dict([max(contents.parts.items(), key=lambda item: len(item[1]))])
     if not parts:
-        raise ValueError("it holds no numeric array; save the values as one vector")
+        raise ValueError(
+            "it holds no list of numbers; nfdash needs one weight or one position for each element"
+        )
     short_parts = {
         name: rows for name, rows in contents.parts.items() if name not in parts and rows
     }
@@ -98,7 +112,8 @@ def collect_tables(contents: Contents) -> tuple[list[Table], list[str]]:
     tables: list[Table] = []
     for name, rows in parts.items():
         try:
-            part_tables = find_tables(rows)
+            codebook = read_blocks(rows)
+            part_tables = [codebook] if codebook else find_tables(rows)
         except ValueError as error:
             if len(parts) == 1 or not name:
                 raise
@@ -117,13 +132,13 @@ def collect_tables(contents: Contents) -> tuple[list[Table], list[str]]:
     ]
 
 
-def _holds_a_list(rows: list[Row]) -> bool:
+def _holds_a_list(rows: list[Row], shortest: int) -> bool:
     """Malformed numbers count toward the list's length, so that their error is reported."""
     failed = [
         row for row in rows if not row.number_count and any(c.looks_numeric for c in row.filled)
     ]
     numbers = sum(row.number_count for row in rows)
-    return numbers > 0 and numbers + len(failed) >= MIN_ELEMENTS
+    return numbers > 0 and numbers + len(failed) >= shortest
 
 
 def _with_metadata(table: Table, from_elsewhere: list[str], unread: bool) -> Table:
@@ -189,7 +204,7 @@ def candidates_by_key(tables: list[Table]) -> dict[str, Candidate]:
             unique = column.heading and headings[plain(column.heading)] == 1
             key = column.heading if unique else str(column.number)
             if column.shape and not (unique and len(table.columns) > 1):
-                key = "matrix"
+                key = key if len(table.columns) > 1 and not column.part else "matrix"
             if (
                 column.part
                 and sizes[column.part] == 1
@@ -309,12 +324,31 @@ def matrix_candidates(candidates: dict[str, Candidate]) -> dict[str, Candidate]:
     return {key: candidate for key, candidate in candidates.items() if candidate.column.shape}
 
 
-def codebook_shape(candidates: dict[str, Candidate]) -> tuple[int, int] | None:
-    """Return the rows and columns of the matrix from which a beam would be picked, if any."""
+def likeliest_matrix(candidates: dict[str, Candidate]) -> Candidate | None:
+    """Return the matrix from which a beam would be picked, if there is one."""
     matrices = matrix_candidates(candidates)
-    return next(
-        (matrices[key].column.shape for key in [*likeliest_keys(matrices), *matrices]), None
-    )
+    return next((matrices[key] for key in [*likeliest_keys(matrices), *matrices]), None)
+
+
+def check_not_a_codebook(candidates: dict[str, Candidate]) -> None:
+    """Ask for a beam if the likeliest sheet or variable shows that it holds several.
+
+    Numbered columns of no known quantity, such as S11 to S41, are taken for other data if the
+    elements are numbered down the rows and one column is headed as their weights.
+    """
+    likeliest = [candidates[key] for key in likeliest_keys(candidates)]
+    parts = {candidate.column.part for candidate in likeliest or candidates.values()}
+    for table, matrix in candidates.values():
+        if not (table.beams_along and matrix.shape and parts == {matrix.part}):
+            continue
+        if len(likeliest) == 1 and not matrix.heading and len(table.beams_along) > 1:
+            listed, weights = likeliest[0]
+            if _is_named_as_weights(weights) and listed.columns_with_role("index"):
+                continue
+        sizes = dict(zip(("row", "column"), reversed(matrix.shape), strict=True))
+        ways = [f"one of {sizes[along]} weights in each {along}" for along in table.beams_along]
+        reason = f"it holds several beams, with {' or '.join(ways)}"
+        raise AmbiguousFileError(reason, "beam", _beam_answers(matrix.shape, table.beams_along))
 
 
 def is_rectangle(shape: tuple[int, int]) -> bool:
@@ -336,15 +370,14 @@ def check_single_beam(shape: tuple[int, int], scenario: Scenario | None) -> None
         rows = f"{scenario.rows} rows of " if scenario.rows > 1 else ""
         reason += f", and the array has {rows}{scenario.elements} elements"
         reason += ", so it may hold several beams"
-        raise AmbiguousFileError(reason, "beam", _beam_answers(shape, scenario.count))
+        lengths = {"row": shape[1], "column": shape[0]}
+        fitting = [along for along, length in lengths.items() if length == scenario.count]
+        raise AmbiguousFileError(reason, "beam", _beam_answers(shape, fitting))
     if shape[0] * shape[1] > MAX_WEIGHTS:
         raise AmbiguousFileError(f"{reason}, too many for one beam", "beam", _beam_answers(shape))
 
 
-def _beam_answers(shape: tuple[int, int], count: int | None = None) -> list[str]:
-    """List the beams that can be chosen. If only one direction has `count` weights, list that."""
-    rows, columns = shape
-    by_row, by_column = f"row:1 to row:{rows}", f"column:1 to column:{columns}"
-    if count in shape and rows != columns:
-        return [by_row if count == columns else by_column]
-    return [by_row, by_column]
+def _beam_answers(shape: tuple[int, int], directions: Sequence[str] = ()) -> list[str]:
+    """List the beams that can be chosen along these directions, or else along both."""
+    counts = dict(zip(("row", "column"), shape, strict=True))
+    return [f"{along}:1 to {along}:{counts[along]}" for along in directions or counts]

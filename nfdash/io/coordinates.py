@@ -22,10 +22,12 @@ from .vocabulary import (
     ANGLE_SPELLINGS,
     CELL_UNITS,
     COMPASS_WORDS,
+    COUNT_WORDS,
     COUNTER_ROLES,
     LENGTH_KINDS,
     LENGTH_UNITS,
     POSITION_HEADING_WORDS,
+    STEP_WORDS,
     UnitHint,
     axis_order,
     has_unknown_unit,
@@ -192,6 +194,7 @@ def chosen_axes(columns: dict[str, Column], names: list[str]) -> dict[str, Colum
 def detected_axes(table: Table) -> dict[str, Column]:
     """Return by axis the columns that the file names as axes, or else its bare columns in order."""
     names = _column_names(table)
+    _refuse_groups(names)
     if triple := _numbered_positions(names):
         return _axes_in_order(table, triple)
     axes = _named_axes(names)
@@ -202,11 +205,35 @@ def detected_axes(table: Table) -> dict[str, Column]:
     for column in table.columns if len(axes) < len(AXES) else ():
         unnamed = column.role in ("none", "unknown") and not is_angle(names[column])
         free = column.is_numeric and column not in axes.values() and not column.is_counter
-        if unnamed and free and column.varies:
+        if unnamed and free and column.varies and not _is_a_label(column, names[column], axes):
             raise AmbiguousFileError(
                 f"{column.name} could be a missing axis", "column", hint=_CHOOSE_AXES
             )
     return axes
+
+
+def _is_a_label(column: Column, name: str, axes: dict[str, Column]) -> bool:
+    """Return whether whole numbers with no unit stand beside axes that each name their unit."""
+    whole = all(cell.value is None or cell.value.real % 1 == 0 for cell in column.cells)
+    like_an_axis = position_words(name) & POSITION_HEADING_WORDS or _column_unit(column)
+    return bool(name and whole and not like_an_axis) and all(map(_column_unit, axes.values()))
+
+
+def _refuse_groups(names: dict[Column, str]) -> None:
+    """Raise ValueError if each record stands for a row of elements, by their count and step."""
+    steps = [column for column, name in names.items() if STEP_WORDS & position_words(name)]
+    for column, name in names.items() if steps else ():
+        counts = [cell.value.real for cell in column.cells if cell.value is not None]
+        words = position_words(name) - {"of"}
+        numbering = (
+            "count" not in words and len(set(counts)) == len(counts) and min(counts or [0]) < 2
+        )
+        total = set(counts) <= {1, len(column.cells)} and not any(
+            set(AXES) & position_words(names[step]) for step in steps
+        )
+        if words and words <= COUNT_WORDS and not (numbering or total):
+            problem = f"it describes rows of elements by {column.name} and {steps[0].name}"
+            raise ValueError(f"{problem}; nfdash needs one position for each element")
 
 
 def _column_names(table: Table) -> dict[Column, str]:

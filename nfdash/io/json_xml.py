@@ -15,12 +15,15 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from .cells import (
+    LIST_LENGTH,
     MAX_CELLS,
     MIN_ELEMENTS,
+    SAVE_AS_XLSX,
     TOO_MANY_CELLS,
     Contents,
     Row,
     check_first_item,
+    holds_a_long_list,
     is_number,
     make_rows,
 )
@@ -63,8 +66,11 @@ def read_json(content: str) -> Contents | None:
 
 def _contents_of(data: Any) -> Contents:
     """Turn nested lists and dicts of texts and numbers into parts and metadata."""
-    by_path = dict(_find_parts(data, "", 0))
-    parts = {name: rows for name, rows in by_path.items() if isinstance(rows, list)}
+    for shortest in (LIST_LENGTH, MIN_ELEMENTS):
+        by_path = dict(_find_parts(data, "", 0, shortest))
+        parts = {name: rows for name, rows in by_path.items() if isinstance(rows, list)}
+        if any(map(holds_a_long_list, parts.values())):
+            break
     codebooks = dict(_codebooks(parts))
     if len(parts) > _MAX_PARTS and codebooks:  # There are too many beams to offer one by one.
         parts = {name: rows for name, rows in parts.items() if not _IN_A_RECORD.fullmatch(name)}
@@ -85,7 +91,7 @@ def _codebooks(parts: dict[str, list[Row]]) -> Iterator[tuple[str, list[Row]]]:
         if (match := _IN_A_RECORD.fullmatch(name)) and all(len(row.cells) == 1 for row in rows):
             alike.setdefault(f"{match['list'] or ''}{match['key']}", []).append(rows)
     for name, beams in alike.items():
-        if len(beams) > 1 and MIN_ELEMENTS <= min(map(len, beams)) == max(map(len, beams)):
+        if len(beams) > 1 and LIST_LENGTH <= min(map(len, beams)) == max(map(len, beams)):
             lines = (tuple(row.cells[0] for row in beam) for beam in beams)
             yield name, [Row(number, cells) for number, cells in enumerate(lines, 1)]
 
@@ -114,24 +120,27 @@ def _table_rows(heading: Sequence[Any], lines: Sequence[Sequence[Any]]) -> list[
     return make_rows((number, list(map(_cell_text, line)), False) for number, line in numbered)
 
 
-def _find_parts(data: Any, name: str, depth: int) -> Iterator[Part]:
-    """Yield every list and single value within `data`, each with its dotted path."""
+def _find_parts(data: Any, name: str, depth: int, shortest: int) -> Iterator[Part]:
+    """Yield every list and single value within `data`, each with its dotted path.
+
+    It takes at least `shortest` nested records or numbered keys to make a list of elements.
+    """
     if isinstance(data, dict) and depth < _MAX_JSON_DEPTH:
-        yield from _parts_of_object(data, name, depth)
+        yield from _parts_of_object(data, name, depth, shortest)
     elif not isinstance(data, list) or not data or depth >= _MAX_JSON_DEPTH:
         yield name, _cell_text(data)
     elif _is_flat(data):
         yield name, check_first_item(_table_rows([], [[item] for item in data]))
     elif all(isinstance(item, list) and _is_flat(item) for item in data):
         yield name, _table_rows([], data)
-    elif records := _flat_records(data):
+    elif records := _flat_records(data, shortest):
         keys = list(dict.fromkeys(key for record in records for key in record))
         if len(keys) * len(records) > MAX_CELLS:
             raise ValueError(TOO_MANY_CELLS)
         yield name, _table_rows(keys, [[record.get(key, "") for key in keys] for record in records])
     elif all(isinstance(item, list | dict) for item in data):
         for index, item in enumerate(data, 1):
-            yield from _find_parts(item, f"{name}.{index}".lstrip("."), depth + 1)
+            yield from _find_parts(item, f"{name}.{index}".lstrip("."), depth + 1, shortest)
     else:
         odd = next(
             position for position, item in enumerate(data) if _is_flat([item]) != _is_flat(data[:1])
@@ -139,7 +148,7 @@ def _find_parts(data: Any, name: str, depth: int) -> Iterator[Part]:
         raise ValueError(f"row {odd + 1} of the list {name[:40]!r} is unlike the first")
 
 
-def _flat_records(items: list[Any]) -> list[dict[str, Any]] | None:
+def _flat_records(items: list[Any], shortest: int) -> list[dict[str, Any]] | None:
     """Return a flat record for each element, or None if the items hold lists, as beams do."""
     if not all(isinstance(item, dict) for item in items):
         return None
@@ -152,14 +161,14 @@ def _flat_records(items: list[Any]) -> list[dict[str, Any]] | None:
     has_listed_values = any(meaning(key).role in _LISTED_ROLES for key in lists)
     return (
         records
-        if len(items) >= MIN_ELEMENTS and (not lists or (has_positions and not has_listed_values))
+        if len(items) >= shortest and (not lists or (has_positions and not has_listed_values))
         else None
     )
 
 
 def _flat_fields(value: Any, name: str, depth: int) -> Iterator[tuple[str, Any]]:
     """Yield a record's values by dotted key. The items of a pair or a triple count from 1."""
-    if isinstance(value, list) and len(value) < MIN_ELEMENTS:
+    if isinstance(value, list) and len(value) < LIST_LENGTH:
         value = dict(enumerate(value, 1))
     if isinstance(value, dict) and depth < _MAX_JSON_DEPTH:
         for key, inner in value.items():
@@ -168,18 +177,18 @@ def _flat_fields(value: Any, name: str, depth: int) -> Iterator[tuple[str, Any]]
         yield name, value
 
 
-def _parts_of_object(data: dict[str, Any], name: str, depth: int) -> Iterator[Part]:
+def _parts_of_object(data: dict[str, Any], name: str, depth: int, shortest: int) -> Iterator[Part]:
     heading, lines = data.get("columns"), data.get("data")
     if isinstance(heading, list) and isinstance(lines, list) and not _is_flat(lines):
         named = [key if not str(key).isdigit() else "" for key in heading]
         rows = [line if isinstance(line, list) else [line] for line in lines]
         yield name, _table_rows(named if any(named) else [], rows)
         data = {key: value for key, value in data.items() if _is_flat([value])}
-    elif len(data) >= MIN_ELEMENTS and len({re.sub(r"\d+", "0", key) for key in data}) == 1:
-        yield from _find_parts(_values_by_element(data, name), name, depth + 1)
+    elif len(data) >= shortest and len({re.sub(r"\d+", "0", key) for key in data}) == 1:
+        yield from _find_parts(_values_by_element(data, name), name, depth + 1, shortest)
         return
     for key, value in data.items():
-        yield from _find_parts(value, f"{name}.{key}".lstrip("."), depth + 1)
+        yield from _find_parts(value, f"{name}.{key}".lstrip("."), depth + 1, shortest)
 
 
 def _values_by_element(data: dict[str, Any], name: str) -> list[Any]:
@@ -218,6 +227,8 @@ def read_xml(content: str) -> Contents | None:
         raise ValueError("its XML declares entities, which are never expanded") from None
     except ParseError as error:
         raise ValueError(f"it is not valid XML: {error}") from None
+    if re.search("opendocument|office:spreadsheet", root.tag):
+        raise ValueError(f"it is a spreadsheet in flat XML (.fods or Excel 2003); {SAVE_AS_XLSX}")
     return _contents_of(_element_value(root, 0)).with_comments(builder.comments)
 
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .cells import (
+    LIST_LENGTH,
     MAX_ROWS,
-    MIN_ELEMENTS,
     TOO_MANY_CELLS,
     Contents,
     Row,
@@ -63,9 +63,7 @@ def read_lists(lines: list[Line]) -> Contents | None:
     remaining = iter(lines)
     for line in remaining:
         start = None if is_comment(line.text) else _LIST_START.match(line.text)
-        if start and (
-            body := _bracketed_lines(Line(line.number, line.text[start.end() :]), remaining)
-        ):
+        if start and (body := _bracketed_lines(line, start.end(), remaining)):
             name = start["name"] or (_assigned_name(titles[-1].text) if titles else "")
             if name in named:
                 raise ValueError(f"row {line.number} sets {name!r} a second time")
@@ -95,8 +93,13 @@ def _assigned_name(line: str) -> str:
     return match[1] if match else ""
 
 
-def _bracketed_lines(first: Line, remaining: Iterator[Line]) -> list[Line] | None:
-    """Return the lines between a bracket and its match, or None if unknown text follows them."""
+def _bracketed_lines(opening: Line, offset: int, remaining: Iterator[Line]) -> list[Line] | None:
+    """Return the lines between the bracket at `offset` and its match.
+
+    Return None if unknown text follows them, or if they could be one value such as "(1, 2)".
+    """
+    first = Line(opening.number, opening.text[offset:])
+    surely_a_list = first.text[0] != "(" or opening.text[:offset].endswith("c")
     body, depth, line = [], 0, first
     while True:
         text = "" if is_comment(line.text) else without_trailing_comment(line.text)
@@ -105,9 +108,7 @@ def _bracketed_lines(first: Line, remaining: Iterator[Line]) -> list[Line] | Non
             if depth == 0:
                 body.append(Line(line.number, text[: bracket.start()]))
                 body[0] = Line(first.number, body[0].text[1:])
-                listed = (
-                    first.text[0] != "(" or sum(t.count(",") for _, t in body) >= MIN_ELEMENTS - 1
-                )
+                listed = surely_a_list or sum(t.count(",") for _, t in body) >= LIST_LENGTH - 1
                 ending = text[bracket.end() :].strip()
                 if ending == ",":  # NumPy may wrap before the dtype
                     ending += next(remaining, Line(0, "dtype=")).text.strip()
@@ -141,11 +142,7 @@ def _list_rows(body: list[Line], assigned: bool) -> list[Row]:
                 yield Line(numbers[line], match[1])
 
     spaced = re.split(r"[;\s]+", joined.strip(" ;\n"))
-    if (
-        "," in joined
-        and len(spaced) >= MIN_ELEMENTS
-        and all(map(_DECIMAL_COMMAS.fullmatch, spaced))
-    ):
+    if "," in joined and len(spaced) >= LIST_LENGTH and all(map(_DECIMAL_COMMAS.fullmatch, spaced)):
         return split_rows(list(numbered(r"([^;\s]+)")))
     if _INNER_LIST.search(joined):
         if stray := re.search(r"[^\s,;\[\](){}]{1,40}", _INNER_LIST.sub("", joined)):
@@ -156,7 +153,7 @@ def _list_rows(body: list[Line], assigned: bool) -> list[Row]:
     lines = [(number, _list_items(text)) for number, text in numbered(r"([^;\n]+)")]
     widths = {len(items) for _, items in lines}
     narrow = widths in ({2}, {3}) and not re.search(r"[ij]|,\s*\n", joined)
-    if len(lines) > 1 and (";" in joined.strip(" ;\n") or (narrow and len(lines) >= MIN_ELEMENTS)):
+    if len(lines) > 1 and (";" in joined.strip(" ;\n") or (narrow and len(lines) >= LIST_LENGTH)):
         return make_rows((number, items, False) for number, items in lines)
     if len(lines) == 1:
         return check_first_item(make_rows([(*lines[0], False)]))

@@ -9,18 +9,30 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, zip_longest
+from itertools import groupby, pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.geometry import Array
 from ..model.units import quoted
-from .cells import EMPTY, MAX_CELLS, MIN_ELEMENTS, TOO_MANY_CELLS, Column, Row, Table
+from .cells import (
+    EMPTY,
+    LIST_LENGTH,
+    MAX_CELLS,
+    MIN_ELEMENTS,
+    TOO_MANY_CELLS,
+    Column,
+    Row,
+    Table,
+    holds_a_long_list,
+)
 from .vocabulary import (
     BEAM_WORDS,
     COUNTER_ROLES,
+    ELEMENT_WORDS,
     NUMBERING_WORDS,
+    SCALES,
     SUMMARY_WORDS,
     VALUE_ROLES,
     is_unit,
@@ -94,6 +106,7 @@ def find_tables(rows: list[Row]) -> list[Table]:
         )
         for i in sorted({*used, *named})
     ]
+    columns = columns if headings else _headed_by_labels(columns)
     table = Table(columns, tuple(notes), metadata=tuple(row.text for row in non_data))
     if _is_wrapped(columns, data) and not headings and not wide_rows:
         return [_unwrapped(table, data)]
@@ -104,6 +117,25 @@ def find_tables(rows: list[Row]) -> list[Table]:
         has_headings=bool(headings),
         pandas_numbered=_PANDAS_NOTE in notes,
     )
+
+
+def _headed_by_labels(columns: list[Column]) -> list[Column]:
+    """Make headings of words that every row repeats before a value, as in "amplitude 0.8"."""
+    labels = {
+        values: label
+        for label, values in pairwise(columns)
+        if values.is_numeric
+        and len({cell.text for cell in label.cells}) == 1
+        and meaning(label.cells[0].text).certain
+        and not is_unit(label.cells[0].text)
+    }
+    if columns[-1] not in labels:  # The words may follow their values instead.
+        return columns
+    return [
+        replace(column, heading=labels[column].cells[0].text) if column in labels else column
+        for column in columns
+        if column not in labels.values()
+    ]
 
 
 def _unwrapped(table: Table, data: list[Row]) -> Table:
@@ -119,7 +151,7 @@ def _is_wrapped(columns: list[Column], data: list[Row]) -> bool:
     width = len(columns) if full else 0
     continued = bool(last.cells[-1].text) and not any(row.cells[-1].text for row in full)
     short = last.number_count < width and (
-        width >= MIN_ELEMENTS or all(c.is_complex for c in columns)
+        width >= LIST_LENGTH or all(c.is_complex for c in columns)
     )
     return (
         width > 1
@@ -165,17 +197,17 @@ def _sideways_rows(rows: list[Row]) -> list[Row]:
     """Return the rows that each hold what is usually a column, or none if the table runs down."""
     content = [row for row in rows if not row.comment and row.filled]
     numeric = [row for row in content if row.number_count]
-    wide = [row for row in numeric if row.number_count >= MIN_ELEMENTS]
-    if not wide or wide != numeric[-len(wide) :]:
+    shortest = LIST_LENGTH if holds_a_long_list(numeric) else MIN_ELEMENTS
+    wide = [row for row in numeric if row.number_count >= shortest]
+    if not wide or wide != numeric[-len(wide) :] or _has_headings(rows, wide[0]):
         return []
-    labels = {meaning(row.filled[0].text) for row in wide if row.text_count}
+    labels = [meaning(row.filled[0].text) for row in wide if row.text_count == 1]
     labelled = any(m.certain and m.role in VALUE_ROLES for m in labels)
+    of_axes = bool(labels) and all(m.role == "position" for m in labels)
+    if shortest < LIST_LENGTH and len(wide) > 1 and not (labelled or of_axes):
+        return []
     counted = len(wide) < len(wide[0].filled) and Column(wide[0].filled, ()).is_counter
-    if (
-        len(wide) >= MIN_ELEMENTS
-        and not labelled
-        and not (counted and len(wide) <= MIN_ELEMENTS + 1)
-    ):
+    if len(wide) >= LIST_LENGTH and not labelled and not (counted and len(wide) <= LIST_LENGTH + 1):
         return []
     first = content.index(wide[0])
     for row in content[first:]:
@@ -190,7 +222,22 @@ def _sideways_rows(rows: list[Row]) -> list[Row]:
             raise ValueError(f"row {row.number} has too few numbers to go with the row after it")
     before = content[first - 1] if first else Row(0, ())
     names = [cell.text for cell in before.filled][-wide[0].number_count :]
-    return [before, *wide] if len(names) >= MIN_ELEMENTS and numbers_in_names(names) else wide
+    return [before, *wide] if len(names) >= shortest and numbers_in_names(names) else wide
+
+
+def _has_headings(rows: list[Row], first: Row) -> bool:
+    """Return whether a row above `first` has a heading for each of its cells, half of them known."""
+    width = len(first.filled)
+    return any(
+        not row.number_count
+        and 0 <= width - len(row.filled) <= Column(first.cells[:1], ()).is_counter
+        and len(row.filled) > 1
+        and 2 * sum(meaning(cell.text).certain for cell in row.filled) >= len(row.filled)
+        and not numbers_in_names([cell.text for cell in row.filled][-first.number_count :])
+        and not _is_prose(row, width, labelled=False)
+        and meaning(first.filled[0].text).role not in (*VALUE_ROLES, "position")
+        for row in rows[: rows.index(first)][-2:]
+    )
 
 
 def _transposed(rows: list[Row], wide: list[Row]) -> list[Row]:
@@ -391,11 +438,13 @@ def _table_and_matrix(
     if stacked := _stacked_beams(table):
         return [stacked]
     first, *others = table.columns
-    labelled = not first.is_numeric or (first.is_counter and len(others) >= MIN_ELEMENTS)
+    labelled = not first.is_numeric or (first.is_counter and len(others) >= LIST_LENGTH)
     body = others if labelled else table.columns
     groups = [group for group in _column_groups(body) if _could_be_matrix(group)]
     if not groups:
         return [table]
+    beams_along = _beams_along(groups, transposed)
+    groups += [[column] * len(groups[0]) for column in _shared_columns(table, groups)]
     inside = {column for group in groups for column in group}
     left = [column.name for column in table.columns if column not in inside]
     notes = (*table.notes, f"not in the matrix: {', '.join(left[:8])}") if left else table.notes
@@ -410,11 +459,37 @@ def _table_and_matrix(
         return [matrix]
     if (
         rectangle
-        and len(body) >= MIN_ELEMENTS
+        and len(body) >= LIST_LENGTH
         and (pandas_numbered or not (labelled or has_headings))
     ):
         return [matrix, replace(table, alternative=True)]
-    return [replace(matrix, alternative=True), table]
+    return [replace(matrix, alternative=True, beams_along=beams_along), table]
+
+
+def _beams_along(groups: list[list[Column]], transposed: bool) -> tuple[str, ...]:
+    """Return the ways in which beams could lie under numbered headings such as phase1, phase2.
+
+    Return none for columns that are more likely the coordinates of a point, or the two parts of one
+    beam's weights.
+    """
+    first = groups[0][0]
+    stem = _heading_stem(first)
+    words, role = set(tokenize(stem)), meaning(stem).role
+    across, down = ("column", "row") if transposed else ("row", "column")
+    if stem == first.heading or role == "position":
+        return ()
+    if words & BEAM_WORDS:
+        return (down,)
+    if len(groups) == 1 and len(groups[0]) == 2 and role != "phase":
+        return ()
+    return (across,) if words & ELEMENT_WORDS else (across, down)
+
+
+def _shared_columns(table: Table, groups: list[list[Column]]) -> list[Column]:
+    """Return the columns of amplitudes that go with every column of a matrix of phases."""
+    if any(group[0].role != "phase" for group in groups):
+        return []
+    return [c for c in table.columns if c.role in SCALES and c.is_numeric and c.varies]
 
 
 def _column_groups(columns: list[Column]) -> list[list[Column]]:
@@ -444,7 +519,7 @@ def _heading_stem(column: Column) -> str:
 def _could_be_matrix(columns: list[Column]) -> bool:
     if len(columns) < 2 or not all(column.is_numeric for column in columns):
         return False
-    return len(columns) >= MIN_ELEMENTS or not columns[0].is_counter
+    return len(columns) >= LIST_LENGTH or not columns[0].is_counter
 
 
 def _as_matrix(columns: list[Column], transposed: bool) -> Column:
@@ -467,17 +542,18 @@ def _stacked_beams(table: Table) -> Table | None:
             continue
         names = [cell.text for cell in column.cells]
         lengths = [len(list(run)) for _, run in groupby(names)]
-        if not (
-            1 < len(lengths) == len(set(names)) and MIN_ELEMENTS <= min(lengths) == max(lengths)
-        ):
-            continue
-        shape = (len(lengths), lengths[0])
         others = [other for other in table.columns if other is not column]
         counters = [other for other in others if other.role in COUNTER_ROLES]
+        restarts = any(len(set(counter.cells)) == lengths[0] for counter in counters)
+        shortest = MIN_ELEMENTS if restarts else LIST_LENGTH
+        if not (1 < len(lengths) == len(set(names)) and shortest <= min(lengths) == max(lengths)):
+            continue
+        shape = (len(lengths), lengths[0])
         values = [replace(c, shape=shape) for c in others if c not in counters and c.is_numeric]
         if values and all(_rises_in_each(counter, lengths[0]) for counter in counters):
             notes = (*table.notes, f"a row for each {column.name}")
-            return replace(table, columns=values, notes=notes)
+            beams_along = ("row",) if restarts else ()
+            return replace(table, columns=values, notes=notes, beams_along=beams_along)
     return None
 
 

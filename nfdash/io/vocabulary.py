@@ -136,6 +136,13 @@ AMPLITUDE_ONLY_WORDS = word_set(
 )
 # A heading such as "beam id" marks the column that tells the beams of a codebook apart.
 BEAM_WORDS = word_set("beam sector codeword")
+# A line that starts with one of these words may be the title of one beam's block of rows.
+BLOCK_WORDS = BEAM_WORDS | word_set("steer steering scan angle direction")
+# Numbered headings with one of these words, such as "phase_ch1", give each element a column.
+ELEMENT_WORDS = word_set("element elem el channel chan ch antenna ant port mic")
+# A record with a count and a step describes a whole row of elements.
+COUNT_WORDS = word_set("count number num n elements")
+STEP_WORDS = word_set("spacing pitch step dx dy dz second last end")
 NUMBERING_WORDS = word_set("id index idx no nr number name")
 # A row that starts with one of these words is a spreadsheet's summary and not an element.
 SUMMARY_WORDS = word_set("total sum mean average max min maximum minimum summe")
@@ -146,7 +153,8 @@ COMPASS_WORDS = {
 }
 POSITION_HEADING_WORDS = word_set(
     "x y z xyz position positions pos coordinate coordinates coord coords element in axis "
-    "location loc offset centre center value mic microphone sensor speaker antenna ant cartesian"
+    "location loc offset centre center value mic microphone sensor speaker antenna ant cartesian "
+    "depth"
 ).union(*COMPASS_WORDS.values())
 _JOINED_AXIS = re.compile(
     r"\b(p|pos|position|coord|loc)([xyz])\b|\b([xyz])(pos|position|coord|loc)\b"

@@ -18,6 +18,7 @@ from ..core.geometry import Array
 from ..model.units import quoted
 from .cells import AmbiguousFileError, Column, Table, abbreviate_codes
 from .columns import Candidate, likeliest_keys, matching_candidates
+from .tables import numbers_in_names
 from .vocabulary import (
     AMPLITUDE_ONLY_WORDS,
     ANGLE_SPELLINGS,
@@ -63,7 +64,7 @@ class Excitation:
 
     `values` are the whole excitation, and `taper` is what multiplies the focusing phase. Both have
     shape (N,). `unit` is the unit that was read, `columns` are those that were used, and `notes` go
-    into the account.
+    into the account. `unread_phases` says that the file has phases which `values` lack.
     """
 
     values: Array
@@ -72,6 +73,15 @@ class Excitation:
     columns: list[Column]
     notes: list[str] = field(default_factory=list)
     has_phases: bool = False
+    unread_phases: bool = False
+
+    @property
+    def taper_lacks_phases(self) -> bool:
+        """Whether the file has phases that its reading as a taper leaves out."""
+        if np.iscomplexobj(self.taper):
+            return False
+        round_off = 1e-5 * np.abs(self.taper).max()
+        return self.unread_phases or not np.allclose(self.values, self.taper, 1e-2, round_off)
 
     def subset(self, values: Array, taper: Array) -> "Excitation":
         """Keep only these weights, such as a codebook's beam, whose phases may now be signs."""
@@ -164,7 +174,42 @@ def units_for(candidate: Candidate) -> dict[str, str]:
     return unit_labels([*PAIR_UNITS, *coded, *alone])
 
 
-def convert(candidate: Candidate, unit: str | None, as_feed: bool) -> Excitation:
+def convert_or_ask(candidate: Candidate, unit: str | None, as_feed: bool) -> Excitation:
+    """Read the chosen column. If its unit is in doubt, offer only the units that would read it."""
+    try:
+        return _convert(candidate, unit, as_feed)
+    except AmbiguousFileError as question:
+        if question.argument != "unit":
+            raise
+        units = question.options.units or units_for(candidate)
+        typed = [answer for answer in question.answers if "BITS" not in answer]
+        errors = {name: _failure(candidate, name, as_feed) for name in (*units, *typed)}
+        working = [name for name, error in errors.items() if error is None]
+        if not working:
+            raise next(filter(None, errors.values()), question) from None
+        endings = {*working, *(split_unit(name)[1] for name in abbreviate_codes(working))}
+        raise AmbiguousFileError(
+            question.reason,
+            "unit",
+            [
+                name
+                for name in question.answers
+                if name in endings or name in abbreviate_codes(working)
+            ],
+            units={name: label for name, label in units.items() if name in working},
+        ) from None
+
+
+def _failure(candidate: Candidate, unit: str, as_feed: bool) -> ValueError | None:
+    """Return the error that this unit would lead to. A question on another matter is none."""
+    try:
+        _convert(candidate, unit, as_feed)
+    except ValueError as error:
+        return None if isinstance(error, AmbiguousFileError) and error.argument != "unit" else error
+    return None
+
+
+def _convert(candidate: Candidate, unit: str | None, as_feed: bool) -> Excitation:
     """Read the chosen column, with any phases or imaginary parts that belong to it."""
     table, column = candidate
     scale, angle = split_unit(unit or "")
@@ -244,9 +289,14 @@ def _with_column_of_phases(
     """Add a column of phases. A taper does without unreadable phases, and the account says so."""
     if not as_feed and not all(cell.text for cell in phase.cells):
         return amplitudes_only
+    rivals = [column.heading for column in table.columns_with_role("phase")]
+    if as_feed and len(rivals) > 1 and numbers_in_names(rivals):
+        if not numbers_in_names([amplitudes_only.columns[0].heading]):
+            reason = f"both {quoted(rivals[0])} and {quoted(rivals[1])} could be its phases"
+            raise AmbiguousFileError(reason, "beam", ["row:N", "column:N"])
     could_be_signs = len({cell.value for cell in phase.cells}) == 2
     if not (as_feed or angle or could_be_signs) and _mention_of_codes(table, phase):
-        return replace(amplitudes_only, has_phases=True)
+        return replace(amplitudes_only, has_phases=True, unread_phases=True)
     try:
         angles, angle = _phases_rad(table, phase, angle, as_feed)
     except AmbiguousFileError as error:
@@ -297,12 +347,14 @@ def check_unpaired(excitation: Excitation, names: list[str], as_feed: bool) -> N
 def _partner(candidate: Candidate, role: str) -> Column | None:
     """Return the first column of that role after the chosen one, or else the last before it.
 
-    Phases as angles are preferred to the same phases as codes.
+    Phases as angles are preferred to the same phases as codes, and "phase2" goes with "amp2".
     """
     table, column = candidate
     index = table.columns.index(column)
     nearest = [*table.columns[index + 1 :], *reversed(table.columns[:index])]
     with_role = [other for other in nearest if other.role == role]
+    number = re.findall(r"\d+", column.heading)
+    with_role.sort(key=lambda other: re.findall(r"\d+", other.heading) != number)
     uncoded = [other for other in with_role if not CODE_WORDS.intersection(tokenize(other.name))]
     return next(iter(uncoded or with_role), None)
 
