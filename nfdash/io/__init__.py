@@ -17,6 +17,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from ..core.geometry import Array
+from ..model.positions import MAX_POSITIONS
 from ..model.scenario import Scenario
 from ..model.tapers import Taper
 from ..model.units import InputError, plain, quoted
@@ -34,7 +35,6 @@ from .vocabulary import (
 )
 
 MAX_BYTES = 2 * 1024 * 1024
-MAX_POSITIONS = 4096
 TOO_LARGE = "it is over 2 MB; a list of weights is far smaller"
 USES = ("taper", "feed", "conjugate")
 

@@ -346,8 +346,8 @@ def check_not_a_codebook(candidates: dict[str, Candidate]) -> None:
             if _is_named_as_weights(weights) and listed.columns_with_role("index"):
                 continue
         sizes = dict(zip(("row", "column"), reversed(matrix.shape), strict=True))
-        ways = [f"one of {sizes[along]} weights in each {along}" for along in table.beams_along]
-        reason = f"it holds several beams, with {' or '.join(ways)}"
+        ways = [f"a {along} of {sizes[along]} weights" for along in table.beams_along]
+        reason = f"it holds several beams, each {' or '.join(ways)}"
         raise AmbiguousFileError(reason, "beam", _beam_answers(matrix.shape, table.beams_along))
 
 

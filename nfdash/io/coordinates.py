@@ -221,19 +221,24 @@ def _is_a_label(column: Column, name: str, axes: dict[str, Column]) -> bool:
 
 def _refuse_groups(names: dict[Column, str]) -> None:
     """Raise ValueError if each record stands for a row of elements, by their count and step."""
+    counts = [column for column, name in names.items() if _counts_elements(column, name)]
     steps = [column for column, name in names.items() if STEP_WORDS & position_words(name)]
-    for column, name in names.items() if steps else ():
-        counts = [cell.value.real for cell in column.cells if cell.value is not None]
-        words = position_words(name) - {"of"}
-        numbering = (
-            "count" not in words and len(set(counts)) == len(counts) and min(counts or [0]) < 2
-        )
-        total = set(counts) <= {1, len(column.cells)} and not any(
-            set(AXES) & position_words(names[step]) for step in steps
-        )
-        if words and words <= COUNT_WORDS and not (numbering or total):
-            problem = f"it describes rows of elements by {column.name} and {steps[0].name}"
-            raise ValueError(f"{problem}; nfdash needs one position for each element")
+    if not (counts and steps):
+        return
+    # A list of every element may also repeat the array's size and pitch in each record.
+    is_total = {cell.value for cell in counts[0].cells} == {len(counts[0].cells)}
+    if not is_total or position_words(names[steps[0]]).intersection(AXES):
+        problem = f"it describes rows of elements by {counts[0].name} and {steps[0].name}"
+        raise ValueError(f"{problem}; nfdash needs one position for each element")
+
+
+def _counts_elements(column: Column, name: str) -> bool:
+    """Tell a column that counts each record's elements from one that numbers the records."""
+    words = position_words(name) - {"of"}
+    values = sorted(cell.value.real for cell in column.cells if cell.value is not None)
+    if not (words and words <= COUNT_WORDS and values):
+        return False
+    return values[-1] > 1 and set(np.diff(values)) != {1}
 
 
 def _column_names(table: Table) -> dict[Column, str]:

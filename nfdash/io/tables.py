@@ -226,7 +226,7 @@ def _sideways_rows(rows: list[Row]) -> list[Row]:
 
 
 def _has_headings(rows: list[Row], first: Row) -> bool:
-    """Return whether a row above `first` has a heading for each of its cells, half of them known."""
+    """Return whether a row above `first` heads each of its cells, with mostly known words."""
     width = len(first.filled)
     return any(
         not row.number_count

@@ -187,15 +187,12 @@ def convert_or_ask(candidate: Candidate, unit: str | None, as_feed: bool) -> Exc
         working = [name for name, error in errors.items() if error is None]
         if not working:
             raise next(filter(None, errors.values()), question) from None
-        endings = {*working, *(split_unit(name)[1] for name in abbreviate_codes(working))}
+        answers = {*working, *(split_unit(name)[1] for name in working)}
+        answers.update(abbreviate_codes(answers))
         raise AmbiguousFileError(
             question.reason,
             "unit",
-            [
-                name
-                for name in question.answers
-                if name in endings or name in abbreviate_codes(working)
-            ],
+            [name for name in question.answers if name in answers],
             units={name: label for name, label in units.items() if name in working},
         ) from None
 
@@ -290,10 +287,10 @@ def _with_column_of_phases(
     if not as_feed and not all(cell.text for cell in phase.cells):
         return amplitudes_only
     rivals = [column.heading for column in table.columns_with_role("phase")]
-    if as_feed and len(rivals) > 1 and numbers_in_names(rivals):
-        if not numbers_in_names([amplitudes_only.columns[0].heading]):
-            reason = f"both {quoted(rivals[0])} and {quoted(rivals[1])} could be its phases"
-            raise AmbiguousFileError(reason, "beam", ["row:N", "column:N"])
+    numbered = numbers_in_names([amplitudes_only.columns[0].heading])
+    if as_feed and rivals[1:] and numbers_in_names(rivals) and not (numbered or phase.shape):
+        reason = f"both {quoted(rivals[0])} and {quoted(rivals[1])} could be its phases"
+        raise ValueError(f"{reason}; choose a beam instead of a column")
     could_be_signs = len({cell.value for cell in phase.cells}) == 2
     if not (as_feed or angle or could_be_signs) and _mention_of_codes(table, phase):
         return replace(amplitudes_only, has_phases=True, unread_phases=True)

@@ -6,6 +6,7 @@ the array radiates along +z, and `check_orientation` notices when the wrong axis
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,13 @@ from numpy.typing import ArrayLike
 
 from ..core.geometry import Array
 from . import packing
-from .units import METRES, InputError, plain, printable
+from .units import METRES, Fix, InputError, Versioned, plain, printable
 
-MAX_POSITIONS = 4096
+MIN_POSITIONS, MAX_POSITIONS = 2, 4096
 SHAPES = {"line": "Line", "ring": "Ring"}
 WAVELENGTHS = "wavelengths"
 FORWARD = "+z"
+Z_ALONG_X = "z-along-x"  # This faces +x too, but z becomes x, where "+x" makes it the vertical.
 # The rows are the new x, y and z in the file's axes. Each is a rotation, so nothing is mirrored.
 _ROTATIONS = {
     "+z": ((1, 0, 0), (0, 1, 0), (0, 0, 1)),
@@ -28,8 +30,11 @@ _ROTATIONS = {
     "-x": ((0, -1, 0), (0, 0, 1), (-1, 0, 0)),
     "+y": ((-1, 0, 0), (0, 0, 1), (0, 1, 0)),
     "-y": ((1, 0, 0), (0, 0, 1), (0, -1, 0)),
+    Z_ALONG_X: ((0, 0, 1), (0, -1, 0), (1, 0, 0)),
 }
 BORESIGHTS = {facing: facing.replace("-", "\u2212") for facing in _ROTATIONS}
+BORESIGHTS[Z_ALONG_X] = "+x, z sideways"
+_LAYING_ALONG_X = {"x": FORWARD, "y": "+x", "z": Z_ALONG_X}  # The key is a line's axis in its file.
 
 _COINCIDENT = 1e-6  # Two positions closer than this fraction of the array's size are the same.
 _SIZE_LIMITS = (1e-12, 1e12)
@@ -88,8 +93,9 @@ def _validated_points(positions: ArrayLike) -> Array:
     is_table = points.ndim == 2 and points.shape[1] in (2, 3) and points.dtype.kind in "iuf"
     if not is_table or not np.isfinite(points).all():
         raise InputError("array", "give a row of finite x, y and perhaps z for each element")
-    if not 4 <= len(points) <= MAX_POSITIONS:
-        raise InputError("array", f"there are {len(points)} positions; give 4 to {MAX_POSITIONS}")
+    if not MIN_POSITIONS <= len(points) <= MAX_POSITIONS:
+        allowed = f"{MIN_POSITIONS} to {MAX_POSITIONS}"
+        raise InputError("array", f"give {allowed} positions, not {len(points)}")
     points = np.pad(points.astype(float), ((0, 0), (0, 3 - points.shape[1])))
     size = np.ptp(np.clip(points, -1e100, 1e100), axis=0).max()
     if np.abs(points).max() > _SIZE_LIMITS[1] or 0 < size < _SIZE_LIMITS[0]:
@@ -131,11 +137,15 @@ class ArrayType:
         return str(value)
 
 
-class BoresightType:
+class BoresightType(Versioned):
     """One of BORESIGHTS. The plus sign may be left out, because a link reads it as a space."""
 
     allowed = "one of " + ", ".join(BORESIGHTS)
     options = BORESIGHTS
+    versions = MappingProxyType({Z_ALONG_X: 4})
+
+    def form_of(self, value: str) -> str:
+        return value
 
     def read(self, value: object) -> str:
         text = plain(str(value))
@@ -153,6 +163,19 @@ class OrientationProblem(NamedTuple):
 
     problem: str
     facing: str
+    is_line: bool = False
+
+    @property
+    def advice(self) -> str:
+        """A sentence that says when to take the fix."""
+        if self.is_line:
+            return "To focus to the side of the line, lay it along x."
+        return f"If the array radiates along {BORESIGHTS[self.facing]}, turn it."
+
+    @property
+    def fix(self) -> Fix:
+        label = "Lay it along x" if self.is_line else f"Face {BORESIGHTS[self.facing]}"
+        return Fix(label, (("array-facing", self.facing),))
 
 
 def rotated(points: Array, facing: str) -> Array:
@@ -168,15 +191,14 @@ def check_orientation(points: Array, facing: str) -> OrientationProblem | None:
     """
     points = (points - points.mean(axis=0)) / np.ptp(points, axis=0).max()
     _, spreads, axes = np.linalg.svd(points, full_matrices=False)
-    length, width, depth = spreads
+    length, width, depth = np.pad(spreads, (0, 3 - len(spreads)))  # Two points give only two.
     forward = np.array(_ROTATIONS[facing][2], float)
     if width <= _MAX_LINE_WIDTH * length:
         if abs(axes[0] @ forward) < np.sqrt(1 - _EDGE_ON_COSINE**2):
             return None
-        across = "+x" if "z" in facing else FORWARD
-        return OrientationProblem(
-            f"lie on a line along {facing[1]}, so they are focused end-on", across
-        )
+        axis = "xyz"[np.abs(forward).argmax()]
+        problem = f"lie on a line along {axis}, so they are focused end-on"
+        return OrientationProblem(problem, _LAYING_ALONG_X[axis], is_line=True)
     if depth > _MAX_SURFACE_DEPTH * width:
         return None
     normal = axes[2]
@@ -186,7 +208,7 @@ def check_orientation(points: Array, facing: str) -> OrientationProblem | None:
         better = ("+" if toward["xyz".index(axis)] > 0 else "-") + axis
         if toward @ forward >= _EDGE_ON_COSINE:
             return None
-        how = "from behind" if axis in facing else "from the side"
+        how = "from behind" if forward["xyz".index(axis)] else "from the side"
         problem = f"form a bowl that opens toward {BORESIGHTS[better]}, so they are focused {how}"
         return OrientationProblem(problem, better)
     if abs(normal @ forward) >= _EDGE_ON_COSINE or _is_row(points, normal, forward):

@@ -19,6 +19,7 @@ from dash.development.base_component import Component
 from pydantic import Base64Bytes, BaseModel, Field
 
 from ... import io
+from ...core.geometry import Array
 from ...figures.elements import front_figure, top_figure, values_figure
 from ...figures.style import Figure, Theme
 from ...io import ImportedWeights, columns, vocabulary
@@ -42,13 +43,23 @@ ImportKind = Literal["weights", "positions"]
 AXES = ("x", "y", "z")
 NO_COLUMN = "(none)"  # for an axis that is zero throughout
 WHOLE = "whole"  # for a matrix that is one beam
+_NEGLIGIBLE_SIDE = 1e-3  # This is a fraction of an array's longest side.
 
 _BUTTON_LABELS = {"weights": "Add to the comparison", "positions": "Use this array"}
 _PROMPTS = {
     "column": "Choose what to read.",
     "unit": "Choose the unit.",
-    "use": "Choose how to use it.",
+    "use": "Choose to keep the phases.",
     "beam": "Choose how its beams are laid out.",
+}
+_PHASES_QUESTION = (
+    "This file holds phases as well as amplitudes. Keep your phases, which then aim the beam, or "
+    "ignore them and let the Focus settings aim it?"
+)
+_USES = {
+    "feed": "Keep them (positive is a lead)",
+    "conjugate": "Keep them (positive is a lag)",
+    "taper": "Ignore them: amplitudes only",
 }
 
 _KINDS = {"weights": "Weights or a scenario", "positions": "Element positions"}
@@ -107,8 +118,7 @@ class Answers(BaseModel):
             changes = {"beam": None}
         elif key == "beams":
             changes |= {"beam": 1} if self.picks_a_beam else {"beam": 1, "column": None}
-        of_phases = key == "unit" and vocabulary.is_phases_alone(str(value))
-        if not self.use and (of_phases or (key == "beams" and self.options.has_phases)):
+        if not self.use and key == "unit" and vocabulary.is_phases_alone(str(value)):
             changes["use"] = "feed"
         return Answers.model_validate(self.model_dump() | changes)
 
@@ -126,7 +136,7 @@ def read_weights(file: UploadedFile, answers: Answers, scenario: Scenario) -> Im
     """Read the file with the user's answers.
 
     A matrix that does not fit the array is read as one beam of a rectangle, unless its rows or its
-    columns have the array's length. In that case it may be a codebook, and the user is asked.
+    columns have the array's length, or the file shows that it is a codebook. Then nfdash asks.
     """
     if answers.picks_a_beam and answers.beam is None:
         raise InputError("beam", f"give the number of one of the {answers.beams}s")
@@ -138,7 +148,7 @@ def read_weights(file: UploadedFile, answers: Answers, scenario: Scenario) -> Im
         try:
             return io.weights_from_bytes(*arguments, scenario)
         except AmbiguousFileError as error:
-            shape = error.options.shape
+            shape = None if error.options.beams_along else error.options.shape
             no_side_fits = error.argument == "beam" and shape and scenario.count not in shape
             if not beam and shape and no_side_fits and columns.is_rectangle(shape):
                 return io.weights_from_bytes(*arguments)
@@ -150,18 +160,16 @@ class ImportPreview:
     """What the dialog shows of a file.
 
     `result` holds the plot, the account and the button that accepts them, or else the error.
-    `detected` has the value that the reader found for each control.
+    `detected` has the value that the reader found for each control. If the user must choose first,
+    `question` asks, and `argument` is the key of the control that answers it.
     """
 
     kind: ImportKind
     answers: Answers
     result: list[Component] = field(default_factory=list)
     detected: dict[str, str] = field(default_factory=dict)
-    question: AmbiguousFileError | None = None
-
-    @property
-    def argument(self) -> str:
-        return self.question.argument if self.question else ""
+    question: str | None = None
+    argument: str = ""
 
     def children(self) -> list[Component]:
         controls = (
@@ -169,7 +177,7 @@ class ImportPreview:
         )
         return [
             dcc.Store(id="import-answers", data=self.answers.model_dump(mode="json")),
-            dbc.Alert(_question_text(self.question), color="warning", fade=False),
+            dbc.Alert(self.question, color="warning", fade=False),
             html.Div(controls, className="import-controls"),
             html.Div(self.result, id="import-result"),
         ]
@@ -185,17 +193,18 @@ def _build_preview(
             _show_positions(preview, file, view, browser.theme(view))
         else:
             _show_weights(preview, file, view.scenario, browser.theme(view))
-        preview.result.append(dbc.Button(_BUTTON_LABELS[kind], id="import-add", color="primary"))
-    except AmbiguousFileError as question:
-        preview.answers.options, preview.question = question.options, question
+        if not preview.question:
+            button = dbc.Button(_BUTTON_LABELS[kind], id="import-add", color="primary")
+            preview.result.append(button)
+    except AmbiguousFileError as error:
+        preview.answers.options = error.options
+        preview.question, preview.argument = _question_text(error), error.argument
     except InputError as error:
         preview.result.append(dbc.Alert(str(error), color="danger", fade=False))
     return preview
 
 
-def _question_text(question: AmbiguousFileError | None) -> str | None:
-    if question is None:
-        return None
+def _question_text(question: AmbiguousFileError) -> str:
     name = question.name[0].upper() + question.name[1:]
     prompt = "Choose x, y and z." if question.options.axes and question.argument == "column" else ""
     return f"{name}: {question.reason}. {prompt or _PROMPTS[question.argument]}"
@@ -206,11 +215,16 @@ def _show_weights(
 ) -> None:
     imported = read_weights(file, preview.answers, scenario)
     preview.answers.options = imported.options
-    preview.detected = {"column": imported.column, "unit": imported.unit, "use": "taper"}
-    plot = graph("import-plot", "What was read", values_figure(imported.values, theme))
-    preview.result += [html.Div(plot, className="import-plot"), _account(imported.account)]
+    preview.detected = {"column": imported.column, "unit": imported.unit}
     if imported.shape:
         preview.detected["beams"] = WHOLE
+    if imported.options.ignores_phases and not preview.answers.use:
+        preview.question, preview.argument = _PHASES_QUESTION, "use"
+        return
+    preview.detected["use"] = "taper"
+    used = np.asarray(imported.taper.given) * np.abs(imported.values).max()
+    plot = graph("import-plot", "The weights that will be used", values_figure(used, theme))
+    preview.result += [html.Div(plot, className="import-plot"), _account(imported.account)]
     if shape := _new_shape(imported, scenario):
         text = "As one beam, it sets the array to {} rows of {}.".format(*shape)
         preview.result.append(dbc.Alert(text, color="info", fade=False))
@@ -248,7 +262,7 @@ def _show_positions(
     ]
     preview.result += [
         html.Div(plots, className="import-views"),
-        html.P(_aperture_text(2 * np.linalg.norm(points_m, axis=1).max(), scenario), id="aperture"),
+        html.P(_size_text(points_m, scenario), id="aperture"),
         *_facing_notice(layout, answers.facing),
         _account(positions.account),
     ]
@@ -270,13 +284,18 @@ def _captioned(name: str, caption: str, figure: Figure) -> Component:
     return html.Div([hint(caption), plot])
 
 
-def _aperture_text(aperture_m: float, scenario: Scenario) -> list[Any]:
-    size = length_text(aperture_m)
-    if not size.endswith(" m"):
-        size += f" ({short(rounded(aperture_m, 3))} m)"
-    wavelengths = short(rounded(aperture_m / scenario.wavelength_m, 3))
+def _size_text(points_m: Array, scenario: Scenario) -> list[Any]:
+    """Give the width, and any height and depth, between the outermost of these (N, 3) points."""
+    extents_m = np.ptp(points_m, axis=0)
+    sides = {
+        word: extent_m
+        for word, extent_m in zip(("wide", "high", "deep"), extents_m.tolist(), strict=True)
+        if extent_m > _NEGLIGIBLE_SIDE * extents_m.max()
+    }
+    lengths = " by ".join(f"{length_text(side_m)} {word}" for word, side_m in sides.items())
+    wavelengths = (short(rounded(side_m / scenario.wavelength_m, 3)) for side_m in sides.values())
     carrier = frequency_text(scenario.frequency_hz) + scenario.medium_text
-    return ["Aperture ", html.B(size), ", or ", html.B(f"{wavelengths} λ"), f" at {carrier}"]
+    return [html.B(lengths), ", or ", html.B(" × ".join(wavelengths) + " λ"), f" at {carrier}"]
 
 
 def _facing_notice(layout: CustomPositions, facing: str) -> list[Component]:
@@ -308,7 +327,9 @@ def _weights_controls(preview: ImportPreview) -> list[Component]:
             "row": f"One in each of its {rows} rows",
             "column": f"One in each of its {columns} columns",
         }
-        if preview.argument != "column" or answers.picks_a_beam:
+        if options.beams_along:
+            layouts = {along: layouts[along] for along in options.beams_along}
+        elif preview.argument != "column" or answers.picks_a_beam:
             layouts[WHOLE] = "The whole matrix is one beam"
         controls.append(_answer_menu(preview, "beams", "Beams", layouts))
         if answers.picks_a_beam:
@@ -323,7 +344,7 @@ def _weights_controls(preview: ImportPreview) -> list[Component]:
         or answers.use
         or (options.has_phases and _is_settled(preview, "use"))
     ):
-        controls.append(_answer_menu(preview, "use", "Use as", io.USES))
+        controls.append(_answer_menu(preview, "use", "Phases", _USES))
     return controls
 
 
@@ -471,7 +492,7 @@ def receive(
         _show(_build_preview(file, kind, Answers(), stored, browser))
     else:
         preview = _build_preview(file, "weights", Answers(), stored, browser)
-        if preview.argument and _names_its_axes(file):
+        if preview.argument not in ("", "use") and _names_its_axes(file):
             preview = _build_preview(file, "positions", Answers(), stored, browser)
         set_props("dialog", {"children": remount(_dialog(preview.kind, preview.children()))})
 

@@ -46,7 +46,7 @@ BAD = {
         "row 3 .*thousands",
     ),
     "missing element": (table("element,w", [0, 1, 3, 4, 5], W), "row 4 .*missing"),
-    "too few": ("1\n2\n", "there are 2; give 4 to"),
+    "too few": ("0.5\n", "there are 1; give "),
     "too many": ("1\n" * 17000, "there are 17000"),
     "empty": ("", "no numbers"),
     "binary": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "not text"),

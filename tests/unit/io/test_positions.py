@@ -105,7 +105,7 @@ def test_the_most_positions():
         (table("", count(P), *P.T[:2]), "could be x or the elements' numbers"),
         (table("amplitude,phase", *P.T[:2]), "head the columns x, y and z"),
         (table("x (mm),y (λ)", *P.T[:2]), "mixes wavelengths"),
-        (table("x", np.arange(4097) / 2), "there are 4097; give 4 to 4096"),
+        (table("x", np.arange(4097) / 2), "there are 4097; give 2 to 4096"),
     ],
 )
 def test_bad_positions_name_the_cause(content, cause):

@@ -26,8 +26,8 @@ def test_files_as_people_save_them(name):
     ("name", "expected"),
     [
         ("dB", "rows 2 to 6, column 'Amplitude (dB)'; converted from dB"),
-        ("phased-array-modeling", "phases were set aside"),
-        ("complex npy", "phases were set aside"),
+        ("phased-array-modeling", "your phases will be ignored"),
+        ("complex npy", "your phases will be ignored"),
         ("semicolons", "decimal commas"),
     ],
 )

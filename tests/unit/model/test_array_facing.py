@@ -14,7 +14,7 @@ SPHERE = np.random.default_rng(0).normal(size=(3, 64))
 SPHERE /= np.linalg.norm(SPHERE, axis=0)
 
 
-@pytest.mark.parametrize("facing", BORESIGHTS)
+@pytest.mark.parametrize("facing", ["+z", "-z", "+x", "-x", "+y", "-y"])
 def test_the_axis_becomes_z_and_nothing_is_mirrored(facing):
     images = rotated(np.eye(3), facing)
     sign = 1 if "+" in facing else -1
@@ -36,7 +36,7 @@ def test_the_axis_becomes_z_and_nothing_is_mirrored(facing):
         ((-SAG, U, V), "-x"),
         ((U, SAG, V), "+y"),
         ((*SPHERE[:2], abs(SPHERE[2])), "-z"),
-        ((0 * TURNS, 0 * TURNS, TURNS), "+x"),
+        ((0 * TURNS, 0 * TURNS, TURNS), "z-along-x"),
     ],
     ids=[
         "y-z",
@@ -84,6 +84,25 @@ def test_the_facing_that_is_offered_mends_it(xyz, facing):
 )
 def test_an_array_that_faces_forward_gets_no_notice(xyz):
     assert check_orientation(np.column_stack(xyz), "+z") is None
+
+
+@pytest.mark.parametrize("facing", BORESIGHTS)
+@pytest.mark.parametrize("count", [2, 3, 16])
+def test_an_end_on_line_is_laid_along_x(facing, count):
+    rotation = rotated(np.eye(3), facing)
+    assert np.linalg.det(rotation) == pytest.approx(1)
+    offsets = np.arange(count) ** 1.5
+    points = np.outer(offsets, np.abs(rotation[:, 2]))
+    offered = dict(check_orientation(points, facing).fix.pairs)["array-facing"]
+    assert rotated(points, offered) == pytest.approx(np.outer(offsets, [1, 0, 0]))
+    assert check_orientation(points, offered) is None
+
+
+def test_only_the_new_facing_needs_format_4():
+    array = np.outer(TURNS, [0, 0, 0.1])
+    versions = {f: Scenario(array=array, array_facing=f, focus_range=9).version for f in BORESIGHTS}
+    assert versions.pop("z-along-x") == 4
+    assert max(versions.values()) == 3
 
 
 def test_the_notice_offers_a_setting_and_a_built_in_ring_gets_none():
