@@ -17,14 +17,15 @@
 
   /** Polls a background job for as long as the prop `property` of the component `id` is true. */
   nfdash.runJob = ({ name, id, property }) => {
-    const run = Symbol(name);
+    newestRuns.get(name)?.abort();
+    const run = new AbortController();
     newestRuns.set(name, run);
-    const isWanted = () => newestRuns.get(name) === run && nfdash.props(id)?.[property];
+    const isWanted = () => !run.signal.aborted && nfdash.props(id)?.[property];
     const firstAddress = () => `${nfdash.props("answer").data.updates.full}&job=${name}`;
     let first = null;
 
     const step = async (address) => {
-      const text = await nfdash.download(address, { isWanted });
+      const text = isWanted() && (await nfdash.download(address, { signal: run.signal }));
       if (!text || !isWanted()) return null;
       if (first !== firstAddress()) {
         first = firstAddress(); // The user has changed the view, and the job follows it.

@@ -1,14 +1,9 @@
 // Applies a page update, whose `figures` and `props` are keyed by component id.
 {
   const { nfdash } = dash_clientside;
-  const PROPS_EVERY_MS = 300; // during a drag, as each change to Dash's store takes time
   const shown = new Map(); // what each id was last given, as JSON
-  let newest = 0;
-  let due = null; // the update that waits for the next frame
-  let dueProps = null;
-  let propsTimer = null;
-  let showsPreview = false;
-  let paintingMs = 50;
+  const newest = { props: 0, figures: 0 }; // the number of the last update that had each part
+  let due = null; // the updates whose props and figures wait for the next frame
 
   // nfdash/figures/style.py sends a map as the change from each row of pixels to the next, in whole steps.
   const levels = ({ changes, step }) => {
@@ -39,6 +34,7 @@
   const unpacked = (figure) => {
     for (const trace of figure.data) {
       if (trace.z?.changes) trace.z = levels(trace.z);
+      if (trace.quadrature?.changes) trace.quadrature = levels(trace.quadrature);
       if (trace.meta in PLACES) trace.customdata = PLACES[trace.meta](trace);
     }
     return figure;
@@ -59,76 +55,57 @@
     nfdash.set(id, props.figure ? { figure: unpacked(props.figure) } : props);
   };
 
-  const setDueProps = () => {
-    clearTimeout(propsTimer);
-    propsTimer = dueProps && setTimeout(setDueProps, PROPS_EVERY_MS);
-    for (const [id, props] of Object.entries(dueProps ?? {})) {
-      if (props.figure) setPlot(id, props.figure);
-      else setProps(id, props);
-    }
-    dueProps = null;
-  };
-
-  // A preview's plots skip Dash's store, which would cost as much again as drawing them.
-  const setPlot = (id, figure) => {
+  // A drag's plots skip Dash's store, which would cost as much again as drawing them.
+  const setPlot = (id, figure, isDragged) => {
     const plot = document.querySelector(`#${id} .js-plotly-plot`);
-    if (!showsPreview || !plot) {
+    const overlay = isDragged && figure.layout.meta === "canvas" && nfdash.overlays.of(id);
+    if (overlay) {
+      shown.delete(id);
+      overlay.preview(unpacked(figure), nfdash.sliders.held());
+    } else if (!isDragged || !plot) {
       setProps(id, { figure });
+      nfdash.overlays.expect(id, figure);
     } else if (isNew(id, figure)) {
-      redraw(plot, unpacked(figure));
+      Plotly.react(plot, unpacked(figure).data, { ...figure.layout, autosize: true });
     }
   };
 
-  // Where only the curves have moved, Plotly can leave the axes alone, and so takes less time.
-  const frames = new WeakMap(); // each plot's last layout and line styles
-  const redraw = (plot, { data, layout }) => {
-    const frame = JSON.stringify([layout, data.map(({ mode, line, fill }) => [mode, line, fill])]);
-    const onlyCurves = data.every(({ type }) => type === "scatter");
-    if (onlyCurves && frames.get(plot.data) === frame) {
-      const atOnce = { transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
-      Plotly.animate(plot, { data }, { ...atOnce, mode: "immediate" }).catch(() => {});
-    } else {
-      Plotly.react(plot, data, { ...layout, autosize: true });
-      frames.set(plot.data, frame);
+  const isForThisPage = (update) => update?.page === nfdash.props("session").data.page;
+
+  const paintProps = ({ props, figures, dragged }) => {
+    for (const id of shown.keys()) {
+      if (!(id in props || id in figures)) shown.delete(id); // something else may set it meanwhile
+    }
+    for (const [id, values] of Object.entries(props)) {
+      if (values.figure) setPlot(id, values.figure, dragged);
+      else setProps(id, values);
     }
   };
 
   const paintDue = () => {
-    if (!due) return;
-    const started = performance.now();
-    const { page, preview, props, figures } = due;
+    const { props: withProps, figures: withFigures } = due;
     due = null;
-    if (page !== nfdash.props("session").data.page) return;
-    for (const id of shown.keys()) {
-      if (!(id in props || id in figures)) shown.delete(id); // something else may set it meanwhile
-    }
-    showsPreview = preview;
-    dueProps = props;
-    if (!propsTimer || !nfdash.sliders.held()) setDueProps();
-    for (const [id, figure] of Object.entries(figures)) setPlot(id, figure);
-    if (preview) {
-      setTimeout(() => {
-        paintingMs += (performance.now() - started - paintingMs) / 4;
-      });
+    // After the release, a drag's props would put an older value in the slider's field.
+    const isLate = withProps?.dragged && !nfdash.sliders.held();
+    if (isForThisPage(withProps) && !isLate) paintProps(withProps);
+    if (!isForThisPage(withFigures)) return;
+    for (const [id, figure] of Object.entries(withFigures.figures)) {
+      setPlot(id, figure, withFigures.dragged);
     }
   };
 
+  /** Paints an update in the next frame, except for the parts that a later `number` has given. */
   nfdash.paint = (update, number) => {
-    if (number < newest) return;
-    newest = number;
-    if (!due) requestAnimationFrame(paintDue);
-    due = update;
-  };
-
-  /** At a release. What is still to be painted would put an older value in the slider's field. */
-  nfdash.dropPreviews = () => {
-    if (due?.preview) due = null;
-    if (showsPreview) dueProps = null;
+    for (const part of ["props", "figures"]) {
+      if (!update[part] || number < newest[part]) continue;
+      if (!due) requestAnimationFrame(paintDue);
+      newest[part] = number;
+      due = { ...due, [part]: update };
+    }
   };
 
   /** The component no longer shows what it was given. */
   nfdash.forget = (id) => shown.delete(id);
   nfdash.pageMounted = () => shown.clear();
-  nfdash.isPainted = () => !due && !dueProps;
-  nfdash.paintingMs = () => Math.min(paintingMs, 250);
+  nfdash.isPainted = () => !due;
 }

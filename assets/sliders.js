@@ -3,7 +3,7 @@
 {
   const { nfdash } = dash_clientside;
   const ONE_WAY_MS = 7000; // Play takes this long to cross a slider's play range.
-  const PLAY_TICK_MS = 50;
+  const PLAY_TICK_MS = 30;
   let held = null;
 
   const hold = (row) => {
@@ -28,7 +28,6 @@
     clearInterval(player);
     row.querySelector(".play")?.setAttribute("aria-pressed", "false");
     held = null;
-    if (moved) nfdash.dropPreviews();
     if (moved && keep) nfdash.edits.queue({ id: "slider", value: [name, position] });
     nfdash.edits.showControls();
     nfdash.updates.update();

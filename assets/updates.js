@@ -3,16 +3,21 @@
 {
   const { nfdash } = dash_clientside;
   const MAX_PREVIEWS = 3; // in flight, which hides the time of a round trip
+  const PREVIEW_EVERY_MS = 20;
+  const PROPS_EVERY_MS = 350;
+  // A request has this long before it is aborted. Quick edits in a row then still show their plots.
+  const MIN_LIFE_MS = 600;
   const KEPT_CHARACTERS = 16e6;
   const kept = new Map(); // updates that will not change, by address, the oldest first
   let keptCharacters = 0;
   let addresses = null; // of the present view's updates
-  let order = 0; // of the last update asked for; an older one never replaces a newer
-  let asked = null; // its address
+  let order = 0; // the number of the last update asked for, as an older one never replaces a newer
   let previews = 0; // in flight
-  let previewTimer = null;
-  let drawing = false; // the full update is on its way, or still being filled in
-  let wakeUp = () => {};
+  let asked = null; // the last address asked for
+  let described = null; // the same, if it is a preview that came with its props
+  let drag = new AbortController(); // of the previews
+  let full = null; // the state of the full update, while it is on its way or being filled in
+  const pauses = { preview: null, props: null }; // timers that hold back the next of each
 
   const keep = (address, text) => {
     kept.set(address, text);
@@ -25,57 +30,74 @@
   };
 
   /** Fetches an update and has it painted. */
-  const draw = async (address, { quick = false } = {}) => {
+  const draw = async (address, options) => {
     const number = ++order;
-    const isWanted = () => number === order && (quick || asked === addresses.full);
-    const text = kept.get(address) ?? (await nfdash.download(address, { quick, isWanted }));
+    const text = kept.get(address) ?? (await nfdash.download(address, options));
     if (!text) return null;
     const pageUpdate = JSON.parse(text);
     if (pageUpdate.final && !kept.has(address)) keep(address, text);
-    // Painting a preview that comes after the release would only hold up the full update.
-    const isLate = address.includes("&slider=") && !nfdash.sliders.held();
-    if (!isLate) nfdash.paint(pageUpdate, number);
+    nfdash.paint(pageUpdate, number);
     return pageUpdate;
   };
 
+  // Most previews have the figures alone. The table and the words are slow to make and to show, so
+  // they come with a few previews a second, and with the one at which the handle stops.
   const askForPreview = async (address) => {
-    if (address === asked || previewTimer || previews >= MAX_PREVIEWS) return;
+    if (address === described || pauses.preview || previews >= MAX_PREVIEWS) return;
+    const withProps = !pauses.props;
+    if (address === asked && !withProps) return;
     asked = address;
+    described = withProps ? address : null;
+    pause("preview", PREVIEW_EVERY_MS);
+    if (withProps) pause("props", PROPS_EVERY_MS);
     previews++;
-    previewTimer = setTimeout(() => {
-      previewTimer = null;
-      update();
-    }, nfdash.paintingMs());
-    await draw(address, { quick: true });
+    await draw(withProps ? `${address}&props=1` : address, { quick: true, signal: drag.signal });
     previews--;
     update();
+  };
+
+  const pause = (name, ms) => {
+    pauses[name] = setTimeout(() => {
+      pauses[name] = null;
+      update();
+    }, ms);
+  };
+
+  /** Ends the requests for a full update that is no longer wanted. */
+  const dropFull = () => {
+    if (!full?.isWanted) return;
+    const { abort, started } = full;
+    setTimeout(() => abort.abort(), started + MIN_LIFE_MS - performance.now());
+    asked = null;
+    full.isWanted = false;
+    full.wakeUp();
   };
 
   // One request at a time, so a slow server gets only the newest view. An update that is not
   // finished says when to ask again.
   const askForFull = async () => {
-    const { full, first } = addresses;
-    if (asked === full) return;
-    if (drawing) {
-      asked = null;
-      wakeUp();
-      return;
-    }
-    asked = full;
-    drawing = true;
-    if (first && !kept.has(full)) await draw(first, { quick: true });
-    const step = async (address) => {
-      if (asked !== full) return null;
-      const pageUpdate = await draw(address);
-      return asked === full && pageUpdate?.again;
+    const { full: address, first } = addresses;
+    if (asked === address) return;
+    if (full) return dropFull();
+    asked = address;
+    described = null;
+    drag.abort();
+    drag = new AbortController();
+    full = { abort: new AbortController(), isWanted: true, wakeUp: () => {} };
+    const step = async (stepAddress, quick = false) => {
+      if (!full.isWanted) return null;
+      full.started = performance.now();
+      const pageUpdate = await draw(stepAddress, { quick, signal: full.abort.signal });
+      return full.isWanted && pageUpdate?.again;
     };
     const sleepUntilWoken = (ms) =>
       new Promise((resolve) => {
-        wakeUp = resolve;
+        full.wakeUp = resolve;
         setTimeout(resolve, ms);
       });
-    await nfdash.poll(full, step, sleepUntilWoken);
-    drawing = false;
+    if (first && !kept.has(address)) await step(first, true);
+    await nfdash.poll(address, step, sleepUntilWoken);
+    full = null;
     update();
   };
 
@@ -84,6 +106,7 @@
     const handle = nfdash.sliders.held();
     if (handle?.moved) {
       const base = addresses.previews[handle.name] ?? addresses.preview;
+      dropFull();
       askForPreview(`${base}&slider=${handle.name}&position=${handle.position}`);
     } else {
       askForFull();
@@ -92,7 +115,7 @@
 
   nfdash.updates = {
     update,
-    areDone: () => order > 0 && !drawing && previews === 0 && !previewTimer && nfdash.isPainted(),
+    areDone: () => order > 0 && !full && previews === 0 && nfdash.isPainted(),
     show(newAddresses) {
       addresses = newAddresses;
       asked = null; // the view may be the same, and yet the user has zoomed a plot

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from plotly.colors import get_colorscale
 
 from ..core.geometry import Array
 from ..model.scenario import Scenario
@@ -347,6 +348,7 @@ def _with_typed_arrays(value: Any) -> Any:
         return value
     if not value.size:
         return []
+    value = value.real
     dtype = "f4" if value.dtype == np.float32 else "f8"
     data = base64.b64encode(value.astype("<" + dtype).tobytes()).decode()
     shape = {"shape": ",".join(map(str, value.shape))} if value.ndim > 1 else {}
@@ -362,13 +364,30 @@ def quantize_figure(figure: Figure) -> Figure:
     return {"data": [_quantize_trace(trace, layout) for trace in figure["data"]], "layout": layout}
 
 
+def for_canvas(figure: Figure) -> Figure:
+    """Mark a figure as one whose traces assets/canvas.js can draw while a slider is dragged.
+
+    The figure must have one pair of axes with fixed limits. It may hold the traces of `line` and
+    `markers`, and a heatmap with even pixels. Plotly redraws the axes only if the layout changes,
+    so whatever moves should be a trace. The curve with `meta="selected"` leaves a faint copy where
+    the drag began. A heatmap with a complex `z` is animated as waves.
+    """
+    for trace in figure["data"]:
+        if isinstance(name := trace.get("colorscale"), str):
+            trace["colorscale"] = get_colorscale(name)
+    figure["layout"]["meta"] = "canvas"
+    return figure
+
+
 def _quantize_trace(trace: Trace, layout: dict[str, Any]) -> Trace:
     changed: Trace = {}
     if trace.get("mode") == "lines" and len(trace["x"]) > _MAX_EXACT_POINTS:
         for name, levels in _MIN_LEVELS.items():
             changed[name] = _round_for_axis(trace[name], layout[f"{name}axis"], levels)
     if trace["type"] == "heatmap" and trace["z"].size > _MAX_EXACT_PIXELS:
-        changed["z"] = _delta_encode(trace)
+        changed["z"] = _delta_encode(trace, trace["z"].real)
+        if np.iscomplexobj(trace["z"]):
+            changed["quadrature"] = _delta_encode(trace, trace["z"].imag)
         for name in ("x", "y"):
             changed[name] = _round_for_axis(trace[name], layout[f"{name}axis"], _PIXEL_EDGE_LEVELS)
     return _contiguous(trace | changed)
@@ -388,11 +407,8 @@ def _decimals(step: float) -> int:
     return math.ceil(-math.log10(step))
 
 
-def _delta_encode(heatmap: Trace) -> dict[str, Any]:
-    """Return each row of pixels as its difference from the last, in whole steps, which compress
-    well.
-    """
-    values = heatmap["z"]
+def _delta_encode(heatmap: Trace, values: Array) -> dict[str, Any]:
+    """Return each row of `values` as its change from the last, in steps, which compress well."""
     step = 10.0 ** -_decimals((heatmap["zmax"] - heatmap["zmin"]) / _MIN_COLOURS)
     if heatmap.get("hoverinfo") == "none":  # With no hover, only the colours are seen.
         values, step = np.maximum(values, heatmap["zmin"]), 2.5 * step

@@ -51,9 +51,10 @@ class Options(BaseModel):
     touch: bool = False
     stopped: bool = False
     progress: FiniteFloat | None = Field(default=None, ge=0)
-    job: str | None = None  # This background job is update in place of the page.
+    job: str | None = None  # This background job is drawn in place of the page.
     slider: str | None = None  # This slider is being dragged, and its handle is at `position`.
     position: FiniteFloat = 0
+    props: bool = False  # A drag's preview has the page's props as well as its figures.
 
 
 def addresses(view: ViewState, session: Session, browser: Browser) -> dict[str, Any]:
@@ -135,7 +136,8 @@ def _answer(kind: Kind, view: ViewState, options: Options, cache: Cache) -> dict
     return {
         "page": view.display.page,
         "preview": theme.preview,
-        "props": update.props,
+        "dragged": bool(options.slider),
+        "props": update.props if options.props or not options.slider else None,
         "figures": update.figures,
         "final": update.final and update.progress is None and not postponed,
         "again": again,
@@ -154,8 +156,10 @@ def _draw_during_drag(render: RenderRequest, options: Options, cache: Cache) -> 
     if editor.errors:
         return PageUpdate()
     view = editor.view
-    update = PAGES[view.display.page].draw(replace(render, view=view), cache)
-    update.props |= sidebar.props_during_drag(view, name)
+    render = replace(render, view=view, figures_only=not options.props)
+    update = PAGES[view.display.page].draw(render, cache)
+    if options.props:
+        update.props |= sidebar.props_during_drag(view, name)
     return update
 
 
@@ -165,8 +169,7 @@ def _component_data(component: Any) -> Any:
 
 def _audience(view: ViewState) -> str:
     """Return who may cache the update. No shared cache may hold a user's weights or positions."""
-    own = view.scenario.shape == "custom" or any(taper.definition.imported for taper in view.tapers)
-    return "private" if own else "public"
+    return "private" if view.has_own_data else "public"
 
 
 def _response(content: bytes, audience: str | None, release: str) -> Response:

@@ -127,12 +127,12 @@ class Page:
         response = self.get(address or self.addresses["full"])
         assert response.status_code == 200, response.text
         update = response.json
-        self._put(update["props"])
+        self._put(update["props"] or {})
         self._put({name: {"figure": figure} for name, figure in update["figures"].items()})
         return update
 
     def drag(self, name, position):
-        return self.draw(self.preview_address(name, position))
+        return self.draw(f"{self.preview_address(name, position)}&props=1")
 
     @property
     def link(self):

@@ -24,6 +24,7 @@ class RenderRequest:
     before_drag: ViewState | None = None
     stopped: bool = False  # The user has pressed Stop.
     progress: float | None = None  # That of the last update, if this request continues a long job.
+    figures_only: bool = False  # The props will not be sent, so a page need not make them.
 
     @property
     def time_limit(self) -> float:
@@ -36,6 +37,7 @@ class PageUpdate:
     """What to show, by component id.
 
     During a drag, the browser draws `figures` at every move and sets `props` a few times a second.
+    It draws a figure on a canvas if the figure has been through `for_canvas`.
     """
 
     props: Props = field(default_factory=dict)

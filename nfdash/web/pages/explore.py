@@ -19,6 +19,7 @@ from ...figures.maps import focal_plane_figure, has_focal_plane
 from ...figures.style import (
     Figure,
     Theme,
+    for_canvas,
     gain_title,
     level_text,
     off_carrier,
@@ -29,7 +30,7 @@ from ...model.caching import Cache, TimeLimitReached
 from ...model.units import InputError
 from ...view.results import ViewResults, evaluate_view, preview
 from ...view.settings import ViewState
-from .. import grid, jobs, plot_tools, rollback, sidebar, table
+from .. import grid, headline, jobs, plot_tools, rollback, sidebar, table
 from ..controls import ControlFactory
 from ..state import app_context
 from ..widgets import attributes, card, graph
@@ -71,7 +72,7 @@ def layout() -> Component:
     """Return the empty cards. The first page update places them in the grid."""
     map_graph = graph("range-angle-map", "Map of the gain", tools=True)
     cards = [
-        table.headline_layout(),
+        headline.layout(),
         html.Div(id="legend", role="group", **attributes(aria_label="Tapers")),
         card(
             "map",
@@ -128,9 +129,10 @@ def draw(
     except InputError as error:
         props = {} if render.theme.preview else rollback.report_failure(render.view, error)
         return PageUpdate(props, final=False)
-    update = PageUpdate(
-        _props(evaluated, render.theme) | extra_props(evaluated), _figures(evaluated, render), final
-    )
+    update = PageUpdate(figures=_figures(evaluated, render), final=final)
+    if render.figures_only:
+        return update
+    update.props = _props(evaluated, render.theme) | extra_props(evaluated)
     if figure := update.figures.get("range-angle-map"):
         heatmap = figure["data"][0]
         scale = plot_tools.colour_bar_labels(
@@ -140,10 +142,9 @@ def draw(
     if not evaluated.preview:
         update.props |= rollback.report_outcome(render.view, evaluated)
         update.props["designing"] = {"children": []}
-        if evaluated.pending:
-            update.progress = sum(evaluated.pending.values()) / len(evaluated.pending)
-            names = ", ".join(map(evaluated.label, evaluated.pending))
-            status = f"{'Stopped' if render.stopped else 'Designing'} {names}"
+        if unfinished := evaluated.unfinished:
+            update.progress = sum(unfinished.values()) / len(unfinished)
+            status = f"{'Stopped' if render.stopped else 'Designing'} {', '.join(unfinished)}"
             update.props["designing"]["children"] = jobs.progress_with_stop(
                 "Design", status, update.progress, stopped=render.stopped
             )
@@ -154,7 +155,7 @@ def _evaluate(render: RenderRequest, cache: Cache) -> tuple[ViewResults, bool]:
     """Return the view's results, and whether they are the same whatever the cache holds."""
     if not render.theme.preview:
         evaluated = evaluate_view(render.view, cache, render.time_limit)
-        return evaluated, not (evaluated.pending or evaluated.failures)
+        return evaluated, not (evaluated.unfinished or evaluated.failures)
     try:
         return preview(render.view, cache, render.before_drag), True
     except TimeLimitReached:
@@ -176,7 +177,7 @@ def _figures(evaluated: ViewResults, render: RenderRequest) -> dict[str, Figure]
         plots["range-angle-map"] = plot_tools.with_drag_mode(
             figure, evaluated.view, click, touch=render.touch
         )
-    return plots
+    return {name: for_canvas(figure) for name, figure in plots.items()}
 
 
 def _props(evaluated: ViewResults, theme: Theme) -> Props:
@@ -190,7 +191,7 @@ def _props(evaluated: ViewResults, theme: Theme) -> Props:
         "charts": [card(name, c.title, graph(name, c.title)) for name, c in charts.items()],
     }
     if "headline" in names:
-        content["headline"] = table.headline_content(evaluated, theme)
+        content["headline"] = headline.content(evaluated, theme)
     if "map" in names:
         content["map-title"] = _map_title(evaluated)
         content["map-key"] = plot_tools.map_key(evaluated)
