@@ -1,134 +1,153 @@
-"""The limits of each plot's axes.
+"""The limits of each plot's axes, which stay still so that a change to the beam can be seen.
 
-A zoom is "auto", "whole" or the limits that the user chose. Automatic limits surround the focus,
-and are widened to show the quiet zones and the focus at the band's edges.
+A zoom is "auto", "whole" or the limits that the user chose. Automatic limits start as the fresh
+ones of framing.py. `keep_axes` then carries them through each edit for as long as they hold the
+beam and show it large enough. The view holds them in `axes` only where they differ from the fresh
+ones, so a link gives the same picture, and views that were reached in the same way share previews.
+
+The range-angle map shares its automatic limits with the two cuts.
 """
 
-import math
-from functools import lru_cache
+from dataclasses import replace
 
-import numpy as np
-
-from ..core import closed_forms
 from ..core.grids import Limits
 from ..model.scenario import Scenario
-from .band import focus_track
-from .settings import Display
+from . import framing
+from .framing import Box, Frame, holds, hull
+from .settings import Display, ViewState
 
-Zoom = str | tuple[float, ...]
+# The entries of `axes` that each zoom setting overrides.
+KEPT_FOR_ZOOM = {
+    "range-zoom": ("range",),
+    "angle-zoom": ("angle",),
+    "elevation-zoom": ("elevation",),
+    "map-zoom": ("range", "angle"),
+    "xy-zoom": ("xz",),
+}
+_FRAMES = {
+    "range": framing.range_frame,
+    "angle": framing.angle_frame,
+    "elevation": framing.elevation_frame,
+    "focal": framing.focal_plane_frame,
+    "xz": framing.real_space_frame,
+}
+_MAX_GROWTH = 0.75  # An axis grows to follow the beam, up to this fraction of its greatest length.
 
-# An angle axis takes one of these half-widths, so that a beam can be seen to narrow on it.
-_ANGLE_SPANS = (0.5, 1, 2, 3, 5, 8, 12, 20, 30, 45, 90, 180)
-_ZOOM_WIDTHS = 14  # untapered beamwidths or half-depths on each side of the focus
-_FOCAL_PLANE_WIDTHS = 5  # beamwidths on each side of the focus, on this much smaller plot
-_MAX_ASPECT = 3  # the focal plane crops a beam that is more elongated than this
-_MARGIN = 0.12  # the fraction of an axis left beyond a region that it was widened to show
+
+def is_real_space(display: Display) -> bool:
+    """Return whether the map is over x and z, and not over angle and range."""
+    return display.map == "xy" or display.scale == "waves"
 
 
-def range_limits(scenario: Scenario, zoom: Zoom) -> Limits:
-    """Return the limits of the range cut in metres.
+def cut_limits(view: ViewState, along: str) -> Limits:
+    """Return the limits of the "range", "angle" or "elevation" cut, in metres or degrees.
 
-    Unlike the map, the cut has ends. Only limits that the user chose may pass them.
+    Unless the user chose them, they take in the beam of each pin too.
     """
-    near, far = _map_range_limits(scenario, zoom)
-    if not isinstance(zoom, str):
-        return near, far
-    start, end = (limit * scenario.wavelength_m for limit in scenario.beam.range_limits)
-    return max(near, start), min(far, end)
-
-
-def _map_range_limits(scenario: Scenario, zoom: Zoom) -> Limits:
+    zoom = view.value(f"{along}-zoom")
     if not isinstance(zoom, str):
         return zoom[0], zoom[1]
-    near, far = scenario.beam.range_limits
-    if zoom == "auto":
-        inner, outer = closed_forms.half_power_ranges(scenario.beam, _ZOOM_WIDTHS)
-        near, far = max(near, inner), min(far, outer, 5 * scenario.beam.focus_range)
-    limits = near * scenario.wavelength_m, far * scenario.wavelength_m
-    wanted = np.log([region[2:] for region in _regions_to_show(scenario)]).tolist()
-    logs = math.log(limits[0]), math.log(limits[1])
-    widened = _widened(logs, wanted)
-    if widened == logs:
-        return limits
-    return math.exp(widened[0]), math.exp(widened[1])
-
-
-def angle_limits(scenario: Scenario, zoom: Zoom) -> Limits:
-    """Return the limits of an angle axis in degrees."""
-    if not isinstance(zoom, str):
-        return zoom[0], zoom[1]
+    pinned = [pin.scenario for pin in view.pins if has_cut(pin.scenario, along)]
     if zoom == "whole":
-        return -90, 90
-    limits = _around(scenario.focus_angle_deg, _ZOOM_WIDTHS * closed_forms.beamwidth(scenario.beam))
-    low, high = _widened(limits, [list(region[:2]) for region in _regions_to_show(scenario)])
-    return max(low, -90), min(high, 90)
+        return hull([whole_limits(scenario, along) for scenario in (view.scenario, *pinned)])
+    (limits,) = _automatic(along, view.scenario, view.display)
+    frames = map(_FRAMES[along], pinned)
+    return hull([limits, *(f.fresh[0] for f in frames if not holds(limits, f.needed[0]))])
 
 
-def focal_plane_limits(scenario: Scenario) -> tuple[Limits, Limits]:
-    """Return the limits of azimuth and of elevation in degrees.
+def has_cut(scenario: Scenario, along: str) -> bool:
+    """Return whether the array has this cut. Only one with height has an elevation cut."""
+    return along != "elevation" or scenario.beam.has_height
 
-    They form a square, because the plot is drawn to scale, and are then widened to show the zones.
-    """
-    widths = closed_forms.beamwidth(scenario.beam), closed_forms.elevation_beamwidth(scenario.beam)
-    half = _FOCAL_PLANE_WIDTHS * min(max(widths), _MAX_ASPECT * min(widths))
-    azimuths = [list(zone.angles_deg) for zone in scenario.zones]
-    elevations = [list(zone.elevations_deg) for zone in scenario.zones if zone.elevations_deg]
-    left, right = _widened(_around(scenario.focus_angle_deg, half), azimuths)
-    low, high = _widened(_around(scenario.focus_elevation_deg, half), elevations)
-    return (max(left, -90), min(right, 90)), (max(low, -90), min(high, 90))
+
+def whole_limits(scenario: Scenario, along: str) -> Limits:
+    """Return the ends of a cut, in metres or degrees."""
+    return framing.range_ends_m(scenario) if along == "range" else (-90, 90)
+
+
+def range_limits(scenario: Scenario, zoom: str | tuple[float, ...]) -> Limits:
+    return cut_limits(ViewState(scenario, display=Display(range_zoom=zoom)), "range")
+
+
+def angle_limits(scenario: Scenario, zoom: str | tuple[float, ...]) -> Limits:
+    return cut_limits(ViewState(scenario, display=Display(angle_zoom=zoom)), "angle")
+
+
+def focal_plane_limits(scenario: Scenario, display: Display = Display()) -> tuple[Limits, Limits]:  # noqa: B008
+    """Return the limits of azimuth and of elevation in degrees."""
+    azimuths, elevations = _automatic("focal", scenario, display)
+    return azimuths, elevations
 
 
 def map_limits(scenario: Scenario, display: Display) -> tuple[Limits, Limits]:
-    """Return the map's x and y limits: degrees and metres, or metres twice on the x-z map."""
-    zoom = display.xy_zoom if display.map == "xy" else display.map_zoom
+    """Return the map's x and y limits: degrees and metres, or metres twice in real space."""
+    zoom = display.xy_zoom if is_real_space(display) else display.map_zoom
     if not isinstance(zoom, str):
         return (zoom[0], zoom[1]), (zoom[2], zoom[3])
-    if display.map == "polar":
-        return angle_limits(scenario, zoom), _map_range_limits(scenario, zoom)
-    return _plane_limits(scenario, zoom == "whole")
-
-
-def _plane_limits(scenario: Scenario, whole: bool) -> tuple[Limits, Limits]:
-    """Return a square in x and z that holds the array, the focus and part of each zone."""
-    across, _, ahead = scenario.positions_m.T
-    side = max(2 * scenario.focus_range_m, 1.3 * scenario.aperture_m)
-    back = min(1.2 * float(ahead.min()), 0.0)
-    if whole:
+    if not is_real_space(display):
+        if zoom == "whole":
+            return (-90, 90), framing.widened_ranges(framing.range_ends_m(scenario), scenario)
+        return _automatic("angle", scenario, display)[0], _automatic("range", scenario, display)[0]
+    if zoom == "whole":
+        side = max(2 * framing.reach_m(scenario), 1.3 * scenario.aperture_m)
+        back = min(1.2 * float(scenario.positions_m[:, 2].min()), 0.0)
         return (-2 * side, 2 * side), (back, back + 4 * side)
-    xs, ys = [across.min(), across.max(), side * math.sin(scenario.beam.focus_angle)], [side]
-    for first, last, near, _ in scenario.zone_limits:
-        angle = math.radians(np.clip(scenario.focus_angle_deg, first, last))
-        xs.append((1 + _MARGIN) * near * math.sin(angle))
-        ys.append((1 + 2 * _MARGIN) * near * math.cos(angle))
-    low, high = float(min(xs)), float(max(xs))
-    side = max(max(ys) - back, 1.1 * (high - low))
-    return ((low + high - side) / 2, (low + high + side) / 2), (back, back + side)
+    across, ahead = _automatic("xz", scenario, display)
+    return across, ahead
 
 
-def _around(centre_deg: float, half_rad: float) -> Limits:
-    half = next((span for span in _ANGLE_SPANS if span >= math.degrees(half_rad)), 180)
-    return max(centre_deg - half, -90), min(centre_deg + half, 90)
+def _frame(name: str, scenario: Scenario, display: Display) -> Frame:
+    if name == "xz" and display.scale == "waves":
+        return framing.waves_frame(scenario)
+    return _FRAMES[name](scenario)
 
 
-@lru_cache(maxsize=8)
-def _regions_to_show(scenario: Scenario) -> tuple[tuple[float, float, float, float], ...]:
-    """Return the zones and the focus at the band's edges, each as two angles and two ranges."""
-    regions = list(scenario.zone_limits)
-    if scenario.bandwidth_hz:
-        edges = focus_track(scenario, np.ones(scenario.count), np.array([-1.0, 1.0]))
-        regions += [(a, a, r, r) for a, r in np.transpose(edges).tolist() if math.isfinite(a + r)]
-    return tuple(regions)
+def _automatic(name: str, scenario: Scenario, display: Display) -> Box:
+    """Return the kept limits if they will do, which those typed into a link may not."""
+    frame, ends = _frame(name, scenario, display), dict(display.axes).get(name, ())
+    kept = tuple(zip(ends[::2], ends[1::2], strict=True))
+    return kept if kept and frame.accepts(kept) else frame.fresh
 
 
-def _widened(limits: Limits, spans: list[list[float]]) -> Limits:
-    """Return the limits, widened to take in each span that lies wholly outside them."""
-    outside = [
-        end for span in spans if span[1] <= limits[0] or span[0] >= limits[1] for end in span
-    ]
-    low, high = min([limits[0], *outside]), max([limits[1], *outside])
-    margin = _MARGIN * (high - low)
-    if low in outside:
-        low -= margin
-    if high in outside:
-        high += margin
-    return low, high
+def limits_in_use(view: ViewState) -> dict[str, Box]:
+    """Return the automatic limits of each plot that the view has, by their names in `axes`."""
+    scenario, names = view.scenario, ["range", "angle"]
+    if scenario.beam.has_height:
+        names.append("elevation")
+    if is_real_space(view.display):
+        names.append("xz")
+    if scenario.beam.has_height or any(zone.elevations_deg for zone in scenario.zones):
+        names.append("focal")
+    return {name: _automatic(name, scenario, view.display) for name in names}
+
+
+def keep_axes(before: ViewState, after: ViewState) -> ViewState:
+    """Return the view after an edit, with the limits from before it wherever they will still do.
+
+    An edit that sets `axes` itself is left as it is, and a return to a zoom of "auto" refits.
+    """
+    if after.display.axes != before.display.axes:
+        return after
+    earlier = limits_in_use(before)
+    for zoom, names in KEPT_FOR_ZOOM.items():
+        if after.value(zoom) == "auto" != before.value(zoom):
+            earlier = {name: box for name, box in earlier.items() if name not in names}
+    kept = []
+    for name in filter(earlier.__contains__, limits_in_use(after)):
+        frame = _frame(name, after.scenario, after.display)
+        if (box := _next_limits(earlier[name], frame)) != frame.fresh:
+            kept.append((name, tuple(end for limits in box for end in limits)))
+    if tuple(kept) == after.display.axes:
+        return after
+    return replace(after, display=replace(after.display, axes=tuple(kept)))
+
+
+def _next_limits(earlier: Box, frame: Frame) -> Box:
+    """Keep the limits, or else extend a cut's so that the old beam stays in view, or else refit."""
+    if frame.accepts(earlier):
+        return earlier
+    if len(earlier) == 1:
+        extended = (hull([*earlier, *frame.fresh]),)
+        if frame.accepts(extended) and frame.length(extended) <= _MAX_GROWTH * frame.max_length:
+            return extended
+    return frame.fresh
