@@ -2,7 +2,7 @@
 
 `evaluate` designs the tapers, and `evaluate_designs` applies the hardware to them and reads each
 entry of METRICS from their patterns. The functions at the end measure a finished result further:
-under random errors, across the band, and at a second user.
+under random errors, across the band, at its grating lobes and at a second user.
 """
 
 import html
@@ -10,11 +10,11 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core import peak_search, tiles
+from ..core import grating, peak_search, tiles
 from ..core.fast_sum import with_fast_sum
 from ..core.geometry import Array, FocusedArray, Region
 from ..core.pattern import decibels, leakages
@@ -356,6 +356,35 @@ def levels_by_frequency(
     key = (beam, relative_weights.tobytes(), zones, freq_ratios.tobytes())
     gains = cache("metrics", key, lambda: [*map(gains_at, freq_ratios.tolist())])
     return freq_ratios, decibels(gains).T
+
+
+class GratingLobe(NamedTuple):
+    """The direction of a grating lobe, and its level against the focus."""
+
+    angle_deg: float
+    elevation_deg: float
+    level_db: float
+
+
+def grating_lobes(evaluation: Evaluation, cache: Cache = no_cache) -> list[list[GratingLobe]]:
+    """Return the separate lobes within 3 dB of the focus for each result, highest first.
+
+    A list with `grating.MAX_LOBES` lobes may not hold them all.
+    """
+    beam = evaluation.scenario.beam
+    weights = np.array([result.relative_weights for result in evaluation.tapers])
+
+    def compute() -> object:
+        found = grating.find_lobes(beam, weights)
+        return [[[lobe.angle, lobe.elevation, lobe.gain] for lobe in lobes] for lobes in found]
+
+    return [
+        [
+            GratingLobe(math.degrees(angle), math.degrees(elevation), float(decibels(gain)))
+            for angle, elevation, gain in lobes
+        ]
+        for lobes in cache("metrics", (beam, weights.tobytes(), "grating lobes"), compute)
+    ]
 
 
 def is_reciprocal(result: Result) -> bool:
