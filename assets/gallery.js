@@ -11,6 +11,8 @@
     const response = await fetch(address);
     if (!response.ok) throw new Error(response.statusText);
     if (response.status === NOT_READY) return false;
+    // A Wi-Fi portal answers with its own page.
+    if (!response.headers.get("Content-Type")?.includes("svg")) throw new Error("Not a picture");
     frame.style.backgroundImage = `url("data:image/svg+xml;base64,${btoa(await response.text())}")`;
     return true;
   };

@@ -12,6 +12,8 @@ from ..view.settings import ViewState
 
 BUILT_IN = Path(__file__).with_name("examples.toml")
 _FORMAT = 1
+# An example's sentence can be about these settings of the display. Others, such as zooms, are free.
+_SHOWN_KEYS = ("view", "band-offset", "scale", "user-range", "user-angle", "vary", "metric")
 _QUOTE = re.compile(r"\{\{([\w.-]+): (.+?)\}\}")
 
 
@@ -38,6 +40,18 @@ def load_examples(path: Path = BUILT_IN) -> dict[str, Example]:
     if data.get("format") != _FORMAT:
         raise ValueError(f"{path.name} must say format = {_FORMAT}")
     return {name: _example(name, **entry) for name, entry in data["examples"].items()}
+
+
+def open_example(view: ViewState) -> Example | None:
+    """Return the example that the view names, unless an edit may have made its sentence untrue."""
+    example = load_examples().get(view.display.example or "")
+    return example if example and _subject(view) == _subject(example.view) else None
+
+
+def _subject(view: ViewState) -> tuple[object, ...]:
+    """Return the parts of a view that an example's sentence can be about."""
+    shown = map(view.value, _SHOWN_KEYS)
+    return view.scenario, view.hardware, view.tapers, view.pins, *shown
 
 
 def _example(name: str, title: str, sentence: str, settings: str) -> Example:

@@ -20,7 +20,7 @@ from ..model.caching import Cache
 from ..model.evaluation import Evaluation
 from ..model.hardware import error_floor_db
 from ..model.metrics import CAVEAT_MARGIN_DB, METRICS, Values
-from ..model.metrics_table import MetricsTable, Row
+from ..model.metrics_table import MetricsTable
 from ..model.positions import BORESIGHTS, CustomPositions, check_orientation
 from ..model.result import Result
 from ..model.scenario import Scenario
@@ -183,7 +183,7 @@ def _about_taper(evaluated: ViewResults, index: int) -> Iterator[Notice]:
         if len(eigenvalues) > 1 and eigenvalues[1] > eigenvalues[0] * (1 - _MIN_EIGENVALUE_GAP):
             problem = "is not unique: its top eigenvalues all but coincide. Lower the factors."
             yield Notice(f"{taper.label} {problem}", rank=Rank.DESIGN)
-    if taper.definition.warning and (warning := taper.definition.warning(*taper.values)):
+    if warning := taper.warning_on(result.scenario):
         yield Notice(f"{taper.label} {warning}.", rank=Rank.DESIGN)
     if result.bound_text:
         yield Notice(f"{taper.label} reaches {result.bound_text}.", rank=Rank.BOUND)
@@ -384,12 +384,8 @@ def _about_quiet_design(view: ViewState, index: int, result: Result) -> Iterator
 def metrics_table(
     evaluated: ViewResults, columns: Callable[[Collection[str]], Iterable[str]] = list
 ) -> MetricsTable:
-    """Return the table with a row for each result, the second user's metrics included."""
-    rows = [
-        Row(evaluated.label(index), replace(result, metrics=evaluated.values(result)))
-        for index, result in evaluated.results.items()
-    ]
-    return MetricsTable(rows, columns)
+    """Return the table with a row for each result and pin, the second user's metrics included."""
+    return MetricsTable(evaluated.rows, columns)
 
 
 def footnotes(evaluated: ViewResults) -> list[str]:
@@ -401,8 +397,9 @@ def footnotes(evaluated: ViewResults) -> list[str]:
 
 
 def every_notice(evaluated: ViewResults) -> list[Notice]:
-    """Return every notice with its fix: those about the scenario, then each taper's."""
-    return list(dict.fromkeys(notice for _, notice in _all_notices(evaluated)))
+    """Return every notice with its fix: the failures, those about the scenario, each taper's."""
+    found = (notice for _, notice in _all_notices(evaluated))
+    return list(dict.fromkeys([*_failures(evaluated), *found]))
 
 
 def notices(evaluated: ViewResults) -> list[str]:

@@ -1,16 +1,20 @@
-"""The card at the top of Explore: a sketch of the array, and the sentences on what is shown."""
+"""The card at the top of Explore: a sketch of the beam, and the sentences on what is shown."""
 
 import base64
-import re
+from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
+from ..content.examples import open_example
+from ..figures.sketch import sketch
 from ..figures.style import Theme
-from ..figures.thumbnails import sketch
 from ..view import headline
+from ..view.notices import Rank, advice
 from ..view.results import ViewResults
+from ..view.settings import ViewState
+from .widgets import fix_button, typeset
 
 
 def layout() -> Component:
@@ -18,16 +22,38 @@ def layout() -> Component:
 
 
 def content(evaluated: ViewResults, theme: Theme) -> list[Component]:
-    """Return a sketch of the array and its focus, and the two sentences on what is shown."""
+    """Return the sketch and three lines: what is shown, what it gains and costs, and a guide.
+
+    While an example is open, its title and its point take the place of the guide.
+    """
     svg = base64.b64encode(sketch(evaluated, theme).encode()).decode()
-    alt = "The array and its focus from above, to scale"
+    alt = "The array, its beam and its focus from above, to scale"
+    subject = html.P(typeset(headline.subject(evaluated)), id="subject")
     return [
         html.Img(src=f"data:image/svg+xml;base64,{svg}", alt=alt, id="sketch"),
-        html.P(_unbroken(headline.subject(evaluated)), id="subject"),
-        html.P(_unbroken(headline.trade(evaluated)), id="trade"),
+        html.Div([subject, example_line(evaluated.view) or _guide(evaluated)], id="lead"),
+        html.P(typeset(headline.trade(evaluated)), id="trade"),
     ]
 
 
-def _unbroken(text: str) -> str:
-    """Join each number to its unit with a no-break space."""
-    return re.sub(r"(?<=\d) (?=dB|%|[kMG]?Hz|[kmµ]?m\b)", "\u00a0", text)
+def example_line(view: ViewState) -> Component | None:
+    """Return the title and the point of the example that the view shows, if it shows one."""
+    example = open_example(view)
+    if example is None:
+        return None
+    return html.P([html.Strong(f"{example.title}. "), example.sentence], id="example-line")
+
+
+def _guide(evaluated: ViewResults) -> Component:
+    """Return what nfdash is and one thing to try, which is the remedy if the beam has failed.
+
+    The notice under the table says more, but on a small screen that is out of sight.
+    """
+    for notice in advice(evaluated):
+        if notice.rank is Rank.CAUSE and notice.fix:
+            first_sentence = notice.text.partition(". ")[0].rstrip(".")
+            parts: list[Any] = [typeset(f"{first_sentence}. "), fix_button(notice.fix, "headline")]
+            return html.P(parts, id="guide", className="worse")
+    arrays = "transducer" if evaluated.view.scenario.medium.wave.is_sound else "antenna"
+    about = f"Near-field beam design for {arrays} arrays. "
+    return html.P([about, html.Strong("Try it: "), headline.suggestion(evaluated)], id="guide")

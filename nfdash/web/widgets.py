@@ -1,5 +1,7 @@
 """Small Bootstrap helpers, and the toasts that carry messages."""
 
+import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -9,7 +11,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from ..figures.style import CONFIG, Figure, quantize_figure
-from ..model.units import InputError
+from ..model.units import Fix, InputError
 from ..server import static
 from ..view.settings import ALL_PARAMETERS
 
@@ -54,6 +56,19 @@ def icon_button(name: str, label: str, **props: Any) -> Component:
 
 def hint(text: Any, **props: Any) -> Component:
     return html.P(text, className="hint", **props)
+
+
+def typeset(text: str) -> str:
+    """Give a sentence true minus signs, and keep each number on one line with its unit."""
+    text = re.sub(r"(?<![^\s(])-(?=\d)", "\N{MINUS SIGN}", text)
+    return re.sub(r"(?<=\d) (?=dB|%|[kMG]?Hz|[kmµ]?m\b)", "\N{NO-BREAK SPACE}", text)
+
+
+def fix_button(fix: Fix, place: int | str) -> Component:
+    """Return the button that applies a fix. `place` tells apart the ids of its copies."""
+    key = json.dumps([[name, str(value)] for name, value in fix.pairs])
+    button_id = {"type": "fix", "place": place, "key": key}
+    return dbc.Button(typeset(fix.label), id=button_id, color="tool")
 
 
 def swatch(colour: str, in_dark: str | None = None) -> Component:
@@ -130,7 +145,10 @@ def scrolling(children: Any, label: str) -> Component:
 
 
 def plain_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], label: str) -> Component:
-    body = [html.Tr([html.Th(first, scope="row"), *map(html.Td, rest)]) for first, *rest in rows]
+    def cell(content: Any) -> Component:
+        return html.Td(typeset(content) if isinstance(content, str) else content)
+
+    body = [html.Tr([html.Th(first, scope="row"), *map(cell, rest)]) for first, *rest in rows]
     head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
     return scrolling(dbc.Table([head, html.Tbody(body)], class_name="prose-table"), label)
 

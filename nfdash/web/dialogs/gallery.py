@@ -68,6 +68,7 @@ def open_example(editor: PageEditor, name: str) -> None:
     if name not in examples:
         raise InputError("example", f"{quoted(name)} is not known; give {', '.join(examples)}")
     editor.show(examples[name].view)
+    editor.set("example", name)
     set_props("examples-dialog", {"is_open": False})
 
 

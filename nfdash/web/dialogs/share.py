@@ -73,8 +73,7 @@ def open_dialog(editor: PageEditor) -> None:
     link = address + link_with_embed(view, "off")
     body: list[Any] = [
         _field_with_copy("share-link", "Link", link, "primary"),
-        _local_warning(settings) if _is_local(address) else None,
-        _qr_code(link),
+        _local_warning(settings) if _is_local(address) else _qr_code(link),
         _embed_section(address + link_with_embed(view, "on"), settings),
     ]
     set_props("dialog", {"children": remount(dialog("share", "Share this view", *body))})

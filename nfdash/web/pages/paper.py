@@ -14,11 +14,11 @@ from ...model import paper
 from ...model.caching import Cache
 from ...model.metrics import METRICS
 from ...view.links import load_link
-from ...view.settings import ViewState
+from ...view.settings import OPENING_VIEW
 from ..callbacks import ordered_callback
 from ..dialogs.download import download_buttons
 from ..state import PageEditor
-from ..widgets import card, graph, plain_table, swatch, visually_hidden
+from ..widgets import card, graph, plain_table, swatch, typeset, visually_hidden
 from . import PageUpdate, RenderRequest, children
 
 _reproduced = cache(paper.reproduce)
@@ -34,11 +34,9 @@ def _content(theme: Theme, cache: Cache) -> list[Component]:
         html.H2("The paper, computed afresh"),
         html.P(data["paper"] + "."),
         html.P(
-            "Its case is 128 elements at 15 GHz, focused "
-            "at RD/100 on broadside. The text leaves some "
-            "conventions open; nfdash uses the readings "
-            "that give its Table II. They are inferred, and "
-            "the authors have not confirmed them."
+            "Its case is 128 elements at 15 GHz, focused at RD/100 on broadside. The text leaves "
+            "some conventions open; nfdash uses the readings that give its Table II. They are "
+            "inferred, and the authors have not confirmed them."
         ),
     ]
     contrasts = plain_table(
@@ -109,7 +107,7 @@ def _figure(number: str, theme: Theme, cache: Cache) -> Component:
         title,
         html.Div(keys, className="keys"),
         html.Div(plots, className="plots"),
-        html.P(caption),
+        html.P(typeset(caption)),
         tools=_open(number, f"Fig. {number}"),
     )
 
@@ -118,8 +116,8 @@ def _table_2(data: dict[str, Any]) -> Component:
     def cell(key: str, values: dict[str, Any]) -> Component:
         printed, computed, difference = text.paper_cell(key, values)
         parts = [
-            html.B(computed),
-            html.Small(f"printed {printed}" + (difference and f", Δ {difference}")),
+            html.B(typeset(computed)),
+            html.Small(typeset(f"printed {printed}" + (difference and f", Δ {difference}"))),
         ]
         return html.Div(parts) if values["within_tolerance"] else html.Mark(parts)
 
@@ -137,5 +135,5 @@ def draw(render: RenderRequest, cache: Cache) -> PageUpdate:
 
 @ordered_callback(Input({"type": "open-figure", "name": ALL, "key": ALL}, "n_clicks"))
 def open_in_explore(editor: PageEditor, number: str) -> None:
-    editor.show(ViewState())
+    editor.show(OPENING_VIEW)
     load_link(editor, paper.FIGURES[number][3])

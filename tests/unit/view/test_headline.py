@@ -7,7 +7,7 @@ import pytest
 
 from nfdash import Scenario, Taper, evaluate
 from nfdash.figures.style import Theme
-from nfdash.figures.thumbnails import sketch
+from nfdash.figures.sketch import sketch
 from nfdash.view.headline import subject, trade
 from tests.support.figures import evaluate_link
 
