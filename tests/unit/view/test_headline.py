@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from nfdash import Scenario, Taper, evaluate
-from nfdash.figures.style import Theme
 from nfdash.figures.sketch import sketch
+from nfdash.figures.style import Theme
 from nfdash.view.headline import subject, trade
 from tests.support.figures import evaluate_link
 
