@@ -13,7 +13,7 @@ import numpy as np
 from ..core.geometry import Array
 from ..model.result import Result
 from ..model.scenario import Scenario
-from ..model.units import length_text
+from ..model.units import METRES, rounded, short
 from ..view.band import focus_track
 from ..view.results import ViewResults
 from .annotations import USER
@@ -155,7 +155,9 @@ def _array_label(scenario: Scenario, dots: Array) -> str:
     width_m, height_m = np.ptp(scenario.positions_m[:, :2], axis=0)
     size = scenario.length_text(scenario.aperture_m, 3)
     if scenario.beam.has_height:
-        size = f"{length_text(width_m)} × {length_text(height_m)}"
+        unit = "m" if max(width_m, height_m) >= 1 else "mm"
+        width, height = (short(rounded(side / METRES[unit], 3)) for side in (width_m, height_m))
+        size = f"{width} × {height} {unit}"
     return _label(f"array, {size}", dots.real.mean(), dots.imag.max() + 14)
 
 

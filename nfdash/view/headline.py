@@ -12,6 +12,7 @@ from ..model.metrics import SKIRT_OF
 from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.units import frequency_text, length_text
+from . import grating
 from .band import array_at_frequency, band_levels, frequency_hz
 from .notices import peaks_elsewhere, root_cause
 from .results import ViewResults
@@ -133,7 +134,16 @@ def trade(evaluated: ViewResults) -> str:
         words = f"against equal weights, {label} {_comparison(evaluated)}"
     if view.hardware.has_errors:
         words = f"before random errors, {words}"
-    return f"{words[0].upper()}{words[1:]}."
+    return f"{_grating_warning(evaluated)}{words[0].upper()}{words[1:]}."
+
+
+def _grating_warning(evaluated: ViewResults) -> str:
+    """Return a sentence on the grating lobes, if there are any, as the cuts may miss them."""
+    scenario = evaluated.view.scenario
+    found = {} if root_cause(scenario) else grating.lobes_by_taper(evaluated)
+    if lobes := found.get(evaluated.selected_index):
+        return f"It has {grating.describe(lobes, scenario).replace('-', '−')}. "
+    return ""
 
 
 def _off_carrier(evaluated: ViewResults, label: str) -> str:
@@ -159,7 +169,7 @@ def _untapered(result: Result) -> str:
     ]
     if not levels:
         return "every element has the same weight"
-    return f"with equal weights, the beam has sidelobes of {_listed(levels)}"
+    return f"with equal weights, the cuts have sidelobes of {_listed(levels)}"
 
 
 def _comparison(evaluated: ViewResults) -> str:

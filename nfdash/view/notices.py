@@ -14,19 +14,20 @@ from itertools import chain
 import numpy as np
 
 from ..core import closed_forms
-from ..core.geometry import fresnel_error, grating_angles
+from ..core.geometry import fresnel_error
 from ..model import quiet
 from ..model.caching import Cache
 from ..model.evaluation import Evaluation
 from ..model.hardware import error_floor_db
 from ..model.metrics import CAVEAT_MARGIN_DB, METRICS, Values
 from ..model.metrics_table import MetricsTable
-from ..model.positions import BORESIGHTS, CustomPositions, check_orientation
+from ..model.positions import CustomPositions, check_orientation
 from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.synthesis import find_pointing
 from ..model.tapers import MAX_TAPERS, as_built
 from ..model.units import Fix, InputError, length_text, rounded, short
+from . import grating
 from .results import ViewResults
 from .settings import ViewState
 
@@ -93,9 +94,8 @@ def about_boresight(array: str | CustomPositions, facing: str) -> Notice | None:
     orientation = check_orientation(array.points, facing)
     if orientation is None:
         return None
-    better = BORESIGHTS[orientation.facing]
-    text = f"The elements {orientation.problem}. If the array radiates along {better}, turn it."
-    return Notice(text, Fix(f"Face {better}", (("array-facing", orientation.facing),)), Rank.CAUSE)
+    text = f"The elements {orientation.problem}. {orientation.advice}"
+    return Notice(text, orientation.fix, Rank.CAUSE)
 
 
 def root_cause(scenario: Scenario) -> Notice | None:
@@ -156,10 +156,6 @@ def _about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
             f"An untapered beam has a finite depth only within about {limit}."
         )
         yield Notice(text, rank=Rank.REACH)
-    if len(gratings := np.degrees(grating_angles(beam))):
-        angles = ", ".join(f"{angle:z.0f}°" for angle in gratings)
-        text = f"Grating lobes near {angles}: the elements are too far apart for this focus angle."
-        yield Notice(text, rank=Rank.REACH)
     poor = "The Fresnel model is poor at this range: its phases are off by up to {:.0f}°.".format
     if beam.fresnel and (error := fresnel_error(beam)) > np.pi / 8:
         fix = Fix("Use the exact model", (("model", "exact"),))
@@ -169,6 +165,21 @@ def _about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
     ):
         text = "The plots are exact, but the Slepian is designed with it."
         yield Notice(f"{poor(np.degrees(error))} {text}")
+
+
+def _about_grating_lobes(evaluated: ViewResults) -> Iterator[Notice]:
+    """Describe the grating lobes of the selected taper, or else of the first that has any."""
+    scenario = evaluated.view.scenario
+    found = {} if root_cause(scenario) else grating.lobes_by_taper(evaluated)
+    if not found:
+        return
+    index = evaluated.selected_index if evaluated.selected_index in found else min(found)
+    yield Notice(
+        f"{evaluated.label(index)} has {grating.describe(found[index], scenario)}: the elements "
+        "are too far apart for this focus.",
+        grating.closer_spacing(evaluated),
+        Rank.REACH,
+    )
 
 
 def _about_taper(evaluated: ViewResults, index: int) -> Iterator[Notice]:
@@ -266,8 +277,9 @@ def _about_pointing(result: Result, label: str, cache: Cache) -> Iterator[Notice
     if excess_db > _NULL_DB:
         null = "The focus lies in a null or a sidelobe, and levels" if is_feed else "Levels"
         text += f" {null} are taken from the focus, so they can be above 0 dB."
-    fix = peak.fix(result.scenario) if is_feed else None
-    yield Notice(text, fix and fix._replace(label=f"{fix.label} for {label}"), Rank.POINTING)
+    fix = peak.fix(result.scenario)
+    named = fix._replace(label=f"{fix.label} for {label}")
+    yield Notice(text, named if is_feed else None, Rank.POINTING)
 
 
 def _about_mirror(view: ViewState, index: int) -> Iterator[Notice]:
@@ -437,6 +449,7 @@ def _all_notices(evaluated: ViewResults) -> Iterator[tuple[int | None, Notice]]:
     """Yield each notice with the index of its taper, or with None if it is about the scenario."""
     for notice in chain(
         _about_scenario(evaluated.evaluation),
+        _about_grating_lobes(evaluated),
         _about_peak_range(evaluated),
         _about_flat_zones(evaluated.view.scenario),
     ):

@@ -10,6 +10,7 @@ import pytest
 from matplotlib import colormaps
 from matplotlib.image import imread
 
+from nfdash.content.examples import open_example
 from nfdash.server.config import ServerConfig
 from nfdash.view import notices
 from nfdash.view.notices import Rank
@@ -29,7 +30,8 @@ def finished(client, address):
 def test_each_example_opens_with_no_warning_and_says_what_is_true(page, name):
     page.open().click(card(name))
     found = evaluate_view(shown(page)).complete()
-    assert found.view == EXAMPLES[name].view
+    assert found.view.texts() == EXAMPLES[name].view.texts() | {"example": name}
+    assert open_example(found.view) is EXAMPLES[name]
     assert [notice for notice in notices.advice(found) if notice.rank < Rank.DETAIL] == []
     assert_quotes_hold(EXAMPLES[name], found)
 

@@ -30,7 +30,7 @@ def test_a_bad_file_is_refused(tmp_path, good, bad, words):
 def test_an_example_replaces_the_view_but_keeps_the_theme_and_the_modes(page):
     page.open("lesson=squint&phase-bits=2&theme=dark&present=on&embed=on").click(card("ring"))
     modes = {"theme": "dark", "present": "on", "embed": "on"}
-    assert shown(page).texts() == EXAMPLES["ring"].view.texts() | modes
+    assert shown(page).texts() == EXAMPLES["ring"].view.texts() | modes | {"example": "ring"}
     assert page["examples-dialog.is_open"] is False
 
 
