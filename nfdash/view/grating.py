@@ -21,7 +21,7 @@ def lobes_by_taper(evaluated: ViewResults) -> dict[int, list[GratingLobe]]:
 
 
 def describe(lobes: list[GratingLobe], scenario: Scenario) -> str:
-    """Return words such as "a grating lobe of -0.5 dB at -30°", for lobes that are highest first."""
+    """Describe lobes that come highest first, as in "a grating lobe of -0.5 dB at -30°"."""
     level = f"{lobes[0].level_db:z.1f} dB"
     places = [_place(lobe, scenario) for lobe in lobes]
     if len(lobes) == 1:
