@@ -16,8 +16,8 @@ import subprocess
 import sys
 import threading
 import webbrowser
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from .export import data
@@ -32,6 +32,7 @@ from .model.units import InputError, quoted
 from .server.config import WEB_ADDRESS, ServerConfig
 from .view import links
 from .view.editing import ViewEditor
+from .view.pins import MAX_PINS, Pin, differences
 from .view.results import view_results_of
 from .view.settings import GROUP_OF, Display, ViewState
 
@@ -54,6 +55,11 @@ class LinkedEvaluation(Evaluation):
 
     specification: Specification
     display: Display
+    pins: tuple[Evaluation, ...] = ()
+
+
+# The functions take one evaluation or scenario, or a list whose earlier items become pins.
+Shown = Evaluation | Scenario | Sequence[Evaluation | Scenario]
 
 
 def from_link(link: str) -> LinkedEvaluation:
@@ -68,7 +74,8 @@ def from_link(link: str) -> LinkedEvaluation:
     -------
     Evaluation
         The link's scenario, hardware and tapers, evaluated. It also has the link's `specification`,
-        and keeps the link's display settings for `figure`, `to_link` and `show`.
+        and its `pins`, each an `Evaluation` of one taper. It keeps those and the link's display
+        settings for `figure`, `to_link` and `show`.
 
     Raises
     ------
@@ -90,16 +97,20 @@ def from_link(link: str) -> LinkedEvaluation:
     view = AppContext(settings).open(link).view_or_raise()
     result = evaluate(view.scenario, view.tapers, view.hardware)
     attributes = {item.name: getattr(result, item.name) for item in fields(result)}
-    return LinkedEvaluation(**attributes, specification=view.specification, display=view.display)
+    pins = tuple(evaluate(pin.scenario, pin.taper, pin.hardware) for pin in view.pins)
+    return LinkedEvaluation(
+        **attributes, specification=view.specification, display=view.display, pins=pins
+    )
 
 
-def to_link(evaluation: Evaluation | Scenario, address: str | None = None, **shown: Any) -> str:
+def to_link(evaluation: Shown, address: str | None = None, **shown: Any) -> str:
     """Return a link that opens an evaluation on the dashboard.
 
     Parameters
     ----------
-    evaluation : Evaluation or Scenario
+    evaluation : Evaluation or Scenario, or a list of them
         What `evaluate` or `from_link` returned. A `Scenario` gets the dashboard's default tapers.
+        The last of a list is the view, and each taper of the others is a pin, up to six in all.
     address : str, optional
         The dashboard's http(s) address. The default is the environment variable NFDASH_PUBLIC_URL,
         or else ``http://127.0.0.1:8050/``.
@@ -129,16 +140,18 @@ def to_link(evaluation: Evaluation | Scenario, address: str | None = None, **sho
         raise InputError(
             "address", f"{quoted(address)} is not allowed; give one such as {_DEFAULT_ADDRESS}"
         )
-    return address.rstrip("/") + "/" + links.to_link(_view_of(evaluation, shown))
+    return address.rstrip("/") + "/" + _link_to(evaluation, shown)
 
 
-def figure(evaluation: Evaluation | Scenario, name: str = "map", **shown: Any) -> "go.Figure":
+def figure(evaluation: Shown, name: str = "map", **shown: Any) -> "go.Figure":
     """Return one of the dashboard's plots as a Plotly figure.
 
     Parameters
     ----------
-    evaluation : Evaluation or Scenario
+    evaluation : Evaluation or Scenario, or a list of them
         What `evaluate` or `from_link` returned. A `Scenario` gets the dashboard's default tapers.
+        The cuts show every taper of a list, each normalised to its own focus and named by what
+        sets it apart. The other plots show the last of the list.
     name : str, default "map"
         "map", "range-cut", "angle-cut" or "weights", and where they apply, "focal-plane" or "band".
     **shown
@@ -148,7 +161,7 @@ def figure(evaluation: Evaluation | Scenario, name: str = "map", **shown: Any) -
     Returns
     -------
     plotly.graph_objects.Figure
-        The figure, with its own legend. Gains are in dB.
+        The figure, with its own legend. Gains are in dB, unless ``scale="linear"``.
 
     Raises
     ------
@@ -162,14 +175,24 @@ def figure(evaluation: Evaluation | Scenario, name: str = "map", **shown: Any) -
     >>> plot = nfdash.figure(evaluation, "angle-cut", floor=-60)
     >>> {"Uniform", "Hann"} <= {trace.name for trace in plot.data}
     True
+    >>> foci = [nfdash.evaluate(nfdash.Scenario(focus_range=r), "uniform") for r in (2, 4, 8)]
+    >>> plot = nfdash.figure(foci, "range-cut", scale="linear")
+    >>> "Uniform, focus 4 m" in [trace.name for trace in plot.data]
+    True
     """
     import plotly.graph_objects as go
 
     from .export import standalone_figure
 
-    display = _view_of(evaluation, shown).display
-    result = evaluate(evaluation) if isinstance(evaluation, Scenario) else evaluation
-    return go.Figure(standalone_figure(name, view_results_of(result, display)))
+    items = _listed(evaluation)
+    display = _view_of(items[-1], shown).display
+    *others, last = (evaluate(item) if isinstance(item, Scenario) else item for item in items)
+    evaluated = view_results_of(last, display, others)
+    if isinstance(evaluation, list | tuple):
+        # The items of a list are equals, so the last one also says what sets it apart.
+        phrases = differences(evaluated.view.as_pin(), evaluated.view.pins)
+        evaluated = replace(evaluated, qualifiers=tuple(phrases))
+    return go.Figure(standalone_figure(name, evaluated))
 
 
 def sweep(
@@ -232,7 +255,7 @@ def sweep(
 
 
 def show(
-    evaluation: Evaluation | Scenario | None = None,
+    evaluation: Shown | None = None,
     address: str | None = None,
     *,
     height: int = 800,
@@ -245,9 +268,8 @@ def show(
 
     Parameters
     ----------
-    evaluation : Evaluation or Scenario, optional
-        What `evaluate` or `from_link` returned. A `Scenario` gets the dashboard's default tapers.
-        The default is ``Scenario()``.
+    evaluation : Evaluation or Scenario, or a list of them, optional
+        What to show, as for `to_link`. The default is ``Scenario()``.
     address : str, optional
         The address of a dashboard that is already running. No server is then started.
     height : int, default 800
@@ -274,7 +296,7 @@ def show(
     >>> link = nfdash.show(evaluation, map="xy")  # doctest: +SKIP
     """
     evaluation = Scenario() if evaluation is None else evaluation
-    query = links.to_link(_view_of(evaluation, shown))
+    query = _link_to(evaluation, shown)
     link = to_link(evaluation, address, **shown) if address else _server.address() + query
     if _in_notebook():
         frame = _IFRAME.format(link=html.escape(link), height=int(height))
@@ -290,6 +312,36 @@ def _read_factors(factor: Parameter, given: float | Iterable[float]) -> list[flo
     if not values:
         raise InputError(factor.name, f"there are none; give {factor.kind.allowed}")
     return values
+
+
+def _listed(given: Shown) -> list[Evaluation | Scenario]:
+    """Return the items that were given, each after the pins that it kept from its link."""
+    items = list(given) if isinstance(given, list | tuple) else [given]
+    if not items:
+        raise InputError("evaluation", "the list is empty; give what evaluate() returns")
+    listed: list[Evaluation | Scenario] = []
+    for item in items:
+        if not isinstance(item, Evaluation | Scenario):
+            problem = f"a {type(item).__name__} is not allowed"
+            raise InputError(
+                "evaluation", f"{problem}; give what evaluate() returns, or a Scenario"
+            )
+        listed += [*item.pins, item] if isinstance(item, LinkedEvaluation) else [item]
+    return listed
+
+
+def _link_to(given: Shown, shown: dict[str, Any]) -> str:
+    """Return the link to the last item that was given, with each taper of the others pinned."""
+    *others, last = _listed(given)
+    pins = tuple(
+        Pin(view.scenario, view.hardware, taper)
+        for view in map(_base_view, others)
+        for taper in view.tapers
+    )
+    if len(pins) > MAX_PINS:
+        problem = f"all but the last have {len(pins)} tapers, and a link holds {MAX_PINS} pins"
+        raise InputError("evaluation", f"{problem}; give fewer tapers or evaluations")
+    return links.to_link(replace(_view_of(last, shown), pins=pins))
 
 
 def _view_of(evaluation: Evaluation | Scenario, shown: dict[str, Any]) -> ViewState:
@@ -310,11 +362,6 @@ def _view_of(evaluation: Evaluation | Scenario, shown: dict[str, Any]) -> ViewSt
 def _base_view(given: Evaluation | Scenario) -> ViewState:
     if isinstance(given, Scenario):
         return ViewState(given, tapers=tuple(default_tapers(given)))
-    if not isinstance(given, Evaluation):
-        raise InputError(
-            "evaluation",
-            f"a {type(given).__name__} is not allowed; give what evaluate() returns, or a Scenario",
-        )
     tapers = tuple(result.taper for result in given.tapers)
     if isinstance(given, LinkedEvaluation):
         return ViewState(given.scenario, given.hardware, given.specification, given.display, tapers)

@@ -7,7 +7,7 @@ before it, so that a reader of an older version finds each column where it was.
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -22,9 +22,11 @@ from ..model.result import Result, wrapped_degrees
 from ..model.scenario import Scenario
 from ..model.sweep import Factors, fair_front, pareto_front
 from ..model.units import rounded
-from ..view import axes, band, sampling
+from ..view import axes, band, maps, sampling
 from ..view.notices import metrics_table
+from ..view.pins import PIN_VERSION
 from ..view.results import ViewResults
+from .text import describe_pin
 
 _VERSION_KEY = "nfdash_format"
 _FORMULA_MARKS = ("=", "+", "-", "@")
@@ -155,39 +157,60 @@ def delays_s(result: Result) -> Array:
     return (phases_rad.max() - phases_rad) / (2 * np.pi * scenario.frequency_hz)
 
 
-def _where_drawn(evaluated: ViewResults) -> dict[str, float]:
-    """Return the elevation and the frequency of the plots, unless they are 0 and the carrier."""
-    scenario, where = evaluated.view.scenario, {}
-    if scenario.focus_elevation_deg:
-        where["elevation_deg"] = scenario.focus_elevation_deg
-    drawn_hz = float(band.frequency_hz(scenario, evaluated.view.display.band_offset))
-    if drawn_hz != scenario.frequency_hz:
+def _where_drawn(scenarios: Sequence[Scenario], offset: float) -> dict[str, list[float]]:
+    """Return the elevation and the frequency at which each scenario is drawn.
+
+    The elevations are left out if all are 0, and the frequencies if each is its carrier.
+    """
+    where = {}
+    if any(scenario.focus_elevation_deg for scenario in scenarios):
+        where["elevation_deg"] = [scenario.focus_elevation_deg for scenario in scenarios]
+    drawn_hz = [float(band.frequency_hz(scenario, offset)) for scenario in scenarios]
+    if drawn_hz != [scenario.frequency_hz for scenario in scenarios]:
         where["drawn_frequency_hz"] = drawn_hz
     return where
 
 
-def _pattern_csv(evaluated: ViewResults, headings: list[str], rows: list[list[object]]) -> str:
-    where = _where_drawn(evaluated)
-    lines = ([*row, *where.values()] for row in rows)
-    return _to_csv([*headings, *where], lines, 2 if where else 1)
-
-
 def cuts_csv(evaluated: ViewResults) -> str:
-    """Return both whole cuts, with a column of dB for each taper."""
-    scenario, results, rows = evaluated.view.scenario, list(evaluated.results.values()), []
+    """Return both whole cuts, with a column of dB for each taper and each pin.
+
+    A pin's cuts pass through its own focus, so it has rows of its own after those of the tapers.
+    In each row, the columns of the curves that do not pass through its point are empty.
+    """
+    offset, pins = evaluated.view.display.band_offset, evaluated.pins
+    groups = [list(evaluated.results.values()), *([pin.result] for pin in pins)]
+    labels = [*map(evaluated.label, evaluated.results), *(pin.label for pin in pins)]
+    where = _where_drawn([results[0].scenario for results in groups], offset)
+    rows, first = [], 0
+    for index, results in enumerate(groups):
+        before, after = [""] * first, [""] * (len(labels) - first - len(results))
+        drawn_at = [values[index] for values in where.values()]
+        for along, range_m, angle_deg, *levels in _cut_rows(results, offset):
+            rows.append([along, range_m, angle_deg, *before, *levels, *after, *drawn_at])
+        first += len(results)
+    headings = ["cut", "range_m", "angle_deg", *(f"{label} (dB)" for label in labels), *where]
+    return _to_csv(headings, rows, PIN_VERSION if pins else 2 if where else 1)
+
+
+def _cut_rows(results: list[Result], offset: float) -> Iterator[list[object]]:
+    """Yield each point of both whole cuts: the cut's name, the range, the angle and the levels."""
+    scenario = results[0].scenario
     for along, limits in (("range", axes.range_limits), ("angle", axes.angle_limits)):
         points = sampling.sample_cut(scenario, along, limits(scenario, "whole"))
-        levels = sampling.cut_levels(results, points, evaluated.view.display.band_offset).round(4)
-        table = np.vstack(
-            [scenario.wavelength_m / points.inv_range, np.degrees(points.angle), levels]
-        )
-        rows += [[along, *row] for row in table.T.tolist()]
-    labels = (f"{evaluated.label(index)} (dB)" for index in evaluated.results)
-    return _pattern_csv(evaluated, ["cut", "range_m", "angle_deg", *labels], rows)
+        levels = sampling.cut_levels(results, points, offset).round(4)
+        with np.errstate(divide="ignore"):  # The angle cut of a far focus is at infinity.
+            ranges_m = scenario.wavelength_m / points.inv_range
+        for row in np.vstack([ranges_m, np.degrees(points.angle), levels]).T.tolist():
+            yield [along, *row]
+
+
+def _where_map_is(evaluated: ViewResults) -> dict[str, float]:
+    where = _where_drawn([evaluated.view.scenario], evaluated.view.display.band_offset)
+    return {name: value for name, (value,) in where.items()}
 
 
 def _map_arrays(evaluated: ViewResults) -> dict[str, Array]:
-    image = sampling.map_image(evaluated.selected, evaluated.view.display, evaluated.cache)
+    image = maps.map_image(evaluated.selected, evaluated.view.display, evaluated.cache)
     x, y = ("angle_deg", "range_m") if evaluated.view.display.map == "polar" else ("x_m", "y_m")
     return {x: image.x, y: image.y, "gain_db": image.levels}
 
@@ -197,14 +220,16 @@ def map_csv(evaluated: ViewResults) -> str:
     arrays = _map_arrays(evaluated)
     x, y, levels = arrays.values()
     rows = np.stack([*np.meshgrid(x, y), levels], axis=-1).reshape(-1, 3).tolist()
-    return _pattern_csv(evaluated, list(arrays), rows)
+    where = _where_map_is(evaluated)
+    lines = ([*row, *where.values()] for row in rows)
+    return _to_csv([*arrays, *where], lines, 2 if where else 1)
 
 
 def map_npz(evaluated: ViewResults) -> bytes:
     """Return the selected taper's map as two axes and a matrix of dB."""
     variables = _VersionedArrays()
     variables.add(1, **_map_arrays(evaluated))
-    variables.add(2, **_where_drawn(evaluated))
+    variables.add(2, **_where_map_is(evaluated))
     _add_scenario(variables, evaluated.view.scenario)
     return _to_npz(variables)
 
@@ -215,7 +240,7 @@ def _sentences(by_key: dict[str, str]) -> str:
 
 
 def metrics_csv(evaluated: ViewResults) -> str:
-    """Return a row for each taper, with its metrics, their percentiles and the notes on them."""
+    """Return a row for each taper and pin, with its metrics, their percentiles and notes."""
     table = metrics_table(evaluated, file_keys)
     results = [row.result for row in table.rows]
     cells_of = {cells[0].key: cells for _, cells in table.by_metric()}
@@ -237,6 +262,9 @@ def metrics_csv(evaluated: ViewResults) -> str:
     columns.append(_Column("caveats", 2, [_sentences(result.caveats) for result in results]))
     if any(result.bound and result.taper.version >= 3 for result in results):
         columns.append(_Column("bound_kind", 3, [result.bound_kind or "" for result in results]))
+    if evaluated.pins:
+        settings = [describe_pin(evaluated.view.pins[pin.position]) for pin in evaluated.pins]
+        columns.append(_Column("pin", PIN_VERSION, [""] * len(evaluated.results) + settings))
     return _columns_csv(columns)
 
 

@@ -10,8 +10,10 @@ from ..model.metrics import print_keys
 from ..model.units import length_text
 from ..view import notices
 from ..view.links import to_link
+from ..view.pins import PIN_VERSION
 from ..view.results import ViewResults
 from ..view.settings import PARAMETERS
+from .text import pin_descriptions
 
 
 def report(evaluated: ViewResults, figures: dict[str, Figure]) -> str:
@@ -30,6 +32,8 @@ def report(evaluated: ViewResults, figures: dict[str, Figure]) -> str:
             PARAMETERS[name].label: f"{text} {getattr(PARAMETERS[name].kind, 'unit', '')}"
             for name, text in settings.items()
         },
+        pins=pin_descriptions(evaluated),
+        version=PIN_VERSION if evaluated.pins else 1,
         table=notices.metrics_table(evaluated, print_keys),
         notes=notices.notices(evaluated) + notices.footnotes(evaluated),
         rayleigh=length_text(view.scenario.rayleigh_m),

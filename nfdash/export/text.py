@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from ..model.evaluation import Evaluation
 from ..model.metrics import METRICS, file_keys, json_values, print_keys
 from ..model.metrics_table import Cell
 from ..model.parameters import parameters_of
@@ -11,7 +12,8 @@ from ..model.scenario import Scenario
 from ..model.units import Fix
 from ..view import notices
 from ..view.headline import size_text
-from ..view.results import ViewResults
+from ..view.pins import PIN_VERSION, Pin
+from ..view.results import PinResult, ViewResults
 
 CLOSED_FORM_HEADINGS = ("Quantity", "Formula", "Closed form", "Fresnel sum", "Exact sum")
 
@@ -24,6 +26,7 @@ _LATEX_ESCAPES = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "°": r"$^\circ$"},
+    **{"×": r"$\times$", "∞": r"$\infty$", "λ": r"$\lambda$", "µ": r"$\mu$"},
 }
 # This footnote is typeset, since a reader of the table never sees the comments in its source.
 _FOOTNOTE = "$^*$Flatters the beam: a higher level lies outside what it measures."
@@ -34,8 +37,22 @@ def document(evaluated: ViewResults) -> dict[str, Any]:
     data = evaluated.evaluation.to_dict()
     for entry, result in zip(data["tapers"], evaluated.evaluation.tapers, strict=True):
         entry["metrics"] = json_values(evaluated.values(result))
+    if evaluated.pins:
+        data |= {
+            "version": PIN_VERSION,
+            "pins": [_pin_data(evaluated, pin) for pin in evaluated.pins],
+        }
     offers = boresight_offer(evaluated.view.scenario)
     return data | {"notices": [offers.get(text, text) for text in notices.notices(evaluated)]}
+
+
+def _pin_data(evaluated: ViewResults, pinned: PinResult) -> dict[str, Any]:
+    """Return a pin as an entry of "tapers" is, with its own scenario and hardware."""
+    pin, result = evaluated.view.pins[pinned.position], pinned.result
+    data = Evaluation(pin.scenario, pin.hardware, (result,)).to_dict()
+    settings = {key: data[key] for key in ("scenario", "hardware") if key in data}
+    own = {"label": pinned.label, "metrics": json_values(evaluated.values(result))}
+    return settings | data["tapers"][0] | own
 
 
 def as_flags(fix: Fix) -> str:
@@ -92,6 +109,19 @@ def describe(scenario: Scenario) -> str:
     return ", ".join(phrase for name, phrase in phrases.items() if phrase and name in shown)
 
 
+def describe_pin(pin: Pin) -> str:
+    """Return a pin's scenario and hardware in one line."""
+    return ", ".join(
+        [describe(pin.scenario), *(pin.phrases[name] for name in pin.hardware.texts())]
+    )
+
+
+def pin_descriptions(evaluated: ViewResults) -> list[str]:
+    """Return a line for each pin, with its label and all its settings."""
+    pins = evaluated.view.pins
+    return [f"Pin {pin.label}: {describe_pin(pins[pin.position])}" for pin in evaluated.pins]
+
+
 def metrics_text(evaluated: ViewResults) -> str:
     """Return a row for each metric and a column for each taper, then the notes and notices.
 
@@ -109,7 +139,8 @@ def metrics_text(evaluated: ViewResults) -> str:
             rows.append(["  with errors, 5 to 95 %", *(cell.spread_text + gap for cell in cells)])
     notes = [f"* {note}" if note in caveats else note for note in notices.footnotes(evaluated)]
     notes += notices.notices(evaluated)
-    parts = [describe(evaluated.view.scenario), _aligned(rows), "\n".join(notes)]
+    settings = [describe(evaluated.view.scenario), *pin_descriptions(evaluated)]
+    parts = ["\n".join(settings), _aligned(rows), "\n".join(notes)]
     return "\n\n".join(filter(None, parts))
 
 
@@ -125,9 +156,10 @@ def metrics_latex(evaluated: ViewResults) -> str:
         [_latex_text(row.label), *map(_latex_cell, table.cells(row).values())] for row in table.rows
     ]
     # Every table can have caveats, which came with format 2.
-    version = max(2, *(metric.version for metric in metrics))
+    version = max(PIN_VERSION if evaluated.pins else 2, *(metric.version for metric in metrics))
     lines = [
         f"% nfdash metrics table, format {version}",
+        *(f"% {line}" for line in pin_descriptions(evaluated)),
         *(f"% {sentence}" for sentence in table.undefined_notes + table.caveat_notes),
         r"\begin{tabular}{l" + "r" * len(metrics) + "}",
         r"\hline",

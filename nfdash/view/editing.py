@@ -223,7 +223,7 @@ class ViewEditor:
 
     def hold(self, unit: str) -> None:
         """Express the focus range in "m" or "RD", in which it stays as the array changes."""
-        self.place_focus(self.view.scenario.focus_range_m, unit, digits=6)
+        self.place_focus(self.view.scenario.focus_range_m, unit, digits=12 if unit == "m" else 6)
 
     def place_focus(self, range_m: float, unit: str | None = None, digits: int = 3) -> None:
         """Move the focus as near to that range as is allowed."""
@@ -298,6 +298,7 @@ class ViewEditor:
         else:
             editor.add(pin.taper)
         self.view = editor.view
+        self._change("display", example=None)
 
     def remove(self, index: int) -> None:
         self._check_index(index)

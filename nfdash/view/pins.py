@@ -6,7 +6,7 @@ rest of the link says.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from urllib.parse import unquote
@@ -71,14 +71,14 @@ def differences(pin: Pin, others: Iterable[Pin]) -> list[str]:
     return list(dict.fromkeys(phrase for name, phrase in pin.phrases.items() if name in names))
 
 
-def pin_labels(pins: Iterable[Pin], present: Pin, taken: Iterable[str]) -> list[str]:
-    """Name each pin by its taper and by what differs from the present view.
+def pin_labels(pins: Iterable[Pin], compared: Sequence[Pin], taken: Iterable[str]) -> list[str]:
+    """Name each pin by its taper and by what differs from those `compared`.
 
     A label that is among those `taken`, or that an earlier pin has, gets the pin's number.
     """
     labels: list[str] = []
     for number, pin in enumerate(pins, 1):
-        phrases = differences(pin, [present])
+        phrases = differences(pin, compared)
         label = ", ".join([pin.taper.label, *phrases]) if phrases else f"{pin.taper.label} (pinned)"
         if label in labels or label in taken:
             label = f"{label.removesuffix(' (pinned)')} (pin {number})"

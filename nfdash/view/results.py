@@ -23,7 +23,7 @@ from ..model.scenario import Scenario
 from ..model.synthesis import Design
 from ..model.tapers import Taper, design_taper
 from ..model.units import InputError
-from .pins import Pin, differences, pin_labels
+from .pins import Pin, pin_labels
 from .settings import Display, ViewState
 
 _UNIFORM = Taper("uniform")
@@ -50,7 +50,8 @@ class ViewResults:
     the designs that need more time. If no taper has a result yet, the uniform taper is added to
     `view` and `placeholder` is set. In a preview, `stale` lists the quiet designs whose weights
     were made for an earlier view. `pin_outcomes` has an item for each of the view's pins.
-    `qualifiers` follow each taper's label, to say how the view differs from its pins.
+    `qualifiers` follow each taper's label, to say how the view differs from its pins. Each pin then
+    names those same settings.
     """
 
     view: ViewState
@@ -68,7 +69,8 @@ class ViewResults:
     def pin_labels(self) -> list[str]:
         """The label of each of the view's pins, which says how it differs from the view."""
         taken = list(map(self.label, range(len(self.view.tapers))))
-        return pin_labels(self.view.pins, self.view.as_pin(), taken)
+        compared = [self.view.as_pin(), *(self.view.pins if self.qualifiers else ())]
+        return pin_labels(self.view.pins, compared, taken)
 
     @property
     def pins(self) -> tuple[PinResult, ...]:
@@ -260,7 +262,7 @@ def view_results_of(
 ) -> ViewResults:
     """Wrap an Evaluation for the figures and links, without computing anything again.
 
-    Each taper of the `others` becomes a pin. Every label then says what sets its curve apart.
+    Each taper of the `others` becomes a pin.
     """
     pinned = [(other, result) for other in others for result in other.tapers]
     pins = tuple(Pin(other.scenario, other.hardware, result.taper) for other, result in pinned)
@@ -279,7 +281,6 @@ def view_results_of(
         {},
         memoized(no_cache),
         pin_outcomes=tuple(result for _, result in pinned),
-        qualifiers=tuple(differences(view.as_pin(), pins)),
     )
 
 

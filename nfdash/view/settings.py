@@ -225,6 +225,7 @@ class Plots(ParameterSet):
         "The limits that the plots have kept through edits.",
         version=4,
         section=None,
+        resets_with_shape=True,
     )
 
 

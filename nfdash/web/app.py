@@ -21,8 +21,8 @@ from ..server import middleware, static
 from ..server.config import ServerConfig
 from ..server.scheduler import Busy
 from ..server.static import ASSETS
-from ..view.links import to_link
-from ..view.settings import ViewState
+from ..view.links import link_pairs, to_link
+from ..view.settings import OPENING_VIEW, ViewState
 from . import api, callbacks, design_forms, navbar, rollback, routes, state, widgets
 from .callbacks import Action, callback, clientside, on_js_event, ordered_callback, perform
 from .controls import ControlFactory
@@ -94,7 +94,7 @@ def _index_html(prefix: str) -> str:
 def _warm_up(server: Flask) -> None:
     """Put the opening view's results in the cache while the browser is loading its scripts."""
     with server.app_context(), suppress(Busy), app_context().work() as cache:
-        explore.draw(RenderRequest(ViewState(), Theme()), cache)
+        explore.draw(RenderRequest(OPENING_VIEW, Theme()), cache)
 
 
 def _layout(prefix: str) -> Component:
@@ -206,15 +206,17 @@ def _link_slot(page: str) -> str:
 def open_address(editor: PageEditor, link: str) -> None:
     """Open the link in the address bar, when the page loads or the user goes Back or Forward."""
     editor.open(link)
+    if not editor.errors and not link_pairs(link):
+        editor.start_from(OPENING_VIEW)
 
 
 def _declare_tab_handler(page: str) -> None:
     @ordered_callback(Input(f"view-{page}", "n_clicks"))
     def change_page(editor: PageEditor) -> None:
         if _link_slot(page) != _link_slot(editor.view.display.page):
-            editor.show(
-                app_context().open(editor.session.kept.get(_link_slot(page), f"view={page}")).view
-            )
+            first_link = "view=learn" if page == "learn" else to_link(OPENING_VIEW)
+            link = editor.session.kept.get(_link_slot(page), first_link)
+            editor.show(app_context().open(link).view)
         editor.set("view", page)
 
 
@@ -229,7 +231,7 @@ def reset(editor: PageEditor) -> None:
     if display.page == "learn":
         learn.go(editor, app_context().lesson(editor.view), display.step)
     else:
-        editor.show(ViewState())
+        editor.show(OPENING_VIEW)
         editor.set("view", display.page)
     editor.notes.append("The view was reset. Your browser's Back button undoes that.")
 

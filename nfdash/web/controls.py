@@ -11,12 +11,15 @@ from dash import Input, dcc, html
 from dash.development.base_component import Component
 
 from ..model.parameters import Parameter, SliderScale
-from ..model.units import Choice, Number, split_quantity
+from ..model.units import Choice, Number, rounded, split_quantity
 from ..view.editing import setting_text, slider_position, slider_scale
-from ..view.settings import ALL_PARAMETERS, GROUP_OF, ViewState, section_parameters
+from ..view.settings import ALL_PARAMETERS, GROUP_OF, VARIABLES, ViewState, section_parameters
 from .callbacks import on_js_event, on_submit, ordered_callback
 from .state import Drag, InvalidField, PageEditor, app_context
-from .widgets import attributes, icon, switch, visually_hidden
+from .widgets import attributes, icon, icon_button, switch, visually_hidden
+
+# A focus with more digits than this was converted from RD, and its field shows it rounded.
+_MAX_TYPED_DIGITS = 7
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,8 @@ class ControlFactory:
         parts = [_label(item), *self._field(item, disabled), slider]
         if (display.present == "on" or display.page == "learn") and not disabled:
             parts.insert(1, _play_button(item))
+        elif name in VARIABLES and display.embed == "off" and not disabled:
+            parts.insert(1, _curves_button(item))
         return html.Div(
             parts,
             className="control sliding marked" if marks else "control sliding",
@@ -123,14 +128,22 @@ def _play_button(item: Parameter) -> Component:
     return dbc.Button(parts, color="quiet", title=label, class_name="play")
 
 
+def _curves_button(item: Parameter) -> Component:
+    """Return the button that opens Curves on this setting. That page has its handler."""
+    label = f"Plot against {item.label}"
+    return icon_button("graph-up", label, id={"type": "vary", "key": item.name}, class_name="vary")
+
+
 def _label(item: Parameter) -> Component:
     return html.Label(item.label, htmlFor=f"{item.name}-field", title=item.help)
 
 
 def field_text(view: ViewState, name: str) -> str:
     """Return a setting's value with its unit, as it could be typed."""
-    if name == "focus-range" and _focus_unit(view) == "mm":
-        return view.scenario.length_text(view.scenario.focus_range_m, 12)
+    if name == "focus-range" and _focus_unit(view) in ("m", "mm"):
+        metres = view.scenario.focus_range_m
+        is_typed = metres == rounded(metres, _MAX_TYPED_DIGITS)
+        return view.scenario.length_text(metres, _MAX_TYPED_DIGITS if is_typed else 4)
     text, kind = setting_text(view, name), ALL_PARAMETERS[name].kind
     if isinstance(kind, Number):
         return text and f"{text}{'' if kind.unit == '°' else ' '}{kind.unit}".strip()
@@ -168,6 +181,8 @@ def _register_callbacks(item: Parameter) -> None:
         editor.set(item.name, value)
 
     def type_in(editor: PageEditor, text: str) -> None:
+        if text == field_text(editor.view, item.name):  # The field may show the value rounded.
+            return
         if item.name == "focus-range" and _has_no_unit(text):
             text += _focus_unit(editor.view)
         editor.set(item.name, text)

@@ -22,14 +22,12 @@ from ..model.tapers import (
     MAX_TAPERS,
     PRESETS,
     WIDTH_FACTOR,
-    Taper,
     example_spec,
     parse_taper,
     spec_form,
-    supported_tapers,
 )
-from ..model.units import length_text, short
-from ..view.editing import active_slepian, depth_saturation
+from ..model.units import length_text, rounded, short
+from ..view.editing import active_slepian, depth_saturation, fitting_tapers
 from ..view.links import link_pairs
 from ..view.settings import ALL_PARAMETERS, GROUP_OF, PARAMETERS, SLIDERS, ViewState
 from . import design_forms
@@ -59,6 +57,10 @@ _SHAPE_TAPERS = {
     spec for link in _SHAPE_LINKS.values() for name, spec in link_pairs(link) if name == "taper"
 }
 _MEDIA = {name: medium.label for name, medium in MEDIA.items()}
+_ABOUT_HOLDING = (
+    "In metres, the focus stays where it is when the array changes. "
+    "In Rayleigh distances (RD), it moves with the array's size and frequency."
+)
 _MAIN_SECTIONS = ("array", "focus", "slepian")  # These are always open, above the accordion.
 
 
@@ -151,27 +153,23 @@ def add_zone_round_user(editor: PageEditor) -> None:
 
 @ordered_callback(Input("shape-choice", "value"))
 def choose_shape(editor: PageEditor, shape: Shape) -> None:
-    """Open the example of a shape, and keep the zones and the tapers that the user added."""
+    """Open the example of a shape with its focus held in metres.
+
+    The zones, the pins and the tapers that the user added stay.
+    """
     if shape == "custom":
         upload.open_for_positions(editor)
         return
     before = editor.view
+    editor.start_from(before)  # The new shape gets axes of its own.
     editor.set("zone", ())
     editor.load([*link_pairs(_SHAPE_LINKS[shape]), *_SHAPE_RESETS])
+    editor.hold("m")
     for zone in before.scenario.zones:
         editor.set("zone", (*editor.view.scenario.zones, zone))
-    for taper in _added_tapers(before, editor.view):
+    added = [taper for taper in before.tapers if taper.spec not in _SHAPE_TAPERS]
+    for taper in fitting_tapers(added, editor.view.scenario):
         editor.add(taper)
-
-
-def _added_tapers(before: ViewState, after: ViewState) -> list[Taper]:
-    """Return the tapers that the user added, and that the new array can take."""
-    own = [taper for taper in before.tapers if taper.spec not in _SHAPE_TAPERS]
-    return [
-        taper
-        for taper in supported_tapers(own, after.scenario)
-        if not taper.definition.imported or len(taper.values) == after.scenario.count
-    ]
 
 
 def _compare_section(form: ControlFactory) -> list[Any]:
@@ -278,21 +276,14 @@ def _main_controls(form: ControlFactory) -> list[Any]:
     view, scenario = form.view, form.view.scenario
     no_slepian = FAMILIES["slepian"].unsupported_reason(scenario)
     hold = [
-        html.Span("Hold", title="The one that stays fixed when N, frequency or spacing moves."),
+        html.Span("Keep the focus in", title=_ABOUT_HOLDING),
         switch(
             "hold",
-            "Hold the focus range in",
+            "Keep the focus in",
             _hold_options(view),
             scenario.focus_range.unit.lower(),
         ),
     ]
-    pin = dbc.Button(
-        [icon("pin-angle"), "Pin"],
-        id="pin",
-        color="quiet",
-        title="Keep this Slepian, to compare it with the next",
-        disabled=bool(no_slepian),
-    )
     active = None if view.active_slepian is None else active_slepian(view).spec
     preset = next((name[-1] for name, spec in PRESETS.items() if spec == active), None)
     presets = switch("slepian", "The paper's designs", {name[-1]: name for name in PRESETS}, preset)
@@ -313,10 +304,20 @@ def _main_controls(form: ControlFactory) -> list[Any]:
         hint(_size_text(view), id="array-size"),
         html.H2("Focus"),
         *form.section("focus", custom),
-        html.Div([html.H2(taper_heading), pin], className="heading"),
+        html.H2(taper_heading),
         html.Div(hint(no_slepian) if no_slepian else presets, className="presets"),
         *form.section("slepian", custom),
+        _pin_button(),
     ]
+
+
+def _pin_button() -> Component:
+    return dbc.Button(
+        [icon("pin-angle"), html.Span("Pin this beam to compare")],
+        id="pin",
+        color="tool",
+        title="Keep the selected taper on the cuts and in the table, with the present settings",
+    )
 
 
 def _hold_options(view: ViewState) -> dict[str, str]:
@@ -345,7 +346,12 @@ def _saturation_mark(view: ViewState) -> dict[float, Any] | None:
         "translate": f"{50 - 100 * (position - low) / (high - low):.0f}%",
         "color": "var(--muted)",
     }
-    return {position: {"label": f"little change above {factor:.3g}", "style": style}}
+    return {
+        position: {
+            "label": f"Values above {short(rounded(factor, 2))} barely change the beam",
+            "style": style,
+        }
+    }
 
 
 def _accordion_item(name: str, section: AccordionSection, form: ControlFactory) -> Component:

@@ -15,15 +15,19 @@ from dash import ALL, Input, html
 from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
-from ..model.metrics import METRICS, Metric, Values, table_keys
-from ..model.metrics_table import Cell
+from ..export.text import describe_pin
+from ..figures.cuts import pin_style
+from ..figures.style import Theme
+from ..model.metrics import METRICS, SKIRT_OF, Metric, Values, table_keys
+from ..model.metrics_table import Cell, MetricsTable
 from ..model.result import Result
-from ..view.notices import Notice, Rank, advice, footnotes, metrics_table
+from ..model.units import InputError
+from ..view.notices import Notice, Rank, advice, footnotes
 from ..view.results import ViewResults
 from . import headline
 from .callbacks import ordered_callback
 from .state import PageEditor, app_context
-from .widgets import attributes, scrolling, swatch
+from .widgets import attributes, icon_button, scrolling, swatch
 
 _IN_EVERY_LESSON = ("psll_range_db", "psll_angle_db", "efficiency")
 # This many notices are shown under the table, and the rest are folded away.
@@ -39,7 +43,8 @@ def layout() -> Component:
 
 def columns(evaluated: ViewResults) -> list[str]:
     """Return the keys of the table's columns."""
-    return _columns(evaluated, evaluated.selected_values)
+    of_pins = (key for pin in evaluated.pins for key in pin.result.metrics)
+    return _columns(evaluated, {*evaluated.selected_values, *of_pins})
 
 
 def _columns(evaluated: ViewResults, present: Collection[str]) -> list[str]:
@@ -62,6 +67,34 @@ def taper_button(evaluated: ViewResults, index: int, colour: str, place: str = "
         title=f"Show {label} on the map",
         **attributes(aria_pressed=str(index == evaluated.selected_index).lower()),
     )
+
+
+def _pin_name(evaluated: ViewResults, position: int, theme: Theme, place: str) -> Component:
+    """Return a pin's swatch and label, with the buttons that restore and remove it."""
+    label, (colour, _) = evaluated.pin_labels[position], pin_style(position, theme)
+    settings = describe_pin(evaluated.view.pins[position])
+    parts = [
+        swatch(colour),
+        html.Span(label, className="pin-name", title=f"{label}: {settings}"),
+        icon_button(
+            "arrow-return-left",
+            f"Restore {label}",
+            id={"type": "restore-pin", "place": place, "key": position},
+        ),
+        icon_button(
+            "x-lg", f"Remove {label}", id={"type": "remove-pin", "place": place, "key": position}
+        ),
+    ]
+    return html.Div(parts, className="pin")
+
+
+def legend(evaluated: ViewResults, colours: list[str], theme: Theme) -> list[Component]:
+    """Return the names of the tapers and the pins, for a page whose table is out of sight."""
+    tapers = [taper_button(evaluated, i, colours[i], "legend") for i in evaluated.results]
+    return [
+        *tapers,
+        *(_pin_name(evaluated, pin.position, theme, "legend") for pin in evaluated.pins),
+    ]
 
 
 def head(evaluated: ViewResults) -> Component:
@@ -95,24 +128,36 @@ def _heading(key: str, metric: Metric) -> Component:
     )
 
 
-def rows(evaluated: ViewResults, colours: list[str]) -> list[Component]:
-    """Return a row for each taper that has a result or is still being designed."""
-    table = metrics_table(evaluated, partial(_columns, evaluated))
-    table_rows = dict(zip(evaluated.results, table.rows, strict=False))
+def rows(evaluated: ViewResults, colours: list[str], theme: Theme = Theme()) -> list[Component]:  # noqa: B008
+    """Return a row for each taper that has a result or is being designed, and for each pin."""
+    table = MetricsTable(evaluated.rows, partial(_columns, evaluated))
+    table_rows = iter(table.rows)
     uniform = evaluated.values(evaluated.reference()) if evaluated.view.display.more == "on" else {}
+    pending = html.Td("pending", colSpan=len(table.metrics), className="pending")
+
+    def next_cells(name: str, base: Values) -> list[Component]:
+        row = next(table_rows)
+        return [
+            _cell(_content(cell, row.result, base), f"cell-{name}-{key}", evaluated)
+            for key, cell in table.cells(row).items()
+        ]
+
     body: list[Component] = []
     for index in sorted([*evaluated.results, *evaluated.pending]):
         name = [taper_button(evaluated, index, colours[index])]
         if index in evaluated.stale:
             name.append(html.Small("stale: its last weights", className="worse"))
-        if row := table_rows.get(index):
-            cells = [
-                _cell(_content(cell, row.result, uniform), f"cell-{index}-{key}", evaluated)
-                for key, cell in table.cells(row).items()
-            ]
-        else:
-            cells = [html.Td("pending", colSpan=len(table.metrics), className="pending")]
+        cells = next_cells(str(index), uniform) if index in evaluated.results else [pending]
         body.append(html.Tr([html.Th(name, scope="row"), *cells]))
+    for position, outcome in enumerate(evaluated.pin_outcomes):
+        if isinstance(outcome, InputError):
+            reason = f"It cannot be built: {outcome.problem}."
+            cells = [html.Td(reason, colSpan=len(table.metrics), className="no-result worse")]
+        else:
+            # A pin has its own scenario, so it is not compared with this one's uniform taper.
+            cells = next_cells(f"pin-{position}", {}) if isinstance(outcome, Result) else [pending]
+        heading = html.Th(_pin_name(evaluated, position, theme, "row"), scope="row")
+        body.append(html.Tr([heading, *cells], className="pinned"))
     return body
 
 
@@ -143,18 +188,32 @@ def _content(cell: Cell, result: Result, uniform: Values) -> _CellContent:
         why = f"No value: {cell.why_undefined}."
         if not cell.shows_skirt:
             return _CellContent(["–"], "undefined", why)
-        lines = [about + cell.metric.format(cell.skirt), html.Small("† skirt, no PSLL")]
-        return _CellContent(lines, "caveat", f"{why} This is the level of its shoulder, the skirt.")
-    content = _CellContent([about + cell.text])
+        level = _with_minus(cell.metric.format(cell.skirt))
+        lines = [f"skirt {about}{level}", html.Small("No distinct sidelobe")]
+        return _CellContent(lines, "caveat", f"{why} {_about_skirt(cell)}")
+    content = _CellContent([about + _with_minus(cell.text)])
     if caveat := cell.caveat:
         content.class_name, content.tooltip = "caveat", f"{caveat[0].upper()}{caveat[1:]}."
-        mark = "†" if cell.skirt is None else f"† skirt {cell.skirt:z.1f}"
+        mark = "†"
+        if cell.skirt is not None:
+            mark += _with_minus(f" skirt {cell.skirt:z.1f}")
+            content.tooltip += f" {_about_skirt(cell)}"
         content.children.append(html.Small(mark))
     elif cell.metric.compared and not result.taper.definition.untapered:
         content.children += _change(cell.metric, cell.value, uniform.get(cell.key))
     if cell.spread:
-        content.children.append(html.Small(cell.spread_text, title="5 to 95 % of trials"))
+        content.children.append(
+            html.Small(_with_minus(cell.spread_text), title="5 to 95 % of trials")
+        )
     return content
+
+
+def _about_skirt(cell: Cell) -> str:
+    return f"Skirt: {METRICS[SKIRT_OF[cell.key]].definition}"
+
+
+def _with_minus(numbers: str) -> str:
+    return numbers.replace("-", "−")
 
 
 def _change(metric: Metric, value: float, base: float | None) -> list[Component]:
@@ -164,12 +223,22 @@ def _change(metric: Metric, value: float, base: float | None) -> list[Component]
     shown = metric.format(value)
     text = f"{change:+.2e}" if "e" in shown else f"{change:+z.{len(shown.partition('.')[2])}f}"
     verdict = "better" if (change > 0) == metric.higher_is_better else "worse"
-    return [html.Small(text, className=verdict if float(text) else "")]
+    return [html.Small(_with_minus(text), className=verdict if float(text) else "")]
 
 
 @ordered_callback(Input({"type": "select", "place": ALL, "key": ALL}, "n_clicks"))
 def select(editor: PageEditor, index: int) -> None:
     editor.set("selected", min(index + 1, len(editor.view.tapers)))
+
+
+@ordered_callback(Input({"type": "restore-pin", "place": ALL, "key": ALL}, "n_clicks"))
+def restore_pin(editor: PageEditor, position: int) -> None:
+    editor.restore_pin(position)
+
+
+@ordered_callback(Input({"type": "remove-pin", "place": ALL, "key": ALL}, "n_clicks"))
+def remove_pin(editor: PageEditor, position: int) -> None:
+    editor.remove_pin(position)
 
 
 @ordered_callback(Input("more-columns", "n_clicks"))
