@@ -195,8 +195,8 @@ def cuts_csv(evaluated: ViewResults) -> str:
 def _cut_rows(results: list[Result], offset: float) -> Iterator[list[object]]:
     """Yield each point of both whole cuts: the cut's name, the range, the angle and the levels."""
     scenario = results[0].scenario
-    for along, limits in (("range", axes.range_limits), ("angle", axes.angle_limits)):
-        points = sampling.sample_cut(scenario, along, limits(scenario, "whole"))
+    for along in ("range", "angle"):
+        points = sampling.sample_cut(scenario, along, axes.whole_limits(scenario, along))
         levels = sampling.cut_levels(results, points, offset).round(4)
         with np.errstate(divide="ignore"):  # The angle cut of a far focus is at infinity.
             ranges_m = scenario.wavelength_m / points.inv_range

@@ -12,8 +12,8 @@ _ALONG_THE_RING = " * (np.cos(np.radians(angles)) / np.cos(np.radians(angle))) *
 def snippet(evaluated: ViewResults) -> str:
     """Return a program that prints this view's numbers and draws its cuts."""
     view, scenario = evaluated.view, evaluated.view.scenario
-    near, far = axes.range_limits(scenario, view.display.range_zoom)
-    left, right = axes.angle_limits(scenario, view.display.angle_zoom)
+    near, far = axes.cut_limits(view, "range")
+    left, right = axes.cut_limits(view, "angle")
     ring = _ALONG_THE_RING if scenario.angle_cut == "ring" else ""
     drawn_hz = float(band.frequency_hz(scenario, view.display.band_offset))
     frequency = f", frequency_hz={drawn_hz!r}" if drawn_hz != scenario.frequency_hz else ""

@@ -27,6 +27,7 @@ from ..model.tapers import (
 )
 from ..model.units import Distance, InputError, Number, quoted, rounded
 from ..model.zones import Zone, read_zone, zone_around_user
+from .axes import keep_axes
 from .pins import MAX_PINS, Pin, pin_pairs
 from .settings import ALL_PARAMETERS, GROUP_OF, PARAMETERS, SLIDERS, TAPER_PARAMETERS, ViewState
 
@@ -45,6 +46,7 @@ class ViewEditor:
 
     `load`, `set` and `slide` collect their errors in `errors`; the other methods raise them.
     `notes` collects a sentence for each setting that had to move to make room for a change.
+    `replaced` says whether the whole view was replaced, and not only edited.
     """
 
     view: ViewState = field(default_factory=ViewState)
@@ -54,10 +56,11 @@ class ViewEditor:
 
     def __post_init__(self) -> None:
         self.start_from(self.view)
+        self.replaced = False
 
     def start_from(self, view: ViewState) -> None:
         """Replace the view, clamped to the number of elements that the server allows."""
-        self.view = view
+        self.view, self.replaced = view, True
         if view.scenario.count > self.max_elements:
             with self._collecting_errors():
                 self._change_scenario({})
@@ -206,7 +209,11 @@ class ViewEditor:
         self._change("display", theme=display.theme, present=display.present, embed=display.embed)
 
     def slide(self, name: str, position: float) -> None:
-        """Move a slider to a position. It stops at what the rest of the view allows."""
+        """Move a slider to a position. It stops at what the rest of the view allows.
+
+        The plots keep their axes wherever those will still do.
+        """
+        before = self.view
         with self._collecting_errors():
             if name not in SLIDERS or not math.isfinite(position):
                 raise InputError(quoted(name), "no slider has this name and position")
@@ -220,6 +227,7 @@ class ViewEditor:
             elif isinstance(kind, Number) and kind.whole:
                 value = round(value)
             self._set(name, value)
+            self.view = keep_axes(before, self.view)
 
     def hold(self, unit: str) -> None:
         """Express the focus range in "m" or "RD", in which it stays as the array changes."""

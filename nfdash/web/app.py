@@ -21,6 +21,7 @@ from ..server import middleware, static
 from ..server.config import ServerConfig
 from ..server.scheduler import Busy
 from ..server.static import ASSETS
+from ..view.axes import keep_axes
 from ..view.links import link_pairs, to_link
 from ..view.settings import OPENING_VIEW, ViewState
 from . import api, callbacks, design_forms, navbar, rollback, routes, state, widgets
@@ -175,6 +176,8 @@ def _perform_all(
     for action in actions:
         editor = PageEditor(view, session, browser)
         edited |= perform(editor, action)
+        if editor.view != view and not editor.replaced:
+            editor.view = keep_axes(view, editor.view)
         errors += editor.errors
         notes += editor.notes
         if _job_inputs(editor.view) != _job_inputs(view):

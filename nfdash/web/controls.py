@@ -12,6 +12,7 @@ from dash.development.base_component import Component
 
 from ..model.parameters import Parameter, SliderScale
 from ..model.units import Choice, Number, rounded, split_quantity
+from ..view.axes import limits_in_use
 from ..view.editing import setting_text, slider_position, slider_scale
 from ..view.settings import ALL_PARAMETERS, GROUP_OF, VARIABLES, ViewState, section_parameters
 from .callbacks import on_js_event, on_submit, ordered_callback
@@ -168,9 +169,12 @@ def slide(editor: PageEditor, move: tuple[str, float]) -> None:
     session, (name, position) = editor.session, move
     if not session.drag or session.drag.slider != name:
         session.drag = Drag(slider=name, link=session.link)
+    start = app_context().load_cached(session.drag.link).view
     editor.slide(name, position)
-    if editor.notes or editor.view.active_quiet is not None:
-        # Another setting was clamped, or a further drag would show a quiet design's older weights.
+    # A further drag can start from the same link only if its previews would then be right. They are
+    # not if another setting was clamped, the axes have moved, or a quiet design has new weights.
+    axes_moved = limits_in_use(start) != limits_in_use(editor.view)
+    if editor.notes or axes_moved or editor.view.active_quiet is not None:
         session.drag = None
 
 

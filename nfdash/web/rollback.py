@@ -75,7 +75,7 @@ def revert_failed_edit(editor: PageEditor, failure: RenderFailure, last_drawn: s
     )
     for error in failure.faults:
         if error.taper is None or (last_good and view.tapers[error.taper] not in last_good.tapers):
-            editor.view = last_good or _drawable_fallback(view)
+            editor.start_from(last_good or _drawable_fallback(view))
             raise InputError(error.name, error.problem)
     set_props("drawn", {"data": failure.link})
 

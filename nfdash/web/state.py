@@ -211,6 +211,6 @@ class PageEditor(ViewEditor):
     def open(self, link: str) -> None:
         """Replace the whole view with the valid settings of `link`, and report the others."""
         opened = app_context().open(link)
-        self.view = opened.view
+        self.start_from(opened.view)
         self.errors += opened.errors
         self.notes += opened.notes

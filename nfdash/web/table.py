@@ -24,7 +24,6 @@ from ..model.result import Result
 from ..model.units import InputError
 from ..view.notices import Notice, Rank, advice, footnotes
 from ..view.results import ViewResults
-from . import headline
 from .callbacks import ordered_callback
 from .state import PageEditor, app_context
 from .widgets import attributes, icon_button, scrolling, swatch
@@ -281,6 +280,3 @@ def _notice(notice: Notice, position: int) -> Component:
 @ordered_callback(Input({"type": "fix", "place": ALL, "key": ALL}, "n_clicks"))
 def apply_fix(editor: PageEditor, pairs: str) -> None:
     editor.load(_PAIRS.validate_json(pairs))
-
-
-headline_layout, headline_content = headline.layout, headline.content
