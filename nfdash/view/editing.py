@@ -306,7 +306,6 @@ class ViewEditor:
         else:
             editor.add(pin.taper)
         self.view = editor.view
-        self._change("display", example=None)
 
     def remove(self, index: int) -> None:
         self._check_index(index)

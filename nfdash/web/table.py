@@ -3,7 +3,6 @@
 The table is also the legend of the plots, and a click on a row's name selects that taper.
 """
 
-import json
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -26,7 +25,7 @@ from ..view.notices import Notice, Rank, advice, footnotes
 from ..view.results import ViewResults
 from .callbacks import ordered_callback
 from .state import PageEditor, app_context
-from .widgets import attributes, icon_button, scrolling, swatch
+from .widgets import attributes, fix_button, icon_button, scrolling, swatch, typeset
 
 _IN_EVERY_LESSON = ("psll_range_db", "psll_angle_db", "efficiency")
 # This many notices are shown under the table, and the rest are folded away.
@@ -173,7 +172,7 @@ def _cell(content: _CellContent, cell_id: str, evaluated: ViewResults) -> Compon
     # Tooltips are too slow to make at every move of a slider.
     if not content.tooltip or evaluated.preview:
         return html.Td(content.children, className=content.class_name)
-    tooltip = dbc.Tooltip(content.tooltip, target=cell_id, placement="top")
+    tooltip = dbc.Tooltip(typeset(content.tooltip), target=cell_id, placement="top")
     children = [*content.children, tooltip]
     return html.Td(children, id=cell_id, className=content.class_name, tabIndex=0)
 
@@ -187,32 +186,26 @@ def _content(cell: Cell, result: Result, uniform: Values) -> _CellContent:
         why = f"No value: {cell.why_undefined}."
         if not cell.shows_skirt:
             return _CellContent(["–"], "undefined", why)
-        level = _with_minus(cell.metric.format(cell.skirt))
+        level = typeset(cell.metric.format(cell.skirt))
         lines = [f"skirt {about}{level}", html.Small("No distinct sidelobe")]
         return _CellContent(lines, "caveat", f"{why} {_about_skirt(cell)}")
-    content = _CellContent([about + _with_minus(cell.text)])
+    content = _CellContent([about + typeset(cell.text)])
     if caveat := cell.caveat:
         content.class_name, content.tooltip = "caveat", f"{caveat[0].upper()}{caveat[1:]}."
         mark = "†"
         if cell.skirt is not None:
-            mark += _with_minus(f" skirt {cell.skirt:z.1f}")
+            mark += typeset(f" skirt {cell.skirt:z.1f}")
             content.tooltip += f" {_about_skirt(cell)}"
         content.children.append(html.Small(mark))
     elif cell.metric.compared and not result.taper.definition.untapered:
         content.children += _change(cell.metric, cell.value, uniform.get(cell.key))
     if cell.spread:
-        content.children.append(
-            html.Small(_with_minus(cell.spread_text), title="5 to 95 % of trials")
-        )
+        content.children.append(html.Small(typeset(cell.spread_text), title="5 to 95 % of trials"))
     return content
 
 
 def _about_skirt(cell: Cell) -> str:
     return f"Skirt: {METRICS[SKIRT_OF[cell.key]].definition}"
-
-
-def _with_minus(numbers: str) -> str:
-    return numbers.replace("-", "−")
 
 
 def _change(metric: Metric, value: float, base: float | None) -> list[Component]:
@@ -222,7 +215,7 @@ def _change(metric: Metric, value: float, base: float | None) -> list[Component]
     shown = metric.format(value)
     text = f"{change:+.2e}" if "e" in shown else f"{change:+z.{len(shown.partition('.')[2])}f}"
     verdict = "better" if (change > 0) == metric.higher_is_better else "worse"
-    return [html.Small(_with_minus(text), className=verdict if float(text) else "")]
+    return [html.Small(typeset(text), className=verdict if float(text) else "")]
 
 
 @ordered_callback(Input({"type": "select", "place": ALL, "key": ALL}, "n_clicks"))
@@ -258,22 +251,25 @@ def notices(evaluated: ViewResults) -> list[Any]:
         _notice(notice, position) for position, notice in ranked if notice.rank >= Rank.DETAIL
     ]
     if bound := evaluated.selected.bound_text:
-        text = f"{evaluated.label(evaluated.selected_index)} reaches {bound}."
+        text = f"{evaluated.label(evaluated.selected_index)} reaches {typeset(bound)}."
         important.insert(min(len(evaluated.failures), 1), dbc.Alert(text, color="info", fade=False))
     shown = important[:_MAX_OPEN_NOTICES]
     if evaluated.preview:  # Folded notes are not worth sending at every move of a slider.
         return [*shown, html.Details(html.Summary("Notes"))]
-    if rest := [*important[_MAX_OPEN_NOTICES:], *details, *map(html.Small, footnotes(evaluated))]:
-        return [*shown, html.Details([html.Summary(f"Notes ({len(rest)})"), *rest])]
-    return shown
+    small_print = [html.Small(typeset(text)) for text in footnotes(evaluated)]
+    rest = [*important[_MAX_OPEN_NOTICES:], *details, *small_print]
+    if not rest:
+        return shown
+    summary: list[Any] = [f"Notes ({len(rest)})"]
+    if first := next((notice for _, notice in ranked if notice.rank >= Rank.DETAIL), None):
+        summary.append(html.Span(f": {typeset(first.text)}", className="first-note"))
+    return [*shown, html.Details([html.Summary(summary), *rest])]
 
 
 def _notice(notice: Notice, position: int) -> Component:
-    parts: list[Any] = [html.Span(notice.text)]
-    if fix := notice.fix:
-        key = json.dumps([[name, str(value)] for name, value in fix.pairs])
-        name = {"type": "fix", "place": position, "key": key}
-        parts.append(dbc.Button(fix.label, id=name, color="tool"))
+    parts: list[Any] = [html.Span(typeset(notice.text))]
+    if notice.fix:
+        parts.append(fix_button(notice.fix, position))
     return html.Div(parts, className=f"alert alert-{'danger' if notice.error else 'warning'}")
 
 

@@ -52,7 +52,9 @@ def test_the_table_has_a_pins_own_columns_and_says_why_one_cannot_be_built(page)
     page.open(f"?elements=16&focus-range=0.2m&taper=hann&pin={zoned}&pin=slepian:2,2/array=ring")
     props = page.draw()["props"]
     headings = props["metrics-head"]["children"]["props"]["children"]
-    present, pinned, failed = (row["props"]["children"] for row in props["metrics-body"]["children"])
+    present, pinned, failed = (
+        row["props"]["children"] for row in props["metrics-body"]["children"]
+    )
     assert "heading-zone_peak_db" in str(headings)
     assert len(headings) == len(present) == len(pinned)
     assert "cannot be built" in str(failed)

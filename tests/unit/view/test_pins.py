@@ -36,13 +36,17 @@ def pinned_then(changes, start=SMALL):
 
 def test_the_opening_view_holds_metres_and_has_the_papers_numbers():
     assert OPENING_VIEW.scenario.focus_range.unit == "m"
-    for opening, paper in zip(evaluate(OPENING_VIEW.scenario).tapers, evaluate().tapers, strict=True):
+    for opening, paper in zip(
+        evaluate(OPENING_VIEW.scenario).tapers, evaluate().tapers, strict=True
+    ):
         assert opening.metrics == pytest.approx(paper.metrics, rel=1e-6)
 
 
 def test_a_pin_keeps_its_numbers_when_everything_else_changes():
     before = evaluate_link(f"{SMALL}&phase-bits=3").selected
-    view = pinned_then("elements=20&frequency=28GHz&phase-bits=off&taper=uniform", f"{SMALL}&phase-bits=3")
+    view = pinned_then(
+        "elements=20&frequency=28GHz&phase-bits=off&taper=uniform", f"{SMALL}&phase-bits=3"
+    )
     for evaluated in (evaluate_view(view), preview(view)):
         assert evaluated.pins[0].result.metrics == before.metrics
 
@@ -110,7 +114,9 @@ def test_a_restored_pin_is_the_present_beam(start, changes, specs):
 
 def test_own_weights_positions_and_awkward_names_survive_a_link_and_a_file():
     scenario = Scenario(array=[[0, 0], [0.01, 0], [0, 0.02], [0.03, 0.01]], array_facing="+x")
-    editor = ViewEditor(ViewState(scenario, tapers=(Taper.from_weights([1, 1, 1, 1], "a/b=%2F&+ #"),)))
+    editor = ViewEditor(
+        ViewState(scenario, tapers=(Taper.from_weights([1, 1, 1, 1], "a/b=%2F&+ #"),))
+    )
     editor.pin()
     view = ViewState(pins=editor.view.pins)
     from_file = ViewEditor()
@@ -207,7 +213,9 @@ def test_each_level_in_the_cuts_is_the_direct_sum_at_its_rows_point():
     angles, ranges, levels = (
         np.array([float(row[key]) for row in own]) for key in ("angle_deg", "range_m", heading)
     )
-    expected = direct.gain(scenario.beam, np.ones(24), np.radians(angles), ranges / scenario.wavelength_m)
+    expected = direct.gain(
+        scenario.beam, np.ones(24), np.radians(angles), ranges / scenario.wavelength_m
+    )
     assert {row["cut"] for row in own} == {"range", "angle"}
     assert 10 ** (levels / 10) == pytest.approx(expected, abs=1e-4)
     assert len(table) - len(own) == len(rows("cuts.csv", evaluate_link(SMALL)))
