@@ -15,7 +15,6 @@ from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
 from ..export.text import describe_pin
-from ..figures.cuts import pin_style
 from ..figures.style import Theme
 from ..model.metrics import METRICS, SKIRT_OF, Metric, Values, table_keys
 from ..model.metrics_table import Cell, MetricsTable
@@ -69,7 +68,7 @@ def taper_button(evaluated: ViewResults, index: int, colour: str, place: str = "
 
 def _pin_name(evaluated: ViewResults, position: int, theme: Theme, place: str) -> Component:
     """Return a pin's swatch and label, with the buttons that restore and remove it."""
-    label, (colour, _) = evaluated.pin_labels[position], pin_style(position, theme)
+    label, colour = evaluated.pin_labels[position], theme.colour(4 + position)
     settings = describe_pin(evaluated.view.pins[position])
     parts = [
         swatch(colour),
