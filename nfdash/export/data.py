@@ -88,7 +88,7 @@ def _to_npz(variables: _VersionedArrays) -> bytes:
     return buffer.getvalue()
 
 
-def _to_csv(headings: Sequence[str], rows: Iterable[Sequence[object]], version: int) -> str:
+def to_csv(headings: Sequence[str], rows: Iterable[Sequence[object]], version: int) -> str:
     """Return a table as CSV, with a last column that holds the format version."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
@@ -189,7 +189,7 @@ def cuts_csv(evaluated: ViewResults) -> str:
             rows.append([along, range_m, angle_deg, *before, *levels, *after, *drawn_at])
         first += len(results)
     headings = ["cut", "range_m", "angle_deg", *(f"{label} (dB)" for label in labels), *where]
-    return _to_csv(headings, rows, PIN_VERSION if pins else 2 if where else 1)
+    return to_csv(headings, rows, PIN_VERSION if pins else 2 if where else 1)
 
 
 def _cut_rows(results: list[Result], offset: float) -> Iterator[list[object]]:
@@ -222,7 +222,7 @@ def map_csv(evaluated: ViewResults) -> str:
     rows = np.stack([*np.meshgrid(x, y), levels], axis=-1).reshape(-1, 3).tolist()
     where = _where_map_is(evaluated)
     lines = ([*row, *where.values()] for row in rows)
-    return _to_csv([*arrays, *where], lines, 2 if where else 1)
+    return to_csv([*arrays, *where], lines, 2 if where else 1)
 
 
 def map_npz(evaluated: ViewResults) -> bytes:
@@ -270,7 +270,7 @@ def metrics_csv(evaluated: ViewResults) -> str:
 
 def _columns_csv(columns: Sequence[_Column]) -> str:
     headings, versions, values = zip(*_by_version(columns), strict=True)
-    return _to_csv(headings, zip(*values, strict=True), max(versions))
+    return to_csv(headings, zip(*values, strict=True), max(versions))
 
 
 def _by_version(columns: Sequence[_Column]) -> list[_Column]:
@@ -365,7 +365,7 @@ def weights_csv(evaluated: ViewResults) -> str:
         lists = [column.tolist() for column in columns.arrays.values()]
         if digits:
             lists = [[_shortened(value, digits) for value in values] for values in lists]
-        return _to_csv(list(columns.arrays), zip(*lists, strict=True), columns.version)
+        return to_csv(list(columns.arrays), zip(*lists, strict=True), columns.version)
 
     exact = [None] if evaluated.view.scenario.count <= _MAX_EXACT_ROWS else []
     for digits in (*exact, *_FEWER_DIGITS):

@@ -1,6 +1,7 @@
 """Metrics as JSON, plain text and LaTeX, and the reproduction of the paper as plain text."""
 
 import math
+import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from ..model.metrics import METRICS, file_keys, json_values, print_keys
 from ..model.metrics_table import Cell
 from ..model.parameters import parameters_of
 from ..model.scenario import Scenario
+from ..model.tapers import IMPORTED
 from ..model.units import Fix
 from ..view import notices
 from ..view.headline import size_text
@@ -57,7 +59,14 @@ def _pin_data(evaluated: ViewResults, pinned: PinResult) -> dict[str, Any]:
 
 def as_flags(fix: Fix) -> str:
     """Return a fix, which the page offers as a button, as the flags that do the same."""
-    return f"{fix.label}: " + " ".join(f"--{name}={text}" for name, text in fix.pairs)
+    pairs = [(name, str(text)) for name, text in fix.pairs if name != "selected"]
+    return f"{fix.label}: " + " ".join(f"--{name}={shlex.quote(text)}" for name, text in pairs)
+
+
+def _fits_on_a_line(fix: Fix) -> bool:
+    """Return whether a fix is free of a user's own weights, which are too long to print."""
+    specs = (str(text) for name, text in fix.pairs if name == "taper")
+    return not any(spec.partition(":")[0] in IMPORTED for spec in specs)
 
 
 def boresight_offer(scenario: Scenario) -> dict[str, str]:
@@ -68,7 +77,7 @@ def boresight_offer(scenario: Scenario) -> dict[str, str]:
     return {}
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> str:
+def aligned(rows: Sequence[Sequence[str]]) -> str:
     """Return rows as columns of text, the first flush left and the others flush right."""
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     return "\n".join(
@@ -138,9 +147,12 @@ def metrics_text(evaluated: ViewResults) -> str:
         if cells[0].key in table.spread_keys:
             rows.append(["  with errors, 5 to 95 %", *(cell.spread_text + gap for cell in cells)])
     notes = [f"* {note}" if note in caveats else note for note in notices.footnotes(evaluated)]
-    notes += notices.notices(evaluated)
+    for notice in notices.every_notice(evaluated):
+        notes.append(notice.text)
+        if notice.fix and _fits_on_a_line(notice.fix):
+            notes.append(f"  {as_flags(notice.fix)}")
     settings = [describe(evaluated.view.scenario), *pin_descriptions(evaluated)]
-    parts = ["\n".join(settings), _aligned(rows), "\n".join(notes)]
+    parts = ["\n".join(settings), aligned(rows), "\n".join(notes)]
     return "\n\n".join(filter(None, parts))
 
 
@@ -234,10 +246,10 @@ def paper_text(data: dict[str, Any]) -> str:
         ]
     parts = [
         data["paper"],
-        _aligned(table),
+        aligned(table),
         paper_verdict(data) + " A * marks the others.",
-        _aligned([["Table I", "Angle", "Range"], *(list(row.values()) for row in data["table_1"])]),
-        _aligned([CLOSED_FORM_HEADINGS, *closed_form_rows(data)]),
+        aligned([["Table I", "Angle", "Range"], *(list(row.values()) for row in data["table_1"])]),
+        aligned([CLOSED_FORM_HEADINGS, *closed_form_rows(data)]),
         "\n".join(
             f"{row['point']}\n  paper:    {row['paper']}\n  computed: {row['computed']}"
             for row in data["departures"]

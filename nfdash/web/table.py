@@ -244,10 +244,10 @@ def notices(evaluated: ViewResults) -> list[Any]:
     """
     ranked = list(enumerate(advice(evaluated)))
     important = [
-        _notice(notice, position) for position, notice in ranked if notice.rank < Rank.DETAIL
+        notice_alert(notice, position) for position, notice in ranked if notice.rank < Rank.DETAIL
     ]
     details = [
-        _notice(notice, position) for position, notice in ranked if notice.rank >= Rank.DETAIL
+        notice_alert(notice, position) for position, notice in ranked if notice.rank >= Rank.DETAIL
     ]
     if bound := evaluated.selected.bound_text:
         text = f"{evaluated.label(evaluated.selected_index)} reaches {typeset(bound)}."
@@ -265,7 +265,8 @@ def notices(evaluated: ViewResults) -> list[Any]:
     return [*shown, html.Details([html.Summary(summary), *rest])]
 
 
-def _notice(notice: Notice, position: int) -> Component:
+def notice_alert(notice: Notice, position: int) -> Component:
+    """Return a notice with the button of its fix. `position` tells apart those of one page."""
     parts: list[Any] = [html.Span(typeset(notice.text))]
     if notice.fix:
         parts.append(fix_button(notice.fix, position))

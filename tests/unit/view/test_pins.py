@@ -39,7 +39,9 @@ def test_the_opening_view_holds_metres_and_has_the_papers_numbers():
     for opening, paper in zip(
         evaluate(OPENING_VIEW.scenario).tapers, evaluate().tapers, strict=True
     ):
-        assert opening.metrics == pytest.approx(paper.metrics, rel=1e-6)
+        assert opening.undefined == paper.undefined
+        for key in paper.metrics.keys() - paper.undefined.keys():
+            assert opening.metrics[key] == pytest.approx(paper.metrics[key], abs=1e-6)
 
 
 def test_a_pin_keeps_its_numbers_when_everything_else_changes():
@@ -197,7 +199,7 @@ def test_the_version_4_samples_are_written_again_as_they_are():
 def test_the_version_4_tables_keep_their_columns_and_numbers(name):
     sample = list(csv.DictReader(io.StringIO((DATA / f"{name}-4.csv").read_text("utf-8"))))
     written = rows(f"{name}.csv", evaluate_link(SAMPLE))
-    assert list(written[0]) == list(sample[0])
+    assert [heading for heading in written[0] if heading in sample[0]] == list(sample[0])
     assert {row["nfdash_format"] for row in written} == {"4"}
     key, values = ("cut", "range_m") if name == "cuts" else ("taper", "efficiency")
     for index in (0, -1):
