@@ -12,7 +12,7 @@ of reach give the nearest design.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -65,8 +65,8 @@ class Goal:
     """The cut whose PSLL is to be lowered, and the limits on the design. None means no limit.
 
     Levels are in dB, lengths in wavelengths and angles in radians. `growth` is the fraction by
-    which the mainlobe may widen. With `harmless_skirt`, a skirt above that level counts as a
-    sidelobe, both in the level that is lowered and in the limits on levels.
+    which the mainlobe may widen. With `counts_skirts`, a skirt counts as a sidelobe, both in the
+    level that is lowered and in the limits on levels.
     """
 
     lowered: str  # "range" or "angle"
@@ -79,7 +79,7 @@ class Goal:
     growth: float = 0.1
     range_skirt: float | None = None
     angle_skirt: float | None = None
-    harmless_skirt: float | None = None
+    counts_skirts: bool = False
 
 
 class _Side:
@@ -246,12 +246,10 @@ def _sidelobes_under(side: _Side, iterate: _Iterate, base_db: float, variable: s
     return _under(values[at], side.fields[at], base_db + iterate.named[variable], variable)
 
 
-def _skirt_under(
-    side: _Side, iterate: _Iterate, base_db: float, variable: str, harmless_db: float = -np.inf
-) -> _Constraint:
-    """Require G on the skirt to be at most `base_db` plus that variable, or `harmless_db`.
+def _skirt_under(side: _Side, iterate: _Iterate, base_db: float, variable: str) -> _Constraint:
+    """Require G on the skirt to be at most `base_db` plus that variable.
 
-    The higher of the two levels holds. The skirt's start moves with the half-power point.
+    The skirt's start moves with the half-power point.
     """
     values = side.fields @ iterate.coefficients
     start, start_value, start_slopes = _skirt_start(side, values)
@@ -259,10 +257,7 @@ def _skirt_under(
     at = _block_peaks(power(values), side.flank)
     values = np.append(start_value, values[at])
     slopes = np.vstack([start_slopes, side.fields[at]])
-    level_db = base_db + iterate.named[variable]
-    if level_db < harmless_db:
-        return replace(_under(values, slopes, harmless_db, variable), by_name={})
-    return _under(values, slopes, level_db, variable)
+    return _under(values, slopes, base_db + iterate.named[variable], variable)
 
 
 def _skirt_start(side: _Side, values: Array) -> tuple[int, complex, Array]:
@@ -420,19 +415,13 @@ class _Problem:
             **{f"{width.name} position": _POSITION for width in self.widths},
         }
 
-    def _harmless_db(self, cut: str) -> float:
-        """Return the level below which a skirt is ignored. With no sidelobe, there is none."""
-        if self.goal.harmless_skirt is None or self.lobes[cut].peak is None:
-            return -np.inf
-        return self.goal.harmless_skirt
-
     def _skirt_limits(self) -> dict[str, float]:
         skirts = {}
         for cut, own in (("range", self.goal.range_skirt), ("angle", self.goal.angle_skirt)):
             limits = [] if own is None else [own]
             level = self.levels[cut]
-            if level is not None and self.goal.harmless_skirt is not None:
-                limits.append(max(level, self._harmless_db(cut)))
+            if level is not None and self.goal.counts_skirts:
+                limits.append(level)
             if limits:
                 skirts[cut] = min(limits)
         return skirts
@@ -443,9 +432,8 @@ class _Problem:
                 yield _falls_then_rises(side, iterate, np.sqrt(self._first_level(cut)) / 2)
                 if cut == self.lowered:
                     yield _sidelobes_under(side, iterate, 0.0, "level")
-                if cut == self.lowered and self.goal.harmless_skirt is not None:
-                    harmless_db = self._harmless_db(cut) - _MARGIN_DB
-                    yield _skirt_under(side, iterate, 0.0, "level", harmless_db)
+                if cut == self.lowered and self.goal.counts_skirts:
+                    yield _skirt_under(side, iterate, 0.0, "level")
                 if limit is not None:
                     yield _sidelobes_under(side, iterate, limit - _MARGIN_DB, cut)
         for cut, limit in self.skirts.items():
@@ -474,10 +462,8 @@ class _Problem:
         named = dict.fromkeys(self.variables, 0.0)
         named["level"] = float(decibels(self._first_level(self.lowered)))
         skirt = self.lobes[self.lowered].skirt
-        if skirt and self.goal.harmless_skirt is not None:
-            skirt_db = float(decibels(skirt))
-            if skirt_db > self._harmless_db(self.lowered):
-                named["level"] = max(named["level"], skirt_db)
+        if skirt and self.goal.counts_skirts:
+            named["level"] = max(named["level"], float(decibels(skirt)))
         named |= {f"{width.name} position": width.initial_position for width in self.widths}
         series = np.zeros(self.terms)
         for constraint in self.constraints(self.iterate(np.append(series, list(named.values())))):

@@ -186,7 +186,8 @@ class NullingProblem:
 
     The constraints hold at the carrier: F(focus) = 1, ‖x‖² ≤ 1/`efficiency`, |F| has no slope at
     the focus, and |F| ≤ `guard` on the guarded parts of the cuts. `guard` is None for no guard.
-    `kind` says what may vary: "amplitude", "phase" or "complex".
+    `kind` says what may vary: "amplitude", "phase" or "complex". Without `holds_peak`, |F| may have
+    a slope at the focus.
     """
 
     beam: FocusedArray
@@ -194,6 +195,7 @@ class NullingProblem:
     kind: str
     efficiency: float
     guard: float | None
+    holds_peak: bool = True
 
     @property
     def guard_level(self) -> float:
@@ -218,7 +220,9 @@ class NullingProblem:
         """
         if self.kind == "amplitude":
             return self.uniform[None]
-        return np.vstack([self.uniform, 1j * self.focus, *self._slopes()])
+        return np.vstack(
+            [self.uniform, 1j * self.focus, *(self._slopes() if self.holds_peak else ())]
+        )
 
     def _slopes(self) -> list[Array]:
         beam = self.beam

@@ -13,7 +13,7 @@ from ..core.minimax import Goal, refine
 from . import sweep
 from .caching import Cache, TimeLimitReached, no_cache
 from .evaluation import evaluate, measure_designs
-from .metrics import CAVEAT_FLOOR_DB, Values
+from .metrics import Values
 from .result import Result
 from .scenario import SHAPE_NAMES, Scenario
 from .specification import FAR_OFF_DB, Bounds, Limit, Optimised, Specification, bounds
@@ -178,7 +178,7 @@ class Optimizer:
             growth=growth,
             range_skirt=specification.max_skirt_range_db,
             angle_skirt=specification.max_skirt_angle_db,
-            harmless_skirt=CAVEAT_FLOOR_DB if specification.is_fair else None,
+            counts_skirts=specification.is_fair,
         )
 
     def advance(self, rows: list[Values], tried: list[Taper]) -> Optimised | None:

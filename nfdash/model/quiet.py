@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..core import nulling, nulling_quantized, tiles, wideband
+from ..core import nulling, nulling_quantized, pattern, tiles, wideband
 from ..core.geometry import Array, FocusedArray, Region
 from ..core.impairments import Quantization
 from ..core.nulling import FLOOR, NullingProblem, Resumable, SolverState
@@ -21,7 +21,7 @@ from . import hardware
 from .caching import Cache, TimeLimitReached, job_stage, no_cache
 from .hardware import Hardware
 from .scenario import Scenario
-from .units import InputError, short
+from .units import Fix, InputError, short
 
 FLOOR_DB = 20 * math.log10(FLOOR)
 ACROSS_BAND, ON_STEPS = "across the band", "on the hardware's steps"
@@ -32,6 +32,10 @@ MAX_QUIET_ELEMENTS = 1024
 # from every element to those points.
 _MAX_POINTS, _MAX_PATHS = 500_000, 40_000_000
 
+_FLOOR_MARGIN_DB = 0.2  # The solver may stop this far above its floor.
+# A bound may pass a level by this much, as the two come from different sums.
+_ROUNDING = 1 + 1e-6
+
 State = TypeVar("State", bound=Resumable)
 
 
@@ -39,14 +43,17 @@ State = TypeVar("State", bound=Resumable)
 class NullingBound:
     """The peak level that a design reached in its zones, and a lower bound on it, both in dB.
 
+    `bound_db` is None unless the solver proved a bound. It holds for the designs of `bounded_kind`
+    that keep the same efficiency and guard, and that kind may be freer than the design's own.
     `across_band` and `on_steps` say whether the level holds over the band and after quantisation.
     `missed` lists each constraint that quantisation made the design break ("efficiency", "guard",
     or the peak at the focus), with the value that the design has instead.
     """
 
     level_db: float
-    bound_db: float
+    bound_db: float | None
     kind: str
+    bounded_kind: str
     across_band: bool = False
     on_steps: bool = False
     missed: tuple[tuple[str, float], ...] = ()
@@ -54,7 +61,7 @@ class NullingBound:
     @property
     def is_relaxed(self) -> bool:
         """Whether the bound is that of an easier problem, so that no design need reach it."""
-        return self.on_steps or self.kind == "phase"
+        return self.on_steps or self.kind != self.bounded_kind
 
     @property
     def text(self) -> str:
@@ -62,17 +69,19 @@ class NullingBound:
         conditions = {ACROSS_BAND: self.across_band, ON_STEPS: self.on_steps}
         where = " and ".join(words for words, holds in conditions.items() if holds)
         level = f"{self.level_db:z.1f} dB {where}".strip()
-        bound = f"{math.floor(self.bound_db * 10 + 1e-6) / 10:z.1f}"
-        if round(self.level_db, 1) <= FLOOR_DB:
+        if self.bound_db is None:
+            if self.level_db > FLOOR_DB + _FLOOR_MARGIN_DB:
+                search = " by local search" if self.is_relaxed else ""
+                return f"{level}{search}; no lower bound is proven, so a better design may exist"
             then = "" if self.on_steps else " and then keep what efficiency they can"
             return f"{level}; designs stop at {FLOOR_DB:.0f} dB{then}"
-        if self.on_steps:
-            freed = "no steps" if self.kind == "complex" else "free amplitudes and phases"
-            return f"{level} by local search; even with {freed} no design can go below {bound}"
-        if self.kind == "phase":
-            freed = "free amplitudes"
-            return f"{level} by local search; even with {freed} no design can go below {bound}"
-        return f"{level}; no design of this kind can go below {bound}"
+        bound = f"can go below {math.floor(self.bound_db * 10 + 1e-6) / 10:z.1f}"
+        if not self.is_relaxed:
+            return f"{level}; no design of this kind {bound}"
+        if self.kind == self.bounded_kind:
+            return f"{level} by local search; even with no steps no design of this kind {bound}"
+        freed = "free amplitudes and phases" if self.on_steps else "free amplitudes"
+        return f"{level} by local search; even with {freed} no design {bound}"
 
     @property
     def shortfall(self) -> str | None:
@@ -100,8 +109,26 @@ class QuietDesign:
         return self.bound.level_db
 
     @property
-    def bound_db(self) -> float:
+    def bound_db(self) -> float | None:
         return self.bound.bound_db
+
+
+@dataclass(frozen=True)
+class _Request:
+    """The family and the values of a quiet taper."""
+
+    family: str
+    kind: str
+    efficiency: float
+    guard_db: float
+
+    @property
+    def spec(self) -> str:
+        return f"{self.family}:{self.kind},{short(self.efficiency)},{short(self.guard_db)}"
+
+    def problem(self, beam: FocusedArray, zones: tuple[Region, ...]) -> NullingProblem:
+        guard = 10 ** (-self.guard_db / 20) if self.guard_db else None
+        return NullingProblem(beam, zones, self.kind, self.efficiency, guard)
 
 
 def zones_across_band(scenario: Scenario) -> tuple[FocusedArray, tuple[Region, ...]]:
@@ -180,19 +207,17 @@ def design(
     Raises InputError if the constraints cannot all hold, and TimeLimitReached if `cache` has a time
     limit that runs out.
     """
-    family = "quiet-built" if built_on else "quiet"
-    name = f"taper {family}:{kind},{short(efficiency)},{short(guard_db)}"
+    request = _Request("quiet-built" if built_on else "quiet", kind, efficiency, guard_db)
+    name = f"taper {request.spec}"
     check(scenario, name)
     check_size(scenario, name, as_built=bool(built_on))
     beam, zones = (
         zones_across_band(scenario) if built_on else (scenario.beam, scenario.zone_regions)
     )
-    guard = 10 ** (-guard_db / 20) if guard_db else None
-    problem = NullingProblem(beam, zones, kind, efficiency, guard)
+    problem = request.problem(beam, zones)
     quantized = QuantizedProblem(problem, quantization_of(built_on or Hardware()))
-    # Phases, chosen or rounded, make a design a complex one, so the best of those bounds it.
-    relaxed = kind == "phase" or (kind == "amplitude" and quantized.hardware.phase_bits)
-    stages = [replace(problem, kind="complex"), problem] if relaxed else [problem]
+    bounded = _bounded_problem(quantized)
+    stages = list(dict.fromkeys([bounded, problem]))
     stage_count = len(stages) + 1 if quantized.matters else len(stages)
 
     bounds: list[float] = []
@@ -200,25 +225,43 @@ def design(
         initial = nulling.begin(stage, *bounds)
         with job_stage(index, stage_count):
             solved = _solve(initial, partial(nulling.advance, stage), stage, cache)
-        if solved.best is None:
-            raise InputError(name, _infeasible_reason(stage, solved, guard_db))
         bounds.append(solved.bound)
-        weights, level = solved.best / np.abs(solved.best).max(), solved.level
+    if solved.best is None:
+        raise InputError(name, *_refusal(request, problem, solved, cache))
+    weights, level = solved.best / np.abs(solved.best).max(), solved.level
     missed: dict[str, float] = {}
     if quantized.matters:
         hardware.check_reach(beam, weights_of(quantized.nearest(settings_of(weights))), name)
         with job_stage(len(stages), stage_count):
             rounded = _quantize(quantized, weights, cache)
         weights, level, missed = quantized.weights(rounded.best), rounded.level, rounded.missed
+    # A design on steps may bend the rules a little. If that takes it under the bound, the bound
+    # says nothing about such designs.
+    is_proven = 0 < bounds[0] <= level * _ROUNDING
     bound = NullingBound(
-        20 * math.log10(level),
-        20 * math.log10(min(max(bounds[0], FLOOR), level)),
+        20 * math.log10(max(level, 10 ** (pattern.FLOOR_DB / 20))),
+        20 * math.log10(min(bounds[0], level)) if is_proven else None,
         kind,
+        bounded.kind,
         across_band=bool(built_on and scenario.bandwidth_hz),
         on_steps=quantized.matters,
         missed=tuple(missed.items()),
     )
     return QuietDesign(weights, bound)
+
+
+def _bounded_problem(quantized: QuantizedProblem) -> NullingProblem:
+    """Return the convex problem whose best level bounds that of this design.
+
+    Phases, chosen or rounded, make a design a complex one. A design of amplitudes need not keep its
+    peak at the focus, so neither do the complex designs that bound it.
+    """
+    problem = quantized.problem
+    if problem.kind == "phase":
+        return replace(problem, kind="complex")
+    if problem.kind == "amplitude" and quantized.hardware.phase_bits:
+        return replace(problem, kind="complex", holds_peak=False)
+    return problem
 
 
 def _quantize(
@@ -232,13 +275,19 @@ def _quantize(
     return _solve(initial, partial(nulling_quantized.advance, quantized), quantized, cache)
 
 
-def _solve(state: State, advance: Callable[[State], State], problem: object, cache: Cache) -> State:
-    """Advance a solver through the cache, one step at a time, and return its final state."""
+def _solve(
+    state: State,
+    advance: Callable[[State], State],
+    problem: object,
+    cache: Cache,
+    until: Callable[[State], bool] = lambda state: False,
+) -> State:
+    """Advance a solver through the cache, one step at a time, to its end or `until` a state."""
 
     def step(before: State) -> object:
         return advance(before).to_dict()
 
-    while not state.done:
+    while not (state.done or until(state)):
         try:
             stored = cache("quiet", (problem, state.steps), partial(step, state))
         except TimeLimitReached:
@@ -247,17 +296,41 @@ def _solve(state: State, advance: Callable[[State], State], problem: object, cac
     return state
 
 
-def _infeasible_reason(problem: NullingProblem, solved: SolverState, guard_db: float) -> str:
-    guarded = bool(len(solved.points))
-    if guarded:
-        rule, remedy = f"the guard of {short(guard_db)} dB", "lower the guard (0 is off)"
-    else:
-        rule, remedy = "keeping the peak at the focus", "focus nearer, or use the kind amplitude"
+def _refusal(
+    request: _Request, problem: NullingProblem, solved: SolverState, cache: Cache
+) -> tuple[str, Fix]:
+    """Return why a request has no design, with remedies that the solver has tried and can meet."""
+
+    def has_design(eased: _Request) -> bool:
+        stage = eased.problem(problem.beam, problem.zones)
+        advance = partial(nulling.advance, stage)
+        state = _solve(nulling.begin(stage), advance, stage, cache, lambda s: s.best is not None)
+        return state.best is not None
+
+    remedies = {}
     max_efficiency = math.floor(solved.ceiling * 100) / 100
-    who = "the search found no design" if problem.kind == "phase" else "there is no design"
-    if not max_efficiency:
-        return f"{who} that allows {rule}, at any efficiency; {remedy}"
-    return (
-        f"{who} that allows both an efficiency of {short(problem.efficiency)} and {rule}; "
-        f"lower the efficiency to {max_efficiency:g}, or {remedy}"
+    if max_efficiency and has_design(eased := replace(request, efficiency=max_efficiency)):
+        remedies[f"lower the efficiency to {max_efficiency:g}"] = eased
+    # The last of these always has a design, as equal weights meet it.
+    others = {
+        "set the guard to 0, which is off": replace(request, guard_db=0),
+        "use the kind amplitude": replace(request, kind="amplitude"),
+        "use the kind amplitude with a guard of 0": replace(request, kind="amplitude", guard_db=0),
+    }
+    words = next(words for words, eased in others.items() if has_design(eased))
+    remedies[words] = others[words]
+
+    is_guard = len(solved.points) > 0
+    rule = (
+        f"the guard of {short(request.guard_db)} dB"
+        if is_guard
+        else "keeping the peak at the focus"
     )
+    if max_efficiency:
+        rule = f"both an efficiency of {short(request.efficiency)} and {rule}"
+    else:
+        rule = f"{rule}, at any efficiency"
+    who = "the search found no design" if request.kind == "phase" else "there is no design"
+    words, eased = next(iter(remedies.items()))
+    fix = Fix(words.partition(",")[0].capitalize(), (("taper", eased.spec),))
+    return f"{who} that allows {rule}; {', or '.join(remedies)}", fix

@@ -18,6 +18,7 @@ from .units import DEGREES, PERCENT, Choice, Distance, Length, Number
 FAR_OFF_DB = 100.0  # No missed limit counts for more than this.
 _ALWAYS_REPORTED = ("skirt_range_db", "skirt_angle_db", "spill_db", "efficiency")
 _HALF_POWER_DB = -3.0
+_SAME_LEVEL_DB = 0.005  # A skirt this close to the PSLL is that same sidelobe.
 _TILTED_RATIO = 2.0  # A ridge this many times the beamdepth makes the beamdepth misleading.
 
 
@@ -146,8 +147,8 @@ class Specification(ParameterSet):
         "Count skirts",
         Choice({"auto": "Auto", "on": "On", "off": "Off"}),
         "auto",
-        "Count a PSLL that has a caveat, or no value, as its skirt, in the aim and in the limits. "
-        "Auto is on in the dashboard and off elsewhere.",
+        "In the aim and in the limits, count a PSLL as its skirt if that is higher, or if the PSLL "
+        "has no value. Auto is on in the dashboard and off elsewhere.",
         version=3,
         section=None,
     )
@@ -230,8 +231,9 @@ class Limit:
 class Bounds:
     """The limits that are set, by metric key, and how values are read against them.
 
-    If `fair`, a PSLL that has a caveat or no value counts as its skirt. Lengths are written in the
-    unit of the `scenario`.
+    If `fair`, a PSLL counts as its skirt if that is higher, or if the PSLL has no value. The skirt
+    counts even when it is too low for a caveat, as a search would otherwise park it just under that
+    level and hide its sidelobes there. Lengths are written in the unit of the `scenario`.
     """
 
     limits: Mapping[str, float]
@@ -243,9 +245,10 @@ class Bounds:
 
     def counted_key(self, values: Values, key: str) -> str:
         """Return the key of the metric that counts for this one: its own, or its skirt's."""
-        if self.fair and key in SKIRT_OF:
-            return skirt_substitutes(values).get(key, key)
-        return key
+        if not self.fair or key not in SKIRT_OF or (skirt := values[SKIRT_OF[key]]) is None:
+            return key
+        level = values[key]
+        return SKIRT_OF[key] if level is None or skirt > level + _SAME_LEVEL_DB else key
 
     def judged(self, values: Values) -> tuple[Limit, ...]:
         """Return each limit, with the value that counts against it."""

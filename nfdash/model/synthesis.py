@@ -202,7 +202,7 @@ def check_slepian(scenario: Scenario) -> str | None:
     if reason := check_rows(scenario):
         return reason
     if math.isinf(scenario.focus_range_m):
-        return "its design region needs a finite focus; use DPSS, which is the far-field Slepian"
+        return "its design region needs a finite focus; use a window such as Hamming"
     if (
         max(abs(scenario.focus_angle_deg), abs(scenario.focus_elevation_deg))
         > _MAX_SLEPIAN_ANGLE_DEG

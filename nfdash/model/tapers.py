@@ -29,7 +29,18 @@ from .synthesis import (
     SlepianDesigner,
     WindowDesigner,
 )
-from .units import PERCENT, Choice, Decibels, InputError, Number, plain, printable, quoted, short
+from .units import (
+    PERCENT,
+    Choice,
+    Decibels,
+    Fix,
+    InputError,
+    Number,
+    plain,
+    printable,
+    quoted,
+    short,
+)
 
 MAX_TAPERS = 12
 PRESETS = {"Slepian-1": "slepian:1,1", "Slepian-2": "slepian:5,50", "Slepian-3": "slepian:10,100"}
@@ -644,7 +655,10 @@ def design_taper(
     """
     inputs = _design_inputs(taper, scenario, cache, hardware, preview=preview)
     if reason := taper.definition.unsupported_reason(scenario):
-        raise InputError(inputs.name, reason)
+        if taper.definition.needs_zones:
+            raise InputError(inputs.name, reason)
+        fix = Fix("Use Hamming", (("taper", "hamming"),))  # Every scenario can have a window.
+        raise InputError(inputs.name, reason, fix)
     return taper.definition.design(inputs)
 
 
