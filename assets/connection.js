@@ -85,9 +85,9 @@
       signal?.addEventListener("abort", resolve, { once: true });
     });
 
-  const fetchWithRetries = async (url, options, quick, signal, isWanted) => {
+  const fetchWithRetries = async (url, options, quick, signal) => {
     let timeoutMs = quick ? QUICK_TIMEOUT_MS : LONG_TIMEOUT_MS;
-    for (let tries = 1; !signal?.aborted && isWanted(); tries++) {
+    for (let tries = 1; !signal?.aborted; tries++) {
       let pauseMs = RETRY_MS * Math.min(tries, 4);
       try {
         // The browser may have cached a sign-in page under this URL, so a retry bypasses its cache.
@@ -108,13 +108,13 @@
   };
 
   /** Like fetch, but it retries and never fails. It returns null once `signal` is aborted. */
-  nfdash.request = async (url, options, { quick = false, signal, isWanted = () => true } = {}) => {
+  nfdash.request = async (url, options, { quick = false, signal } = {}) => {
     const timer = setTimeout(() => {
       slow.add(timer);
       showText("working", "Working…");
     }, SLOW_MS);
     inFlight.add(timer);
-    const response = await fetchWithRetries(url, options, quick, signal, isWanted);
+    const response = await fetchWithRetries(url, options, quick, signal);
     clearTimeout(timer);
     inFlight.delete(timer);
     slow.delete(timer);

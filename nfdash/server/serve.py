@@ -74,6 +74,7 @@ def serve(
         connection_limit=limit,
         channel_timeout=_IDLE_SECONDS if limit == _MAX_CONNECTIONS else _IDLE_SECONDS_IF_SCARCE,
         cleanup_interval=1,
+        channel_request_lookahead=1,  # The app can then see that a client has gone.
         asyncore_use_poll=True,  # select() fails on a file numbered 1024 or more.
         outbuf_overflow=_BUFFER_BYTES,
         max_request_body_size=MAX_REQUEST_BYTES,

@@ -15,7 +15,7 @@ from nfdash import Scenario, evaluate
 from tests.support.harness import DRAWN, free_port, program, running
 
 LINK = "?elements=64"
-SHARED = "() => document.querySelector('.qr')?.naturalWidth"
+SHARED = "() => document.querySelector('#share-link')?.value"
 SEEN = """() => ({
     angle: +document.querySelector('#focus-angle [role=slider]').getAttribute('aria-valuenow'),
     level: document.querySelector('#metrics-table td').firstChild.textContent,
@@ -34,7 +34,7 @@ def needs(*programs):
 def check(seen):
     uniform = evaluate(Scenario(64, focus_angle_deg=seen["angle"]), "uniform").tapers[0]
     assert seen["angle"] > 10
-    assert seen["level"] == f"{uniform.metrics['psll_range_db']:.2f}"
+    assert seen["level"] == f"{uniform.metrics['psll_range_db']:.2f}".replace("-", "−")
     assert (seen["rows"], seen["trouble"], seen["shared"]) == (256, "", seen["address"])
     assert f"focus-angle={seen['angle']:g}&" in seen["shared"]
 

@@ -12,13 +12,13 @@ from nfdash.cli.commands import cli
 from nfdash.server.config import ServerConfig
 from nfdash.web.app import create_app
 
-QUERY = "taper=uniform&taper=gaussian:0.5&warmth=300"
+QUERY = "taper=uniform&taper=cosine:0.5&temperature=300"
 LINKS = (
     "taper=hann&trials=50&x=efficiency",
-    "taper=gaussian:1",
-    "taper=nf-gaussian:1",
-    "warmth=300",
-    "x=spot_area",
+    "taper=cosine:1",
+    "taper=nf-cosine:1",
+    "temperature=300",
+    "x=mean_amplitude",
 )
 
 
@@ -39,12 +39,14 @@ def main():
     page.open("?more=on").draw()
     seen["table head with more"] = page.text("metrics-head")
     seen["sections"] = json.dumps(page.unfold("compare", "hardware").values)
-    seen["link after typing"] = page.type("warmth", "300").link
+    seen["link after typing"] = page.type("temperature", "300").link
     links = {link: Page(client).open(f"?{link}").link for link in LINKS}
     seen["versions"] = {name: int(parse_qs(link[1:])["v"][0]) for name, link in links.items()}
     seen["links"] = list(links.values())
     seen["links opened again"] = [Page(client).open(link).link for link in links.values()]
-    seen["warmth read from the link"] = from_link(links["warmth=300"]).hardware.warmth_k
+    seen["temperature read from the link"] = from_link(
+        links["temperature=300"]
+    ).hardware.temperature_k
     Path("scenario.json").write_text(seen["scenario.json"], "utf-8")
     from_file = command.invoke(cli, ["metrics", "--scenario", "scenario.json"])
     seen["text from scenario.json"] = from_file.output
