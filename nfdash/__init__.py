@@ -6,8 +6,9 @@ Describe a design
     `Scenario` is the array and its focus, `Taper` its weighting, `Hardware` its impairments, and
     `Specification` the limits that it must meet.
 Compute
-    `evaluate` returns an `Evaluation`, which has a `Result` for each taper. `optimize` designs a
-    taper to a specification, and `sweep` evaluates a grid of Slepian tapers.
+    `evaluate` returns an `Evaluation`, which has a `Result` for each taper. `vary` repeats that
+    for each value of one setting. `optimize` designs a taper to a specification, and `sweep`
+    evaluates a grid of Slepian tapers.
 Read your own files
     `read_weights` reads element weights, and `read_positions` reads element positions.
 Look and share
@@ -34,6 +35,7 @@ from .model.specification import Specification
 from .model.tapers import Taper
 from .model.units import InputError
 from .notebook import figure, from_link, show, sweep, to_link
+from .view.curve_tables import vary
 
 __version__ = "0.1.0"
 __all__ = [
@@ -53,4 +55,5 @@ __all__ = [
     "show",
     "sweep",
     "to_link",
+    "vary",
 ]

@@ -2,27 +2,33 @@
 
 import gc
 import json
+import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
 from .. import __version__, export
+from ..export import curves as curve_files
 from ..export import data, text
 from ..model import optimize, paper, sweep
 from ..model.caching import memoized, no_cache
 from ..model.hardware import Hardware
+from ..model.metrics import METRICS
 from ..model.parameters import Parameter
 from ..model.scenario import Scenario
 from ..model.specification import Specification
 from ..model.tapers import DEPTH_FACTOR, FAMILIES, WIDTH_FACTOR, spec_form
-from ..model.units import InputError, Number
-from ..view import notices
+from ..model.units import InputError, Number, quoted
+from ..model.variables import Variable
+from ..view.curve_values import MAX_POINTS, read_values
+from ..view.curves import Curves, variable_named
 from ..view.results import ViewResults, evaluate_view
-from ..view.settings import ViewState
+from ..view.settings import GROUP_OF, VARIABLES, CurveAxes, Plots, TradeoffAxes, ViewState
 from .console import Command, echo, echo_err, progress
-from .options import read_view, view_flags
+from .options import given_settings, pin_option, read_view, view_flags
 
 _PORT = Parameter("port", "Port", Number(0, 65535, whole=True), 8050)
 _USER_KEYS = ("user-range", "user-angle", "snr")
@@ -31,6 +37,8 @@ _BAR_PERIOD_S = 1.0
 _TAPER_HELP = "\b\nTapers:\n" + "\n".join(
     f"  {spec_form(name)}\n      {family.help}" for name, family in FAMILIES.items()
 )
+_VARY_HELP = f"SETTING: {', '.join(VARIABLES)}\n\nKEY: {', '.join(METRICS)}"
+_SHOWN = (Plots, CurveAxes, TradeoffAxes)  # These settings say what an exported figure shows.
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 _force_option = click.option("--force", is_flag=True, help="Replace files that exist.")
 
@@ -49,10 +57,11 @@ def _evaluate(flags: dict[str, Any]) -> ViewResults:
     The notes on how files were read are printed only on success, so that an error stays one line.
     """
     (view, notes), cache = read_view(flags), memoized(no_cache)
-    designs = sum(taper.definition.needs_zones for taper in view.tapers)
+    tapers = [*view.tapers, *(pin.taper for pin in view.pins)]
+    designs = sum(taper.definition.needs_zones for taper in tapers)
     if designs and sys.stderr.isatty():
         with progress("Designing") as show:
-            while pending := evaluate_view(view, cache, _BAR_PERIOD_S).complete().pending:
+            while pending := evaluate_view(view, cache, _BAR_PERIOD_S).complete().unfinished:
                 show(1 - sum(1 - fraction for fraction in pending.values()) / designs)
     results = evaluate_view(view, cache).complete()
     for note in notes:
@@ -108,13 +117,105 @@ def serve(host: str, port: str, no_browser: bool) -> None:
 
 @cli.command(cls=Command, epilog=_TAPER_HELP)
 @view_flags(Scenario, Hardware, more=_USER_KEYS, tapers=True)
+@pin_option
 @_json_option
 def metrics(as_json: bool, **flags: Any) -> None:
     """Print each taper's metrics."""
     results = _evaluate(flags)
-    fixes = (notice.fix for notice in notices.advice(results) if notice.fix)
-    offers = [text.as_flags(fix) for fix in fixes if "taper" not in dict(fix.pairs)]
-    _print(text.document(results), "\n".join([text.metrics_text(results), *offers]), as_json)
+    _print(text.document(results), text.metrics_text(results), as_json)
+
+
+class _VaryCommand(Command):
+    """A command whose VALUES may start with a minus sign, which Click would take for a flag."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        args = list(args)
+        for index in range(1, len(args)):
+            if not args[index - 1].startswith("--") or "=" in args[index - 1]:
+                # Every setting reads a true minus sign as a hyphen.
+                args[index] = re.sub(r"^-(?=[0-9.])", "\u2212", args[index])
+        return super().parse_args(ctx, args)
+
+
+@cli.command("vary", cls=_VaryCommand, epilog=_VARY_HELP)
+@click.argument("setting")
+@click.argument("values")
+@view_flags(Scenario, Hardware, more=_USER_KEYS, tapers=True)
+@click.option("--log", "is_log", is_flag=True, help="Space LOW:HIGH:COUNT by equal ratios.")
+@click.option(
+    "--metric", "keys", multiple=True, metavar="KEY", help="May repeat. [default: all of them]"
+)
+@click.option(
+    "--output",
+    "-o",
+    type=Path,
+    help="Write a .csv file, or a .png or .svg chart, in place of the tables. "
+    "A chart of several metrics is a file for each, with the key added to its name.",
+)
+@_force_option
+@_json_option
+def vary_command(
+    setting: str,
+    values: str,
+    is_log: bool,
+    keys: tuple[str, ...],
+    output: Path | None,
+    force: bool,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Print each taper's metrics at each value of one setting.
+
+    VALUES is a list such as 1m,2m,5m, or LOW:HIGH:COUNT such as -60:60:25. Each point is what
+    `nfdash metrics` gives with that one flag changed.
+    """
+    variable = variable_named(setting)
+    view, notes = _view_to_vary(flags, variable, values)
+    chosen = read_values(variable, values, view.scenario, log=is_log)
+    held = [name for name in given_settings(flags) if GROUP_OF[name] != "display"]
+    curves = Curves(view, variable, chosen, keys, held)
+    paths = _curve_paths(output, curves.keys) if output else {}
+    _refuse_to_overwrite(list(paths), force)
+    with progress("Varying") as show:
+        points, _ = curves.measure(on_progress=show)
+    for note in notes:
+        echo_err(note)
+    for path, key in paths.items():
+        extension = path.suffix[1:].lower()
+        _write(path, curve_files.curves_file(curves, points, extension, key=key, log=is_log))
+        (echo_err if as_json else echo)(str(path))
+    if as_json or not output:
+        heading = f"Each row changes {variable.name} in: {text.describe(view.scenario)}"
+        table = f"{heading}\n\n{curve_files.curves_text(curves, points)}"
+        _print(curve_files.document(curves, points), table, as_json)
+
+
+def _view_to_vary(
+    flags: dict[str, Any], variable: Variable, values: str
+) -> tuple[ViewState, list[str]]:
+    """Return what `read_view` does. Flags that hold only for some of the values take one of those.
+
+    An example is --keep-elements 200, which does not fit the default number of elements.
+    """
+    try:
+        return read_view(flags)
+    except InputError:
+        if not variable.family:
+            for value in re.split("[,;]", values)[:MAX_POINTS] + values.split(":")[:2]:
+                with suppress(InputError):
+                    return read_view(flags | {variable.name.replace("-", "_"): value})
+        raise
+
+
+def _curve_paths(output: Path, keys: list[str]) -> dict[Path, str]:
+    """Return the files to write, each with the metric that it shows if it is a chart."""
+    extension = output.suffix[1:].lower()
+    if extension not in curve_files.EXTENSIONS:
+        problem = f"{quoted(output.name)} is not allowed; give a name ending in .csv, .png or .svg"
+        raise InputError("output", problem)
+    if extension == "csv" or len(keys) == 1:
+        return {output: keys[0]}
+    return {output.with_stem(f"{output.stem}-{key}"): key for key in keys}
 
 
 @cli.command("sweep", cls=Command)
@@ -180,14 +281,10 @@ def optimize_command(as_json: bool, **flags: Any) -> None:
         sys.exit(1)
 
 
-@cli.command("export", cls=Command, epilog="FILES: " + ", ".join(export.EXPORTS))
+@cli.command("export", cls=Command, epilog="FILES: " + ", ".join(export.NAMES))
 @click.argument("files", nargs=-1)
-@view_flags(
-    Scenario,
-    Hardware,
-    more=(*_USER_KEYS, "selected", "map", "envelope", "band-offset"),
-    tapers=True,
-)
+@view_flags(Scenario, Hardware, *_SHOWN, more=(*_USER_KEYS, "selected"), tapers=True)
+@pin_option
 @click.option(
     "--output",
     "-o",

@@ -56,6 +56,13 @@ _TAPER_OPTIONS = [
         "--conjugate", is_flag=True, help="A feed's phases are lags, with time as exp(-jωt)."
     ),
 ]
+pin_option = click.option(
+    "--pin",
+    multiple=True,
+    metavar="SPEC/KEY=VALUE/...",
+    help="Compare with a taper on other settings, such as hann/frequency=28GHz/focus-range=2m. "
+    "The settings that it leaves out are the defaults. May repeat.",
+)
 _VIEW_OPTIONS = [
     click.option(
         "--array-unit",
@@ -130,9 +137,14 @@ def read_view(flags: dict[str, Any]) -> tuple[ViewState, list[str]]:
         ("taper", imported[index].taper if index in imported else spec)
         for index, spec in enumerate(flags.get("taper", ()))
     ]
-    editor.load([*tapers, *settings])
+    editor.load([*tapers, *settings, *(("pin", text) for text in flags.get("pin", ()))])
     accounts += [weights.account for weights in imported.values()]
     return editor.view_or_raise(), [*editor.notes, *accounts]
+
+
+def given_settings(flags: dict[str, Any]) -> list[str]:
+    """Return the names of the settings that have a flag in this command."""
+    return [name for name in PARAMETERS if flags.get(name.replace("-", "_")) is not None]
 
 
 def _scenario_of_flags(view: ViewState, settings: list[tuple[str, Any]]) -> Scenario:
@@ -209,6 +221,7 @@ def _flags_for(error: cells.AmbiguousFileError, prefix: str) -> str:
     text, shape = f"with --{prefix}{error.argument}", error.options.shape
     if shape and error.argument == "column":
         return f"{text}; for a codebook, --beam row:N or --beam column:N"
-    if shape and error.argument == "beam" and columns.is_rectangle(shape):
+    could_be_one = error.argument == "beam" and not error.options.beams_along
+    if shape and could_be_one and columns.is_rectangle(shape):
         return "{}; if it is one beam, give --rows {} --elements {}".format(text, *shape)
     return text

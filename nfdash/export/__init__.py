@@ -1,7 +1,8 @@
 """Every file that a view can be exported as, for the page and the command line alike.
 
 EXPORTS maps each file name to the function that writes it, and `export` runs one. The writers are
-in `data` (CSV, npz and MAT), `text` (LaTeX), `snippet`, `report` and `images` (SVG and PNG).
+in `data` (CSV, npz and MAT), `text` (LaTeX), `snippet`, `report` and `images` (SVG and PNG). The
+files of `curves` are apart from EXPORTS, since they evaluate other views than the one given.
 """
 
 from collections.abc import Callable, Collection
@@ -16,11 +17,15 @@ from ..figures.style import Figure, Theme
 from ..figures.tradeoff import tradeoff_bounds
 from ..model import sweep
 from ..model.metrics import Values
+from ..model.parameters import parameters_of
+from ..model.scenario import MAX_ELEMENTS
 from ..model.units import InputError, quoted
+from ..view.curve_values import page_is_log
+from ..view.curves import page_curves
 from ..view.links import to_scenario_file
 from ..view.results import ViewResults
-from ..view.settings import ViewState
-from . import data
+from ..view.settings import CurveAxes, ViewState
+from . import curves, data
 from .data import for_excel, weights_csv, weights_mat, weights_npz
 from .snippet import snippet
 from .text import metrics_latex
@@ -114,6 +119,23 @@ EXPORTS: dict[str, Callable[[ViewResults], str | bytes]] = {
         for kind in ("svg", "png")
     },
 }
+_CURVE_FILES = [f"curves.{extension}" for extension in curves.EXTENSIONS]
+NAMES = [*EXPORTS, *_CURVE_FILES]
+
+
+def _curves_file(name: str, evaluated: ViewResults, max_elements: int) -> bytes:
+    """Return the Curves page as a file. Its values must keep to the server's limit on elements."""
+    view = evaluated.view
+    plotted = page_curves(view, max_elements)
+    points, _ = plotted.measure(evaluated.cache)
+    log = page_is_log(plotted.variable, view, max_elements)
+    extension = name.partition(".")[2]
+    return curves.curves_file(plotted, points, extension, key=view.display.metric, log=log)
+
+
+def is_long_job(name: str) -> bool:
+    """Tell whether an export measures many designs."""
+    return needs_sweep(name) or name in _CURVE_FILES
 
 
 def needs_sweep(name: str) -> bool:
@@ -137,6 +159,10 @@ def usual(view: ViewState) -> list[str]:
     # Excel needs files of its own only for labels that are not ASCII.
     if all(taper.label.isascii() for taper in view.tapers):
         names = [name for name in names if "-excel" not in name]
+    if view.display.page == "curves" or any(
+        item.name in view.texts() for item in parameters_of(CurveAxes)
+    ):
+        names += _CURVE_FILES
     return [name for name in names if not unavailable(name, view)]
 
 
@@ -149,17 +175,21 @@ def standalone_figure(name: str, evaluated: ViewResults) -> Figure:
     return _FIGURES[name](evaluated)
 
 
-def export(name: str, evaluated: ViewResults) -> bytes:
+def export(name: str, evaluated: ViewResults, max_elements: int = MAX_ELEMENTS) -> bytes:
     """Return the content of the file of that name. Raises InputError if the view has none."""
-    _check("export", name, EXPORTS, evaluated)
+    if name in _CURVE_FILES:
+        return _curves_file(name, evaluated, max_elements)
+    _check("export", name, NAMES, evaluated)
     content = EXPORTS[name](evaluated)
     return content.encode() if isinstance(content, str) else content
 
 
 def remarks(name: str, evaluated: ViewResults) -> list[str]:
     """Return any warnings about that export, such as characters that a PNG cannot show."""
-    if not name.endswith(".png") or all(
-        evaluated.label(index).isascii() for index in evaluated.results
+    if (
+        name not in EXPORTS
+        or not name.endswith(".png")
+        or all(evaluated.label(index).isascii() for index in evaluated.results)
     ):
         return []
     from .images import glyph_remark

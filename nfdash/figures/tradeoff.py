@@ -1,8 +1,8 @@
-"""Charts that compare many designs.
+"""The charts of the Trade-off page.
 
 `scatter_figure` and `factor_figure` show the Slepian sweep, and `picks` lists some designs from its
 Pareto front. They show a design where the front ranks it, so a PSLL with a caveat stands at the
-level of its skirt. `efficiency_figure` shows the best level in the quiet zones against efficiency.
+level of its skirt.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,11 +14,9 @@ import numpy as np
 from ..core.geometry import Array
 from ..model import sweep
 from ..model.metrics import METRICS, Values, caveats_of
-from ..model.quiet import FLOOR_DB, NullingBound
 from ..model.result import Result
 from ..model.specification import NO_BOUNDS, Bounds, bounds, skirt_substitutes
-from ..model.sweep import Curve
-from ..model.tapers import Taper, quiet_taper
+from ..model.tapers import Taper
 from ..view.settings import Display, ViewState
 from .annotations import PlotArea, callouts
 from .style import (
@@ -26,12 +24,9 @@ from .style import (
     Axis,
     Figure,
     Theme,
-    Trace,
-    as_text,
     axis,
     colourbar,
     figure,
-    level_text,
     line,
     markers,
     round_ticks,
@@ -42,8 +37,7 @@ from .style import (
 _NO_VALUE = "No value"
 _BY_SKIRT = "By skirt"
 _OFF_SPEC = "Off spec"
-_GREY_SLOT, _QUIET_SLOT = 1, 6  # indices of the palette
-_MARGIN_DB = 3.0
+_GREY_SLOT = 1  # This is an index of the palette.
 _FADED = 0.3
 _NAMED_FIRST = ("uniform", "hamming", "nf-hamming")
 _CELL = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
@@ -322,108 +316,3 @@ def factor_figure(
         factor_axis("Beamwidth factor", widths),
         factor_axis("Beamdepth factor", depths),
     )
-
-
-def efficiency_figure(
-    curve: Curve, theme: Theme, marked: Sequence[Result] = (), current: Taper | None = None
-) -> Figure:
-    """Plot the best level in the quiet zones against efficiency.
-
-    The `marked` tapers are scored as the curve's designs are, and `current` is the one of them to
-    ring. A design that quantisation left short of its efficiency stands at the efficiency that it
-    has. A point's `customdata` is its SPEC.
-    """
-    by_efficiency = {point.efficiency: point.bound for point in curve.points if point.bound}
-    x = [dict(bound.missed).get("efficiency", asked) for asked, bound in by_efficiency.items()]
-    y = [bound.level_db for bound in by_efficiency.values()]
-    bounds = [bound.bound_db for bound in by_efficiency.values()]
-    others = [point for result in marked if (point := _chart_point(result, curve))]
-    levels = [*y, *bounds, *(level_db for _, _, level_db in others)]
-    low, high = min(levels, default=FLOOR_DB), max(levels, default=0)
-    texts = [_describe(asked, bound) for asked, bound in by_efficiency.items()]
-    specs = [
-        quiet_taper(curve.kind, at, curve.guard_db, built=curve.built).spec for at in by_efficiency
-    ]
-    colour, name, limit = theme.colour(_QUIET_SLOT), f"{curve.kind.capitalize()} designs", "Bound"
-    if curve.built:
-        name += " as built"
-    if any(bound.on_steps for bound in by_efficiency.values()):
-        limit = "Bound with no steps"
-    elif curve.kind == "phase":
-        limit = "Bound with free amplitudes"
-    data = [
-        line(
-            list(by_efficiency),
-            bounds,
-            theme.text_color,
-            theme.line_width * 0.7,
-            "dot",
-            name=limit,
-            showlegend=True,
-        ),
-        line(x, y, colour, theme.line_width, name=name, showlegend=True),
-        markers(x, y, {"size": theme.size * 0.7, "color": colour}, **_clickable(texts, specs)),
-        _infeasible_marks(curve, high + 1.5 * _MARGIN_DB, theme),
-        *(_taper_marker(*point, theme, ringed=point[0] == current) for point in others),
-    ]
-    title = "Zone peak as built (dB)" if curve.built else "Zone peak (dB)"
-    return figure(
-        theme,
-        data,
-        axis(theme, "Efficiency", (0, 1.04), fixedrange=True),
-        axis(theme, title, (low - _MARGIN_DB, high + 2 * _MARGIN_DB), fixedrange=True),
-        hovermode="closest",
-    )
-
-
-def _describe(efficiency: float, bound: NullingBound) -> str:
-    heading = f"Efficiency {efficiency:g} or more"
-    if bound.shortfall:
-        heading += f", but on these steps {bound.shortfall}"
-    return f"{heading}<br>{bound.text.replace('; ', '<br>')}"
-
-
-def _chart_point(result: Result, curve: Curve) -> tuple[Taper, float, float] | None:
-    """Return a taper with its efficiency and its level in dB, or None while that is pending."""
-    if curve.built:
-        level_db = result.built_zone_db
-    else:
-        result = result.ideal or result
-        level_db = result.metrics.get("zone_peak_db")
-    return None if level_db is None else (result.taper, result.measurement.efficiency, level_db)
-
-
-def _infeasible_marks(curve: Curve, height: float, theme: Theme) -> Trace:
-    """Mark, along the top, the efficiencies at which the constraints cannot all hold."""
-    infeasible = [point for point in curve.points if point.problem]
-    return markers(
-        [point.efficiency for point in infeasible],
-        [height] * len(infeasible),
-        {"symbol": "x", "size": theme.size * 0.6, "color": theme.colour(_GREY_SLOT)},
-        name="No design",
-        showlegend=bool(infeasible),
-        hovertext=[(point.problem or "").replace("; ", "<br>") for point in infeasible],
-        hovertemplate="%{hovertext}<extra></extra>",
-    )
-
-
-def _taper_marker(
-    taper: Taper, efficiency: float, level_db: float, theme: Theme, *, ringed: bool
-) -> Trace:
-    """Mark a taper. The current one lies on or near the curve, so the legend names it instead."""
-    label = as_text(taper.label)
-    hover = {
-        "hovertext": [f"{label}<br>Efficiency {efficiency:.2f}<br>{level_text(level_db)}"],
-        "hovertemplate": "%{hovertext}<extra></extra>",
-    }
-    if ringed:
-        ring = {"symbol": "circle-open", "size": theme.size * 1.4, "color": theme.text_color}
-        named = {"name": "Current design", "showlegend": True}
-        return markers([efficiency], [level_db], ring, **named, **hover)
-    square = {
-        "symbol": "square",
-        "size": theme.size * 0.65,
-        "color": theme.colour(_GREY_SLOT),
-    }
-    side = "top left" if efficiency > 0.8 else "top center"
-    return markers([efficiency], [level_db], square, text=[label], textposition=side, **hover)

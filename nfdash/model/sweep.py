@@ -1,21 +1,17 @@
-"""Sweeps over many designs: the Slepian's two factors, and a quiet design's efficiency.
+"""The sweep of Slepian designs over their two factors.
 
-Both run from coarse to fine, in steps that go through the cache, so a partial sweep already shows
+It runs from coarse to fine, in steps that go through the cache, so a partial sweep already shows
 the whole shape. `pareto_front` and `fair_front` pick the best designs of a sweep.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import product
 
-from . import quiet
-from .caching import Cache, TimeLimitReached, no_cache, with_time_limit
+from .caching import Cache, no_cache
 from .evaluation import measure_designs
-from .hardware import Hardware
 from .metrics import AXIS_KEYS, METRICS, Values
-from .quiet import NullingBound
 from .result import Result
 from .scenario import Scenario
 from .specification import NO_BOUNDS, Bounds, ranked_value
@@ -26,8 +22,6 @@ from .units import InputError
 # stops changing much once its region reaches the end of the range cut.
 WIDTH_FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 20, 25, 30)
 DEPTH_FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 40, 50, 70, 100, 200)
-# The ends and the middle come first, so that the curve's shape shows early.
-EFFICIENCIES = (0.6, 0.9, 0.3, 0.99, 0.1, 0.8, 0.5, 0.7, 0.4, 0.95, 0.2)
 
 Factors = tuple[float, float]
 
@@ -171,57 +165,3 @@ def _measure(
         return []
     keys = metric_keys(ridge=ridge, spill=spill)
     return measure_designs(scenario, list(designs), list(designs.values()), keys=keys, cache=cache)
-
-
-@dataclass(frozen=True)
-class Point:
-    """The outcome at one minimum efficiency. If there is no design, `problem` says why."""
-
-    efficiency: float
-    bound: NullingBound | None = None
-    problem: str | None = None
-
-    @property
-    def level_db(self) -> float | None:
-        return self.bound.level_db if self.bound else None
-
-
-@dataclass(frozen=True)
-class Curve:
-    """The points so far, by rising efficiency. The curve is complete when `progress` is 1."""
-
-    kind: str
-    guard_db: float
-    points: tuple[Point, ...]
-    progress: float
-    built: bool = False
-
-
-def curve(
-    scenario: Scenario,
-    kind: str,
-    guard_db: float = quiet.DEFAULT_GUARD_DB,
-    cache: Cache = no_cache,
-    seconds: float | None = None,
-    built_on: Hardware | None = None,
-) -> Curve:
-    """Return the lowest level in the zones at each efficiency, as far as `seconds` allow.
-
-    A later call with the same cache carries on from there. The designs are `quiet`, or `quiet-
-    built` if `built_on` is given.
-    """
-    quiet.check(scenario, "zone")
-    quiet.check_size(scenario, "zone", as_built=bool(built_on))
-    cache, points, next_point_progress = with_time_limit(seconds, cache), [], 0.0
-    for efficiency in EFFICIENCIES:
-        try:
-            design = quiet.design(scenario, kind, efficiency, guard_db, cache, built_on)
-            points.append(Point(efficiency, design.bound))
-        except InputError as error:
-            points.append(Point(efficiency, problem=error.problem))
-        except TimeLimitReached as limit:
-            next_point_progress = limit.progress
-            break
-    points.sort(key=lambda point: point.efficiency)
-    progress = (len(points) + next_point_progress) / len(EFFICIENCIES)
-    return Curve(kind, guard_db, tuple(points), progress, built=bool(built_on))

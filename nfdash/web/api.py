@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, jsonify, request
 
-from ..export import export, needs_sweep, text
+from ..export import export, is_long_job, text
 from ..server.static import content_type
 from ..view.results import evaluate_view
 from ..view.settings import ViewState
@@ -14,8 +14,8 @@ routes = Blueprint("api", __name__, url_prefix="/api")
 def export_view(name: str, view: ViewState) -> bytes:
     """Return the bytes of the export `name`, computed within the server's limits on work."""
     is_slow = name.endswith(("svg", "png", "html", "map.csv"))
-    with app_context().work_on(view, job=needs_sweep(name), heavy=is_slow) as cache:
-        return export(name, evaluate_view(view, cache))
+    with app_context().work_on(view, job=is_long_job(name), heavy=is_slow) as cache:
+        return export(name, evaluate_view(view, cache), app_context().settings.max_elements)
 
 
 def _requested_view() -> ViewState:

@@ -1,6 +1,6 @@
 """The sidebar's forms for the optimiser and for quiet zones.
 
-The optimiser and the dialog of level against efficiency run as background jobs: see jobs.py.
+The optimiser runs as a background job: see jobs.py.
 """
 
 import zlib
@@ -8,31 +8,26 @@ from dataclasses import replace
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ALL, Input, State, dcc, html, remount, set_props
+from dash import ALL, Input, State, dcc, html, set_props
 from dash.development.base_component import Component
 from pydantic import BaseModel
 
-from ..figures.style import quantize_figure
-from ..figures.tradeoff import efficiency_figure
 from ..model import optimize, quiet
 from ..model.caching import Cache, TimeLimitReached, with_time_limit
 from ..model.optimize import Optimizer
 from ..model.parameters import parameters_of
 from ..model.specification import Specification
-from ..model.sweep import curve
 from ..model.tapers import FAMILIES, QUIET_KIND, QUIET_KINDS, as_built, parse_taper
 from ..model.units import InputError
 from ..model.zones import MAX_ZONES
 from ..view.editing import active_quiet
-from ..view.results import evaluate_view
 from ..view.settings import PARAMETERS, ViewState
 from . import jobs, widgets
 from .callbacks import on_submit, ordered_callback
 from .controls import ControlFactory
-from .events import Click
 from .pages import PageUpdate, RenderRequest
 from .state import PageEditor
-from .widgets import dialog, graph, hint, icon_button, labelled, progress, switch
+from .widgets import hint, icon_button, labelled, progress, switch
 
 _ZONES_HINT = (
     "Where the beam should not go. Use Draw zone under the map, or type two angles, two ranges "
@@ -170,17 +165,12 @@ def _quiet_design_controls(form: ControlFactory) -> list[Any]:
     view = form.view
     if reason := FAMILIES["quiet"].unsupported_reason(view.scenario):
         return [hint(reason)]
-    kind = None if view.active_quiet is None else active_quiet(view).kind
-    parts = [
-        html.H3("Design the quietest taper by setting"),
-        html.Div(
-            switch("design-kind", "What the design sets", QUIET_KINDS, kind), className="wide"
-        ),
-    ]
-    if not kind:
-        return parts
+    if view.active_quiet is None:
+        return [dbc.Button("Design the quietest taper", id="design-quiet", color="primary")]
+    kinds = switch("design-kind", "What the design sets", QUIET_KINDS, active_quiet(view).kind)
     return [
-        *parts,
+        html.H3("The quiet design sets"),
+        html.Div(kinds, className="wide"),
         *map(form.control, ("quiet-efficiency", "quiet-guard")),
         dbc.Button("Plot level against efficiency", id="quiet-curve", color="tool"),
     ]
@@ -207,8 +197,9 @@ def remove(editor: PageEditor, index: int) -> None:
     editor.remove_zone(index)
 
 
+@ordered_callback(Input("design-quiet", "n_clicks"))
 @ordered_callback(Input("design-kind-choice", "value"))
-def design(editor: PageEditor, kind: str) -> None:
+def design(editor: PageEditor, kind: str = QUIET_KIND.default) -> None:
     """Add or change the quiet design. With a band or quantisation, add the as-built one."""
     view = editor.view
     taper = replace(active_quiet(view), kind=QUIET_KIND.read(kind))
@@ -216,42 +207,3 @@ def design(editor: PageEditor, kind: str) -> None:
         editor.add(as_built(taper))
     else:
         editor.put_active(taper, select=True)
-
-
-@ordered_callback(Input("quiet-curve", "n_clicks"), undoable=False)
-def open_curve(editor: PageEditor) -> None:
-    """Open the dialog of level against efficiency. Closing the dialog stops the work."""
-    body = [
-        hint("Each dot is a design for these zones. Click one to use it."),
-        html.Div(graph("curve-plot", "Best level against efficiency"), className="dialog-plot"),
-        html.Div(progress(0, "Designs"), id="curve-progress", className="bar"),
-    ]
-    title = "Best level against efficiency"
-    set_props("dialog", {"children": remount(dialog("curve", title, *body, size="lg"))})
-    jobs.start("curve")
-
-
-@jobs.background_job("curve", runs_while=Input("curve-dialog", "is_open"))
-def extend_curve(render: RenderRequest, cache: Cache) -> PageUpdate:
-    view = render.view
-    taper = active_quiet(view)
-    guard_db = taper.settings["quiet-guard"]
-    built_on = view.hardware if taper.definition.as_built else None
-    try:
-        so_far = curve(view.scenario, taper.kind, guard_db, cache, render.time_limit, built_on)
-        marked = list(evaluate_view(view, cache, 0).results.values())
-    except InputError as error:
-        return PageUpdate({"curve-progress": {"children": str(error)}})
-    figure = quantize_figure(efficiency_figure(so_far, render.theme, marked=marked, current=taper))
-    update = PageUpdate({"curve-plot": {"figure": figure}, "curve-progress": {"children": None}})
-    if so_far.progress < 1:
-        update.progress = so_far.progress
-        update.props["curve-progress"]["children"] = progress(so_far.progress, "Designs")
-    return update
-
-
-@ordered_callback(Input("curve-plot", "clickData"))
-def use_point(editor: PageEditor, click: Click) -> None:
-    if spec := click.spec:
-        editor.set("quiet-efficiency", parse_taper(spec).values[0])
-        set_props("dialog", {"children": None})

@@ -30,6 +30,7 @@ _EXPORTS = (
     ("Weights plot", "weights", _IMAGE_FORMATS),
     ("Focal plane", "focal-plane", _IMAGE_FORMATS),
     ("Gain across the band", "band", _IMAGE_FORMATS),
+    ("Curves, as on their page", "curves", ("csv", *_IMAGE_FORMATS)),
     ("Report that opens offline", "report", ("html",)),
     ("Scenario, to import again", "scenario", ("json",)),
     ("Python that reproduces the view", "snippet", ("py",)),
