@@ -322,7 +322,10 @@ def _pin_button() -> Component:
 
 def _hold_options(view: ViewState) -> dict[str, str]:
     scenario = view.scenario
-    return {"m": scenario.length_text(scenario.focus_range_m), "rd": f"{scenario.focus_rd:.3g} RD"}
+    return {
+        "m": scenario.length_text(scenario.focus_range_m, 3),
+        "rd": f"{scenario.focus_rd:.3g} RD",
+    }
 
 
 def _size_text(view: ViewState) -> str:
@@ -345,6 +348,7 @@ def _saturation_mark(view: ViewState) -> dict[float, Any] | None:
     style = {
         "translate": f"{50 - 100 * (position - low) / (high - low):.0f}%",
         "color": "var(--muted)",
+        "fontSize": "0.82em",
     }
     return {
         position: {

@@ -29,6 +29,7 @@ from .widgets import attributes, fix_button, icon_button, scrolling, swatch, typ
 _IN_EVERY_LESSON = ("psll_range_db", "psll_angle_db", "efficiency")
 # This many notices are shown under the table, and the rest are folded away.
 _MAX_OPEN_NOTICES = 2
+_SHORT_NAME = 11  # This many characters fit in the first column without widening it.
 _PAIRS = TypeAdapter(list[tuple[str, str]])
 
 
@@ -42,6 +43,14 @@ def columns(evaluated: ViewResults) -> list[str]:
     """Return the keys of the table's columns."""
     of_pins = (key for pin in evaluated.pins for key in pin.result.metrics)
     return _columns(evaluated, {*evaluated.selected_values, *of_pins})
+
+
+def width(evaluated: ViewResults) -> int:
+    """Return about how many columns wide the metrics are. Long names take the room of some more."""
+    if evaluated.view.pins:
+        return len(columns(evaluated)) + 2
+    longest = max(len(taper.label) for taper in evaluated.view.tapers)
+    return len(columns(evaluated)) + (longest > _SHORT_NAME) + (longest > 2 * _SHORT_NAME)
 
 
 def _columns(evaluated: ViewResults, present: Collection[str]) -> list[str]:
@@ -72,7 +81,7 @@ def _pin_name(evaluated: ViewResults, position: int, theme: Theme, place: str) -
     settings = describe_pin(evaluated.view.pins[position])
     parts = [
         swatch(colour),
-        html.Span(label, className="pin-name", title=f"{label}: {settings}"),
+        html.Span(label.replace(" -", " −"), className="pin-name", title=f"{label}: {settings}"),
         icon_button(
             "arrow-return-left",
             f"Restore {label}",
@@ -186,7 +195,7 @@ def _content(cell: Cell, result: Result, uniform: Values) -> _CellContent:
         if not cell.shows_skirt:
             return _CellContent(["–"], "undefined", why)
         level = typeset(cell.metric.format(cell.skirt))
-        lines = [f"skirt {about}{level}", html.Small("No distinct sidelobe")]
+        lines = [f"skirt {about}{level}", html.Small("No distinct sidelobe", className="wraps")]
         return _CellContent(lines, "caveat", f"{why} {_about_skirt(cell)}")
     content = _CellContent([about + typeset(cell.text)])
     if caveat := cell.caveat:
