@@ -25,7 +25,7 @@ from ..model.positions import CustomPositions, check_orientation
 from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.synthesis import find_pointing
-from ..model.tapers import MAX_TAPERS, as_built
+from ..model.tapers import MAX_TAPERS, Taper, as_built
 from ..model.units import Fix, InputError, length_text, rounded, short
 from . import grating
 from .results import ViewResults
@@ -290,15 +290,19 @@ def _about_mirror(view: ViewState, index: int) -> Iterator[Notice]:
     mirrored = replace(taper, family=taper.definition.mirror)
     if mirrored in view.tapers:
         return
-    tapers = list(view.tapers)
-    if len(tapers) == MAX_TAPERS:
-        del tapers[index]
-    pairs = (*(("taper", item.spec) for item in (*tapers, mirrored)), ("selected", ""))
     yield Notice(
         f"{taper.label} gives another beam at {angle:g}° than at {-angle:g}°, as the paper counts "
         f"from the first element. {mirrored.family} counts from the last, and swaps the two.",
-        Fix("Add the mirrored taper", pairs),
+        Fix("Add the mirrored taper", _adding(mirrored, view, index)),
     )
+
+
+def _adding(taper: Taper, view: ViewState, index: int) -> tuple[tuple[str, str], ...]:
+    """Return the pairs that add a taper and select it. With no room, the one at `index` goes."""
+    tapers = list(view.tapers)
+    if len(tapers) == MAX_TAPERS:
+        del tapers[index]
+    return (*(("taper", item.spec) for item in (*tapers, taper)), ("selected", ""))
 
 
 def _about_users(label: str, values: Values) -> Iterator[Notice]:
@@ -386,11 +390,7 @@ def _about_quiet_design(view: ViewState, index: int, result: Result) -> Iterator
     except InputError:
         yield Notice(text, rank=Rank.DESIGN)
         return
-    tapers = list(view.tapers)
-    if len(tapers) == MAX_TAPERS:
-        del tapers[index]
-    pairs = (*(("taper", taper.spec) for taper in (*tapers, built)), ("selected", ""))
-    yield Notice(text, Fix("Design it as built", pairs), Rank.DESIGN)
+    yield Notice(text, Fix("Design for this hardware", _adding(built, view, index)), Rank.DESIGN)
 
 
 def metrics_table(
@@ -438,11 +438,22 @@ def advice(evaluated: ViewResults) -> list[Notice]:
 
 def _failures(evaluated: ViewResults) -> Iterator[Notice]:
     """Yield an error for each reason that tapers could not be built."""
-    labels: dict[tuple[str, Fix | None], list[str]] = {}
+    failed: dict[tuple[str, Fix | None], list[int]] = {}
     for index, error in evaluated.failures.items():
-        labels.setdefault((error.problem, error.fix), []).append(evaluated.label(index))
-    for (problem, fix), names in labels.items():
-        yield Notice(f"Not shown: {', '.join(names)}: {problem}.", fix, Rank.ERROR)
+        failed.setdefault((error.problem, error.fix), []).append(index)
+    for (problem, fix), indices in failed.items():
+        names = ", ".join(map(evaluated.label, indices))
+        offer = fix and _keeping_other_tapers(fix, evaluated.view, indices)
+        yield Notice(f"Not shown: {names}: {problem}.", offer, Rank.ERROR)
+
+
+def _keeping_other_tapers(fix: Fix, view: ViewState, failed: list[int]) -> Fix:
+    """Put a taper that a fix offers in place of those that failed, and not in place of all."""
+    offered = dict(fix.pairs).get("taper")
+    if offered is None:
+        return fix
+    specs = (offered if index in failed else taper.spec for index, taper in enumerate(view.tapers))
+    return fix._replace(pairs=tuple(("taper", spec) for spec in dict.fromkeys(specs)))
 
 
 def _all_notices(evaluated: ViewResults) -> Iterator[tuple[int | None, Notice]]:

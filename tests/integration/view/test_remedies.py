@@ -33,8 +33,8 @@ def positions(x, y, z):
 
 
 def feed(angle_deg, label):
-    aimed = evaluate(Scenario(32, focus_range="0.5m", focus_angle_deg=angle_deg), "hann").tapers[0]
-    return f"taper={quote(Taper.from_feed(aimed.excitation, label).spec)}"
+    aimed = evaluate(Scenario(32, focus_range="0.5m", focus_angle_deg=angle_deg), "uniform")
+    return f"taper={quote(Taper.from_feed(aimed.tapers[0].excitation, label).spec)}"
 
 
 def split_feed():
@@ -139,9 +139,23 @@ CASES = {
         "synthesis.fix", f"{SMALL}&{split_feed()}", "lies in a null",
         lambda after: after.selected.metrics["efficiency"] > 0.5,
     ),
+    "too many trials": Case(
+        "hardware._check_batch",
+        "elements=128&rows=32&focus-range=inf&phase-error=5&trials=1000&taper=uniform", "too many",
+        lambda after: after.selected.spread["psll_angle_db"]["p50"] == pytest.approx(-13.3, abs=0.1),
+    ),
+    "a Slepian with no focus": Case(
+        "tapers.design_taper", "elements=32&focus-range=inf&taper=uniform&taper=slepian:10,100",
+        "finite focus",
+        lambda after: len(after.results) == 2 and after.selected.metrics["psll_angle_db"] < -30,
+    ),
+    "a quiet design that cannot be met": Case(
+        "quiet._refusal", f"{SMALL}&zone=15,20,0.4m,0.6m&taper=quiet:complex,0.99,30", "no design",
+        below("zone_peak_db", -25),
+    ),
     "too few weights": Case(
         "synthesis._wrong_count_error", f"focus-range=0.5m&{feed(0, 'Mine')}", "32 weights",
-        equals("psll_angle_db", f"{SMALL}&taper=hann"),
+        equals("psll_angle_db", f"{SMALL}&taper=uniform"),
     ),
 }  # fmt: skip
 
@@ -163,12 +177,12 @@ def test_every_kind_of_fix_has_a_case():
 
 @pytest.fixture
 def makers(monkeypatch):
-    """The module and the function that made each fix, by the fix's pairs."""
+    """The module and the function that made each fix, by the fix's label."""
     made, new = {}, Fix.__new__
 
     def recording(cls, label, pairs):
         code = sys._getframe(1).f_code
-        made[pairs] = f"{Path(code.co_filename).stem}.{code.co_name}"
+        made[label] = f"{Path(code.co_filename).stem}.{code.co_name}"
         return new(cls, label, pairs)
 
     monkeypatch.setattr(Fix, "__new__", recording)
@@ -189,10 +203,12 @@ def as_arguments(pairs):
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-def test_a_fix_removes_its_complaint_and_gives_the_right_beam(case, makers, nfdash_command, cli_json):
+def test_a_fix_removes_its_complaint_and_gives_the_right_beam(
+    case, makers, nfdash_command, cli_json
+):
     editor = loaded(case.link)
     (fix,) = (fix for text, fix in messages(editor)[1].items() if case.complaint in text)
-    assert makers[fix.pairs] == case.maker
+    assert [maker for label, maker in makers.items() if fix.label.startswith(label)] == [case.maker]
     editor = ViewEditor(editor.view)
     editor.load(fix.pairs)
     after, said = messages(editor)
