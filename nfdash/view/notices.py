@@ -390,7 +390,7 @@ def _about_quiet_design(view: ViewState, index: int, result: Result) -> Iterator
     except InputError:
         yield Notice(text, rank=Rank.DESIGN)
         return
-    yield Notice(text, Fix("Design for this hardware", _adding(built, view, index)), Rank.DESIGN)
+    yield Notice(text, Fix("Design it as built", _adding(built, view, index)), Rank.DESIGN)
 
 
 def metrics_table(

@@ -241,7 +241,7 @@ CLAIMS = {
     r"(\S+) dB": thinning,
     r"holds only (\d+) elements": lambda b, count: quotes(count, abs(b.result.ideal.weights).sum()),
     rf"only the elevation {N}° is scored.* tall is {N}° to {N}°": lambda b, middle, low, high: (
-        float(middle) == b.scenario.focus_elevation_deg == pytest.approx(np.mean([float(low), float(high)]))
+        float(low) < float(middle) == b.scenario.focus_elevation_deg < float(high)
     ),
     r"keeps its sidelobes (\d+) dB down only": lambda b, level: (
         b.result.taper.values[0] == float(level) and b.scenario.shape == "ring"

@@ -22,6 +22,7 @@ from nfdash.view.results import evaluate_view
 from tests.support.links import loaded
 
 SMALL = "elements=32&focus-range=0.5m"
+BATCH_WEIGHTS = 3200  # Only a very large array reaches the real limit, and that is slow.
 HALF_WAVE_M = Scenario().wavelength_m / 2
 ROW = HALF_WAVE_M * (np.arange(16) - 7.5)
 GRID = HALF_WAVE_M * (np.indices((8, 4)).reshape(2, -1) - [[3.5], [1.5]])
@@ -140,9 +141,8 @@ CASES = {
         lambda after: after.selected.metrics["efficiency"] > 0.5,
     ),
     "too many trials": Case(
-        "hardware._check_batch",
-        "elements=128&rows=32&focus-range=inf&phase-error=5&trials=1000&taper=uniform", "too many",
-        lambda after: after.selected.spread["psll_angle_db"]["p50"] == pytest.approx(-13.3, abs=0.1),
+        "hardware._check_batch", f"{SMALL}&phase-error=5&trials=1000&taper=uniform", "too many",
+        lambda after: after.view.hardware.trials == BATCH_WEIGHTS // 32 and after.selected.spread,
     ),
     "a Slepian with no focus": Case(
         "tapers.design_taper", "elements=32&focus-range=inf&taper=uniform&taper=slepian:10,100",
@@ -187,6 +187,11 @@ def makers(monkeypatch):
 
     monkeypatch.setattr(Fix, "__new__", recording)
     return made
+
+
+@pytest.fixture(autouse=True)
+def small_batches(monkeypatch):
+    monkeypatch.setattr("nfdash.model.hardware._MAX_BATCH_WEIGHTS", BATCH_WEIGHTS)
 
 
 def messages(editor):
