@@ -60,6 +60,7 @@ def test_a_zone_is_drawn_moved_typed_and_deleted(visit):
 def test_a_quiet_design_follows_its_sliders_and_says_when_it_is_stale(visit):
     tab = visit(ZONED)
     tab.toggle_section("zones")
+    tab.click("#design-quiet")
     tab.click("#design-kind-amplitude")
     said = re.search(
         r"(-[\d.]+) dB; no design of this kind can go below (-\d+\.\d)", tab.text("#notices")
@@ -98,24 +99,25 @@ def test_one_click_silences_the_second_user_and_the_curve_offers_designs(visit):
     ((low, high, near, far),) = zones(tab)
     assert (low < 8 < high, near < 0.6 < far) == (True, True)
     tab.toggle_section("zones")
-    tab.click("#design-kind-complex")
+    tab.click("#design-quiet")
     assert float(tab.cell(list(tab.table())[-1], "Leakage")) < -30
     tab.page.click("#quiet-curve")
-    tab.until("document.querySelector('#curve-progress')?.children.length === 0")
+    tab.until("/^(\\d+) of \\1 values/.test(document.querySelector('#job-status')?.innerText)")
     tab.settle()
-    x, y, spec = tab.plot(
-        "curve-plot",
-        "(t => [t.x[1], t.y[1], t.customdata[1]])(plot._fullData.findLast(t => t.customdata))",
+    assert tab.text("#curves-title") == "Zone peak against least efficiency"
+    x, y = tab.plot(
+        "curves-plot",
+        "(t => [t.x[1], t.y[1]])(plot._fullData.find(t => t.customdata?.[0]?.[1] === 1))",
     )
-    tab.page.mouse.click(*tab.pixel("curve-plot", x, y))
-    assert spec in tab.link
+    tab.page.mouse.click(*tab.pixel("curves-plot", x, y))
+    assert f"quiet:complex,{x:g}" in tab.link
 
 
 def test_with_steps_design_makes_the_as_built_one_and_a_flattered_design_offers_it(visit):
     small = "?elements=32&focus-range=0.03RD&zone=10,20,0.3m,0.5m&phase-bits=3&taper=uniform"
     tab = visit(small)
     tab.toggle_section("zones")
-    tab.click("#design-kind-complex")
+    tab.click("#design-quiet")
     assert tab.link.endswith("taper=uniform&taper=quiet-built:complex,0.6")
     tab.go(small + "&taper=quiet:complex,0.6")
     tab.click("role=button[name='Design it as built']")

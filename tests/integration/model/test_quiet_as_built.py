@@ -8,9 +8,7 @@ import pytest
 
 from nfdash import Hardware, InputError, Scenario, Taper, evaluate
 from nfdash.core.impairments import error_trials
-from nfdash.figures.style import Theme
-from nfdash.figures.tradeoff import efficiency_figure
-from nfdash.model import quiet, sweep
+from nfdash.model import quiet
 from nfdash.model.caching import TimeLimitReached, memoized, no_cache, with_time_limit
 from nfdash.view import notices
 from nfdash.view.results import evaluate_view
@@ -209,16 +207,3 @@ def test_a_flattered_design_offers_the_as_built_one_beside_it():
     )
     assert built.built_zone_db < plain.built_zone_db - 1
     assert offers() == []
-
-
-def test_the_curve_of_as_built_designs_passes_through_the_current_one(monkeypatch):
-    monkeypatch.setattr(sweep, "EFFICIENCIES", (0.7, 0.5))
-    hardware, cache = Hardware(phase_bits=4), memoized(no_cache)
-    results = evaluate(BANDED, ["uniform", "quiet-built:complex,0.7"], hardware, memo=cache).tapers
-    curve = sweep.curve(BANDED, "complex", cache=cache, built_on=hardware)
-    data = efficiency_figure(curve, Theme(), results, results[-1].taper)["data"]
-    (ring,) = (trace for trace in data if trace.get("name") == "Current design")
-    (dots,) = (trace for trace in data if "customdata" in trace)
-    assert list(dots["customdata"]) == ["quiet-built:complex,0.5", "quiet-built:complex,0.7"]
-    assert ring["y"][0] == results[-1].metrics["zone_band_peak_db"]
-    assert ring["y"][0] == pytest.approx(dots["y"][1], abs=0.01)
