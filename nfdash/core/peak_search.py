@@ -36,6 +36,8 @@ _ZOOMS_IN_VOLUME = 48  # at a time on one patch, whose ridges can have thousands
 _STENCIL_IN_PLANE, _STENCIL_IN_VOLUME = np.linspace(-1, 1, 5), np.linspace(-1, 1, 3)
 _FINE_RADIUS = np.array([0.5 / ZOOM])  # in coarse samples
 _WIDE_RADII = np.geomspace(16, 0.5 / ZOOM, 9)
+_MAX_STARTS = 6  # This many nodes of a patch are climbed from by the direct sum.
+_POINTS_PER_CLIMB = len(_WIDE_RADII) * len(_STENCIL_IN_PLANE) ** 2
 # Work is counted in paths from an element to a point. About 2e8 of them take a second.
 _TILE_WORK = 400_000
 _ZOOM_WORK = 1000  # in a plane; in a volume it is about one to each node
@@ -195,11 +197,33 @@ class _Search:
         tops = patch.levels.reshape(len(tapers), -1).max(axis=1)
         thresholds = np.maximum(tops, self.best[tapers])
         candidates = (np.sqrt(tops) + patch.errors.max(axis=1)) ** 2 >= thresholds * MARGIN
-        is_inaccurate = candidates & patch.is_inaccurate(thresholds) & may_halve
-        for index in np.flatnonzero(~is_inaccurate & (tops >= thresholds * MARGIN)).tolist():
-            read = self._read_plane if patch.tile.is_planar else self._read_volume
-            read(patch, index, tapers[index], thresholds[index])
-        return is_inaccurate
+        is_inaccurate = candidates & patch.is_inaccurate(thresholds)
+        for index in np.flatnonzero(candidates & ~(is_inaccurate & may_halve)).tolist():
+            if is_inaccurate[index] and self.beam.has_amplitude_model:
+                self._climb_from_nodes(patch, index, tapers[index])
+            elif tops[index] >= thresholds[index] * MARGIN:
+                read = self._read_plane if patch.tile.is_planar else self._read_volume
+                read(patch, index, tapers[index], thresholds[index])
+        return is_inaccurate & may_halve
+
+    def _climb_from_nodes(self, patch: Patch, index: int, taper: int) -> None:
+        """Climb the direct sum from the highest nodes of a patch that no polynomial can match.
+
+        Beside an element, the element pattern jumps and the limited 1/r has a kink. A polynomial
+        overshoots there, and its false peak would hide the true one.
+        """
+        levels = power(patch.values[index])
+        nodes = local_maxima(levels, self.best[taper] * MARGIN**2)
+        nodes = nodes[np.argsort(-levels[*nodes.T])[:_MAX_STARTS]]
+        if not len(nodes):
+            return
+        starts = patch.node_points(nodes)
+        cells = np.broadcast_to(patch.cell, starts.shape)
+        gains, points = _polish(
+            self.beam, self.weights[taper], starts, cells, self.whole, _WIDE_RADII
+        )
+        self.work_left -= _TILE_WORK + len(nodes) * _POINTS_PER_CLIMB * self.beam.count
+        self._record(taper, gains, points, patch.cell)
 
     def _read_plane(self, patch: Patch, index: int, taper: int, threshold: float) -> None:
         samples = ridge_peaks(patch.levels[index], threshold)
@@ -222,11 +246,13 @@ class _Search:
         self.work_left -= work / len(self.weights)  # so that many tapers get as far as one
 
     def _zoom(self, patch: Patch, index: int, taper: int, samples: Array) -> None:
-        levels, points = patch.zoom(index, samples)
+        self._record(taper, *patch.zoom(index, samples), patch.cell)
+
+    def _record(self, taper: int, levels: Array, points: Array, cell: Array) -> None:
         top = levels.argmax()
         if levels[top] > self.best[taper]:
             self.best[taper] = levels[top]
-            self.locations[taper] = points[top], patch.cell, self.whole
+            self.locations[taper] = points[top], cell, self.whole
 
     def peak(self, taper: int) -> Peak:
         point, cell, whole = self.locations[taper]

@@ -333,6 +333,12 @@ class Patch:
         counts = [len(axis.fine) for axis in self.axes]
         return np.ptp(self.tile.limits, axis=1) * (math.pi / 2) / counts
 
+    def node_points(self, nodes: Array) -> Array:
+        """Return the points of the nodes that have those (K, 4) indices, shape (K, 4)."""
+        fractions = [self.axes[axis].nodes[nodes[:, axis]] for axis in AXES]
+        low, high = self.tile.limits.T
+        return np.asarray(low + (high - low) * np.column_stack(fractions))
+
     def zoom(self, index: int, samples: Array) -> tuple[Array, Array]:
         """Find the highest fine sample round each of (K, 4) coarse ones, for taper `index`.
 
