@@ -1,98 +1,85 @@
-"""Time the numerics of one preview, and of one full update, against the baseline commit's.
+"""Time the server's work for a preview, against the baseline commit's.
 
-The work is the designs, the metrics, the curves of both cuts and the map, for the three default
-tapers, in processor time. The two trees take turns. Each runs its own copy of this file in a new
-process, as `previews.py draw CASE`, so neither needs to know the other's module names.
+Both trees run as servers with no cache, and take turns to answer the addresses of a drag. The time
+is the processor time of the whole process, so it includes HTTP and compression. Arguments choose
+among the cases; with none, all are measured.
 """
 
-import json
-import os
+import argparse
 import statistics
-import subprocess
-import sys
-import tempfile
-import time
-from dataclasses import replace
+
+import psutil
 
 from benchmarks import baselines
-from nfdash import Scenario, Taper
-from nfdash.core import threads
-from nfdash.view import axes, sampling
-from nfdash.view.results import evaluate_view, preview
-from nfdash.view.settings import ViewState
-from tests.support.paths import ROOT
+from nfdash.view.editing import SLIDERS, ViewEditor, slider_position
+from nfdash.view.links import load_link
+from tests.support.harness import fetch
+from tests.support.settings import MAIN_SLIDERS
 
-REPEATS = 5
+ROUNDS, PREVIEWS_A_ROUND = 3, 8
+PROPS_SHARE = 0.1  # The page asks for the table and the words with about one preview in ten.
 
-# Each case moves one setting a little between repeats, as a slider does, so no design is reused.
+# Each case is a link, and the sliders that are dragged in turn.
 CASES = {
-    "N = 128": {"elements": 128},
-    "N = 128, N moving": {"elements": 128, "moving": "elements"},
-    "N = 128, full": {"elements": 128, "full": True},
-    "N = 2048": {"elements": 2048},
-    "N = 2048, N moving": {"elements": 2048, "moving": "elements"},
-    "N = 2048, at 60°": {"elements": 2048, "focus_angle_deg": 60},
-    "N = 2048, whole view": {"elements": 2048, "zoom": "whole"},
-    "N = 2048, x-y map": {"elements": 2048, "map": "xy"},
-    "Ring of 2048, uniform": {"elements": 2048, "array": "ring"},
-    "32 x 32": {"elements": 32, "rows": 32},
-    "128 x 128": {"elements": 128, "rows": 128},
+    "paper": ("elements=128", MAIN_SLIDERS),
+    "large": ("elements=2048", MAIN_SLIDERS),
+    "large-whole": ("elements=2048&map-zoom=whole&angle-zoom=whole", ["focus-angle"]),
+    "large-real-space": ("elements=2048&map=xy", ["focus-angle"]),
+    "ring": ("elements=2048&array=ring&taper=uniform", ["focus-angle"]),
+    "panel": ("elements=32&rows=32", ["focus-angle"]),
+    "large-panel": ("elements=128&rows=128", ["focus-angle"]),
 }
 
 
-def view_of(case, step):
-    """Return the case's view, with its moving setting lowered by `step`."""
-    view, settings = ViewState(), {"focus_angle_deg": 10} | case
-    zoom, kind = settings.pop("zoom", "auto"), settings.pop("map", "polar")
-    settings.pop("full", None)
-    settings[settings.pop("moving", "focus_angle_deg")] -= step
-    display = replace(view.display, map=kind, map_zoom=zoom, range_zoom=zoom, angle_zoom=zoom)
-    tapers = (Taper("uniform"),) if "array" in case else view.tapers
-    return replace(view, scenario=Scenario(**settings), display=display, tapers=tapers)
+def queries(link, slider, count):
+    """Return the queries of a drag that lowers a slider by one step at a time."""
+    editor = ViewEditor()
+    load_link(editor, link)
+    start, step = slider_position(editor.view, slider), SLIDERS[slider].step
+    return [
+        f"{link}&slider={slider}&position={start - step * moves:.6f}" for moves in range(count)
+    ]
 
 
-def draw(view, full):
-    results = evaluate_view(view) if full else preview(view)
-    limits = {
-        "range": axes.range_limits(view.scenario, view.display.range_zoom),
-        "angle": axes.angle_limits(view.scenario, view.display.angle_zoom),
-    }
-    for cut in limits:
-        sampling.cut_curves(list(results.results.values()), cut, limits[cut])
-    sampling.map_image(results.selected, view.display)
+def seconds(server, drag):
+    """Return the server's processor time for each preview of a drag."""
+    process = psutil.Process(server.pid)
+    before = sum(process.cpu_times()[:2])
+    for query in drag:
+        fetch(f"{server.url}_picture/any/preview?{query}", headers={"Accept-Encoding": "gzip"}).read()
+    return (sum(process.cpu_times()[:2]) - before) / len(drag)
 
 
-def median_seconds(case):
-    """Return the median time to draw a case, leaving out the first run."""
-    threads.prepare()
-    times = []
-    for step in range(REPEATS + 1):
-        start = time.process_time()
-        draw(view_of(case, step), case.get("full", False))
-        times.append(time.process_time() - start)
-    return statistics.median(times[1:])
-
-
-def seconds_in(tree, case):
-    command = [sys.executable, "benchmarks/previews.py", "draw", json.dumps(case)]
-    environment = os.environ | {"PYTHONPATH": str(tree)}
-    return float(subprocess.check_output(command, cwd=tree, env=environment))
+def compare(ours, theirs, link, slider):
+    """Return the seconds for our figures alone, for ours with props, and for the baseline's."""
+    first, *rest = queries(link, slider, 1 + 2 * ROUNDS * PREVIEWS_A_ROUND)
+    for server in (ours, theirs):
+        seconds(server, [first])
+    rounds = []
+    for index in range(ROUNDS):
+        drag = rest[index::ROUNDS]
+        with_props = [f"{query}&props=1" for query in drag[1::2]]
+        rounds.append((seconds(ours, drag[::2]), seconds(ours, with_props), seconds(theirs, drag)))
+    return [statistics.mean(times) for times in zip(*rounds, strict=True)]
 
 
 def main():
-    with tempfile.TemporaryDirectory() as baseline:
-        baselines.unpack_commit(baseline)
-        for name, case in CASES.items():
-            ours, theirs = seconds_in(ROOT, case), seconds_in(baseline, case)
-            print(
-                f"Model, {name:24}{1e3 * ours:7.1f} ms  {baselines.COMMIT} {1e3 * theirs:6.0f} ms "
-                f"{theirs / ours:5.1f}x",
-                flush=True,
-            )
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", help=", ".join(CASES))
+    with baselines.servers() as (ours, theirs):
+        for name in parser.parse_args().cases or CASES:
+            link, sliders = CASES[name]
+            ratios = []
+            for slider in sliders:
+                figures, with_props, base = compare(ours, theirs, link, slider)
+                ratios.append(((1 - PROPS_SHARE) * figures + PROPS_SHARE * with_props) / base)
+                print(
+                    f"{name:17}{slider:17}{1e3 * figures:6.1f} ms, {1e3 * with_props:6.1f} with "
+                    f"props, against {1e3 * base:6.1f} ({ratios[-1]:.2f}x)",
+                    flush=True,
+                )
+            print(f"{name}: {statistics.median(ratios):.2f}x the time of {baselines.COMMIT}")
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["draw"]:
-        print(median_seconds(json.loads(sys.argv[2])))
-    else:
-        main()
+    main()

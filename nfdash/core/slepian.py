@@ -35,6 +35,7 @@ from .geometry import Array, FocusedArray, Region
 _LOADING = 0.1
 
 _ACCURACY = 1e-8  # of an entry of A, relative to the diagonal
+_SMOOTH_MARGIN = 100  # Errors that vary slowly along the array add up in the eigenvector.
 
 _MAX_LOOKUPS = 6e8  # a few seconds of work
 _BLOCK = 4096  # entries computed together
@@ -47,7 +48,6 @@ _FEW_ELEMENTS = 192  # Up to this many, every element is a sample.
 _MIN_SAMPLES = 72
 _SAMPLES_PER_BEAMWIDTH = 2.4
 _PREVIEW_ACCURACY = 1e-4  # of an entry of A, relative to the diagonal
-_SMOOTH_ACCURACY = 1e-6  # Errors that vary slowly along the array add up in the eigenvector.
 _MAX_INTEGRALS = 2e6  # about half a second of work
 _RANGE_NODES, _RANGE_WEIGHTS = legendre.leggauss(12)
 
@@ -98,16 +98,17 @@ def _mainlobe_matrix(positions: Array, region: Region, accuracy: float = _ACCURA
     max_cos_squared = 1 - np.clip(0, low, high) ** 2
     # Each end r of the range integral adds a term of size r/y at phase y = q cos²θ / r.
     phase = max(min(max_q * max_cos_squared / r, r / (far - near) / accuracy) for r in (near, far))
-    rate = 2 * np.pi * np.ptp(positions) + 2 * max(-low, high) * phase / max_cos_squared
-    sines, shifts = _angle_rule(positions, low, high, rate)
-    if len(sines) * len(positions) ** 2 / 2 > _MAX_LOOKUPS:
+    cosines_squared, shifts = _short_angle_rule(
+        positions, low, high, phase / max_cos_squared, accuracy
+    )
+    if len(cosines_squared) * len(positions) ** 2 / 2 > _MAX_LOOKUPS:
         raise RegionTooWide
     # A Hermite cubic errs by h⁴/384 of the fastest term, for rows h radians apart.
     row_phase = min(0.5, (384 * accuracy * max(1, 3 * (far - near) / near)) ** 0.25)
     rows = int(max_q * max_cos_squared / near / row_phase) + 64
     step = max_q * max_cos_squared / rows
     table = _cubic_table(step * np.arange(rows + 2), region.ranges)
-    scales = (1 - sines**2) / step
+    scales = cosines_squared / step
 
     def entries(offsets: slice, q: Array) -> Array:
         total = np.zeros(q.shape, complex)
@@ -345,7 +346,9 @@ def _sampled_mainlobe_matrix(sample_positions: Array, region: Region) -> Array:
     half_band = 1 / np.maximum(2 * step * np.abs(means) * (1 - sines.mean() ** 2), 1e-9)
     ends = 1 / np.minimum(1 / near, middle + half_band), 1 / np.maximum(1 / far, middle - half_band)
     phase = max(np.minimum(np.abs(q) / r, r / (far - near) / _PREVIEW_ACCURACY).max() for r in ends)
-    cosines_squared, shifts = _short_angle_rule(sample_positions, sines[0], sines[1], phase)
+    cosines_squared, shifts = _short_angle_rule(
+        sample_positions, sines[0], sines[1], phase, _PREVIEW_ACCURACY
+    )
     if len(cosines_squared) * len(q) > _MAX_INTEGRALS:
         raise RegionTooWide
 
@@ -356,7 +359,7 @@ def _sampled_mainlobe_matrix(sample_positions: Array, region: Region) -> Array:
 
 
 def _short_angle_rule(
-    sample_positions: Array, low: float, high: float, phase: float
+    positions: Array, low: float, high: float, phase: float, accuracy: float
 ) -> tuple[Array, Array]:
     """Return nodes c = cos²θ, shape (K,), and the weights W, shape (M, K), with which
 
@@ -366,10 +369,10 @@ def _short_angle_rule(
     1. F is the costly factor, so where it varies slowly it is interpolated from a few Chebyshev
     nodes.
     """
-    rate = 2 * np.pi * np.ptp(sample_positions) + 2 * max(-low, high) * phase
-    sines, shifts = _angle_rule(sample_positions, low, high, rate)
+    rate = 2 * np.pi * np.ptp(positions) + 2 * max(-low, high) * phase
+    sines, shifts = _angle_rule(positions, low, high, rate)
     cosines_squared = 1 - sines**2
-    order = order_for(phase * np.ptp(cosines_squared) / 2, _SMOOTH_ACCURACY)
+    order = order_for(phase * np.ptp(cosines_squared) / 2, accuracy / _SMOOTH_MARGIN)
     if order >= len(sines):
         return cosines_squared, shifts
     nodes, to_points = interpolation(cosines_squared, order)

@@ -9,6 +9,7 @@ import html
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,8 @@ _MIN_COLOURS = 100
 _PIXEL_EDGE_LEVELS = 100_000  # Plotly paints a map quickly only if its pixels are even to 1 %
 _MAX_EXACT_POINTS = 16  # A hover may quote the points of so short a curve to many digits.
 _MAX_EXACT_PIXELS = 1024
+
+_colour_stops = cache(get_colorscale)
 
 
 @dataclass(frozen=True)
@@ -374,7 +377,7 @@ def for_canvas(figure: Figure) -> Figure:
     """
     for trace in figure["data"]:
         if isinstance(name := trace.get("colorscale"), str):
-            trace["colorscale"] = get_colorscale(name)
+            trace["colorscale"] = _colour_stops(name)
     figure["layout"]["meta"] = "canvas"
     return figure
 

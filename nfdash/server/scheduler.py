@@ -9,17 +9,21 @@ A request computes inside `Scheduler.work`, which treats it in one of three ways
 - A step of a long job (a sweep, the optimiser or a quiet design) needs the one job slot.
 
 A request that cannot get its slot raises `Busy`, which the browser sees as 503 and retries.
+So does one whose client has gone, before each step, which leaves the time to the others.
 """
 
 from __future__ import annotations  # threading.Lock is not a class before Python 3.13
 
 import math
+import socket
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+from flask import has_request_context, request
 
 from ..core import threads
 from ..model.caching import Cache
@@ -42,6 +46,20 @@ _YIELD_SECONDS = 1.0  # For this long after it starts, heavy work lets light req
 
 class Busy(TimeoutError):
     """Heavy work was refused. Its finished steps are cached, so a retry continues from them."""
+
+
+def client_has_gone() -> bool:
+    """Return whether the client has closed this request's connection, if the server can tell."""
+    environ = request.environ if has_request_context() else {}
+    if is_disconnected := environ.get("waitress.client_disconnected"):
+        return bool(is_disconnected())
+    connection = environ.get("gunicorn.socket")
+    if type(connection) is not socket.socket:  # A socket with TLS cannot be peeked at.
+        return False
+    try:
+        return not connection.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+    except OSError as error:
+        return isinstance(error, ConnectionError)
 
 
 class RequestQueue:
@@ -155,6 +173,9 @@ class _RequestWork:
         self._ticket = None if large or job else scheduler.queue.wait()
 
     def cache(self, kind: str, key: tuple[object, ...], compute: Callable[[], Any]) -> Any:
+        # The check is outside the step, as other requests may be waiting for the same step.
+        if client_has_gone():
+            raise Busy
         try:
             return self._scheduler.cache(kind, key, lambda: self._run_step(kind, compute))
         except TimeoutError:
