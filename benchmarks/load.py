@@ -1,10 +1,13 @@
 """Put gunicorn under load, on loopback. Arguments choose among the scenes; with none, all are run.
 
 Each client makes the page's own requests: an action, and then the update that its answer names.
+The baseline commit then runs the same scenes, with the clients of its own page.
 """
 
+import argparse
 import asyncio
 import gzip
+import os
 import random
 import subprocess
 import sys
@@ -18,14 +21,15 @@ import numpy as np
 import orjson
 import psutil
 
+from benchmarks import baselines
 from nfdash.content.lessons import load_lessons
 from tests.support.dash_client import CALLBACK, body, starting_values
 from tests.support.harness import fetch, free_port, gunicorn
 
 CACHE_MB = 64
-SECONDS = 30
 LESSON = load_lessons()[0]["price"]
 PREVIEWS_A_SECOND, MAX_IN_FLIGHT = 10, 3
+PROPS_EVERY = 4  # At that rate, the page asks for the table with one preview in so many.
 EDITS = {
     "focus-angle": lambda rng: f"{rng.uniform(-30, 30):.3f}",
     "focus-range": lambda rng: f"{rng.uniform(0.008, 0.05):.6f}RD",
@@ -119,7 +123,7 @@ async def tab_on(url, tally, link):
         yield tab
 
 
-async def explorer(url, tally, rng):
+async def explorer(url, tally, rng, seconds):
     """Edit a view of its own once a second. Edits that come due during a request are sent together.
 
     Time counts from when an edit was due, so a server that falls behind cannot hide it.
@@ -127,9 +131,9 @@ async def explorer(url, tally, rng):
     await asyncio.sleep(rng.random())
     async with tab_on(url, tally, f"focus-angle={EDITS['focus-angle'](rng)}") as tab:
         start, done = time.perf_counter() + 1, 0
-        while done < SECONDS:
+        while done < seconds:
             await asyncio.sleep(start + done - time.perf_counter())
-            due = range(done, min(max(int(time.perf_counter() - start), done) + 1, SECONDS))
+            due = range(done, min(max(int(time.perf_counter() - start), done) + 1, seconds))
             names = rng.choices(list(EDITS), k=len(due))
             await tab.act(*({"id": f"{name}-field", "value": EDITS[name](rng)} for name in names))
             final = await tab.draw_full()
@@ -140,26 +144,28 @@ async def explorer(url, tally, rng):
             final = await tab.draw(tab.addresses["full"])
 
 
-async def dragger(url, tally, rng):
+async def dragger(url, tally, rng, seconds):
     """Drag the lesson's slider for three seconds, let go, read for a second, and drag again."""
     (low, high), step = LESSON.scale.ends, LESSON.scale.step
     await asyncio.sleep(2 * rng.random())
     async with tab_on(url, tally, f"view=learn&lesson={LESSON.name}") as tab:
         await tab.draw_full()
-        end, in_flight, due = time.perf_counter() + SECONDS, set(), []
+        end, in_flight, due = time.perf_counter() + seconds, set(), []
 
-        async def preview(position, moves):
+        async def preview(position, moves, with_props):
             base = tab.addresses["previews"].get(LESSON.slider, tab.addresses["preview"])
-            await tab.draw(f"{base}&slider={LESSON.slider}&position={position}")
+            props = "&props=1" if with_props else ""
+            await tab.draw(f"{base}&slider={LESSON.slider}&position={position}{props}")
             tally.waits += [time.perf_counter() - moved for moved in moves]
 
         while time.perf_counter() < end:
             path = np.linspace(*(rng.uniform(low, high) for _ in range(2)), 3 * PREVIEWS_A_SECOND)
-            for point in path:
+            for move, point in enumerate(path):
                 position = round(step * round(point / step), 6)
                 due.append(time.perf_counter())
                 if len(in_flight) < MAX_IN_FLIGHT:  # or else this move waits for a later preview
-                    in_flight.add(task := asyncio.create_task(preview(position, due)))
+                    task = asyncio.create_task(preview(position, due, move % PROPS_EVERY == 0))
+                    in_flight.add(task)
                     task.add_done_callback(in_flight.discard)
                     due = []
                 await asyncio.sleep(1 / PREVIEWS_A_SECOND)
@@ -188,13 +194,13 @@ async def heavy_client(url, tally, rng, kind):
             tally.finished += 1
 
 
-async def scene(url, label, client, count, heavy_kinds=()):
+async def scene(url, seconds, label, client, count, heavy_kinds=()):
     tally, heavy = Tally(), Tally()
     seeds = (random.Random(f"{label} {index}") for index in range(count + len(heavy_kinds)))
     others = [
         asyncio.create_task(heavy_client(url, heavy, next(seeds), kind)) for kind in heavy_kinds
     ]
-    await asyncio.gather(*(client(url, tally, seed) for seed in seeds))
+    await asyncio.gather(*(client(url, tally, seed, seconds) for seed in seeds))
     print(f"{label}: {tally}")
     for task in others:
         if not task.cancel():
@@ -218,7 +224,7 @@ def disk_megabytes(folder):
     return int(subprocess.run(["du", "-sk", folder], capture_output=True).stdout.split()[0]) / 1024
 
 
-def main():
+def run(names, seconds):
     port = free_port()
     url = f"http://127.0.0.1:{port}"
     body("actions.data", {})  # looks up the callbacks, once
@@ -227,11 +233,32 @@ def main():
         gunicorn(port, NFDASH_CACHE=folder, NFDASH_CACHE_MB=str(CACHE_MB)) as server,
     ):
         fetch(f"{url}/health")
-        for name in sys.argv[1:] or SCENES:
-            asyncio.run(scene(url, *SCENES[name]))
+        for name in names:
+            asyncio.run(scene(url, seconds, *SCENES[name]))
             workers = psutil.Process(server.pid).children()
             memory = sum(worker.memory_info().rss for worker in workers) / 2**20
             print(f"  workers {memory:.0f} MB, cache {disk_megabytes(folder):.0f} of {CACHE_MB} MB")
+
+
+def run_baseline(names, seconds):
+    script = f"from benchmarks import load; load.SECONDS = {seconds}; load.main()"
+    with tempfile.TemporaryDirectory() as tree:
+        baselines.unpack_commit(tree)
+        command, environment = [sys.executable, "-c", script, *names], {"PYTHONPATH": tree}
+        subprocess.run(command, cwd=tree, env=os.environ | environment, check=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenes", nargs="*", help=", ".join(SCENES))
+    parser.add_argument("--seconds", type=int, default=30, help="the length of each scene")
+    parser.add_argument("--alone", action="store_true", help="leave out the baseline")
+    arguments = parser.parse_args()
+    names = arguments.scenes or list(SCENES)
+    run(names, arguments.seconds)
+    if not arguments.alone:
+        print(f"The baseline, {baselines.COMMIT}:", flush=True)
+        run_baseline(names, arguments.seconds)
 
 
 if __name__ == "__main__":

@@ -10,9 +10,10 @@ import statistics
 
 import psutil
 
-from benchmarks import baselines
-from nfdash.view.editing import SLIDERS, ViewEditor, slider_position
+from benchmarks import baselines, servers
+from nfdash.view.editing import ViewEditor, slider_position
 from nfdash.view.links import load_link
+from nfdash.view.settings import SLIDERS
 from tests.support.harness import fetch
 from tests.support.settings import MAIN_SLIDERS
 
@@ -36,9 +37,7 @@ def queries(link, slider, count):
     editor = ViewEditor()
     load_link(editor, link)
     start, step = slider_position(editor.view, slider), SLIDERS[slider].step
-    return [
-        f"{link}&slider={slider}&position={start - step * moves:.6f}" for moves in range(count)
-    ]
+    return [f"{link}&slider={slider}&position={start - step * moves:.6f}" for moves in range(count)]
 
 
 def seconds(server, drag):
@@ -46,7 +45,9 @@ def seconds(server, drag):
     process = psutil.Process(server.pid)
     before = sum(process.cpu_times()[:2])
     for query in drag:
-        fetch(f"{server.url}_picture/any/preview?{query}", headers={"Accept-Encoding": "gzip"}).read()
+        fetch(
+            f"{server.url}_picture/any/preview?{query}", headers={"Accept-Encoding": "gzip"}
+        ).read()
     return (sum(process.cpu_times()[:2]) - before) / len(drag)
 
 
@@ -66,7 +67,7 @@ def compare(ours, theirs, link, slider):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=", ".join(CASES))
-    with baselines.servers() as (ours, theirs):
+    with servers.ours_and_the_baseline() as (ours, theirs):
         for name in parser.parse_args().cases or CASES:
             link, sliders = CASES[name]
             ratios = []

@@ -54,7 +54,8 @@ def client_has_gone() -> bool:
     if is_disconnected := environ.get("waitress.client_disconnected"):
         return bool(is_disconnected())
     connection = environ.get("gunicorn.socket")
-    if type(connection) is not socket.socket:  # A socket with TLS cannot be peeked at.
+    # A socket with TLS cannot be peeked at, and one with a timeout would wait for it.
+    if type(connection) is not socket.socket or connection.gettimeout():
         return False
     try:
         return not connection.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
