@@ -21,12 +21,13 @@ from ..view.links import to_link
 from ..view.settings import ViewState
 from . import sidebar
 from .jobs import BACKGROUND_JOBS
-from .pages import Page, PageUpdate, RenderRequest, explore, learn, paper, tradeoff
+from .pages import Page, PageUpdate, RenderRequest, curves, explore, learn, paper, tradeoff
 from .state import Browser, Session, app_context
 
 # The keys are the pages' names in a link.
 PAGES = {
     "explore": Page(sidebar.layout, explore.layout, explore.controls, explore.draw),
+    "curves": Page(sidebar.layout, curves.layout, curves.controls, curves.draw, is_job=True),
     "tradeoff": Page(
         sidebar.layout, tradeoff.layout, tradeoff.controls, tradeoff.draw, is_job=True
     ),

@@ -18,7 +18,9 @@ def assert_shows(tab, scenario, spec):
     for key in ("psll_range_db", "psll_angle_db"):
         values[key] = values[SKIRT_OF[key]] if values[key] is None else values[key]
     assert tab.table()[result.taper.label] == [
-        "–" if values[key] is None else METRICS[key].shown_in(scenario).format(values[key])
+        "–"
+        if values[key] is None
+        else METRICS[key].shown_in(scenario).format(values[key]).replace("-", "−")
         for key in table_keys(values, more=False)
     ]
 

@@ -185,9 +185,7 @@ def _props(evaluated: ViewResults, theme: Theme) -> Props:
     charts = {name: chart for name, chart in CHARTS.items() if name in names}
     figures = {name: chart.figure(evaluated, theme) for name, chart in charts.items()}
     content: dict[str, Any] = {
-        "legend": [
-            table.taper_button(evaluated, i, colours[i], "legend") for i in evaluated.results
-        ],
+        "legend": table.legend(evaluated, colours, theme),
         "charts": [card(name, c.title, graph(name, c.title)) for name, c in charts.items()],
     }
     if "headline" in names:
@@ -203,9 +201,9 @@ def _props(evaluated: ViewResults, theme: Theme) -> Props:
         content["weights-title"] = weights_title(evaluated)
     if "table" in names:
         content["metrics-head"] = table.head(evaluated)
-        content["metrics-body"] = table.rows(evaluated, colours)
+        content["metrics-body"] = table.rows(evaluated, colours, theme)
         content["notices"] = table.notices(evaluated)
-    columns = len(table.columns(evaluated))
+    columns = table.width(evaluated)
     return {
         "explore": {
             "style": grid.grid_style(names, columns=columns, to_scale=_to_scale(evaluated.view))
