@@ -13,6 +13,8 @@ from .geometry import Array, FocusedArray, Region, direction
 # γ² where the Fresnel pattern is ½. The paper writes γ itself; only γ² matches the direct sum.
 ALPHA_3DB = 1.73797
 _MIN_LENGTH = 0.1  # keeps the estimates finite for an array seen end on
+_MIN_DEPTH_LIMIT = 1e-4  # A line at end-fire cannot focus in range at all.
+_MIN_COSINE = 0.01  # At an elevation of ±90° every angle is the same direction.
 
 
 def beamwidth(beam: FocusedArray) -> float:
@@ -20,15 +22,29 @@ def beamwidth(beam: FocusedArray) -> float:
 
     References: Hussain et al., arXiv:2511.12733, Section III-A.
     """
-    angle, cos_elevation = beam.focus_angle, np.cos(beam.focus_elevation)
+    angle, cos_elevation = beam.focus_angle, max(float(np.cos(beam.focus_elevation)), _MIN_COSINE)
     if beam.shape in ("line", "rectangle"):
-        return float(0.886 / (beam.elements * beam.spacing * np.cos(angle) * cos_elevation))
-    return _width_along(beam, direction(angle + np.pi / 2, 0.0)) / float(cos_elevation)
+        width = float(0.886 / (beam.elements * beam.spacing * np.cos(angle)))
+    else:
+        width = _width_along(beam, direction(angle + np.pi / 2, 0.0))
+    return min(width, _end_fire_width(beam, direction(angle, 0.0))) / cos_elevation
 
 
 def elevation_beamwidth(beam: FocusedArray) -> float:
     """Return the half-power beamwidth along the elevation cut."""
-    return _width_along(beam, direction(beam.focus_angle, beam.focus_elevation + np.pi / 2))
+    across = direction(beam.focus_angle, beam.focus_elevation + np.pi / 2)
+    along = direction(beam.focus_angle, beam.focus_elevation)
+    return min(_width_along(beam, across), _end_fire_width(beam, along))
+
+
+def _end_fire_width(beam: FocusedArray, axis: tuple[Array, Array, Array]) -> float:
+    """Return 2 √(0.886 λ/L) near end-fire, and infinity elsewhere. L is the length along `axis`.
+
+    The broadside formula grows without limit toward end-fire, and this is where the width stops.
+
+    References: Van Trees, Optimum Array Processing (2002), chapter 2.
+    """
+    return 2 * _width_along(beam, axis) ** 0.5 if beam.is_near_end_fire else np.inf
 
 
 def _width_along(beam: FocusedArray, axis: tuple[Array, Array, Array]) -> float:
@@ -44,10 +60,11 @@ def depth_limit(beam: FocusedArray) -> float:
     References: Hussain et al., arXiv:2511.12733, Section III-B.
     """
     if not (beam.focus_elevation or beam.terms[1:3].any()):
-        return float(beam.rayleigh * np.cos(beam.focus_angle) ** 2 / (4 * ALPHA_3DB))
+        limit = beam.rayleigh * np.cos(beam.focus_angle) ** 2 / (4 * ALPHA_3DB)
+        return max(float(limit), _MIN_DEPTH_LIMIT)
     # Defocus goes with the square of the distance from the axis. On a line of length L, that
     # square has the standard deviation L²/√180.
-    off_axis = beam.terms[3] - (beam.xyz @ beam.focus_point / beam.focus_range) ** 2
+    off_axis = beam.terms[3] - (beam.xyz @ beam.focus_direction) ** 2
     return max(float(np.sqrt(180) * np.std(off_axis)), _MIN_LENGTH**2) / (2 * ALPHA_3DB)
 
 

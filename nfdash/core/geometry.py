@@ -25,6 +25,14 @@ _MAX_CURVATURE = 1e6
 
 SPEED_OF_LIGHT_M_S = 299_792_458.0
 
+# Past this angle from broadside, the focus is so near the plane of a flat array that the broadside
+# formulas fail, and a cut can run into the elements.
+_END_FIRE = np.radians(80.000001)
+
+_TABLE_SIZE = 4096  # phasors round the circle; a power of two, so that a mask takes the remainder
+_TABLE_STEP = 2 * np.pi / _TABLE_SIZE
+_PHASORS = np.exp(1j * _TABLE_STEP * np.arange(_TABLE_SIZE))
+
 _LINE_PROBES = 7
 # The directions from the centre of a cube to its faces, edges and corners.
 _OUTWARD = np.array([index for index in np.ndindex(3, 3, 3) if index != (1, 1, 1)]) - 1.0
@@ -116,18 +124,17 @@ def _path_amplitude(
 def cosine_and_sine(phase: Array) -> tuple[Array, Array]:
     """Return the cosine and the sine of `phase`, and overwrite `phase` in doing so.
 
-    In double precision both come from the tangent of the half angle, which is far cheaper.
+    In double precision NumPy's functions are slow on most processors. So the nearest phasor of a
+    table is turned by the small angle that remains, whose series is good to 2e-14.
     """
     if phase.dtype == np.float32:
         return np.cos(phase), np.sin(phase, out=phase)
-    phase *= 0.5
-    tangent = np.tan(phase, out=phase)
-    scale = tangent * tangent
-    scale += 1
-    np.divide(2, scale, out=scale)
-    tangent *= scale
-    scale -= 1
-    return scale, tangent
+    steps = np.rint(phase * (1 / _TABLE_STEP))
+    phase -= steps * _TABLE_STEP
+    square, phasors = phase * phase, np.empty(phase.shape, complex)
+    phasors.real, phasors.imag = 1 - 0.5 * square, phase * (1 - square * (1 / 6))
+    phasors *= _PHASORS.take(steps.astype(np.intp) & (_TABLE_SIZE - 1))
+    return phasors.real.copy(), phasors.imag.copy()
 
 
 @dataclass(frozen=True)
@@ -176,6 +183,7 @@ class FocusedArray:
     `fresnel` replaces the exact path lengths by their second-order approximation. `spreading` makes
     each element's field fall as 1/r, and `element_exponent` is q in the element pattern cos^q ψ.
     `delay_group` is the number of elements that share a true time delay, or 0 for no delays.
+    `focus_range` may be infinite, and the rows are `spacing` apart unless `row_spacing` is given.
     """
 
     elements: int
@@ -194,6 +202,7 @@ class FocusedArray:
     delay_group: int = 0
     min_distance: float = 1e-3  # This keeps 1/r finite at an element.
     approximate: bool = False  # If true, the field may be summed by `fast_sum`.
+    row_spacing: float | None = None
 
     @property
     def shape(self) -> str:
@@ -207,6 +216,21 @@ class FocusedArray:
     def has_height(self) -> bool:
         """Whether the elements differ in y, so that the array can tell elevation from angle."""
         return bool(np.ptp(self.xyz[:, 1]))
+
+    @property
+    def is_far(self) -> bool:
+        """Whether the focus is at infinity, so that the array steers without focusing."""
+        return self.focus_range == np.inf
+
+    @property
+    def is_near_end_fire(self) -> bool:
+        """Whether the angle or the elevation of the focus is within 10° of ±90°."""
+        return bool(max(abs(self.focus_angle), abs(self.focus_elevation)) > _END_FIRE)
+
+    @property
+    def spacings(self) -> tuple[float, float]:
+        """The distance between the elements of a row, and that between the rows."""
+        return self.spacing, self.row_spacing or self.spacing
 
     @property
     def is_in_plane_ula(self) -> bool:
@@ -234,7 +258,7 @@ class FocusedArray:
         xyz = np.zeros((self.rows, self.elements, 3))
         xyz[..., 0] = np.arange(self.elements) - (self.elements - 1) / 2
         xyz[..., 1] = np.arange(self.rows)[:, None] - (self.rows - 1) / 2
-        return self.spacing * xyz.reshape(-1, 3)
+        return xyz.reshape(-1, 3) * (*self.spacings, 0)
 
     @cached_property
     def terms(self) -> Array:
@@ -271,19 +295,31 @@ class FocusedArray:
 
     @property
     def range_limits(self) -> tuple[float, float]:
-        """The ends of the range cut. It starts well outside a ring, if the focus allows."""
-        outside = self.layout == "ring" and self.focus_range > self.aperture
+        """The ends of the range cut, which stops at the Rayleigh distance if the focus is infinite.
+
+        If the cut could run into the elements, it starts well outside them where the focus allows.
+        """
+        could_hit = self.layout == "ring" or self.is_near_end_fire
+        outside = could_hit and self.focus_range > self.aperture
         near = self.aperture if outside else min(self.aperture, self.focus_range) / 2
-        return near, max(self.rayleigh, 2 * self.focus_range)
+        return near, max(self.rayleigh, 2 * (near if self.is_far else self.focus_range))
 
     @property
-    def focus_point(self) -> Array:
-        return self.focus_range * np.array(direction(self.focus_angle, self.focus_elevation))
+    def focus_direction(self) -> Array:
+        """The unit vector from the centre toward the focus, shape (3,)."""
+        return np.array(direction(self.focus_angle, self.focus_elevation))
+
+    def toward_focus(self, xyz: Array) -> Array:
+        """Return the vectors from (..., 3) positions to the focus, divided by its range.
+
+        Unlike the position of the focus, they are finite when the focus is at infinity.
+        """
+        return self.focus_direction - xyz / self.focus_range
 
     @property
     def clearance(self) -> float:
         """The distance from the focus to the nearest element."""
-        return float(np.linalg.norm(self.xyz - self.focus_point, axis=1).min())
+        return float(np.linalg.norm(self.toward_focus(self.xyz), axis=1).min() * self.focus_range)
 
     @property
     def row_and_column(self) -> tuple["FocusedArray", "FocusedArray"]:
@@ -291,8 +327,13 @@ class FocusedArray:
         x = direction(self.focus_angle, self.focus_elevation)[0]
         across = float(np.arcsin(x)) if self.focus_elevation else self.focus_angle
         row, column = (
-            FocusedArray(count, self.spacing, self.focus_range, angle, self.fresnel, self.angle_cut)
-            for count, angle in ((self.elements, across), (self.rows, self.focus_elevation))
+            FocusedArray(count, spacing, self.focus_range, angle, self.fresnel, self.angle_cut)
+            for count, spacing, angle in zip(
+                (self.elements, self.rows),
+                self.spacings,
+                (across, self.focus_elevation),
+                strict=True,
+            )
         )
         return row, column
 

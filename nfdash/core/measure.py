@@ -7,7 +7,6 @@ are searched for separately, by `ridge_span`.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import scipy
@@ -17,11 +16,10 @@ from .closed_forms import beamwidth, depth_limit
 from .geometry import Array, FocusedArray, phase_rate
 from .pattern import field, focused, power
 from .sidelobes import (
+    CUTS,
     Cut,
     Lobes,
     Span,
-    angle_cut,
-    elevation_cut,
     find_lobes,
     half_power_point,
     range_cut,
@@ -36,6 +34,8 @@ _MAX_STEP_FACTOR = 2.0
 _CHECKS_PER_DEPTH = 6  # per half-depth of the untapered beam
 _MAX_CHECKS = 200
 _MAX_RANGE_RATIO = 20.0  # The search stops at the focus range divided by this.
+_STRAIGHT_UP = 1e-12  # A direction with a smaller horizontal part has no azimuth.
+_SAMPLES_BEHIND = 512
 
 _SAMPLES_AT_ONCE = 2_000_000
 
@@ -50,8 +50,8 @@ def fan(beam: FocusedArray, inv_range: ArrayLike) -> tuple[Array, Array]:
         return _fan_in_space(beam, u)
     sine = np.sin(beam.focus_angle)
     x = beam.aperture * np.array([-0.5, -0.25, 0.0, 0.25, 0.5])
-    across = beam.focus_range * sine - x
-    slope = across / np.hypot(across, beam.focus_range * np.cos(beam.focus_angle))
+    across = sine - x / beam.focus_range
+    slope = across / np.hypot(across, np.cos(beam.focus_angle))
     miss = x * u * (1 - slope**2)
     discriminant = 1 - miss * x * u
     ray = np.where(discriminant > 0, miss + slope * np.sqrt(np.abs(discriminant)), np.sign(x))
@@ -63,8 +63,8 @@ def fan(beam: FocusedArray, inv_range: ArrayLike) -> tuple[Array, Array]:
 def _fan_in_space(beam: FocusedArray, u: Array) -> tuple[Array, Array]:
     """Return `fan` for any shape, from where each probe's ray leaves the sphere of radius 1/u."""
     starts = beam.probes[:3]
-    rays = beam.focus_point[:, None] - starts
-    rays /= np.maximum(np.linalg.norm(rays, axis=0), beam.min_distance)
+    rays = beam.toward_focus(starts.T).T
+    rays /= np.maximum(np.linalg.norm(rays, axis=0), beam.min_distance / beam.focus_range)
     misses = starts - rays * (rays * starts).sum(axis=0)
     half_chord = np.sqrt(np.maximum(1 - u**2 * (misses**2).sum(axis=0), 0))
     angles = np.arctan2(u * misses[0] + half_chord * rays[0], u * misses[2] + half_chord * rays[2])
@@ -155,7 +155,8 @@ def _crossing(
 class Measurement:
     """The lobes of each cut, and the half-power ranges on the range cut and along the ridge.
 
-    `peak_range` is None where the gain rises all the way from the focus to an end of the cut.
+    `peak_range` is None where the gain rises all the way from the focus to an end of the cut, and
+    `elevation` is None for an array with no height.
     """
 
     range: Lobes
@@ -165,18 +166,6 @@ class Measurement:
     efficiency: float
     elevation: Lobes | None = None
     peak_range: float | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the measurement as JSON data."""
-        items = vars(self).items()
-        return {name: vars(value) if isinstance(value, Lobes) else value for name, value in items}
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "Measurement":
-        """Rebuild a measurement from the output of `to_dict`."""
-        cuts = [cut for cut in ("range", "angle", "elevation") if data[cut]]
-        fields: dict[str, Any] = data | {cut: Lobes(**data[cut]) for cut in cuts}
-        return cls(**fields)
 
 
 def efficiency(weights: Array) -> float:
@@ -192,61 +181,92 @@ def efficiency(weights: Array) -> float:
 
 def measure(beam: FocusedArray, weights: Array, *, ridge: bool = True) -> list[Measurement]:
     """Measure each row of (T, N) weights. `ridge=False` skips the ridge, which is the slow part."""
-    in_range = cut_lobes(range_cut(beam), weights)
-    in_angle = cut_lobes(angle_cut(beam), weights)
-    in_elevation = (
-        cut_lobes(elevation_cut(beam), weights) if beam.rows > 1 else [None] * len(weights)
-    )
-    return [
-        _measurement(beam, row, range_lobes, angle_lobes, elevation_lobes, ridge=ridge)
-        for row, range_lobes, angle_lobes, elevation_lobes in zip(
-            weights, in_range, in_angle, in_elevation, strict=True
-        )
-    ]
+    lobes = {name: list(cut_lobes(CUTS[name](beam), weights)) for name in cut_names(beam)}
+    measurements = []
+    for index, row in enumerate(weights):
+        by_cut = {name: found[index] for name, found in lobes.items()}
+        depth = depth_span(beam, row, by_cut["range"])
+        measurement = gathered(beam, row, by_cut, depth)
+        if ridge:
+            measurement = replace(measurement, ridge=ridge_span(beam, row, by_cut["range"], depth))
+        measurements.append(measurement)
+    return measurements
 
 
-def _measurement(
-    beam: FocusedArray,
-    weights: Array,
-    range_lobes: Lobes,
-    angle_lobes: Lobes,
-    elevation_lobes: Lobes | None,
-    *,
-    ridge: bool,
+def cut_names(beam: FocusedArray) -> tuple[str, ...]:
+    """Return the names of the cuts that an array has. Only one with height resolves elevation."""
+    return ("range", "angle", "elevation") if beam.has_height else ("range", "angle")
+
+
+def gathered(
+    beam: FocusedArray, weights: Array, lobes: dict[str, Lobes], depth: Span
 ) -> Measurement:
-    scaled, peak = _scaled_to_peak(beam, weights, range_lobes)
+    """Return the Measurement, without its ridge, that holds the lobes of each of `cut_names`."""
+    return Measurement(
+        lobes["range"],
+        lobes["angle"],
+        depth,
+        (None, None),
+        efficiency(weights),
+        lobes.get("elevation"),
+        peak_range(beam, lobes["range"]),
+    )
+
+
+def depth_span(beam: FocusedArray, weights: Array, range_lobes: Lobes) -> Span:
+    """Return the near and far half-power ranges on the range cut, or beyond its ends."""
+    if beam.is_far:
+        return None, np.inf
+    scaled, _ = _scaled_to_peak(beam, weights, range_lobes)
     log_near, log_far = range_lobes.half_power
     near = _before_the_cut(beam, scaled) if log_near is None else float(np.exp(log_near))
     far = _beyond_the_cut(beam, scaled) if log_far is None else float(np.exp(log_far))
+    return near, far
+
+
+def peak_range(beam: FocusedArray, range_lobes: Lobes) -> float | None:
+    """Return the range at which the mainlobe peaks, or None if that is an end of the range cut."""
     edges = range_cut(beam).edges
-    peak_range = peak if edges[0] < range_lobes.centre < edges[-1] else None
-    measurement = Measurement(
-        range_lobes,
-        angle_lobes,
-        (near, far),
-        (None, None),
-        efficiency(weights),
-        elevation_lobes,
-        peak_range,
-    )
-    return (
-        replace(measurement, ridge=ridge_span(beam, weights, measurement)) if ridge else measurement
-    )
+    return _top_range(beam, range_lobes) if edges[0] < range_lobes.centre < edges[-1] else None
+
+
+def angular_span(cut: Cut, weights: Array, lobes: Lobes) -> Span:
+    """Return the half-power angles of the angle or the elevation cut, for (N,) weights.
+
+    A mainlobe that holds one end of the cut is followed past ±90°, behind the array. A flat array
+    has the same pattern there as in front, so its beam is twice as wide as the angle from the end
+    of the cut to the half-power point.
+    """
+    low, high = lobes.half_power
+    found = [angle for angle in (low, high) if angle is not None]
+    if len(found) != 1:
+        return low, high
+    end = cut.edges[-1 if high is None else 0]
+    reach = np.clip(2 * (end - found[0]), -np.pi, np.pi)
+    t = end + np.linspace(0, reach, _SAMPLES_BEHIND)
+    levels = power(field(cut.beam, focused(cut.beam, weights), *cut.path(t))) / lobes.top
+    behind = half_power_point(t, levels)
+    return (low, behind) if high is None else (behind, high)
+
+
+def _top_range(beam: FocusedArray, range_lobes: Lobes) -> float:
+    return float(np.exp(range_lobes.centre)) if beam.has_amplitude_model else beam.focus_range
 
 
 def _scaled_to_peak(beam: FocusedArray, weights: Array, range_lobes: Lobes) -> tuple[Array, float]:
     """Return the weights whose field is 1 at the peak of the range cut, and that peak's range."""
-    peak = float(np.exp(range_lobes.centre)) if beam.has_amplitude_model else beam.focus_range
-    return focused(beam, weights) / np.sqrt(range_lobes.top), peak
+    return focused(beam, weights) / np.sqrt(range_lobes.top), _top_range(beam, range_lobes)
 
 
-def ridge_span(beam: FocusedArray, weights: Array, measurement: Measurement) -> Span:
+def ridge_span(beam: FocusedArray, weights: Array, range_lobes: Lobes, depth: Span) -> Span:
     """Return the near and far half-power ranges along the ridge, in wavelengths.
 
-    `measurement` is that of the (N,) `weights`. See `_ridge_ends` for the ends that may be missing.
+    `depth` is the `depth_span` of the (N,) `weights`. See `_ridge_ends` for ends that are missing.
     """
-    scaled, peak = _scaled_to_peak(beam, weights, measurement.range)
-    near, far = measurement.depth
+    if beam.is_far:
+        return depth
+    scaled, peak = _scaled_to_peak(beam, weights, range_lobes)
+    near, far = depth
     start = near or min(beam.range_limits[0], 0.99 * peak)  # The peak may be the cut's end.
     return _ridge_ends(beam, scaled, start, peak, far or np.inf)
 
@@ -258,7 +278,9 @@ def tilt(beam: FocusedArray, weights: Array) -> float:
 
     References: docs/method.md, "Metrics".
     """
-    x, _, z = beam.focus_point - np.abs(weights) @ beam.xyz / np.abs(weights).sum()
+    x, _, z = beam.toward_focus(np.abs(weights) @ beam.xyz / np.abs(weights).sum())
+    if np.hypot(x, z) < _STRAIGHT_UP:
+        return 0.0
     return float(np.arctan2(x, z) - beam.focus_angle)
 
 
@@ -271,6 +293,10 @@ def cut_lobes(
     """Yield the lobes for each row of (T, N) weights, in batches that bound the memory used."""
     density = density or cut.density
     t = cut.coordinates(density)
+    if cut.logarithmic and cut.beam.is_far:  # This cut only shows the beam forming.
+        whole = Lobes((float(t[0]), float(t[-1])), (None, None), centre=float(t[-1]))
+        yield from [whole] * len(weights)
+        return
     batch = max(1, _SAMPLES_AT_ONCE // len(t))
     for start in range(0, len(weights), batch):
         for row in cut.power(focused(cut.beam, weights[start : start + batch]), density):

@@ -225,7 +225,7 @@ def field_in_space(
     elevation = np.arctan2(y, horizontal) if y.any() else 0.0
     scaled = focused(beam, weights)
     relative = field(beam, scaled, np.arctan2(x, z), 1 / distance, elevation, fast=fast)
-    focus_turns = 0.0 if np.isinf(beam.focus_range) else beam.focus_range
+    focus_turns = 0.0 if beam.is_far else beam.focus_range
     return np.asarray(relative * np.exp(2j * np.pi * (focus_turns - beam.freq_ratio * distance)))
 
 

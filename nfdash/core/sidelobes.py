@@ -131,13 +131,14 @@ class Cut:
 
 @lru_cache(maxsize=8)
 def range_cut(beam: FocusedArray) -> Cut:
-    """Return the cut along θ = θ0, across `beam.range_limits`."""
+    """Return the cut along θ = θ0, across `beam.range_limits`. Its far end stands for ∞."""
 
     def path(log_range: Array) -> tuple[Array, Array]:
         return np.full_like(log_range, beam.focus_angle), np.exp(-log_range)
 
     near, far = np.log(beam.range_limits)
-    return replace(_cut(beam, path, near, np.log(beam.focus_range), far), logarithmic=True)
+    focus = min(np.log(beam.focus_range), far)
+    return replace(_cut(beam, path, near, focus, far), logarithmic=True)
 
 
 @lru_cache(maxsize=8)
@@ -161,9 +162,13 @@ def elevation_cut(beam: FocusedArray) -> Cut:
     return _cut(beam, path, -np.pi / 2, beam.focus_elevation, np.pi / 2)
 
 
+CUTS = {"range": range_cut, "angle": angle_cut, "elevation": elevation_cut}
+
+
 def _cut(beam: FocusedArray, path: _Path, start: float, focus: float, end: float) -> Cut:
     """Halve each segment until the Chebyshev series of the probe elements converge on it."""
     edges = np.append(np.linspace(start, focus, 4, endpoint=False), np.linspace(focus, end, 5))
+    edges = np.unique(edges)  # The focus may be at an end.
     starts, ends = edges[:-1], edges[1:]
     probes = _probes(beam, path, edges)
     for _ in range(_MAX_SPLITS):

@@ -17,6 +17,7 @@ from .pattern import focused, power
 _FIT_STEPS = 12
 _DIFFERENCE_STEP = 1e-4  # in about a beamwidth, for finite differences
 _TOLERANCE = 1e-4  # radians of phase
+_STEEPEST_START = 1.4  # radians; at end-fire the phases do not change with the angle
 
 
 def at_frequency(beam: FocusedArray, freq_ratio: float, group: int | None) -> FocusedArray:
@@ -69,7 +70,8 @@ def focus_path(
         for freq_ratio in np.ravel(freq_ratios)
     ]
     angle, inv_range, elevation = np.array(foci).T
-    return angle, 1 / inv_range, elevation
+    with np.errstate(divide="ignore"):  # An infinite focus stays infinite.
+        return angle, 1 / inv_range, elevation
 
 
 def drifted_focus(beam: FocusedArray, weights: Array) -> Array:
@@ -82,18 +84,22 @@ def drifted_focus(beam: FocusedArray, weights: Array) -> Array:
     """
     point = np.array([beam.focus_angle, 1 / beam.focus_range, beam.focus_elevation])
     scales = np.array([1, 1 / beam.aperture, 1]) / beam.aperture
-    free = 3 if beam.has_height else 2  # the number of coordinates that the array can resolve
+    free = np.flatnonzero([True, not beam.is_far, beam.has_height])  # what the fit may move
+    if beam.is_near_end_fire:
+        if np.abs(beam.phase(beam.terms, beam.focus_terms) - beam.feed_phase).max() < _TOLERANCE:
+            return point
+        point[::2] = np.clip(point[::2], -_STEEPEST_START, _STEEPEST_START)
     fit_weights = np.abs(weights) * beam.focus_amplitude
     fit_weights = fit_weights / fit_weights.sum()
     for _ in range(_FIT_STEPS):
-        trials = point + _DIFFERENCE_STEP * np.vstack([np.zeros(3), np.diag(scales)[:free]])
+        trials = point + _DIFFERENCE_STEP * np.vstack([np.zeros(3), np.diag(scales)[free]])
         errors = beam.phase(beam.terms, beam.points(*trials.T)) - beam.feed_phase
         errors = (errors - errors @ fit_weights[:, None]) * np.sqrt(fit_weights)
         step = np.linalg.lstsq(
             (errors[0] - errors[1:]).T / _DIFFERENCE_STEP, errors[0], rcond=1e-6
         )[0]
-        point[:free] += step * scales[:free]
+        point[free] += step * scales[free]
         if np.abs(step).max() < _TOLERANCE:
-            visible = point[1] > 0 and np.abs(point[::2]).max() < np.pi / 2
+            visible = (beam.is_far or point[1] > 0) and np.abs(point[::2]).max() < np.pi / 2
             return point if visible else np.full(3, np.nan)
     return np.full(3, np.nan)

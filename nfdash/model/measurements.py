@@ -5,17 +5,18 @@ which makes each measurement for all of them at once, the first time that any me
 measurement that no metric reads is never made.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core import peak_search
+from ..core import measure, peak_search
 from ..core.geometry import Array, FocusedArray, Region
-from ..core.measure import Measurement, efficiency, measure, ridge_span
+from ..core.measure import Measurement
 from ..core.peak_search import Peak
-from ..core.sidelobes import Lobes, Span
+from ..core.sidelobes import CUTS, Lobes, Span
 from .caching import Cache
 from .scenario import Scenario
 
@@ -36,28 +37,37 @@ class Batch:
     beam: FocusedArray
     relative_weights: Array
     cache: Cache
+    _lobes: dict[str, list[Lobes]] = field(default_factory=dict)
     _peaks: dict[Search, list[Peak]] = field(default_factory=dict)
 
-    @cached_property
-    def cuts(self) -> list[Measurement]:
-        """The lobes of the cuts through the focus."""
+    def lobes(self, cut: str) -> list[Lobes]:
+        """Return the lobes of the "range", "angle" or "elevation" cut through the focus."""
 
         def compute() -> object:
-            measurements = measure(self.beam, self.relative_weights, ridge=False)
-            return [measurement.to_dict() for measurement in measurements]
+            return list(map(vars, measure.cut_lobes(CUTS[cut](self.beam), self.relative_weights)))
 
-        stored = self.cache("metrics", self._key(self.beam, "cuts"), compute)
-        return [Measurement.from_dict(data) for data in stored]
+        if cut not in self._lobes:
+            stored = self.cache("metrics", self._key(self.beam, cut), compute)
+            self._lobes[cut] = [Lobes(**data) for data in stored]
+        return self._lobes[cut]
+
+    @cached_property
+    def depths(self) -> list[Span]:
+        """The near and far half-power range on the range cut."""
+        return self._spans("depth", measure.depth_span, self.lobes("range"))
 
     @cached_property
     def ridges(self) -> list[Span]:
         """The near and far half-power range along each beam's own axis."""
-        pairs = list(zip(self.relative_weights, self.cuts, strict=True))
+        return self._spans("ridge", measure.ridge_span, self.lobes("range"), self.depths)
+
+    def _spans(self, name: str, span_of: Callable[..., Span], *known: Iterable[Any]) -> list[Span]:
+        """Return `span_of` the beam, each pattern's weights and its item of each of `known`."""
 
         def compute() -> object:
-            return [ridge_span(self.beam, weights, cuts) for weights, cuts in pairs]
+            return list(map(partial(span_of, self.beam), self.relative_weights, *known))
 
-        stored = self.cache("metrics", self._key(self.beam, "ridge"), compute)
+        stored = self.cache("metrics", self._key(self.beam, name), compute)
         return [(near, far) for near, far in stored]
 
     @cached_property
@@ -85,12 +95,16 @@ class Batch:
             self._peaks[search] = [Peak(**data) for data in stored]
         return self._peaks[search]
 
+    def cuts(self, index: int) -> Measurement:
+        """Return every cut of one pattern, with its ridge if a metric has read that."""
+        lobes = {cut: self.lobes(cut)[index] for cut in measure.cut_names(self.beam)}
+        cuts = measure.gathered(self.beam, self.relative_weights[index], lobes, self.depths[index])
+        has_ridges = "ridges" in vars(self)  # A cached property is stored there when first read.
+        return replace(cuts, ridge=self.ridges[index]) if has_ridges else cuts
+
     def measured_so_far(self, index: int) -> Measurement | None:
-        """Return the cuts of one pattern with its ridge, as far as metrics have read them."""
-        computed = vars(self)  # A cached property is stored here when it is first read.
-        if "ridges" in computed:
-            return replace(self.cuts[index], ridge=self.ridges[index])
-        return self.cuts[index] if "cuts" in computed else None
+        """Return the `cuts` of one pattern, or None unless the metrics have read them all."""
+        return self.cuts(index) if set(measure.cut_names(self.beam)) <= set(self._lobes) else None
 
     def _key(self, beam: FocusedArray, subject: object) -> tuple[object, ...]:
         return beam, self.relative_weights.tobytes(), subject
@@ -147,17 +161,21 @@ class Pattern:
 
     @property
     def efficiency(self) -> float:
-        return efficiency(self.relative_weights)
+        return measure.efficiency(self.relative_weights)
 
     @property
     def cuts(self) -> Measurement:
-        """The lobes of the cuts through the focus, in wavelengths and radians."""
-        return self.batch.cuts[self.index]
+        """The lobes of every cut. A metric that needs only one is quicker if it calls `lobes`."""
+        return self.batch.cuts(self.index)
 
     def lobes(self, cut: str) -> Lobes:
-        """Return the lobes of the "range" or "angle" cut, or of a rectangle's "elevation" cut."""
-        lobes: Lobes = getattr(self.cuts, cut)
-        return lobes
+        """Return the lobes of the "range", "angle" or "elevation" cut, in ln r or in radians."""
+        return self.batch.lobes(cut)[self.index]
+
+    @property
+    def depth(self) -> Span:
+        """The near and far half-power range on the range cut, in wavelengths."""
+        return self.batch.depths[self.index]
 
     @property
     def ridge(self) -> Span:

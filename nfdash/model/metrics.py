@@ -11,10 +11,10 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from ..core import wideband
-from ..core.measure import tilt
+from ..core.measure import angular_span, peak_range, tilt
 from ..core.pattern import decibels, sum_rate
 from ..core.peak_search import Peak
-from ..core.sidelobes import Span
+from ..core.sidelobes import CUTS, Span
 from .measurements import Pattern, Search, SecondUser
 from .quiet import zones_across_band
 from .scenario import Scenario
@@ -44,6 +44,7 @@ _PRINT_ORDER = """
     peak_range_m beamwidth_elevation_deg
 """
 _NO_SIDELOBE = "the {} cut has no minimum, so nothing lies outside the mainlobe"
+_NO_FOCUS = "the focus is at infinity, so the beam has no lobes in range"
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,8 @@ class Metric:
         Takes the place of `read` in a metric of the second user, which only a view has.
     why_undefined
         The reason that is given whenever the value is None.
+    needs_finite_focus
+        Whether the metric has no meaning with an infinite focus, and is undefined for that reason.
     applies
         Tells whether a scenario has the metric.
     needs_ideal
@@ -70,6 +73,9 @@ class Metric:
         is set.
     slow
         Whether a preview leaves the metric pending, or a function of the pattern that tells.
+    on_request
+        Whether the page computes the metric only while its table shows More. Python, the command
+        line and the exports always have it.
     search
         Gives the regions whose peak is the value. With random errors, each trial is searched there.
     sidelobes_of
@@ -94,9 +100,11 @@ class Metric:
     read: Callable[[Pattern], float | Peak | None] | None = None
     read_user: Callable[[SecondUser], float] | None = None
     why_undefined: str = ""
+    needs_finite_focus: bool = False
     applies: Callable[[Scenario], bool] = lambda scenario: True
     needs_ideal: bool = False
     slow: bool | Callable[[Pattern], bool] = False
+    on_request: bool = False
     search: Callable[[Scenario], Search] | None = None
     sidelobes_of: str | None = None
     primary: bool = False
@@ -108,6 +116,10 @@ class Metric:
     def is_slow(self, pattern: Pattern) -> bool:
         """Tell whether a preview of this pattern must leave the metric pending."""
         return self.slow(pattern) if callable(self.slow) else self.slow
+
+    def reason_undefined(self, scenario: Scenario) -> str:
+        """Return the reason that the value is None in this scenario."""
+        return _NO_FOCUS if self.needs_finite_focus and scenario.beam.is_far else self.why_undefined
 
     @property
     def is_length(self) -> bool:
@@ -150,12 +162,12 @@ class Metric:
 
 
 def _on_cut(cut: str, label: str, unit: str, definition: str, **options: Any) -> Metric:
-    """Declare a metric of one cut. Only a rectangle has an elevation cut, so that is no axis."""
+    """Declare a metric of one cut. Only some arrays have an elevation cut, so that is no axis."""
     if cut == "elevation":
         return Metric(
-            label, unit, definition, applies=lambda scenario: scenario.rows > 1, **options
+            label, unit, definition, applies=lambda scenario: scenario.beam.has_height, **options
         )
-    return Metric(label, unit, definition, axis=True, **options)
+    return Metric(label, unit, definition, axis=True, needs_finite_focus=cut == "range", **options)
 
 
 def _psll(cut: str, *, version: int) -> Metric:
@@ -189,6 +201,10 @@ def _isll(cut: str, *, version: int) -> Metric:
 
 
 def _beamwidth(cut: str, label: str, *, version: int) -> Metric:
+    def read(pattern: Pattern) -> float | None:
+        path = CUTS[cut](pattern.batch.beam)
+        return _degrees(angular_span(path, pattern.relative_weights, pattern.lobes(cut)))
+
     return _on_cut(
         cut,
         label,
@@ -196,7 +212,7 @@ def _beamwidth(cut: str, label: str, *, version: int) -> Metric:
         f"The stretch of the {cut} cut that gets at least half power.",
         version=version,
         primary=True,
-        read=lambda pattern: _degrees(pattern.lobes(cut).half_power),
+        read=read,
         why_undefined=f"the gain is still above half power at an end of the {cut} cut",
     )
 
@@ -204,9 +220,11 @@ def _beamwidth(cut: str, label: str, *, version: int) -> Metric:
 def _mainlobe(cut: str, *, version: int) -> Metric:
     def read(pattern: Pattern) -> float | None:
         low, high = pattern.lobes(cut).mainlobe
-        if cut == "range":  # The coordinate of this cut is log r.
-            return _metres((math.exp(low), math.exp(high)), pattern)
-        return _degrees((low, high))
+        if cut != "range":
+            return _degrees((low, high))
+        if pattern.scenario.beam.is_far:
+            return None
+        return _metres((math.exp(low), math.exp(high)), pattern)  # This cut's coordinate is ln r.
 
     return _on_cut(
         cut,
@@ -259,8 +277,8 @@ def _tilt_deg(pattern: Pattern) -> float:
 
 
 def _peak_range_m(pattern: Pattern) -> float | None:
-    peak_range = pattern.cuts.peak_range
-    return None if peak_range is None else peak_range * pattern.scenario.wavelength_m
+    peak = peak_range(pattern.batch.beam, pattern.lobes("range"))
+    return None if peak is None else peak * pattern.scenario.wavelength_m
 
 
 def _band_edge_db(pattern: Pattern) -> float | None:
@@ -288,7 +306,7 @@ METRICS = {
         version=1,
         primary=True,
         axis=True,
-        read=lambda pattern: _metres(pattern.cuts.depth, pattern),
+        read=lambda pattern: _metres(pattern.depth, pattern),
         why_undefined="the gain is still above half power at a twentieth of the focus range",
     ),
     "beamwidth_deg": _beamwidth("angle", "Beamwidth", version=1),
@@ -393,6 +411,7 @@ METRICS = {
         compared=False,
         applies=lambda scenario: scenario.has_amplitude_model,
         read=_peak_range_m,
+        needs_finite_focus=True,
         why_undefined="the gain rises all the way to the end of the range cut",
     ),
     "band_edge_db": Metric(
@@ -439,6 +458,11 @@ def table_keys(present: Container[str], *, more: bool) -> list[str]:
     """Return the columns of the page's table. Without `more`, they are the primary metrics."""
     keys = _in_order(_PAGE_ORDER)
     return [key for key in keys if key in present and (more or METRICS[key].primary)]
+
+
+def page_keys(*, more: bool) -> list[str]:
+    """Return the metrics that an update of the page computes. The others stay pending."""
+    return [key for key, metric in METRICS.items() if more or not metric.on_request]
 
 
 def print_keys(present: Container[str]) -> list[str]:

@@ -17,6 +17,9 @@ from typing import Any, NamedTuple, TypeVar
 from .units import InputError, ParamType, Versioned, quoted, rounded
 
 _COMPRESSION = 4  # Past a slider's knee, the same change of value takes this many times less room.
+_STEPS_TO_INFINITY = (
+    8  # This much of a slider's end stands for infinity, so that it is easy to hit.
+)
 
 _Class = TypeVar("_Class", bound=type)
 
@@ -40,6 +43,7 @@ class SliderScale:
     play_range: the values between which the Play button sweeps.
     base: makes the position the logarithm of the value to this base. None is a linear scale.
     knee: the position past which the scale is compressed.
+    to_infinity: whether the slider goes on a little past `high`, where its value is infinite.
     unit: the unit of the values, if it is not the setting's own.
     adjust: takes this scale, the Scenario and the server's limit on elements, and returns the
         scale with the ends that they allow.
@@ -56,15 +60,20 @@ class SliderScale:
     unit: SliderUnit | None = None
     adjust: Callable[["SliderScale", Any, int], "SliderScale"] | None = None
     snap: Callable[[float, Any, int], Any] | None = None
+    to_infinity: bool = False
 
     def position(self, value: float) -> float:
         """Return the handle's position for a value. A value beyond an end rests at that end."""
+        if self.to_infinity and value == math.inf:
+            return self.ends[1]
         value = min(max(value, self.low), self.high)
         position = math.log(value, self.base) if self.base else value
         return round(position - max(position - self.knee, 0) * (1 - 1 / _COMPRESSION), 6)
 
     def value(self, position: float) -> float:
         """Return the value at a position of the handle, rounded to a few digits."""
+        if self.to_infinity and position > self.position(self.high) + self.step / 2:
+            return math.inf
         position += max(position - self.knee, 0) * (_COMPRESSION - 1)
         if self.base:
             value = rounded(self.base**position, 4 if self.base == 2 else 3)
@@ -76,7 +85,8 @@ class SliderScale:
     def ends(self) -> tuple[float, float]:
         """The first and last positions. They are whole steps, so round values lie on the steps."""
         low, high = (round(self.position(end) / self.step, 3) for end in (self.low, self.high))
-        return round(math.floor(low) * self.step, 6), round(math.ceil(high) * self.step, 6)
+        last = math.ceil(high) + (_STEPS_TO_INFINITY if self.to_infinity else 0)
+        return round(math.floor(low) * self.step, 6), round(last * self.step, 6)
 
     @property
     def play_range_text(self) -> str:
@@ -115,6 +125,7 @@ class Parameter:
     section: the part of the sidebar that shows its control, as web/sidebar.py names it. None means
         that it has no control, or that a page places the control by hand.
     after: the setting that its control follows, where the order of declaration does not suit.
+    follows: the setting whose value it takes while it is empty.
     shapes: the shapes of array for which the sidebar shows it. Empty means every shape.
     slider: the scale of its slider. Without one it has only a text field or a switch.
     affects_geometry: whether a Scenario's setting can move the elements or change the wavelength.
@@ -134,6 +145,7 @@ class Parameter:
     version: int = 1
     section: str | None = None
     after: str | None = None
+    follows: str | None = None
     shapes: tuple[str, ...] = ()
     slider: SliderScale | None = None
     affects_geometry: bool = True

@@ -59,7 +59,8 @@ class Result:
     spill_at : tuple of float or None
         The angle in degrees and the range in metres of the spill.
     bound_db : float or None
-        For a quiet design, the level in the zones, in dB, that no design of its kind can go below.
+        For a quiet design, a level in the zones, in dB, that no design of its kind can go below.
+        It is None if the solver proved no such level.
     built_zone_db : float or None
         The peak of the zones in dB on this hardware, and across the band if there is one.
     ideal : Result or None
@@ -117,7 +118,8 @@ class Result:
     def undefined(self) -> dict[str, str]:
         """The reason for each metric that has no value."""
         missing = (key for key, value in self.metrics.items() if value is None)
-        return {key: METRICS[key].why_undefined for key in missing if key not in self.pending}
+        computed = (key for key in missing if key not in self.pending)
+        return {key: METRICS[key].reason_undefined(self.scenario) for key in computed}
 
     @property
     def spread_undefined(self) -> dict[str, str]:
@@ -154,7 +156,7 @@ class Result:
     @property
     def bound_kind(self) -> str | None:
         """For a quiet design, how its bound was found: "relaxation" or "dual"."""
-        if self.bound is None:
+        if self.bound is None or self.bound.bound_db is None:
             return None
         return "relaxation" if self.bound.is_relaxed else "dual"
 

@@ -27,14 +27,20 @@ from .parameters import (
 from .positions import FORWARD, MAX_POSITIONS, ArrayType, BoresightType, CustomPositions, rotated
 from .units import (
     DEGREES,
+    INFINITY,
+    MAX_LENGTH,
     METRES,
     SMALL_M,
     SWITCH,
+    WAVELENGTHS,
     Choice,
     Distance,
+    Fix,
     InputError,
     Length,
     Number,
+    Spacing,
+    SpacingType,
     frequency_text,
     length_text,
     quoted,
@@ -43,9 +49,11 @@ from .units import (
 )
 from .zones import Box, FocalBox, Zone, Zones
 
+MIN_ELEMENTS = 2
 MAX_ELEMENTS = 2048
 MAX_SIDE = 128
 MAX_FRACTIONAL_BANDWIDTH = 1.0
+# A focus cannot be nearer than the first of these. One beyond the second needs format version 4.
 FOCUS_LIMITS_RD = (1e-4, 10.0)
 SHAPE_NAMES = {
     "line": "a line",
@@ -60,7 +68,10 @@ _CARRIERS = SliderUnit("of the carrier", lambda scenario: scenario.frequency_hz)
 _MIN_CLEARANCE_WAVELENGTHS = 0.02
 # Levels relative to the focus would overflow if the elements' mean field there were weaker.
 _MIN_FOCUS_AMPLITUDE = 1e-6
-_APERTURE_LIMITS_WAVELENGTHS = (0.1, 4096.0)  # Every line and ring lies within these.
+_APERTURE_LIMITS_WAVELENGTHS = (0.1, 4096.0)
+# With spreading, levels relative to a focus that is farther than this would overflow.
+_MAX_SPREADING_WAVELENGTHS = 1e12
+_FAR_SLIDER_END_WAVELENGTHS = 1000  # The focus slider reaches at least this far before infinity.
 _MAX_BAND_IN_FORMAT_2 = 0.4  # This is a fraction of the carrier.
 _SMALL_FOCUS_M = 0.3  # With a nearer focus, beamdepths are a few centimetres at most.
 _ALWAYS_IN_DICT = (
@@ -75,8 +86,15 @@ _ALWAYS_IN_DICT = (
     "wavelength_m",
     "rayleigh_m",
 )
-_FOCUS = Length("a range from 0.0001RD to 10RD, in RD or in metres, such as 0.01RD or 1.6m")
-_CLEAR_OF_ANY_ARRAY = Distance(10, "RD")
+_FOCUS = Length(
+    "a range of at least 0.0001RD, such as 1.6m, 80lambda, 0.01RD or inf", infinite=True
+)
+_STEERING = Number(-90, 90, "°", DEGREES, first_limits=(-80, 80), versions={"wider": 4})
+_SPACING = SpacingType(
+    0.01, 100, "λ", WAVELENGTHS, first_limits=(0.1, 2), versions={"wider": 4, "length": 4}
+)
+# If an edit of another setting clashes with one of these, the edit stands and this one gives way.
+_GIVE_WAY = ("spacing", "row-spacing", "spreading", "angle-cut")
 
 
 def _max_row_length(rows: int, max_elements: int) -> int:
@@ -91,7 +109,7 @@ def _max_row_length(rows: int, max_elements: int) -> int:
 def _elements_kind(context: Context) -> Number:
     """Return the limits of `elements`. A file may hold more positions than a line can."""
     is_custom = isinstance(context.array, CustomPositions)
-    return Number(4, MAX_POSITIONS if is_custom else context.max_elements, whole=True)
+    return Number(MIN_ELEMENTS, MAX_POSITIONS if is_custom else context.max_elements, whole=True)
 
 
 def _end_at_longest_row(scale: SliderScale, scenario: "Scenario", max_elements: int) -> SliderScale:
@@ -109,12 +127,28 @@ def _snap_elements(elements: float, scenario: "Scenario", max_elements: int) -> 
     """Return the nearest allowed length of a row that the delay group still divides."""
     group = scenario.delay_group or 1
     max_groups = _max_row_length(scenario.rows, max_elements) // group
-    return group * min(max(round(elements / group), math.ceil(4 / group)), max_groups)
+    return group * min(max(round(elements / group), math.ceil(MIN_ELEMENTS / group)), max_groups)
 
 
 def _snap_rows(rows: float, _: "Scenario", max_elements: int) -> int:
-    """Return the nearest number of rows that leaves room for four elements in each."""
-    return min(round(rows), max_elements // 4)
+    """Return the nearest number of rows that leaves room for two elements in each."""
+    return min(round(rows), max_elements // MIN_ELEMENTS)
+
+
+def _reach_far_for_small_arrays(scale: SliderScale, scenario: "Scenario", _: int) -> SliderScale:
+    """Extend the focus slider by whole decades, as 10 RD is very close to a small array."""
+    far_rd = _FAR_SLIDER_END_WAVELENGTHS / scenario.beam.rayleigh
+    return replace(scale, high=max(scale.high, 10 ** math.ceil(math.log10(far_rd))))
+
+
+def _spacing_slider(attribute: str) -> SliderScale:
+    """Return the slider of a spacing. A spacing that is held as a length stays a length."""
+
+    def snap(wavelengths: float, scenario: "Scenario", _: int) -> Spacing:
+        held: Spacing = getattr(scenario, attribute) or scenario.spacing
+        return held.scaled(wavelengths / held, 3)
+
+    return SliderScale(0.1, 2, 0.01, play_range=(0.5, 2), snap=snap)
 
 
 @document_parameters
@@ -124,8 +158,10 @@ class Scenario(ParameterSet):
 
     A scenario cannot be changed; `dataclasses.replace` makes a changed copy. Each setting takes a
     number or text with a unit. A number is in the unit that the setting's name ends in, and a
-    `focus_range` is in metres. `array` also takes positions in metres, of shape (N, 2) or (N, 3).
-    If `wave_speed` is given without `frequency_hz`, the wavelength stays that of the default.
+    `focus_range` is in metres. `spacing` and `row_spacing` always read in wavelengths, but one that
+    was given as a length keeps that length in a copy with another frequency. `array` also takes
+    positions in metres, of shape (N, 2) or (N, 3). If `wave_speed` is given without `frequency_hz`,
+    the wavelength stays that of the default.
 
     Parameters
     ----------
@@ -148,7 +184,7 @@ class Scenario(ParameterSet):
     rayleigh_m : float
         The Rayleigh distance 2D²/λ, in metres.
     focus_range_m : float
-        The range of the focus, in metres.
+        The range of the focus, in metres. It is `math.inf` for a beam that is only steered.
     focus_rd : float
         The range of the focus, in Rayleigh distances.
 
@@ -170,13 +206,19 @@ class Scenario(ParameterSet):
     elements: int = parameter(
         "elements",
         "Elements N",
-        Number(4, MAX_ELEMENTS, whole=True),
+        Number(
+            MIN_ELEMENTS,
+            MAX_ELEMENTS,
+            whole=True,
+            first_limits=(4, math.inf),
+            versions={"wider": 4},
+        ),
         128,
-        "Number of elements in the line or the ring, or in each row of a rectangle.",
+        "The number of elements in the line or the ring, or in each row of a rectangle.",
         version=1,
         section="array",
         slider=SliderScale(
-            4,
+            MIN_ELEMENTS,
             MAX_ELEMENTS,
             1 / 16,
             play_range=(32, 256),
@@ -191,8 +233,9 @@ class Scenario(ParameterSet):
         "Frequency",
         RADIO.carrier,
         15e9,
-        "Carrier frequency. With the focus held in RD it only rescales the range axis. "
-        "Sound takes 20 Hz to 100 MHz.",
+        "The frequency of the wave. A spacing in wavelengths makes the array shrink as the "
+        "frequency rises, so a focus kept in metres gets deeper, while one kept in RD only moves. "
+        "A spacing given as a length keeps the array's size. Sound takes 20 Hz to 100 MHz.",
         version=1,
         section="array",
         slider=SliderScale(
@@ -205,7 +248,9 @@ class Scenario(ParameterSet):
         "Focus range",
         _FOCUS,
         Distance(0.01, "RD"),
-        "From the array's centre to the focus, in metres or in Rayleigh distances (RD).",
+        "The distance from the array's centre to the focus, in metres, in wavelengths (lambda) or "
+        "in Rayleigh distances (RD), where the far field begins. With inf the array steers its "
+        "beam without focusing it.",
         version=1,
         section="focus",
         slider=SliderScale(
@@ -214,38 +259,43 @@ class Scenario(ParameterSet):
             play_range=(0.005, 0.5),
             base=10,
             unit=RAYLEIGH_DISTANCES,
+            adjust=_reach_far_for_small_arrays,
             snap=lambda range_m, scenario, _: scenario.nearest_focus(range_m),
+            to_infinity=True,
         ),
         affects_geometry=False,
     )
     focus_angle_deg: float = parameter(
         "focus-angle",
         "Focus angle",
-        Number(-80, 80, "°", DEGREES),
+        _STEERING,
         0.0,
-        "From broadside, positive toward the last element.",
+        "The direction of the focus, positive toward the last element. 0° is broadside, straight "
+        "ahead, and ±90° is end-fire, along the array.",
         version=1,
         section="focus",
-        slider=SliderScale(-80, 80, 0.5, play_range=(-60, 60)),
+        slider=SliderScale(-90, 90, 0.5, play_range=(-60, 60)),
         affects_geometry=False,
         resets_with_shape=True,
     )
     spacing: float = parameter(
         "spacing",
         "Spacing",
-        Number(0.1, 2, "λ", {"lambda": 1}),
-        0.5,
-        "Distance between elements, in wavelengths.",
+        _SPACING,
+        Spacing(0.5),
+        "The distance between neighbouring elements, also called the pitch. A number is in "
+        "wavelengths. A length, such as 0.3mm, stays that length when the frequency changes.",
         version=1,
         section="more",
-        slider=SliderScale(0.1, 2, 0.01, play_range=(0.5, 2)),
+        slider=_spacing_slider("spacing"),
     )
     model: str = parameter(
         "model",
         "Path model",
         Choice({"exact": "Exact", "fresnel": "Fresnel"}),
         "exact",
-        "Exact path lengths, or their second-order expansion.",
+        "How the distance from an element to a point is found: exactly, or by the second-order "
+        "Fresnel approximation, which fails close to the array.",
         version=1,
         section="more",
         affects_geometry=False,
@@ -255,7 +305,8 @@ class Scenario(ParameterSet):
         "Angle cut",
         Choice({"arc": "Arc", "ring": "Ring"}),
         "arc",
-        "Along the arc r = r0, or along the ring cos²θ/r = const.",
+        "The path of the plot against angle: the arc at the range of the focus, or the ring on "
+        "which cos²θ/r is constant, where a line's beam stays in focus.",
         version=1,
         section="more",
         affects_geometry=False,
@@ -265,7 +316,7 @@ class Scenario(ParameterSet):
         "Quiet zone",
         Zones(),
         (),
-        "A region in which the beam should be quiet.",
+        "A region in which the beam should be weak, such as the place of another user.",
         version=2,
         section=None,
         affects_geometry=False,
@@ -275,7 +326,8 @@ class Scenario(ParameterSet):
         "Focal box",
         FocalBox(),
         (8.0, 3.0),
-        "Spill is measured outside a box of this many untapered beamwidths and beamdepths.",
+        "The size of the region round the focus, in beamwidths and beamdepths of the untapered "
+        "beam. The spill is the strongest level outside it.",
         version=2,
         section="more",
         affects_geometry=False,
@@ -285,7 +337,7 @@ class Scenario(ParameterSet):
         "Rows",
         Number(1, MAX_SIDE, whole=True),
         1,
-        f"More than one makes a rectangle, of up to {MAX_SIDE} elements to a row.",
+        f"The number of rows. More than one makes a rectangle, with up to {MAX_SIDE} to a row.",
         version=2,
         section="array",
         after="elements",
@@ -304,12 +356,13 @@ class Scenario(ParameterSet):
     focus_elevation_deg: float = parameter(
         "focus-elevation",
         "Focus elevation",
-        Number(-80, 80, "°", DEGREES),
+        _STEERING,
         0.0,
-        "Out of the x-z plane, positive toward the last row. The map and the cuts lie there too.",
+        "The angle of the focus above the x-z plane, positive toward the last row. The map and "
+        "the cuts lie at this elevation too.",
         version=2,
         section="focus",
-        slider=SliderScale(-80, 80, 0.5, play_range=(-45, 45)),
+        slider=SliderScale(-90, 90, 0.5, play_range=(-45, 45)),
         affects_geometry=False,
         resets_with_shape=True,
     )
@@ -318,7 +371,8 @@ class Scenario(ParameterSet):
         "Spreading 1/r",
         SWITCH,
         "off",
-        "Let each element's field fall as 1/r.",
+        "Whether each element's field falls with distance as 1/r. When it is off, the pattern "
+        "shows only how the phases add up.",
         version=2,
         section="field",
         after="band-offset",
@@ -329,7 +383,8 @@ class Scenario(ParameterSet):
         "Element exponent",
         Number(0, 20),
         0.0,
-        "q in each element's field pattern cos^q, which is 0 behind it. 0 is isotropic.",
+        "How directional each element is: its field is cos^q of the angle from broadside, and "
+        "nothing goes behind it. With q = 0 it radiates equally in every direction.",
         version=2,
         section="field",
         after="spreading",
@@ -379,6 +434,21 @@ class Scenario(ParameterSet):
         section=None,
         resets_with_shape=True,
     )
+    row_spacing: float | None = parameter(
+        "row-spacing",
+        "Row spacing",
+        _SPACING,
+        None,
+        "The distance between the rows of a rectangle, in wavelengths or as a length. Empty means "
+        "the same as the spacing.",
+        version=4,
+        section="more",
+        after="spacing",
+        follows="spacing",
+        shapes=("rectangle",),
+        slider=_spacing_slider("row_spacing"),
+        resets_with_shape=True,
+    )
 
     def __post_init__(self) -> None:
         # The array and the medium decide how the others are read.
@@ -394,7 +464,14 @@ class Scenario(ParameterSet):
         if isinstance(self.array, CustomPositions):
             self._put("elements", self.array.count)
         self._put("bandwidth_hz", self.bandwidth_hz or None)
+        for attribute, spacing in self._spacings.items():
+            self._put(attribute, spacing.at(self.wavelength_m))
         _check_scenario(self)
+
+    @property
+    def _spacings(self) -> dict[str, Spacing]:
+        """The spacings that are set, by their attribute."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, Spacing)}
 
     def _in_context(self, item: Parameter) -> Parameter:
         return item.in_context(Context(self.array, self.wave_speed, MAX_ELEMENTS, MAX_ELEMENTS))
@@ -408,7 +485,9 @@ class Scenario(ParameterSet):
     def version(self) -> int:
         """The first format version of links and files that can hold this scenario."""
         is_wide = (self.bandwidth_hz or 0) > rounded(_MAX_BAND_IN_FORMAT_2 * self.frequency_hz, 12)
-        return max(super().version, 3 if is_wide else 1)
+        farthest = FOCUS_LIMITS_RD[1] * self.rayleigh_m / self._unit_m(self.focus_range.unit)
+        is_far = self.focus_range.value > rounded(farthest, 12)
+        return max(super().version, 3 if is_wide else 1, 4 if is_far else 1)
 
     @property
     def medium(self) -> Medium:
@@ -443,7 +522,14 @@ class Scenario(ParameterSet):
             custom = Positions(rotated(self.array.points, self.array_facing) / unit)
         layout = "ring" if self.array == "ring" else "line"
         return FocusedArray(
-            self.elements, self.spacing, math.inf, 0.0, rows=self.rows, layout=layout, custom=custom
+            self.elements,
+            float(self.spacing),
+            math.inf,
+            0.0,
+            rows=self.rows,
+            layout=layout,
+            custom=custom,
+            row_spacing=self.row_spacing and float(self.row_spacing),
         )
 
     @property
@@ -460,35 +546,45 @@ class Scenario(ParameterSet):
         """The x, y and z of each element, shape (count, 3)."""
         return self._unfocused_array.xyz * self.wavelength_m
 
+    def metres(self, distance: Distance) -> float:
+        """Return a distance in metres, whatever its unit."""
+        return distance.metres(self.rayleigh_m, self.wavelength_m)
+
+    def _unit_m(self, unit: str) -> float:
+        return self.metres(Distance(1, unit))
+
     @property
     def focus_range_m(self) -> float:
-        return self.focus_range.metres(self.rayleigh_m)
+        return self.metres(self.focus_range)
 
     @property
     def length_unit(self) -> str:
         """The unit in which lengths are shown, "m" or "mm". Data is always in metres."""
-        return "mm" if self.focus_range_m < _SMALL_FOCUS_M else "m"
+        size_m = self.rayleigh_m if self.focus_range == INFINITY else self.focus_range_m
+        return "mm" if size_m < _SMALL_FOCUS_M else "m"
 
     def length_text(self, metres: float, digits: int = 4) -> str:
         """Return a length as text in `length_unit`, such as "32.5 mm"."""
+        if math.isinf(metres):
+            return length_text(metres)
         return f"{short(rounded(metres / METRES[self.length_unit], digits))} {self.length_unit}"
 
     @property
     def focus_rd(self) -> float:
         value, unit = self.focus_range
-        return value if unit == "RD" else value / self.rayleigh_m
+        return value if unit == "RD" else self.focus_range_m / self.rayleigh_m
 
-    def focus_limits(self, unit: str) -> tuple[float, float]:
-        """Return the nearest and farthest focus for this array, in `unit`, "m" or "RD"."""
-        low, high = (limit * (self.rayleigh_m if unit == "m" else 1) for limit in FOCUS_LIMITS_RD)
-        return rounded(low, 12), rounded(high, 12)
+    def nearest_limit(self, unit: str) -> float:
+        """Return the range of the nearest focus that this array allows, in a Distance's unit."""
+        return rounded(FOCUS_LIMITS_RD[0] * self.rayleigh_m / self._unit_m(unit), 12)
 
     def nearest_focus(self, range_m: float, unit: str | None = None, digits: int = 3) -> Distance:
         """Return the allowed focus range nearest to `range_m`, in `unit` or the focus's own."""
+        if math.isinf(range_m):
+            return INFINITY
         unit = unit or self.focus_range.unit
-        low, high = self.focus_limits(unit)
-        value = rounded(range_m / (self.rayleigh_m if unit == "RD" else 1), digits)
-        return Distance(min(max(value, low), high), unit)
+        value = rounded(range_m / self._unit_m(unit), digits)
+        return Distance(min(max(value, self.nearest_limit(unit)), MAX_LENGTH), unit)
 
     @property
     def has_amplitude_model(self) -> bool:
@@ -498,7 +594,7 @@ class Scenario(ParameterSet):
     @property
     def zone_limits(self) -> tuple[Box, ...]:
         """The two angles in degrees and the two ranges in metres of each zone."""
-        return tuple(zone.limits(self.rayleigh_m) for zone in self.zones)
+        return tuple(zone.limits(self.rayleigh_m, self.wavelength_m) for zone in self.zones)
 
     @property
     def zone_regions(self) -> tuple[Region, ...]:
@@ -556,8 +652,16 @@ class Scenario(ParameterSet):
             value = getattr(self, item.attribute)
             if item.attribute not in {*data, "focus_range"} and value != item.default:
                 data[item.attribute] = list(value) if isinstance(value, tuple) else value
+        if self.focus_range == INFINITY:  # JSON has no infinity.
+            data |= {"focus_rd": "inf", "focus_range_m": "inf"}
+        for attribute, spacing in self._spacings.items():
+            data[attribute] = float(spacing)
+            if spacing.length_m:
+                data[f"{attribute}_m"] = spacing.length_m
         if self.zones:
-            data["zones"] = [zone.numbers(self.rayleigh_m) for zone in self.zones]
+            data["zones"] = [
+                zone.numbers(self.rayleigh_m, self.wavelength_m) for zone in self.zones
+            ]
         if isinstance(self.array, CustomPositions):
             data["array"] = str(self.array)
         if "wave_speed" in data:
@@ -571,8 +675,16 @@ def _check_scenario(scenario: Scenario) -> None:
     """Raise InputError if settings that are each allowed alone cannot hold together."""
     _check_array(scenario)
     _check_focus(scenario)
+    _check_field(scenario)
     _check_band(scenario)
     _check_zones(scenario)
+
+
+def _setting_fix(name: str, value: object) -> Fix:
+    """Return the remedy that gives one setting of the Scenario this value."""
+    item = parameter_named(Scenario, name)
+    text = item.write(value)
+    return Fix(f"Set {item.label.lower()} to {text}", ((name, text),))
 
 
 def _check_array(scenario: Scenario) -> None:
@@ -580,10 +692,15 @@ def _check_array(scenario: Scenario) -> None:
         raise InputError("array-facing", "it turns positions from a file; give those first")
     if scenario.rows > 1 and scenario.array != "line":
         shape = SHAPE_NAMES["ring" if scenario.array == "ring" else "custom"]
-        raise InputError("rows", f"{shape} has no rows; give 1, or make the array a line")
+        problem = f"{shape} has no rows; give 1, or make the array a line"
+        raise InputError("rows", problem, _setting_fix("rows", 1))
     if scenario.rows > 1 and scenario.elements > MAX_SIDE:
         problem = f"{quoted(scenario.elements)} is not allowed with {scenario.rows} rows"
-        raise InputError("elements", f"{problem}; a rectangle takes 4 to {MAX_SIDE} to a row")
+        allowed = f"a rectangle takes {MIN_ELEMENTS} to {MAX_SIDE} to a row"
+        raise InputError("elements", f"{problem}; {allowed}", _setting_fix("elements", MAX_SIDE))
+    if scenario.shape != "custom":
+        _check_spacings(scenario)
+        return
     across = scenario.aperture_m / scenario.wavelength_m
     if not _APERTURE_LIMITS_WAVELENGTHS[0] <= across <= _APERTURE_LIMITS_WAVELENGTHS[1]:
         problem = (
@@ -593,24 +710,81 @@ def _check_array(scenario: Scenario) -> None:
         raise InputError("array", f"{problem}, and {allowed}; check the unit and the frequency")
 
 
+def _check_spacings(scenario: Scenario) -> None:
+    """Raise InputError, with the nearest spacings as its fix, if they or the aperture are unfit."""
+    array, (smallest, largest) = scenario._unfocused_array, _APERTURE_LIMITS_WAVELENGTHS
+    given = {
+        key: value
+        for key, value in scenario._spacings.items()
+        if key == "spacing" or array.rows > 1
+    }
+    within = {
+        key: min(max(float(value), _SPACING.low), _SPACING.high) for key, value in given.items()
+    }
+    unfit = [key for key in given if within[key] != given[key]]
+    if unfit:
+        array = replace(array, spacing=within["spacing"], row_spacing=within.get("row_spacing"))
+    across = rounded(array.aperture, 12)
+    growth = min(max(across, smallest), largest) / across
+    if not unfit and growth == 1:
+        return
+
+    pairs = []
+    for key, spacing in given.items():
+        factor = min(max(within[key] * growth, _SPACING.low), _SPACING.high) / spacing
+        if factor != 1:  # The margin keeps the rounded value within the limit.
+            nearest = spacing.scaled(factor * (1.001 if factor > 1 else 0.999), 4)
+            pairs.append((key.replace("_", "-"), _SPACING.write(nearest)))
+    fix = Fix("Use the nearest allowed spacing", tuple(pairs))
+    if unfit:
+        spacing, at = given[unfit[0]], frequency_text(scenario.frequency_hz)
+        problem = f"{_SPACING.write(spacing)} is {spacing:.4g} wavelengths at {at}"
+        allowed = f"give {_SPACING.low:g} to {_SPACING.high:g} wavelengths"
+        raise InputError(unfit[0].replace("_", "-"), f"{problem}; {allowed}", fix)
+    problem = f"the array would be {across:.5g} wavelengths across"
+    allowed = f"{smallest:g} to {largest:g} are allowed, so change the spacing or the elements"
+    raise InputError("spacing", f"{problem}; {allowed}", fix)
+
+
 def _check_focus(scenario: Scenario) -> None:
-    value, unit = scenario.focus_range
-    low, high = scenario.focus_limits(unit)
-    if not low <= value <= high:
-        limits = f"{_exact_length(low)} to {_exact_length(high)}"
-        here = f", which is {limits} for this array" if unit == "m" else ""
-        problem = f"{quoted(scenario.focus_range)} is not allowed; give 0.0001RD to 10RD{here}"
-        raise InputError("focus-range", problem)
-    is_flat = scenario.shape in ("line", "rectangle")  # The focus is then in front of the array.
-    if not is_flat and scenario.beam.clearance < _MIN_CLEARANCE_WAVELENGTHS:
+    (value, unit), beam = scenario.focus_range, scenario.beam
+    if value < scenario.nearest_limit(unit):
+        nearest = _exact_length(scenario.nearest_limit("m"))
+        here = "" if unit == "RD" else f", which is {nearest} for this array"
+        problem = f"{quoted(scenario.focus_range)} is not allowed; give at least 0.0001RD{here}"
+        raise InputError(
+            "focus-range", problem, _setting_fix("focus-range", _just_allowed(scenario, unit))
+        )
+    is_in_front = scenario.shape in ("line", "rectangle") and not beam.is_near_end_fire
+    if not is_in_front and beam.clearance < _MIN_CLEARANCE_WAVELENGTHS:
         problem = f"at {length_text(scenario.focus_range_m)} the focus is on an element"
-        raise InputError("focus-range", f"{problem}; move it off the array")
-    if (
-        scenario.element_exponent
-        and replace(scenario.beam, spreading=False).mean_amplitude < _MIN_FOCUS_AMPLITUDE
-    ):
-        problem = "the elements radiate almost nothing toward this focus"
-        raise InputError("element-exponent", f"{problem}; lower it, or focus nearer broadside")
+        fix = _setting_fix("focus-range", scenario.nearest_focus(2 * scenario.aperture_m, digits=2))
+        raise InputError("focus-range", f"{problem}; move it off the array", fix)
+    if scenario.angle_cut == "ring" and abs(scenario.focus_angle_deg) == _STEERING.high:
+        problem = "no ring passes through a focus at ±90°; use the arc"
+        raise InputError("angle-cut", problem, _setting_fix("angle-cut", "arc"))
+
+
+def _just_allowed(array: Scenario, unit: str) -> Distance:
+    """Return the nearest focus of this array, rounded up to four digits."""
+    return Distance(rounded(array.nearest_limit(unit) * 1.0005, 4), unit)
+
+
+def _check_field(scenario: Scenario) -> None:
+    """Raise InputError if so little reaches the focus that no level can be relative to it."""
+    beam = scenario.beam
+    if beam.spreading and beam.focus_range > _MAX_SPREADING_WAVELENGTHS:
+        problem = "a field that falls as 1/r leaves nothing at so far a focus"
+        remedy = "switch it off, or focus nearer"
+        raise InputError("spreading", f"{problem}; {remedy}", _setting_fix("spreading", "off"))
+    if beam.element_exponent:
+        # Rounding leaves a cosine of 1e-16 at 90°, which a small exponent would make large.
+        elements = replace(beam, spreading=False, element_exponent=max(beam.element_exponent, 0.5))
+        if elements.mean_amplitude < _MIN_FOCUS_AMPLITUDE:
+            problem = "the elements radiate almost nothing toward this focus"
+            remedy = "lower it, or focus nearer broadside"
+            fix = _setting_fix("element-exponent", 0)
+            raise InputError("element-exponent", f"{problem}; {remedy}", fix)
 
 
 def _exact_length(metres: float) -> str:
@@ -621,12 +795,14 @@ def _check_band(scenario: Scenario) -> None:
     widest = rounded(MAX_FRACTIONAL_BANDWIDTH * scenario.frequency_hz, 12)
     if (width := scenario.bandwidth_hz or 0) > widest:
         problem = f"{frequency_text(width)} is not allowed; give up to 100 % of the carrier"
-        raise InputError("bandwidth", f"{problem}, which is {frequency_text(widest)}")
+        fix = _setting_fix("bandwidth", widest)
+        raise InputError("bandwidth", f"{problem}, which is {frequency_text(widest)}", fix)
     if (group := scenario.delay_group) and scenario.elements % group:
-        nearest = " or ".join(map(str, _nearest_divisors(scenario.elements, group)))
+        divisors = _nearest_divisors(scenario.elements, group)
+        nearest, fix = " or ".join(map(str, divisors)), _setting_fix("delay-group", divisors[0])
         whole = "elements of a row" if scenario.rows > 1 else "elements"
         problem = f"{quoted(group)} does not divide the {scenario.elements} {whole}"
-        raise InputError("delay-group", f"{problem}; give {nearest}")
+        raise InputError("delay-group", f"{problem}; give {nearest}", fix)
 
 
 def _nearest_divisors(whole: int, wanted: int) -> list[int]:
@@ -658,12 +834,31 @@ def clamp_scenario(
     if it cannot hold, InputError is raised.
     """
     values = {item.name: getattr(old, item.name) for item in fields(old)} | changes
-    notes = []
+    notes: list[str] = []
+    gave_way: list[str] = []
 
     def move(key: str, value: Any, note: str) -> None:
         if key not in changes and values[key] != value:
             values[key] = value
             notes.append(note)
+
+    def build(keys: list[str], **others: Any) -> Scenario:
+        """Return the scenario of these values, after any of _GIVE_WAY has taken its error's fix."""
+        try:
+            return Scenario(**{key: values[key] for key in keys}, **others)
+        except InputError as error:
+            if error.name not in _GIVE_WAY or not error.fix:
+                raise
+            moves = [(parameter_named(Scenario, name), text) for name, text in error.fix.pairs]
+            if any(item.attribute in {*changes, *gave_way} for item, _ in moves):
+                raise
+            gave_way.extend(item.attribute for item, _ in moves)
+            cause = error.problem.partition(";")[0]
+            for item, text in moves:
+                move(
+                    item.attribute, item.read(text), f"{item.label} was set to {text}, as {cause}."
+                )
+            return build(keys, **others)
 
     medium = medium_of(values["wave_speed"])
     if medium != old.medium:
@@ -684,7 +879,7 @@ def clamp_scenario(
     if values["array"] != "line":
         move("rows", 1, "Rows was set to 1, as only a line can be stacked into a rectangle.")
     if not isinstance(values["array"], CustomPositions):
-        longest = max(_max_row_length(values["rows"], max_elements), 4)
+        longest = max(_max_row_length(values["rows"], max_elements), MIN_ELEMENTS)
         note = f"Elements was clamped to {longest}, the limit for this array."
         move("elements", min(values["elements"], longest), note)
         if max_elements < MAX_ELEMENTS:
@@ -693,15 +888,16 @@ def clamp_scenario(
 
     # The limits of the focus and the band depend on the array, so it is first built without them.
     geometry = [item.attribute for item in parameters_of(Scenario) if item.affects_geometry]
-    array = Scenario(focus_range=_CLEAR_OF_ANY_ARRAY, **{key: values[key] for key in geometry})
+    array = build(geometry, focus_range=INFINITY)
     _check_count(array, changes, max_elements)
 
     value, unit = values["focus_range"]
-    low, high = array.focus_limits(unit)
-    if not low <= value <= high:
-        value = rounded(low * 1.0005 if value < low else high * 0.9995, 4)
-        note = f"Focus range was clamped to {length_text(value, 4)}, its limit for this array."
-        move("focus_range", Distance(value, unit), note)
+    if value < array.nearest_limit(unit):
+        nearest = _just_allowed(array, unit)
+        text = length_text(array.metres(nearest), 4)
+        move(
+            "focus_range", nearest, f"Focus range was clamped to {text}, its limit for this array."
+        )
     widest = rounded(MAX_FRACTIONAL_BANDWIDTH * array.frequency_hz, 12)
     if (values["bandwidth_hz"] or 0) > widest:
         note = f"Bandwidth was clamped to {frequency_text(widest)}, 100 % of the carrier."
@@ -709,7 +905,7 @@ def clamp_scenario(
     if group := values["delay_group"]:
         size = min(_nearest_divisors(array.elements, group), key=lambda size: abs(size - group))
         move("delay_group", size, f"Delay group was set to {size}, which divides the row.")
-    return Scenario(**values), notes
+    return build(list(values)), notes
 
 
 def _check_count(array: Scenario, changes: dict[str, Any], max_elements: int) -> None:

@@ -10,20 +10,24 @@ import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from types import MappingProxyType
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
 SMALL_M = 0.1  # A shorter length is written in mm.
+MAX_LENGTH = 1e15  # This is in the length's own unit.
 # Each of these maps a unit's suffix to its size.
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "km": 1e3}
 DEGREES = {"°": 1.0, "deg": 1.0, "degree": 1.0, "degrees": 1.0, "rad": 180 / math.pi}
+WAVELENGTHS = dict.fromkeys(("lambda", "λ", "wavelength", "wavelengths"), 1.0)
 PERCENT = {"%": 0.01}
 _HERTZ = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
 _DASHES = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"\u00ba": "°"}
 )
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?) ?(.*)")
+_INFINITY = re.compile(r"\+?(inf|infinity|∞) ?(m|mm|rd|lambda)?")
 _THOUSANDS_COMMA = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -57,10 +61,10 @@ class InputError(ValueError):
     --------
     >>> from nfdash import InputError, Scenario
     >>> try:
-    ...     Scenario(elements=2)
+    ...     Scenario(elements=1)
     ... except InputError as error:
     ...     print(error)
-    elements: '2' is not allowed; give a whole number from 4 to 2048
+    elements: '1' is not allowed; give a whole number from 2 to 2048
     """
 
     def __init__(self, name: str, problem: str, fix: Fix | None = None) -> None:
@@ -100,6 +104,8 @@ def rounded(number: float, digits: int) -> float:
 def length_text(metres: float, digits: int = 3) -> str:
     """Return a length as text in the unit that suits its size, such as "32.5 mm"."""
     metres = rounded(metres, digits)
+    if math.isinf(metres):
+        return "∞"
     if not metres:
         return "0 m"
     for minimum, unit in ((1e3, "km"), (SMALL_M, "m"), (1e-4, "mm")):
@@ -173,14 +179,24 @@ class Versioned(ABC):
 
 
 @dataclass(frozen=True)
-class Number:
-    """A number within limits. `units` maps each accepted suffix to its size."""
+class Number(Versioned):
+    """A number within limits. `units` maps each accepted suffix to its size.
+
+    If a later format widened the limits, `first_limits` are the old ones, and `versions` maps
+    "wider" to that format.
+    """
 
     low: float
     high: float
     unit: str = ""
     units: Mapping[str, float] = field(default_factory=dict)
     whole: bool = False
+    first_limits: tuple[float, float] = (-math.inf, math.inf)
+    versions: Mapping[str, int] = field(default_factory=dict)
+
+    def form_of(self, value: float) -> str:
+        low, high = self.first_limits
+        return "first" if low <= value <= high else "wider"
 
     @property
     def allowed(self) -> str:
@@ -231,34 +247,113 @@ class Frequency:
 
 
 class Distance(NamedTuple):
-    """A range in metres ("m") or in Rayleigh distances ("RD")."""
+    """A length in metres ("m"), in Rayleigh distances ("RD") or in wavelengths ("lambda")."""
 
     value: float
     unit: str
 
     def __str__(self) -> str:
-        return short(self.value) + self.unit
+        return "inf" if math.isinf(self.value) else short(self.value) + self.unit
 
-    def metres(self, rayleigh_m: float) -> float:
-        return self.value * rayleigh_m if self.unit == "RD" else self.value
+    def metres(self, rayleigh_m: float, wavelength_m: float = math.nan) -> float:
+        return self.value * {"m": 1, "RD": rayleigh_m, "lambda": wavelength_m}[self.unit]
+
+
+INFINITY = Distance(math.inf, "m")
 
 
 @dataclass(frozen=True)
-class Length:
-    """A positive Distance. A bare number is in metres."""
+class Length(Versioned):
+    """A positive Distance. A bare number is in metres. With `infinite`, it may be "inf"."""
 
-    allowed: str = "a positive length, such as 0.3m or 0.002RD"
+    allowed: str = "a positive length, such as 0.3m, 15lambda or 0.002RD"
+    infinite: bool = False
+    versions = MappingProxyType({"lambda": 4})
+
+    def form_of(self, value: Distance) -> str:
+        return value.unit
 
     def read(self, value: object) -> Distance:
-        number, unit = split_quantity(str(value) if isinstance(value, Distance) else value)
-        if not 1e-12 <= number <= 1e15:
+        if isinstance(value, Distance) or (isinstance(value, float) and math.isinf(value)):
+            value = str(value)
+        if self.infinite and isinstance(value, str) and _INFINITY.fullmatch(plain(value[:200])):
+            return INFINITY
+        number, unit = split_quantity(value)
+        if not 1e-12 <= number <= MAX_LENGTH:
             raise ValueError
         if unit.replace("_", "") == "rd":
             return Distance(rounded(number, 12), "RD")
-        return Distance(Number(1e-12, 1e15, units=METRES).read(f"{number!r}{unit}"), "m")
+        if unit in WAVELENGTHS:
+            return Distance(rounded(number, 12), "lambda")
+        return Distance(Number(1e-12, MAX_LENGTH, units=METRES).read(f"{number!r}{unit}"), "m")
 
     def write(self, value: Distance) -> str:
         return str(value)
+
+
+class Spacing(float):
+    """A spacing in wavelengths. If it was given as a length, `length_m` keeps that length.
+
+    A Scenario works out the wavelengths anew from the length, so that `dataclasses.replace` with
+    another frequency keeps the array's size. Two spacings differ if only one is held as a length,
+    but either compares with a plain number as its number of wavelengths.
+    """
+
+    length_m: float | None
+
+    def __new__(cls, wavelengths: float, length_m: float | None = None) -> Self:
+        spacing = super().__new__(cls, wavelengths)
+        spacing.length_m = length_m
+        return spacing
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Spacing):
+            return (float(self), self.length_m) == (float(other), other.length_m)
+        return float(self) == other
+
+    def __ne__(self, other: object) -> bool:
+        return not self.__eq__(other)
+
+    __hash__ = float.__hash__
+
+    def at(self, wavelength_m: float) -> "Spacing":
+        """Return the spacing at this wavelength, which matters only if it is held as a length."""
+        if self.length_m is None:
+            return self
+        return Spacing(rounded(self.length_m / wavelength_m, 12), self.length_m)
+
+    def scaled(self, factor: float, digits: int) -> "Spacing":
+        """Return the spacing times a factor, held in the same way, to that many digits."""
+        if self.length_m is None:
+            return Spacing(rounded(self * factor, digits))
+        return Spacing(self * factor, rounded(self.length_m * factor, digits))
+
+
+class SpacingType(Number):
+    """A Spacing: a number of wavelengths within the limits, or a length with its unit.
+
+    A length has no number of wavelengths until `Spacing.at` gives it one, so it is 0 until then.
+    """
+
+    @property
+    def allowed(self) -> str:
+        return f"{super().allowed}, or a length, such as 0.3mm"
+
+    def form_of(self, value: float) -> str:
+        return "length" if getattr(value, "length_m", None) else super().form_of(value)
+
+    def read(self, value: object) -> Spacing:
+        if isinstance(value, Spacing) and value.length_m:
+            return value
+        if split_quantity(value)[1] in METRES:
+            return Spacing(0, Length().read(value).value)
+        return Spacing(super().read(value))
+
+    def write(self, value: float) -> str:
+        if not (isinstance(value, Spacing) and value.length_m):
+            return short(value)
+        unit = "mm" if value.length_m < SMALL_M else "m"
+        return short(value.length_m / METRES[unit]) + unit
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,10 @@ from .parameters import Parameter
 from .units import DEGREES, Distance, InputError, Length, Number, Versioned, quoted, rounded, short
 
 MAX_ZONES = 8
-_ANGLE, _RANGE = Number(-90, 90, "°", DEGREES), Length("a positive length, such as 3m or 0.02RD")
+_ANGLE, _RANGE = (
+    Number(-90, 90, "°", DEGREES),
+    Length("a positive length, such as 3m, 150lambda or 0.02RD"),
+)
 _LIMITS = [
     *(Parameter(name, name, _ANGLE, 0) for name in ("A1", "A2")),
     *(Parameter(name, name, _RANGE, 0) for name in ("R1", "R2")),
@@ -44,18 +47,18 @@ class Zone:
         elevations = map(short, self.elevations_deg or ())
         return ",".join([*map(short, self.angles_deg), *map(str, self.ranges), *elevations])
 
-    def limits(self, rayleigh_m: float) -> Box:
+    def limits(self, rayleigh_m: float, wavelength_m: float = math.nan) -> Box:
         """Return the two angles in degrees and the two ranges in metres."""
-        near, far = (limit.metres(rayleigh_m) for limit in self.ranges)
+        near, far = (limit.metres(rayleigh_m, wavelength_m) for limit in self.ranges)
         return (*self.angles_deg, near, far)
 
-    def numbers(self, rayleigh_m: float) -> list[float]:
+    def numbers(self, rayleigh_m: float, wavelength_m: float) -> list[float]:
         """Return the zone's four or six limits, in degrees and metres."""
-        return [*self.limits(rayleigh_m), *(self.elevations_deg or ())]
+        return [*self.limits(rayleigh_m, wavelength_m), *(self.elevations_deg or ())]
 
     def region(self, rayleigh_m: float, wavelength_m: float) -> Region:
         """Return the zone in radians and wavelengths, as the numerics take it."""
-        low, high, near, far = self.limits(rayleigh_m)
+        low, high, near, far = self.limits(rayleigh_m, wavelength_m)
         angles = math.radians(low), math.radians(high)
         ranges = near / wavelength_m, far / wavelength_m
         if self.elevations_deg is None:
@@ -102,7 +105,7 @@ def zone_around_user(user: tuple[float, float], focus: tuple[float, float]) -> Z
     """
     (angle, range_m), (focus_angle, focus_m) = user, focus
     apart = max(
-        abs(angle - focus_angle) / _MARGIN_DEG, abs(math.log(range_m / focus_m)) / _MARGIN_LOG_RANGE
+        abs(angle - focus_angle) / _MARGIN_DEG, abs(math.log(focus_m / range_m)) / _MARGIN_LOG_RANGE
     )
     scale = min(apart / 2, 1)
     digits = 3 if scale == 1 else 6
@@ -123,9 +126,11 @@ class Zones(Versioned):
     """A tuple of Zones, from one zone or a list of them. In text, ";" separates them."""
 
     allowed = f"{_FORM}; up to {MAX_ZONES} zones"
-    versions = MappingProxyType({"flat": 2, "with height": 3})
+    versions = MappingProxyType({"flat": 2, "with height": 3, "in wavelengths": 4})
 
     def form_of(self, value: tuple[Zone, ...]) -> str:
+        if any(limit.unit == "lambda" for zone in value for limit in zone.ranges):
+            return "in wavelengths"
         return "with height" if any(zone.elevations_deg for zone in value) else "flat"
 
     def read(self, value: object) -> tuple[Zone, ...]:

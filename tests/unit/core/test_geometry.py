@@ -57,7 +57,9 @@ def test_gain_is_the_direct_sum_anywhere_at_any_frequency(seed):
 def test_spreading_matches_the_point_sources_of_sfs(seed):
     rng, beam, weights = drawn(seed)
     beam = replace(beam, spreading=True, element_exponent=0, fresnel=False)
-    points = np.vstack([beam.focus_point, rng.uniform((-9, -9, 1), (9, 9, 30), (30, 3))])
+    points = np.vstack(
+        [beam.focus_range * beam.focus_direction, rng.uniform((-9, -9, 1), (9, 9, 30), (30, 3))]
+    )
     waves = np.array([sfs.fd.source.point(2 * np.pi, at, list(points.T), c=1) for at in beam.xyz])
     theirs = np.abs(weights * np.exp(-1j * np.angle(waves[:, 0])) @ waves) ** 2
     (x, y, z), distance = points.T, np.linalg.norm(points, axis=1)

@@ -66,14 +66,14 @@ def test_more_positions_than_a_line_holds():
     ("settings", "message"),
     [
         ({"array": np.vstack([SCATTERED, SCATTERED[2]])}, "array: elements 3 and 41"),
-        ({"array": SCATTERED[:3]}, "array: there are 3 positions"),
+        ({"array": SCATTERED[:1]}, "array: give 2 to 4096 positions, not 1"),
         ({"array": SCATTERED * np.nan}, "array: .*finite"),
         ({"array": SCATTERED * 1000}, "array: .*wavelengths across.*check the unit"),
         ({"array": "positions:AAAA"}, "array: .*damaged"),
         ({"array": "file:mine.csv"}, "array: .*only on the command line"),
         ({"array": "ring", "rows": 2}, "rows: a ring has no rows"),
         ({"array": "ring", "focus_range": 0.2036}, "focus-range: .*on an element"),
-        ({"elements": 256, "rows": 2}, "elements: .*4 to 128"),
+        ({"elements": 256, "rows": 2}, "elements: .*2 to 128"),
         ({"element_exponent": 20, "focus_angle_deg": 80}, "element-exponent: .*almost nothing"),
         ({"bandwidth_hz": "15.1GHz"}, "bandwidth: .*15 GHz"),
         ({"delay_group": 24}, "delay-group: .*give 16 or 32"),
@@ -89,8 +89,8 @@ def test_what_a_shape_cannot_take_is_refused_and_left_out_of_the_defaults():
     ring = Scenario(32, array="ring", focus_range="0.2RD")
     assert [result.taper.spec for result in evaluate(ring).tapers] == ["uniform"]
     assert [taper.spec for taper in loaded("array=ring").view_or_raise().tapers] == ["uniform"]
-    with pytest.raises(InputError, match=r"Hamming: .*this is a ring"):
-        evaluate(ring, "hamming")
+    with pytest.raises(InputError, match=r"Slepian.*this is a ring"):
+        evaluate(ring, "slepian:10,100")
     assert "1024" in FAMILIES["quiet"].unsupported_reason(Scenario(64, rows=32))
     assert FAMILIES["quiet"].unsupported_reason(Scenario(32, rows=32)) is None
 

@@ -42,10 +42,15 @@ def declare(monkeypatch, read, version=3, **options):
     ("keys", "expected_steps"),
     [
         (["efficiency", "tilt_deg"], 0),
-        (["beamdepth_m", "psll_angle_db"], 1),
+        (
+            ["beamdepth_m", "psll_angle_db"],
+            3,
+        ),  # the range cut, its half-power ends and the angle cut
+        (["beamdepth_m"], 2),
+        (["psll_angle_db", "beamwidth_deg"], 1),
         (["spill_db"], 1),
         (["zone_peak_db"], 1),
-        (["ridge_depth_m"], 2),
+        (["ridge_depth_m"], 3),
     ],
 )
 def test_a_subset_makes_only_its_own_measurements_once_for_all_tapers(keys, expected_steps):
