@@ -12,7 +12,7 @@ def positions(beam):
         ring = n * d / (2 * np.pi) * np.exp(2j * np.pi * np.arange(n) / n)
         return np.column_stack([ring.imag, np.zeros(n), ring.real])
     y, x = np.divmod(np.arange(n * beam.rows), n)
-    return d * np.column_stack([x - x.mean(), y - y.mean(), 0 * x])
+    return np.column_stack([d * (x - x.mean()), (beam.row_spacing or d) * (y - y.mean()), 0 * x])
 
 
 def _paths(beam, angle, distance, elevation, nearest=0):
@@ -20,6 +20,9 @@ def _paths(beam, angle, distance, elevation, nearest=0):
     theta, r, up = (np.asarray(v, float)[..., None] for v in (angle, distance, elevation))
     x, y, z = positions(beam).T
     ex, ey, ez = np.sin(theta) * np.cos(up), np.sin(up), np.cos(theta) * np.cos(up)
+    if np.isinf(r).all():
+        size = np.maximum(ez, 0) ** beam.element_exponent * np.ones(len(x))
+        return -(x * ex + y * ey + z * ez), size
     length = np.sqrt((r * ex - x) ** 2 + (r * ey - y) ** 2 + (r * ez - z) ** 2)
     size = 1 / np.maximum(length, nearest) if beam.spreading else np.ones(len(x))
     if beam.element_exponent:
@@ -37,6 +40,22 @@ def gain(beam, weights, angle, distance, elevation=None, ratio=1, group=0, neare
     delay = home.reshape(-1, group).mean(axis=1).repeat(group) if group else 0
     phase = 2 * np.pi * (ratio * delay + home - delay - ratio * path)
     return np.abs((size * np.exp(1j * phase)) @ weights / (home_size @ weights)) ** 2
+
+
+def directivity(beam, weights):
+    """Integrate the far-field power over the sphere, with more nodes than it has lobes."""
+    home, size = _paths(beam, beam.focus_angle, beam.focus_range, beam.focus_elevation)
+    excitation, xyz, q = weights * np.exp(2j * np.pi * home), positions(beam), beam.element_exponent
+    count = int(14 * np.linalg.norm(xyz, axis=1).max()) + 60
+    nodes, shares = special.roots_legendre(count)
+    last, turns = np.pi / 2 if q else np.pi, 2 * np.pi * np.arange(count) / count
+    mean = 0
+    for polar, share in zip((nodes + 1) * last / 2, shares * last / 4, strict=True):
+        across = np.outer(np.cos(turns), xyz[:, 0]) + np.outer(np.sin(turns), xyz[:, 1])
+        waves = np.exp(2j * np.pi * (np.sin(polar) * across + np.cos(polar) * xyz[:, 2]))
+        ring = (np.abs(waves @ excitation) ** 2).mean()
+        mean += share * np.sin(polar) * np.cos(polar) ** (2 * q) * ring
+    return abs(size @ weights * (beam.focus_range if beam.spreading else 1)) ** 2 / mean
 
 
 def highest(beam, weights, angles, ranges, nearest=0):

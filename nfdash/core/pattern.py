@@ -229,6 +229,14 @@ def field_in_space(
     return np.asarray(relative * np.exp(2j * np.pi * (focus_turns - beam.freq_ratio * distance)))
 
 
+def back_gain(beam: FocusedArray, weights: Array) -> float | None:
+    """Return G at the point opposite the focus, or None if no element radiates toward it."""
+    behind = beam.focus_angle + np.pi, 1 / beam.focus_range, -beam.focus_elevation
+    if not beam.amplitude(beam.terms, beam.points(*behind)).any():
+        return None
+    return float(gain(beam, weights, *behind))
+
+
 def far_field_gain(beam: FocusedArray, weights: Array, angle: ArrayLike) -> Array:
     """Return the far-field gain at each angle of the same array, steered to θ0."""
     return gain(replace(beam, focus_range=np.inf, spreading=False), weights, angle, 0.0)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core import measure, peak_search
+from ..core.directivity import directivity
 from ..core.geometry import Array, FocusedArray, Region
 from ..core.measure import Measurement
 from ..core.peak_search import Peak
@@ -81,6 +82,16 @@ class Batch:
 
         stored = self.cache("metrics", self._key(beam, box), compute)
         return [data and Peak(**data) for data in stored]
+
+    @cached_property
+    def directivities(self) -> list[float]:
+        """The directivity toward the focus, as a power ratio. It is 0 where it is not known."""
+        beam = self.scenario.beam
+
+        def compute() -> object:
+            return directivity(beam, self.relative_weights).tolist()
+
+        return list(self.cache("metrics", self._key(beam, "directivity"), compute))
 
     def peaks(self, search: Search) -> list[Peak]:
         """Return the highest gain of each pattern in the regions of `search`."""
@@ -186,6 +197,11 @@ class Pattern:
     def spill(self) -> Peak | None:
         """The highest gain outside the focal box, or None if the box covers the whole plane."""
         return self.batch.spills[self.index]
+
+    @property
+    def directivity(self) -> float | None:
+        """The directivity as a power ratio, or None if the radiated power is lost in rounding."""
+        return self.batch.directivities[self.index] or None
 
     def peak(self, search: Search) -> Peak:
         """Return the highest gain in the regions of `search`."""

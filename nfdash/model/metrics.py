@@ -12,7 +12,7 @@ from typing import Any
 
 from ..core import wideband
 from ..core.measure import angular_span, peak_range, tilt
-from ..core.pattern import decibels, sum_rate
+from ..core.pattern import back_gain, decibels, sum_rate
 from ..core.peak_search import Peak
 from ..core.sidelobes import CUTS, Span
 from .measurements import Pattern, Search, SecondUser
@@ -35,7 +35,7 @@ _PAGE_ORDER = """
     psll_range_db psll_angle_db psll_elevation_db isll_range_db isll_angle_db spill_db peak_range_m
     beamdepth_m beamwidth_deg beamwidth_elevation_deg ridge_depth_m efficiency tilt_deg
     mainlobe_range_m mainlobe_angle_deg skirt_range_db skirt_angle_db skirt_elevation_db
-    sir_focus_db
+    sir_focus_db directivity_dbi back_db
 """
 _PRINT_ORDER = """
     leakage_db sir_db sum_rate gain_loss_db psll_range_db psll_angle_db isll_range_db isll_angle_db
@@ -175,7 +175,8 @@ def _psll(cut: str, *, version: int) -> Metric:
         cut,
         f"{cut.title()} PSLL",
         "dB",
-        f"Peak sidelobe level: the highest gain outside the mainlobe on the {cut} cut.",
+        f"Peak sidelobe level (PSLL): the highest gain outside the mainlobe on the {cut} cut, "
+        "against the gain at the focus. Lower is better.",
         version=version,
         primary=True,
         sidelobes_of=cut,
@@ -190,8 +191,8 @@ def _isll(cut: str, *, version: int) -> Metric:
         cut,
         f"{cut.title()} ISLL",
         "dB",
-        "Integrated sidelobe level: gain summed outside the mainlobe over gain summed inside "
-        f"it, along the {cut} cut{steps}.",
+        "Integrated sidelobe level (ISLL): the gain summed outside the mainlobe, against the gain "
+        f"summed inside it, along the {cut} cut{steps}. Lower is better.",
         version=version,
         primary=True,
         sidelobes_of=cut,
@@ -209,7 +210,8 @@ def _beamwidth(cut: str, label: str, *, version: int) -> Metric:
         cut,
         label,
         "°",
-        f"The stretch of the {cut} cut that gets at least half power.",
+        f"The width of the beam on the {cut} cut, between the two points where it falls to half "
+        "power (-3 dB). A beam that reaches ±90° is measured on both sides of that direction.",
         version=version,
         primary=True,
         read=read,
@@ -230,7 +232,8 @@ def _mainlobe(cut: str, *, version: int) -> Metric:
         cut,
         f"{cut.title()} mainlobe",
         "m" if cut == "range" else "°",
-        f"Between the first minimum on each side of the focus on the {cut} cut.",
+        f"The extent of the mainlobe on the {cut} cut, from the first minimum on one side of the "
+        "focus to the first on the other.",
         version=version,
         printed=False,
         read=read,
@@ -238,13 +241,14 @@ def _mainlobe(cut: str, *, version: int) -> Metric:
 
 
 def _skirt(cut: str, *, version: int) -> Metric:
-    coordinate = ", in 1/r" if cut == "range" else ""
+    coordinate = ", counted in 1/r" if cut == "range" else ""
     return _on_cut(
         cut,
         f"{cut.title()} skirt",
         "dB",
-        f"The highest gain on the {cut} cut beyond three times the half-power offset{coordinate}. "
-        "Unlike the PSLL it needs no minimum, so it counts shoulders too.",
+        "The skirt is the pattern beside the beam: all that is more than three times as far from "
+        f"the peak as the half-power point{coordinate}. This is its highest gain on the {cut} cut. "
+        "A high skirt shows a beam that falls slowly, even if it has no distinct sidelobe.",
         version=version,
         read=lambda pattern: level_db(pattern.lobes(cut).skirt),
         why_undefined=f"the beam is too broad for a skirt to start on the {cut} cut",
@@ -302,7 +306,8 @@ METRICS = {
     "beamdepth_m": Metric(
         "Beamdepth",
         "m",
-        "The stretch of the range cut that gets at least half power.",
+        "The length of the beam on the range cut, between the two points where it falls to half "
+        "power (-3 dB). It is infinite if the beam never falls that far beyond the focus.",
         version=1,
         primary=True,
         axis=True,
@@ -324,7 +329,8 @@ METRICS = {
     "efficiency": Metric(
         "Efficiency",
         "",
-        "The gain at the focus against an untapered array of the same total power: (Σw)²/(N Σw²).",
+        "The share of the gain at the focus that the taper keeps, against equal weights of the "
+        "same total power: |Σw|²/(N Σ|w|²).",
         version=1,
         primary=True,
         axis=True,
@@ -334,8 +340,8 @@ METRICS = {
     "tilt_deg": Metric(
         "Tilt",
         "°",
-        "The angle between the range cut and the beam's axis, which runs from the taper's "
-        "centroid through the focus.",
+        "The angle between the range cut and the beam's own axis, which runs from the centre of "
+        "the weights through the focus. It is 0 for a symmetric taper.",
         version=1,
         axis=True,
         compared=False,
@@ -348,8 +354,8 @@ METRICS = {
     "spill_db": Metric(
         "Spill",
         "dB",
-        "The highest gain anywhere in the plane outside the focal box, on the cuts or off them."
-        " The box is the same for every taper.",
+        "The strongest level outside the focal region, anywhere in the plane of the map. That "
+        "region is the focal box, which is the same for every taper.",
         version=2,
         primary=True,
         axis=True,
@@ -368,7 +374,8 @@ METRICS = {
     "sir_db": Metric(
         "SIR",
         "dB",
-        "Signal over interference at the second user, when both get a beam with this taper.",
+        "Signal-to-interference ratio (SIR) at the second user, when each of the two users gets a "
+        "beam with this taper.",
         version=1,
         primary=True,
         higher_is_better=True,
@@ -377,8 +384,8 @@ METRICS = {
     "sum_rate": Metric(
         "Sum rate",
         "bit/s/Hz",
-        "The two users' Shannon rates together, counting noise, leakage and the gain that the "
-        "taper gives up.",
+        "The sum of the two users' highest data rates, by Shannon's formula. It counts the noise, "
+        "the leakage and the gain that the taper loses.",
         version=1,
         primary=True,
         higher_is_better=True,
@@ -387,7 +394,8 @@ METRICS = {
     "sir_focus_db": Metric(
         "SIR at focus",
         "dB",
-        "The same for the user at the focus. It differs with complex weights or spreading.",
+        "Signal-to-interference ratio (SIR) at the user on the focus. It differs from the second "
+        "user's only with complex weights, spreading or an element pattern.",
         version=2,
         printed=False,
         higher_is_better=True,
@@ -395,7 +403,7 @@ METRICS = {
     ),
     "zone_peak_db": _peak(
         "Zone peak",
-        "The highest gain in any quiet zone, at the carrier.",
+        "The highest gain in any quiet zone, at the carrier frequency.",
         lambda scenario: (scenario.beam, scenario.zone_regions),
         version=2,
         primary=True,
@@ -406,7 +414,8 @@ METRICS = {
     "peak_range_m": Metric(
         "Peak range",
         "m",
-        "Where the mainlobe peaks on the range cut. Levels and half power are taken from there.",
+        "The range at which the mainlobe peaks, which spreading brings nearer than the focus. The "
+        "levels and the half-power points of the range cut are measured from this peak.",
         version=2,
         compared=False,
         applies=lambda scenario: scenario.has_amplitude_model,
@@ -417,7 +426,8 @@ METRICS = {
     "band_edge_db": Metric(
         "Band edge",
         "dB",
-        "The gain at the focus at the worse edge of the band, against the carrier's.",
+        "The gain at the focus at the worse edge of the band, against the gain at the carrier. "
+        "It falls as the beam moves with frequency, which is called beam squint.",
         version=2,
         primary=True,
         higher_is_better=True,
@@ -440,11 +450,37 @@ METRICS = {
     "gain_loss_db": Metric(
         "Gain loss",
         "dB",
-        "The gain lost at the focus against the ideal taper of the same total power.",
+        "The gain at the focus that the hardware loses, against the ideal taper with the same "
+        "total power.",
         version=1,
         primary=True,
         needs_ideal=True,
         read=_gain_loss_db,
+    ),
+    "directivity_dbi": Metric(
+        "Directivity",
+        "dBi",
+        "The power density at the focus, against that of a source which sends the same total "
+        "power equally in every direction. With an infinite focus it is the textbook directivity.",
+        version=4,
+        printed=False,
+        higher_is_better=True,
+        slow=True,
+        on_request=True,
+        read=lambda pattern: level_db(pattern.directivity),
+        why_undefined="the elements cancel so nearly that the radiated power is lost in rounding",
+    ),
+    "back_db": Metric(
+        "Back level",
+        "dB",
+        "The gain at the point opposite the focus, as far behind the array as the focus is in "
+        "front. Its negative is the front-to-back ratio.",
+        version=4,
+        printed=False,
+        slow=True,
+        on_request=True,
+        read=lambda pattern: level_db(back_gain(pattern.scenario.beam, pattern.relative_weights)),
+        why_undefined="the elements send nothing to the point opposite the focus",
     ),
 }
 # The key of the skirt that belongs to each sidelobe level.

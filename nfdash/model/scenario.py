@@ -349,7 +349,7 @@ class Scenario(ParameterSet):
         "Array",
         ArrayType(),
         "line",
-        "How the elements are laid out.",
+        "How the elements are laid out: on a line, on a ring, or at positions from a file.",
         version=2,
         section=None,
     )
@@ -396,7 +396,7 @@ class Scenario(ParameterSet):
         "Bandwidth",
         RADIO.bandwidth,
         None,
-        "The width of the band round the carrier.",
+        "The width of the band of frequencies round the carrier. Empty means a single frequency.",
         version=2,
         section="field",
         slider=SliderScale(0, MAX_FRACTIONAL_BANDWIDTH, 0.002, play_range=(0, 0.1), unit=_CARRIERS),
@@ -408,7 +408,8 @@ class Scenario(ParameterSet):
         "Delay group",
         Number(1, 2 * MAX_ELEMENTS, whole=True),
         None,
-        "How many neighbours share a true time delay. Empty means phase shifters alone.",
+        "How many neighbouring elements share a true time delay, which keeps the focus in place "
+        "across the band. Empty means phase shifters alone.",
         version=2,
         section="field",
         affects_geometry=False,
@@ -419,8 +420,8 @@ class Scenario(ParameterSet):
         "Wave speed",
         WaveSpeed(),
         "light",
-        "Of radio waves, or of sound in air (343 m/s), water (1480) or tissue (1540). "
-        "There is no attenuation and no refraction.",
+        "The speed of the wave: that of light for radio, or that of sound in air (343 m/s), water "
+        "(1480) or tissue (1540). There is no attenuation and no refraction.",
         version=3,
         section=None,
     )
