@@ -10,6 +10,7 @@ from ..model.metrics import print_keys
 from ..model.units import length_text
 from ..view import notices
 from ..view.links import to_link
+from ..view.phrases import with_unit
 from ..view.pins import PIN_VERSION
 from ..view.results import ViewResults
 from ..view.settings import PARAMETERS
@@ -29,8 +30,9 @@ def report(evaluated: ViewResults, figures: dict[str, Figure]) -> str:
     )
     return template.render(
         settings={
-            PARAMETERS[name].label: f"{text} {getattr(PARAMETERS[name].kind, 'unit', '')}"
+            PARAMETERS[name].label: with_unit(PARAMETERS[name], text)
             for name, text in settings.items()
+            if text
         },
         pins=pin_descriptions(evaluated),
         version=PIN_VERSION if evaluated.pins else 1,

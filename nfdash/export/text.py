@@ -8,12 +8,13 @@ from typing import Any
 from ..model.evaluation import Evaluation
 from ..model.metrics import METRICS, file_keys, json_values, print_keys
 from ..model.metrics_table import Cell
-from ..model.parameters import parameters_of
+from ..model.parameters import parameter_named, parameters_of
 from ..model.scenario import Scenario
 from ..model.tapers import IMPORTED
 from ..model.units import Fix
 from ..view import notices
 from ..view.headline import size_text
+from ..view.phrases import labelled
 from ..view.pins import PIN_VERSION, Pin
 from ..view.results import PinResult, ViewResults
 
@@ -94,10 +95,13 @@ def describe(scenario: Scenario) -> str:
     """
     texts, changed = scenario.texts(defaults=True), scenario.texts()
     focus = f"{scenario.length_text(scenario.focus_range_m)} ({scenario.focus_rd:.4g} RD)"
+    if scenario.beam.is_far:
+        focus = "at infinity and"
     phrases = {
         "elements": f"N = {size_text(scenario)}{_SHAPE_WORDS.get(scenario.shape, '')}",
         "frequency": texts["frequency"] + scenario.medium_text,
-        "spacing": "" if scenario.shape == "custom" else f"spacing {scenario.spacing:g} λ",
+        "spacing": "" if scenario.shape == "custom" else _spacing_phrase(scenario, "spacing"),
+        "row-spacing": _spacing_phrase(scenario, "row-spacing") if scenario.rows > 1 else "",
         "array-facing": f"facing {scenario.array_facing}",
         "focus-range": f"focus {focus} at {scenario.focus_angle_deg:g}°",
         "focus-elevation": f"elevation {scenario.focus_elevation_deg:g}°",
@@ -111,11 +115,17 @@ def describe(scenario: Scenario) -> str:
     }
     for setting in parameters_of(Scenario):
         if setting.name not in phrases and setting.name not in _NO_PHRASE:
-            label, unit = setting.label, getattr(setting.kind, "unit", "")
-            phrase = f"{label[0].lower()}{label[1:]} {texts[setting.name]} {unit}"
-            phrases[setting.name] = phrase.rstrip()
+            phrases[setting.name] = labelled(setting, texts[setting.name])
     shown = {"elements", "frequency", "spacing", "focus-range", "model", *changed}
     return ", ".join(phrase for name, phrase in phrases.items() if phrase and name in shown)
+
+
+def _spacing_phrase(scenario: Scenario, name: str) -> str:
+    """Return a spacing with its label. One that is a length also gives its wavelengths."""
+    setting = parameter_named(Scenario, name)
+    spacing = getattr(scenario, setting.attribute)
+    phrase = labelled(setting, setting.write(spacing))
+    return f"{phrase} ({spacing:.4g} λ)" if spacing and spacing.length_m else phrase
 
 
 def describe_pin(pin: Pin) -> str:

@@ -143,6 +143,11 @@ class ViewEditor:
                 )
         else:
             self._change(GROUP_OF[name], **{item.attribute: value})
+            # Only the real-space map can show waves.
+            if (name, value) == ("scale", "waves"):
+                self._change("display", map="xy")
+            elif (name, value, self.view.display.scale) == ("map", "polar", "waves"):
+                self._change("display", scale="db")
 
     def _parameter(self, name: str, array: object, wave_speed: Any) -> Parameter:
         """Return the parameter with the limits that the server, array and medium put on it."""
@@ -230,7 +235,7 @@ class ViewEditor:
             self.view = keep_axes(before, self.view)
 
     def hold(self, unit: str) -> None:
-        """Express the focus range in "m" or "RD", in which it stays as the array changes."""
+        """Express the focus range in a Distance's unit, in which it stays as the array changes."""
         self.place_focus(self.view.scenario.focus_range_m, unit, digits=12 if unit == "m" else 6)
 
     def place_focus(self, range_m: float, unit: str | None = None, digits: int = 3) -> None:
@@ -261,17 +266,23 @@ class ViewEditor:
         scenario, display = self.view.scenario, self.view.display
         if display.user_range is None:
             raise InputError("user-range", "there is no second user yet; place one first")
-        user = display.user_angle_deg, display.user_range.metres(scenario.rayleigh_m)
+        user = display.user_angle_deg, scenario.metres(display.user_range)
         zone = zone_around_user(user, (scenario.focus_angle_deg, scenario.focus_range_m))
         if zone not in scenario.zones:
             self.add_zone(zone)
 
     def pin(self) -> None:
-        """Freeze the selected taper with the present scenario and hardware."""
-        if self.view.as_pin() in self.view.pins:
+        """Freeze the selected taper with the present scenario and hardware.
+
+        If the array cannot take that taper, the last one that it can is on the map, and is pinned.
+        """
+        pin, tapers = self.view.as_pin(), fitting_tapers(self.view.tapers, self.view.scenario)
+        if tapers and pin.taper not in tapers:
+            pin = replace(pin, taper=tapers[-1])
+        if pin in self.view.pins:
             self.notes.append("This beam is pinned already. Change something to compare with it.")
         else:
-            self._add_pin(self.view.as_pin())
+            self._add_pin(pin)
 
     def _add_pin(self, pin: Pin) -> None:
         if len(self.view.pins) >= MAX_PINS:
@@ -400,13 +411,18 @@ def slider_scale(name: str, scenario: Scenario, max_elements: int = MAX_ELEMENTS
 
 
 def slider_position(view: ViewState, name: str) -> float:
-    """Return the position of a slider's handle. That of a setting that is off is the low end."""
+    """Return the position of a slider's handle.
+
+    A setting that is empty is where the one that it follows is, or else at the low end.
+    """
     scenario, value = view.scenario, _setting_value(view, name)
+    if value is None and (followed := ALL_PARAMETERS[name].follows):
+        value = _setting_value(view, followed)
     scale = slider_scale(name, scenario)
     if value is None:
         return scale.position(scale.low)
     if isinstance(value, Distance):
-        value = value.metres(scenario.rayleigh_m)
+        value = scenario.metres(value)
     return scale.position(value / scale.unit_size(scenario))
 
 

@@ -12,17 +12,14 @@ from functools import cached_property
 from urllib.parse import unquote
 
 from ..model.hardware import Hardware
-from ..model.parameters import Parameter, parameters_of
 from ..model.scenario import Scenario
 from ..model.tapers import Taper
-from ..model.units import frequency_text, length_text
+from .phrases import short_phrases
 
 MAX_PINS = 6
 PIN_VERSION = 4  # This is the first format version of links and files that has pins.
 # Links and pins hold these settings even when they are at their default.
 ALWAYS_WRITTEN = ("elements", "frequency", "focus-range", "focus-angle")
-
-_SHAPE_WORDS = {"ring": "ring of ", "custom": "file of "}
 
 
 @dataclass(frozen=True)
@@ -47,9 +44,14 @@ class Pin:
         return max(PIN_VERSION, self.scenario.version, self.hardware.version, of_taper)
 
     @cached_property
+    def texts(self) -> dict[str, str]:
+        """The text of each of the pin's settings, by the setting's name."""
+        return self.scenario.texts(defaults=True) | self.hardware.texts(defaults=True)
+
+    @cached_property
     def phrases(self) -> dict[str, str]:
         """A few words for each of the pin's settings, by the setting's name."""
-        return _phrases(self.scenario, self.hardware)
+        return short_phrases(self.scenario, self.hardware)
 
 
 def scenario_pairs(scenario: Scenario) -> list[tuple[str, str]]:
@@ -87,46 +89,8 @@ def pin_labels(pins: Iterable[Pin], compared: Sequence[Pin], taken: Iterable[str
 
 
 def _differing_names(pin: Pin, other: Pin) -> set[str]:
-    names = {
-        item.name
-        for own, theirs in ((pin.scenario, other.scenario), (pin.hardware, other.hardware))
-        for item in parameters_of(type(own))
-        if getattr(own, item.attribute) != getattr(theirs, item.attribute)
-    }
+    names = {name for name, text in pin.texts.items() if text != other.texts[name]}
     # A focus differs if it is somewhere else, whether it is held in metres or in RD.
     if math.isclose(pin.scenario.focus_range_m, other.scenario.focus_range_m, rel_tol=1e-5):
         return names - {"focus-range"}
     return names | {"focus-range"}
-
-
-def _phrases(scenario: Scenario, hardware: Hardware) -> dict[str, str]:
-    """Return the phrase of each setting. One without its own is named by its label and value."""
-    phrases = {
-        item.name: _labelled(item, getattr(group, item.attribute))
-        for group in (scenario, hardware)
-        for item in parameters_of(type(group))
-        if item.name not in ("array", "zone")
-    }
-    size = f"{scenario.elements} × {scenario.rows}" if scenario.rows > 1 else scenario.count
-    array = f"{_SHAPE_WORDS.get(scenario.shape, 'N = ')}{size}"
-    focus_m, zones = scenario.focus_range_m, len(scenario.zones)
-    return phrases | {
-        "elements": array,
-        "rows": array,
-        "array": array,
-        "frequency": frequency_text(scenario.frequency_hz),
-        "focus-range": f"focus {'∞' if math.isinf(focus_m) else length_text(focus_m)}",
-        "focus-angle": f"at {scenario.focus_angle_deg:g}°",
-        "focus-elevation": f"elevation {scenario.focus_elevation_deg:g}°",
-        "zone": f"{zones or 'no'} zone{'' if zones == 1 else 's'}",
-    }
-
-
-def _labelled(item: Parameter, value: object) -> str:
-    label, unit = f"{item.label[0].lower()}{item.label[1:]}", getattr(item.kind, "unit", "")
-    if value is None:
-        return f"{label} off"
-    text = item.write(value)
-    if not text[-1].isdigit():  # The text has its own unit, or is a word.
-        return f"{label} {text}"
-    return f"{label} {text}{'' if unit == '°' else ' '}{unit}".rstrip()

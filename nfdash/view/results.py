@@ -4,7 +4,7 @@ Unlike `evaluate`, these functions carry on when a taper cannot be built or need
 record that in the `ViewResults`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from ..core.geometry import Array
 from ..model import quiet
 from ..model.caching import Cache, TimeLimitReached, memoized, no_cache, with_time_limit
 from ..model.evaluation import Evaluation, evaluate_designs, is_reciprocal, user_values
-from ..model.metrics import Values
+from ..model.metrics import METRICS, Values
 from ..model.metrics_table import Row
 from ..model.result import Result
 from ..model.scenario import Scenario
@@ -132,7 +132,7 @@ class ViewResults:
         display = self.view.display
         if display.user_range is None:
             return None
-        return display.user_angle_deg, display.user_range.metres(self.view.scenario.rayleigh_m)
+        return display.user_angle_deg, self.view.scenario.metres(display.user_range)
 
     @property
     def selected_values(self) -> Values:
@@ -183,19 +183,23 @@ class ViewResults:
             self.view.hardware, amplitude_error_db=0, phase_error_deg=0, dead_percent=0
         )
         designs = [design_taper(_UNIFORM, scenario)]
+        keys = METRICS.keys() - set(self.selected.pending)
         (result,) = evaluate_designs(
-            scenario, [_UNIFORM], designs, hardware, self.cache, preview=self.preview
+            scenario, [_UNIFORM], designs, hardware, self.cache, keys=keys, preview=self.preview
         ).tapers
         return result
 
 
 def evaluate_view(
-    view: ViewState, cache: Cache = no_cache, seconds: float | None = None
+    view: ViewState,
+    cache: Cache = no_cache,
+    seconds: float | None = None,
+    keys: Collection[str] = METRICS,
 ) -> ViewResults:
     """Evaluate the tapers that can be built, exactly. Raises InputError only if none can.
 
     Quiet designs may run for `seconds`, and are pending if that is not enough. The next call with
-    the same cache carries on from there.
+    the same cache carries on from there. Only the metrics in `keys` are computed for the tapers.
     """
     cache = memoized(cache)
     limited = with_time_limit(seconds, cache)
@@ -205,7 +209,7 @@ def evaluate_view(
         taper_cache = limited if taper.definition.needs_zones else cache
         return design_taper(taper, view.scenario, taper_cache, view.hardware)
 
-    evaluated = _evaluate(view, design, cache, preview=False)
+    evaluated = _evaluate(view, design, cache, keys, preview=False)
     outcomes = tuple(_evaluate_pin(pin, cache, limited) for pin in view.pins)
     return replace(evaluated, pin_outcomes=outcomes)
 
@@ -230,6 +234,7 @@ def _evaluate(
     view: ViewState,
     design: Callable[[int], Design],
     cache: Cache,
+    keys: Collection[str] = METRICS,
     *,
     preview: bool,
 ) -> ViewResults:
@@ -251,7 +256,13 @@ def _evaluate(
         view = replace(view, tapers=(*view.tapers, _UNIFORM))
     tapers = [view.tapers[index] for index in designs]
     evaluation = evaluate_designs(
-        view.scenario, tapers, list(designs.values()), view.hardware, cache, preview=preview
+        view.scenario,
+        tapers,
+        list(designs.values()),
+        view.hardware,
+        cache,
+        keys=keys,
+        preview=preview,
     )
     results = dict(zip(designs, evaluation.tapers, strict=True))
     return ViewResults(view, evaluation, results, failures, cache, pending, placeholder)

@@ -1,7 +1,6 @@
 """A control for each parameter, built from its declaration, and the edits that it makes."""
 
 import dataclasses
-import re
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,9 +10,10 @@ from dash import Input, dcc, html
 from dash.development.base_component import Component
 
 from ..model.parameters import Parameter, SliderScale
-from ..model.units import Choice, Number, rounded, split_quantity
+from ..model.units import INFINITY, Choice, SpacingType, rounded, split_quantity
 from ..view.axes import limits_in_use
 from ..view.editing import setting_text, slider_position, slider_scale
+from ..view.phrases import with_unit
 from ..view.settings import ALL_PARAMETERS, GROUP_OF, VARIABLES, ViewState, section_parameters
 from .callbacks import on_js_event, on_submit, ordered_callback
 from .state import Drag, InvalidField, PageEditor, app_context
@@ -21,6 +21,7 @@ from .widgets import attributes, icon, icon_button, switch, visually_hidden
 
 # A focus with more digits than this was converted from RD, and its field shows it rounded.
 _MAX_TYPED_DIGITS = 7
+_INFINITY_STYLE = {"color": "var(--muted)", "translate": "-30% -75%"}
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,8 @@ class ControlFactory:
     ) -> Component:
         """Return a text field with a slider under it, whose handle assets/sliders.js follows."""
         item, scale, display = ALL_PARAMETERS[name], scale or self._scale(name), self.view.display
+        if scale.to_infinity:
+            marks = {scale.ends[1]: {"label": "∞", "style": _INFINITY_STYLE}}
         slider = dcc.Slider(
             *scale.ends,
             step=scale.step,
@@ -88,7 +91,9 @@ class ControlFactory:
             parts.insert(1, _curves_button(item))
         return html.Div(
             parts,
-            className="control sliding marked" if marks else "control sliding",
+            className="control sliding marked"
+            if marks and not scale.to_infinity
+            else "control sliding",
             id=f"{name}-control",
             **attributes(data_slider=name, data_tour=scale.play_range_text),
         )
@@ -114,6 +119,8 @@ class ControlFactory:
 
     def _field(self, item: Parameter, disabled: bool) -> list[Component]:
         empty = "any" if GROUP_OF.get(item.name) == "specification" else "off"
+        if item.follows:
+            empty = f"as {item.follows}"
         return self.field(
             f"{item.name}-field",
             field_text(self.view, item.name),
@@ -145,15 +152,24 @@ def field_text(view: ViewState, name: str) -> str:
         metres = view.scenario.focus_range_m
         is_typed = metres == rounded(metres, _MAX_TYPED_DIGITS)
         return view.scenario.length_text(metres, _MAX_TYPED_DIGITS if is_typed else 4)
-    text, kind = setting_text(view, name), ALL_PARAMETERS[name].kind
-    if isinstance(kind, Number):
-        return text and f"{text}{'' if kind.unit == '°' else ' '}{kind.unit}".strip()
-    return re.sub(r"(?<=\d)(?=[A-Za-z]+$)", " ", text)
+    return with_unit(ALL_PARAMETERS[name], setting_text(view, name)).replace("lambda", "λ")
 
 
 def _focus_unit(view: ViewState) -> str:
     """Return the unit of the focus range's field, which a number typed without one takes."""
-    return "RD" if view.scenario.focus_range.unit == "RD" else view.scenario.length_unit
+    focus = view.scenario.focus_range
+    return view.scenario.length_unit if focus.unit == "m" and focus != INFINITY else focus.unit
+
+
+def _with_shown_unit(view: ViewState, name: str, text: str) -> str:
+    """Give a number typed without a unit the one that its field shows, if that can vary."""
+    if not _has_no_unit(text):
+        return text
+    if name == "focus-range":
+        return text + _focus_unit(view)
+    if isinstance(ALL_PARAMETERS[name].kind, SpacingType):
+        return text + field_text(view, name).partition(" ")[2]
+    return text
 
 
 def _has_no_unit(text: str) -> bool:
@@ -172,9 +188,12 @@ def slide(editor: PageEditor, move: tuple[str, float]) -> None:
     start = app_context().load_cached(session.drag.link).view
     editor.slide(name, position)
     # A further drag can start from the same link only if its previews would then be right. They are
-    # not if another setting was clamped, the axes have moved, or a quiet design has new weights.
-    axes_moved = limits_in_use(start) != limits_in_use(editor.view)
-    if editor.notes or axes_moved or editor.view.active_quiet is not None:
+    # not if another setting was clamped, the axes have moved, the focus lost its unit at infinity,
+    # or a quiet design has new weights.
+    view = editor.view
+    axes_moved = limits_in_use(start) != limits_in_use(view)
+    lost_unit = start.scenario.focus_range.unit != view.scenario.focus_range.unit
+    if editor.notes or axes_moved or lost_unit or view.active_quiet is not None:
         session.drag = None
 
 
@@ -187,9 +206,7 @@ def _register_callbacks(item: Parameter) -> None:
     def type_in(editor: PageEditor, text: str) -> None:
         if text == field_text(editor.view, item.name):  # The field may show the value rounded.
             return
-        if item.name == "focus-range" and _has_no_unit(text):
-            text += _focus_unit(editor.view)
-        editor.set(item.name, text)
+        editor.set(item.name, _with_shown_unit(editor.view, item.name, text))
 
     ordered_callback(Input(f"{item.name}-choice", "value"))(choose)
     if not isinstance(item.kind, Choice):

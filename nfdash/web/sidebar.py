@@ -284,13 +284,17 @@ def _main_controls(form: ControlFactory) -> list[Any]:
             scenario.focus_range.unit.lower(),
         ),
     ]
+    # An infinite focus has no unit. The switch keeps its room, so that the sliders stay put.
+    hold_class = "hold invisible" if scenario.beam.is_far else "hold"
     active = None if view.active_slepian is None else active_slepian(view).spec
     preset = next((name[-1] for name, spec in PRESETS.items() if spec == active), None)
     presets = switch("slepian", "The paper's designs", {name[-1]: name for name in PRESETS}, preset)
     taper_heading = "Slepian taper" if active or no_slepian else "Add a Slepian"
     custom: dict[str, list[Any]] = {
         "elements": [form.slider("elements", disabled=scenario.shape == "custom")],
-        "focus-range": [html.Div([form.slider("focus-range"), html.Div(hold, className="hold")])],
+        "focus-range": [
+            html.Div([form.slider("focus-range"), html.Div(hold, className=hold_class)])
+        ],
         "focus-elevation": [form.slider("focus-elevation")] if _has_elevation(view) else [],
         "beamwidth-factor": [form.slider("beamwidth-factor", disabled=bool(no_slepian))],
         "beamdepth-factor": [
@@ -321,11 +325,12 @@ def _pin_button() -> Component:
 
 
 def _hold_options(view: ViewState) -> dict[str, str]:
-    scenario = view.scenario
-    return {
-        "m": scenario.length_text(scenario.focus_range_m, 3),
-        "rd": f"{scenario.focus_rd:.3g} RD",
-    }
+    """Return the focus range in metres and in RD, or in wavelengths if it is held in those."""
+    scenario, focus = view.scenario, view.scenario.focus_range
+    options = {"m": scenario.length_text(scenario.focus_range_m, 3)}
+    if focus.unit == "lambda":
+        return options | {"lambda": f"{short(rounded(focus.value, 3))} λ"}
+    return options | {"rd": f"{short(rounded(scenario.focus_rd, 3))} RD".replace("inf", "∞")}
 
 
 def _size_text(view: ViewState) -> str:
@@ -334,7 +339,8 @@ def _size_text(view: ViewState) -> str:
         scenario.length_text(scenario.aperture_m, 3),
         length_text(scenario.rayleigh_m),
     )
-    return f"Aperture {aperture}\nRayleigh distance (RD) {rayleigh}"
+    across = " diagonally" if scenario.shape == "rectangle" else ""
+    return f"Aperture {aperture}{across}\nRayleigh distance (RD) {rayleigh}"
 
 
 def _saturation_mark(view: ViewState) -> dict[float, Any] | None:
@@ -398,8 +404,8 @@ def open_sections(editor: PageEditor, names: list[str]) -> None:
 
 
 @ordered_callback(Input("hold-choice", "value"))
-def hold(editor: PageEditor, unit: Literal["m", "rd"]) -> None:
-    editor.hold("m" if unit == "m" else "RD")
+def hold(editor: PageEditor, unit: Literal["m", "rd", "lambda"]) -> None:
+    editor.hold("RD" if unit == "rd" else unit)
 
 
 @ordered_callback(Input("slepian-choice", "value"))
