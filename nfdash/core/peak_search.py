@@ -305,5 +305,8 @@ def _with_limited_spreading(beam: FocusedArray) -> FocusedArray:
     """Return the array with 1/r capped close to each element, but not on the range cut."""
     if not beam.spreading:
         return beam
-    height = beam.range_limits[0] * np.cos(beam.focus_angle) * np.cos(beam.focus_elevation)
-    return replace(beam, min_distance=float(min(_CLEARANCE, height, beam.clearance)))
+    near = beam.range_limits[0]
+    gap = near * np.cos(beam.focus_angle) * np.cos(beam.focus_elevation)
+    if beam.is_near_end_fire:  # The range cut is then low, but it starts beyond the array's end.
+        gap = max(gap, near - beam.aperture / 2, beam.min_distance)
+    return replace(beam, min_distance=float(min(_CLEARANCE, gap, beam.clearance)))

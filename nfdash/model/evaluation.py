@@ -17,6 +17,7 @@ import numpy as np
 from ..core import grating, peak_search, tiles
 from ..core.fast_sum import with_fast_sum
 from ..core.geometry import Array, FocusedArray, Region
+from ..core.measure import efficiency
 from ..core.pattern import decibels, leakages
 from ..core.peak_search import Peak
 from .caching import Cache, no_cache
@@ -402,5 +403,5 @@ def user_values(result: Result, angle_deg: float, range_m: float, snr_db: float)
         angle, inv_range = math.radians(angle_deg), scenario.wavelength_m / range_m
         at_user, at_focus = leakages(scenario.beam, result.relative_weights, angle, inv_range)
     snr = 10 ** (snr_db / 10)
-    user = SecondUser(gain_db, at_user, at_focus, snr, result.measurement.efficiency)
+    user = SecondUser(gain_db, at_user, at_focus, snr, efficiency(result.relative_weights))
     return {key: metric.read_user(user) for key, metric in METRICS.items() if metric.read_user}

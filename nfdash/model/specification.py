@@ -269,7 +269,7 @@ def bounds(scenario: Scenario, specification: Specification) -> Bounds:
     """Return the specification's limits by metric key, with lengths in metres for this scenario."""
 
     def metres(length: Distance | None) -> float | None:
-        return length.metres(scenario.rayleigh_m) if length else None
+        return scenario.metres(length) if length else None
 
     by_metric = {
         "psll_range_db": specification.max_psll_range_db,

@@ -24,9 +24,7 @@ from .scenario import MAX_ELEMENTS, MAX_SIDE, SHAPE_NAMES, Scenario
 from .units import Fix, InputError, length_text, short
 
 STRAIGHT_ROWS = ("line", "rectangle")
-# A Slepian's design region grows without limit toward end-fire, and its total region is empty for
-# a row that is much shorter than a wavelength.
-_MAX_SLEPIAN_ANGLE_DEG = 80
+# A Slepian's total region is empty for a row that is shorter than this.
 _MIN_SLEPIAN_WAVELENGTHS = 0.1
 _SEARCH_ROUNDS = 3  # An array with height is searched in the plane and in elevation by scan_angles.
 _SCAN_POINTS_PER_WAVELENGTH = 25  # Across ±90°, this gives 8 points to a beamwidth.
@@ -201,16 +199,10 @@ def check_slepian(scenario: Scenario) -> str | None:
     """Return why the paper's regions do not exist for this array and focus, or None if they do."""
     if reason := check_rows(scenario):
         return reason
-    if math.isinf(scenario.focus_range_m):
+    if scenario.beam.is_far:
         return "its design region needs a finite focus; use a window such as Hamming"
-    if (
-        max(abs(scenario.focus_angle_deg), abs(scenario.focus_elevation_deg))
-        > _MAX_SLEPIAN_ANGLE_DEG
-    ):
-        return (
-            "its design region grows without limit toward end-fire; "
-            f"focus within ±{_MAX_SLEPIAN_ANGLE_DEG}°, or use a window such as Hamming"
-        )
+    if scenario.beam.is_near_end_fire:
+        return "its design region grows without limit toward end-fire; use a window such as Hamming"
     if any(0 < line.aperture < _MIN_SLEPIAN_WAVELENGTHS for line in scenario.beam.row_and_column):
         return (
             f"a row or column under {_MIN_SLEPIAN_WAVELENGTHS} wavelengths long has no near field "

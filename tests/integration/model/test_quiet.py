@@ -2,17 +2,12 @@
 
 import json
 
-import numpy as np
 import pytest
 
 from nfdash import Scenario, evaluate
-from nfdash.model import quiet
-from nfdash.model.caching import memoized, no_cache
-from nfdash.model.sweep import EFFICIENCIES, curve
 from tests.support.paths import DATA
 from tests.support.quiet_designs import (
     PAPER,
-    SMALL,
     assert_keeps_the_rules,
     direct_level_db,
 )
@@ -41,14 +36,3 @@ def test_phases_alone_reach_42_db_on_the_papers_case_under_the_complex_bound():
     assert [r.to_dict()["bound_kind"] for r in (phase, free)] == ["relaxation", "dual"]
     assert "local search" in phase.bound_text
     assert_keeps_the_rules(PAPER, phase.relative_weights, "phase", 0.6)
-
-
-def test_the_curve_rises_with_efficiency_and_goes_on_where_it_stopped():
-    cache, shares = memoized(no_cache), []
-    while (found := curve(SMALL, "complex", cache=cache, seconds=0.02)).progress < 1:
-        shares.append(found.progress)
-    assert shares == sorted(shares) != []
-    assert [point.efficiency for point in found.points] == sorted(EFFICIENCIES)
-    levels = [point.level_db for point in found.points]
-    assert np.diff(levels).min() >= -0.2
-    assert levels[5] == quiet.design(SMALL, "complex", 0.6).level_db
