@@ -28,7 +28,7 @@ def test_it_opens_on_the_papers_case_and_fits_the_screen(visit):
 
 
 def test_each_of_the_six_sliders_moves_plots_and_numbers(visit):
-    tab, settings = visit(), {}
+    tab, settings = visit("?focus-range=0.01RD"), {}
     for name, keys, change, spec in [
         ("elements", ["ArrowLeft"] * 4, {"elements": 108}, "slepian:10,100"),
         ("frequency", ["End"], {"frequency_hz": 300e9}, "slepian:10,100"),
@@ -56,15 +56,16 @@ def test_typing_clamping_and_bad_input(visit):
         tab.text("#messages"),
     ) == ("28 GHz", "0.0185 RD", "")
     good = tab.table()
-    for text, cause in (("5000", "4 to 2048"), ("", "it is empty")):
+    for text, cause in (("5000", "2 to 2048"), ("", "it is empty")):
         tab.type("elements", text)
         assert cause in tab.text("#messages")
         assert cause in tab.text("#elements-control .invalid-feedback")
         assert tab.page.input_value("#elements-field") == text
         assert tab.table() == good
-    tab.type("elements", "4")
+    tab.type("elements", "1500")
     assert "clamped" in tab.text("#messages")
-    assert "infinite" in tab.page.text_content("#notices")
+    tab.type("elements", "4")
+    assert tab.cell("Uniform", "Beamdepth") == "∞"
     tab.click("#hold-rd")
     assert "RD&" in tab.link
 
@@ -76,10 +77,10 @@ def test_presets_pinning_and_the_list_of_tapers(visit):
     tab.toggle_section("compare")
     tab.page.select_option("#add-taper", "kaiser:6")
     tab.click("#add")
-    tab.type("spec:5", "kaiser:3,5")
+    tab.type("spec:4", "kaiser:3,5")
     tab.click("[title='Remove Hamming']")
-    assert list(tab.table()) == ["Uniform", "Slepian-3", "Slepian-1", "Kaiser 3.5"]
-    tab.page.focus("#metrics-table tbody button >> nth=2")
+    assert list(tab.table()) == ["Uniform", "Slepian-1", "Kaiser 3.5", "Slepian-3 (pinned)"]
+    tab.page.focus("#metrics-table tbody button >> nth=1")
     tab.press("Enter")
     assert (
         tab.text("#map-title")
@@ -156,17 +157,16 @@ def test_a_second_user_and_real_hardware(visit):
         float(tab.page.input_value("#user-angle-field")[:-1]),
         float(tab.page.input_value("#user-range-field").split()[0]),
     )
-    assert (
-        tab.cell("Uniform", "Leakage")
-        == f"{evaluate(tapers='uniform').tapers[0].gain_db(*point):.2f}"
-    )
+    assert tab.cell(
+        "Uniform", "Leakage"
+    ) == f"{evaluate(tapers='uniform').tapers[0].gain_db(*point):.2f}".replace("-", "−")
     tab.click("#remove-user")
     tab.toggle_section("hardware")
     tab.type("keep-elements", "34")
     tab.type("phase-error", "5")
     assert [tab.cell("Slepian-3", f"{cut} PSLL") for cut in ("Range", "Angle")] == [
-        "-16.82",
-        "-11.55",
+        "−16.82",
+        "−11.55",
     ]
     assert {"Ideal", "Mean", "5–95 %"} <= set(tab.plot("angle-cut", "plot.data.map(t => t.name)"))
     assert tab.plot("weights", "plot._fullData.at(-1).x.length") == 34

@@ -96,9 +96,9 @@ def test_with_the_first_answer_held_back_the_last_edit_wins_and_pin_has_the_type
     enter(tab, "elements", "256")
     tab.page.fill("#beamwidth-factor-field", "4")
     tab.page.click("#pin")
-    assert tab.link.endswith("taper=slepian:4,100&taper=slepian:4,100")
+    assert "&taper=slepian:4,100&pin=slepian:4,100/elements=256/" in tab.link
     assert tab.page.input_value("#elements-field") == "256"
-    assert_shows(tab, Scenario(256), "slepian:4,100")
+    assert_shows(tab, Scenario(256, focus_range=Scenario().focus_range_m), "slepian:4,100")
 
 
 def test_an_answer_leaves_alone_what_is_being_typed(visit):
