@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import sidelobes
 from ..core.pattern import decibels, gain
+from ..core.sidelobes import CUTS
 from ..model.metrics import SKIRT_OF
 from ..model.result import Result
 from ..model.scenario import Scenario
@@ -30,11 +30,6 @@ _POINTS_BESIDE_MAINLOBE = 16
 _MANY_ELEMENTS = 8
 # Any other shape is called "An array".
 _SHAPE_NOUNS = {"line": "A line", "rectangle": "A panel", "ring": "A ring"}
-_CUTS = {
-    "range": sidelobes.range_cut,
-    "angle": sidelobes.angle_cut,
-    "elevation": sidelobes.elevation_cut,
-}
 
 
 @dataclass(frozen=True)
@@ -163,7 +158,7 @@ def _off_carrier(evaluated: ViewResults, label: str) -> str:
 def _untapered(result: Result) -> str:
     levels = [
         f"{_decibels(level)} in {cut}"
-        for cut in _CUTS
+        for cut in CUTS
         if (level := result.metrics.get(f"psll_{cut}_db")) is not None
         and f"psll_{cut}_db" not in result.caveats
     ]
@@ -225,9 +220,9 @@ def _side_level(result: Result, cut: str) -> float | None:
 
 def _sidelobe_changes(result: Result, uniform: Result) -> Iterator[_Effect]:
     """Yield the cuts on which the sidelobes fall, those on which they rise, and high skirts."""
-    changes = {cut: _change(_side_level(result, cut), _side_level(uniform, cut)) for cut in _CUTS}
-    lower = [cut for cut in _CUTS if changes[cut] < 0 and _lies_lower(result, uniform, cut)]
-    higher = [cut for cut in _CUTS if changes[cut] > 0 and not _shows_skirt(result, cut)]
+    changes = {cut: _change(_side_level(result, cut), _side_level(uniform, cut)) for cut in CUTS}
+    lower = [cut for cut in CUTS if changes[cut] < 0 and _lies_lower(result, uniform, cut)]
+    higher = [cut for cut in CUTS if changes[cut] > 0 and not _shows_skirt(result, cut)]
     for verb, cuts in (("lowers", lower), ("raises", higher)):
         if cuts:
             amounts = _listed([f"{abs(changes[cut]):.0f} dB in {cut}" for cut in cuts])
@@ -244,7 +239,7 @@ def _lies_lower(result: Result, uniform: Result, name: str) -> bool:
     A taper can have a low PSLL only because its mainlobe has swallowed the first sidelobes.
     """
     beam = array_at_frequency(result, 0)
-    cut = _CUTS[name](beam)
+    cut = CUTS[name](beam)
     low, high = getattr(result.measurement, name).mainlobe
     reach = np.ptp(getattr(uniform.measurement, name).mainlobe)
     steps = np.linspace(0, reach, _POINTS_BESIDE_MAINLOBE)

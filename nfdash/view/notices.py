@@ -126,7 +126,7 @@ def _clear_focus(scenario: Scenario) -> Fix:
     """Return the edit that puts the focus as many apertures away as the paper's is."""
     apertures = 2 * _CLEAR if scenario.shape == "ring" else _CLEAR
     moved = scenario.nearest_focus(apertures * scenario.aperture_m, digits=2)
-    label = f"Move the focus to {length_text(moved.metres(scenario.rayleigh_m))}"
+    label = f"Move the focus to {length_text(scenario.metres(moved))}"
     return Fix(label, (("focus-range", str(moved)),))
 
 
@@ -186,7 +186,7 @@ def _about_taper(evaluated: ViewResults, index: int) -> Iterator[Notice]:
     """Yield the notices about one taper's design and beam."""
     result, label = evaluated.results[index], evaluated.label(index)
     taper, eigenvalues = result.taper, result.eigenvalues
-    if taper.definition.imported and not result.pending:
+    if taper.definition.imported and not result.preview:
         yield from _about_pointing(result.ideal or result, label, evaluated.cache)
     if not root_cause(result.scenario):
         yield from _about_collapse(evaluated, index)

@@ -54,7 +54,7 @@ def random_link(seed):
     taper = rng.choice(TAPERS + 2 * SLEPIANS * int(has_slepian))
     angle, extra = rng.choice([0, 0, 20, -50]), EXTRAS[seed % len(EXTRAS)]
     if focus == "inf":
-        taper = taper.removeprefix("nf-")
+        taper, extra = taper.removeprefix("nf-"), extra.removeprefix("spreading=on")
     return f"{array}&focus-range={focus}&focus-angle={angle}&taper={taper}&{extra}"
 
 
@@ -148,8 +148,8 @@ def fresnel_error_deg(beam, degrees):
     scenario = beam.scenario
     if math.isinf(scenario.focus_range_m):
         return False
-    focus, xyz = scenario.beam.focus_point, scenario.beam.xyz
-    distance = np.linalg.norm(focus)
+    distance, xyz = scenario.beam.focus_range, scenario.beam.xyz
+    focus = distance * np.array(scenario.beam.focus_direction)
     along = xyz @ focus / distance
     expanded = distance - along + ((xyz**2).sum(axis=1) - along**2) / (2 * distance)
     error = 360 * np.abs(np.linalg.norm(focus - xyz, axis=1) - expanded).max()
@@ -259,6 +259,7 @@ def beam_of(seed):
     label = evaluated.selected.taper.label
     return SimpleNamespace(
         view=view,
+        notices=notices.every_notice(evaluated),
         scenario=view.scenario,
         result=evaluated.selected,
         uniform=plain.selected,
@@ -301,6 +302,18 @@ def test_the_largest_cost_is_named(seed):
     # Away from the carrier the plots show none of the other costs.
     largest = "of the gain" if beam.view.display.band_offset else max(costs, key=costs.get)
     assert costs[largest] < 1 or re.search(largest, trade), costs
+
+
+@pytest.mark.parametrize("seed", SEEDS, ids=random_link)
+def test_a_remedy_for_the_focus_or_the_spacing_works(seed):
+    beam = beam_of(seed)
+    for notice in beam.notices:
+        complaint = re.search("grating|collapses|The focus is only", notice.text)
+        if complaint and notice.fix:
+            editor = ViewEditor(beam.view)
+            editor.load(notice.fix.pairs)
+            after = notices.notices(evaluate_view(editor.view_or_raise()))
+            assert not any(complaint[0] in text for text in after), (notice, after)
 
 
 def test_the_views_make_most_kinds_of_claim():

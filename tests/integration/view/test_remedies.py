@@ -2,12 +2,14 @@
 
 import ast
 import json
+import math
 import shlex
-import sys
+import traceback
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 import numpy as np
 import pytest
@@ -15,6 +17,7 @@ import pytest
 import nfdash
 from nfdash import InputError, Scenario, Taper, evaluate
 from nfdash.model.units import Fix
+from nfdash.view.curves import page_curves
 from nfdash.view.editing import ViewEditor
 from nfdash.view.links import link_pairs
 from nfdash.view.notices import advice
@@ -58,9 +61,8 @@ def below(key, limit):
 
 
 class Case(NamedTuple):
-    """The function that makes a fix, a view that gets it, words of the complaint, and a check."""
+    """A view that is offered a fix, some words of the complaint, and a check of the results."""
 
-    maker: str
     link: str
     complaint: str
     is_right: Callable
@@ -68,125 +70,152 @@ class Case(NamedTuple):
 
 CASES = {
     "near focus": Case(
-        "notices._clear_focus", "elements=64&focus-range=0.05m", "too near",
+        "elements=64&focus-range=0.05m", "too near",
         below("psll_angle_db", -30),
     ),
     "inside a ring": Case(
-        "notices._clear_focus", "array=ring&elements=96&focus-range=0.1m&taper=uniform",
+        "array=ring&elements=96&focus-range=0.1m&taper=uniform",
         "among its elements", below("psll_angle_db", -7),
     ),
     "collapse": Case(
-        "notices._clear_focus", "elements=384&focus-range=1.61m", "collapses",
+        "elements=384&focus-range=1.61m", "collapses",
         lambda after: after.selected.metrics["efficiency"] > 0.4
         and after.selected.metrics["psll_angle_db"] < -30,
     ),
     "small array": Case(
-        "notices.root_cause", "elements=8&taper=chebyshev:30", "too near",
+        "elements=8&taper=chebyshev:30", "too near",
         lambda after: after.selected.metrics["psll_angle_db"] == pytest.approx(-30, abs=0.1),
     ),
     "two elements": Case(
-        "notices.root_cause", "elements=2&taper=uniform", "too near",
+        "elements=2&taper=uniform", "too near",
         lambda after: after.selected.metrics["beamwidth_deg"] == pytest.approx(60, abs=0.1),
     ),
     "Fresnel": Case(
-        "notices._about_scenario", f"{SMALL}&model=fresnel&focus-angle=40&taper=hann",
+        f"{SMALL}&model=fresnel&focus-angle=40&taper=hann",
         "Use the exact model", equals("psll_angle_db", f"{SMALL}&focus-angle=40&taper=hann"),
     ),
     "mirror": Case(
-        "notices._about_mirror", f"{SMALL}&focus-angle=30", "gives another beam",
+        f"{SMALL}&focus-angle=30", "gives another beam",
         equals("beamwidth_deg", f"{SMALL}&focus-angle=-30"),
     ),
     "flat zone": Case(
-        "notices._about_flat_zones",
         "elements=12&rows=8&focus-range=0.3m&zone=20,26,0.3m,0.6m&taper=uniform", "is flat",
         lambda after: np.ptp(after.view.scenario.zones[0].elevations_deg)
         == pytest.approx(after.selected.metrics["beamwidth_elevation_deg"], rel=0.05),
     ),
     "as built": Case(
-        "notices._about_quiet_design",
         f"{SMALL}&zone=15,20,0.4m,0.6m&bandwidth=2GHz&taper=quiet:complex,0.8", "As built",
         lambda after: after.selected.built_zone_db < after.results[0].built_zone_db - 1,
     ),
     "grating lobe on a line": Case(
-        "grating.closer_spacing", "elements=32&spacing=1&focus-angle=50&taper=uniform",
+        "elements=32&spacing=1&focus-angle=50&taper=uniform",
         "grating", below("psll_angle_db", -10),
     ),
     "grating lobe at end-fire": Case(
-        "grating.closer_spacing", "elements=8&focus-range=inf&focus-angle=90&taper=uniform",
+        "elements=8&focus-range=inf&focus-angle=90&taper=uniform",
         "grating", below("psll_angle_db", -10),
     ),
     "grating lobe in elevation": Case(
-        "grating.closer_spacing",
         "elements=12&rows=6&row-spacing=0.9&focus-range=60lambda&focus-elevation=25&taper=uniform",
         "grating", below("psll_elevation_db", -10),
     ),
     "a line along z": Case(
-        "positions.fix", positions(0 * ROW, 0 * ROW, ROW), "end-on",
+        positions(0 * ROW, 0 * ROW, ROW), "end-on",
         equals("beamwidth_deg", "elements=16&focus-range=1m&taper=uniform"),
     ),
     "a panel edge-on": Case(
-        "positions.fix", positions(0 * GRID[0], *GRID), "edge-on",
+        positions(0 * GRID[0], *GRID), "edge-on",
         equals("beamwidth_deg", "elements=8&rows=4&focus-range=1m&taper=uniform"),
     ),
     "the first of two feeds": Case(
-        "synthesis.fix", f"{SMALL}&{feed(20, 'Left')}&{feed(-35, 'Right')}", "Left does not peak",
+        f"{SMALL}&{feed(20, 'Left')}&{feed(-35, 'Right')}", "Left does not peak",
         lambda after: after.view.scenario.focus_angle_deg == pytest.approx(20, abs=0.02),
     ),
     "the second of two feeds": Case(
-        "synthesis.fix", f"{SMALL}&{feed(20, 'Left')}&{feed(-35, 'Right')}", "Right does not peak",
+        f"{SMALL}&{feed(20, 'Left')}&{feed(-35, 'Right')}", "Right does not peak",
         lambda after: after.view.scenario.focus_angle_deg == pytest.approx(-35, abs=0.02),
     ),
     "a null at the focus": Case(
-        "synthesis.fix", f"{SMALL}&{split_feed()}", "lies in a null",
+        f"{SMALL}&{split_feed()}", "lies in a null",
         lambda after: after.selected.metrics["efficiency"] > 0.5,
     ),
     "too many trials": Case(
-        "hardware._check_batch", f"{SMALL}&phase-error=5&trials=1000&taper=uniform", "too many",
+        f"{SMALL}&phase-error=5&trials=1000&taper=uniform", "too many",
         lambda after: after.view.hardware.trials == BATCH_WEIGHTS // 32 and after.selected.spread,
     ),
     "a Slepian with no focus": Case(
-        "tapers.design_taper", "elements=32&focus-range=inf&taper=uniform&taper=slepian:10,100",
+        "elements=32&focus-range=inf&taper=uniform&taper=slepian:10,100",
         "finite focus",
         lambda after: len(after.results) == 2 and after.selected.metrics["psll_angle_db"] < -30,
     ),
     "a quiet design that cannot be met": Case(
-        "quiet._refusal", f"{SMALL}&zone=15,20,0.4m,0.6m&taper=quiet:complex,0.99,30", "no design",
+        f"{SMALL}&zone=15,20,0.4m,0.6m&taper=quiet:complex,0.99,30", "there is no design",
         below("zone_peak_db", -25),
     ),
     "too few weights": Case(
-        "synthesis._wrong_count_error", f"focus-range=0.5m&{feed(0, 'Mine')}", "32 weights",
+        f"focus-range=0.5m&{feed(0, 'Mine')}", "32 weights",
         equals("psll_angle_db", f"{SMALL}&taper=uniform"),
     ),
+    "rows on a ring": Case(
+        "array=ring&elements=16&rows=4&focus-range=1m&taper=uniform", "has no rows",
+        equals("beamwidth_deg", "array=ring&elements=16&focus-range=1m&taper=uniform"),
+    ),
+    "too long a row": Case(
+        "elements=200&rows=2&focus-range=inf&taper=uniform", "with 2 rows",
+        equals("beamwidth_deg", "focus-range=inf&taper=uniform"),
+    ),
+    "too wide a spacing": Case(
+        "elements=4&spacing=3m&focus-range=inf&taper=uniform", "wavelengths at",
+        lambda after: after.view.scenario.spacing == pytest.approx(100, rel=0.01),
+    ),
+    "a focus below its limit": Case(
+        "elements=32&focus-range=0.0001m&taper=uniform", "give at least",
+        lambda after: after.view.scenario.focus_rd == pytest.approx(1e-4, rel=0.01),
+    ),
+    "a focus on an element": Case(
+        "elements=5&spacing=0.4&focus-angle=90&focus-range=0.8lambda&taper=uniform",
+        "on an element", lambda after: after.view.scenario.beam.clearance > 1,
+    ),
+    "the ring cut at end-fire": Case(
+        f"{SMALL}&focus-angle=90&angle-cut=ring&taper=uniform", "no ring passes",
+        equals("beamwidth_deg", f"{SMALL}&focus-angle=90&taper=uniform"),
+    ),
+    "spreading with no focus": Case(
+        "elements=32&focus-range=inf&spreading=on&taper=uniform", "leaves nothing",
+        below("psll_angle_db", -13.2),
+    ),
+    "directive elements at end-fire": Case(
+        f"{SMALL}&focus-angle=90&element-exponent=2&taper=uniform", "almost nothing",
+        equals("beamwidth_deg", f"{SMALL}&focus-angle=90&taper=uniform"),
+    ),
+    "too wide a band": Case(
+        f"{SMALL}&bandwidth=20GHz&taper=uniform", "100 % of the carrier",
+        lambda after: after.view.scenario.bandwidth_hz == 15e9,
+    ),
+    "a delay group that does not divide": Case(
+        f"{SMALL}&bandwidth=1GHz&delay-group=5&taper=uniform", "does not divide",
+        equals("band_edge_db", f"{SMALL}&bandwidth=1GHz&delay-group=4&taper=uniform"),
+    ),
 }  # fmt: skip
-
-
-def makers_in_the_source():
-    """The module and the function of each call of Fix in the package."""
-    for path in Path(nfdash.__file__).parent.rglob("*.py"):
-        for function in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(function, ast.FunctionDef) and any(
-                isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Fix"
-                for node in ast.walk(function)
-            ):
-                yield f"{path.stem}.{function.name}"
-
-
-def test_every_kind_of_fix_has_a_case():
-    assert set(makers_in_the_source()) == {case.maker for case in CASES.values()}
-
-
-@pytest.fixture
-def makers(monkeypatch):
-    """The module and the function that made each fix, by the fix's label."""
-    made, new = {}, Fix.__new__
-
-    def recording(cls, label, pairs):
-        code = sys._getframe(1).f_code
-        made[label] = f"{Path(code.co_filename).stem}.{code.co_name}"
-        return new(cls, label, pairs)
-
-    monkeypatch.setattr(Fix, "__new__", recording)
-    return made
+# Each of these asks for curves that the view cannot give: a setting, its values and a metric.
+CURVES = [
+    ("beamwidth-factor", "2:4:2", "efficiency"),
+    *(
+        ("frequency", "14GHz:15GHz:2", metric)
+        for metric in (
+            "leakage_db",
+            "band_edge_db",
+            "zone_peak_db",
+            "zone_band_peak_db",
+            "gain_loss_db",
+            "peak_range_m",
+            "psll_elevation_db",
+        )
+    ),
+]
+FOR_CURVES = "elements=16&focus-range=0.2m&taper=uniform"
+# A call of one of these makes a kind of fix.
+MAKERS = ("Fix", "_setting_fix", "_clear_focus")
 
 
 @pytest.fixture(autouse=True)
@@ -197,39 +226,100 @@ def small_batches(monkeypatch):
 def messages(editor):
     """The results if there are any, and each message of the page with its fix."""
     try:
-        evaluated = evaluate_view(editor.view_or_raise())
+        view = editor.view_or_raise()
+        if view.display.page == "curves":
+            return page_curves(view), {}
+        evaluated = evaluate_view(view)
     except InputError as error:
         return None, {str(error): error.fix}
     return evaluated, {notice.text: notice.fix for notice in advice(evaluated)}
 
 
-def as_arguments(pairs):
+def offered(link, complaint):
+    (fix,) = (fix for text, fix in messages(loaded(link))[1].items() if complaint in text)
+    return fix
+
+
+def replacing(pairs, others):
+    """The pairs with the others, which take the place of any that have the same names."""
+    return [pair for pair in pairs if pair[0] not in dict(others)] + list(others)
+
+
+def pressed(link, fix):
+    """The editor after the fix's button. Settings that were refused are first given again."""
+    editor = loaded(link)
+    if editor.errors:
+        return loaded(urlencode(replacing(link_pairs(link), fix.pairs)))
+    editor = ViewEditor(editor.view)
+    editor.load(fix.pairs)
+    return editor
+
+
+def as_flags(pairs):
     return [f"--{name}={value}" for name, value in pairs]
 
 
-@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-def test_a_fix_removes_its_complaint_and_gives_the_right_beam(
-    case, makers, nfdash_command, cli_json
-):
-    editor = loaded(case.link)
-    (fix,) = (fix for text, fix in messages(editor)[1].items() if case.complaint in text)
-    assert [maker for label, maker in makers.items() if fix.label.startswith(label)] == [case.maker]
-    editor = ViewEditor(editor.view)
-    editor.load(fix.pairs)
-    after, said = messages(editor)
-    assert [text for text in said if case.complaint in text] == []
-    assert case.is_right(after.complete())
+def with_printed_flags(output, complaint, fix, link):
+    """The link's flags with those that are printed on the complaint's line, or on the next."""
+    lines = output[output.index(complaint) :].splitlines()[:2]
+    offer = next(line for line in lines if f"{fix.label}: " in line)
+    flags = shlex.split(offer.partition(f"{fix.label}: ")[2])
+    printed = [flag.removeprefix("--").partition("=")[::2] for flag in flags]
+    return as_flags(replacing(link_pairs(link), printed))
 
-    # The flags follow their own message, and replace any given under the same names.
-    given = link_pairs(case.link)
-    _, out, err = nfdash_command("metrics", *as_arguments(given))
-    from_complaint = (out + err)[(out + err).index(case.complaint) :]
-    offer = "\n".join(from_complaint.splitlines()[:2]).partition(f"{fix.label}: ")[2]
-    flags = shlex.split(offer.partition("\n")[0])
-    assert flags
-    replaced = {flag.partition("=")[0] for flag in flags}
-    kept = [pair for pair in given if f"--{pair[0]}" not in replaced]
-    data = cli_json("metrics", *as_arguments(kept), *flags)
+
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_a_fix_removes_its_complaint_and_gives_the_right_beam(case, nfdash_command, cli_json):
+    fix = offered(case.link, case.complaint)
+    after, said = messages(pressed(case.link, fix))
+    assert [text for text in said if case.complaint in text] == []
+    assert not after.failures
+    assert case.is_right(after)
+
+    _, out, err = nfdash_command("metrics", *as_flags(link_pairs(case.link)))
+    data = cli_json("metrics", *with_printed_flags(out + err, case.complaint, fix, case.link))
     assert [text for text in data["notices"] if case.complaint in text] == []
-    assert data["tapers"][-1]["weights"] == pytest.approx(after.selected.weights)
     assert data["scenario"] == json.loads(json.dumps(after.view.scenario.to_dict()))
+    assert data["tapers"][-1]["weights"] == pytest.approx(after.selected.weights)
+
+
+def curves_link(setting, values, metric):
+    return f"{FOR_CURVES}&view=curves&vary={setting}&span={values}&metric={metric}"
+
+
+@pytest.mark.parametrize(("setting", "values", "metric"), CURVES)
+def test_a_fix_gives_the_curves_that_were_asked_for(setting, values, metric, nfdash_command):
+    link = curves_link(setting, values, metric)
+    fix = offered(link, "")
+    curves, said = messages(pressed(link, fix))
+    assert said == {}
+    assert math.isfinite(curves.measure()[0][-1].metrics[metric])
+
+    command = "vary", setting, values, f"--metric={metric}"
+    _, _, err = nfdash_command(*command, *as_flags(link_pairs(FOR_CURVES)))
+    code, _, err = nfdash_command(*command, *with_printed_flags(err, "nfdash:", fix, FOR_CURVES))
+    assert code == 0, err
+
+
+def test_every_kind_of_fix_has_a_case(monkeypatch):
+    """Each call that makes a fix must be on the stack when some case's fix is made."""
+    stacks, new = defaultdict(set), Fix.__new__
+
+    def recording(cls, label, pairs):
+        stacks[label] |= {(frame.filename, frame.lineno) for frame in traceback.extract_stack()}
+        return new(cls, label, pairs)
+
+    monkeypatch.setattr(Fix, "__new__", recording)
+    wanted = [(case.link, case.complaint) for case in CASES.values()]
+    covered = set()
+    for link, complaint in wanted + [(curves_link(*asked), "") for asked in CURVES]:
+        stacks.clear()
+        label = offered(link, complaint).label
+        covered.update(*(stack for start, stack in stacks.items() if label.startswith(start)))
+    calls = {
+        (str(path), node.lineno)
+        for path in Path(nfdash.__file__).parent.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in MAKERS
+    }
+    assert sorted(calls - covered) == []
