@@ -1,7 +1,8 @@
 """What is drawn over a plot's data: markers, outlines and labels.
 
 `place_labels` is the one place that decides where a label goes. `avoid_overlaps` uses it for labels
-that stand right beside their points, and `callouts` for labels that a leader line joins to theirs.
+that stand right beside their points, `labels_off_lines` for those that may have to move away from
+theirs, and `callouts` for the names of a scatter plot's points.
 Labels are placed for the smallest plot that the page shows, so they also fit every larger one.
 
 The `MarkerStyle` constants say how each line and point on the map looks.
@@ -19,13 +20,15 @@ from ..core.geometry import Array
 from ..core.grids import Limits
 from .style import Axis, Theme, Trace, line, markers, translucent, with_gaps
 
-_SMALLEST_PLOT_PX = (290, 160)  # between the axes, on a phone or among three plots on a projector
+_SMALLEST_PLOT_PX = (290, 130)  # between the axes, on a phone or among three plots on a projector
 _CHARACTER_WIDTH_EM = 0.58
 _LINE_HEIGHT_EM = 1.15
 _ARROW_INSET = 0.018  # from the edge of the plot, as a fraction of the axis
 _ROUNDING = 1e-9  # Labels that only touch must not count as overlapping.
 _MAX_CALLOUTS = 8
 _ARC_POINTS = 40
+_LABEL_DISTANCES = (0.0, 0.03, 0.06, 0.1, 0.15, 0.21, 0.28, 0.36)
+_MIN_LEADER = 0.07  # A label that is further than this from its point is joined to it by a line.
 _GLYPHS = {"cross": "✚", "diamond": "◆", "circle": "●", "star": "★"}
 _LEGEND_BACKGROUND = "#3b528b"  # a colour of the map, against which every marker shows
 # The direction of each word in Plotly's `textposition`.
@@ -119,10 +122,14 @@ _CALLOUT_STYLE = LabelStyle(
 
 
 class Placement(NamedTuple):
-    """Where a label goes: on this side of the anchor, whose x and y are in the data's units."""
+    """Where a label goes: on this side of the anchor, whose x and y are in the data's units.
+
+    `distance` is that of the anchor from the label's point, as a fraction of the plot.
+    """
 
     side: str
     anchor: Array
+    distance: float
 
 
 def place_labels(
@@ -197,13 +204,14 @@ def _place_label(
     for distance, side in product(style.distances, sides):
         direction = np.array([_SIGNS[word] for word in reversed(side.split())])
         anchor = origin + distance * direction / (np.hypot(*direction) or 1)
-        centre = anchor + direction * (symbol_radius + half_size)
+        centre = anchor + direction * (half_size if distance else half_size + symbol_radius)
         is_inside = (np.abs(centre - 0.5) + half_size <= 0.5).all()
-        if (is_inside or side == point.side) and not obstacles.overlap(centre, half_size):
+        may_overhang = side == point.side and not distance
+        if (is_inside or may_overhang) and not obstacles.overlap(centre, half_size):
             obstacles.add_box(centre, half_size)
             if distance:
                 obstacles.add_curve(np.array([origin, anchor]))
-            return Placement(side, area.to_data(*anchor))
+            return Placement(side, area.to_data(*anchor), distance)
     return None
 
 
@@ -214,6 +222,11 @@ def _label_font_size(theme: Theme) -> int:
 def label_width(text: str, theme: Theme) -> float:
     """Return the width of a point's label, as a fraction of the smallest plot."""
     return len(text) * _CHARACTER_WIDTH_EM * _label_font_size(theme) / _SMALLEST_PLOT_PX[0]
+
+
+def _point_label_style(theme: Theme) -> LabelStyle:
+    height = _LINE_HEIGHT_EM * _label_font_size(theme) / _SMALLEST_PLOT_PX[1]
+    return LabelStyle(label_width("x", theme), height, (*_CORNERS, "top center", "bottom center"))
 
 
 def avoid_overlaps(
@@ -229,13 +242,44 @@ def avoid_overlaps(
     Earlier points have priority. A later label moves round its point, or else is dropped.
     `place_labels` describes `curves` and `boxes`.
     """
-    height = _LINE_HEIGHT_EM * _label_font_size(theme) / _SMALLEST_PLOT_PX[1]
-    style = LabelStyle(label_width("x", theme), height, (*_CORNERS, "top center", "bottom center"))
+    style = _point_label_style(theme)
     placements = place_labels(points, area, style, theme, curves=curves, boxes=boxes)
     return [
         replace(point, side=placement.side) if placement else replace(point, text="")
         for point, placement in zip(points, placements, strict=True)
     ]
+
+
+def labels_off_lines(
+    points: Sequence[LabelledPoint],
+    area: PlotArea,
+    theme: Theme,
+    *,
+    curves: Iterable[ArrayLike] = (),
+    boxes: Iterable[tuple[Limits, Limits]] = (),
+) -> tuple[list[LabelledPoint], list[Trace]]:
+    """Do as `avoid_overlaps`, but move a label away from its point if there is no room beside it.
+
+    Such a label becomes a point of its own, with no symbol. The traces are the leader lines.
+    """
+    style = replace(_point_label_style(theme), distances=_LABEL_DISTANCES)
+    placements = place_labels(points, area, style, theme, curves=curves, boxes=boxes)
+    placed, leaders = [], []
+    for point, at in zip(points, placements, strict=True):
+        if at and not at.distance:
+            placed.append(replace(point, side=at.side))
+            continue
+        placed.append(replace(point, text=""))
+        if at:
+            x, y = at.anchor.tolist()
+            placed.append(LabelledPoint(x, y, point.colour, text=point.text, side=at.side))
+            if at.distance > _MIN_LEADER:
+                leaders.append([(point.x, x), (point.y, y)])
+    return placed, [_leader_lines(with_gaps(leaders), theme)] if leaders else []
+
+
+def _leader_lines(points: Array, theme: Theme) -> Trace:
+    return line(points[0], points[1], translucent(theme.text_color, 0.5), theme.line_width / 2)
 
 
 def callouts(
@@ -254,12 +298,12 @@ def callouts(
     placements = place_labels(points, area, _CALLOUT_STYLE, theme, curves=[curve, with_gaps(dots)])
     pairs = ((point, at) for point, at in zip(points, placements, strict=True) if at)
     placed = list(islice(pairs, _MAX_CALLOUTS))
-    leader_x, leader_y = with_gaps(np.column_stack([(p.x, p.y), at.anchor]) for p, at in placed)
+    leaders = with_gaps(np.column_stack([(p.x, p.y), at.anchor]) for p, at in placed)
     return [
-        line(leader_x, leader_y, translucent(theme.text_color, 0.5), theme.line_width / 2),
+        _leader_lines(leaders, theme),
         markers(
-            leader_x[1::3],
-            leader_y[1::3],
+            leaders[0, 1::3],
+            leaders[1, 1::3],
             {"size": 1, "color": translucent(theme.text_color, 0)},
             text=[point.text for point, _ in placed],
             textposition=[at.side for _, at in placed],

@@ -1,15 +1,16 @@
-"""Plots of the range cut and the angle cut, for the page and for the paper's figures.
+"""Plots of the cuts in range, angle and elevation, for the page and for the paper's figures.
 
 `cut_figure` draws three layers: shaded spans, the curves, and annotations that show where the
-selected taper's metrics were measured.
+selected taper's metrics were measured. A standalone figure has its own legend. The page builds one
+for all its cuts, from the traces that have `showlegend`.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..content.variables import LENGTH_DIGITS
 from ..core import closed_forms
@@ -21,22 +22,22 @@ from ..model.caching import Cache
 from ..model.paper import FIGURES
 from ..model.units import length_text
 from ..view import sampling
-from ..view.axes import angle_limits, range_limits
+from ..view.axes import cut_limits, has_cut
 from ..view.editing import ViewEditor
 from ..view.links import load_link
 from ..view.results import ViewResults, evaluate_view
 from ..view.sampling import CutPoints
+from ..view.settings import ViewState
 from .annotations import (
     ZONE,
     LabelledPoint,
     PlotArea,
-    avoid_overlaps,
     keep_in_view,
     label_width,
     labelled_points,
+    labels_off_lines,
 )
 from .style import (
-    Axis,
     Figure,
     Theme,
     Trace,
@@ -57,8 +58,11 @@ from .style import (
 )
 
 _HEADROOM_DB = 3
-_CAPTION_ROOM = 0.07  # of the plot's height
+_LINEAR_HEADROOM = 1.08
+_CAPTION_ROOM = 0.08  # of the plot's height
 _ENVELOPE_POINTS = 128
+_PIN_SLOTS = (4, 3, 5, 6, 11, 7)  # These colours of the palette are not the default tapers'.
+_PIN_DASHES = ("dash", "dashdot", "dot")
 
 # The figure number and the cut of each panel of the paper, by its name as an export.
 PANELS = {
@@ -70,76 +74,104 @@ PANELS = {
 
 @dataclass(frozen=True)
 class _CutFrame:
-    """The axis limits of the "range" or "angle" cut, in metres or degrees, and its levels in dB."""
+    """The axes of a cut. `limits` are in metres or degrees.
+
+    `heights` are the limits of the gain, in dB or, if the scale is `linear`, as power ratios.
+    """
 
     along: str
     limits: Limits
-    levels: Limits
+    heights: Limits
+    linear: bool
 
     @property
     def area(self) -> PlotArea:
-        return PlotArea(self.limits, self.levels, log_x=self.along == "range")
+        return PlotArea(self.limits, self.heights, log_x=self.along == "range")
+
+    def height(self, level_db: ArrayLike) -> Array:
+        """Return where levels are drawn on the gain axis."""
+        return 10 ** (np.asarray(level_db) / 10) if self.linear else np.asarray(level_db)
+
+    def height_of_ratio(self, gain: float) -> float:
+        return gain if self.linear else float(decibels(gain))
 
     def position_text(self, position: float) -> str:
-        return (
-            length_text(position)
-            if self.along == "range"
-            else f"{position:z.1f}°".replace("-", "−")
-        )
+        if self.along == "range":
+            return length_text(position)
+        return f"{position:z.1f}°".replace("-", "−")
 
     def keep_in_view(self, point: LabelledPoint, outside_text: str) -> LabelledPoint:
         return keep_in_view(point, self.area, outside_text)
 
 
 def cut_figure(evaluated: ViewResults, along: str, theme: Theme) -> Figure:
-    """Plot every taper on the "range" or "angle" cut, and mark the selected taper's lobes."""
-    scenario, display = evaluated.view.scenario, evaluated.view.display
+    """Plot every taper and pin on a cut, and mark the selected taper's lobes.
+
+    `along` is "range", "angle" or, for an array with height, "elevation".
+    """
+    view, limits = evaluated.view, cut_limits(evaluated.view, along)
+    colour = taper_colours(view, theme)[evaluated.selected_index]
+    curves = _curves(evaluated, along, limits, colour, theme)
+    top_db = max(float(curve["y"].max()) for curve in curves)
+    frame = _CutFrame(along, limits, _heights(view, top_db, theme), view.display.scale == "linear")
+    curves = [curve | {"y": frame.height(curve["y"])} for curve in curves]
+    data = [*_shading(evaluated, frame, colour, theme), *curves]
+    data += _annotations(evaluated, frame, curves, colour, theme)
     if along == "range":
-        limits = range_limits(scenario, display.range_zoom)
-        unit = unit_for(scenario, limits, log=True)
+        unit = unit_for(view.scenario, limits, log=True)
         x = length_axis(theme, "Range ({unit})", limits, log=True, unit=unit)
     else:
-        limits = angle_limits(scenario, display.angle_zoom)
-        x = axis(theme, "Angle (°)", limits)
+        x = axis(theme, f"{along.title()} (°)", limits)
+    y = axis(theme, gain_title(view), frame.heights, fixedrange=True)
+    result = figure(theme, data, x, y)
+    if not theme.standalone:  # The page's cuts have little height to spare.
+        x["title"]["standoff"] = 0
+        result["layout"]["showlegend"] = False
+        result["layout"]["margin"] |= {"autoexpand": False, "b": 2.85 * theme.size}
+    return result
+
+
+def elevation_figure(evaluated: ViewResults, theme: Theme) -> Figure:
+    """Plot the elevation cut. On the page it is a small plot, which only its switch zooms."""
+    result = cut_figure(evaluated, "elevation", theme)
+    result["layout"]["xaxis"]["fixedrange"] = not theme.standalone
+    return result
+
+
+def _heights(view: ViewState, top_db: float, theme: Theme) -> Limits:
+    """Return the limits of the gain axis. Its top moves in steps, so that it is mostly still."""
+    steps = max(math.ceil((top_db - 0.3) / _HEADROOM_DB), 0)
+    low, high = view.display.floor_db, float(_HEADROOM_DB * (steps + 1))
+    if view.display.scale == "linear":
+        low, high = 0, _LINEAR_HEADROOM * 2**steps
+    return low, high + (_CAPTION_ROOM * (high - low) if theme.standalone else 0)
+
+
+def _curves(
+    evaluated: ViewResults, along: str, limits: Limits, colour: str, theme: Theme
+) -> list[Trace]:
+    """Return every curve of gain, in dB and in the order in which they are drawn."""
+    scenario, display = evaluated.view.scenario, evaluated.view.display
     results = list(evaluated.results.values())
     points, rows = sampling.cut_curves(results, along, limits, display.band_offset)
     levels = dict(zip(evaluated.results, rows, strict=True))
-    colour = taper_colours(evaluated.view, theme)[evaluated.selected_index]
+    selected_points = points[sampling.decimate(levels[evaluated.selected_index])]
     curves = [
-        *_hardware(
-            evaluated, points[sampling.decimate(levels[evaluated.selected_index])], colour, theme
-        ),
+        *_hardware(evaluated, selected_points, colour, theme),
+        *_pins(evaluated, along, limits, theme),
         *_tapers(evaluated, along, points, levels, theme),
     ]
     if along == "range" and display.envelope == "on" and theme.draws_extras(scenario.count):
         curves.append(_envelope(evaluated, points, theme))
-    top = round(max(0.0, *(float(curve["y"].max()) for curve in curves)) + _HEADROOM_DB)
-    if theme.standalone:
-        top += round(_CAPTION_ROOM * -display.floor_db)
-    if display.theory == "on":
+    if display.theory == "on" and along != "elevation":
         curves += _theory(evaluated, along, points, theme)
-    frame = _CutFrame(along, limits, (display.floor_db, top))
-    data = [
-        *_shading(evaluated, frame, colour, theme),
-        *curves,
-        *_annotations(evaluated, frame, colour, theme),
-    ]
-    y = axis(theme, gain_title(evaluated.view), frame.levels, fixedrange=True)
-    result = figure(theme, data, x, y | _half_power_line(evaluated, along, theme))
-    if not theme.standalone:
-        _move_legend_inside(result["layout"], theme)
-    return result
+    return curves
 
 
-def _move_legend_inside(layout: dict[str, Any], theme: Theme) -> None:
-    """Lay the legend over the foot of the plot, since the page's cuts have little height."""
-    size = round(theme.size * (0.65 if theme.large else 0.9))
-    layout["legend"] |= {
-        "y": 0,
-        "bgcolor": translucent(theme.background, 0.8),
-        "font": {"size": size},
-    }
-    layout["margin"]["autoexpand"] = False
+def _hover(view: ViewState, along: str, name: str) -> str:
+    position = length_hover("x", view.scenario) if along == "range" else "%{x:.2f}°"
+    level = "%{y:.3f}" if view.display.scale == "linear" else "%{y:.1f} dB"
+    return f"{name}<br>{position}, {level}<extra></extra>"
 
 
 def _tapers(
@@ -147,7 +179,6 @@ def _tapers(
 ) -> Iterator[Trace]:
     """Yield each taper's curve. The selected one comes last, so that it is drawn on top."""
     colours, selected = taper_colours(evaluated.view, theme), evaluated.selected_index
-    position = length_hover("x", evaluated.view.scenario) if along == "range" else "%{x:.2f}°"
     for index in sorted(levels, key=lambda index: index == selected):
         kept, name = sampling.decimate(levels[index]), as_text(evaluated.label(index))
         yield line(
@@ -156,9 +187,27 @@ def _tapers(
             colours[index],
             theme.line_width * (1.5 if index == selected else 1),
             name=name,
-            hovertemplate=f"{name}<br>{position}, %{{y:.1f}} dB<extra></extra>",
+            hovertemplate=_hover(evaluated.view, along, name),
             showlegend=theme.standalone,
+            **({"meta": "selected"} if index == selected else {}),
         )
+
+
+def pin_style(position: int, theme: Theme) -> tuple[str, str]:
+    """Return the colour and the dash of the pin at this index."""
+    lap, slot = divmod(position, len(_PIN_SLOTS))
+    return theme.colour(_PIN_SLOTS[slot]), _PIN_DASHES[lap % len(_PIN_DASHES)]
+
+
+def _pins(evaluated: ViewResults, along: str, limits: Limits, theme: Theme) -> Iterator[Trace]:
+    """Yield each pin's cut through its own focus, to which its gain is normalised."""
+    for position, label, result in evaluated.pins:
+        if has_cut(result.scenario, along):
+            offset = evaluated.view.display.band_offset
+            x, levels = sampling.pin_curve(result, along, limits, offset)
+            (colour, dash), name = pin_style(position, theme), as_text(label)
+            entry = {"name": name, "hovertemplate": _hover(evaluated.view, along, name)}
+            yield line(x, levels, colour, theme.line_width * 1.15, dash, showlegend=True, **entry)
 
 
 def _shading(
@@ -167,19 +216,15 @@ def _shading(
     """Yield stripes for the selected taper's mainlobe, and for the zones that the cut crosses."""
 
     def stripes(spans: list[Limits]) -> tuple[Array, Array]:
-        heights = np.array(frame.levels)[[0, 1, 1, 0]] + [-9, 9, 9, -9]  # no edge along the axes
+        _, heights = frame.area.to_data(np.zeros(4), np.array([-0.1, 1.1, 1.1, -0.1]))
         x, y = with_gaps((np.repeat(span, 2), heights) for span in spans)
         return x, y
 
-    if not off_carrier(evaluated.view):
-        lobes = getattr(evaluated.selected.measurement, frame.along)
-        low, high = sampling.to_plot_units(
-            evaluated.view.scenario, frame.along, np.array(lobes.mainlobe)
-        )
+    if lobes := _lobes(evaluated, frame.along):
+        low, high = (_position(evaluated, frame.along, edge) for edge in lobes.mainlobe)
         shade = translucent(colour, 0.11)
-        yield line(
-            *stripes([(low, high)]), shade, 0, fill="toself", fillcolor=shade, name="Mainlobe"
-        )
+        filling = {"fill": "toself", "fillcolor": shade}
+        yield line(*stripes([(low, high)]), shade, 0, name="Mainlobe", showlegend=True, **filling)
     if crossings := sampling.zone_crossings(evaluated.view.scenario, frame.along):
         yield line(
             *stripes(crossings),
@@ -188,7 +233,7 @@ def _shading(
             fill="toself",
             fillcolor=translucent(ZONE.colour, 0.06),
             name="Quiet zone",
-            showlegend=theme.standalone,
+            showlegend=True,
         )
 
 
@@ -196,10 +241,7 @@ def _envelope(evaluated: ViewResults, points: CutPoints, theme: Theme) -> Trace:
     count = _ENVELOPE_POINTS // (4 if theme.preview else 1)
     focus_m = np.clip(evaluated.view.scenario.focus_range_m, points.x[0], points.x[-1])
     ranges_m = np.union1d(np.geomspace(points.x[0], points.x[-1], count), [focus_m])
-    offset, position = (
-        evaluated.view.display.band_offset,
-        length_hover("x", evaluated.view.scenario),
-    )
+    offset = evaluated.view.display.band_offset
     return line(
         ranges_m,
         sampling.envelope_levels(evaluated.selected, ranges_m, offset, evaluated.cache),
@@ -207,15 +249,13 @@ def _envelope(evaluated: ViewResults, points: CutPoints, theme: Theme) -> Trace:
         theme.line_width,
         "dashdot",
         name="Envelope over all angles",
-        hovertemplate=f"Envelope<br>{position}, %{{y:.1f}} dB<extra></extra>",
+        hovertemplate=_hover(evaluated.view, "range", "Envelope"),
         showlegend=True,
     )
 
 
 def _theory(evaluated: ViewResults, along: str, points: CutPoints, theme: Theme) -> Iterator[Trace]:
-    """Yield the closed form. It holds at the carrier, and in range only for a line or a
-    rectangle.
-    """
+    """Yield the closed form at the carrier. In range only a line or a rectangle has one."""
     beam, result = evaluated.view.scenario.beam, evaluated.selected
     if off_carrier(evaluated.view) or (
         along == "range" and beam.shape not in ("line", "rectangle")
@@ -224,12 +264,10 @@ def _theory(evaluated: ViewResults, along: str, points: CutPoints, theme: Theme)
     if along == "range":
         sides = beam.row_and_column if beam.shape == "rectangle" else beam.row_and_column[:1]
         name = "Fresnel integral, untapered"
-        gain = np.prod(
-            [closed_forms.range_pattern(side, 1 / points.inv_range) for side in sides], 0
-        )
+        gain = np.prod([closed_forms.range_pattern(side, 1 / points.path[1]) for side in sides], 0)
     else:
         weights = result.weights if result.weight_phases_rad is None else result.relative_weights
-        name, gain = "Far field", far_field_gain(beam, weights, points.angle)
+        name, gain = "Far field", far_field_gain(beam, weights, points.path[0])
     kept = sampling.decimate(gain)
     yield line(
         points.x[kept],
@@ -294,77 +332,57 @@ def paper_figure(name: str, theme: Theme, cache: Cache) -> Figure:
     number, along = PANELS[name]
     figure = cut_figure(paper_results(number, cache), along, theme)
     figure["layout"]["xaxis"]["fixedrange"] = True  # only the part in view is sampled
+    figure["layout"]["showlegend"] = figure["layout"]["margin"]["autoexpand"] = True
     return figure
 
 
-def _half_power_line(evaluated: ViewResults, along: str, theme: Theme) -> Axis:
-    """Return the half-power line as a minor grid line, which draws faster than a trace."""
-    style = {"gridcolor": translucent(theme.text_color, 0.4), "griddash": "dash", "showgrid": True}
-    return {
-        "minor": {"tickvals": [round(_half_power_db(evaluated, along), 2)], "ticks": "", **style}
-    }
-
-
 def _annotations(
-    evaluated: ViewResults, frame: _CutFrame, colour: str, theme: Theme
-) -> Iterator[Trace]:
-    """Yield the marks of the metrics. They hold at the carrier, so other frequencies omit them."""
-    if theme.preview and evaluated.view.display.page != "learn":
-        return  # Labels are slow to draw, and cannot be read while they move.
-    half_db = _half_power_db(evaluated, frame.along)
-    label = "−3 dB" if abs(half_db + 3) < 0.05 else "peak − 3 dB"
-    half_power = [
-        LabelledPoint(frame.limits[0], half_db, colour, text=f" {label}", side="top right")
-    ]
+    evaluated: ViewResults, frame: _CutFrame, curves: list[Trace], colour: str, theme: Theme
+) -> list[Trace]:
+    """Return the lines and the marks of the metrics, with their labels clear of every line."""
+    lobes = _lobes(evaluated, frame.along)
+    top = lobes.top if lobes else 1
+    half = frame.height_of_ratio(top / 2)
+    faint = translucent(theme.text_color, 0.4), theme.line_width * 0.6
+    name = "−3 dB" if abs(decibels(top)) < 0.05 and not frame.linear else "Half power"
+    lines = [line(frame.limits, (half, half), *faint, "dash", name=name, showlegend=True)]
     points: list[LabelledPoint] = []  # Earlier points have priority for their labels.
-    if not off_carrier(evaluated.view):
-        levels, peaks = _sidelobes(evaluated, frame, colour)
-        if levels:
-            x, y = with_gaps(levels)
-            yield line(x, y, colour, theme.line_width * 0.6, "dot", name="Levels")
-        points += [*peaks, *_true_peak(evaluated, frame, colour)]
+    if lobes:
+        levels, points = _sidelobes(evaluated, frame, lobes, colour)
+        x, y = with_gaps(levels)
+        lines.append(line(x, y, colour, faint[1], "dot", name="Sidelobe", showlegend=True))
+        points += _true_peak(evaluated, frame, lobes, colour)
         if basics_only(evaluated.view) and frame.along == "range":
-            bar, ends = _beamdepth(evaluated, frame, theme)
-            if ends:  # the bar stands on the half-power line, and names it
-                half_power, points = [], [*ends, *points]
-            yield from bar
-        if theme.standalone:
-            caption = _caption(evaluated, frame.along) + " "
-            points.append(
-                LabelledPoint(
-                    frame.limits[1], frame.levels[1], colour, text=caption, side="bottom left"
-                )
-            )
-    points += [*half_power, *_zone_names(evaluated, frame)]
-    if not theme.standalone:
-        points = avoid_overlaps(points, frame.area, theme)
-    yield labelled_points(points, theme, name="Readings", cliponaxis=False)
+            bar, ends = _beamdepth(evaluated, frame, half, theme)
+            lines, points = [*lines, *bar], [*ends, *points]
+    if theme.preview and evaluated.view.display.page != "learn":
+        points = [replace(point, text="") for point in points]  # They would jump about in a drag.
+    elif any(point.text for point in points):
+        obstacles = [(trace["x"], trace["y"]) for trace in (*curves, *lines) if len(trace["x"])]
+        _, caption_row = frame.area.to_data(np.zeros(2), np.array([1 - _CAPTION_ROOM, 1]))
+        boxes = [(frame.limits, tuple(caption_row))] if theme.standalone else []
+        points, leaders = labels_off_lines(points, frame.area, theme, curves=obstacles, boxes=boxes)
+        lines += leaders
+    if lobes and theme.standalone:
+        corner, caption = (frame.limits[1], frame.heights[1]), _caption(evaluated, frame.along)
+        points.append(LabelledPoint(*corner, colour, text=f"{caption} ", side="bottom left"))
+    return [*lines, labelled_points(points, theme, name="Readings", cliponaxis=False)]
 
 
-def _zone_names(evaluated: ViewResults, frame: _CutFrame) -> Iterator[LabelledPoint]:
-    """Yield a label at the foot of each zone's stripe that is in view and has room for one."""
-    last_label = -1.0
-    for span in sorted(sampling.zone_crossings(evaluated.view.scenario, frame.along)):
-        low, high = np.clip(span, *frame.limits).tolist()
-        middle = math.sqrt(low * high) if frame.along == "range" else (low + high) / 2
-        point = LabelledPoint(middle, frame.levels[0], "#000000", text="zone")
-        across, _ = frame.area.to_fractions(point.x, point.y)
-        if 0.03 < across < 0.97 and across > last_label + 0.12:
-            last_label = across
-            yield point
+def _lobes(evaluated: ViewResults, along: str) -> Lobes | None:
+    """Return the selected taper's lobes, or None where they do not describe its curve.
 
-
-def _lobes(evaluated: ViewResults, along: str) -> Lobes:
-    measurement = evaluated.selected.measurement
-    return measurement.range if along == "range" else measurement.angle
+    They hold only at the carrier, and a beam that is steered to infinity has no lobes in range.
+    """
+    is_unfocused = along == "range" and evaluated.view.scenario.beam.is_far
+    if is_unfocused or off_carrier(evaluated.view):
+        return None
+    lobes: Lobes | None = getattr(evaluated.selected.measurement, along)
+    return lobes
 
 
 def _position(evaluated: ViewResults, along: str, coordinate: float) -> float:
     return float(sampling.to_plot_units(evaluated.view.scenario, along, np.array(coordinate)))
-
-
-def _half_power_db(evaluated: ViewResults, along: str) -> float:
-    return float(decibels((1 if off_carrier(evaluated.view) else _lobes(evaluated, along).top) / 2))
 
 
 def _needs_skirt(evaluated: ViewResults, along: str) -> bool:
@@ -373,27 +391,20 @@ def _needs_skirt(evaluated: ViewResults, along: str) -> bool:
 
 
 def _sidelobes(
-    evaluated: ViewResults, frame: _CutFrame, colour: str
+    evaluated: ViewResults, frame: _CutFrame, lobes: Lobes, colour: str
 ) -> tuple[list[list[Limits]], list[LabelledPoint]]:
     """Return level lines and points for the peak sidelobe, and for the skirt if it says more."""
-    lobes, (left, right) = _lobes(evaluated, frame.along), frame.limits
+    left, right = frame.limits
     levels, points = [], []
     if lobes.peak is not None and lobes.peak_position is not None:
-        x, y = (
-            _position(evaluated, frame.along, lobes.peak_position),
-            float(decibels(lobes.peak * lobes.top)),
-        )
+        x = _position(evaluated, frame.along, lobes.peak_position)
+        y = frame.height_of_ratio(lobes.peak * lobes.top)
         levels.append([frame.limits, (y, y)])
-        outside_text = f"PSLL at {frame.position_text(x)}"
-        points.append(
-            frame.keep_in_view(
-                LabelledPoint(x, y, colour, "triangle-down", 0.8, side="bottom center"),
-                outside_text,
-            )
-        )
+        point = LabelledPoint(x, y, colour, "triangle-down", 0.8, side="bottom center")
+        points.append(frame.keep_in_view(point, f"PSLL at {frame.position_text(x)}"))
     if _needs_skirt(evaluated, frame.along) and lobes.skirt and lobes.skirt_position is not None:
         x = _position(evaluated, frame.along, lobes.skirt_position)
-        y = float(decibels(lobes.skirt * lobes.top))
+        y = frame.height_of_ratio(lobes.skirt * lobes.top)
         for end, edge in zip((min(left, x), max(right, x)), lobes.skirt_edges, strict=True):
             if (
                 edge is not None
@@ -407,26 +418,27 @@ def _sidelobes(
     return levels, points
 
 
-def _true_peak(evaluated: ViewResults, frame: _CutFrame, colour: str) -> Iterator[LabelledPoint]:
+def _true_peak(
+    evaluated: ViewResults, frame: _CutFrame, lobes: Lobes, colour: str
+) -> Iterator[LabelledPoint]:
     """Yield the mainlobe's peak, which spreading or an element pattern moves from the focus."""
     if evaluated.view.scenario.has_amplitude_model:
-        lobes = _lobes(evaluated, frame.along)
         x = _position(evaluated, frame.along, lobes.centre)
         text = f"peak at {frame.position_text(x)}"
         if frame.along == "range" and evaluated.selected.metrics["peak_range_m"] is None:
             return
         label = text if frame.along == "range" else ""
         point = LabelledPoint(
-            x, float(decibels(lobes.top)), colour, "star", 1.0, label, "middle right"
+            x, frame.height_of_ratio(lobes.top), colour, "star", 1.0, label, "middle right"
         )
         yield frame.keep_in_view(point, text)
 
 
 def _beamdepth(
-    evaluated: ViewResults, frame: _CutFrame, theme: Theme
+    evaluated: ViewResults, frame: _CutFrame, y: float, theme: Theme
 ) -> tuple[list[Trace], list[LabelledPoint]]:
-    """Return a bar between the half-power ranges, with an arrow where it leaves the plot."""
-    result, y = evaluated.selected, _half_power_db(evaluated, "range")
+    """Return a bar at height `y` between the half-power ranges, with an arrow if it leaves view."""
+    result = evaluated.selected
     near, far = result.measurement.depth
     if near is None or far is None:
         return [], []

@@ -36,6 +36,7 @@ from .style import (
 _MAX_PREVIEW_DOTS = 256  # Plotly draws each dot apart, so more would slow a drag
 _THINNED_ROW_HEIGHT = 0.12  # the height of a row of thinned elements, in amplitude
 _MAX_MARKED_VALUES = 40  # values that can each have a dot
+_MIN_MM_M = 1e-3  # An array that is smaller than this may be drawn in µm.
 _MIN_ASPECT = 0.4  # a thinner array is still drawn in a frame of this shape
 _PHASE_LIMITS_DEG = (10, 30, 90, 180)
 
@@ -127,7 +128,8 @@ def _axes(
     widest = float((high - low).max()) or 1
     half = np.maximum(high - low, _MIN_ASPECT * widest) / 2 + 0.05 * widest
     limits = [(middle - h, middle + h) for middle, h in zip((low + high) / 2, half, strict=True)]
-    unit = unit_for(scenario, limits[int(half.argmax())])
+    longest = limits[int(half.argmax())]
+    unit = "mm" if _MIN_MM_M < longest[1] < SMALL_M else unit_for(scenario, longest)
     ticks = 6 if theme.standalone else 3
     x, y = (
         length_axis(theme, "xyz"[index] + " ({unit})", ends, unit=unit, ticks=ticks)

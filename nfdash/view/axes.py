@@ -14,13 +14,14 @@ from ..core.grids import Limits
 from ..model.scenario import Scenario
 from . import framing
 from .framing import Box, Frame, holds, hull
+from .kept_limits import KeptLimits
 from .settings import Display, ViewState
 
-# The entries of `axes` that each zoom setting overrides.
-KEPT_FOR_ZOOM = {
+# The entries of `axes` that are refitted with each zoom. The focal plane has no zoom of its own.
+_KEPT_FOR_ZOOM = {
     "range-zoom": ("range",),
-    "angle-zoom": ("angle",),
-    "elevation-zoom": ("elevation",),
+    "angle-zoom": ("angle", "focal"),
+    "elevation-zoom": ("elevation", "focal"),
     "map-zoom": ("range", "angle"),
     "xy-zoom": ("xz",),
 }
@@ -121,6 +122,11 @@ def limits_in_use(view: ViewState) -> dict[str, Box]:
     return {name: _automatic(name, scenario, view.display) for name in names}
 
 
+def refitted(view: ViewState, zoom: str) -> KeptLimits:
+    """Return the view's `axes` without the limits of the plot that has this zoom setting."""
+    return tuple(entry for entry in view.display.axes if entry[0] not in _KEPT_FOR_ZOOM[zoom])
+
+
 def keep_axes(before: ViewState, after: ViewState) -> ViewState:
     """Return the view after an edit, with the limits from before it wherever they will still do.
 
@@ -129,7 +135,7 @@ def keep_axes(before: ViewState, after: ViewState) -> ViewState:
     if after.display.axes != before.display.axes:
         return after
     earlier = limits_in_use(before)
-    for zoom, names in KEPT_FOR_ZOOM.items():
+    for zoom, names in _KEPT_FOR_ZOOM.items():
         if after.value(zoom) == "auto" != before.value(zoom):
             earlier = {name: box for name, box in earlier.items() if name not in names}
     kept = []

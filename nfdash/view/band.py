@@ -26,7 +26,13 @@ def frequency_hz(scenario: Scenario, offset: Array | float) -> Array:
 def array_at_frequency(result: Result, offset: float) -> FocusedArray:
     """Return the array at this offset, with its phase shifters still set for the carrier."""
     scenario = result.scenario
-    array = with_fast_sum(scenario.beam) if result.preview else scenario.beam
+    return detuned(
+        with_fast_sum(scenario.beam) if result.preview else scenario.beam, scenario, offset
+    )
+
+
+def detuned(array: FocusedArray, scenario: Scenario, offset: float) -> FocusedArray:
+    """Return the scenario's `array`, which may be a fast approximation of it, at this offset."""
     if not (offset and scenario.bandwidth_hz):
         return array
     return wideband.at_frequency(array, float(_freq_ratio(scenario, offset)), scenario.delay_group)

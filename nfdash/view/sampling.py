@@ -1,10 +1,11 @@
 """Sample the gain along the cuts, for plots and exports.
 
-`along` names a cut, "range" or "angle". Positions on a cut are in metres or in degrees. An `offset`
-is a frequency in the band, as band.py defines it, and axes.py chooses the limits.
+`along` names a cut: "range", "angle" or "elevation". Positions on a cut are in metres or degrees.
+An `offset` is a frequency in the band, as band.py defines it, and axes.py chooses the limits.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,28 +17,28 @@ from ..model.caching import Cache
 from ..model.hardware import Hardware, trial_weights
 from ..model.result import Result
 from ..model.scenario import Scenario
-from .band import array_at_frequency
+from .band import array_at_frequency, detuned
 from .maps import MAP_SIZE, Image, focal_plane_image, map_image  # noqa: F401
 
 _POINTS = 400
 _POINTS_PER_SEGMENT = 48
 _ON_THE_CUT = 1e-3  # the error left by typing four digits, in degrees or as a fraction of range
+_RANGE_SLACK = (1 - _ON_THE_CUT, 1 + _ON_THE_CUT)
 
 
 @dataclass(frozen=True)
 class CutPoints:
     """Points of one cut, each shape (P,).
 
-    `x` is where they are drawn, in metres or degrees. `angle` is in radians, and `inv_range` is 1/r
-    with r in wavelengths.
+    `x` is where they are drawn, in metres or degrees. `path` holds the angles in radians, 1/r with
+    r in wavelengths and, on the elevation cut, the elevations in radians.
     """
 
     x: Array
-    angle: Array
-    inv_range: Array
+    path: tuple[Array, ...]
 
     def __getitem__(self, kept: Array) -> "CutPoints":
-        return CutPoints(self.x[kept], self.angle[kept], self.inv_range[kept])
+        return CutPoints(self.x[kept], tuple(values[kept] for values in self.path))
 
 
 def cut_curves(
@@ -55,12 +56,10 @@ def sample_cut(
 
     A preview passes its own `beam`, whose cuts it has already split into segments.
     """
-    if along == "range":
-        cut = sidelobes.range_cut(beam or scenario.beam)
-        ends = np.log(np.array(limits) / scenario.wavelength_m)
-    else:
-        cut = sidelobes.angle_cut(beam or scenario.beam)
-        ends = np.radians(limits)
+    cut = sidelobes.CUTS[along](beam or scenario.beam)
+    ends = (
+        np.log(np.divide(limits, scenario.wavelength_m)) if along == "range" else np.radians(limits)
+    )
     low, high = np.clip(ends, cut.edges[0], cut.edges[-1])
     inner = cut.edges[(cut.edges > low) & (cut.edges < high)]
     edges = np.concatenate([[low], inner, [high]])
@@ -68,7 +67,7 @@ def sample_cut(
     widths = np.diff(cut.edges)[np.searchsorted(cut.edges[1:-1], edges[:-1], "right")]
     counts = np.maximum(counts, _POINTS_PER_SEGMENT * np.diff(edges) / widths).astype(int)
     t = np.interp(np.arange(counts.sum() + 1), np.append(0, np.cumsum(counts)), edges)
-    return CutPoints(to_plot_units(scenario, along, t), *cut.path(t)[:2])
+    return CutPoints(to_plot_units(scenario, along, t), cut.path(t))
 
 
 def to_plot_units(scenario: Scenario, along: str, t: Array) -> Array:
@@ -82,7 +81,26 @@ def cut_levels(results: list[Result], points: CutPoints, offset: float = 0) -> A
         np.array([result.relative_weights for result in results]),
         array_at_frequency(results[0], offset),
     )
-    return decibels(gain(beam, weights, points.angle, points.inv_range, fast=results[0].preview))
+    return decibels(gain(beam, weights, *points.path, fast=results[0].preview))
+
+
+def pin_curve(result: Result, along: str, limits: Limits, offset: float) -> tuple[Array, Array]:
+    """Return the positions and the dB levels of a pin's curve.
+
+    They are cached, so a pin costs nothing while a slider moves within still axes.
+    """
+    weights = result.relative_weights.astype(complex).tobytes()
+    return _pin_curve(result.scenario, weights, along, limits, offset)
+
+
+@lru_cache(maxsize=64)
+def _pin_curve(
+    scenario: Scenario, weights: bytes, along: str, limits: Limits, offset: float
+) -> tuple[Array, Array]:
+    points, beam = sample_cut(scenario, along, limits), detuned(scenario.beam, scenario, offset)
+    levels = decibels(gain(beam, np.frombuffer(weights, complex), *points.path))
+    kept = decimate(levels)
+    return points.x[kept], levels[kept]
 
 
 def decimate(levels: Array) -> Array:
@@ -101,9 +119,7 @@ def decimate(levels: Array) -> Array:
 def error_band(result: Result, hardware: Hardware, points: CutPoints, offset: float = 0) -> Array:
     """Return the mean, 5th and 95th percentile of the trials' gain in dB, shape (3, points)."""
     trials = trial_weights(result.scenario.beam, result.relative_weights, hardware)
-    gains = gain(
-        array_at_frequency(result, offset), trials, points.angle, points.inv_range, fast=True
-    )
+    gains = gain(array_at_frequency(result, offset), trials, *points.path, fast=True)
     return decibels([gains.mean(axis=0), *np.percentile(gains, [5, 95], axis=0)])
 
 
@@ -123,17 +139,21 @@ def envelope_levels(result: Result, ranges_m: Array, offset: float, cache: Cache
 def zone_crossings(scenario: Scenario, along: str) -> list[Limits]:
     """Return the spans of a cut that lie in a quiet zone, in metres or degrees."""
     spans: list[Limits] = []
-    for zone in scenario.zones:
+    for zone, (first, last, near, far) in zip(scenario.zones, scenario.zone_limits, strict=True):
+        near, far = (near, far) if along == "range" else np.multiply((near, far), _RANGE_SLACK)
+        is_ahead = first - _ON_THE_CUT <= scenario.focus_angle_deg <= last + _ON_THE_CUT
+        if along == "elevation":
+            if is_ahead and zone.elevations_deg and near <= scenario.focus_range_m <= far:
+                spans.append(zone.elevations_deg)
+            continue
         if not zone.reaches(scenario.focus_elevation_deg):
             continue
-        first, last, near, far = zone.limits(scenario.rayleigh_m)
         if along == "range":
-            if first - _ON_THE_CUT <= scenario.focus_angle_deg <= last + _ON_THE_CUT:
-                spans.append((near, far))
+            spans += [(near, far)] if is_ahead else []
             continue
         angles = np.linspace(first, last, _POINTS)
-        ranges = scenario.wavelength_m / scenario.beam.angle_cut_inv_range(np.radians(angles))
-        inside = (ranges >= near * (1 - _ON_THE_CUT)) & (ranges <= far * (1 + _ON_THE_CUT))
+        inv_ranges = scenario.beam.angle_cut_inv_range(np.radians(angles)) / scenario.wavelength_m
+        inside = (near * inv_ranges <= 1) & (far * inv_ranges >= 1)
         starts, ends = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).T
         spans += zip(angles[starts].tolist(), angles[ends - 1].tolist(), strict=True)
     return spans

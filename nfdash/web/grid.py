@@ -7,7 +7,8 @@ _MAIN = ("map", "range", "angle", "table")
 _ALWAYS_MOUNTED = (*_MAIN, "weights")
 _COLUMNS_BESIDE_A_PLOT = 9  # a wider table takes the whole row
 _FIT, _STRETCH = "auto", "minmax(var(--least-plot), 1fr)"
-_FIXED = "var(--cut-height)"  # The plots keep this height when the table's row grows.
+# The cuts keep this height when the table's row grows. Each gives up room for the legend.
+_FIXED = "calc(var(--cut-height) - var(--legend-height) / 2)"
 
 Row = tuple[Sequence[str], str]  # the card in each of three columns, and the height
 
@@ -25,7 +26,7 @@ def grid_style(names: Sequence[str], *, columns: int, to_scale: Sequence[str]) -
         stack = ["map", "legend", *(name for name in plots if name != "map")]
     else:
         rows, variables = _reduced_layout(plots), {"--notices": "var(--notices-room)"}
-        stack, shown["--legend"] = ["legend", *plots], "flex"
+        stack = ["legend", *plots]
     if "headline" in names:
         rows.insert(0, (["headline"] * 3, _FIT))
         stack.insert(0, "headline")
@@ -33,6 +34,7 @@ def grid_style(names: Sequence[str], *, columns: int, to_scale: Sequence[str]) -
     return {
         "--areas": " ".join(f'"{" ".join(cards)}" {height}' for cards, height in rows),
         "--stack": " ".join(f'"{name}"' for name in stack),
+        "--legend": "flex",
         **shown,
         **variables,
     }
@@ -41,7 +43,7 @@ def grid_style(names: Sequence[str], *, columns: int, to_scale: Sequence[str]) -
 def _full_layout(
     names: Sequence[str], columns: int, to_scale: Sequence[str]
 ) -> tuple[list[Row], dict[str, str]]:
-    """Put the table under the map and the cuts, and the small plots wherever there is room."""
+    """Put the legend between the cuts and the table under them, and small plots where they fit."""
     tall = [name for name in names if name in to_scale][:2]
     small = [name for name in names if name not in (*_MAIN, *tall)]
     upper, lower, beside, variables = "range", "angle", "table", {}
@@ -53,6 +55,7 @@ def _full_layout(
         variables[f"--{beside}-card-height"] = "var(--table-height)"
     rows: list[Row] = [
         (("map", "range", upper), _FIXED),
+        (("map", "legend", "legend"), _FIT),
         (("map", "angle", lower), _FIXED),
         (("table", "table", beside), "minmax(var(--table-height), auto)"),
     ]

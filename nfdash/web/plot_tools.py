@@ -1,34 +1,41 @@
 """The controls round the Explore page's plots, and the callbacks for clicks and drags on them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from html import unescape
+from typing import Literal
 
 import dash_bootstrap_components as dbc
-from dash import Input, html, set_props
+from dash import ALL, Input, html, set_props
 from dash.development.base_component import Component
 from plotly.colors import sequential
 
 from ..figures import maps
 from ..figures.annotations import MarkerStyle
 from ..figures.style import COLOUR_SCALE, Figure, quantize_figure, round_ticks
-from ..model.units import rounded
+from ..model.tapers import FAMILIES
+from ..model.units import InputError, rounded
 from ..model.zones import MAX_ZONES
-from ..view.axes import map_limits
+from ..view.axes import is_real_space, map_limits, refitted
+from ..view.editing import active_quiet
 from ..view.results import ViewResults
 from ..view.settings import PARAMETERS, ViewState
+from . import design_forms
 from .callbacks import ordered_callback
 from .controls import ControlFactory
 from .events import Box, Click, Relayout, from_log, limits_text, moved_shape, new_limits
 from .state import PageEditor
-from .widgets import icon
+from .widgets import icon, icon_button
+
+ZoomName = Literal["range-zoom", "angle-zoom", "elevation-zoom", "map-zoom", "xy-zoom"]
 
 _ZOOMS = {"auto": "Zoomed", "whole": "Whole"}
+_SCALES = {"db": "dB", "linear": "Linear"}
 _CLICK_HINTS = {
     "focus": "Click to focus",
     "user": "Click to move the user",
     "zone": "Drag on the map",
 }
-_MAX_FOCUS_ANGLE_DEG = 80
 
 
 def with_drag_mode(figure: Figure, view: ViewState, click: str = "focus", *, touch: bool) -> Figure:
@@ -47,21 +54,65 @@ def with_drag_mode(figure: Figure, view: ViewState, click: str = "focus", *, tou
     return quantize_figure(figure)
 
 
-def _map_zoom(view: ViewState) -> str:
-    return "xy-zoom" if view.display.map == "xy" else "map-zoom"
+def _map_zoom(view: ViewState) -> ZoomName:
+    return "xy-zoom" if is_real_space(view.display) else "map-zoom"
+
+
+def switches(view: ViewState) -> dict[str, list[Component]]:
+    """Return the controls round the map and the two cuts, by the id of the box that holds them."""
+    form = ControlFactory(view)
+    scales = _SCALES | ({"waves": "Waves"} if is_real_space(view.display) else {})
+    return {
+        "range-tools": zoom_tools(view, "range-zoom"),
+        "angle-tools": zoom_tools(view, "angle-zoom"),
+        "map-tools": [form.switch("map"), *zoom_tools(view, _map_zoom(view))],
+        "scale-tools": [form.switch("scale", scales)],
+        "map-buttons": _map_buttons(view),
+    }
 
 
 def map_switches(view: ViewState) -> list[Component]:
-    """Return the switches for the kind of map and for its zoom."""
-    return [
-        ControlFactory(view).switch("map"),
-        ControlFactory(view).switch(_map_zoom(view), _ZOOMS),
-    ]
+    return switches(view)["map-tools"]
 
 
-def cut_switches(view: ViewState, cut: str) -> Component:
-    """Return the zoom switch of the "range" or "angle" cut."""
-    return ControlFactory(view).switch(f"{cut}-zoom", _ZOOMS)
+def cut_switches(view: ViewState, cut: str) -> list[Component]:
+    return switches(view)[f"{cut}-tools"]
+
+
+def map_buttons(view: ViewState) -> list[Component]:
+    return _map_buttons(view)
+
+
+def zoom_tools(view: ViewState, zoom: ZoomName) -> list[Component]:
+    """Return the switch of a zoom setting, and a button to refit axes that have stayed behind.
+
+    The range-angle map needs no button, as it shares its axes with the cuts.
+    """
+    tools = [ControlFactory(view).switch(zoom, _ZOOMS)]
+    is_kept = view.value(zoom) == "auto" and refitted(view, zoom) != view.display.axes
+    if is_kept and zoom != "map-zoom":
+        button_id = {"type": "refit", "key": zoom}
+        tools.insert(0, icon_button("crosshair", "Fit the axes to the beam", id=button_id))
+    return tools
+
+
+@ordered_callback(Input({"type": "refit", "key": ALL}, "n_clicks"))
+def refit(editor: PageEditor, zoom: ZoomName) -> None:
+    """Give a plot the limits that a fresh link would."""
+    editor.set(zoom, "auto")
+    editor.set("axes", refitted(editor.view, zoom))
+
+
+def cuts_key(figures: Iterable[Figure]) -> Component:
+    """Return the legend of the cuts' lines and bands, which the page draws once for all cuts."""
+    traces = (trace for figure in figures for trace in figure["data"] if trace.get("showlegend"))
+    entries = []
+    for name, trace in {trace["name"]: trace for trace in traces}.items():
+        colour, shape = trace["line"]["color"], trace["line"]["dash"]
+        style = {"color": colour, "backgroundColor": trace.get("fillcolor")}
+        sample = html.Span(className=f"sample {'band' if 'fill' in trace else shape}", style=style)
+        entries.append(html.Span([sample, unescape(name)]))
+    return html.Div(entries, id="cuts-key", className="keys")
 
 
 def map_key(evaluated: ViewResults) -> list[Component]:
@@ -74,8 +125,8 @@ def map_key(evaluated: ViewResults) -> list[Component]:
     return [html.Span([swatch(style), style.name]) for style in maps.map_key(evaluated)]
 
 
-def map_buttons(view: ViewState) -> list[Component]:
-    """Return a hint on what a click on the map does, and the Guides and Draw zone buttons."""
+def _map_buttons(view: ViewState) -> list[Component]:
+    """Return a hint on what a click on the map does, and the buttons for guides and zones."""
     display = view.display
     if display.page == "learn":
         return []
@@ -95,7 +146,24 @@ def map_buttons(view: ViewState) -> list[Component]:
         active=display.guides == "on",
     )
     hint = html.Span(_CLICK_HINTS[display.click], id="click-hint", className=display.click)
-    return [hint, guides, draw]
+    if not view.scenario.zones or view.active_quiet is not None:
+        return [hint, guides, draw]
+    design = dbc.Button(
+        "Design for this zone" if len(view.scenario.zones) == 1 else "Design for these zones",
+        id="design-for-zones",
+        color="primary",
+        title="Add the taper that sends the least power into the zones",
+    )
+    return [hint, guides, draw, design]
+
+
+@ordered_callback(Input("design-for-zones", "n_clicks"))
+def design_for_zones(editor: PageEditor) -> None:
+    """Add the default quiet design, and open the section of the sidebar that adjusts it."""
+    if reason := FAMILIES["quiet"].unsupported_reason(editor.view.scenario):
+        raise InputError("quiet design", reason)
+    design_forms.design(editor, active_quiet(editor.view).kind)
+    set_props("sections", {"active_item": ["zones"]})
 
 
 @ordered_callback(Input("guides", "n_clicks"))
@@ -116,10 +184,10 @@ def click_map(editor: PageEditor, click: Click) -> None:
     """Move the focus or the second user to the point that was clicked."""
     x, y = click.points[0].x, click.points[0].y
     display = editor.view.display
-    if display.map == "polar":
-        angle, distance = x, from_log(y)
-    else:
+    if is_real_space(display):
         angle, distance = math.degrees(math.atan2(x, y)), math.hypot(x, y)
+    else:
+        angle, distance = x, from_log(y)
     if display.click == "user":
         editor.load([("user-angle", round(angle, 2)), ("user-range", rounded(distance, 4))])
     elif display.click == "focus" and display.page != "learn":  # a lesson frames its own focus
@@ -128,16 +196,13 @@ def click_map(editor: PageEditor, click: Click) -> None:
 
 def _move_focus(editor: PageEditor, angle_deg: float, range_m: float) -> None:
     before, scenario = editor.view, editor.view.scenario
-    angle, distance = (
-        min(max(angle_deg, -_MAX_FOCUS_ANGLE_DEG), _MAX_FOCUS_ANGLE_DEG),
-        scenario.nearest_focus(range_m),
-    )
+    angle, distance = min(max(angle_deg, -90), 90), scenario.nearest_focus(range_m)
     editor.load([("focus-angle", round(angle, 2)), ("focus-range", distance)])
-    reached_m = distance.metres(scenario.rayleigh_m)
+    reached_m = scenario.metres(distance)
     if editor.errors:  # The point may lie in a zone, and half of the move is no use.
         editor.show(before)
     elif angle != angle_deg or not math.isclose(reached_m, range_m, rel_tol=0.01):
-        editor.notes.append("The focus was clamped to its limits: ±80°, and 0.0001 to 10 RD.")
+        editor.notes.append("The focus cannot go there, so it went to the nearest allowed point.")
 
 
 def _is_reset(change: Relayout) -> bool:
@@ -163,10 +228,10 @@ def zoom_angle_cut(editor: PageEditor, change: Relayout) -> None:
 
 
 def _zoom_cut(
-    editor: PageEditor, name: str, change: Relayout, write: Callable[[list[float]], str]
+    editor: PageEditor, name: ZoomName, change: Relayout, write: Callable[[list[float]], str]
 ) -> None:
     if _is_reset(change):
-        editor.set(name, "auto")
+        refit(editor, name)
     elif ends := new_limits(change, "xaxis"):
         editor.set(name, write(ends))
 
@@ -186,7 +251,7 @@ def drag_map(editor: PageEditor, change: Relayout) -> None:
         if not (editor.errors or view.scenario.zones):  # Open the section for a first zone.
             set_props("sections", {"active_item": ["zones"]})
     elif _is_reset(change):
-        editor.set(_map_zoom(view), "auto")
+        refit(editor, _map_zoom(view))
     elif not any(key.startswith("shapes") for key in change):
         editor.set(_map_zoom(view), _map_limits(view, change))
 
@@ -195,7 +260,7 @@ def _map_limits(view: ViewState, change: Relayout) -> str:
     """Return the text of the map's new zoom. A drag along one axis leaves the other as it was."""
     across, up = map_limits(view.scenario, view.display)
     xs, ys = new_limits(change, "xaxis") or list(across), new_limits(change, "yaxis")
-    if view.display.map == "xy":
+    if is_real_space(view.display):
         return f"{limits_text(*xs)},{limits_text(*(ys or up))}"
     return f"{_angles(xs)},{_ranges(ys) if ys else limits_text(*up)}"
 

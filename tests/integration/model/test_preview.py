@@ -48,8 +48,8 @@ def assert_previews_well(view):
             elif "mainlobe" not in key:  # A ripple far below -30 dB may end a mainlobe.
                 assert result.metrics[key] == pytest.approx(value, rel=0.03, abs=0.01), key
     limits_of = {
-        "range": axes.range_limits(scenario, display.range_zoom),
-        "angle": axes.angle_limits(scenario, display.angle_zoom),
+        "range": axes.cut_limits(view, "range"),
+        "angle": axes.cut_limits(view, "angle"),
     }
     for along, limits in limits_of.items():
         points, levels = sampling.cut_curves(results, along, limits)

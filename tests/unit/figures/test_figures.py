@@ -120,7 +120,7 @@ def test_zones_are_shapes_on_the_page_and_outlines_elsewhere():
         (0, (0, 0, 0, 0), "-1,1,3m,5m"),
         (0, (0, 1.5, 0, 0), "-1,2.5,3m,5m"),
         (1, (2, 2, 0, 0), "7,7,1m,2m"),
-        (1, (0, 2.76, 0, 0), "5,8,1m,2m"),
+        (1, (0, 2.7, 0, 0), "5,8,1m,2m"),
         (2, (1, 1, np.log10(1.5), np.log10(1.5)), "-5,-5,6m,6m"),
     ],
 )
@@ -152,7 +152,7 @@ def test_a_flattering_psll_is_shown_with_its_skirt_and_an_arrow():
     assert level == pytest.approx(found.selected.metrics["skirt_range_db"])
     assert found.selected.gain_db(30, place) == pytest.approx(level, abs=0.02)
     assert pin(figure, "triangle-left")[1] == pytest.approx(-16.4, abs=0.05)
-    assert figure["layout"]["yaxis"]["minor"]["tickvals"] == pytest.approx([-3.01], abs=0.001)
+    assert named(figure, "−3 dB")["y"] == pytest.approx([-3.01, -3.01], abs=0.001)
     assert "diamond" not in [shape for shape, *_ in pins(cut_figure(found, "angle", PAGE))]
     assert "but see the skirt" in export.export("range-cut.svg", found).decode()
     assert (
@@ -207,7 +207,8 @@ def test_every_plot_follows_the_place_in_the_band():
     assert dot["x"] == pytest.approx([105])
     assert np.interp(10, curve["x"], curve["y"]) == pytest.approx(dot["y"][0], abs=0.1)
     assert cut["layout"]["yaxis"]["title"]["text"] == "dB at 105 GHz"
-    assert [trace["name"] for trace in cut["data"]] == ["Uniform", "Readings"]  # no carrier's marks
+    # The carrier's marks are left out.
+    assert [trace["name"] for trace in cut["data"]] == ["Uniform", "−3 dB", "Readings"]
 
 
 def test_a_rectangle_shows_its_focal_plane_and_its_weights_row_by_row():
