@@ -196,6 +196,7 @@ def _merge_variables(tables: list[Table]) -> list[Table]:
 def candidates_by_key(tables: list[Table]) -> dict[str, Candidate]:
     """Return every column that a user could choose, by a short and unique key."""
     several = len({column.part for table in tables for column in table.columns}) > 1
+    listed = {c.heading for table in tables for c in table.columns if c.heading and not c.shape}
     candidates: dict[str, Candidate] = {}
     for table in tables:
         headings = Counter(plain(column.heading) for column in table.columns)
@@ -203,7 +204,9 @@ def candidates_by_key(tables: list[Table]) -> dict[str, Candidate]:
         for column in filter(_holds_values, table.columns):
             unique = column.heading and headings[plain(column.heading)] == 1
             key = column.heading if unique else str(column.number)
-            if column.shape and not (unique and len(table.columns) > 1):
+            if column.shape and column.heading in listed:
+                key = f"{key} matrix"
+            elif column.shape and not (unique and len(table.columns) > 1):
                 key = key if len(table.columns) > 1 and not column.part else "matrix"
             if (
                 column.part
@@ -341,14 +344,18 @@ def check_not_a_codebook(candidates: dict[str, Candidate]) -> None:
     for table, matrix in candidates.values():
         if not (table.beams_along and matrix.shape and parts == {matrix.part}):
             continue
+        hint = ""
         if len(likeliest) == 1 and not matrix.heading and len(table.beams_along) > 1:
             listed, weights = likeliest[0]
             if _is_named_as_weights(weights) and listed.columns_with_role("index"):
                 continue
+            hint = f"if it has a row for each element of one beam, choose the column {weights.name}"
         sizes = dict(zip(("row", "column"), reversed(matrix.shape), strict=True))
         ways = [f"a {along} of {sizes[along]} weights" for along in table.beams_along]
-        reason = f"it holds several beams, each {' or '.join(ways)}"
-        raise AmbiguousFileError(reason, "beam", _beam_answers(matrix.shape, table.beams_along))
+        reason = f"it seems to hold several beams, each {' or '.join(ways)}"
+        raise AmbiguousFileError(
+            reason, "beam", _beam_answers(matrix.shape, table.beams_along), hint=hint
+        )
 
 
 def is_rectangle(shape: tuple[int, int]) -> bool:

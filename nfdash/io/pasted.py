@@ -63,7 +63,9 @@ def read_lists(lines: list[Line]) -> Contents | None:
     remaining = iter(lines)
     for line in remaining:
         start = None if is_comment(line.text) else _LIST_START.match(line.text)
-        if start and (body := _bracketed_lines(line, start.end(), remaining)):
+        if start and (
+            body := _bracketed_lines(line, start.end(), remaining, alone=len(lines) == 1)
+        ):
             name = start["name"] or (_assigned_name(titles[-1].text) if titles else "")
             if name in named:
                 raise ValueError(f"row {line.number} sets {name!r} a second time")
@@ -93,13 +95,16 @@ def _assigned_name(line: str) -> str:
     return match[1] if match else ""
 
 
-def _bracketed_lines(opening: Line, offset: int, remaining: Iterator[Line]) -> list[Line] | None:
+def _bracketed_lines(
+    opening: Line, offset: int, remaining: Iterator[Line], *, alone: bool
+) -> list[Line] | None:
     """Return the lines between the bracket at `offset` and its match.
 
-    Return None if unknown text follows them, or if they could be one value such as "(1, 2)".
+    Return None if unknown text follows them, or if they could be one value such as "(1, 2)" in a
+    file that has other lines. `alone` says that it has none.
     """
     first = Line(opening.number, opening.text[offset:])
-    surely_a_list = first.text[0] != "(" or opening.text[:offset].endswith("c")
+    surely_a_list = alone or first.text[0] != "(" or opening.text[:offset].endswith("c")
     body, depth, line = [], 0, first
     while True:
         text = "" if is_comment(line.text) else without_trailing_comment(line.text)

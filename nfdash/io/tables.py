@@ -99,7 +99,10 @@ def find_tables(rows: list[Row]) -> list[Table]:
     named = [i for i, text in headings.items() if meaning(text).role in VALUE_ROLES]
     blank = (text for i, text in headings.items() if text and i not in (*used, *named))
     notes += [f"column {quoted(text)} is empty" for text in blank]
-    row_numbers, title = [row.number for row in data], _title_with_unit(above)
+    row_numbers, title = (
+        [row.number for row in data],
+        _title_with_unit(above) or _quantity_in_names(data),
+    )
     columns = [
         Column(
             [row.cell(i) for row in data], row_numbers, row_label, i + 1, headings.get(i, ""), title
@@ -190,6 +193,8 @@ def _without_numbered_heading(rows: list[Row]) -> tuple[list[Row], list[str]]:
     texts = [cell.text for row in below for cell in row.filled]
     has_row_numbers = len(below[0].filled) == len(top) + 1 and below[0].filled[0].text == "0"
     floats = all("." in text or "e" in text or "j" in text for text in texts)
+    if has_row_numbers and len(below) < LIST_LENGTH:  # Such rows may be read sideways.
+        below = [replace(row, cells=row.cells[1:]) for row in below]
     return (below, [_PANDAS_NOTE]) if has_row_numbers or (floats and len(top) > 1) else (rows, [])
 
 
@@ -199,7 +204,7 @@ def _sideways_rows(rows: list[Row]) -> list[Row]:
     numeric = [row for row in content if row.number_count]
     shortest = LIST_LENGTH if holds_a_long_list(numeric) else MIN_ELEMENTS
     wide = [row for row in numeric if row.number_count >= shortest]
-    if not wide or wide != numeric[-len(wide) :] or _has_headings(rows, wide[0]):
+    if not wide or wide != numeric[-len(wide) :] or _is_a_short_table(rows, wide):
         return []
     labels = [meaning(row.filled[0].text) for row in wide if row.text_count == 1]
     labelled = any(m.certain and m.role in VALUE_ROLES for m in labels)
@@ -225,19 +230,23 @@ def _sideways_rows(rows: list[Row]) -> list[Row]:
     return [before, *wide] if len(names) >= shortest and numbers_in_names(names) else wide
 
 
-def _has_headings(rows: list[Row], first: Row) -> bool:
-    """Return whether a row above `first` heads each of its cells, with mostly known words."""
-    width = len(first.filled)
-    return any(
-        not row.number_count
-        and 0 <= width - len(row.filled) <= Column(first.cells[:1], ()).is_counter
-        and len(row.filled) > 1
-        and 2 * sum(meaning(cell.text).certain for cell in row.filled) >= len(row.filled)
-        and not numbers_in_names([cell.text for cell in row.filled][-first.number_count :])
-        and not _is_prose(row, width, labelled=False)
-        and meaning(first.filled[0].text).role not in (*VALUE_ROLES, "position")
-        for row in rows[: rows.index(first)][-2:]
-    )
+def _is_a_short_table(rows: list[Row], wide: list[Row]) -> bool:
+    """Return whether these few wide rows run down after all, by their numbers or their headings."""
+    first = wide[0]
+    numbered = Column([row.filled[0] for row in wide], ()).is_counter
+    if numbered and len(wide) == 3 and first.number_count == LIST_LENGTH:  # They hold x, y and z.
+        return True
+    if meaning(first.filled[0].text).role in (*VALUE_ROLES, "position"):
+        return False
+    for row in rows[: rows.index(first)][-2:]:
+        texts = [cell.text for cell in row.filled]
+        fits = len(first.filled) - len(texts) in ((0, 1) if numbered else (0,))
+        known = sum(meaning(text).certain or bool(numbers_in_names([text])) for text in texts)
+        heads = not row.number_count and 1 < len(texts) <= 2 * known
+        name_elements = numbers_in_names(texts[-first.number_count :])
+        if fits and heads and not (name_elements or _is_prose(row, len(texts), labelled=False)):
+            return True
+    return False
 
 
 def _transposed(rows: list[Row], wide: list[Row]) -> list[Row]:
@@ -279,6 +288,8 @@ def _first_data_row(rows: list[Row]) -> int:
         if heading is not None and index > heading and not _could_be_extra_heading(row, usual):
             return index
         if last and _is_malformed_data(row, usual, rows[index - 1] if index else None):
+            return index
+        if last and row.number_count and any(_is_named_like(row, later) for later in rows[start:]):
             return index
     return start
 
@@ -420,6 +431,14 @@ def _title_with_unit(above: list[Row]) -> str:
     return next(titles, "")
 
 
+def _quantity_in_names(data: list[Row]) -> str:
+    """Return the stem of rows named like phase1 and phase2, unless it means plain amplitudes."""
+    names = [row.cell(0).text for row in data]
+    stem = _stem(names[0])
+    telling = meaning(stem).role in ("phase", "db", "attenuation", "power")
+    return stem if telling and numbers_in_names(names) else ""
+
+
 def _title_notes(rows: list[Row]) -> list[str]:
     if not rows:
         return []
@@ -444,6 +463,8 @@ def _table_and_matrix(
     if not groups:
         return [table]
     beams_along = _beams_along(groups, transposed)
+    if transposed and body[0].role == "phase" and not has_headings:  # Each row is a beam's phases.
+        beams_along = ("row",)
     groups += [[column] * len(groups[0]) for column in _shared_columns(table, groups)]
     inside = {column for group in groups for column in group}
     left = [column.name for column in table.columns if column not in inside]
@@ -473,7 +494,7 @@ def _beams_along(groups: list[list[Column]], transposed: bool) -> tuple[str, ...
     beam's weights.
     """
     first = groups[0][0]
-    stem = _heading_stem(first)
+    stem = _stem(first.heading)
     words, role = set(tokenize(stem)), meaning(stem).role
     across, down = ("column", "row") if transposed else ("row", "column")
     if stem == first.heading or role == "position":
@@ -500,7 +521,7 @@ def _column_groups(columns: list[Column]) -> list[list[Column]]:
     alike: dict[str, list[Column]] = {}
     for column in columns:
         if numbers_in_names([column.heading]):
-            alike.setdefault(_heading_stem(column), []).append(column)
+            alike.setdefault(_stem(column.heading), []).append(column)
     longest = max(map(len, alike.values()), default=0)
     if longest < 2:  # The columns may be beams with names of their own.
         named = [column for column in numeric if column.role in ("unknown", "amplitude")]
@@ -512,8 +533,8 @@ def _column_groups(columns: list[Column]) -> list[list[Column]]:
     ]
 
 
-def _heading_stem(column: Column) -> str:
-    return re.sub(r"[ _.]?\d+", "", column.heading)
+def _stem(name: str) -> str:
+    return re.sub(r"[ _.]?\d+", "", name)
 
 
 def _could_be_matrix(columns: list[Column]) -> bool:
@@ -527,8 +548,8 @@ def _as_matrix(columns: list[Column], transposed: bool) -> Column:
     grid = [list(zip(column.cells, column.row_numbers, strict=True)) for column in columns]
     lines = grid if transposed else [list(line) for line in zip(*grid, strict=True)]
     cells, row_numbers = zip(*(item for line in lines for item in line), strict=True)
-    stem = _heading_stem(columns[0])
-    shared = all(_heading_stem(column) == stem for column in columns)
+    stem = _stem(columns[0].heading)
+    shared = all(_stem(column.heading) == stem for column in columns)
     heading = stem if shared and meaning(stem).role in _QUANTITIES else ""
     shape = (len(lines), len(lines[0]))
     return replace(columns[0], cells=cells, row_numbers=row_numbers, heading=heading, shape=shape)
@@ -540,7 +561,9 @@ def _stacked_beams(table: Table) -> Table | None:
         words = set(tokenize(column.heading)) - NUMBERING_WORDS
         if len(words) != 1 or not words <= BEAM_WORDS:
             continue
-        names = [cell.text for cell in column.cells]
+        names: list[str] = []
+        for cell in column.cells:  # Merged cells name each beam only in its first row.
+            names.append(cell.text or "".join(names[-1:]))
         lengths = [len(list(run)) for _, run in groupby(names)]
         others = [other for other in table.columns if other is not column]
         counters = [other for other in others if other.role in COUNTER_ROLES]

@@ -369,7 +369,8 @@ def meaning(heading: str, title: bool = False) -> Meaning:
         return Meaning(counter, True)
     if title and len(words) > _MAX_NAME_LENGTH and not present <= _KNOWN:
         return Meaning(_role_of_sentence(heading, words))
-    if present & _PHASE or (present & _SHIFTER and present & CODE_WORDS):
+    numbered_phase = any(re.fullmatch(r"phase\d+", word) for word in words)
+    if numbered_phase or present & _PHASE or (present & _SHIFTER and present & CODE_WORDS):
         return Meaning("phase", True, unit if unit in ANGLE_SPELLINGS else "")
     if present <= {"in", "part"}:
         return Meaning("unknown")

@@ -66,10 +66,10 @@ def test_positions_are_chosen_drawn_and_turned_before_they_are_used(visit):
     assert asked(tab) == ["x", "y", "z"]
     for axis, column in zip("xyz", "234", strict=True):
         choose(tab, axis, column)
-    assert "361 m" in tab.text("#aperture")
+    assert "300 m high by 200 m deep" in tab.text("#aperture")
     assert tab.page.locator("#import-add").count() == 0  # far too large, in metres
     choose(tab, "unit", "mm")
-    assert "0.361 m, or 18 λ at 15 GHz" in tab.text("#aperture")
+    assert "0.3 m high by 0.2 m deep\n15 × 10 λ at 15 GHz" in tab.text("#aperture")
     assert "y-z plane" in tab.text("#import-preview")
     assert not drawn(tab, "import-plot", "[0].x").any()
     tab.click("#import-preview >> text=Face +x")
@@ -86,10 +86,37 @@ def test_a_dropped_layout_opens_as_positions_and_its_notice_has_a_button(visit):
     tab = visit("?taper=uniform")
     rows = "".join(f'<pos x="0" y="{y}" z="{z}"/>' for y, z in zip(Y, Z, strict=True))
     tab.drop_file("mics.xml", f'<MicArray unit="mm">{rows}</MicArray>')
-    assert "36.1 mm (0.0361 m)" in tab.text("#aperture")
+    assert "30 mm high by 20 mm deep" in tab.text("#aperture")
     tab.click("#import-add")
     assert "The focus was moved" in tab.text("#messages")
     assert "--" not in tab.text("#notices")
     tab.click("#notices >> text=Face +x")
     assert "array-facing" in tab.link
     assert "edge-on" not in tab.text("#notices")
+
+
+def test_phases_are_asked_about_and_the_preview_shows_what_will_be_used(visit):
+    weights = np.hamming(8) * 5e-4 * np.exp(0.7j * np.arange(8))
+    tab = visit("?elements=8&focus-range=1RD&taper=uniform")
+    tab.drop_file("beam.csv", table("real,imag", weights.real, weights.imag))
+    assert (asked(tab), tab.page.locator("#import-add").count()) == (["use"], 0)
+    for use, expected in {"feed": weights, "conjugate": weights.conj()}.items():
+        choose(tab, "use", use)
+        shown = np.exp(1j * np.radians(drawn(tab, "import-plot", "[1].y")))
+        assert shown == pytest.approx(expected / abs(weights), abs=1e-4)
+    choose(tab, "use", "taper")
+    assert drawn(tab, "import-plot", "[0].y") == pytest.approx(abs(weights), rel=1e-4)
+    assert tab.plot("import-plot", "plot._fullData.length") == 1
+    assert "our phases will be ignored" in tab.text("#import-result")
+
+
+def test_numbered_headings_offer_only_their_beams(visit):
+    tab = visit("?taper=uniform")
+    heading = ",".join(["steer", *(f"phase_ch{n}" for n in range(8)), "gain"])
+    tab.drop_file("book.csv", table(heading, range(-20, 30, 10), *(45 * CODES.T), [1] * 5))
+    assert "of 5" in tab.text(".stepper")
+    assert asked(tab) == ["use"]
+    assert tab.page.locator("[name=use] option[value=taper]").count() == 0
+    choose(tab, "use", "feed")
+    shown = np.exp(1j * np.radians(drawn(tab, "import-plot", "[1].y")))
+    assert shown == pytest.approx(np.exp(2j * np.pi * CODES[0] / 8), abs=1e-4)

@@ -36,7 +36,8 @@ def mat_73(**arrays):
     with h5py.File(buffer, "w", userblock_size=512) as file:
         for name, array in arrays.items():
             kind = "char" if isinstance(array, str) else "double"
-            stored = np.atleast_2d(list(map(ord, array)) if kind == "char" else array).T
+            rows = [list(map(ord, row)) for row in array.split("\n")] if kind == "char" else array
+            stored = np.atleast_2d(rows).T
             if np.iscomplexobj(stored):
                 stored = np.rec.fromarrays([stored.real, stored.imag], names="real,imag")
             file.create_dataset(name, data=stored, compression="gzip").attrs["MATLAB_class"] = (

@@ -49,17 +49,17 @@ _BUTTON_LABELS = {"weights": "Add to the comparison", "positions": "Use this arr
 _PROMPTS = {
     "column": "Choose what to read.",
     "unit": "Choose the unit.",
-    "use": "Choose to keep the phases.",
+    "use": "Choose what a positive phase means.",
     "beam": "Choose how its beams are laid out.",
 }
 _PHASES_QUESTION = (
-    "This file holds phases as well as amplitudes. Keep your phases, which then aim the beam, or "
-    "ignore them and let the Focus settings aim it?"
+    "This file holds phases. Keep them, so that they aim the beam, or ignore them and aim it with "
+    "the Focus settings?"
 )
 _USES = {
     "feed": "Keep them (positive is a lead)",
     "conjugate": "Keep them (positive is a lag)",
-    "taper": "Ignore them: amplitudes only",
+    "taper": "Ignore them; use the amplitudes",
 }
 
 _KINDS = {"weights": "Weights or a scenario", "positions": "Element positions"}
@@ -197,6 +197,11 @@ def _build_preview(
             button = dbc.Button(_BUTTON_LABELS[kind], id="import-add", color="primary")
             preview.result.append(button)
     except AmbiguousFileError as error:
+        ways = error.options.beams_along
+        if error.argument == "beam" and len(ways) == 1 and not answers.picks_a_beam:
+            return _build_preview(
+                file, kind, answers.with_answer("beams", ways[0]), stored, browser
+            )
         preview.answers.options = error.options
         preview.question, preview.argument = _question_text(error), error.argument
     except InputError as error:
@@ -295,7 +300,7 @@ def _size_text(points_m: Array, scenario: Scenario) -> list[Any]:
     lengths = " by ".join(f"{length_text(side_m)} {word}" for word, side_m in sides.items())
     wavelengths = (short(rounded(side_m / scenario.wavelength_m, 3)) for side_m in sides.values())
     carrier = frequency_text(scenario.frequency_hz) + scenario.medium_text
-    return [html.B(lengths), ", or ", html.B(" × ".join(wavelengths) + " λ"), f" at {carrier}"]
+    return [html.B(lengths), html.Br(), f"{' × '.join(wavelengths)} λ at {carrier}"]
 
 
 def _facing_notice(layout: CustomPositions, facing: str) -> list[Component]:
@@ -314,8 +319,11 @@ def _account(text: str) -> Component:
 def _weights_controls(preview: ImportPreview) -> list[Component]:
     answers, options = preview.answers, preview.answers.options
     controls = []
-    if preview.argument == "column" or (
-        len(options.columns) > 1 and _is_settled(preview, "column")
+    could_be_one_column = preview.argument == "beam" and len(options.beams_along) > 1
+    if (
+        preview.argument == "column"
+        or could_be_one_column
+        or (len(options.columns) > 1 and _is_settled(preview, "column"))
     ):
         controls.append(_answer_menu(preview, "column", "Column", options.columns))
     in_question = preview.argument == "beam" or (
@@ -327,11 +335,10 @@ def _weights_controls(preview: ImportPreview) -> list[Component]:
             "row": f"One in each of its {rows} rows",
             "column": f"One in each of its {columns} columns",
         }
-        if options.beams_along:
-            layouts = {along: layouts[along] for along in options.beams_along}
-        elif preview.argument != "column" or answers.picks_a_beam:
+        if not options.beams_along and (preview.argument != "column" or answers.picks_a_beam):
             layouts[WHOLE] = "The whole matrix is one beam"
-        controls.append(_answer_menu(preview, "beams", "Beams", layouts))
+        if len(options.beams_along) != 1:
+            controls.append(_answer_menu(preview, "beams", "Beams", layouts))
         if answers.picks_a_beam:
             controls.append(_stepper(answers, rows if answers.beams == "row" else columns))
     could_be_a_pair = preview.argument == "column" and not _is_wide(options.shape)
@@ -344,7 +351,9 @@ def _weights_controls(preview: ImportPreview) -> list[Component]:
         or answers.use
         or (options.has_phases and _is_settled(preview, "use"))
     ):
-        controls.append(_answer_menu(preview, "use", "Phases", _USES))
+        phases_alone = preview.argument == "use" and not options.ignores_phases
+        uses = {use: text for use, text in _USES.items() if use != "taper" or not phases_alone}
+        controls.append(_answer_menu(preview, "use", "Phases", uses))
     return controls
 
 
@@ -369,7 +378,7 @@ def _stepper(answers: Answers, count: int) -> Component:
         value=answers.beam,
     )
     stepper = html.Span([number, f"of {count}"], className="bar stepper")
-    return html.Label([str(answers.beams).title(), stepper], className="menu")
+    return html.Label(["Beam", stepper], className="menu")
 
 
 def _positions_controls(preview: ImportPreview) -> list[Component]:
