@@ -6,7 +6,7 @@ Each block is read as if it were the file's only one, so it may have any form th
 import re
 from dataclasses import replace
 
-from ..model.units import quoted
+from ..model.units import plain, quoted
 from .cells import MAX_CELLS, TOO_MANY_CELLS, Cell, Column, Row, Table
 from .tables import find_order, find_tables
 from .vocabulary import BLOCK_WORDS, COUNTER_ROLES, tokenize
@@ -55,7 +55,7 @@ def _title_indices(rows: list[Row]) -> list[int]:
 
 
 def _first_word(row: Row) -> str:
-    return "".join(tokenize(row.cell(0).text)[:1]).rstrip("0123456789")
+    return "".join(tokenize(row.text)[:1]).rstrip("0123456789")
 
 
 def _is_data(row: Row) -> bool:
@@ -65,8 +65,8 @@ def _is_data(row: Row) -> bool:
 
 def _value_count(title: Row) -> int:
     """Count a title's numbers, apart from the beam's own. A row of data must not pass for one."""
-    name_length = 1 if re.search(r"\d", title.cell(0).text) else 2
-    return 0 if title.comment else Row(0, title.cells[name_length:]).number_count
+    name_length = 1 if re.search(r"\d", title.filled[0].text) else 2
+    return 0 if title.comment else Row(0, (*title.filled[name_length:],)).number_count
 
 
 def _ordered_values(table: Table) -> list[Column]:
@@ -90,7 +90,7 @@ def _ordered_values(table: Table) -> list[Column]:
 
 
 def _form(columns: list[Column]) -> list[tuple[str, str, int]]:
-    return [(column.heading, column.meaning.role, len(column.cells)) for column in columns]
+    return [(plain(column.heading), column.meaning.role, len(column.cells)) for column in columns]
 
 
 def _stacked(columns: tuple[Column, ...]) -> Column:
