@@ -242,7 +242,8 @@ def _is_a_short_table(rows: list[Row], wide: list[Row]) -> bool:
         texts = [cell.text for cell in row.filled]
         fits = len(first.filled) - len(texts) in ((0, 1) if numbered else (0,))
         known = sum(meaning(text).certain or bool(numbers_in_names([text])) for text in texts)
-        heads = not row.number_count and 1 < len(texts) <= 2 * known
+        enough = len(texts) if len(wide) == 1 else len(texts) / 2  # A title may have known words.
+        heads = not row.number_count and len(texts) > 1 and known >= enough
         name_elements = numbers_in_names(texts[-first.number_count :])
         if fits and heads and not (name_elements or _is_prose(row, len(texts), labelled=False)):
             return True

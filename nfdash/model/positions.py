@@ -169,7 +169,7 @@ class OrientationProblem(NamedTuple):
     def advice(self) -> str:
         """A sentence that says when to take the fix."""
         if self.is_line:
-            return "To focus to the side of the line, lay it along x."
+            return "Turn the line to focus beside it."
         return f"If the array radiates along {BORESIGHTS[self.facing]}, turn it."
 
     @property

@@ -75,6 +75,11 @@ def test_short_lists_do_not_compete_with_a_long_one(content):
     assert read(content).values == pytest.approx(W)
 
 
+def test_a_title_with_a_word_for_each_weight_is_no_heading():
+    content = "Amplitude and weight values measured\n" + " ".join(map(str, W))
+    assert read(content).values == pytest.approx(W)
+
+
 def test_two_values_that_fall_are_not_taken_for_element_numbers():
     assert read(table("weight,enabled", [0.5, 1], [1, 0])).values.tolist() == [0.5, 1]
 
