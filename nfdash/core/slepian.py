@@ -244,7 +244,7 @@ def design(
     """
     positions = _element_positions(beam.elements, beam.spacing, centred)
     region = mainlobe_region(beam, width_factor, depth_factor)
-    factor = _low_rank_factor(_mainlobe_matrix(positions, region, accuracy))
+    factor = _low_rank_factor(_mainlobe_matrix(positions, region, accuracy), accuracy)
     lower = _total_factor(beam.elements, beam.spacing, _total_ranges(beam), centred)
     whitened = scipy.linalg.solve_triangular(lower, factor, lower=True, check_finite=False)
     rank = whitened.shape[1]
@@ -260,9 +260,9 @@ def design(
     return Slepian(weights / weights.max(), values[::-1])
 
 
-def _low_rank_factor(matrix: Array) -> Array:
+def _low_rank_factor(matrix: Array, accuracy: float) -> Array:
     """Return F with F Fᴴ = matrix, by Cholesky factorisation with pivoting, shape (N, rank)."""
-    tolerance = _ACCURACY * matrix[0, 0].real
+    tolerance = max(accuracy / 10, _ACCURACY) * matrix[0, 0].real
     packed, pivots, rank, _ = scipy.linalg.lapack.zpstrf(
         matrix, tol=tolerance, lower=1, overwrite_a=1
     )
