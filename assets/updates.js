@@ -81,6 +81,8 @@
     if (full) return dropFull();
     asked = address;
     described = null;
+    clearTimeout(pauses.props);
+    pauses.props = null;
     drag.abort();
     drag = new AbortController();
     full = { abort: new AbortController(), isWanted: true, wakeUp: () => {} };
@@ -115,7 +117,13 @@
 
   nfdash.updates = {
     update,
-    areDone: () => order > 0 && !full && previews === 0 && nfdash.isPainted(),
+    areDone: () =>
+      order > 0 &&
+      !full &&
+      previews === 0 &&
+      !pauses.preview &&
+      !pauses.props &&
+      nfdash.isPainted(),
     show(newAddresses) {
       addresses = newAddresses;
       asked = null; // the view may be the same, and yet the user has zoomed a plot

@@ -73,6 +73,15 @@ class Tab:
         box = self.page.locator(f"#{name} [role=slider]").bounding_box()
         return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
+    def hold(self, name, *offsets):
+        """Press a slider's handle, move it to each of these offsets in pixels, and keep it held."""
+        x, y = self.slider_handle(name)
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        for offset in offsets:
+            self.page.mouse.move(x + offset, y)
+        self.settle()
+
     def upload(self, name, content):
         """Upload a file through the Import dialog, which must be open."""
         file = {"name": name, "mimeType": "text/csv", "buffer": content}
@@ -119,6 +128,11 @@ class Tab:
             return [box.x + x._offset + x.l2p({x}), box.y + y._offset + y.l2p({y})]; }}""",
         )
 
+    def on_canvas(self, name, expression="traces"):
+        """Evaluate an expression of the `traces` on a plot's canvas, which has none at rest."""
+        overlay = f"dash_clientside.nfdash.overlays.of('{name}')"
+        return self.page.evaluate(f"(({{ traces }}) => {expression})({overlay})")
+
     def table(self):
         """Return the metrics table by taper, without the notes under the values."""
         rows = (
@@ -139,7 +153,10 @@ class Tab:
     def snapshot(self):
         """A digest of the three main plots, and the text of the table."""
         shown = "JSON.stringify([plot.data, plot.layout.xaxis.range, plot.layout.yaxis.range])"
-        plots = [self.plot(name, shown) for name in ("range-angle-map", "range-cut", "angle-cut")]
+        plots = [
+            (self.plot(name, shown), self.on_canvas(name, "JSON.stringify(traces)"))
+            for name in ("range-angle-map", "range-cut", "angle-cut")
+        ]
         return hashlib.sha256(str(plots).encode()).hexdigest(), self.text("#metrics-table")
 
     @property

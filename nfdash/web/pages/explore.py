@@ -27,6 +27,7 @@ from ...figures.style import (
     taper_colours,
 )
 from ...model.caching import Cache, TimeLimitReached
+from ...model.metrics import page_keys
 from ...model.units import InputError
 from ...view.results import ViewResults, evaluate_view, preview
 from ...view.settings import ViewState
@@ -154,7 +155,8 @@ def draw(
 def _evaluate(render: RenderRequest, cache: Cache) -> tuple[ViewResults, bool]:
     """Return the view's results, and whether they are the same whatever the cache holds."""
     if not render.theme.preview:
-        evaluated = evaluate_view(render.view, cache, render.time_limit)
+        keys = page_keys(more=render.view.display.more == "on")
+        evaluated = evaluate_view(render.view, cache, render.time_limit, keys)
         return evaluated, not (evaluated.unfinished or evaluated.failures)
     try:
         return preview(render.view, cache, render.before_drag), True
