@@ -266,9 +266,11 @@ def _longest_tick(layout: Axis) -> int:
 
 def gain_title(view: ViewState) -> str:
     """Return the title of a gain axis, which names the frequency if that is not the carrier."""
+    is_linear = view.display.scale == "linear"
     if not off_carrier(view):
-        return "Gain (dB)"
-    return f"dB at {frequency_text(float(frequency_hz(view.scenario, view.display.band_offset)))}"
+        return "Gain (linear)" if is_linear else "Gain (dB)"
+    frequency = frequency_text(float(frequency_hz(view.scenario, view.display.band_offset)))
+    return f"{'Gain' if is_linear else 'dB'} at {frequency}"
 
 
 def basics_only(view: ViewState) -> bool:

@@ -5,6 +5,7 @@ The Learn page shows the same cards beside its lessons.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -13,7 +14,7 @@ from dash.development.base_component import Component
 
 from ...figures import maps
 from ...figures.band import band_figure
-from ...figures.cuts import cut_figure
+from ...figures.cuts import cut_figure, elevation_figure
 from ...figures.elements import array_figure, eigenvalue_figure, weights_figure, weights_title
 from ...figures.maps import focal_plane_figure, has_focal_plane
 from ...figures.style import (
@@ -29,6 +30,7 @@ from ...figures.style import (
 from ...model.caching import Cache, TimeLimitReached
 from ...model.metrics import page_keys
 from ...model.units import InputError
+from ...view.axes import has_cut
 from ...view.results import ViewResults, evaluate_view, preview
 from ...view.settings import ViewState
 from .. import grid, headline, jobs, plot_tools, rollback, sidebar, table
@@ -47,6 +49,7 @@ class Chart:
     title: str
     figure: Callable[[ViewResults, Theme], Figure]
     applies: Callable[[ViewState], object]
+    tools: Callable[[ViewState], Any] = lambda _: None
 
 
 def _has_phases(view: ViewState) -> bool:
@@ -57,6 +60,12 @@ def _has_phases(view: ViewState) -> bool:
 
 CHARTS = {
     "focal-plane": Chart("Focal plane", focal_plane_figure, lambda v: has_focal_plane(v.scenario)),
+    "elevation": Chart(
+        "Elevation cut",
+        elevation_figure,
+        lambda view: has_cut(view.scenario, "elevation"),
+        partial(plot_tools.zoom_tools, zoom="elevation-zoom"),
+    ),
     "band": Chart("Across the band", band_figure, lambda view: view.scenario.bandwidth_hz),
     "phases": Chart(
         "Phases",
@@ -74,11 +83,14 @@ def layout() -> Component:
     map_graph = graph("range-angle-map", "Map of the gain", tools=True)
     cards = [
         headline.layout(),
-        html.Div(id="legend", role="group", **attributes(aria_label="Tapers")),
+        html.Div(id="legend", role="group", **attributes(aria_label="Curves")),
         card(
             "map",
             "Map",
-            html.Div([map_graph, plot_tools.colour_bar_layout()], id="map-body"),
+            html.Div(
+                [map_graph, plot_tools.colour_bar_layout(), html.Div(id="scale-tools")],
+                id="map-body",
+            ),
             html.Div(
                 [html.Div(id="map-key", className="keys"), html.Div(id="map-buttons")],
                 id="map-foot",
@@ -113,12 +125,7 @@ def controls(form: ControlFactory) -> Props:
 
 
 def plot_switches(view: ViewState) -> Props:
-    switches: dict[str, Any] = {
-        f"{cut}-tools": plot_tools.cut_switches(view, cut) for cut in ("range", "angle")
-    }
-    switches["map-tools"] = plot_tools.map_switches(view)
-    switches["map-buttons"] = plot_tools.map_buttons(view)
-    return children(switches)
+    return children(plot_tools.switches(view))
 
 
 def draw(
@@ -133,7 +140,7 @@ def draw(
     update = PageUpdate(figures=_figures(evaluated, render), final=final)
     if render.figures_only:
         return update
-    update.props = _props(evaluated, render.theme) | extra_props(evaluated)
+    update.props = _props(evaluated, render.theme, update.figures) | extra_props(evaluated)
     if figure := update.figures.get("range-angle-map"):
         heatmap = figure["data"][0]
         scale = plot_tools.colour_bar_labels(
@@ -182,13 +189,19 @@ def _figures(evaluated: ViewResults, render: RenderRequest) -> dict[str, Figure]
     return {name: for_canvas(figure) for name, figure in plots.items()}
 
 
-def _props(evaluated: ViewResults, theme: Theme) -> Props:
+def _props(evaluated: ViewResults, theme: Theme, plots: dict[str, Figure]) -> Props:
     colours, names = taper_colours(evaluated.view, theme), shown(evaluated.view)
     charts = {name: chart for name, chart in CHARTS.items() if name in names}
     figures = {name: chart.figure(evaluated, theme) for name, chart in charts.items()}
     content: dict[str, Any] = {
-        "legend": table.legend(evaluated, colours, theme),
-        "charts": [card(name, c.title, graph(name, c.title)) for name, c in charts.items()],
+        "legend": [
+            *(table.taper_button(evaluated, i, colours[i], "legend") for i in evaluated.results),
+            plot_tools.cuts_key(plot for name, plot in plots.items() if name.endswith("-cut")),
+        ],
+        "charts": [
+            card(name, c.title, graph(name, c.title), tools=c.tools(evaluated.view))
+            for name, c in charts.items()
+        ],
     }
     if "headline" in names:
         content["headline"] = headline.content(evaluated, theme)
