@@ -578,6 +578,7 @@ def _move_focus_clear(editor: PageEditor) -> None:
     cause = root_cause(editor.view.scenario)
     if cause and cause.fix and not editor.errors:
         editor.load(cause.fix.pairs)
-        scenario = editor.view.scenario
-        focus = scenario.length_text(scenario.focus_range_m)
-        editor.notes.append(f"The focus was moved to {focus}, clear of the array.")
+        if not editor.errors:
+            scenario = editor.view.scenario
+            focus = scenario.length_text(scenario.focus_range_m)
+            editor.notes.append(f"The focus was moved to {focus}, clear of the array.")
