@@ -165,7 +165,7 @@ def _dense(area, trace):
         "rows=8&elements=8&focus-elevation=90&focus-range=1m",
         "rows=2&elements=2&focus-range=inf&row-spacing=4",
         "array=ring&elements=6&focus-range=inf",
-        "spacing=100&elements=10&focus-range=1600lambda",
+        "spacing=6&elements=10&focus-range=1600lambda",
         "spacing=0.01&elements=12&focus-range=1m",
         "focus-range=1e6RD",
     ],
