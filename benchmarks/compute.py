@@ -142,6 +142,22 @@ def sweeps(array, riemann):
     print(f"  {swept / (swept - spills):.2f}x the time without spill (target 2x at most)")
 
 
+def curves():
+    ranges = [f"{range_rd:.4g}RD" for range_rd in np.geomspace(0.005, 0.1, 40)]
+
+    def loop():
+        return [nfdash.evaluate(nfdash.Scenario(focus_range=text)) for text in ranges]
+
+    def vary():
+        return nfdash.vary(None, "focus-range", ranges, metrics="beamdepth_m", progress=False)
+
+    ours, baseline = seconds(uncached(vary), 5), seconds(uncached(loop), 3)
+    print(
+        f"40 values of beamdepth for 3 tapers: {ours:.2f} s, {ours / baseline:.2f} of the "
+        f"{baseline:.2f} s of a loop over evaluate (target 0.33 at most)"
+    )
+
+
 def optimiser(riemann):
     command = [sys.executable, "-m", "nfdash", "optimize", *TARGET.split()]
     designed = seconds(lambda: subprocess.run(command, capture_output=True, check=True), 3)
@@ -163,6 +179,7 @@ def main():
     square_arrays(updates(array, weights, riemann))
     previews.main()
     sweeps(array, riemann)
+    curves()
     optimiser(riemann)
 
 

@@ -233,8 +233,7 @@ def sweep_command(
 ) -> None:
     """Write the metrics of a grid of Slepian designs as CSV."""
     scenario = _read_view(flags).scenario
-    if reason := sweep.unsupported_reason(scenario):
-        raise InputError("array", reason)
+    sweep.check(scenario)
     widths = _read_factors(WIDTH_FACTOR, beamwidth_factors) or sweep.WIDTH_FACTORS
     depths = _read_factors(DEPTH_FACTOR, beamdepth_factors) or sweep.DEPTH_FACTORS
     _refuse_to_overwrite([output] if output else [], force)

@@ -74,6 +74,7 @@ def _report(evaluated: ViewResults) -> str:
         "weights": weights_title(evaluated),
         "range-cut": "Range cut",
         "angle-cut": "Angle cut",
+        "elevation-cut": "Elevation cut",
         "focal-plane": f"Focal plane of {label}",
         "band": "Gain at the focus across the band",
     }
@@ -91,6 +92,7 @@ _FIGURES: dict[str, Callable[[ViewResults], Figure]] = {
     "map": partial(map_figure, theme=_THEME),
     "range-cut": partial(cut_figure, along="range", theme=_THEME),
     "angle-cut": partial(cut_figure, along="angle", theme=_THEME),
+    "elevation-cut": partial(cut_figure, along="elevation", theme=_THEME),
     "weights": partial(weights_figure, theme=_THEME),
     "focal-plane": partial(focal_plane_figure, theme=_THEME),
     "band": partial(band_figure, theme=_THEME),
@@ -148,6 +150,8 @@ def unavailable(name: str, view: ViewState) -> str | None:
     stem, scenario = name.partition(".")[0], view.scenario
     if stem == "focal-plane" and not has_focal_plane(scenario):
         return "the focal plane needs an array or a zone with height; set rows to 2 or more"
+    if stem == "elevation-cut" and not scenario.beam.has_height:
+        return "the elevation cut needs an array with height; set rows to 2 or more"
     if stem == "band" and not scenario.bandwidth_hz:
         return "there is no band to draw; set a bandwidth"
     return sweep.unsupported_reason(scenario) if needs_sweep(name) else None

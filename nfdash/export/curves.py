@@ -35,6 +35,7 @@ def _json_row(curves: Curves, point: Point) -> dict[str, Any]:
     taper, number = curves.taper_at(point), point.value.number
     row: dict[str, Any] = {
         "value": "inf" if number == math.inf else number,
+        "text": point.value.text,
         "taper": taper.source or taper.spec,
         "label": curves.labels[point.index],
         "metrics": json_values(point.metrics),

@@ -10,6 +10,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,14 @@ from .style import (
 _MARGIN = 0.04  # This share of an axis's span is added at each end, and for each row of crosses.
 _LOG_RATIO = 30  # Lengths that span more than this ratio get a logarithmic axis.
 _HOVER_WIDTH = 50  # A hover wraps after this many characters, to fit a phone.
+_EXPLANATIONS = {
+    "Closed form": "The closed form is for an untapered line, from Hussain et al., "
+    "arXiv:2511.12733.",
+    "With errors": "A solid line has no random errors. With them, the broken line is the median "
+    "and the band holds 5 to 95 % of the trials.",
+    "Bound": "No design with the same limits can go below the bound. For phases alone, or on the "
+    "hardware's steps, no design need reach it.",
+}
 _HOVER = {"hovertemplate": "%{hovertext}<extra></extra>"}
 
 
@@ -205,6 +214,17 @@ def curves_figure(
     return figure(theme, data, x_axis, y_axis, hovermode="closest")
 
 
+def line_notes(chart: Figure) -> list[str]:
+    """Return a sentence for each entry of a chart's legend whose name does not explain it."""
+    names = [trace["name"] for trace in chart["data"] if trace.get("meta") == "explained"]
+    return [_EXPLANATIONS[name] for name in names]
+
+
+def _explained(name: str) -> dict[str, Any]:
+    """Return the props of a legend's entry that `line_notes` has a sentence for."""
+    return {"name": name, "showlegend": True, "meta": "explained"}
+
+
 def _is_log_metric(chart: _Chart, heights: Array) -> bool:
     choice, known = chart.curves.view.display.log_metric, heights[np.isfinite(heights)]
     if choice != "auto":
@@ -216,10 +236,10 @@ def _taper_lines(chart: _Chart, index: int, colour: str) -> Iterator[Trace]:
     """Yield a taper's curve, its percentiles under random errors, and a quiet design's bound."""
     points, width = chart.of_taper(index), chart.theme.line_width
     x = chart.x(points)
-    levels = [point.spread.get(chart.key) or {} for point in points]
-    if any(levels):
+    if any(point.spread.get(chart.key) for point in points):
         low, median, high = (
-            chart.scaled([level.get(name) for level in levels]) for name in ("p5", "p50", "p95")
+            chart.scaled([_percentile(point, chart.key, name) for point in points])
+            for name in ("p5", "p50", "p95")
         )
         runs = np.ma.clump_unmasked(np.ma.masked_invalid(median))  # type: ignore[no-untyped-call]
         outline = with_gaps(
@@ -227,12 +247,19 @@ def _taper_lines(chart: _Chart, index: int, colour: str) -> Iterator[Trace]:
         )
         filled = {"fill": "toself", "fillcolor": translucent(colour, 0.15)}
         yield line(outline[0], outline[1], colour, 0, **filled)
-        yield line(x, median, colour, width, "dash")
+        yield line(x, median, colour, width, "dashdot")
     bounds = [point.bound_db if point.bound_key == chart.key else None for point in points]
     if any(bound is not None for bound in bounds):
         yield line(x, _finite(bounds), colour, width, "dot")
     name = as_text(chart.curves.labels[index])
     yield line(x, chart.y(points), colour, 1.3 * width, name=name, showlegend=True)
+
+
+def _percentile(point: Point, key: str, name: str) -> float | None:
+    """Return a percentile of a metric. Without random errors, each is the metric's own value."""
+    if key not in point.spread:
+        return point.metrics.get(key)
+    return (point.spread[key] or {}).get(name)
 
 
 def _closed_form_line(chart: _Chart, y_scale: _Scale) -> list[Trace]:
@@ -242,8 +269,7 @@ def _closed_form_line(chart: _Chart, y_scale: _Scale) -> list[Trace]:
     if np.isnan(y).all():
         return []
     x, theme = chart.numbers[order] / chart.x_unit[1], chart.theme
-    named = {"name": "Closed form for uniform", "showlegend": True}
-    return [line(x, y, theme.text_color, theme.line_width, "dash", **named)]
+    return [line(x, y, theme.text_color, theme.line_width, "dash", **_explained("Closed form"))]
 
 
 def _present_line(chart: _Chart, x_scale: _Scale, bottom: float, top: float) -> list[Trace]:
@@ -277,6 +303,7 @@ def _dots(chart: _Chart, index: int, colour: str) -> Trace:
         "size": list(map(size_of, points)),
         "color": colour,
         "opacity": 1,
+        "line": {"width": [1.5 if chart.key in point.caveats else 0 for point in points]},
     }
     return markers(chart.x(points), chart.y(points), marker, **chart.hover(points))
 
@@ -297,10 +324,9 @@ def _legend_keys(chart: _Chart) -> Iterator[Trace]:
     theme, key, nowhere = chart.theme, chart.key, ([np.nan], [np.nan])
     colour, width = theme.text_color, theme.line_width
     if any(point.spread.get(key) for point in chart.points):
-        name = "Median with errors, in its 5 to 95 %"
-        yield line(*nowhere, colour, width, "dash", name=name, showlegend=True)
+        yield line(*nowhere, colour, width, "dashdot", **_explained("With errors"))
     if any(p.bound_key == key and p.bound_db is not None for p in chart.points):
-        yield line(*nowhere, colour, width, "dot", name="Bound", showlegend=True)
+        yield line(*nowhere, colour, width, "dot", **_explained("Bound"))
     if any(key in point.caveats for point in chart.points):
         marker = {"symbol": "circle-open", "size": theme.size * 0.7, "color": colour}
         yield markers(*nowhere, marker, name="Has a caveat", showlegend=True)

@@ -19,6 +19,7 @@ from ..model.specification import NO_BOUNDS, Bounds, bounds, skirt_substitutes
 from ..model.tapers import Taper
 from ..view.settings import Display, ViewState
 from .annotations import PlotArea, callouts
+from .curves import true_minus
 from .style import (
     COLOUR_SCALE,
     Axis,
@@ -60,8 +61,8 @@ def _metric_lines(
     lines, skirts, caveats = [], skirt_substitutes(values), caveats_of(values)
     for key in dict.fromkeys(skirts.get(key, key) for key in (*keys, *_COST_KEYS)):
         metric = limits.metric(key)
-        mark = " (flattered)" if key in caveats else ""
-        lines.append(f"{metric.label} {metric.with_unit(values.get(key))}{mark}")
+        mark = " (has a caveat)" if key in caveats else ""
+        lines.append(true_minus(f"{metric.label} {metric.with_unit(values.get(key))}{mark}"))
     return tuple(lines)
 
 
@@ -152,9 +153,8 @@ class _Designs:
             replaced = [key for key in dict.fromkeys(keys) if key in skirts]
             notes = [f"({METRICS[k].label} {METRICS[k].with_unit(row[k])})" for k in replaced]
             missed = [str(limit) for limit in self.limits.judged(row) if not limit.met]
-            texts.append(
-                "<br>".join([taper.label, *_metric_lines(row, keys, self.limits), *notes, *missed])
-            )
+            lines = [taper.label, *_metric_lines(row, keys, self.limits), *notes, *missed]
+            texts.append("<br>".join(map(true_minus, lines)))
         return np.array(texts)
 
 
@@ -263,7 +263,7 @@ def _with_gutter(designs: _Designs, key: str, theme: Theme) -> tuple[Array, Axis
         layout = axis(theme, title, (start, beyond), log=log, fixedrange=True)
         layout |= {
             "tickvals": [*ticks, gutter],
-            "ticktext": [*(f"{tick:g}" for tick in ticks), "none"],
+            "ticktext": [*(true_minus(f"{tick:g}") for tick in ticks), "none"],
         }
     return np.where(missing, gutter, values), layout
 

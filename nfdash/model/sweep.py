@@ -11,12 +11,12 @@ from itertools import product
 
 from .caching import Cache, no_cache
 from .evaluation import measure_designs
-from .metrics import AXIS_KEYS, METRICS, Values
+from .metrics import AXIS_KEYS, METRICS, Values, page_keys
 from .result import Result
 from .scenario import Scenario
 from .specification import NO_BOUNDS, Bounds, ranked_value
 from .tapers import FAMILIES, Taper, design_taper, example_spec, parse_taper
-from .units import InputError
+from .units import Fix, InputError
 
 # Round values that include the paper's designs. Small depth factors are dense, as the design
 # stops changing much once its region reaches the end of the range cut.
@@ -52,9 +52,9 @@ def axis_keys(scenario: Scenario) -> tuple[str, ...]:
 
 
 def metric_keys(*, ridge: bool, spill: bool) -> set[str]:
-    """Return the keys of all metrics, with or without the two slow ones."""
+    """Return the keys of the metrics that are not on request, with or without two slow ones."""
     wanted = {"ridge_depth_m": ridge, "spill_db": spill}
-    return {key for key in METRICS if wanted.get(key, True)}
+    return {key for key in page_keys(more=False) if wanted.get(key, True)}
 
 
 def measure_factors(
@@ -66,12 +66,13 @@ def measure_factors(
     cache: Cache = no_cache,
 ) -> list[Values]:
     """Return the metrics of each Slepian. They are all None for one that cannot be built."""
-    _check(scenario)
+    check(scenario)
 
     def compute() -> list[Values]:
         tapers = [Taper("slepian", pair) for pair in factors]
         metrics = {
-            result.taper: result.metrics for result in _measure(scenario, tapers, ridge, spill)
+            result.taper: {k: v for k, v in result.metrics.items() if not METRICS[k].on_request}
+            for result in _measure(scenario, tapers, ridge, spill)
         }
         return [metrics.get(taper, dict.fromkeys(axis_keys(scenario))) for taper in tapers]
 
@@ -94,7 +95,7 @@ def sweep_steps(
 
 def reference_tapers(scenario: Scenario, cache: Cache = no_cache) -> list[Result]:
     """Return the results of the classical and near-field windows, with default parameters."""
-    _check(scenario)
+    check(scenario)
     tapers = [
         parse_taper(example_spec(name))
         for name, family in FAMILIES.items()
@@ -146,12 +147,25 @@ def fair_front(
 
 def unsupported_reason(scenario: Scenario) -> str | None:
     """Return why this array cannot be swept, or None if it can."""
-    return FAMILIES["slepian"].unsupported_reason(scenario)
+    reason = FAMILIES["slepian"].unsupported_reason(scenario)
+    # The family's own remedy follows the semicolon. It is another taper, which no sweep can use.
+    return reason and f"the Slepian taper cannot be used here: {reason.partition(';')[0]}"
 
 
-def _check(scenario: Scenario) -> None:
-    if reason := unsupported_reason(scenario):
-        raise InputError("sweep", reason)
+def check(scenario: Scenario) -> None:
+    """Raise InputError if the scenario cannot be swept, with the settings that would allow it."""
+    reason = unsupported_reason(scenario)
+    if not reason:
+        return
+    changes = {}
+    if scenario.shape not in ("line", "rectangle"):
+        changes |= {"array": "line", "elements": str(min(scenario.count, Scenario.elements))}
+    if scenario.beam.is_near_end_fire:
+        changes |= {"focus-angle": "0", "focus-elevation": "0"}
+    if scenario.beam.is_far:
+        changes["focus-range"] = "0.05RD"
+    fix = Fix("Use a line" if "array" in changes else "Move the focus", tuple(changes.items()))
+    raise InputError("array" if "array" in changes else "sweep", reason, fix if changes else None)
 
 
 def _measure(

@@ -21,6 +21,7 @@ from ..model.units import (
     InputError,
     Length,
     Number,
+    Spacing,
     plain,
     quoted,
     rounded,
@@ -35,6 +36,7 @@ MAX_POINTS = 500
 _COUNT = Number(2, MAX_POINTS, whole=True)
 _USUAL_COUNT = 41
 _QUIET_COUNT = 11  # Each value then costs a design of a second or more.
+_HIDDEN_SHARE = 0.25  # A value within this share of a step from the present one is left out.
 _FORMS = "a,b,c or LOW:HIGH:COUNT"
 
 
@@ -60,7 +62,9 @@ def _in_context(variable: Variable, scenario: Scenario, max_elements: int) -> Pa
 def _number(value: Any, variable: Variable, scenario: Scenario) -> float:
     """Return a value that the setting has read as a number in the setting's own unit."""
     if isinstance(value, Distance):
-        return rounded(value.metres(scenario.rayleigh_m), 12)
+        return rounded(scenario.metres(value), 12)
+    if isinstance(value, Spacing):
+        return float(value.at(scenario.wavelength_m))
     if isinstance(variable.parameter.kind, WaveSpeed):
         return medium_of(value).speed_m_s
     number: float = value
@@ -78,7 +82,8 @@ def read_value(variable: Variable, given: object, scenario: Scenario) -> Value:
         except ValueError:
             raise error from None
         return Value(number, plain(given) if isinstance(given, str) else _text(item, number))
-    return Value(_number(value, variable, scenario), item.write(value))
+    number = _number(value, variable, scenario)
+    return Value(number, short(number) if isinstance(value, str) else item.write(value))
 
 
 def _number_beyond_limits(
@@ -143,14 +148,19 @@ def _span_values(
     if log and min(low.number, high.number) <= 0:
         problem = f"a logarithmic span cannot reach {short(min(low.number, high.number))}"
         raise InputError(field, f"{problem}; give two positive ends, or make it linear")
-    numbers = (np.geomspace if log else np.linspace)(low.number, high.number, count)
+    # Ends in one unit, such as RD or mm, give values in that unit.
+    (start, unit), (stop, other_unit) = split_quantity(low.text), split_quantity(high.text)
+    if unit != other_unit:
+        start, stop, unit = low.number, high.number, ""
+    numbers = (np.geomspace if log else np.linspace)(start, stop, count)
     kind = variable.parameter.kind
     if isinstance(kind, Number) and kind.whole:
         numbers = np.round(numbers)
-    # Rounding at the scale of the ends makes the middle of -0.3:0.3:7 exactly 0.
-    numbers[np.abs(numbers) < (0 if log else 1e-12 * np.abs(numbers).max())] = 0
+    if not log:  # This makes the middle of -0.3:0.3:7 exactly 0.
+        numbers[np.abs(numbers) < 1e-12 * np.abs(numbers).max()] = 0
     digits = _digits_to_tell_apart(numbers.tolist()) if tidy else 12
-    between = [read_value(variable, rounded(number, digits), scenario) for number in numbers[1:-1]]
+    inner = [rounded(number, digits) for number in numbers[1:-1]]
+    between = [read_value(variable, f"{n!r}{unit}" if unit else n, scenario) for n in inner]
     between = [value for value in between if value.number not in (low.number, high.number)]
     return list(dict.fromkeys([low, *between, high]))
 
@@ -233,7 +243,15 @@ def page_values(variable: Variable, view: ViewState, max_elements: int) -> list[
         sizes = range(1, scenario.elements + 1)
         values = [Value(size, str(size)) for size in sizes if scenario.elements % size == 0]
     present = present_value(variable, view)
-    if present and low <= present.number <= high:
-        others = [value for value in values if value.number != present.number]
-        return sorted([*others, present])
-    return values
+    if not present or not low <= present.number <= high:
+        return values
+    # The present value takes the place of one that would lie under its mark.
+    below = [value for value in values if value.number < present.number]
+    above = [value for value in values if value.number > present.number]
+    if below and above and len(below) + len(above) == len(values):
+        share = (present.number - below[-1].number) / (above[0].number - below[-1].number)
+        if share < _HIDDEN_SHARE and len(below) > 1:
+            below.pop()
+        elif share > 1 - _HIDDEN_SHARE and len(above) > 1:
+            above.pop(0)
+    return [*below, present, *above]

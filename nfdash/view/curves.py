@@ -267,7 +267,7 @@ def _evaluate(
 def _entry(result: Result, view: ViewState, keys: Sequence[str]) -> dict[str, Any]:
     values, shown = result.metrics, view.display
     if shown.user_range and any(METRICS[key].read_user for key in keys):
-        range_m = shown.user_range.metres(view.scenario.rayleigh_m)
+        range_m = view.scenario.metres(shown.user_range)
         values = values | user_values(result, shown.user_angle_deg, range_m, shown.snr_db)
     undefined = {}
     for key in keys:

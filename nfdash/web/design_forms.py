@@ -12,6 +12,7 @@ from dash import ALL, Input, State, dcc, html, set_props
 from dash.development.base_component import Component
 from pydantic import BaseModel
 
+from ..figures.curves import true_minus
 from ..model import optimize, quiet
 from ..model.caching import Cache, TimeLimitReached, with_time_limit
 from ..model.optimize import Optimizer
@@ -81,8 +82,8 @@ def _settings_checksum(view: ViewState) -> int:
 def _status(job: OptimiserStatus, view: ViewState) -> list[Component]:
     start = dbc.Button("Stop" if job.running else "Design", id="design-start", color="primary")
     result = [
-        html.P(job.verdict, className="better" if job.clean else "worse"),
-        html.Ul(list(map(html.Li, job.lines))),
+        html.P(true_minus(job.verdict), className="better" if job.clean else "worse"),
+        html.Ul([html.Li(true_minus(line)) for line in job.lines]),
     ]
     if job.basis != _settings_checksum(view):
         result = [hint("Stale: the limits or the array have changed since. Design again.")]

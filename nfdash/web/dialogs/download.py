@@ -27,6 +27,7 @@ _EXPORTS = (
     ("Map", "map", _IMAGE_FORMATS),
     ("Range cut", "range-cut", _IMAGE_FORMATS),
     ("Angle cut", "angle-cut", _IMAGE_FORMATS),
+    ("Elevation cut", "elevation-cut", _IMAGE_FORMATS),
     ("Weights plot", "weights", _IMAGE_FORMATS),
     ("Focal plane", "focal-plane", _IMAGE_FORMATS),
     ("Gain across the band", "band", _IMAGE_FORMATS),

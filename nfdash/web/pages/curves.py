@@ -10,8 +10,8 @@ from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
 from ...export.curves import EXTENSIONS
-from ...figures.curves import curves_figure, true_minus
-from ...figures.style import quantize_figure
+from ...figures.curves import curves_figure, line_notes, true_minus
+from ...figures.style import Figure, quantize_figure
 from ...model.caching import Cache
 from ...model.metrics import METRICS
 from ...model.tapers import QUIET_EFFICIENCY
@@ -54,7 +54,7 @@ def layout() -> Component:
         "curves",
         None,
         html.Div(id="curves-menus"),
-        html.Div(id="curves-refusal"),
+        html.Div(id="curves-refusal", className="refusal"),
         graph("curves-plot", "A metric against a setting, for each taper"),
         html.Div(id="curves-notes"),
         tools=download_buttons("curves", "Curves", EXTENSIONS),
@@ -127,23 +127,25 @@ def draw(render: RenderRequest, cache: Cache) -> PageUpdate:
         seconds = 0 if is_slow else min(seconds, _PREVIEW_SECONDS)
     points, fraction = curves.measure(cache, seconds)
     status = f"{len(points) // len(view.tapers)} of {len(curves.values)} values"
+    log = page_is_log(curves.variable, view, _max_elements())
+    chart = curves_figure(curves, points, theme, log=log)
     parts = {
         "curves-refusal": None,
         "curves-job": jobs.progress_with_stop("Curves", status, fraction, stopped=render.stopped),
-        "curves-notes": _notes(curves, points) if fraction == 1 else None,
+        "curves-notes": _notes(curves, points, chart) if fraction == 1 else None,
     }
-    log = page_is_log(curves.variable, view, _max_elements())
-    figures = {"curves-plot": quantize_figure(curves_figure(curves, points, theme, log=log))}
+    figures = {"curves-plot": quantize_figure(chart)}
     update = PageUpdate(children(parts), figures, final=fraction == 1)
     if fraction < 1 and not theme.preview:
         update.progress = fraction
     return update
 
 
-def _notes(curves: Curves, points: Sequence[Point]) -> list[Any]:
+def _notes(curves: Curves, points: Sequence[Point], chart: Figure) -> list[Any]:
     """Return the sentences under the chart. Those after the first few are folded away."""
     notes = [*_scale_notes(curves, points), *gap_notes(curves, points)]
-    lines = [html.Small(true_minus(note)) for note in (*notes, *caveat_notes(curves, points))]
+    notes += [*caveat_notes(curves, points), *line_notes(chart)]
+    lines = [html.Small(true_minus(note)) for note in notes]
     if len(lines) <= _MAX_NOTES:
         return lines
     rest = lines[_MAX_NOTES - 1 :]

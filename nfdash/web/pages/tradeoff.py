@@ -16,6 +16,8 @@ from ...model.caching import Cache, TimeLimitReached, with_time_limit
 from ...model.hardware import Hardware
 from ...model.metrics import METRICS, Values
 from ...model.tapers import Taper, parse_taper
+from ...model.units import InputError
+from ...view.notices import Notice
 from ...view.results import evaluate_view
 from ...view.settings import PARAMETERS, ViewState
 from .. import jobs, sidebar
@@ -24,6 +26,7 @@ from ..controls import ControlFactory
 from ..dialogs.download import download_buttons
 from ..events import Click
 from ..state import PageEditor
+from ..table import notice_alert
 from ..widgets import card, graph, menu
 from . import PageUpdate, Props, RenderRequest, children
 
@@ -38,7 +41,7 @@ def layout() -> Component:
         download_buttons("sweep", "Sweep", ["csv"]),
     ]
     parts = [
-        dbc.Alert(id="sweep-refusal", color="warning", fade=False),
+        html.Div(id="sweep-refusal", className="refusal"),
         html.Div(bar, className="bar"),
         card(
             "scatter",
@@ -81,8 +84,11 @@ def controls(form: ControlFactory) -> Props:
 
 def draw(render: RenderRequest, cache: Cache) -> PageUpdate:
     """A preview has the sweep's first step alone, so that the figures keep up with a slider."""
-    if reason := sweep.unsupported_reason(render.view.scenario):
-        return PageUpdate(children({"sweep-refusal": reason}))
+    try:
+        sweep.check(render.view.scenario)
+    except InputError as error:
+        notice = Notice(f"There is no trade-off, as {error.problem}.", error.fix)
+        return PageUpdate(children({"sweep-refusal": notice_alert(notice, 0)}))
     rows = _rows(render, cache)
     update = _update(render, rows, cache)
     if len(rows) < len(sweep.GRID) and not render.theme.preview:
@@ -115,7 +121,11 @@ def _update(render: RenderRequest, rows: list[Values], cache: Cache) -> PageUpda
         active = evaluate_view(
             replace(view, tapers=tapers, hardware=Hardware()), cache
         ).active_slepian
-    nothing = html.P("No design here keeps your specification.", className="hint")
+    values = [*rows, *(window.metrics for window in windows)]
+    if sweep.fair_front(values, display.x_metric, display.y_metric):
+        nothing = html.P("No design here keeps your specification.", className="hint")
+    else:
+        nothing = html.P("No design here has a value on both axes.", className="hint")
     parts: dict[str, Any] = {
         "sweep-refusal": None,
         "front": list(map(_pick, picks(rows, windows, view))) or nothing,

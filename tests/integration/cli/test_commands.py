@@ -50,8 +50,8 @@ def test_the_table_and_the_json_show_metrics_with_no_value(nfdash_command, cli_j
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("metrics --elements 3", "elements '3' 4 2048"),
-        ("metrics --focus-range 11RD", "focus-range '11RD' 10RD"),
+        ("metrics --elements 1", "elements '1' 2 2048"),
+        ("metrics --focus-range 0.00001RD", "focus-range '1e-05RD' 0.0001RD"),
         ("metrics --model far", "model 'far' fresnel"),
         ("metrics --taper hanning", "taper 'hanning' slepian:KW,KD"),
         ("metrics --taper file:missing.csv", "missing.csv"),
@@ -60,7 +60,7 @@ def test_the_table_and_the_json_show_metrics_with_no_value(nfdash_command, cli_j
         ("metrics --scenario tests/data/link-1.txt", "scenario JSON"),
         ("metrics --zone=-1,1,1m,2m", "zone '-1,1,1m,2m' focus"),
         ("metrics --taper quiet:complex,0.6", "no zone"),
-        ("metrics --array ring --taper hann", "Hann ring"),
+        ("metrics --array ring --taper slepian:1,1", "Slepian ring"),
         ("metrics --array file:missing.csv", "missing.csv"),
         ("metrics --array-unit mm", "array-unit file:PATH"),
         ("metrics --conjugate", "conjugate feed:PATH"),

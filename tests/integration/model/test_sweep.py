@@ -51,7 +51,7 @@ def test_each_pick_gives_its_levels_and_their_price():
         assert [line.split()[0] for line in pick.readings[:2]] == ["Angle", "Range"]
         assert pick.readings[2:] == (
             f"Efficiency {metrics['efficiency']:.2f}",
-            f"Spill {metrics['spill_db']:.2f} dB",
+            f"Spill {metrics['spill_db']:.2f} dB".replace("-", "−"),
         )
 
 
