@@ -2,6 +2,7 @@
 
 import math
 
+from ..core.geometry import direction
 from ..core.grating import MAX_LOBES
 from ..model.evaluation import GratingLobe, grating_lobes
 from ..model.scenario import Scenario
@@ -16,8 +17,21 @@ def lobes_by_taper(evaluated: ViewResults) -> dict[int, list[GratingLobe]]:
     """Return the lobes of each taper that has any, by its index. A preview does not search."""
     if evaluated.preview:
         return {}
-    found = grating_lobes(evaluated.evaluation, evaluated.cache)
-    return {index: lobes for index, lobes in zip(evaluated.results, found, strict=True) if lobes}
+    scenario, found = evaluated.view.scenario, grating_lobes(evaluated.evaluation, evaluated.cache)
+    kept = ([lobe for lobe in lobes if _is_from_spacing(lobe, scenario)] for lobes in found)
+    return {index: lobes for index, lobes in zip(evaluated.results, kept, strict=True) if lobes}
+
+
+def _is_from_spacing(lobe: GratingLobe, scenario: Scenario) -> bool:
+    """Tell a grating lobe from a high sidelobe, such as a taper with strong edges has.
+
+    The phases of neighbours have slipped by about a whole cycle at a grating lobe, and by much less
+    than half of one at a sidelobe. Positions from a file have no spacing to tell them by.
+    """
+    if scenario.shape == "custom":
+        return True
+    towards = direction(math.radians(lobe.angle_deg), math.radians(lobe.elevation_deg))
+    return math.dist(towards, scenario.beam.focus_direction) * max(scenario.beam.spacings) > 0.5
 
 
 def describe(lobes: list[GratingLobe], scenario: Scenario) -> str:
@@ -40,10 +54,9 @@ def _place(lobe: GratingLobe, scenario: Scenario) -> str:
 
 
 def closer_spacing(evaluated: ViewResults) -> Fix | None:
-    """Return the edit that moves the first grating lobe a beamwidth past the horizon.
+    """Return the edit that brings the elements close enough to have no grating lobe.
 
-    With N elements a distance d apart, that lobe is 1/d from the focus in direction cosines, and a
-    beamwidth is 1/(N d). Positions from a file have no spacing, and a feed is made for its own.
+    Positions from a file have no spacing, and a feed is made for its own, so they get no edit.
     """
     view, scenario = evaluated.view, evaluated.view.scenario
     if scenario.shape == "custom" or any(taper.definition.whole_feed for taper in view.tapers):
@@ -51,10 +64,10 @@ def closer_spacing(evaluated: ViewResults) -> Fix | None:
     angle, elevation = scenario.beam.focus_angle, scenario.beam.focus_elevation
     # Two directions can be opposite as a ring sees them, wherever the focus is.
     across = 1 if scenario.shape == "ring" else abs(math.sin(angle)) * math.cos(elevation)
-    limits = [_USUAL_SPACING, (1 - 1 / scenario.elements) / (1 + across)]
+    widest = min(_USUAL_SPACING, _widest_spacing(scenario.elements, across))
     if scenario.rows > 1:
-        limits.append((1 - 1 / scenario.rows) / (1 + abs(math.sin(elevation))))
-    spacing = math.floor(100 * min(limits)) / 100
+        widest = min(widest, _widest_spacing(scenario.rows, abs(math.sin(elevation))))
+    spacing = math.floor(100 * widest) / 100
     given = scenario.texts()
     if spacing >= scenario.spacing and "row-spacing" not in given:
         return None
@@ -62,3 +75,12 @@ def closer_spacing(evaluated: ViewResults) -> Fix | None:
     if scenario.focus_range.unit == "RD":  # It would come nearer as the array shrinks.
         pairs.append(("focus-range", str(scenario.nearest_focus(scenario.focus_range_m, "m", 4))))
     return Fix(f"Space the elements {short(spacing)} λ apart", tuple(pairs))
+
+
+def _widest_spacing(count: int, cosine: float) -> float:
+    """Return the spacing d, in wavelengths, that keeps a grating lobe well beyond the horizon.
+
+    `cosine` is the focus's direction cosine along the row. The lobe is 1/d from it, and is kept two
+    beamwidths, 2/(N d), further out than the horizon, or half of 1/d on a very short row.
+    """
+    return (1 - min(2 / count, 0.5)) / (1 + cosine)

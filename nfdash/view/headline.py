@@ -13,6 +13,7 @@ from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.units import frequency_text, length_text
 from . import grating
+from .axes import range_limits
 from .band import array_at_frequency, band_levels, frequency_hz
 from .notices import peaks_elsewhere, root_cause
 from .results import ViewResults
@@ -220,6 +221,8 @@ def _side_level(result: Result, cut: str) -> float | None:
 
 def _sidelobe_changes(result: Result, uniform: Result) -> Iterator[_Effect]:
     """Yield the cuts on which the sidelobes fall, those on which they rise, and high skirts."""
+    if root_cause(result.scenario):  # No beam forms, so the cuts have no sidelobes to speak of.
+        return
     changes = {cut: _change(_side_level(result, cut), _side_level(uniform, cut)) for cut in CUTS}
     lower = [cut for cut in CUTS if changes[cut] < 0 and _lies_lower(result, uniform, cut)]
     higher = [cut for cut in CUTS if changes[cut] > 0 and not _shows_skirt(result, cut)]
@@ -238,13 +241,16 @@ def _lies_lower(result: Result, uniform: Result, name: str) -> bool:
 
     A taper can have a low PSLL only because its mainlobe has swallowed the first sidelobes.
     """
-    beam = array_at_frequency(result, 0)
+    scenario, beam = result.scenario, array_at_frequency(result, 0)
     cut = CUTS[name](beam)
     low, high = getattr(result.measurement, name).mainlobe
     reach = np.ptp(getattr(uniform.measurement, name).mainlobe)
     steps = np.linspace(0, reach, _POINTS_BESIDE_MAINLOBE)
     beside = np.concatenate([low - steps, high + steps])
-    beside = beside[(beside > cut.edges[0]) & (beside < cut.edges[-1])]
+    start, end = cut.edges[[0, -1]]
+    if name == "range":  # The sidelobes of a deep beam can lie beyond the plot.
+        start, end = np.log(np.divide(range_limits(scenario, "auto"), scenario.wavelength_m))
+    beside = beside[(beside > start) & (beside < end)]
     if not len(beside):
         return False
     weights = np.array([result.relative_weights, uniform.relative_weights])

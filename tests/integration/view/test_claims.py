@@ -53,6 +53,8 @@ def random_link(seed):
     has_slepian = shape == "line" and focus != "inf"
     taper = rng.choice(TAPERS + 2 * SLEPIANS * int(has_slepian))
     angle, extra = rng.choice([0, 0, 20, -50]), EXTRAS[seed % len(EXTRAS)]
+    if shape == "ring" and focus != "inf":  # This keeps the focus off the elements.
+        focus = f"{4 * float(focus[:-2]) + 0.15:.3g}RD"
     if focus == "inf":
         taper, extra = taper.removeprefix("nf-"), extra.removeprefix("spreading=on")
     return f"{array}&focus-range={focus}&focus-angle={angle}&taper={taper}&{extra}"
@@ -289,7 +291,7 @@ def costs_db(beam):
             costs[words] = 10 * math.log10(ratio(beam, key))
     levels = {"spill_db": "raises the strongest", "zone_peak_db": "louder", "leakage_db": "dB more"}
     pairs = {words: (beam.ours.get(key), beam.theirs.get(key)) for key, words in levels.items()}
-    for cut in ("range", "angle", "elevation"):
+    for cut in () if notices.root_cause(beam.scenario) else ("range", "angle", "elevation"):
         words = f"(raises the sidelobes|skirt).* in {cut}"
         pairs[words] = side_level(beam.result, cut), side_level(beam.uniform, cut)
     return costs | {words: pair[0] - pair[1] for words, pair in pairs.items() if None not in pair}

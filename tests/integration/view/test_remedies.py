@@ -108,7 +108,7 @@ CASES = {
         lambda after: after.selected.built_zone_db < after.results[0].built_zone_db - 1,
     ),
     "grating lobe on a line": Case(
-        "elements=32&spacing=1&focus-angle=50&taper=uniform",
+        "elements=32&spacing=1&focus-range=0.1RD&focus-angle=30&taper=uniform",
         "grating", below("psll_angle_db", -10),
     ),
     "grating lobe at end-fire": Case(
