@@ -2,7 +2,7 @@
 
 `cut_figure` draws three layers: shaded spans, the curves, and annotations that show where the
 selected taper's metrics were measured. A standalone figure has its own legend. The page builds one
-for all its cuts, from the traces that have `showlegend`.
+for all its cuts, from the tapers, the pins and the traces that have `showlegend`.
 """
 
 import math
@@ -207,7 +207,15 @@ def _pins(evaluated: ViewResults, along: str, limits: Limits, theme: Theme) -> I
             x, levels = sampling.pin_curve(result, along, limits, offset)
             (colour, dash), name = pin_style(position, theme), as_text(label)
             entry = {"name": name, "hovertemplate": _hover(evaluated.view, along, name)}
-            yield line(x, levels, colour, theme.line_width * 1.15, dash, showlegend=True, **entry)
+            yield line(
+                x,
+                levels,
+                colour,
+                theme.line_width * 1.15,
+                dash,
+                showlegend=theme.standalone,
+                **entry,
+            )
 
 
 def _shading(

@@ -51,7 +51,8 @@ def band_levels(results: list[Result], offsets: Array) -> Array:
 def focus_track(scenario: Scenario, relative_weights: Array, offsets: Array) -> tuple[Array, Array]:
     """Return the angle in degrees and the range in metres at which each offset focuses.
 
-    Both have the shape of `offsets`, and are NaN where the beam does not focus.
+    Both have the shape of `offsets`, and are NaN where the beam does not focus. A beam that is
+    steered to infinity stays at an infinite range.
     """
     angles, ranges, _ = wideband.focus_path(
         scenario.beam, relative_weights, _freq_ratio(scenario, offsets), scenario.delay_group
@@ -65,7 +66,7 @@ def spot_peak(result: Result, offset: float) -> float:
     if not (offset and scenario.bandwidth_hz):
         return peak
     (angle_deg,), (range_m,) = focus_track(scenario, result.relative_weights, np.array([offset]))
-    if not np.isfinite(angle_deg + range_m):
+    if np.isnan(angle_deg):
         return peak
     spot = np.radians(angle_deg), scenario.wavelength_m / range_m
     return peak * float(gain(array_at_frequency(result, offset), result.relative_weights, *spot))

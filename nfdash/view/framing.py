@@ -39,8 +39,10 @@ _MARGIN = 0.12  # the fraction of an axis left beyond a region that it was widen
 
 @dataclass(frozen=True)
 class Frame:
-    """What a plot needs. Limits will do if they hold `needed`, reach into each of the `regions`,
-    and are no longer than `max_length`, which is a difference of logarithms on a `log` axis.
+    """What a plot needs of its limits, and the `fresh` limits that it starts with.
+
+    Limits will do if they hold `needed`, reach into each of the `regions`, and are no longer than
+    `max_length`, which is a difference of logarithms on a `log` axis.
     """
 
     fresh: Box
@@ -94,7 +96,7 @@ def range_frame(scenario: Scenario) -> Frame:
     beam = around(_NEEDED_RANGE_OFFSETS, 2 * focus)
     # Where the beam is very deep, the axis need not reach the cut's ends, which move with N.
     needed = max(beam[0], min(1.6 * start, focus / 1.2)), min(beam[1], max(end / 1.6, focus))
-    if math.isinf(scenario.focus_range_m):
+    if scenario.beam.is_far:
         needed = min(needed[0], end / 2), end / 1.6
     regions = [region[2:] for region in _regions_to_show(scenario)]
     wanted = widened_ranges(around(_FRESH_RANGE_OFFSETS, 5 * focus), scenario)
@@ -186,7 +188,7 @@ def waves_frame(scenario: Scenario) -> Frame:
     if whole.length(whole.fresh) <= max_side:
         return Frame(whole.fresh, whole.needed, min(whole.max_length, max_side))
     side = _rung_below(0.85 * max_side)
-    is_steered = math.isinf(scenario.focus_range_m)  # Its flat fronts are shown at the array.
+    is_steered = scenario.beam.is_far  # Its flat fronts are shown at the array.
     x, z = _point(scenario.focus_angle_deg, side / 4 if is_steered else scenario.focus_range_m)
     bottom = _multiple(z, side / 4) - side / 2
     if not scenario.positions_m[:, 2].any():
@@ -198,7 +200,7 @@ def waves_frame(scenario: Scenario) -> Frame:
 
 def reach_m(scenario: Scenario) -> float:
     """Return the range of the focus or, if it is infinite, one by which the beam has formed."""
-    if math.isinf(scenario.focus_range_m):
+    if scenario.beam.is_far:
         return max(scenario.rayleigh_m / 4, 5 * scenario.wavelength_m)
     return scenario.focus_range_m
 
@@ -225,7 +227,10 @@ def _regions_to_show(scenario: Scenario) -> tuple[tuple[float, float, float, flo
     regions = list(scenario.zone_limits)
     if scenario.bandwidth_hz:
         edges = focus_track(scenario, np.ones(scenario.count), np.array([-1.0, 1.0]))
-        regions += [(a, a, r, r) for a, r in np.transpose(edges).tolist() if math.isfinite(a + r)]
+        for angle, range_m in np.transpose(edges).tolist():
+            if not math.isnan(angle):
+                ranges = range_ends_m(scenario) if math.isinf(range_m) else (range_m, range_m)
+                regions.append((angle, angle, *ranges))
     return tuple(regions)
 
 

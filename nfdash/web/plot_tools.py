@@ -71,18 +71,6 @@ def switches(view: ViewState) -> dict[str, list[Component]]:
     }
 
 
-def map_switches(view: ViewState) -> list[Component]:
-    return switches(view)["map-tools"]
-
-
-def cut_switches(view: ViewState, cut: str) -> list[Component]:
-    return switches(view)[f"{cut}-tools"]
-
-
-def map_buttons(view: ViewState) -> list[Component]:
-    return _map_buttons(view)
-
-
 def zoom_tools(view: ViewState, zoom: ZoomName) -> list[Component]:
     """Return the switch of a zoom setting, and a button to refit axes that have stayed behind.
 

@@ -78,7 +78,7 @@ def test_the_linear_scale_draws_everything_as_a_power_ratio(along):
     )
     compared = 0
     for trace in in_db["data"]:
-        if trace.get("showlegend") and trace["name"] not in ("Mainlobe", "−3 dB"):
+        if trace.get("name") not in (None, "Mainlobe", "−3 dB", "Readings"):
             assert named(linear, trace["name"])["y"] == pytest.approx(
                 10 ** (trace["y"] / 10), nan_ok=True
             )

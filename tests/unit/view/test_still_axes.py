@@ -99,6 +99,13 @@ def test_garbled_limits_are_refused_by_name(text):
         opened(f"axes={text}")
 
 
+def test_the_axes_show_where_a_steered_beam_squints_to():
+    view = opened("elements=1024&focus-range=inf&focus-angle=45&bandwidth=3GHz&taper=uniform")
+    low, high = axes.cut_limits(view, "angle")
+    squinted = np.degrees(np.arcsin(math.sin(math.pi / 4) / np.array([1.1, 0.9])))
+    assert low < squinted[0] < squinted[1] < high < low + 25
+
+
 def random_edit(rng, view):
     scenario = view.scenario
     side = 24 if scenario.rows > 1 else 512
