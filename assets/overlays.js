@@ -84,7 +84,7 @@
     draw() {
       const { canvas } = this;
       for (const [side, length] of Object.entries(this.size)) {
-        const pixels = Math.ceil(length * devicePixelRatio);
+        const pixels = Math.round(Math.ceil(length) * devicePixelRatio);
         if (canvas[side] !== pixels) canvas[side] = pixels;
         canvas.style[side] = `${pixels / devicePixelRatio}px`;
       }
