@@ -38,6 +38,7 @@ _ACCURACY = 1e-8  # of an entry of A, relative to the diagonal
 _SMOOTH_MARGIN = 100  # Errors that vary slowly along the array add up in the eigenvector.
 
 _MAX_LOOKUPS = 6e8  # a few seconds of work
+_MAX_INTERPOLATION_ORDER = 512  # A higher one takes more time and memory than it saves.
 _BLOCK = 4096  # entries computed together
 
 _RangeLimit = float | Array
@@ -373,7 +374,7 @@ def _short_angle_rule(
     sines, shifts = _angle_rule(positions, low, high, rate)
     cosines_squared = 1 - sines**2
     order = order_for(phase * np.ptp(cosines_squared) / 2, accuracy / _SMOOTH_MARGIN)
-    if order >= len(sines):
+    if order >= min(len(sines), _MAX_INTERPOLATION_ORDER):
         return cosines_squared, shifts
     nodes, to_points = interpolation(cosines_squared, order)
     return nodes, shifts @ to_points

@@ -195,7 +195,7 @@ def _props(evaluated: ViewResults, theme: Theme, plots: dict[str, Figure]) -> Pr
     figures = {name: chart.figure(evaluated, theme) for name, chart in charts.items()}
     content: dict[str, Any] = {
         "legend": [
-            *(table.taper_button(evaluated, i, colours[i], "legend") for i in evaluated.results),
+            *table.legend(evaluated, colours, theme),
             plot_tools.cuts_key(plot for name, plot in plots.items() if name.endswith("-cut")),
         ],
         "charts": [
