@@ -61,12 +61,20 @@ class Presentation(ParameterSet):
     """Which page is open, and how it is shown."""
 
     page: str = parameter(
-        "view", "View", Choice(PAGES, versions={"curves": 4}), "explore", version=1, section=None
+        "view",
+        "View",
+        Choice(PAGES, versions={"curves": 4}),
+        "explore",
+        "The page that is open.",
+        version=1,
+        section=None,
     )
     selected: int | None = parameter(
         "selected",
         "Selected taper",
         Number(1, MAX_TAPERS, whole=True),
+        None,
+        "The taper on the map, counted from 1. Empty means the last.",
         version=1,
         section=None,
         resets_with_shape=True,
@@ -76,11 +84,28 @@ class Presentation(ParameterSet):
         "Theme",
         Choice({"auto": "Auto", "light": "Light", "dark": "Dark"}),
         "auto",
+        "The colours of the page. Auto follows the browser.",
         version=1,
         section=None,
     )
-    present: str = parameter("present", "Present", SWITCH, "off", version=1, section=None)
-    embed: str = parameter("embed", "Embed", SWITCH, "off", version=2, section=None)
+    present: str = parameter(
+        "present",
+        "Present",
+        SWITCH,
+        "off",
+        "Large type and thick lines, for a projector.",
+        version=1,
+        section=None,
+    )
+    embed: str = parameter(
+        "embed",
+        "Embed",
+        SWITCH,
+        "off",
+        "A compact page, for a frame in another site.",
+        version=2,
+        section=None,
+    )
     more: str = parameter(
         "more",
         "More columns",
@@ -111,6 +136,7 @@ class Plots(ParameterSet):
         "Map",
         Choice({"polar": "Range-angle", "xy": "Real space"}),
         "polar",
+        "The map's coordinates: range and angle, or x and z.",
         version=1,
         section=None,
     )
@@ -119,6 +145,7 @@ class Plots(ParameterSet):
         "Range zoom",
         Zoom((_RANGE,)),
         "auto",
+        "The part of the range cut in view, in metres.",
         version=1,
         section=None,
         resets_with_shape=True,
@@ -128,6 +155,7 @@ class Plots(ParameterSet):
         "Angle zoom",
         Zoom((_ANGLE,)),
         "auto",
+        "The part of the angle cut in view, in degrees.",
         version=1,
         section=None,
         resets_with_shape=True,
@@ -137,6 +165,7 @@ class Plots(ParameterSet):
         "Map zoom",
         Zoom((_ANGLE, _RANGE)),
         "auto",
+        "The part of the range-angle map in view: degrees, and then metres.",
         version=1,
         section=None,
         resets_with_shape=True,
@@ -146,6 +175,7 @@ class Plots(ParameterSet):
         "Real-space zoom",
         Zoom((_ANY, _ANY)),
         "auto",
+        "The part of the real-space map in view: x and then z, in metres.",
         version=1,
         section=None,
         resets_with_shape=True,
@@ -213,6 +243,7 @@ class Plots(ParameterSet):
         "Elevation zoom",
         Zoom((_ANGLE,)),
         "auto",
+        "The part of the elevation cut in view, in degrees.",
         version=4,
         section=None,
         resets_with_shape=True,
@@ -275,6 +306,7 @@ class SecondUser(ParameterSet):
         "A map click moves",
         Choice({"focus": "Focus", "user": "User", "zone": "Zone"}, versions={"zone": 2}),
         "focus",
+        "What the pointer does on the map: move the focus, move the second user or draw a zone.",
         version=1,
         section=None,
     )
@@ -357,13 +389,41 @@ class CurveAxes(ParameterSet):
 class TradeoffAxes(ParameterSet):
     """The metrics that the Trade-off page plots."""
 
-    x_metric: str = parameter("x", "Across", _METRIC, "psll_angle_db", version=1, section=None)
-    y_metric: str = parameter("y", "Up", _METRIC, "psll_range_db", version=1, section=None)
+    x_metric: str = parameter(
+        "x",
+        "Across",
+        _METRIC,
+        "psll_angle_db",
+        "The metric along the Trade-off chart.",
+        version=1,
+        section=None,
+    )
+    y_metric: str = parameter(
+        "y",
+        "Up",
+        _METRIC,
+        "psll_range_db",
+        "The metric up the Trade-off chart.",
+        version=1,
+        section=None,
+    )
     colour_metric: str = parameter(
-        "colour", "Colour", _METRIC, "efficiency", version=1, section=None
+        "colour",
+        "Colour",
+        _METRIC,
+        "efficiency",
+        "The metric that colours the Trade-off chart's dots.",
+        version=1,
+        section=None,
     )
     grid_metric: str = parameter(
-        "grid", "Metric", _METRIC, "psll_range_db", version=1, section=None
+        "grid",
+        "Metric",
+        _METRIC,
+        "psll_range_db",
+        "The metric on the Trade-off page's map of the two factors.",
+        version=1,
+        section=None,
     )
 
 
@@ -371,8 +431,24 @@ class TradeoffAxes(ParameterSet):
 class LessonProgress(ParameterSet):
     """The lesson and the step that the Learn page shows."""
 
-    lesson: str | None = parameter("lesson", "Lesson", Slug(), version=1, section=None)
-    step: int = parameter("step", "Step", Number(1, 50, whole=True), 1, version=1, section=None)
+    lesson: str | None = parameter(
+        "lesson",
+        "Lesson",
+        Slug(),
+        None,
+        "The name of the lesson that is open.",
+        version=1,
+        section=None,
+    )
+    step: int = parameter(
+        "step",
+        "Step",
+        Number(1, 50, whole=True),
+        1,
+        "The lesson's step, counted from 1.",
+        version=1,
+        section=None,
+    )
 
 
 @dataclass(frozen=True)

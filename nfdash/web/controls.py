@@ -21,7 +21,6 @@ from .widgets import attributes, icon, icon_button, switch, visually_hidden
 
 # A focus with more digits than this was converted from RD, and its field shows it rounded.
 _MAX_TYPED_DIGITS = 7
-_INFINITY_STYLE = {"color": "var(--muted)", "translate": "-30% -75%"}
 
 
 @dataclass(frozen=True)
@@ -72,8 +71,6 @@ class ControlFactory:
     ) -> Component:
         """Return a text field with a slider under it, whose handle assets/sliders.js follows."""
         item, scale, display = ALL_PARAMETERS[name], scale or self._scale(name), self.view.display
-        if scale.to_infinity:
-            marks = {scale.ends[1]: {"label": "∞", "style": _INFINITY_STYLE}}
         slider = dcc.Slider(
             *scale.ends,
             step=scale.step,
@@ -82,7 +79,7 @@ class ControlFactory:
             marks=marks,
             disabled=disabled,
             allow_direct_input=False,
-            className="track",
+            className="track to-infinity" if scale.to_infinity else "track",
         )
         parts = [_label(item), *self._field(item, disabled), slider]
         if (display.present == "on" or display.page == "learn") and not disabled:

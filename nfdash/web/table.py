@@ -15,6 +15,7 @@ from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
 from ..export.text import describe_pin
+from ..figures.cuts import pin_style
 from ..figures.style import Theme
 from ..model.metrics import METRICS, SKIRT_OF, Metric, Values, table_keys
 from ..model.metrics_table import Cell, MetricsTable
@@ -24,7 +25,7 @@ from ..view.notices import Notice, Rank, advice, footnotes
 from ..view.results import ViewResults
 from .callbacks import ordered_callback
 from .state import PageEditor, app_context
-from .widgets import attributes, fix_button, icon_button, scrolling, swatch, typeset
+from .widgets import attributes, fix_button, icon, scrolling, swatch, typeset
 
 _IN_EVERY_LESSON = ("psll_range_db", "psll_angle_db", "efficiency")
 # This many notices are shown under the table, and the rest are folded away.
@@ -77,20 +78,21 @@ def taper_button(evaluated: ViewResults, index: int, colour: str, place: str = "
 
 def _pin_name(evaluated: ViewResults, position: int, theme: Theme, place: str) -> Component:
     """Return a pin's swatch and label, with the buttons that restore and remove it."""
-    label, colour = evaluated.pin_labels[position], theme.colour(4 + position)
+    label, colour = evaluated.pin_labels[position], pin_style(position, theme)[0]
     settings = describe_pin(evaluated.view.pins[position])
     parts = [
         swatch(colour),
         html.Span(label.replace(" -", " −"), className="pin-name", title=f"{label}: {settings}"),
-        icon_button(
-            "arrow-return-left",
-            f"Restore {label}",
-            id={"type": "restore-pin", "place": place, "key": position},
-        ),
-        icon_button(
-            "x-lg", f"Remove {label}", id={"type": "remove-pin", "place": place, "key": position}
-        ),
     ]
+    for verb, glyph in (("Restore", "arrow-return-left"), ("Remove", "x-lg")):
+        button = html.Button(
+            icon(glyph),
+            id={"type": f"{verb.lower()}-pin", "place": place, "key": position},
+            className="btn btn-quiet",
+            title=f"{verb} {label}",
+            **attributes(aria_label=f"{verb} {label}"),
+        )
+        parts.append(button)
     return html.Div(parts, className="pin")
 
 
@@ -134,7 +136,7 @@ def _heading(key: str, metric: Metric) -> Component:
     )
 
 
-def rows(evaluated: ViewResults, colours: list[str], theme: Theme = Theme()) -> list[Component]:  # noqa: B008
+def rows(evaluated: ViewResults, colours: list[str], theme: Theme) -> list[Component]:
     """Return a row for each taper that has a result or is being designed, and for each pin."""
     table = MetricsTable(evaluated.rows, partial(_columns, evaluated))
     table_rows = iter(table.rows)

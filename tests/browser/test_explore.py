@@ -62,10 +62,11 @@ def test_typing_clamping_and_bad_input(visit):
         assert cause in tab.text("#elements-control .invalid-feedback")
         assert tab.page.input_value("#elements-field") == text
         assert tab.table() == good
-    tab.type("elements", "1500")
-    assert "clamped" in tab.text("#messages")
     tab.type("elements", "4")
-    assert tab.cell("Uniform", "Beamdepth") == "∞"
+    assert "infinite" in tab.page.text_content("#notices")
+    tab.type("focus-range", "0.01 mm")
+    tab.type("elements", "8")
+    assert "clamped" in tab.text("#messages")
     tab.click("#hold-rd")
     assert "RD&" in tab.link
 

@@ -41,15 +41,15 @@ def test_values_read_as_people_mean_them(name, text, value):
     ("name", "text", "allowed"),
     [
         *(
-            ("elements", text, "4 to 2048")
-            for text in (3, 2049, "12.5", "", None, True, "1e999", 10**400, "128 m")
+            ("elements", text, "2 to 2048")
+            for text in (1, 2049, "12.5", "", None, True, "1e999", 10**400, "128 m")
         ),
         *(
             ("frequency", text, "1 kHz to 10 THz")
             for text in ("nan", "0", "-5GHz", "11THz", "500Hz", 15, "15 parsecs")
         ),
         ("focus-range", "1,600 m", "decimals or thousands"),
-        ("focus-range", "-1m", "0.0001RD to 10RD"),
+        ("focus-range", "-1m", "at least 0.0001RD"),
         ("model", "far", "exact, fresnel"),
         ("range-zoom", "5,2", "LOW,HIGH"),
     ],
@@ -60,9 +60,9 @@ def test_bad_values_name_the_field_and_what_is_allowed(name, text, allowed):
 
 
 def test_the_focus_has_limits_that_depend_on_the_array():
-    with pytest.raises(InputError, match=r"focus-range.*1612 m for this array"):
-        Scenario(focus_range="2km")
-    assert loaded("focus-range=2km&elements=512").view_or_raise().scenario.focus_range_m == 2000
+    with pytest.raises(InputError, match=r"focus-range.*16.12 mm for this array"):
+        Scenario(focus_range="1cm")
+    assert loaded("focus-range=1cm&elements=32").view_or_raise().scenario.focus_range_m == 0.01
 
 
 def test_the_held_unit_stays_and_a_pushed_focus_is_clamped():
@@ -75,7 +75,10 @@ def test_the_held_unit_stays_and_a_pushed_focus_is_clamped():
     assert editor.view.scenario.focus_range_m == held
     assert not editor.notes
     editor.set("elements", 4)
-    assert editor.view.scenario.focus_rd == pytest.approx(10, rel=0.001)
+    assert (editor.view.scenario.focus_range_m, editor.notes) == (held, [])
+    editor.set("frequency", "1MHz")
+    editor.set("elements", 128)
+    assert editor.view.scenario.focus_rd == pytest.approx(0.0001, rel=0.001)
     assert "clamped" in editor.notes[0]
 
 
@@ -137,7 +140,8 @@ def test_links_carry_the_largest_weights(rough, longest):
 @pytest.mark.parametrize("name", SLIDERS)
 def test_sliders_reach_their_limits(name):
     scale = SLIDERS[name]
-    assert tuple(map(scale.value, scale.ends)) == (scale.low, scale.high)
+    high = float("inf") if name == "focus-range" else scale.high
+    assert tuple(map(scale.value, scale.ends)) == (scale.low, high)
 
 
 @pytest.mark.parametrize("name", SLIDERS)
