@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks import servers
-from tests.support.harness import chromium, fetch, wait_for
+from tests.support.harness import DRAWN, chromium, fetch, wait_for
 from tests.support.settings import MAIN_SLIDERS
 
 LINKS = {"loopback": None, "hosted": (80, 10), "crowded": (40, 2)}  # ms, Mbit/s
@@ -81,6 +81,25 @@ TRAFFIC = """() => ['navigation', 'resource'].flatMap((kind) => performance.getE
     .map((entry) => entry.transferSize)"""
 PREVIEWS = """() => performance.getEntriesByType('resource').map((entry) => entry.name)
     .filter((address) => address.includes('&position='))"""
+
+# This counts the frames of the waves, and the requests, for so many milliseconds.
+COUNT_FRAMES = """async (ms) => {
+    const { nfdash } = dash_clientside;
+    const { drawTraces } = nfdash;
+    const requests = () => performance.getEntriesByType('resource').length;
+    const before = requests();
+    let frames = 0;
+    nfdash.drawTraces = (...drawing) => {
+        drawTraces(...drawing);
+        frames++;
+    };
+    await nfdash.sleep(ms);
+    return [(1e3 * frames) / ms, requests() - before];
+}"""
+WAVES = {
+    "32 elements": "?elements=32&focus-range=0.38m&taper=uniform&map=xy&scale=waves",
+    "The paper's case": "?scale=waves",
+}
 
 
 @dataclass(frozen=True)
@@ -251,8 +270,17 @@ def compare_visits(visitors, link):
     )
 
 
+def measure_waves(visitor):
+    """Print the frame rate of the waves, which the baseline does not have."""
+    for name, query in WAVES.items():
+        visitor.page.goto(visitor.url + query)
+        wait_for(visitor.page, DRAWN)
+        rate, requests = visitor.page.evaluate(COUNT_FRAMES, 3000)
+        print(f"  {name}: {rate:.0f} frames/s, with {requests} requests")
+
+
 def main():
-    scenes = [*DRAGS, *(f"visit-{link}" for link in LINKS)]
+    scenes = [*DRAGS, "waves", *(f"visit-{link}" for link in LINKS)]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenes", nargs="*", help=", ".join(scenes))
     parser.add_argument("--sliders", nargs="+", choices=MAIN_SLIDERS, default=MAIN_SLIDERS)
@@ -263,6 +291,8 @@ def main():
             visitors = [Visitor(browser, server.url) for server in both]
             if scene in DRAGS:
                 rates[scene] = compare_drags(visitors, scene, arguments.sliders)
+            elif scene == "waves":
+                measure_waves(visitors[0])
             else:
                 compare_visits(visitors, scene.removeprefix("visit-"))
             for visitor in visitors:
