@@ -39,8 +39,8 @@ def find_lobes(beam: FocusedArray, weights: Array) -> list[list[Peak]]:
     """Return the grating lobes of each row of (T, N) weights, highest first.
 
     The elements' positions and the weights' magnitudes decide where the lobes are. Their levels are
-    those of the whole pattern. There are at most MAX_LOBES, and of equally high lobes those nearest
-    to the focus are kept.
+    those of the whole pattern. An array that has more than MAX_LOBES gives that many high ones near
+    the focus.
     """
     places, cell, coherences = _coherent_cells(beam, np.abs(weights))
     return [

@@ -71,11 +71,12 @@ def error_trials(
     Amplitude errors are normal in dB and phase errors normal in radians; failures are independent.
     """
     generator = np.random.default_rng([seed, 0])
-    amplitude_error, phase_error = generator.standard_normal((2, trials, elements))
-    alive = generator.random((trials, elements)) >= dead
-    return np.where(
-        alive, np.exp(_NEPERS_PER_DB * amplitude_db * amplitude_error + 1j * phase * phase_error), 0
-    )
+    factors = np.empty((trials, elements), complex)
+    for part, size in ((factors.real, _NEPERS_PER_DB * amplitude_db), (factors.imag, phase)):
+        np.multiply(generator.standard_normal(part.shape), size, out=part)
+    np.exp(factors, out=factors)
+    factors[generator.random(factors.shape) < dead] = 0
+    return factors
 
 
 def error_floor(

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from . import closed_forms, tiles
+from .fast_sum import with_fast_sum
 from .geometry import Array, FocusedArray, Region, phase_rate
 from .grids import polar_gain
 from .pattern import field, focused, power
@@ -30,6 +31,7 @@ from .tiles import (
 )
 
 _MIN_IMPROVEMENT = 10 ** (0.005 / 10)  # A tile is skipped unless it may be this much higher.
+_MIN_GAIN_IN_SINGLE = 10 ** (-70 / 10)
 _MAX_HALVINGS = 4  # of a tile whose polynomial fits badly, as beside an element
 _MAX_POLISHED = 64  # local peaks; for the lower ones the polynomial is good enough
 _ZOOMS_IN_VOLUME = 48  # at a time on one patch, whose ridges can have thousands of maxima
@@ -73,8 +75,21 @@ def find_peak(
 ) -> list[Peak]:
     """Return the highest G in any of the regions, for each row of (T, N) weights.
 
-    `fast` searches in single precision, which is enough above -70 dB.
+    `fast` searches in single precision, which is enough above -70 dB. A large array is always
+    searched so at first, and then again in double precision for any level that proves too low.
     """
+    peaks = _search(beam, weights, regions, fast=fast or beam.count > tiles.MAX_SOURCES)
+    if not fast and beam.count > tiles.MAX_SOURCES:
+        low = [index for index, peak in enumerate(peaks) if peak.gain < _MIN_GAIN_IN_SINGLE]
+        again = _search(beam, weights[low], regions, fast=False) if low else []
+        for index, peak in zip(low, again, strict=True):
+            peaks[index] = peak
+    return peaks
+
+
+def _search(
+    beam: FocusedArray, weights: Array, regions: Sequence[Region], *, fast: bool
+) -> list[Peak]:
     search = _Search(beam, focused(beam, weights), fast)
     for region in regions:
         search.whole = whole_tile(beam, region)
@@ -167,9 +182,8 @@ class _Search:
         else:
             parts = tile.split(self.beam)
             bounds = tiles.upper_bounds(self.beam, self.weights[tapers], parts)
-            self.work_left -= (
-                2 * len(parts) * tiles.bound_sample_count(tile) * self.beam.count + _TILE_WORK
-            )
+            paths = len(parts) * tiles.bound_sample_count(tile) * self.beam.count
+            self.work_left -= max(2, len(tapers) / 2) * paths + _TILE_WORK
             for index in np.argsort(-bounds.max(axis=1), kind="stable"):
                 candidates = tapers[bounds[index] > self.best[tapers] * _MIN_IMPROVEMENT]
                 if len(candidates):
@@ -178,7 +192,7 @@ class _Search:
     def _scan(self, tile: Tile, tapers: Array, halvings: int) -> None:
         """Search a small tile, and then its halves for any taper whose polynomial fits badly."""
         values = node_values(self.beam, self.weights[tapers], tile, self.fast)
-        self.work_left -= tile.nodes * self.beam.count + _TILE_WORK
+        self.work_left -= tile.paths + _TILE_WORK
         errors, step = np.empty((len(tapers), len(AXES))), batch_size(tile)
         is_inaccurate = np.empty(len(tapers), bool)
         for start in range(0, len(tapers), step):
@@ -288,6 +302,8 @@ def spill(beam: FocusedArray, weights: Array, box: Region) -> list[Peak | None]:
 def envelope(beam: FocusedArray, weights: Array, ranges: Array) -> Array:
     """Return the highest G over all angles at each of R ranges, shape (R,)."""
     beam = _with_limited_spreading(beam)
+    if beam.count > tiles.MAX_SOURCES:
+        beam = with_fast_sum(beam)
     count = int(np.pi * _ANGLES_PER_RADIAN * phase_rate(beam, 1 / ranges.min())) + 64
     if count > _MAX_ANGLES or beam.has_amplitude_model:
         arcs = [Region(_FRONT, (distance, distance)) for distance in ranges]

@@ -10,7 +10,7 @@ The last functions choose which of a patch's coarse samples deserve a finer look
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from itertools import accumulate, pairwise, product
 
@@ -23,6 +23,10 @@ from .pattern import field, power, steering
 _ANGLE, _INV_RANGE, _ELEVATION, _FREQUENCY = AXES = range(4)
 _MAX_PHASE_SPAN = 48.0  # radians that any element's phase may change across a small tile
 _MAX_NODES = 100_000
+# A larger flat array is summed over equivalent sources, which cost no more than this many elements.
+MAX_SOURCES = 2048
+_CLEAR_APERTURES = 0.85  # Equivalent sources serve every point that is this far from the centre.
+_MAX_PATHS = _MAX_NODES * MAX_SOURCES  # A small tile sums this many from a source to a node.
 _MAX_PARTS = 8
 _MIN_ORDER_IN_PLANE, _MIN_ORDER_IN_VOLUME = 12, 8
 _PROBE_GRID = np.linspace(0, 1, 5)
@@ -32,6 +36,7 @@ _BLOCK_PHASE_SPAN = 3.0  # radians across a tile, at a block's edge
 _BOUND_SAFETY = 1.5  # a factor on the amplitude, for peaks between the samples
 _CLOSE = 2.0  # wavelengths from an element, within which 1/r may peak between samples
 _BOUND_VALUES_AT_ONCE = 1 << 16
+_MIN_BOUND_POINTS = 16  # With fewer points at once, preparing the elements costs the most.
 
 ZOOM = 7  # fine samples per coarse sample
 _SAMPLES_PER_NODE = 2
@@ -50,12 +55,14 @@ _PARABOLA_SAFETY = 2.0  # a factor on how far a parabola peaks above its middle 
 class Tile:
     """A box whose `limits` hold the lowest and highest value of each coordinate, shape (4, 2).
 
-    Across each axis, the elements' phases change by at most `drift` ± `phase_span` radians.
+    Across each axis, the elements' phases change by at most `drift` ± `phase_span` radians. The
+    field at each of its points is a sum over at most `sources` elements or equivalent sources.
     """
 
     limits: Array
     phase_span: Array
     drift: Array
+    sources: int
 
     @cached_property
     def wide_axes(self) -> list[int]:
@@ -89,9 +96,15 @@ class Tile:
         return math.prod(self.orders)
 
     @property
+    def paths(self) -> int:
+        """The work of summing the field at the nodes, in paths from a source to a node."""
+        return self.nodes * self.sources
+
+    @property
     def is_small(self) -> bool:
         """Whether one polynomial of affordable size can match the field on the tile."""
-        return bool(self.phase_span.max() <= _MAX_PHASE_SPAN) and self.nodes <= _MAX_NODES
+        is_affordable = self.nodes <= _MAX_NODES and self.paths <= _MAX_PATHS
+        return is_affordable and bool(self.phase_span.max() <= _MAX_PHASE_SPAN)
 
     def split(self, beam: FocusedArray) -> list["Tile"]:
         """Split a large tile into small ones, or into large ones if those would be very many."""
@@ -137,8 +150,14 @@ def _small_tiles(beam: FocusedArray, regions: Sequence[Region]) -> Iterator[Tile
             tiles += tile.split(beam)
 
 
-def fits(beam: FocusedArray, regions: Sequence[Region], max_nodes: int) -> bool:
-    """Return whether the small tiles that cover the regions have at most `max_nodes` nodes."""
+def fits(
+    beam: FocusedArray, regions: Sequence[Region], max_nodes: int, max_paths: float = np.inf
+) -> bool:
+    """Return whether the small tiles that cover the regions have at most `max_nodes` nodes.
+
+    The paths from every element to those nodes must also number at most `max_paths`.
+    """
+    max_nodes = int(min(max_nodes, max_paths / beam.count))
     nodes = accumulate(tile.nodes for tile in _small_tiles(beam, regions))
     return all(so_far <= max_nodes for so_far in nodes)
 
@@ -192,7 +211,10 @@ def _tiles(beam: FocusedArray, limits: Array) -> list[Tile]:
     if beam.delay_group:  # A probe has its own delay, whereas an element shares its group's.
         undelayed = np.abs(beam.focus_phase - beam.delay_phase).max()
         phase_span[:, _FREQUENCY] += undelayed * np.ptp(limits[:, _FREQUENCY], axis=1)
-    return list(map(Tile, limits, phase_span, (high + low) / 2))
+    is_clear = limits[:, _INV_RANGE, 1] * beam.aperture * _CLEAR_APERTURES <= 1
+    is_reduced = is_clear & (beam.count > MAX_SOURCES and not beam.xyz[:, 2].any())
+    sources = np.where(is_reduced, MAX_SOURCES, beam.count).tolist()
+    return list(map(Tile, limits, phase_span, (high + low) / 2, sources))
 
 
 def bound_sample_count(tile: Tile) -> int:
@@ -211,16 +233,15 @@ def upper_bounds(beam: FocusedArray, weights: Array, tiles: list[Tile]) -> Array
     phase_span = max(tile.phase_span.max() for tile in tiles)
     order, starts = _blocks(beam, int(phase_span / _BLOCK_PHASE_SPAN) + 1)
     ordered = weights[:, order].astype(np.complex64)
-    sums = np.empty((len(tiles), len(weights)))
-    count = bound_sample_count(tiles[0])
-    step = max(1, _BOUND_VALUES_AT_ONCE // (count * beam.count))
-    for start in range(0, len(tiles), step):
+    points = np.reshape(np.broadcast_arrays(*_grid_points(limits, _BOUND_FRACTIONS)), (4, -1))
+    samples = np.empty((points.shape[1], len(weights)))
+    step = max(_MIN_BOUND_POINTS, _BOUND_VALUES_AT_ONCE // beam.count)
+    for start in range(0, len(samples), step):
         part = slice(start, start + step)
-        points = _grid_points(limits[part], _BOUND_FRACTIONS)
-        waves = steering(beam, *points, fast=True).take(order, axis=1)
+        waves = steering(beam, *points[:, part], fast=True).take(order, axis=1)
         for index, row in enumerate(ordered):
-            blocks = np.abs(np.add.reduceat(waves * row, starts, axis=1))
-            sums[part, index] = blocks.sum(axis=1).reshape(-1, count).max(axis=1)
+            samples[part, index] = np.abs(np.add.reduceat(waves * row, starts, axis=1)).sum(axis=1)
+    sums = samples.reshape(len(tiles), -1, len(weights)).max(axis=1)
     if not beam.has_amplitude_model:
         return np.minimum(_BOUND_SAFETY * sums, np.abs(weights).sum(axis=1)) ** 2
     return np.where(_is_near_an_element(beam, limits)[:, None], np.inf, (_BOUND_SAFETY * sums) ** 2)
@@ -287,7 +308,15 @@ def node_values(beam: FocusedArray, weights: Array, tile: Tile, fast: bool) -> A
         low + (high - low) * fraction[0]
         for (low, high), fraction in zip(tile.limits.tolist(), fractions, strict=True)
     ]
-    values = field(beam, weights, *points, fast=fast)
+    if beam.count <= MAX_SOURCES:
+        values = field(beam, weights, *points, fast=fast)
+    else:  # Equivalent sources serve one frequency at a time.
+        *places, freq_ratios = points
+        by_frequency = [
+            field(replace(beam, approximate=True, freq_ratio=ratio), weights, *places, fast=fast)
+            for ratio in (beam.freq_ratio * freq_ratios).ravel().tolist()
+        ]
+        values = np.concatenate(by_frequency, axis=-1)
     for axis in tile.wide_axes:
         values *= np.exp(1j * tile.drift[axis] * fractions[axis]).astype(dtype)
     return values

@@ -27,6 +27,7 @@ from .hardware import (
     built_amplitudes,
     check_reach,
     error_spread,
+    in_batches,
     percentiles,
     quantized_phases,
     thins_randomly,
@@ -42,9 +43,12 @@ from .synthesis import Design
 from .tapers import DEFAULT_SPECS, MAX_TAPERS, Taper, default_tapers, design_taper, parse_taper
 from .units import InputError
 
-# The trials of random errors may search this many points of the zones in all. That takes some ten
-# seconds.
+# The trials of random errors may search this many points of the zones in all, and sum this many
+# paths from an element to a point. Each takes some seconds. Trials share the cost of a path, so
+# that a trial adds only this fraction of one.
 _MAX_TRIAL_PLACES = 20_000_000
+_MAX_TRIAL_PATHS = 1e9
+_PATHS_PER_TRIAL = 1 / 32
 # The curve of the zones' peak across the band has this many frequencies. At each one it may search
 # this many points, and sum this many paths from an element to a point.
 _CURVE_FREQUENCIES = 25
@@ -326,12 +330,17 @@ def _peak_percentiles(
     beam: FocusedArray, regions: tuple[Region, ...], weights: Array, hardware: Hardware
 ) -> dict[str, float] | None:
     """Return the percentiles of the trials' peaks in dB, or None if not all can be searched."""
-    if not tiles.fits(beam, regions, _MAX_TRIAL_PLACES // hardware.trials):
+    batches = in_batches(trial_weights(beam, weights, hardware))
+    max_paths = _MAX_TRIAL_PATHS / (len(batches) + _PATHS_PER_TRIAL * hardware.trials)
+    if not tiles.fits(beam, regions, _MAX_TRIAL_PLACES // hardware.trials, max_paths):
         return None
-    peaks = peak_search.find_peak(beam, trial_weights(beam, weights, hardware), regions, fast=True)
-    if not all(peak.complete for peak in peaks):
-        return None
-    return percentiles([peak.gain for peak in peaks])
+    gains: list[float] = []
+    for batch in batches:
+        peaks = peak_search.find_peak(beam, batch, regions, fast=True)
+        if not all(peak.complete for peak in peaks):
+            return None
+        gains += [peak.gain for peak in peaks]
+    return percentiles(gains)
 
 
 def levels_by_frequency(
@@ -344,8 +353,7 @@ def levels_by_frequency(
     to search so often.
     """
     beam, zones = zones_across_band(scenario)
-    max_points = min(_MAX_CURVE_PLACES, _MAX_CURVE_PATHS // scenario.count)
-    if not tiles.fits(beam, scenario.zone_regions, max_points):
+    if not tiles.fits(beam, scenario.zone_regions, _MAX_CURVE_PLACES, _MAX_CURVE_PATHS):
         return None
     freq_ratios = np.union1d(np.linspace(*zones[0].freq_ratios, _CURVE_FREQUENCIES), worst_ratios)
 

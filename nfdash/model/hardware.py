@@ -6,6 +6,7 @@ the element weights with the focusing phase removed.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..core import impairments
 from ..core.geometry import Array, FocusedArray
 from ..core.measure import Measurement, cut_lobes
 from ..core.pattern import decibels
-from ..core.sidelobes import angle_cut, range_cut
+from ..core.sidelobes import Cut, Lobes, angle_cut, range_cut
 from . import packing
 from .caching import Cache
 from .packing import MAX_COUNT
@@ -26,7 +27,8 @@ PERCENTILES = (5, 50, 95)
 # Below this fraction of the field that the weights could give, there is no beam.
 NULL_FRACTION = 1e-4
 _SEGMENT_SAMPLES = 96  # This many to a segment of a cut suit statistics, at a third of the cost.
-_MAX_BATCH_WEIGHTS = 1 << 22  # All trials or draws hold this many at once, within 0.5 GB.
+_MAX_BATCH_WEIGHTS = 1 << 22  # All the trials or draws together hold this many weights, in 64 MB.
+_WEIGHTS_AT_ONCE = 1 << 19  # A sum makes several copies of its weights, so it gets only this many.
 
 ErrorSpread = dict[str, dict[str, float] | None]
 
@@ -265,20 +267,33 @@ def check_reach(beam: FocusedArray, relative_weights: Array, name: str) -> None:
         raise InputError(name, problem)
 
 
+def in_batches(weights: Array) -> list[Array]:
+    """Split (T, N) weights into batches of rows whose fields can be summed in little memory."""
+    return np.array_split(weights, math.ceil(weights.size / _WEIGHTS_AT_ONCE))
+
+
+def _lobes_of_each(
+    cut: Cut, weights: Array, mainlobe: tuple[float, float] | None
+) -> Iterator[Lobes]:
+    """Yield the lobes of each row of (T, N) weights, sampled finely enough for statistics."""
+    for batch in in_batches(weights):
+        yield from cut_lobes(cut, batch, mainlobe, _SEGMENT_SAMPLES)
+
+
 def trial_weights(beam: FocusedArray, relative_weights: Array, hardware: Hardware) -> Array:
     """Return the weights of each Monte Carlo trial, shape (trials, N).
 
     A trial is left out if no working element radiates toward the focus.
     """
     _check_batch("trials", hardware.trials, len(relative_weights))
-    errors = impairments.error_trials(
+    trials = impairments.error_trials(
         len(relative_weights), *_error_sizes(hardware), hardware.trials, hardware.seed
     )
-    trials = relative_weights * errors
-    alive = trials[reaches_the_focus(beam, trials)]
-    if not len(alive):
+    trials *= relative_weights
+    is_alive = reaches_the_focus(beam, trials)
+    if not is_alive.any():
         raise InputError("dead-percent", "no trial leaves a live element; lower it or add trials")
-    return alive
+    return trials if is_alive.all() else trials[is_alive]
 
 
 def error_floor_db(elements: int, efficiency: float, hardware: Hardware) -> float:
@@ -296,11 +311,7 @@ def error_spread(
     trials, result = trial_weights(beam, relative_weights, hardware), ErrorSpread()
     cuts = {"range": (range_cut(beam), ideal.range), "angle": (angle_cut(beam), ideal.angle)}
     for name, (cut, lobes) in cuts.items():
-        per_trial = (
-            []
-            if lobes.peak is None
-            else list(cut_lobes(cut, trials, lobes.mainlobe, _SEGMENT_SAMPLES))
-        )
+        per_trial = [] if lobes.peak is None else list(_lobes_of_each(cut, trials, lobes.mainlobe))
         result[f"psll_{name}_db"] = percentiles([item.peak for item in per_trial if item.peak])
         result[f"isll_{name}_db"] = percentiles(
             [item.integrated for item in per_trial if item.integrated]
@@ -332,8 +343,5 @@ def _best_draw(beam: FocusedArray, weights: Array, keep: int, hardware: Hardware
         raise InputError("keep-elements", "no draw reaches the focus; raise it or add draws")
     draws, phased = draws[reaching], phased[reaching]
     cuts = range_cut(beam), angle_cut(beam)
-    peaks = [
-        [lobes.peak or 0 for lobes in cut_lobes(cut, phased, None, _SEGMENT_SAMPLES)]
-        for cut in cuts
-    ]
+    peaks = [[lobes.peak or 0 for lobes in _lobes_of_each(cut, phased, None)] for cut in cuts]
     return list(draws[np.argmin(np.max(peaks, axis=0))].tolist())

@@ -24,6 +24,7 @@ from .scenario import MAX_ELEMENTS, MAX_SIDE, SHAPE_NAMES, Scenario
 from .units import Fix, InputError, length_text, short
 
 STRAIGHT_ROWS = ("line", "rectangle")
+USE_HAMMING = Fix("Use Hamming", (("taper", "hamming"),))  # Every scenario can have this window.
 # A Slepian's total region is empty for a row that is shorter than this.
 _MIN_SLEPIAN_WAVELENGTHS = 0.1
 _SEARCH_ROUNDS = 3  # An array with height is searched in the plane and in elevation by scan_angles.
@@ -112,6 +113,9 @@ class WindowDesigner:
             raise InputError(inputs.name, problem)
         sample = windows.near_field_twin if self.near_field else windows.sample
         weights = sample(self.window, layout, *values)
+        if not weights.any():
+            problem = "it is zero at every element of this array; use a window such as Hamming"
+            raise InputError(inputs.name, problem, USE_HAMMING)
         if weights.max() <= 0:  # Only the rounding at the ends of Blackman's window is left.
             weights = -weights
         return Design(normalize_and_check_focus(weights, inputs.name))

@@ -33,7 +33,6 @@ from .units import (
     PERCENT,
     Choice,
     Decibels,
-    Fix,
     InputError,
     Number,
     plain,
@@ -655,9 +654,7 @@ def design_taper(
     """
     inputs = _design_inputs(taper, scenario, cache, hardware, preview=preview)
     if reason := taper.definition.unsupported_reason(scenario):
-        if taper.definition.needs_zones:
-            raise InputError(inputs.name, reason)
-        fix = Fix("Use Hamming", (("taper", "hamming"),))  # Every scenario can have a window.
+        fix = None if taper.definition.needs_zones else synthesis.USE_HAMMING
         raise InputError(inputs.name, reason, fix)
     return taper.definition.design(inputs)
 

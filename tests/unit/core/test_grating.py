@@ -41,10 +41,12 @@ def test_a_panel_that_is_searched_by_a_sample_of_its_elements_has_the_lobes_of_t
     assert found == {(-0.8, 0), (0.8, 0), (0, -0.8), (0, 0.8)}
 
 
-def test_very_wide_spacing_gives_the_lobes_that_are_nearest_to_the_focus():
+def test_very_wide_spacing_gives_a_few_of_its_thousands_of_lobes():
     lobes = lobes_of(FocusedArray(8, 100, np.inf, 0.0, rows=8))
     assert len(lobes) == grating.MAX_LOBES
-    assert max(np.hypot(lobe.angle, lobe.elevation) for lobe in lobes) < 0.03
+    orders = 100 * np.sin([(lobe.angle, lobe.elevation) for lobe in lobes])
+    assert orders == pytest.approx(orders.round(), abs=0.02)
+    assert np.abs(orders).sum(axis=1).min() > 0.5
 
 
 def test_the_cone_of_a_vertical_line_is_one_lobe_at_the_angle_of_the_focus():

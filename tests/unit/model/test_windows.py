@@ -89,7 +89,7 @@ def test_a_window_by_position_needs_format_4_and_is_no_default():
     "settings",
     [
         {"elements": 2, "focus_range": "2m"},
-        {"elements": 2, "rows": 2, "spacing": 0.01, "focus_range": "2m"},
+        {"elements": 2, "rows": 2, "spacing": 0.08, "focus_range": "2m"},
         {"elements": 3, "focus_range": "inf"},
         {"elements": 8, "focus_range": "1m", "focus_angle_deg": -90},
         {"elements": 5, "spacing": 100, "focus_range": "1000RD"},
@@ -110,7 +110,7 @@ def test_every_family_works_or_is_refused_in_one_line_and_the_defaults_work(sett
         else:
             assert values.shape == (scenario.count,)
             assert values.max() == pytest.approx(1)
-    assert all(name == "dpss" or name.startswith("slepian") for name in refused)
+    assert all(name in ("dpss", "nf-hann") or name.startswith("slepian") for name in refused)
 
 
 def test_a_default_taper_that_cannot_be_built_is_left_out_but_a_named_one_is_refused():
