@@ -109,7 +109,7 @@ class _Scale:
         return cls(low, high, log and low > 0)
 
     def axis(self, theme: Theme, title: str, top: float = 1 + _MARGIN) -> Axis:
-        ticks = round_ticks(self.at(-_MARGIN), self.at(1 + _MARGIN / 2), log=self.log)
+        ticks = round_ticks(self.at(-_MARGIN), self.at(1 + _MARGIN / 2), log=self.log, max_ticks=8)
         labels = [f"{tick:z.10g}".replace("-", "−") for tick in ticks]
         layout = axis(theme, title, (self.at(-_MARGIN), self.at(top)), log=self.log)
         return layout | {"tickvals": ticks, "ticktext": labels, "fixedrange": True}
@@ -200,7 +200,7 @@ def curves_figure(
     top = 1 + _MARGIN * (2 + len(crosses) if crosses else 1)
     data += _present_line(chart, x_scale, y_scale.at(-_MARGIN), y_scale.at(top))
     data += [_dots(chart, *pair) for pair in enumerate(colours)]
-    data += [*crosses, *_legend_keys(chart)]
+    data += [*crosses, *_legend_keys(chart, x_scale.at(-1), y_scale.at(-1))]
     unit = chart.x_unit[0]
     x_title = f"{curves.variable.label} ({unit})" if unit else curves.variable.label
     x_axis, y_axis = x_scale.axis(theme, x_title), y_scale.axis(theme, chart.metric.heading, top)
@@ -319,9 +319,12 @@ def _crosses(chart: _Chart, colours: Sequence[str], y_scale: _Scale) -> Iterator
             row += 1
 
 
-def _legend_keys(chart: _Chart) -> Iterator[Trace]:
-    """Yield an entry of the legend for each style that the tapers' colours share."""
-    theme, key, nowhere = chart.theme, chart.key, ([np.nan], [np.nan])
+def _legend_keys(chart: _Chart, x: float, y: float) -> Iterator[Trace]:
+    """Yield an entry of the legend for each style that the tapers' colours share.
+
+    Each needs a point, and `x` and `y` are one that is out of view.
+    """
+    theme, key, nowhere = chart.theme, chart.key, ([x], [y])
     colour, width = theme.text_color, theme.line_width
     if any(point.spread.get(key) for point in chart.points):
         yield line(*nowhere, colour, width, "dashdot", **_explained("With errors"))

@@ -35,7 +35,9 @@ from .settings import ViewState
 MAX_POINTS = 500
 _COUNT = Number(2, MAX_POINTS, whole=True)
 _USUAL_COUNT = 41
-_QUIET_COUNT = 11  # Each value then costs a design of a second or more.
+_QUIET_COUNT = 10  # Each value then costs a design of a second or more.
+# Neither the slider's tour nor the limits of these settings make a telling span.
+_USUAL_ENDS = {"quiet-efficiency": (0.1, 1.0), "phase-bits": (1, 8), "seed": (0, 40)}
 _HIDDEN_SHARE = 0.25  # A value within this share of a step from the present one is left out.
 _FORMS = "a,b,c or LOW:HIGH:COUNT"
 
@@ -193,7 +195,9 @@ def _usual_ends(variable: Variable, view: ViewState, max_elements: int) -> tuple
     """
     scenario, present = view.scenario, present_value(variable, view)
     kind = _in_context(variable, scenario, max_elements).kind
-    if variable.parameter.slider:
+    if variable.name in _USUAL_ENDS:
+        low, high = _USUAL_ENDS[variable.name]
+    elif variable.parameter.slider:
         scale = slider_scale(variable.name, scenario, max_elements)
         ends = (min(max(end, scale.low), scale.high) for end in scale.play_range)
         low, high = (rounded(end * scale.unit_size(scenario), 2) for end in ends)

@@ -82,7 +82,7 @@ class Curves:
         for key in self.asked:
             _check_known("metric", key, METRICS)
             if self._accepted and not any(key in metric_keys(view) for view in self._accepted):
-                problem = f"these settings have no {METRICS[key].label} ({key})"
+                problem = f"{METRICS[key].label} does not apply to these settings"
                 raise InputError("metric", problem, _fix_for(key, self.view, self.max_elements))
 
     @cached_property

@@ -145,6 +145,8 @@ def _notes(curves: Curves, points: Sequence[Point], chart: Figure) -> list[Any]:
     """Return the sentences under the chart. Those after the first few are folded away."""
     notes = [*_scale_notes(curves, points), *gap_notes(curves, points)]
     notes += [*caveat_notes(curves, points), *line_notes(chart)]
+    if curves.view.pins:
+        notes.append("Pins keep their own settings, so they have no curves.")
     lines = [html.Small(true_minus(note)) for note in notes]
     if len(lines) <= _MAX_NOTES:
         return lines
