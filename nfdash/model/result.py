@@ -23,7 +23,10 @@ from .units import Frequency
 
 _CUT_SHORT = "the pattern has too many lobes to search them all, so the true level may be higher"
 _NO_CUT_SPREAD = "the spread is measured outside the ideal mainlobe, which fills that cut"
-_NO_ZONE_SPREAD = "the zones have too many lobes to search in every trial; use fewer trials"
+_NO_ZONE_SPREAD = (
+    "the zones have too many lobes to search in every trial; "
+    "use fewer trials, smaller zones or fewer elements"
+)
 _NOTICEABLE_DB = 0.05
 
 

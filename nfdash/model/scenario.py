@@ -69,6 +69,9 @@ _MIN_CLEARANCE_WAVELENGTHS = 0.02
 # Levels relative to the focus would overflow if the elements' mean field there were weaker.
 _MIN_FOCUS_AMPLITUDE = 1e-6
 _APERTURE_LIMITS_WAVELENGTHS = (0.1, 4096.0)
+# The work of a cut goes with the elements times the aperture in wavelengths, so a panel with more
+# elements than a file may hold must be smaller. This keeps a cut within seconds.
+_MAX_CUT_WORK = 4096 * 4096
 # With spreading, levels relative to a focus that is farther than this would overflow.
 _MAX_SPREADING_WAVELENGTHS = 1e12
 _FAR_SLIDER_END_WAVELENGTHS = 1000  # The focus slider reaches at least this far before infinity.
@@ -725,7 +728,7 @@ def _check_spacings(scenario: Scenario) -> None:
     unfit = [key for key in given if within[key] != given[key]]
     if unfit:
         array = replace(array, spacing=within["spacing"], row_spacing=within.get("row_spacing"))
-    across = rounded(array.aperture, 12)
+    across, largest = rounded(array.aperture, 12), min(largest, _MAX_CUT_WORK // scenario.count)
     growth = min(max(across, smallest), largest) / across
     if not unfit and growth == 1:
         return

@@ -241,6 +241,7 @@ def test_the_page_computes_the_directivity_only_under_more():
         ({"elements": 2, "spacing": 0.05}, "spacing: .* 0.05 wavelengths across"),
         ({"rows": 100, "row_spacing": "5m"}, "row-spacing: 5m is 250.2 wavelengths"),
         ({"rows": 128, "row_spacing": 100, "spacing": 0.01}, "spacing: .*across"),
+        ({"rows": 128, "spacing": 6}, "spacing: .*across; 0.1 to 1024 are allowed"),
         ({"focus_range": "inf", "spreading": "on"}, "spreading: .*nothing at so far a focus"),
         ({"focus_angle_deg": 90, "angle_cut": "ring"}, "angle-cut: no ring"),
         ({"focus_angle_deg": 90, "element_exponent": 0.1}, "element-exponent: .*almost nothing"),
