@@ -449,6 +449,15 @@ class LessonProgress(ParameterSet):
         version=1,
         section=None,
     )
+    prediction: int | None = parameter(
+        "prediction",
+        "Prediction",
+        Number(1, 4, whole=True),
+        None,
+        "The choice that the reader made at the lesson's previous step.",
+        version=4,
+        section=None,
+    )
 
 
 @dataclass(frozen=True)

@@ -88,9 +88,7 @@ class ControlFactory:
             parts.insert(1, _curves_button(item))
         return html.Div(
             parts,
-            className="control sliding marked"
-            if marks and not scale.to_infinity
-            else "control sliding",
+            className="control sliding marked" if marks else "control sliding",
             id=f"{name}-control",
             **attributes(data_slider=name, data_tour=scale.play_range_text),
         )

@@ -355,6 +355,8 @@ def _saturation_mark(view: ViewState) -> dict[float, Any] | None:
         "translate": f"{50 - 100 * (position - low) / (high - low):.0f}%",
         "color": "var(--muted)",
         "fontSize": "0.82em",
+        "whiteSpace": "normal",
+        "width": "var(--mark-width)",
     }
     return {
         position: {
