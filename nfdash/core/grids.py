@@ -46,13 +46,15 @@ def polar_gain(beam: FocusedArray, weights: Array, angles: Array, ranges: Array)
         values = field(beam, weights, columns, u[clear, None], fast=True)
         result[clear] = _interpolated_power(values, np.eye(len(values), dtype=np.float32), across)
     if smooth.any():
-        # |d(r_n - r)/du| ≤ 0.625 |p|² there
-        range_rate = 1.25 * np.pi * (beam.aperture / 2) ** 2 * beam.freq_ratio
+        # There 0 ≤ d(r_n - r)/du ≤ 0.625 |p|². Taking out the phase of the middle rate, which
+        # leaves the gain as it is, halves the fastest rate and so the number of rows.
+        range_rate = 0.625 * np.pi * (beam.aperture / 2) ** 2 * beam.freq_ratio
         rows, down = _nodes_for(u[smooth], range_rate)
         columns, across = _nodes_for(angles, _angular_rate(beam, u[smooth].max()))
         if beam.spreading:  # Interpolate r F, which is as large far away as it is near.
             down = (down * u[smooth, None] / rows).astype(np.float32)
         values = field(beam, weights, columns, rows[:, None], fast=True)
+        values *= np.exp(1j * range_rate * rows[:, None])
         result[smooth] = _interpolated_power(values, down, across)
     return result
 
