@@ -1,4 +1,4 @@
-"""The gain on 2-D grids: over range and angle, over the x-z plane, and across the focus.
+"""The gain over range and angle, over the x-z plane and across the focus, and the waves' field.
 
 Where the field is smooth, it is summed at a few Chebyshev nodes and interpolated to the pixels.
 Where the beam is narrower than a pixel, extra samples keep its peak visible.
@@ -19,6 +19,7 @@ Limits = tuple[float, float]
 
 _SAMPLES_PER_BEAM = 3
 _ACROSS_FAN = 48
+_MAX_LOBES = 32  # Only this many grating lobes, those nearest to the focus, get extra samples.
 _CLEARANCE = 3.0  # wavelengths
 
 
@@ -119,7 +120,7 @@ def polar_map(
     logs = float(np.log(ranges[0])), float(np.log(ranges[1]))
     rows, pixel = np.exp(pixel_centres(logs, size)), np.ptp(angles) / size
     image = polar_gain(beam, weights, pixel_centres(angles, size), rows)
-    if _too_coarse(beam, pixel, beam.focus_range * np.ptp(logs) / size):
+    if _too_coarse(beam, pixel, min(beam.focus_range, ranges[1]) * np.ptp(logs) / size):
         angle, distance, values = _beam_samples(beam, weights, rows, pixel)
         _hold_peaks(image, angle, angles, np.log(distance), logs, values)
     return image
@@ -131,11 +132,32 @@ def plane_map(beam: FocusedArray, weights: Array, xs: Limits, ys: Limits, size: 
     distances = np.maximum(np.hypot(x, y), 1e-6)
     image = gain(beam, weights, np.arctan2(x, y), 1 / distances, fast=True)
     pixel = max(np.ptp(xs), np.ptp(ys)) / size
-    if _too_coarse(beam, pixel / beam.focus_range, pixel):
+    if _too_coarse(beam, pixel / min(beam.focus_range, distances.max()), pixel):
         rows = np.linspace(distances.min(), distances.max(), 2 * size)
         angle, distance, values = _beam_samples(beam, weights, rows, pixel / rows)
         _hold_peaks(image, distance * np.sin(angle), xs, distance * np.cos(angle), ys, values)
     return image
+
+
+def plane_field(beam: FocusedArray, weights: Array, xs: Limits, ys: Limits, size: int) -> Array:
+    """Return the complex field of `field_in_space` on the pixels of `plane_map`.
+
+    Away from the array, the field less the phase of the range changes slowly, so there it is
+    interpolated. With R the array's radius, r_n - r changes by at most (R/r)(1 + R/r) per unit.
+    """
+    x, y = pixel_centres(xs, size), pixel_centres(ys, size)
+    distances, radius = np.hypot(x, y[:, None]), beam.aperture / 2
+    rate = np.inf
+    if distances.min() > radius + _CLEARANCE and not beam.element_exponent:
+        nearness = radius / distances.min()
+        rate = 2 * np.pi * beam.freq_ratio * nearness * (1 + nearness)
+    (columns, across), (rows, down) = _nodes_for(x, rate), _nodes_for(y, rate)
+    angle = np.arctan2(columns, rows[:, None])
+    inv_range = 1 / np.maximum(np.hypot(columns, rows[:, None]), 1e-6)
+    values = field(beam, focused(beam, weights), angle, inv_range, fast=True)
+    turns = (0.0 if beam.is_far else beam.focus_range) - beam.freq_ratio * distances
+    phase = (2 * np.pi * (turns % 1)).astype(np.float32)
+    return down @ values @ across.T * (np.cos(phase) + 1j * np.sin(phase))
 
 
 def _too_coarse(beam: FocusedArray, angle_step: float, range_step: float) -> bool:
@@ -153,7 +175,8 @@ def _beam_samples(
     """
     angles, distances = [], []
     refocused = _refocused(beam, weights)
-    for centre in (refocused.focus_angle, *grating_angles(refocused)):
+    lobes = sorted(grating_angles(refocused), key=lambda lobe: abs(lobe - refocused.focus_angle))
+    for centre in (refocused.focus_angle, *lobes[:_MAX_LOBES]):
         squeeze = max(np.cos(centre) / np.cos(refocused.focus_angle), 0.05) ** 2
         lobe = replace(beam, focus_angle=centre, focus_range=refocused.focus_range * squeeze)
         close = (
@@ -163,8 +186,10 @@ def _beam_samples(
         u = np.append(1 / ranges[narrow], close[close > 0])
         angles.append(np.linspace(*fan(lobe, u), _ACROSS_FAN + 1).ravel())
         distances.append(np.tile(1 / u, _ACROSS_FAN + 1))
-    angle = np.concatenate([*angles, [refocused.focus_angle]])
-    distance = np.concatenate([*distances, [refocused.focus_range]])
+    if not refocused.is_far:
+        angles.append(np.array([refocused.focus_angle]))
+        distances.append(np.array([refocused.focus_range]))
+    angle, distance = np.concatenate(angles), np.concatenate(distances)
     return angle, distance, gain(beam, weights, angle, 1 / distance, fast=True)
 
 
@@ -173,7 +198,9 @@ def _refocused(beam: FocusedArray, weights: Array) -> FocusedArray:
     if beam.freq_ratio == 1:
         return beam
     angle, inv_range, _ = drifted_focus(beam, weights)
-    return beam if np.isnan(angle) else replace(beam, focus_angle=angle, focus_range=1 / inv_range)
+    if np.isnan(angle):
+        return beam
+    return replace(beam, focus_angle=angle, focus_range=1 / inv_range if inv_range else np.inf)
 
 
 def _hold_peaks(image: Array, x: Array, xs: Limits, y: Array, ys: Limits, values: Array) -> None:

@@ -1,4 +1,4 @@
-"""Figures as SVG and PNG, drawn by Matplotlib so that exporting needs no browser.
+"""Figures as SVG, PNG and GIF, drawn by Matplotlib so that exporting needs no browser.
 
 `render` reads only the part of Plotly's schema that this package writes. An SVG keeps its text as
 text. A PNG is drawn with whichever installed fonts have its characters.
@@ -8,20 +8,28 @@ import html
 import io
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from matplotlib import font_manager, rc_context, ticker
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure as Canvas
+from PIL import Image
 
 from ..figures.style import Axis, Figure, Trace
 
 _DEFAULT_FAMILY = "DejaVu Sans"  # This font comes with Matplotlib.
 _POINTS_PER_PIXEL = 0.62  # A pixel on the screen becomes this many printed points.
-_DASHES = {"solid": "-", "dot": ":", "dash": "--", "dashdot": "-."}
+_GIF_FRAMES = 16  # in one period of the wave
+_GIF_FRAME_MS = 70
+_GIF_DPI = 150
+_DASHES = {"solid": "-", "dot": ":", "dash": "--", "dashdot": "-.", "longdash": (0, (7, 3))}
 _SYMBOLS = {
     "circle": "o",
     "square": "s",
@@ -55,6 +63,36 @@ _render_lock = threading.Lock()  # Matplotlib's settings are global.
 def render(figure: Figure, extension: str) -> bytes:
     """Return the figure as "svg" or "png". It is five inches wide, and a PNG has 300 dpi."""
     buffer, vector = io.BytesIO(), extension == "svg"
+    with _drawn(figure, vector=vector) as canvas:
+        canvas.savefig(
+            buffer, format=extension, dpi=300, metadata={"Date": None} if vector else None
+        )
+    return buffer.getvalue()
+
+
+def render_waves(figure: Figure) -> bytes:
+    """Return a GIF that loops over one period of the complex heatmap in the first trace."""
+    field, frames = figure["data"][0]["z"], []
+    with _drawn(figure, vector=False) as canvas:
+        canvas.set_dpi(_GIF_DPI)
+        screen: Any = FigureCanvasAgg(canvas)
+        screen.draw()
+        canvas.set_layout_engine("none")  # The layout would shift a little with each frame.
+        axes = canvas.axes[0]
+        for turns in np.arange(_GIF_FRAMES) / _GIF_FRAMES:
+            axes.images[0].set_data((field * np.exp(2j * np.pi * turns)).real)
+            screen.draw()
+            frames.append(Image.fromarray(np.asarray(screen.buffer_rgba())).convert("RGB"))
+    palette = frames[0].quantize(method=Image.Quantize.MAXCOVERAGE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    buffer = io.BytesIO()
+    first.save(buffer, "GIF", save_all=True, append_images=rest, duration=_GIF_FRAME_MS, loop=0)
+    return buffer.getvalue()
+
+
+@contextmanager
+def _drawn(figure: Figure, *, vector: bool) -> Iterator[Canvas]:
+    """Yield the figure in Matplotlib, while the settings with which to save it are in force."""
     fonts: Any = {}
     if not vector:
         fonts["font.family"], _ = _fonts(figure)
@@ -64,10 +102,7 @@ def render(figure: Figure, extension: str) -> bytes:
         canvas = _draw(figure)
         if not vector and (remark := glyph_remark(figure)):
             canvas.supxlabel(remark, size=6)
-        canvas.savefig(
-            buffer, format=extension, dpi=300, metadata={"Date": None} if vector else None
-        )
-    return buffer.getvalue()
+        yield canvas
 
 
 def glyph_remark(figure: Figure) -> str | None:
@@ -77,12 +112,17 @@ def glyph_remark(figure: Figure) -> str | None:
 
 
 def _fonts(figure: Figure) -> tuple[list[str], str]:
-    texts = []
+    texts = _legend_title(figure).splitlines()
     for trace in figure["data"]:
         if trace.get("showlegend"):
             texts.append(trace["name"])
         texts += trace.get("text", [])
     return families_for(frozenset(html.unescape("".join(texts))))
+
+
+def _legend_title(figure: Figure) -> str:
+    """Return the legend's title, which is still escaped, with its line breaks."""
+    return str(figure["layout"]["legend"].get("title", {}).get("text", "")).replace("<br>", "\n")
 
 
 @lru_cache(maxsize=32)
@@ -132,6 +172,8 @@ def _draw(figure: Figure) -> Canvas:
             legend_entries.append((artist, html.unescape(trace["name"])))
     _axis(axes[layout["xaxis"].get("anchor", "y")], "x", layout["xaxis"])
     _axis(axes["y"], "y", layout["yaxis"])
+    if title := _legend_title(figure):
+        axes["y"].set_title(html.unescape(title), size=8)
     if legend_entries:
         key = layout["legend"]
         canvas.legend(
@@ -156,9 +198,14 @@ def _colour(css: str) -> Any:
 
 def _heatmap(axes: Axes, trace: Trace) -> Any:
     limits: Any = {"vmin": trace.get("zmin"), "vmax": trace.get("zmax")}
-    mesh = axes.pcolormesh(
-        trace["x"], trace["y"], trace["z"], cmap="viridis", rasterized=True, **limits
-    )
+    x, y, z, scale = trace["x"], trace["y"], np.real(trace["z"]), trace["colorscale"]
+    mesh: Any
+    if isinstance(scale, str):
+        mesh = axes.pcolormesh(x, y, z, cmap=scale.lower(), rasterized=True, **limits)
+    else:  # Wavefronts would look jagged without smoothing.
+        colours, extent = LinearSegmentedColormap.from_list("", scale), (x[0], x[-1], y[0], y[-1])
+        smooth: Any = {"interpolation": "bilinear", "interpolation_stage": "data"}
+        mesh = axes.imshow(z, colours, origin="lower", extent=extent, **smooth, **limits)
     axes.figure.colorbar(mesh, label=trace["colorbar"]["title"]["text"])
     return mesh
 
@@ -245,8 +292,5 @@ def _axis(axes: Axes, name: str, layout: Axis) -> None:
         axes.set(**{f"{name}lim": 10 ** np.array(layout["range"]) if log else layout["range"]})
     if layout.get("showgrid", True):
         side.grid(color=layout["gridcolor"], linewidth=0.5)
-    if minor := layout.get("minor"):
-        side.set_ticks(minor["tickvals"], minor=True)
-        side.grid(which="minor", color=_colour(minor["gridcolor"]), linestyle="--", linewidth=0.5)
     if "scaleanchor" in layout:
         axes.set_aspect("equal")
