@@ -198,9 +198,10 @@ def _cut_rows(results: list[Result], offset: float) -> Iterator[list[object]]:
     for along in ("range", "angle"):
         points = sampling.sample_cut(scenario, along, axes.whole_limits(scenario, along))
         levels = sampling.cut_levels(results, points, offset).round(4)
+        angles, inv_ranges = points.path[:2]
         with np.errstate(divide="ignore"):  # The angle cut of a far focus is at infinity.
-            ranges_m = scenario.wavelength_m / points.inv_range
-        for row in np.vstack([ranges_m, np.degrees(points.angle), levels]).T.tolist():
+            ranges_m = scenario.wavelength_m / inv_ranges
+        for row in np.vstack([ranges_m, np.degrees(angles), levels]).T.tolist():
             yield [along, *row]
 
 
