@@ -33,6 +33,7 @@ _NEEDED_RANGE_OFFSETS = 3
 _MAX_ZOOM_OUT = 3.5  # The beam is too thin on an axis this many times as long as it should be.
 _MAX_RANGE_ZOOM_OUT = 5  # The range cut has fewer lobes, so it can go further.
 _MAX_SPARE_LOG_RANGE = math.log(20)
+_ROOM = 1.35  # Fresh limits allow a length to change by this factor.
 _MAX_ASPECT = 3  # The focal plane crops a beam that is more elongated than this.
 _MARGIN = 0.12  # the fraction of an axis left beyond a region that it was widened to show
 
@@ -102,7 +103,7 @@ def range_frame(scenario: Scenario) -> Frame:
     wanted = widened_ranges(around(_FRESH_RANGE_OFFSETS, 5 * focus), scenario)
     low, high = _round_ranges(wanted)
     if low < start <= wanted[0]:  # A blank stretch before the curve would be a waste.
-        low = max(low, min(_rung_above(start), _rung_below(needed[0])))
+        low = max(low, min(_rung_above(start), _rung_below(needed[0] / _ROOM)))
     length = math.log(wanted[1] / wanted[0])
     max_length = min(_MAX_RANGE_ZOOM_OUT * length, length + _MAX_SPARE_LOG_RANGE)
     return Frame(((low, high),), (needed,), max_length, tuple(zip(regions)), log=True)
@@ -174,10 +175,10 @@ def real_space_frame(scenario: Scenario) -> Frame:
     angle, reach = scenario.focus_angle_deg, reach_m(scenario)
     needed = _bounds([*array, *zones, _point(angle, 1.08 * reach)])
     (left, right), (back, front) = _bounds([*array, *zones, _point(angle, 1.6 * reach)])
-    size = 1.12 * max(right - left, front - back, scenario.aperture_m)
+    size = 1.12 * max(right - left, front - _ROOM * back, scenario.aperture_m)
     side = _rung_above(size)
     middle = _multiple((left + right) / 2, side / 10)
-    bottom = math.floor(back / (side / 20) + 1e-9) * side / 20
+    bottom = math.floor(_ROOM * back / (side / 20) + 1e-9) * side / 20
     return Frame(_square(middle, bottom, side), needed, 2.5 * size)
 
 
@@ -187,7 +188,7 @@ def waves_frame(scenario: Scenario) -> Frame:
     whole, max_side = real_space_frame(scenario), MAX_WAVELENGTHS * scenario.wavelength_m
     if whole.length(whole.fresh) <= max_side:
         return Frame(whole.fresh, whole.needed, min(whole.max_length, max_side))
-    side = _rung_below(0.85 * max_side)
+    side = _rung_below(max_side / _ROOM)
     is_steered = scenario.beam.is_far  # Its flat fronts are shown at the array.
     x, z = _point(scenario.focus_angle_deg, side / 4 if is_steered else scenario.focus_range_m)
     bottom = _multiple(z, side / 4) - side / 2
