@@ -17,11 +17,11 @@ from ...figures.band import band_figure
 from ...figures.cuts import cut_figure, elevation_figure
 from ...figures.elements import array_figure, eigenvalue_figure, weights_figure, weights_title
 from ...figures.maps import focal_plane_figure, has_focal_plane
+from ...figures.phases import phase_lead_figure
 from ...figures.style import (
     Figure,
     Theme,
     for_canvas,
-    gain_title,
     level_text,
     off_carrier,
     quantize_figure,
@@ -33,7 +33,7 @@ from ...model.units import InputError
 from ...view.axes import has_cut
 from ...view.results import ViewResults, evaluate_view, preview
 from ...view.settings import ViewState
-from .. import grid, headline, jobs, plot_tools, rollback, sidebar, table
+from .. import grid, headline, jobs, map_scale, plot_tools, rollback, sidebar, table
 from ..controls import ControlFactory
 from ..state import app_context
 from ..widgets import attributes, card, graph
@@ -72,6 +72,9 @@ CHARTS = {
         lambda evaluated, theme: array_figure(evaluated.selected, theme, by_phase=True),
         _has_phases,
     ),
+    "phase-lead": Chart(
+        "Each element's phase", phase_lead_figure, lambda view: view.display.page == "learn"
+    ),
     "eigenvalues": Chart(
         "Eigenvalues", eigenvalue_figure, lambda view: view.display.page == "learn"
     ),
@@ -88,11 +91,15 @@ def layout() -> Component:
             "map",
             "Map",
             html.Div(
-                [map_graph, plot_tools.colour_bar_layout(), html.Div(id="scale-tools")],
+                [map_graph, map_scale.colour_bar(), html.Div(id="scale-tools")],
                 id="map-body",
             ),
             html.Div(
-                [html.Div(id="map-key", className="keys"), html.Div(id="map-buttons")],
+                [
+                    map_scale.wave_tools(),
+                    html.Div(id="map-key", className="keys"),
+                    html.Div(id="map-buttons"),
+                ],
                 id="map-foot",
             ),
         ),
@@ -142,11 +149,7 @@ def draw(
         return update
     update.props = _props(evaluated, render.theme, update.figures) | extra_props(evaluated)
     if figure := update.figures.get("range-angle-map"):
-        heatmap = figure["data"][0]
-        scale = plot_tools.colour_bar_labels(
-            heatmap["zmin"], heatmap["zmax"], gain_title(render.view)
-        )
-        update.props["map-scale"] = {"children": scale}
+        update.props |= map_scale.props(render.view, figure["data"][0])
     if not evaluated.preview:
         update.props |= rollback.report_outcome(render.view, evaluated)
         update.props["designing"] = {"children": []}
