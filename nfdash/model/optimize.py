@@ -31,7 +31,7 @@ _FAIR_STARTS = 2
 def unsupported_reason(scenario: Scenario) -> str | None:
     """Return why the optimiser cannot work on this array, or None if it can."""
     if scenario.shape == "line":
-        return None
+        return sweep.unsupported_reason(scenario)  # The search starts from Slepians.
     return f"the optimiser shapes the taper of a line, and this is {SHAPE_NAMES[scenario.shape]}"
 
 
@@ -44,7 +44,9 @@ class Optimizer:
     cache: Cache = no_cache
 
     def __post_init__(self) -> None:
-        if reason := unsupported_reason(self.scenario):
+        if self.scenario.shape == "line":
+            sweep.check(self.scenario)
+        elif reason := unsupported_reason(self.scenario):
             raise InputError("optimize", reason)
 
     @cached_property
