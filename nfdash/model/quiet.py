@@ -44,7 +44,8 @@ class NullingBound:
     """The peak level that a design reached in its zones, and a lower bound on it, both in dB.
 
     `bound_db` is None unless the solver proved a bound. It holds for the designs of `bounded_kind`
-    that keep the same efficiency and guard, and that kind may be freer than the design's own.
+    that keep the same efficiency and guard, and that kind may be freer than the design's own. With
+    `holds_peak` they must also peak exactly at the focus, which a design on steps need not do.
     `across_band` and `on_steps` say whether the level holds over the band and after quantisation.
     `missed` lists each constraint that quantisation made the design break ("efficiency", "guard",
     or the peak at the focus), with the value that the design has instead.
@@ -54,6 +55,7 @@ class NullingBound:
     bound_db: float | None
     kind: str
     bounded_kind: str
+    holds_peak: bool
     across_band: bool = False
     on_steps: bool = False
     missed: tuple[tuple[str, float], ...] = ()
@@ -76,6 +78,8 @@ class NullingBound:
             then = "" if self.on_steps else " and then keep what efficiency they can"
             return f"{level}; designs stop at {FLOOR_DB:.0f} dB{then}"
         bound = f"can go below {math.floor(self.bound_db * 10 + 1e-6) / 10:z.1f}"
+        if self.holds_peak:
+            bound += " and still peak at the focus"
         if not self.is_relaxed:
             return f"{level}; no design of this kind {bound}"
         if self.kind == self.bounded_kind:
@@ -243,6 +247,7 @@ def design(
         20 * math.log10(min(bounds[0], level)) if is_proven else None,
         kind,
         bounded.kind,
+        holds_peak=bounded.holds_peak and bounded.kind != "amplitude",
         across_band=bool(built_on and scenario.bandwidth_hz),
         on_steps=quantized.matters,
         missed=tuple(missed.items()),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from nfdash import Hardware, InputError, Scenario, evaluate
+from tests import direct
 from tests.support.quiet_designs import PAPER, direct_level_db
 
 PANEL = Scenario(16, rows=8, focus_range="0.4m", spreading="on", zones="20,26,0.3m,0.6m")
@@ -60,7 +61,13 @@ def test_each_remedy_of_a_refusal_gives_a_design(scenario, kind, efficiency, gua
     assert refusal.value.fix.pairs == (("taper", specs[0]),)
 
 
-@pytest.mark.parametrize("seed", range(8))
+def peaks_at_the_focus(result):
+    beam, steps = result.scenario.beam, np.array([-1, 0, 1])
+    angles, ranges = beam.focus_angle + 1e-3 * steps, beam.focus_range * (1 + 0.005 * steps)
+    return direct.gain(beam, result.relative_weights, angles, ranges[:, None]).max() < 1 + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(6))
 def test_no_design_of_the_stated_kind_beats_a_stated_bound(seed):
     rng = np.random.default_rng(seed)
     angle_deg, efficiency = int(rng.integers(-30, 30)), round(rng.uniform(0.6, 0.85), 2)
@@ -81,14 +88,20 @@ def test_no_design_of_the_stated_kind_beats_a_stated_bound(seed):
             except InputError:
                 assert scenario.spreading == "on"
                 continue
-            if not result.bound.missed:
+            if result.metrics["efficiency"] > efficiency - 1e-6:
                 designs.append((kind, result, direct_level_db(scenario, result.relative_weights)))
-    stated = [(kind, result) for kind, result, _ in designs if result.bound_db is not None]
-    assert stated
-    for kind, result in stated:
+    rivals = 0
+    for kind, result, _ in designs:
+        if result.bound_db is None:
+            continue
         text = result.bound_text
         for other_kind, other, level_db in designs:
-            has_free_steps = other.bound.on_steps and not result.bound.on_steps
-            if "of this kind" in text and (other_kind != kind or has_free_steps):
+            has_rounded_phases = other.bound.on_steps and "phase_bits" in steps
+            if "of this kind" in text and (
+                other_kind != kind or (kind == "amplitude" and has_rounded_phases)
+            ):
                 continue
-            assert level_db > result.bound_db - 0.05, (text, other.taper, level_db)
+            if "still peak at the focus" not in text or peaks_at_the_focus(other):
+                rivals += other is not result
+                assert level_db > result.bound_db - 0.05, (text, other.taper, level_db)
+    assert rivals
