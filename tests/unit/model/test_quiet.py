@@ -45,7 +45,8 @@ def test_other_shapes_and_fields_are_designed_in_their_own_field(shape):
     uniform, found = evaluate(scenario, ["uniform", "quiet:complex,0.7,0"]).tapers
     level_db = direct_level_db(scenario, found.relative_weights)
     assert found.metrics["zone_peak_db"] == pytest.approx(level_db, abs=0.05)
-    assert level_db < min(found.bound_db + 0.2, uniform.metrics["zone_peak_db"] - 3)
+    lowest_db = FLOOR_DB if found.bound_db is None else found.bound_db
+    assert level_db < min(lowest_db + 0.2, uniform.metrics["zone_peak_db"] - 3)
 
 
 @pytest.mark.parametrize(
