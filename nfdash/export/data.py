@@ -245,12 +245,16 @@ def metrics_csv(evaluated: ViewResults) -> str:
     table = metrics_table(evaluated, file_keys)
     results = [row.result for row in table.rows]
     cells_of = {cells[0].key: cells for _, cells in table.by_metric()}
+    versions = {key: METRICS[key].version for key in cells_of}
+    if evaluated.view.scenario.shape != "rectangle":
+        # Before version 4, only a rectangle had an elevation cut.
+        versions |= {key: max(4, versions[key]) for key in versions if "elevation" in key}
     columns = [_Column("taper", 1, [row.label for row in table.rows])]
     for key, cells in cells_of.items():
-        columns.append(_Column(key, METRICS[key].version, [cell.value for cell in cells]))
+        columns.append(_Column(key, versions[key], [cell.value for cell in cells]))
     for key in table.spread_keys:
         # The percentiles of the metrics of version 2 came only with version 3.
-        version = 3 if METRICS[key].version == 2 else METRICS[key].version
+        version = 3 if versions[key] == 2 else versions[key]
         for name in _PERCENTILES:
             levels = [(cell.spread or {}).get(name) for cell in cells_of[key]]
             columns.append(_Column(f"{key}_{name}", version, levels))

@@ -354,7 +354,7 @@ def _saturation_mark(view: ViewState) -> dict[float, Any] | None:
     style = {
         "translate": f"{50 - 100 * (position - low) / (high - low):.0f}%",
         "color": "var(--muted)",
-        "fontSize": "0.82em",
+        "fontSize": "var(--mark-size)",
         "whiteSpace": "normal",
         "width": "var(--mark-width)",
     }

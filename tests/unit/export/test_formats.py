@@ -196,7 +196,8 @@ def test_version_2_metrics_keep_their_places_beside_the_zones_peak_over_the_band
     link = (DATA / "link-2.txt").read_text().strip()
     *old, last = (DATA / "metrics-2.csv").read_text().splitlines()[0].split(",")
     row = rows("metrics.csv", evaluate_link(link))[0]
-    added = ["directivity_dbi", "back_db"]
+    elevation = ["beamwidth_elevation_deg", "psll_elevation_db", "skirt_elevation_db"]
+    added = [*elevation, "directivity_dbi", "back_db"]
     assert (list(row), row[last]) == ([*old, "zone_band_peak_db", *added, last], "4")
     row = rows("metrics.csv", evaluate_link(link.replace("&bandwidth=1GHz", "")))[0]
     old.remove("band_edge_db")
