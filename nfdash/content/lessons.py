@@ -3,6 +3,7 @@
 docs/teaching.md describes the format, and variables.py fills in the numbers that a step quotes.
 """
 
+import math
 import re
 import tomllib
 from collections.abc import Iterator
@@ -13,19 +14,40 @@ from typing import Any
 
 from ..io.decoding import decode
 from ..model.parameters import SliderScale
-from ..model.units import InputError
+from ..model.units import InputError, quoted
 from ..view.editing import ViewEditor
 from ..view.links import load_link
 from ..view.results import ViewResults
 from ..view.settings import SLIDERS, ViewState
 from .variables import check, fill
 
-FORMATS = (1, 2, 3)
-PLOTS = ("map", "range", "angle", "weights", "table", "eigenvalues", "focal-plane", "band")
+FORMATS = (1, 2, 3, 4)
+PLOTS = (
+    "map",
+    "range",
+    "angle",
+    "weights",
+    "table",
+    "eigenvalues",
+    "focal-plane",
+    "band",
+    "phase-lead",
+)
+MAX_CHOICES = 4
 BUILT_IN = Path(__file__).with_name("lesson_texts")
 _SETTING = re.compile(r"<!--\s*set:\s*(.*?)\s*-->")
 _PLOTS = re.compile(r"<!--\s*plots:\s*(.*?)\s*-->")
+_CHOICE = re.compile(r"^[-*] +\[([ xX])\] +(\S.*)$", re.MULTILINE)
+_CHOICES_FORMAT = 4  # In an earlier format such a line is text.
 _BEFORE_A_UNIT = re.compile(r"(?<=\d)\s(?=(?:dB|RD|[kMG]?Hz|mm?)\b|%)")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """An answer that the reader can give to a step's question."""
+
+    text: str
+    is_right: bool
 
 
 @dataclass(frozen=True)
@@ -36,11 +58,12 @@ class Step:
     text: str
     settings: str
     plots: tuple[str, ...]
+    choices: tuple[Choice, ...] = ()
 
     @property
     def asks(self) -> bool:
         """Whether the step asks the reader for a prediction."""
-        return self.title.lower().startswith("predict")
+        return bool(self.choices) or self.title.lower().startswith("predict")
 
     def words(self, evaluated: ViewResults) -> str:
         """Return the text with its variables filled in, rounded as the table or the plots are."""
@@ -63,6 +86,11 @@ class Lesson:
     def plots(self, step: int) -> tuple[str, ...]:
         """Return the plots of this step, counted from 1, with the most important first."""
         return self.steps[min(step, len(self.steps)) - 1].plots
+
+    def prediction(self, step: int, number: int | None) -> Choice | None:
+        """Return the choice with this number in the step before `step`. Both count from 1."""
+        choices = self.steps[step - 2].choices if step > 1 else ()
+        return choices[number - 1] if number and number <= len(choices) else None
 
     def view(self, step: int) -> ViewState:
         """Return the scenario with the settings of every step up to this one, counted from 1."""
@@ -119,6 +147,8 @@ def _parse(path: Path) -> Lesson:
     steps = tuple(_steps(settings_table, sections[1::2], sections[2::2]))
     if not 1 <= len(steps) <= 50 or sections[0].strip():
         raise ValueError("all its text must be in 1 to 50 steps, each under a ## heading")
+    if steps[-1].choices:
+        raise ValueError("a step with choices needs a step after it, to give the answer")
     for step in steps:
         check(step.text)
     name = (
@@ -146,7 +176,25 @@ def _steps(settings_table: dict[str, Any], titles: list[str], texts: list[str]) 
         if not (plots and isinstance(plots, list) and all(name in PLOTS for name in plots)):
             raise ValueError("plots must be a list of one or more of " + ", ".join(PLOTS))
         settings, body = _SETTING.findall(text), _PLOTS.sub("", _SETTING.sub("", text))
-        yield Step(title.strip(), body.strip(), "&".join(settings), tuple(dict.fromkeys(plots)))
+        choices: tuple[Choice, ...] = ()
+        if settings_table["format"] >= _CHOICES_FORMAT:
+            choices, body = _choices(title, body), _CHOICE.sub("", body)
+        yield Step(
+            title.strip(), body.strip(), "&".join(settings), tuple(dict.fromkeys(plots)), choices
+        )
+
+
+def _choices(title: str, text: str) -> tuple[Choice, ...]:
+    """Return the items of a step's task list. A ticked one is a right answer."""
+    choices = tuple(Choice(words.strip(), tick != " ") for tick, words in _CHOICE.findall(text))
+    if not choices:
+        return ()
+    if not (2 <= len(choices) <= MAX_CHOICES and any(choice.is_right for choice in choices)):
+        problem = f"must have 2 to {MAX_CHOICES} choices, with [x] before the right one"
+        raise ValueError(f"the step {quoted(title.strip())} {problem}")
+    if any("{{" in choice.text for choice in choices):
+        raise ValueError(f"the choices of {quoted(title.strip())} must be plain text, without {{{{")
+    return choices
 
 
 def _slider_scale(settings_table: dict[str, Any]) -> SliderScale:
@@ -158,5 +206,9 @@ def _slider_scale(settings_table: dict[str, Any]) -> SliderScale:
         case [int() | float() as low, int() | float() as high] if (
             whole.low <= low < high <= whole.high
         ):
-            return replace(whole, low=low, high=high, play_range=(low, high))
+            return replace(whole, low=low, high=high, play_range=(low, high), to_infinity=False)
+        case [int() | float() as low, math.inf] if (
+            whole.to_infinity and whole.low <= low < whole.high
+        ):
+            return replace(whole, low=low, play_range=(low, whole.high))
     raise ValueError(f"travel must be [LOW, HIGH], within {whole.low:g} to {whole.high:g}")
