@@ -76,7 +76,7 @@ def test_every_step_fits_a_projector_and_has_its_own_equation(visit):
 
 
 def test_the_map_keeps_a_lessons_framing_and_still_moves_the_second_user(visit):
-    tab = visit("?view=learn&lesson=focusing", size=(390, 844), has_touch=True)
+    tab = visit("?view=learn&lesson=beamdepth", size=(390, 844), has_touch=True)
     framing = "[plot._fullLayout.xaxis.range, plot._fullLayout.yaxis.range]"
     link, framed = tab.link, tab.plot("range-angle-map", framing)
     tab.page.locator("#range-angle-map").scroll_into_view_if_needed()

@@ -42,6 +42,8 @@ def test_every_lesson_asks_then_answers_and_has_its_claims_tested(name):
     asking = lesson.steps[answer(name) - 2]
     assert not ERRORS
     assert asking.title.startswith("Predict")
+    for step in lesson.steps:
+        assert sum(choice.is_right for choice in step.choices) == step.title.startswith("Predict")
     assert f"**{ALL_PARAMETERS[lesson.slider].label}**" in asking.text
     assert f"test_{name.replace('-', '_')}" in globals()
 
@@ -102,9 +104,17 @@ def test_every_step_reads_well_at_both_ends_of_its_slider(name):
 def test_focusing():
     assert seen("focusing", 1).selected.gain_db(0, 1e5) > -0.1
     assert seen("focusing").selected.gain_db(0, 1e5) < -15
+    leads = []
     for found in travel("focusing"):
+        phases = found.selected.phases_rad
+        leads.append(phases[0] - phases[len(phases) // 2])
+        has_cross = found.view.scenario.focus_range_m < found.view.display.xy_zoom[3]
+        assert ("on the cross" in words("focusing", found)) == has_cross
+    assert leads == sorted(leads, reverse=True)
+    assert leads[-2] > leads[-1] == 0
+    for found in travel("focusing", 4):
         reaches = found.selected.gain_db(0, 1e7) > -3.01
-        assert ("a ray again" if reaches else "that is a spot") in words("focusing", found)
+        assert ("that is a ray" if reaches else "that is a spot") in words("focusing", found)
 
 
 def test_beamdepth():

@@ -1,5 +1,7 @@
 """The lesson file format, and the numbers that a lesson quotes."""
 
+import math
+
 import pytest
 
 from nfdash.content.lessons import load_lessons
@@ -51,10 +53,46 @@ def test_a_format_3_lesson_still_loads(tmp_path):
     assert levels_in(text) == pytest.approx([uniform, hann, uniform - hann])
 
 
+def test_a_format_4_lesson_still_loads(tmp_path):
+    lesson, _ = mine(tmp_path, (DATA / "lesson-4.md").read_text("utf-8"))
+    question = lesson.steps[0]
+    assert (question.asks, question.text) == (True, "Is the beam wider with 8 elements?")
+    assert [(choice.text, choice.is_right) for choice in question.choices] == [
+        ("Wider", True),
+        ("Narrower", False),
+    ]
+    assert [lesson.prediction(2, n) for n in (None, 1, 2, 3)] == [None, *question.choices, None]
+    assert lesson.scale.value(lesson.scale.ends[1]) == math.inf
+
+
+def test_a_task_list_is_still_text_in_an_older_lesson(tmp_path):
+    text = (DATA / "lesson-3.md").read_text("utf-8") + "\n- [ ] Try it\n"
+    lesson, _ = mine(tmp_path, text)
+    assert lesson.steps[0].text.endswith("- [ ] Try it")
+    assert not lesson.steps[0].choices
+
+
 @pytest.mark.parametrize(
     ("old", "new", "problem"),
     [
-        ("format = 2", "format = 4", "format"),
+        ("[x]", "[ ]", "before the right one"),
+        ("- [ ] Narrower", "", "2 to 4 choices"),
+        ("- [ ] Narrower", "- [ ] No\n" * 4, "2 to 4 choices"),
+        ("Narrower", "{{uniform.efficiency}}", "plain text"),
+        ("## Eight", "", "a step after it"),
+        ('"focus-range"\n', '"snr"\n', "travel must be"),
+    ],
+)
+def test_a_fault_in_a_question_is_named(tmp_path, old, new, problem):
+    lesson, error = mine(tmp_path, (DATA / "lesson-4.md").read_text("utf-8").replace(old, new))
+    assert lesson is None
+    assert problem in error
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "problem"),
+    [
+        ("format = 2", "format = 5", "format"),
         ('"weights"]', '"wieghts"]', "plots must be"),
         ("map, table", "", "plots must be"),
         ('["angle", "weights"]', '"angle"', "plots must be"),
