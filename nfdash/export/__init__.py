@@ -12,7 +12,7 @@ from ..figures import cuts, tradeoff
 from ..figures.band import band_figure
 from ..figures.cuts import cut_figure
 from ..figures.elements import weights_figure, weights_title
-from ..figures.maps import focal_plane_figure, has_focal_plane, map_figure
+from ..figures.maps import focal_plane_figure, has_focal_plane, map_figure, waves_figure
 from ..figures.style import Figure, Theme
 from ..figures.tradeoff import tradeoff_bounds
 from ..model import sweep
@@ -88,6 +88,12 @@ def _image(name: str, extension: str, evaluated: ViewResults) -> bytes:
     return render(_FIGURES[name](evaluated), extension)
 
 
+def _waves_gif(evaluated: ViewResults) -> bytes:
+    from .images import render_waves
+
+    return render_waves(waves_figure(evaluated, _THEME))
+
+
 _FIGURES: dict[str, Callable[[ViewResults], Figure]] = {
     "map": partial(map_figure, theme=_THEME),
     "range-cut": partial(cut_figure, along="range", theme=_THEME),
@@ -115,6 +121,7 @@ EXPORTS: dict[str, Callable[[ViewResults], str | bytes]] = {
     "scenario.json": lambda evaluated: to_scenario_file(evaluated.view),
     "snippet.py": snippet,
     "report.html": _report,
+    "waves.gif": _waves_gif,
     **{
         f"{name}.{kind}": partial(_image, name, kind)
         for name in _FIGURES
@@ -160,6 +167,8 @@ def unavailable(name: str, view: ViewState) -> str | None:
 def usual(view: ViewState) -> list[str]:
     """Return the names that `nfdash export` writes unless it is told otherwise."""
     names = [name for name in EXPORTS if not (needs_sweep(name) or name.startswith("paper"))]
+    if view.display.scale != "waves":
+        names.remove("waves.gif")
     # Excel needs files of its own only for labels that are not ASCII.
     if all(taper.label.isascii() for taper in view.tapers):
         names = [name for name in names if "-excel" not in name]

@@ -13,7 +13,7 @@ routes = Blueprint("api", __name__, url_prefix="/api")
 
 def export_view(name: str, view: ViewState) -> bytes:
     """Return the bytes of the export `name`, computed within the server's limits on work."""
-    is_slow = name.endswith(("svg", "png", "html", "map.csv"))
+    is_slow = name.endswith(("svg", "png", "gif", "html", "map.csv"))
     with app_context().work_on(view, job=is_long_job(name), heavy=is_slow) as cache:
         return export(name, evaluate_view(view, cache), app_context().settings.max_elements)
 

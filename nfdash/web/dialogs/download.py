@@ -25,6 +25,7 @@ _EXPORTS = (
     ("Both cuts for Excel", "cuts-excel", ("csv",)),
     ("Map as data", "map", ("csv", "npz")),
     ("Map", "map", _IMAGE_FORMATS),
+    ("Waves, as a loop for slides", "waves", ("gif",)),
     ("Range cut", "range-cut", _IMAGE_FORMATS),
     ("Angle cut", "angle-cut", _IMAGE_FORMATS),
     ("Elevation cut", "elevation-cut", _IMAGE_FORMATS),

@@ -156,3 +156,26 @@ def test_output_stays_readable_in_a_small_encoding(monkeypatch, encoding):
     table = [row.rstrip("*") for row in text.split("\n\n")[1].splitlines()]  # a caveat's mark
     assert next(row for row in table if row.startswith("Beamdepth")).split()[-3:] == ["inf"] * 3
     assert (len(set(map(len, table))), "0.5 lambda" in text, "?" in text) == (1, True, False)
+
+
+def test_export_takes_the_keys_of_what_is_on_show(nfdash_command, client, tmp_path):
+    link = "elements=16&taper=hann&floor=-30&guides=on&map=xy&scale=linear&vary=snr&span=0:9:2"
+    flags = [f"--{pair}" for pair in link.split("&")]
+    names = ["map.svg", "range-cut.svg", "curves.csv"]
+    assert nfdash_command("export", *names, *flags, "-o", tmp_path)[0] == 0
+    for name in names:
+        assert (tmp_path / name).read_bytes() == client.get(f"/api/export/{name}?{link}").data
+    plain = client.get("/api/export/map.svg?elements=16&taper=hann").data
+    assert (tmp_path / "map.svg").read_bytes() != plain
+
+
+def test_the_waves_are_exported_as_a_gif(client):
+    response = client.get("/api/export/waves.gif?elements=8&taper=uniform")
+    assert (response.content_type, response.data[:6]) == ("image/gif", b"GIF89a")
+
+
+def test_a_pin_is_a_column_of_the_metrics(nfdash_command):
+    out = nfdash_command("metrics", "--taper=hann", "--pin=hann/elements=32/focus-range=2m")[1]
+    (line,) = (line for line in out.splitlines() if line.startswith("Beamwidth"))
+    pinned = nfdash.evaluate(nfdash.Scenario(32, focus_range="2m"), "hann").tapers[0]
+    assert float(line.split()[-1]) == pytest.approx(pinned.metrics["beamwidth_deg"], abs=0.005)
