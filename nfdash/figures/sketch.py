@@ -13,8 +13,9 @@ import numpy as np
 from ..core.geometry import Array
 from ..model.result import Result
 from ..model.scenario import Scenario
-from ..model.units import METRES, rounded, short
+from ..model.units import METRES, length_text, rounded, short
 from ..view.band import focus_track
+from ..view.headline import focus_text
 from ..view.results import ViewResults
 from .annotations import USER
 from .style import FONT, Theme, taper_colours
@@ -112,7 +113,7 @@ def _beam_outline(result: Result, offset: float, range_m: float) -> Array:
     offsets = (positions - centroid) / forward  # real along the axis, and imaginary across it
     spread = math.sqrt(np.average(offsets.imag**2, weights=amplitudes))
     # A steered array is aslant to its beam, so one side of the beam starts further forward.
-    slant = np.average(offsets.real * offsets.imag, weights=amplitudes) / (spread or 1)
+    slant = np.average(offsets.real * offsets.imag, weights=amplitudes) / max(spread, 1e-9)
     progress = np.linspace(0, _REACH, _OUTLINE_POINTS)
     converging = math.sqrt(3) * spread * (1 - progress if has_focus else 1)
     half_angle = math.radians(min(result.metrics["beamwidth_deg"] or 90, 90)) / 2
@@ -137,23 +138,23 @@ def _dot(centre: complex, radius: float, colour: str, opacity: float = 1) -> str
 
 
 def _focus_label(scenario: Scenario, spot: complex, beam_end: complex) -> str:
-    """Label the focus on its right, or above it if the beam runs more sideways than upward."""
+    """Label the focus beside it, or above it if the beam runs more sideways than upward."""
     if math.isinf(scenario.focus_range_m):
         text = "to the far field"
     else:
-        text = f"focus, {scenario.length_text(scenario.focus_range_m, 3)}"
+        text = f"focus, {focus_text(scenario)}"
     half, heading = _CHARACTER_WIDTH * len(text) / 2, beam_end - spot
-    if abs(heading.real) > 2 * abs(heading.imag):
+    if abs(heading.imag) < max(abs(heading.real) / 2, 1):
         return _label(text, spot.real, spot.imag - 12)
     # The label goes on the side that a tilted beam leans away from, above the array.
-    side = -1 if heading.real > 0 else 1
+    side = -1 if heading.real > -1 else 1
     return _label(text, spot.real + side * (half + 9), spot.imag)
 
 
 def _array_label(scenario: Scenario, dots: Array) -> str:
     """Label the array with its length, or with its width and height if it has both."""
     width_m, height_m = np.ptp(scenario.positions_m[:, :2], axis=0)
-    size = scenario.length_text(scenario.aperture_m, 3)
+    size = length_text(scenario.aperture_m)
     if scenario.beam.has_height:
         unit = "m" if max(width_m, height_m) >= 1 else "mm"
         width, height = (short(rounded(side / METRES[unit], 3)) for side in (width_m, height_m))

@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.geometry import Array
-from ..view.axes import map_limits
-from ..view.maps import map_image
+from ..model.result import Result
+from ..view.axes import is_real_space, map_limits
+from ..view.maps import Image, map_image, wave_image
 from ..view.results import ViewResults
 from ..view.settings import Display, ViewState
 from .annotations import FOCUS, ZONE, map_coordinates, sector
+from .maps import WAVE_COLOURS
 from .style import COLOUR_SCALE
 
 _THUMBNAIL_WIDTH, _THUMBNAIL_HEIGHT = 240, 160  # as in assets/gallery.css
@@ -26,8 +28,8 @@ def thumbnail(evaluated: ViewResults) -> str:
     The focus and the zones are marked, and on the x-z map so is the array.
     """
     scenario, display = evaluated.view.scenario, _thumbnail_display(evaluated.view)
-    polar = display.map == "polar"
-    image = map_image(evaluated.selected, display, size=_PIXELS)
+    polar = not is_real_space(display)
+    image, raster = _picture(evaluated.selected, display)
     left, right = image.x_edges[[0, -1]]
     near, far = image.y_edges[[0, -1]]
     bottom, top = np.log10([near, far]) if polar else (near, far)
@@ -40,7 +42,7 @@ def thumbnail(evaluated: ViewResults) -> str:
             * [_THUMBNAIL_WIDTH, _THUMBNAIL_HEIGHT]
         )
 
-    shapes = [_raster(image.levels, display.floor_db)]
+    shapes = [raster]
     shapes += [_zone(pixels(sector(polar, *limits))) for limits in scenario.zone_limits]
     if not polar:
         shapes.append(_elements(pixels(np.unique(scenario.positions_m[:, ::2], axis=0).T)))
@@ -56,21 +58,30 @@ def thumbnail(evaluated: ViewResults) -> str:
 
 def _thumbnail_display(view: ViewState) -> Display:
     """Widen the x-z map to the thumbnail's shape, so that it stays to scale."""
-    if view.display.map == "polar":
+    if not is_real_space(view.display):
         return view.display
     (left, right), (near, far) = map_limits(view.scenario, view.display)
     middle, half = (left + right) / 2, (far - near) / 2 * _THUMBNAIL_WIDTH / _THUMBNAIL_HEIGHT
     return replace(view.display, xy_zoom=(middle - half, middle + half, near, far))
 
 
-def _raster(levels: Array, floor_db: float) -> str:
-    from matplotlib.image import imsave  # Matplotlib is slow to import
+def _picture(result: Result, display: Display) -> tuple[Image, str]:
+    """Return the map of the gain or of the waves, and its SVG element."""
+    from matplotlib.colors import Colormap, LinearSegmentedColormap  # Matplotlib is slow to import.
+    from matplotlib.image import imsave
 
+    colours: str | Colormap
+    if display.scale == "waves":
+        image, low, high = wave_image(result, display, size=_PIXELS), -1.0, 1.0
+        colours = LinearSegmentedColormap.from_list("waves", WAVE_COLOURS)
+    else:
+        image, low, high = map_image(result, display, size=_PIXELS), display.floor_db, 0.0
+        colours = COLOUR_SCALE.lower()
     file = io.BytesIO()
-    imsave(file, levels, floor_db, 0, COLOUR_SCALE.lower(), "jpeg", "lower", pil_kwargs=dict(_JPEG))
+    imsave(file, image.levels.real, low, high, colours, "jpeg", "lower", pil_kwargs=dict(_JPEG))
     source = "data:image/jpeg;base64," + base64.b64encode(file.getvalue()).decode()
     size = f'width="{_THUMBNAIL_WIDTH}" height="{_THUMBNAIL_HEIGHT}" preserveAspectRatio="none"'
-    return f'<image {size} href="{source}"/>'
+    return image, f'<image {size} href="{source}"/>'
 
 
 def _zone(outline: Array) -> str:

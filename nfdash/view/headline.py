@@ -11,12 +11,13 @@ from ..core.sidelobes import CUTS
 from ..model.metrics import SKIRT_OF
 from ..model.result import Result
 from ..model.scenario import Scenario
-from ..model.units import frequency_text, length_text
+from ..model.units import METRES, frequency_text, length_text
 from . import grating
-from .axes import range_limits
+from .axes import cut_limits
 from .band import array_at_frequency, band_levels, frequency_hz
 from .notices import peaks_elsewhere, root_cause
 from .results import ViewResults
+from .settings import ViewState
 
 # A level, a size of the beam or its tilt must change by this much to be mentioned.
 _NOTICEABLE_DB = 1.0
@@ -60,6 +61,12 @@ def size_text(scenario: Scenario) -> str:
     return f"{scenario.elements} × {scenario.rows}" if scenario.rows > 1 else str(scenario.count)
 
 
+def focus_text(scenario: Scenario) -> str:
+    """Return the range of the focus in the unit of the table, or in kilometres if it is so far."""
+    range_m = scenario.focus_range_m
+    return length_text(range_m) if range_m >= METRES["km"] else scenario.length_text(range_m, 3)
+
+
 def _aim(result: Result) -> str:
     """Say where the beam goes. Only a beam of finite depth that peaks there is said to focus."""
     scenario = result.scenario
@@ -68,7 +75,7 @@ def _aim(result: Result) -> str:
     if math.isinf(scenario.focus_range_m):
         verb = "is measured" if is_feed else "steers its beam"
         return f"{verb} {direction or 'straight ahead'}, in the far field"
-    distance = scenario.length_text(scenario.focus_range_m, 3)
+    distance = focus_text(scenario)
     place = f"{distance} away, {direction}" if direction else f"{distance} ahead"
     if is_feed:
         return f"is measured at a point {place}"
@@ -249,7 +256,7 @@ def _lies_lower(result: Result, uniform: Result, name: str) -> bool:
     beside = np.concatenate([low - steps, high + steps])
     start, end = cut.edges[[0, -1]]
     if name == "range":  # The sidelobes of a deep beam can lie beyond the plot.
-        start, end = np.log(np.divide(range_limits(scenario, "auto"), scenario.wavelength_m))
+        start, end = np.log(np.divide(cut_limits(ViewState(scenario), name), scenario.wavelength_m))
     beside = beside[(beside > start) & (beside < end)]
     if not len(beside):
         return False

@@ -14,7 +14,7 @@ from itertools import chain
 import numpy as np
 
 from ..core import closed_forms
-from ..core.geometry import fresnel_error
+from ..core.geometry import fresnel_error, grating_angles
 from ..model import quiet
 from ..model.caching import Cache
 from ..model.evaluation import Evaluation
@@ -168,18 +168,25 @@ def _about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
 
 
 def _about_grating_lobes(evaluated: ViewResults) -> Iterator[Notice]:
-    """Describe the grating lobes of the selected taper, or else of the first that has any."""
+    """Describe the grating lobes of the selected taper, or else of the first that has any.
+
+    The near field can blur such a lobe to below half power, where the search leaves it out, and a
+    preview does not search. The spacing of a line or a rectangle then still tells where it is.
+    """
     scenario = evaluated.view.scenario
-    found = {} if root_cause(scenario) else grating.lobes_by_taper(evaluated)
-    if not found:
+    if root_cause(scenario):
         return
-    index = evaluated.selected_index if evaluated.selected_index in found else min(found)
-    yield Notice(
-        f"{evaluated.label(index)} has {grating.describe(found[index], scenario)}: the elements "
-        "are too far apart for this focus.",
-        grating.closer_spacing(evaluated),
-        Rank.REACH,
-    )
+    if found := grating.lobes_by_taper(evaluated):
+        index = evaluated.selected_index if evaluated.selected_index in found else min(found)
+        lobes = f"{evaluated.label(index)} has {grating.describe(found[index], scenario)}"
+    elif len(angles := np.degrees(grating_angles(scenario.beam))):
+        nearest = sorted(angles, key=lambda angle: abs(angle - scenario.focus_angle_deg))[:2]
+        places = " and ".join(f"{angle:z.0f}°" for angle in sorted(nearest))
+        lobes = f"The spacing puts grating lobes near {places}"
+    else:
+        return
+    text = f"{lobes}: the elements are too far apart for this focus."
+    yield Notice(text, grating.closer_spacing(evaluated), Rank.REACH)
 
 
 def _about_taper(evaluated: ViewResults, index: int) -> Iterator[Notice]:
@@ -251,8 +258,8 @@ def _about_tilt(result: Result) -> Iterator[Notice]:
         cause = f"is tilted by {tilt:.1f}°" if tilt >= 0.05 else "peaks beside the range cut"
         along = "endless" if math.isinf(ridge) else show(ridge)
         yield Notice(
-            f"{result.taper.label}'s beam {cause}, so the range cut understates its depth: "
-            f"{show(depth)} on the cut, {along} along its own axis."
+            f"{result.taper.label} {cause}, so its depth is {along} along the beam, "
+            f"but {show(depth)} on the range cut."
         )
 
 

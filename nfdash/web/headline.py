@@ -41,7 +41,8 @@ def example_line(view: ViewState) -> Component | None:
     example = open_example(view)
     if example is None:
         return None
-    return html.P([html.Strong(f"{example.title}. "), example.sentence], id="example-line")
+    title = example.title if example.title.endswith("?") else f"{example.title}."
+    return html.P([html.Strong(f"{title} "), example.sentence], id="example-line")
 
 
 def _guide(evaluated: ViewResults) -> Component:

@@ -13,11 +13,11 @@ def test_an_example_is_chosen_by_keyboard_and_undone_by_back(visit):
     tab.page.route("**/as-built.svg", lambda route: route.fulfill(status=202))
     tab.page.route("**/ring.svg", lambda route: route.fulfill(status=202), times=2)
     tab.page.press("#examples", "Enter")
-    tab.until("document.querySelectorAll('.thumbnail[style*=svg]').length === 7")
+    tab.until("document.querySelectorAll('.thumbnail[style*=svg]').length === 9")
     assert len([url for url in tab.requests if url.endswith("/ring.svg")]) == 3
     assert Axe().run(tab.page, "[role=dialog]").response["violations"] == []
 
-    tab.press(*["Tab"] * 6)  # past the close button, to the fifth card
+    tab.press(*["Tab"] * 7)  # past the close button, to the sixth card
     assert tab.text(":focus strong").startswith("Squint")
     tab.press("Enter")
     assert "frequency=100GHz" in tab.link

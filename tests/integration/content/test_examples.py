@@ -59,7 +59,7 @@ def test_on_a_small_busy_host_under_a_prefix(monkeypatch):
     page, site = Page(server.test_client()).open(), server.extensions["nfdash"]
     with monkeypatch.context() as patch:
         patch.setattr(gallery, "preview", pytest.fail)
-        patch.setattr(gallery, "study", pytest.fail)
+        patch.setattr(gallery, "evaluate_view", pytest.fail)
         pictures = addresses(page)
     assert "made for 1024 elements" in page.text("dialog")
     assert "dB to" not in page.text("dialog")

@@ -16,9 +16,10 @@ import pytest
 from nfdash import evaluate
 from nfdash.model.units import METRES
 from nfdash.view import headline, notices
-from nfdash.view.axes import angle_limits, range_limits
+from nfdash.view.axes import cut_limits
 from nfdash.view.editing import ViewEditor
 from nfdash.view.results import evaluate_view
+from nfdash.view.settings import ViewState
 from tests.support.links import loaded
 
 SEEDS = range(60)
@@ -80,9 +81,9 @@ def plotted(result, cut):
     scenario = result.scenario
     angle, range_m = scenario.focus_angle_deg, scenario.focus_range_m
     if cut == "range":
-        return result.gain_db(angle, np.geomspace(*range_limits(scenario, "auto"), 2000))
+        return result.gain_db(angle, np.geomspace(*cut_limits(ViewState(scenario), cut), 2000))
     if cut == "angle":
-        return result.gain_db(np.linspace(*angle_limits(scenario, "auto"), 2000), range_m)
+        return result.gain_db(np.linspace(*cut_limits(ViewState(scenario), cut), 2000), range_m)
     return result.gain_db(angle, range_m, elevation_deg=np.linspace(-90, 90, 2000))
 
 
@@ -132,6 +133,15 @@ def is_lobe(beam, level, angle, elevation=None):
 def are_lobes(beam, count, level, places):
     angles = re.findall(N, places)
     return len(angles) == int(count) and any(is_lobe(beam, level, angle) for angle in angles)
+
+
+def slip_whole_cycles(beam, places):
+    """Whether neighbours in a row differ by whole cycles somewhere within each rounded angle."""
+    scenario = beam.scenario
+    period = scenario.spacing * math.cos(math.radians(scenario.focus_elevation_deg))
+    angles = np.clip(np.array(re.findall(N, places), float)[:, None] + [-0.5, 0.5], -90, 90)
+    low, high = period * (np.sin(np.radians(angles)) - math.sin(scenario.beam.focus_angle)).T
+    return ((np.ceil(low - 1e-9) <= high + 1e-9) & (np.ceil(low) != 0)).all()
 
 
 def band_loss(beam, gigahertz, amount, word):
@@ -226,11 +236,12 @@ CLAIMS = {
     rf"(?:a|\d(?: or more)?) grating lobe(?:s, the highest)? of {N} dB at {N}°"
     rf"(?: in angle and {N}° in elevation)?": is_lobe,
     rf"(\d) grating lobes of up to {N} dB, at ([^:.]+)": are_lobes,
+    r"puts grating lobes near ([^:]+)": slip_whole_cycles,
     rf"only {LENGTH} from (?:an array|the centre of a ring) {LENGTH} across": focus_and_size,
     rf"fails at {LENGTH} from an array {LENGTH} across": lambda b, focus, size: (
         focus_and_size(b, focus, size) and (b.ours["psll_angle_db"] or 0) > -12
     ),
-    rf"depth: {LENGTH} on the cut, (?:{LENGTH}|endless) along": lambda b, depth, ridge: (
+    rf"depth is (?:{LENGTH}|endless) along the beam, but {LENGTH}": lambda b, ridge, depth: (
         quotes(depth, b.ours["beamdepth_m"])
         and (quotes(ridge, b.ours["ridge_depth_m"]) if ridge else b.ours["ridge_depth_m"] > 1e99)
     ),
