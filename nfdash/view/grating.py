@@ -56,10 +56,12 @@ def _place(lobe: GratingLobe, scenario: Scenario) -> str:
 def closer_spacing(evaluated: ViewResults) -> Fix | None:
     """Return the edit that brings the elements close enough to have no grating lobe.
 
-    Positions from a file have no spacing, and a feed is made for its own, so they get no edit.
+    There is none for positions from a file, which have no spacing, for a feed, which is made for
+    its own, or for a thinned array, whose gaps make lobes at any spacing.
     """
     view, scenario = evaluated.view, evaluated.view.scenario
-    if scenario.shape == "custom" or any(taper.definition.whole_feed for taper in view.tapers):
+    has_feed = any(taper.definition.whole_feed for taper in view.tapers)
+    if scenario.shape == "custom" or has_feed or view.hardware.keep_elements:
         return None
     angle, elevation = scenario.beam.focus_angle, scenario.beam.focus_elevation
     # Two directions can be opposite as a ring sees them, wherever the focus is.

@@ -326,15 +326,15 @@ def _about_hardware(evaluation: Evaluation, result: Result) -> Iterator[Notice]:
     """Yield the notices about what thinning and random errors do to one taper."""
     hardware, ideal, label = evaluation.hardware, result.ideal or result, result.taper.label
     if keep := hardware.keep_elements:
-        levels = [
-            f"{METRICS[key].format(ideal.metrics[key])} to "
-            f"{METRICS[key].format(result.metrics[key])} dB"
-            for key in ("psll_range_db", "psll_angle_db")
+        changes = [
+            f"from {before:z.2f} to {after:z.2f} dB in {cut}"
+            for cut in ("range", "angle")
+            if (before := ideal.metrics[f"psll_{cut}_db"]) is not None
+            and (after := result.metrics[f"psll_{cut}_db"]) is not None
         ]
-        yield Notice(
-            f"Thinning {label} to {keep} elements takes its peak sidelobe from "
-            f"{levels[0]} in range and from {levels[1]} in angle."
-        )
+        if changes:
+            thinning = f"Thinning {label} to {keep} elements"
+            yield Notice(f"{thinning} takes its peak sidelobe {' and '.join(changes)}.")
         if keep > (capacity := round(np.abs(ideal.weights).sum())):
             yield Notice(
                 f"Its shape holds only {capacity} elements, so the density was capped at every "

@@ -180,15 +180,11 @@ def depth_limit(beam, limit):
     return depth(0.5) != math.inf and depth(2) == math.inf
 
 
-def thinning(beam, kept, *levels):
-    wanted = [
-        result.metrics[f"psll_{cut}_db"]
-        for cut in ("range", "angle")
-        for result in (beam.result.ideal, beam.result)
-    ]
+def thinning(beam, kept, changes):
     return np.count_nonzero(beam.result.weights) == int(kept) and all(
-        text == "undefined" if level is None else quotes(text, level)
-        for text, level in zip(levels, wanted, strict=True)
+        quotes(before, beam.result.ideal.metrics[f"psll_{cut}_db"])
+        and quotes(after, beam.ours[f"psll_{cut}_db"])
+        for before, after, cut in re.findall(rf"{N} to {N} dB in (\w+)", changes)
     )
 
 
@@ -250,8 +246,7 @@ CLAIMS = {
     rf"another beam at {N}° than at {N}°": lambda b, here, there: (
         float(here) == -float(there) == b.scenario.focus_angle_deg
     ),
-    r"to (\d+) elements takes its peak sidelobe from (\S+) to (\S+) dB in range and from (\S+) to "
-    r"(\S+) dB": thinning,
+    r"to (\d+) elements takes its peak sidelobe (.*)": thinning,
     r"holds only (\d+) elements": lambda b, count: quotes(count, abs(b.result.ideal.weights).sum()),
     rf"only the elevation {N}° is scored.* tall is {N}° to {N}°": lambda b, middle, low, high: (
         float(low) < float(middle) == b.scenario.focus_elevation_deg < float(high)
