@@ -74,7 +74,7 @@ def angle_limits(scenario: Scenario, zoom: str | tuple[float, ...]) -> Limits:
     return cut_limits(ViewState(scenario, display=Display(angle_zoom=zoom)), "angle")
 
 
-def focal_plane_limits(scenario: Scenario, display: Display = Display()) -> tuple[Limits, Limits]:  # noqa: B008
+def focal_plane_limits(scenario: Scenario, display: Display) -> tuple[Limits, Limits]:
     """Return the limits of azimuth and of elevation in degrees."""
     azimuths, elevations = _automatic("focal", scenario, display)
     return azimuths, elevations

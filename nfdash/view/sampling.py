@@ -14,11 +14,10 @@ from ..core.geometry import Array, FocusedArray
 from ..core.grids import Limits
 from ..core.pattern import decibels, gain
 from ..model.caching import Cache
-from ..model.hardware import Hardware, trial_weights
+from ..model.hardware import Hardware, in_batches, trial_weights
 from ..model.result import Result
 from ..model.scenario import Scenario
 from .band import array_at_frequency, detuned
-from .maps import MAP_SIZE, Image, focal_plane_image, map_image  # noqa: F401
 
 _POINTS = 400
 _POINTS_PER_SEGMENT = 48
@@ -119,7 +118,8 @@ def decimate(levels: Array) -> Array:
 def error_band(result: Result, hardware: Hardware, points: CutPoints, offset: float = 0) -> Array:
     """Return the mean, 5th and 95th percentile of the trials' gain in dB, shape (3, points)."""
     trials = trial_weights(result.scenario.beam, result.relative_weights, hardware)
-    gains = gain(array_at_frequency(result, offset), trials, *points.path, fast=True)
+    beam = array_at_frequency(result, offset)
+    gains = np.vstack([gain(beam, batch, *points.path, fast=True) for batch in in_batches(trials)])
     return decibels([gains.mean(axis=0), *np.percentile(gains, [5, 95], axis=0)])
 
 

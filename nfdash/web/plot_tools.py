@@ -16,8 +16,8 @@ from ..figures.style import COLOUR_SCALE, Figure, quantize_figure, round_ticks
 from ..model.tapers import FAMILIES
 from ..model.units import InputError, rounded
 from ..model.zones import MAX_ZONES
-from ..view.axes import is_real_space, map_limits, refitted
-from ..view.editing import active_quiet
+from ..view.axes import is_real_space, refitted
+from ..view.maps import shown_limits
 from ..view.results import ViewResults
 from ..view.settings import PARAMETERS, ViewState
 from . import design_forms
@@ -150,7 +150,7 @@ def design_for_zones(editor: PageEditor) -> None:
     """Add the default quiet design, and open the section of the sidebar that adjusts it."""
     if reason := FAMILIES["quiet"].unsupported_reason(editor.view.scenario):
         raise InputError("quiet design", reason)
-    design_forms.design(editor, active_quiet(editor.view).kind)
+    design_forms.design(editor)
     set_props("sections", {"active_item": ["zones"]})
 
 
@@ -246,7 +246,7 @@ def drag_map(editor: PageEditor, change: Relayout) -> None:
 
 def _map_limits(view: ViewState, change: Relayout) -> str:
     """Return the text of the map's new zoom. A drag along one axis leaves the other as it was."""
-    across, up = map_limits(view.scenario, view.display)
+    across, up = shown_limits(view.scenario, view.display)
     xs, ys = new_limits(change, "xaxis") or list(across), new_limits(change, "yaxis")
     if is_real_space(view.display):
         return f"{limits_text(*xs)},{limits_text(*(ys or up))}"

@@ -41,7 +41,7 @@ def test_the_mean_of_the_trials_has_the_closed_form_floor():
     points = sampling.sample_cut(result.scenario, "angle", (20, 60))
     bands = [sampling.error_band(result, replace(errors, seed=seed), points) for seed in range(8)]
     mean, low, high = np.mean(10 ** (np.array(bands) / 10), axis=0)
-    ideal = gain(result.scenario.beam, result.weights, points.angle, points.inv_range)
+    ideal = gain(result.scenario.beam, result.weights, *points.path)
     floor = (np.exp(np.log(10**0.05) ** 2 + np.radians(10) ** 2) / 0.95 - 1) / (128 * 0.72964)
     assert decibels((mean - ideal).mean()) == pytest.approx(decibels(floor), abs=0.1)
     assert hardware.error_floor_db(128, 0.72964, errors) == pytest.approx(decibels(floor))
