@@ -157,7 +157,7 @@ def check(scenario: Scenario) -> None:
     reason = unsupported_reason(scenario)
     if not reason:
         return
-    changes = {}
+    changes: dict[str, str] = {}
     if scenario.shape not in ("line", "rectangle"):
         changes |= {"array": "line", "elements": str(min(scenario.count, Scenario.elements))}
     if scenario.beam.is_near_end_fire:
