@@ -105,13 +105,12 @@ def _direction(scenario: Scenario) -> str:
 def suggestion(evaluated: ViewResults) -> str:
     """Return one thing to try, which this view allows, and what it will show."""
     scenario, view = evaluated.view.scenario, evaluated.view
-    definitions = [taper.definition for taper in view.tapers]
     if evaluated.selected.taper.definition.whole_feed:
         return "point at the map to read the level there."
     is_count_free = not (
         scenario.shape == "custom"
         or view.hardware.keep_elements
-        or any(definition.imported for definition in definitions)
+        or any(taper.definition.imported for taper in view.tapers)
     )
     if is_count_free and scenario.elements >= _MANY_ELEMENTS:
         return "drag Elements N to the left, and watch the beam widen."

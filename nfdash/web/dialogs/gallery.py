@@ -25,7 +25,7 @@ routes = Blueprint("gallery", __name__, url_prefix="/_picture")
 _STEP_SECONDS = 0.2  # A quiet design runs for this long in each request.
 _MAX_AGE_SECONDS = 7 * 24 * 3600
 _HINT = (
-    "Each picture is a map of a beam: yellow is strong and purple is weak. The cross is the focus. "
+    "In these maps of beams, bright is strong and dark is weak. The cross is the focus. "
     "Levels are in decibels (dB) against the focus, and each −10 dB leaves a tenth of the power."
 )
 

@@ -16,6 +16,7 @@ import pytest
 
 import nfdash
 from nfdash import InputError, Scenario, Taper, evaluate
+from nfdash.model import sweep
 from nfdash.model.units import Fix
 from nfdash.view.curves import page_curves
 from nfdash.view.editing import ViewEditor
@@ -214,6 +215,7 @@ CURVES = [
     ),
 ]
 FOR_CURVES = "elements=16&focus-range=0.2m&taper=uniform"
+UNSWEEPABLE = ["array=ring&elements=16&focus-range=0.3m", "elements=16&focus-range=inf"]
 # A call of one of these makes a kind of fix.
 MAKERS = ("Fix", "_setting_fix", "_clear_focus")
 
@@ -229,6 +231,8 @@ def messages(editor):
         view = editor.view_or_raise()
         if view.display.page == "curves":
             return page_curves(view), {}
+        if view.display.page == "tradeoff":
+            sweep.check(view.scenario)
         evaluated = evaluate_view(view)
     except InputError as error:
         return None, {str(error): error.fix}
@@ -301,6 +305,18 @@ def test_a_fix_gives_the_curves_that_were_asked_for(setting, values, metric, nfd
     assert code == 0, err
 
 
+@pytest.mark.parametrize("link", UNSWEEPABLE)
+def test_a_fix_allows_the_sweep(link, nfdash_command):
+    fix = offered(f"{link}&view=tradeoff", "")
+    after, _ = messages(pressed(f"{link}&view=tradeoff&taper=slepian:5,50", fix))
+    assert after.selected.metrics["psll_angle_db"] < -13
+
+    command = "sweep", "--beamwidth-factors=2,4", "--beamdepth-factors=2"
+    _, _, err = nfdash_command(*command, *as_flags(link_pairs(link)))
+    code, _, err = nfdash_command(*command, *with_printed_flags(err, "nfdash:", fix, link))
+    assert code == 0, err
+
+
 def test_every_kind_of_fix_has_a_case(monkeypatch):
     """Each call that makes a fix must be on the stack when some case's fix is made."""
     stacks, new = defaultdict(set), Fix.__new__
@@ -311,15 +327,19 @@ def test_every_kind_of_fix_has_a_case(monkeypatch):
 
     monkeypatch.setattr(Fix, "__new__", recording)
     wanted = [(case.link, case.complaint) for case in CASES.values()]
-    covered = set()
-    for link, complaint in wanted + [(curves_link(*asked), "") for asked in CURVES]:
+    wanted += [(curves_link(*asked), "") for asked in CURVES]
+    wanted += [(f"{link}&view=tradeoff", "") for link in UNSWEEPABLE]
+    covered, labels = set(), set()
+    for link, complaint in wanted:
         stacks.clear()
         label = offered(link, complaint).label
+        labels.add(label)
         covered.update(*(stack for start, stack in stacks.items() if label.startswith(start)))
     calls = {
         (str(path), node.lineno)
         for path in Path(nfdash.__file__).parent.rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") in MAKERS
+        if getattr(node.args[0], "value", None) not in labels  # A constant is made on import.
     }
     assert sorted(calls - covered) == []
