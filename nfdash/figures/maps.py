@@ -355,7 +355,7 @@ def _elements(evaluated: ViewResults, theme: Theme) -> Trace:
         dots |= {"size": theme.size / 4, "color": "#ffffff"}
     elif _shows_waves(evaluated.view):  # The dots straddle the edge of a dark picture.
         edge = {"color": "#000000", "width": 0.5}
-        dots |= {"symbol": "circle", "size": theme.size / 2.4, "color": "#ffffff", "line": edge}
+        dots |= {"symbol": "circle", "size": 5, "color": "#ffffff", "line": edge}
     across, ahead = on[:: len(on) // _MAX_ELEMENT_DOTS + 1].T
     return markers(across, ahead, dots, name="Array")
 

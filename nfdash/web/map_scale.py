@@ -32,12 +32,13 @@ def wave_tools() -> Component:
 def props(view: ViewState, heatmap: Trace) -> Props:
     """Return the props for the map's heatmap, whose colour scale `for_canvas` has listed."""
     low, high = heatmap["zmin"], heatmap["zmax"]
+    max_ticks = 2 if view.display.scale == "waves" else 6
     ticks = [
         html.Span(
             f"{level:z.4g}".replace("-", "−"),
             style={"bottom": f"{(level - low) / (high - low):.1%}"},
         )
-        for level in round_ticks(low, high, log=False)
+        for level in round_ticks(low, high + 1e-9, log=False, max_ticks=max_ticks)
     ]
     stops = ", ".join(f"{colour} {fraction:.1%}" for fraction, colour in heatmap["colorscale"])
     title = html.Div(scale_title(view), className="title")

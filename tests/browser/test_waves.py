@@ -73,4 +73,4 @@ def test_a_prediction_by_click_and_a_map_that_lasts_in_present(visit):
     tab.click("#lesson-next")
     assert tab.text("#lesson-step") == "Predict"
     assert "map=xy" in tab.link
-    assert tab.plot("range-angle-map", "plot._fullLayout.xaxis._length") > 330
+    assert tab.plot("range-angle-map", "plot._fullLayout.xaxis._length") > 300

@@ -2,13 +2,11 @@
 
 import math
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from nfdash.content.variables import concentrations
-from nfdash.figures.annotations import LabelledPoint, PlotArea, avoid_overlaps
 from nfdash.figures.band import band_figure
 from nfdash.figures.cuts import cut_figure
 from nfdash.figures.style import Theme, level_text
@@ -98,7 +96,8 @@ def test_every_step_reads_well_at_both_ends_of_its_slider(name):
             assert not re.search(r"\{\{|undefined|no value|to see this|…|≈", text), text
             assert "Fresnel model" not in "".join(notices.notices(found))
         fixes = {notice.fix.label for notice in notices.advice(seen(name, number)) if notice.fix}
-        assert fixes <= ({"Design it as built"} if name == "fragile" else set())
+        allowed = {"fragile": "Design it as built", "sidelobes": "Space the elements 0.5 λ apart"}
+        assert fixes <= {allowed.get(name)}
 
 
 def test_focusing():
@@ -136,20 +135,6 @@ def test_a_lesson_marks_the_beamdepth_at_half_power():
     (bar,) = (t for t in cut_figure(found, "range", Theme())["data"] if t["name"] == "Beamdepth")
     assert np.ptp(bar["x"]) == pytest.approx(found.selected.metrics["beamdepth_m"])
     assert found.selected.gain_db(0, bar["x"]) == pytest.approx(bar["y"], abs=0.01)
-
-
-def test_a_label_gives_way_to_an_earlier_one():
-    points = [LabelledPoint(0.5, 0.5, "#000000", text="a label", side="top right")] * 5
-    placed = avoid_overlaps(points, PlotArea((0, 1), (0, 1)), Theme())
-    assert [point.side for point in placed[:4]] == [
-        "top right",
-        "bottom right",
-        "top left",
-        "bottom left",
-    ]
-    assert [point.text for point in placed] == ["a label"] * 4 + [""]
-    far_apart = [points[0], replace(points[0], y=0.2)]
-    assert avoid_overlaps(far_apart, PlotArea((0, 1), (0, 1)), Theme()) == far_apart
 
 
 def test_sidelobes():

@@ -18,7 +18,7 @@ def svg(name, link):
 
 @pytest.mark.parametrize("guides", ["on", "off"])
 def test_a_map_has_its_tapers_name_and_only_the_guides_on_show(guides):
-    text = svg("map", f"taper=hamming&elements=32&floor=-25&guides={guides}")
+    text = svg("map", f"taper=hamming&map-zoom=-9,9,1,3&floor=-25&guides={guides}")
     assert [f">{name}<" in text for name in ("cuts", "focal box")] == [guides == "on"] * 2
     assert ">Hamming<" in text
     assert ">−25<" in text

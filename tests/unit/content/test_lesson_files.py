@@ -162,7 +162,7 @@ def test_a_teacher_adds_a_lesson_and_a_bad_one_is_named(tmp_path):
     )
     (tmp_path / "8 My lesson.md").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
     (tmp_path / "typo.md").write_text(text.replace("efficiency", "efficacy"))
-    (tmp_path / "range.md").write_text(text.replace("taper=hann", "elements=2"))
+    (tmp_path / "range.md").write_text(text.replace("taper=hann", "elements=1"))
     lessons, errors = load_lessons(tmp_path)
     mine = lessons["my-lesson"]
     assert fill(mine.steps[0].text, evaluate_view(mine.view(1))) == "**0.66**"
