@@ -148,7 +148,7 @@ def _spacing_slider(attribute: str) -> SliderScale:
     """Return the slider of a spacing. A spacing that is held as a length stays a length."""
 
     def snap(wavelengths: float, scenario: "Scenario", _: int) -> Spacing:
-        held: Spacing = getattr(scenario, attribute) or scenario.spacing
+        held = scenario._spacings.get(attribute) or scenario._spacings["spacing"]
         return held.scaled(wavelengths / held, 3)
 
     return SliderScale(0.1, 2, 0.01, play_range=(0.5, 2), snap=snap)

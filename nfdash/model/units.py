@@ -255,7 +255,7 @@ class Distance(NamedTuple):
     def __str__(self) -> str:
         return "inf" if math.isinf(self.value) else short(self.value) + self.unit
 
-    def metres(self, rayleigh_m: float, wavelength_m: float = math.nan) -> float:
+    def metres(self, rayleigh_m: float, wavelength_m: float) -> float:
         return self.value * {"m": 1, "RD": rayleigh_m, "lambda": wavelength_m}[self.unit]
 
 

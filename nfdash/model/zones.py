@@ -47,7 +47,7 @@ class Zone:
         elevations = map(short, self.elevations_deg or ())
         return ",".join([*map(short, self.angles_deg), *map(str, self.ranges), *elevations])
 
-    def limits(self, rayleigh_m: float, wavelength_m: float = math.nan) -> Box:
+    def limits(self, rayleigh_m: float, wavelength_m: float) -> Box:
         """Return the two angles in degrees and the two ranges in metres."""
         near, far = (limit.metres(rayleigh_m, wavelength_m) for limit in self.ranges)
         return (*self.angles_deg, near, far)

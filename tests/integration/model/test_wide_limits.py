@@ -1,7 +1,6 @@
 """Seeded arrays at the edges of the limits: far foci, two elements, end-fire and any spacing."""
 
 import json
-import os
 import random
 
 import numpy as np
@@ -12,7 +11,6 @@ from nfdash.core.pattern import decibels
 from tests import direct
 from tests.integration.model.test_limits import check
 
-MANY = int(os.environ.get("MANY", 1))
 EDGES = {
     "elements": "2 3 9",
     "focus-range": "inf inf 1e15RD 1e4RD 30lambda 0.0001RD",
@@ -50,12 +48,12 @@ def edge_query(seed):
     return "&".join(["trials=10", *(f"{n}={pick.choice(EDGES[n].split())}" for n in chosen)])
 
 
-@pytest.mark.parametrize("seed", range(30 * MANY))
+@pytest.mark.parametrize("seed", range(30))
 def test_any_mix_of_edges_gives_numbers_or_one_clear_line(client, seed):
     check(client, edge_query(seed))
 
 
-@pytest.mark.parametrize("seed", range(20 * MANY))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_page_draws_any_mix_of_edges(page, seed):
     query = edge_query(-1 - seed)
     if "undrawn" in page.open(query).draw()["props"]:  # No taper could be built.
@@ -100,7 +98,7 @@ def width_and_sidelobe(level, focus):
     return width, decibels(max(sidelobes)) if sidelobes else None
 
 
-@pytest.mark.parametrize("seed", range(24 * MANY))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_new_limits_match_the_direct_sum(seed):
     scenario = random_scenario(np.random.default_rng(seed))
     evaluation, beam = evaluate(scenario, "uniform"), scenario.beam

@@ -78,7 +78,7 @@ def test_a_taper_measures_the_same_alone_and_in_company():
         (Scenario(), "uniform", None),
         (Scenario(), "slepian-centred:10,100", None),
         (Scenario(focus_range="0.2RD"), "uniform", "Beamdepth is infinite"),
-        (Scenario(spacing=1, focus_angle_deg=30), "uniform", "Grating lobes near -30°"),
+        (Scenario(spacing=1, focus_angle_deg=30), "uniform", "grating lobes near -30°"),
         (Scenario(model="fresnel"), "uniform", "Fresnel model is poor"),
         (Scenario(), "slepian:10,100", "tilted by 12.0°"),
         (Scenario(), "taylor:50,2", "needs NBAR of 9"),

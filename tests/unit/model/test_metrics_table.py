@@ -86,21 +86,22 @@ def test_a_slow_metric_is_pending_in_a_preview(monkeypatch):
     declare(monkeypatch, lambda pattern: 1.0, slow=True)
     assert measure()[0][0].metrics["added"] == 1
     (result, _), _ = measure(preview=True)
-    assert result.pending == ("ridge_depth_m", "spill_db", "added")
+    assert result.pending == ("ridge_depth_m", "spill_db", "directivity_dbi", "back_db", "added")
 
 
 def test_a_metric_of_a_new_format_gets_its_column_and_raises_the_version(monkeypatch):
     declare(monkeypatch, lambda pattern: 1.5, version=9)
     text = export("metrics.csv", view_results_of(evaluate(SMALL, "uniform"))).decode()
     headings, row = csv.reader(text.splitlines())
-    assert headings[-3:] == ["caveats", "added", "nfdash_format"]
+    assert headings[-5:] == ["caveats", "directivity_dbi", "back_db", "added", "nfdash_format"]
     assert row[-2:] == ["1.5", "9"]
 
 
 def test_an_unlisted_metric_follows_the_one_declared_before_it(monkeypatch):
-    last = list(METRICS)[-1]
+    earlier = list(METRICS)
     declare(monkeypatch, lambda pattern: 1.0)
     for keys in (table_keys(METRICS, more=True), print_keys(METRICS)):
+        last = [key for key in earlier if key in keys][-1]
         assert keys.index("added") == keys.index(last) + 1
 
 

@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 
 from nfdash import InputError, Scenario, evaluate
+from nfdash.export import export
 from nfdash.model.metrics import page_keys
 from nfdash.view import links
 from nfdash.view.editing import ViewEditor, slider_position, slider_scale
+from nfdash.view.results import view_results_of
 from tests.support.links import loaded
 
 # Each link has its values from a direct sum that shares no code with the package.
@@ -188,6 +190,11 @@ def test_a_spacing_given_as_a_length_keeps_that_length():
     for twin in (eval(repr(PROBE)), copy.deepcopy(PROBE), pickle.loads(pickle.dumps(PROBE))):
         assert replace(twin, frequency_hz=10e6) == higher
     assert replace(PROBE, spacing=float(PROBE.spacing)) != PROBE
+
+
+def test_the_snippet_keeps_the_length():
+    program = export("snippet.py", view_results_of(evaluate(PROBE, "uniform"))).decode()
+    assert "spacing='0.3mm'" in program
 
 
 def test_a_length_stays_a_length_under_the_sliders():
