@@ -12,6 +12,10 @@ MAP = "range-angle-map"
 ZONED = "?zone=-1,1,3m,5m&taper=uniform"
 
 
+def number(text):
+    return float(text.replace("−", "-"))
+
+
 def zones(tab):
     texts = parse_qs(urlsplit(tab.link).query).get("zone", [])
     return [[float(part.removesuffix("m")) for part in text.split(",")] for text in texts]
@@ -54,7 +58,7 @@ def test_a_zone_is_drawn_moved_typed_and_deleted(visit):
     tab.type("zone", "-1, 1, 3 m, 5 m")
     tab.click("[title='Remove Zone 1']")
     assert zones(tab) == [[-1, 1, 3, 5]]
-    assert float(tab.cell("Uniform", "Zone peak")) == pytest.approx(-12.63, abs=0.05)
+    assert number(tab.cell("Uniform", "Zone peak")) == pytest.approx(-12.63, abs=0.05)
 
 
 def test_a_quiet_design_follows_its_sliders_and_says_when_it_is_stale(visit):
@@ -76,7 +80,7 @@ def test_a_quiet_design_follows_its_sliders_and_says_when_it_is_stale(visit):
     tab.page.mouse.up()
     tab.settle()
     tab.type("quiet-efficiency", "0.8")
-    assert float(tab.cell(list(tab.table())[-1], "Efficiency")) >= 0.8
+    assert number(tab.cell(list(tab.table())[-1], "Efficiency")) >= 0.8
     good = tab.link, tab.table()
     tab.type("quiet-guard", "40")
     assert "guard" in tab.text("#messages")
@@ -101,7 +105,7 @@ def test_one_click_silences_the_second_user_and_the_curve_offers_designs(visit):
     assert (low < 8 < high, near < 0.6 < far) == (True, True)
     tab.toggle_section("zones")
     tab.click("#design-quiet")
-    assert float(tab.cell(list(tab.table())[-1], "Leakage")) < -30
+    assert number(tab.cell(list(tab.table())[-1], "Leakage")) < -30
     tab.page.click("#quiet-curve")
     tab.until("/^(\\d+) of \\1 values/.test(document.querySelector('#job-status')?.innerText)")
     tab.settle()
@@ -122,7 +126,7 @@ def test_with_steps_design_makes_the_as_built_one_and_a_flattered_design_offers_
     assert tab.link.endswith("taper=uniform&taper=quiet-built:complex,0.6")
     tab.go(small + "&taper=quiet:complex,0.6")
     tab.click("role=button[name='Design it as built']")
-    rounded, built = (float(tab.cell(name, "Zone peak")) for name in list(tab.table())[1:])
+    rounded, built = (number(tab.cell(name, "Zone peak")) for name in list(tab.table())[1:])
     assert built < rounded - 3
 
 
