@@ -136,3 +136,40 @@ def test_an_update_that_is_no_longer_wanted_is_aborted(visit):
     assert aborted == [slow.value.url]
     assert "24 elements" in tab.text("#headline")
     assert tab.plot("range-angle-map", "plot.data[0].z.length") == 256
+
+
+WAVES = "?elements=32&focus-range=0.38m&taper=uniform&map=xy&scale=waves"
+PICTURE = "document.querySelector('#range-angle-map canvas').toDataURL()"
+
+
+def waves_move(tab):
+    """Return whether the map's canvas changes within a few animation frames."""
+    return tab.page.evaluate(
+        f"""async () => {{
+            const before = {PICTURE};
+            for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+            return before !== {PICTURE};
+        }}"""
+    )
+
+
+def test_waves_move_with_no_request_follow_a_slider_and_can_be_paused(visit):
+    tab = visit(WAVES, reduced_motion="reduce")
+    tab.until("document.querySelector('#range-angle-map canvas')")
+    assert (waves_move(tab), tab.text("#pause-waves").strip()) == (False, "Play")
+    asked = len(tab.requests)
+    tab.click("#pause-waves")
+    assert (waves_move(tab), tab.text("#pause-waves").strip()) == (True, "Pause")
+    assert len(tab.requests) == asked
+
+    field = "JSON.stringify(traces[0].quadrature[40])"
+    at_rest = tab.on_canvas("range-angle-map", field)
+    tab.hold("focus-angle", 20)
+    assert tab.on_canvas("range-angle-map", field) != at_rest
+    assert waves_move(tab)
+    tab.page.mouse.up()
+    tab.click("#pause-waves")
+    assert not waves_move(tab)
+
+    tab.go("?elements=32")
+    assert tab.on_canvas("range-angle-map") == []
