@@ -1,6 +1,6 @@
 // Lays a canvas over a plot while its traces move, as Plotly takes several frames to redraw them.
-// They move during a drag, and for as long as the map shows waves. Plotly still draws the axes, the
-// legend and the zones' shapes, and it takes the traces back with the next figure that it is given.
+// They move during a drag, and for as long as the map shows waves. Plotly still draws the axes
+// and the zones' shapes, and it takes the traces back with the next figure that it is given.
 {
   const { nfdash } = dash_clientside;
   const WAVE_PERIOD_MS = 1200;
@@ -13,16 +13,10 @@
 
   const hasWaves = (traces) => traces.some((trace) => trace.quadrature);
 
-  /** Returns what Plotly keeps of a trace in a drag: a legend's entry, or a map that takes clicks. */
-  const standIn = (trace) => {
-    if (trace.type === "heatmap") return [{ ...trace, opacity: 0 }];
-    return trace.showlegend ? [{ ...trace, x: [null], y: [null] }] : [];
-  };
-
   class Overlay {
     traces = []; // what the canvas shows
     standIns = null; // the data that Plotly was given in their place
-    frame = null; // the layout and the legend that Plotly was given, as JSON
+    frame = null; // the layout that Plotly was given, as JSON
     handle = null; // the slider's handle in this drag
     start = []; // the selected curve as it was when this drag began
 
@@ -46,9 +40,13 @@
         this.handle = handle;
       }
       const traces = [...this.start, ...data];
-      const frame = JSON.stringify([layout, data.filter((t) => t.showlegend).map((t) => t.name)]);
+      const frame = JSON.stringify(layout);
       if (isFirst || frame !== this.frame) {
-        Object.assign(this, { traces, frame, standIns: data.flatMap(standIn) });
+        // Plotly keeps an invisible map, which takes the clicks.
+        const standIns = data
+          .filter((t) => t.type === "heatmap")
+          .map((t) => ({ ...t, opacity: 0 }));
+        Object.assign(this, { traces, frame, standIns });
         Plotly.react(this.plot, this.standIns, { ...layout, autosize: true });
       } else {
         this.show(traces);

@@ -236,7 +236,7 @@ def round_ticks(low: float, high: float, *, log: bool, max_ticks: int = 6) -> li
     if not log or (decades := np.log10(high / low)) < 0.55:
         sizes = 10 ** np.floor(np.log10((high - low) / max_ticks)) * np.array([1, 2, 5, 10, 20])
         step = sizes[np.argmax(max_ticks * sizes >= high - low)]
-        counts = range(int(np.ceil(low / step)), int(high // step) + 1)
+        counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         if len(counts) < 2:  # one tick gives no scale
             return round_ticks(low, high, log=False, max_ticks=max_ticks + 1)
         return [float(step * count) for count in counts]
@@ -372,10 +372,12 @@ def quantize_figure(figure: Figure) -> Figure:
 def for_canvas(figure: Figure) -> Figure:
     """Mark a figure as one whose traces assets/canvas.js can draw while a slider is dragged.
 
-    The figure must have one pair of axes with fixed limits. It may hold the traces of `line` and
-    `markers`, and a heatmap with even pixels. Plotly redraws the axes only if the layout changes,
-    so whatever moves should be a trace. The curve with `meta="selected"` leaves a faint copy where
-    the drag began. A heatmap with a complex `z` is animated as waves.
+    The figure must have one pair of axes with fixed limits, and no legend. It may hold the traces
+    of `line` and `markers`, and a heatmap with even pixels. Plotly redraws the axes only if the
+    layout changes, so whatever moves should be a trace.
+
+    The curve with `meta="selected"` leaves a faint copy where the drag began. A heatmap with a
+    complex `z` is animated as waves.
     """
     for trace in figure["data"]:
         if isinstance(name := trace.get("colorscale"), str):

@@ -74,8 +74,11 @@ def test_a_preview_looks_like_the_picture_that_follows_it(visit):
     tab = visit()
     tab.hold("focus-angle", 3, 0)  # The faint starting curve then lies under the selected one.
     held = {name: pixels(tab, name) for name in PLOTS}
+    boxes = [tab.page.locator(f"#{name}").bounding_box() for name in PLOTS]
+    assert tab.page.input_value("#focus-angle-field") == "0°"
     tab.page.mouse.up()
     tab.settle()
+    assert [tab.page.locator(f"#{name}").bounding_box() for name in PLOTS] == boxes
     for name in PLOTS:
         assert changed_share(held[name], pixels(tab, name)) < 0.02, name
 
@@ -133,6 +136,7 @@ def test_an_update_that_is_no_longer_wanted_is_aborted(visit):
         tab.page.fill("#elements-field", "2047")
         tab.page.press("#elements-field", "Enter")
     tab.type("elements", "24")
+    never_answered[0].abort()
     assert aborted == [slow.value.url]
     assert "24 elements" in tab.text("#headline")
     assert tab.plot("range-angle-map", "plot.data[0].z.length") == 256

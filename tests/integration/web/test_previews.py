@@ -46,6 +46,7 @@ def test_a_preview_has_only_traces_that_the_canvas_can_draw(page, link):
     for figure in figures.values():
         assert figure["layout"]["meta"] == "canvas"
         assert not figure["layout"].get("annotations")
+        assert not figure["layout"]["showlegend"]
         for trace in figure["data"]:
             if trace["type"] == "heatmap":
                 assert all(len(colour) == len("#rrggbb") for _, colour in trace["colorscale"])
