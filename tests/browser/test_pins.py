@@ -6,11 +6,12 @@ from nfdash import Scenario
 from tests.support.page_checks import assert_shows
 
 FOCUS_M = Scenario().focus_range_m
-# This gives the position of the highest point of each named curve, and its height.
+# This gives the position and the height of each curve's peak. Levels are sent to 0.1 dB, so the top
+# is flat, and its middle in 1/r is taken.
 PEAKS = """Object.fromEntries(plot._fullData.filter((curve) => curve.name.startsWith('Slepian-3'))
     .map(({ name, x, y }) => {
         const top = Math.max(...y.filter(Number.isFinite));
-        return [name, [x[y.indexOf(top)], top]];
+        return [name, [2 / (1 / x[y.indexOf(top)] + 1 / x[y.lastIndexOf(top)]), top]];
     }))"""
 
 
