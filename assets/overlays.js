@@ -33,7 +33,7 @@
     preview({ data, layout }, handle) {
       const isFirst = this.plot.data !== this.standIns;
       if (handle && (isFirst || handle !== this.handle)) {
-        const curves = (isFirst ? this.plot.data : this.traces).filter(
+        const curves = (isFirst ? (this.plot.data ?? []) : this.traces).filter(
           (t) => t.meta === "selected",
         );
         this.start = curves.map((curve) => ({ ...curve, meta: "start", opacity: START_OPACITY }));
@@ -56,7 +56,7 @@
     /** Runs whenever Plotly has drawn, which may have moved the axes or brought a new figure. */
     async followPlotly() {
       const { plot } = this;
-      const { data } = plot;
+      const { data = [] } = plot; // A blank graph has none.
       const size = (selector, name) => Number(plot.querySelector(selector)?.getAttribute(name));
       const [x, y, width, height] = ["x", "y", "width", "height"].map((n) => size(".nsewdrag", n));
       this.area = { x, y, width, height };
