@@ -228,12 +228,13 @@ def _mainlobe(cut: str, *, version: int) -> Metric:
             return None
         return _metres((math.exp(low), math.exp(high)), pattern)  # This cut's coordinate is ln r.
 
+    at_end_fire = "" if cut == "range" else ", so at end-fire it covers only half of the beam"
     return _on_cut(
         cut,
         f"{cut.title()} mainlobe",
         "m" if cut == "range" else "°",
         f"The extent of the mainlobe on the {cut} cut, from the first minimum on one side of the "
-        "focus to the first on the other.",
+        f"focus to the first on the other. It stops where the cut ends{at_end_fire}.",
         version=version,
         printed=False,
         read=read,
@@ -474,7 +475,7 @@ METRICS = {
         "Back level",
         "dB",
         "The gain at the point opposite the focus, as far behind the array as the focus is in "
-        "front. Its negative is the front-to-back ratio.",
+        "front. Its negative is the front-to-back ratio. An exact null reads -200 dB.",
         version=4,
         printed=False,
         slow=True,
