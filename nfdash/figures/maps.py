@@ -335,9 +335,12 @@ def _points(
         labelled += _band_edges(evaluated, track, area)
     obstacles = [(line["x"], line["y"]) for line in lines]
     obstacles += [([point.x], [point.y]) for point in points.values()]
-    if labelled:
-        labelled, leaders = labels_off_lines(labelled, area, theme, curves=obstacles)
-        yield from (leader | {"line": leader["line"] | {"color": "#ffffff"}} for leader in leaders)
+    # A symbol is a small part of a large map, so its label is placed as if it began at the point.
+    sizes = {(point.x, point.y): point.size for point in labelled}
+    bare = [replace(point, size=0) for point in labelled]
+    placed, leaders = labels_off_lines(bare, area, theme, curves=obstacles)
+    labelled = [replace(point, size=sizes.get((point.x, point.y), 0)) for point in placed]
+    yield from (leader | {"line": leader["line"] | {"color": "#ffffff"}} for leader in leaders)
     if theme.standalone:
         for style, point in points.items():
             yield labelled_points([point], theme, on_map=True, name=style.name, showlegend=True)

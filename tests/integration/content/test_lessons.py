@@ -102,7 +102,7 @@ def test_every_step_reads_well_at_both_ends_of_its_slider(name):
 
 def test_focusing():
     assert seen("focusing", 1).selected.gain_db(0, 1e5) > -0.1
-    assert seen("focusing").selected.gain_db(0, 1e5) < -15
+    assert seen("focusing").selected.metrics["beamdepth_m"] < 0.3
     leads = []
     for found in travel("focusing"):
         phases = found.selected.phases_rad

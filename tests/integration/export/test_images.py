@@ -7,13 +7,15 @@ import pytest
 from PIL import Image, ImageSequence
 
 from nfdash.export import export
-from nfdash.view.editing import ViewEditor
 from nfdash.view.results import evaluate_view
-from tests.unit.figures.test_maps import SMALL, view_of
+from tests.support.figures import evaluate_link
+from tests.support.links import loaded
+
+SMALL = "taper=uniform&elements=32&focus-range=0.38m"
 
 
 def svg(name, link):
-    return export(f"{name}.svg", evaluate_view(view_of(link))).decode()
+    return export(f"{name}.svg", evaluate_link(link)).decode()
 
 
 @pytest.mark.parametrize("guides", ["on", "off"])
@@ -34,14 +36,14 @@ def test_a_map_has_the_scale_on_show():
 
 @pytest.mark.parametrize("name", ["range-cut", "angle-cut"])
 def test_a_cut_has_its_pins(name):
-    editor = ViewEditor(view_of(SMALL))
+    editor = loaded(SMALL)
     editor.pin()
     editor.set("frequency", "28GHz")
     assert "Uniform, 15 GHz" in export(f"{name}.svg", evaluate_view(editor.view)).decode()
 
 
 def test_the_waves_loop_evenly_from_any_scale():
-    gif = Image.open(io.BytesIO(export("waves.gif", evaluate_view(view_of(SMALL)))))
+    gif = Image.open(io.BytesIO(export("waves.gif", evaluate_link(SMALL))))
     assert gif.info["loop"] == 0
     frames = np.array([frame.convert("RGB") for frame in ImageSequence.Iterator(gif)], np.int16)
     changes = np.abs(frames - np.roll(frames, 1, axis=0)).mean(axis=(1, 2, 3))

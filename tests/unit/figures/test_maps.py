@@ -6,18 +6,11 @@ import pytest
 from nfdash.figures.maps import map_figure, map_key
 from nfdash.figures.phases import phase_lead_figure
 from nfdash.figures.style import Theme
-from nfdash.view.editing import ViewEditor
-from nfdash.view.links import load_link
 from nfdash.view.maps import close_up_note, wave_image
 from nfdash.view.results import evaluate_view, preview
+from tests.support.figures import evaluate_link
 
 SMALL = "taper=uniform&elements=32&focus-range=0.38m"
-
-
-def view_of(link):
-    editor = ViewEditor()
-    load_link(editor, link)
-    return editor.view_or_raise()
 
 
 def direct_field(result, x_m, z_m, freq_ratio=1):
@@ -46,7 +39,7 @@ def direct_field(result, x_m, z_m, freq_ratio=1):
     ],
 )
 def test_the_waves_are_the_direct_sum_compressed(link, freq_ratio, evaluate):
-    found = evaluate(view_of(f"{link}&scale=waves"))
+    found = evaluate_link(f"{link}&scale=waves", evaluate)
     image = wave_image(found.selected, found.view.display)
     shown = image.levels[::7, ::7]
     expected = direct_field(found.selected, image.x[::7], image.y[::7, None], freq_ratio)
@@ -54,7 +47,7 @@ def test_the_waves_are_the_direct_sum_compressed(link, freq_ratio, evaluate):
 
 
 def test_the_fronts_are_flat_at_an_infinite_focus_and_travel_outward():
-    found = preview(view_of("taper=hann&elements=32&focus-range=inf&scale=waves"))
+    found = evaluate_link("taper=hann&elements=32&focus-range=inf&scale=waves", preview)
     image, wavelength_m = wave_image(found.selected, found.view.display), 0.02
     beam = image.levels[np.ix_(image.y > 0.3, np.abs(image.x) < 0.04)]
     assert np.abs(np.angle(beam / beam[:, :1])).max() < 0.3
@@ -77,7 +70,7 @@ def test_the_fronts_are_flat_at_an_infinite_focus_and_travel_outward():
     ],
 )
 def test_the_fronts_are_never_aliased_and_a_close_up_says_so(link, note, evaluate, pixels):
-    found = evaluate(view_of(f"{link}&scale=waves"))
+    found = evaluate_link(f"{link}&scale=waves", evaluate)
     drawn, wavelength_m = map_figure(found, Theme()), found.view.scenario.wavelength_m
     for name in "xy":
         edges, (low, high) = drawn["data"][0][name], drawn["layout"][f"{name}axis"]["range"]
@@ -89,7 +82,7 @@ def test_the_fronts_are_never_aliased_and_a_close_up_says_so(link, note, evaluat
 
 
 def test_the_array_is_drawn_to_scale_beside_the_waves():
-    found = preview(view_of(f"{SMALL}&scale=waves"))
+    found = evaluate_link(f"{SMALL}&scale=waves", preview)
     drawn = map_figure(found, Theme(standalone=True))
     (array,) = (trace for trace in drawn["data"] if trace.get("name") == "Array")
     assert array["x"] == pytest.approx(found.view.scenario.positions_m[:, 0])
@@ -99,7 +92,7 @@ def test_the_array_is_drawn_to_scale_beside_the_waves():
 
 
 def test_the_linear_map_is_the_power_ratio():
-    found = evaluate_view(view_of(f"{SMALL}&map=xy&scale=linear"))
+    found = evaluate_link(f"{SMALL}&map=xy&scale=linear")
     heatmap = map_figure(found, Theme())["data"][0]
     x, z = ((edges[1:] + edges[:-1]) / 2 for edges in (heatmap["x"], heatmap["y"]))
     expected = np.abs(direct_field(found.selected, x[::5], z[::5, None])) ** 2
@@ -121,7 +114,7 @@ def test_the_linear_map_is_the_power_ratio():
     ],
 )
 def test_any_array_has_a_map_with_its_focus_in_view(link, shown):
-    found = preview(view_of(f"taper=uniform&guides=on&{link}&{shown}"))
+    found = evaluate_link(f"taper=uniform&guides=on&{link}&{shown}", preview)
     drawn = map_figure(found, Theme(preview=True))
     heatmap, *_, points = drawn["data"]
     assert np.isfinite(heatmap["z"]).all()
@@ -133,10 +126,10 @@ def test_any_array_has_a_map_with_its_focus_in_view(link, shown):
 
 
 def test_the_phase_lead_is_each_elements_extra_path():
-    found = preview(view_of(SMALL))
+    found = evaluate_link(SMALL, preview)
     paths = np.hypot(found.view.scenario.positions_m[:, 0], 0.38) / found.view.scenario.wavelength_m
     focused = phase_lead_figure(found, Theme())
     assert focused["data"][0]["y"] == pytest.approx(paths - paths.min())
-    steered = phase_lead_figure(preview(view_of(f"{SMALL}&focus-range=inf")), Theme())
+    steered = phase_lead_figure(evaluate_link(f"{SMALL}&focus-range=inf", preview), Theme())
     assert not steered["data"][0]["y"].any()
     assert steered["layout"] == focused["layout"]
