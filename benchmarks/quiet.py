@@ -97,9 +97,10 @@ def square_array(zone):
 
 def report(name, scenario, kind, built_on=None):
     result, seconds, longest = design(scenario, kind, built_on)
+    bound = "not proven" if result.bound_db is None else f"{result.bound_db:.2f}"
     print(
         f"{name:42}{kind:10}{seconds:6.2f} s, longest step {longest:.2f} s, "
-        f"{result.level_db:.2f} dB, bound {result.bound_db:.2f}",
+        f"{result.level_db:.2f} dB, bound {bound}",
         flush=True,
     )
     return seconds

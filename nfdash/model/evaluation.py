@@ -48,7 +48,7 @@ from .units import InputError
 # that a trial adds only this fraction of one.
 _MAX_TRIAL_PLACES = 20_000_000
 _MAX_TRIAL_PATHS = 1e9
-_PATHS_PER_TRIAL = 1 / 32
+_PATHS_PER_TRIAL = 1 / 24
 # The curve of the zones' peak across the band has this many frequencies. At each one it may search
 # this many points, and sum this many paths from an element to a point.
 _CURVE_FREQUENCIES = 25
@@ -330,12 +330,11 @@ def _peak_percentiles(
     beam: FocusedArray, regions: tuple[Region, ...], weights: Array, hardware: Hardware
 ) -> dict[str, float] | None:
     """Return the percentiles of the trials' peaks in dB, or None if not all can be searched."""
-    batches = in_batches(trial_weights(beam, weights, hardware))
-    max_paths = _MAX_TRIAL_PATHS / (len(batches) + _PATHS_PER_TRIAL * hardware.trials)
+    max_paths = _MAX_TRIAL_PATHS / (1 + _PATHS_PER_TRIAL * hardware.trials)
     if not tiles.fits(beam, regions, _MAX_TRIAL_PLACES // hardware.trials, max_paths):
         return None
     gains: list[float] = []
-    for batch in batches:
+    for batch in in_batches(trial_weights(beam, weights, hardware)):
         peaks = peak_search.find_peak(beam, batch, regions, fast=True)
         if not all(peak.complete for peak in peaks):
             return None

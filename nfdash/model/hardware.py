@@ -28,7 +28,7 @@ PERCENTILES = (5, 50, 95)
 NULL_FRACTION = 1e-4
 _SEGMENT_SAMPLES = 96  # This many to a segment of a cut suit statistics, at a third of the cost.
 _MAX_BATCH_WEIGHTS = 1 << 22  # All the trials or draws together hold this many weights, in 64 MB.
-_WEIGHTS_AT_ONCE = 1 << 19  # A sum makes several copies of its weights, so it gets only this many.
+_WEIGHTS_AT_ONCE = 1 << 20  # A sum makes several copies of its weights, so it gets only this many.
 
 ErrorSpread = dict[str, dict[str, float] | None]
 

@@ -134,7 +134,11 @@ def test_a_design_on_steps_is_set_as_scored_and_is_never_worse_than_rounding(kin
     rounded, built = evaluate(SMALL, specs, hardware, memo=cache).tapers
     level_db = direct_level_db(SMALL, built.relative_weights)
     assert built.bound.level_db == pytest.approx(level_db, abs=0.05)
-    assert built.bound_db <= built.bound.level_db <= rounded.built_zone_db + 0.001
+    assert built.bound.level_db <= rounded.built_zone_db + 0.001
+    if built.bound_db is None:  # The design bent its rules, and passed the ideal design's bound.
+        assert built.bound.level_db < rounded.bound_db
+    else:
+        assert built.bound_db <= built.bound.level_db
     assert_on_the_steps(built.weights, built.excitation, hardware)
     if kind == "phase":
         assert built.weights == pytest.approx(1)
