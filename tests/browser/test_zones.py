@@ -107,12 +107,14 @@ def test_one_click_silences_the_second_user_and_the_curve_offers_designs(visit):
     tab.click("#design-quiet")
     assert number(tab.cell(list(tab.table())[-1], "Leakage")) < -30
     tab.page.click("#quiet-curve")
-    tab.until("/^(\\d+) of \\1 values/.test(document.querySelector('#job-status')?.innerText)")
+    tab.page.fill("#curve-count-field", "2")
+    tab.page.keyboard.press("Enter")
+    tab.until("document.querySelector('#job-status')?.innerText === '3 of 3 values'")
     tab.settle()
     assert tab.text("#curves-title") == "Zone peak against least efficiency"
     x, y = tab.plot(
         "curves-plot",
-        "(t => [t.x[1], t.y[1]])(plot._fullData.find(t => t.customdata?.[0]?.[1] === 1))",
+        "(t => [t.x[0], t.y[0]])(plot._fullData.find(t => t.customdata?.[0]?.[1] === 1))",
     )
     tab.page.mouse.click(*tab.pixel("curves-plot", x, y))
     assert f"quiet:complex,{x:g}" in tab.link
