@@ -67,7 +67,7 @@ def test_a_quiet_design_follows_its_sliders_and_says_when_it_is_stale(visit):
     tab.click("#design-quiet")
     tab.click("#design-kind-amplitude")
     said = re.search(
-        r"(-[\d.]+) dB; no design of this kind can go below (-\d+\.\d)",
+        r"(-[\d.]+)\sdB; no design of this kind can go below (-\d+\.\d)",
         tab.text("#notices").replace("−", "-"),
     )
     assert list(map(float, said.groups())) == pytest.approx([-27.1, -27.2], abs=0.15)
