@@ -10,7 +10,7 @@ SCRIPTS := $(wildcard assets/*.js assets/*.mjs assets/*/*.js assets/*/*.mjs)
 # The checks start many processes. Bytecode is written on first import, not at install.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run quick test test-all test-deploy bench load lowest image
+.PHONY: run quick test test-all test-deploy bench load docs lowest image
 .PHONY: lint unit-tests main-tests chromium apt-chromium
 
 run: .venv/has-app
@@ -40,6 +40,11 @@ bench: .venv/has-bench
 
 load: .venv/has-bench
 	$(BIN)/python -m benchmarks.load
+
+docs: chromium
+	$(BIN)/python -m tests.scripts.reference
+	$(BIN)/python -m tests.scripts.screenshots
+	$(BIN)/python -m tests.scripts.notebook
 
 lowest: chromium
 	$(BIN)/python -m tests.scripts.lowest

@@ -183,7 +183,7 @@ class _Cost:
     `penalty_weights`. η₀ is `efficiency`, and k is `efficiency_weight`. The `order` p is a power of
     two.
 
-    References: docs/zones.md, "On the steps".
+    References: docs/method.md, "On the steps".
     """
 
     rows: Array

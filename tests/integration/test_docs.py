@@ -10,6 +10,7 @@ import nfdash
 from nfdash.content.lessons import load_lessons
 from nfdash.export import USUAL
 from nfdash.view.results import evaluate_view
+from tests.scripts import reference
 from tests.support.paths import BIN, ROOT
 
 PLAIN_COMMAND = re.compile(r"nfdash [\w .,:=/+-]*")  # with nothing that a shell would act on
@@ -65,6 +66,19 @@ def test_the_docs_cover_the_public_surface_and_their_links_hold():
     for doc in DOCS:
         for target in re.findall(r"\]\((?!http)([^)#]+)", doc.read_text("utf-8")):
             assert (doc.parent / target).exists(), target
+
+
+def test_links_to_headings_hold():
+    for doc in DOCS:
+        for page, anchor in re.findall(r"\]\(([\w./]*)#([^)]+)\)", doc.read_text("utf-8")):
+            text = (doc.parent / page if page else doc).read_text("utf-8")
+            headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], doc
+
+
+def test_the_reference_is_current_and_explains_every_setting():
+    assert reference.PATH.read_text("utf-8") == reference.reference(), reference.__doc__
+    assert [name for name, item in nfdash.view.settings.PARAMETERS.items() if not item.help] == []
 
 
 def test_the_lesson_in_the_docs_loads(tmp_path):
