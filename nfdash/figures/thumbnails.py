@@ -3,6 +3,7 @@
 import base64
 import io
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,8 @@ def _picture(result: Result, display: Display) -> tuple[Image, str]:
     colours: str | Colormap
     if display.scale == "waves":
         image, low, high = wave_image(result, display, size=_PIXELS), -1.0, 1.0
-        colours = LinearSegmentedColormap.from_list("waves", WAVE_COLOURS)
+        stops: Any = WAVE_COLOURS  # Matplotlib's types want tuples where Plotly has lists.
+        colours = LinearSegmentedColormap.from_list("waves", stops)
     else:
         image, low, high = map_image(result, display, size=_PIXELS), display.floor_db, 0.0
         colours = COLOUR_SCALE.lower()

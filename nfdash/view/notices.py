@@ -149,12 +149,12 @@ def _about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
         return
     infinite = [r.taper.label for r in evaluation.tapers if r.metrics["beamdepth_m"] == math.inf]
     if infinite and math.isfinite(scenario.focus_range_m):
-        limit = length_text(closed_forms.depth_limit(beam) * scenario.wavelength_m)
         who = "" if len(infinite) == len(evaluation.tapers) else " for " + ", ".join(infinite)
-        text = (
-            f"Beamdepth is infinite{who}: the gain never falls to half beyond the focus. "
-            f"An untapered beam has a finite depth only within about {limit}."
-        )
+        text = f"Beamdepth is infinite{who}: the gain never falls to half beyond the focus."
+        # A shorter limit means that the array, seen end on or tiny, cannot focus in range at all.
+        if (limit := closed_forms.depth_limit(beam)) > 1:
+            within = length_text(limit * scenario.wavelength_m)
+            text += f" An untapered beam has a finite depth only within about {within}."
         yield Notice(text, rank=Rank.REACH)
     poor = "The Fresnel model is poor at this range: its phases are off by up to {:.0f}°.".format
     if beam.fresnel and (error := fresnel_error(beam)) > np.pi / 8:

@@ -62,6 +62,13 @@ def test_a_feed_that_points_elsewhere_offers_to_take_the_focus_there(array, conj
     assert not any("peak at the focus" in text for text in notices.notices(after))
 
 
+def test_a_line_at_end_fire_is_given_no_range_within_which_it_focuses():
+    view = loaded("elements=8&spacing=0.25&focus-range=60lambda&focus-angle=90&taper=uniform").view
+    assert notices.notices(evaluate_view(view)) == [
+        "Beamdepth is infinite: the gain never falls to half beyond the focus."
+    ]
+
+
 def test_a_focus_in_a_null_is_named():
     halves = np.repeat([1.0, -1.0], 16)
     scenario = Scenario(32, focus_range="0.03RD")
