@@ -80,7 +80,7 @@ class Tab:
         self.page.mouse.down()
         for offset in offsets:
             self.page.mouse.move(x + offset, y)
-        self.settle()
+            self.settle()
 
     def upload(self, name, content):
         """Upload a file through the Import dialog, which must be open."""
