@@ -1,8 +1,7 @@
 """What is drawn over a plot's data: markers, outlines and labels.
 
-`place_labels` is the one place that decides where a label goes. `avoid_overlaps` uses it for labels
-that stand right beside their points, `labels_off_lines` for those that may have to move away from
-theirs, and `callouts` for the names of a scatter plot's points.
+`place_labels` is the one place that decides where a label goes. `labels_off_lines` uses it for the
+labels of a plot's few markers, and `callouts` for the names of a scatter plot's many points.
 Labels are placed for the smallest plot that the page shows, so they also fit every larger one.
 
 The `MarkerStyle` constants say how each line and point on the map looks.
@@ -27,13 +26,16 @@ _ARROW_INSET = 0.018  # from the edge of the plot, as a fraction of the axis
 _ROUNDING = 1e-9  # Labels that only touch must not count as overlapping.
 _MAX_CALLOUTS = 8
 _ARC_POINTS = 40
-_LABEL_DISTANCES = (0.0, 0.03, 0.06, 0.1, 0.15, 0.21, 0.28, 0.36)
+_LABEL_DISTANCES = (0.0, 0.03, 0.06, 0.1, 0.15, 0.21, 0.28, 0.36, 0.45, 0.55)
 _MIN_LEADER = 0.07  # A label that is further than this from its point is joined to it by a line.
 _GLYPHS = {"cross": "✚", "diamond": "◆", "circle": "●", "star": "★"}
 _LEGEND_BACKGROUND = "#3b528b"  # a colour of the map, against which every marker shows
 # The direction of each word in Plotly's `textposition`.
 _SIGNS = {"left": -1, "center": 0, "right": 1, "bottom": -1, "middle": 0, "top": 1}
-_CORNERS = ("top right", "bottom right", "top left", "bottom left")
+_SIDES = (
+    "top right", "bottom right", "top left", "bottom left",
+    "top center", "bottom center", "middle right", "middle left",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -224,32 +226,6 @@ def label_width(text: str, theme: Theme) -> float:
     return len(text) * _CHARACTER_WIDTH_EM * _label_font_size(theme) / _SMALLEST_PLOT_PX[0]
 
 
-def _point_label_style(theme: Theme) -> LabelStyle:
-    height = _LINE_HEIGHT_EM * _label_font_size(theme) / _SMALLEST_PLOT_PX[1]
-    return LabelStyle(label_width("x", theme), height, (*_CORNERS, "top center", "bottom center"))
-
-
-def avoid_overlaps(
-    points: Sequence[LabelledPoint],
-    area: PlotArea,
-    theme: Theme,
-    *,
-    curves: Iterable[ArrayLike] = (),
-    boxes: Iterable[tuple[Limits, Limits]] = (),
-) -> list[LabelledPoint]:
-    """Return the points with their labels clear of one another and of the obstacles.
-
-    Earlier points have priority. A later label moves round its point, or else is dropped.
-    `place_labels` describes `curves` and `boxes`.
-    """
-    style = _point_label_style(theme)
-    placements = place_labels(points, area, style, theme, curves=curves, boxes=boxes)
-    return [
-        replace(point, side=placement.side) if placement else replace(point, text="")
-        for point, placement in zip(points, placements, strict=True)
-    ]
-
-
 def labels_off_lines(
     points: Sequence[LabelledPoint],
     area: PlotArea,
@@ -258,11 +234,13 @@ def labels_off_lines(
     curves: Iterable[ArrayLike] = (),
     boxes: Iterable[tuple[Limits, Limits]] = (),
 ) -> tuple[list[LabelledPoint], list[Trace]]:
-    """Do as `avoid_overlaps`, but move a label away from its point if there is no room beside it.
+    """Return the points with labels clear of one another and the obstacles, and any leader lines.
 
-    Such a label becomes a point of its own, with no symbol. The traces are the leader lines.
+    Earlier points have priority. A label moves round its point, and then away from it as a point of
+    its own with no symbol. With no room it is dropped. `place_labels` describes the obstacles.
     """
-    style = replace(_point_label_style(theme), distances=_LABEL_DISTANCES)
+    height = _LINE_HEIGHT_EM * _label_font_size(theme) / _SMALLEST_PLOT_PX[1]
+    style = LabelStyle(label_width("x", theme), height, _SIDES, _LABEL_DISTANCES)
     placements = place_labels(points, area, style, theme, curves=curves, boxes=boxes)
     placed, leaders = [], []
     for point, at in zip(points, placements, strict=True):
@@ -279,7 +257,8 @@ def labels_off_lines(
 
 
 def _leader_lines(points: Array, theme: Theme) -> Trace:
-    return line(points[0], points[1], translucent(theme.text_color, 0.5), theme.line_width / 2)
+    colour = translucent(theme.text_color, 0.5)
+    return line(points[0], points[1], colour, theme.line_width / 2, name="Leaders")
 
 
 def callouts(

@@ -66,14 +66,6 @@ def whole_limits(scenario: Scenario, along: str) -> Limits:
     return framing.range_ends_m(scenario) if along == "range" else (-90, 90)
 
 
-def range_limits(scenario: Scenario, zoom: str | tuple[float, ...]) -> Limits:
-    return cut_limits(ViewState(scenario, display=Display(range_zoom=zoom)), "range")
-
-
-def angle_limits(scenario: Scenario, zoom: str | tuple[float, ...]) -> Limits:
-    return cut_limits(ViewState(scenario, display=Display(angle_zoom=zoom)), "angle")
-
-
 def focal_plane_limits(scenario: Scenario, display: Display) -> tuple[Limits, Limits]:
     """Return the limits of azimuth and of elevation in degrees."""
     azimuths, elevations = _automatic("focal", scenario, display)

@@ -8,11 +8,10 @@ from typing import Literal
 import dash_bootstrap_components as dbc
 from dash import ALL, Input, html, set_props
 from dash.development.base_component import Component
-from plotly.colors import sequential
 
 from ..figures import maps
 from ..figures.annotations import MarkerStyle
-from ..figures.style import COLOUR_SCALE, Figure, quantize_figure, round_ticks
+from ..figures.style import Figure, quantize_figure
 from ..model.tapers import FAMILIES
 from ..model.units import InputError, rounded
 from ..model.zones import MAX_ZONES
@@ -251,21 +250,3 @@ def _map_limits(view: ViewState, change: Relayout) -> str:
     if is_real_space(view.display):
         return f"{limits_text(*xs)},{limits_text(*(ys or up))}"
     return f"{_angles(xs)},{_ranges(ys) if ys else limits_text(*up)}"
-
-
-def colour_bar_layout() -> Component:
-    """Return the map's colour bar. It is HTML, as Plotly would redraw its own throughout a drag."""
-    gradient = f"linear-gradient(to top, {', '.join(getattr(sequential, COLOUR_SCALE))})"
-    return html.Div(id="map-scale", style={"--gradient": gradient})
-
-
-def colour_bar_labels(low_db: float, high_db: float, title: str) -> list[Component]:
-    """Return the ticks and the title of the map's colour bar."""
-    ticks = [
-        html.Span(
-            f"{level:z.0f}".replace("-", "−"),
-            style={"bottom": f"{(level - low_db) / (high_db - low_db):.1%}"},
-        )
-        for level in round_ticks(low_db, high_db, log=False)
-    ]
-    return [html.Div(ticks, className="ticks"), html.Div(title, className="title")]

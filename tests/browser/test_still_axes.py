@@ -15,8 +15,7 @@ def limits(tab, names=(MAP, "range-cut", "angle-cut")):
 def hold_slider(tab, name, pixels):
     """Drag a slider by each of these distances from its start, and yield while it is held."""
     x, y = tab.slider_handle(name)
-    tab.page.mouse.move(x, y)
-    tab.page.mouse.down()
+    tab.hold(name)
     for distance in pixels:
         tab.page.mouse.move(x + distance, y)
         tab.settle()

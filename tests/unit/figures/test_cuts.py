@@ -78,7 +78,7 @@ def test_the_linear_scale_draws_everything_as_a_power_ratio(along):
     )
     compared = 0
     for trace in in_db["data"]:
-        if trace.get("name") not in (None, "Mainlobe", "−3 dB", "Readings"):
+        if trace["name"] not in ("Leaders", "Mainlobe", "−3 dB", "Readings"):
             assert named(linear, trace["name"])["y"] == pytest.approx(
                 10 ** (trace["y"] / 10), nan_ok=True
             )
@@ -130,7 +130,7 @@ def test_no_label_lies_on_a_line(link):
     for along in ("range", "angle"):
         figure = cut_figure(evaluate_link(link), along, PAGE)
         area = PlotArea.of_axes(figure["layout"]["xaxis"], figure["layout"]["yaxis"])
-        lines = [t for t in figure["data"] if t["mode"] == "lines" and "name" in t]
+        lines = [t for t in figure["data"] if t["mode"] == "lines" and t["name"] != "Leaders"]
         dots = [_dense(area, trace) for trace in lines if "fill" not in trace and len(trace["x"])]
         marks = named(figure, "Readings")
         texts = zip(marks.get("text", ()), marks.get("textposition", ()), strict=True)
