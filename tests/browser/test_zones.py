@@ -25,13 +25,13 @@ def test_a_flattering_level_is_marked_and_gets_no_green(visit):
     tab = visit("?elements=256&frequency=28GHz&focus-range=5m&focus-angle=30&more=on")
     cell = tab.page.locator("#metrics-table tbody tr:has-text('Hamming') td").first
     metrics = evaluate(Scenario(256, 28e9, "5m", 30), "hamming").tapers[0].metrics
-    assert cell.inner_text().split("\n") == [
+    assert cell.inner_text().replace("−", "-").split("\n") == [
         f"{metrics['psll_range_db']:.2f}",
         f"† skirt {metrics['skirt_range_db']:.1f}",
     ]
     assert cell.locator(".better").count() == 0
     tab.go("")
-    assert (tab.cell("Hamming", "Range PSLL"), tab.cell("Slepian-3", "Spill")) == ("-7.48", "-1.67")
+    assert (tab.cell("Hamming", "Range PSLL"), tab.cell("Slepian-3", "Spill")) == ("−7.48", "−1.67")
     tab.click("#more-columns")
     assert tab.cell("Slepian-3", "Tilt") == "12.00"
     assert tab.page.locator("#metrics-table .better").count() > 0
