@@ -33,7 +33,7 @@ def test_labels_stay_text():
 @pytest.mark.parametrize("name", [name for name in EXPORTS if name.endswith("svg")] + ["map.png"])
 def test_figures_are_drawn(name):
     link = "elements=16&focus-range=0.05RD&phase-error=5&keep-elements=8&user-range=0.1"
-    rows = 2 if "focal" in name else 1
+    rows = 2 if name.startswith(("focal", "elevation")) else 1
     content = export(name, shared(f"{link}&trials=10&bandwidth=1GHz&rows={rows}"))
     if name.endswith("png"):
         assert content.startswith(b"\x89PNG")
@@ -73,9 +73,14 @@ def test_the_snippet_runs_and_gives_the_views_numbers(link, capsys, monkeypatch)
     ]
 
 
-@pytest.mark.parametrize(
-    ("version", "names"), [(2, ("weights", "cuts", "map")), (3, ("weights", "metrics"))]
-)
+def test_version_3_metrics_keep_their_places_before_those_of_version_4():
+    *old, last = (DATA / "metrics-3.csv").read_text().splitlines()[0].split(",")
+    row = rows("metrics.csv", evaluate_link((DATA / "link-3.txt").read_text()))[0]
+    elevation = ["beamwidth_elevation_deg", "psll_elevation_db", "skirt_elevation_db"]
+    assert (list(row), row[last]) == ([*old, *elevation, "directivity_dbi", "back_db", last], "4")
+
+
+@pytest.mark.parametrize(("version", "names"), [(2, ("weights", "cuts", "map")), (3, ("weights",))])
 def test_formats_keep_their_later_fields(version, names):
     view_results = evaluate_link((DATA / f"link-{version}.txt").read_text())
     for name in names:
