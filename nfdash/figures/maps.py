@@ -65,8 +65,8 @@ from .style import (
 
 # Troughs are blue and crests amber. Zero is dark, so the map's white markers show on it.
 WAVE_COLOURS = [
-    [0, "#b5f0ff"], [0.2, "#2f8fdd"], [0.38, "#17407a"], [0.5, "#0e1220"],
-    [0.62, "#6b3410"], [0.8, "#e08a1e"], [1, "#fff0b0"],
+    (0, "#b5f0ff"), (0.2, "#2f8fdd"), (0.38, "#17407a"), (0.5, "#0e1220"),
+    (0.62, "#6b3410"), (0.8, "#e08a1e"), (1, "#fff0b0"),
 ]  # fmt: skip
 
 _TRACK_POINTS = 7
@@ -174,7 +174,7 @@ def _heatmap(image: Image, title: str, theme: Theme, **scale: Any) -> Trace:
 
 def _gain_heatmap(view: ViewState, image: Image, theme: Theme) -> Trace:
     """Return a heatmap whose scale ends at the gain of the focus, unless the gain passes that."""
-    z = image.levels.astype(np.float32)
+    z: Array = image.levels.astype(np.float32)
     low, high = view.display.floor_db, float(max(round(float(z.max())), 0))
     if view.display.scale == "linear":
         z, low, high = 10 ** (z / 10), 0, 10 ** (high / 10)

@@ -168,9 +168,11 @@ def _go_to_step(editor: PageEditor, target: str) -> None:
         return
     before, (lesson, number) = editor.view.display, _step(editor.view)
     go(editor, app_context().lessons[name], int(step))
-    # The reader's choice of map lasts through a lesson, until a step chooses another.
+    # The reader's choice of map lasts through a lesson, until a step chooses another. A link
+    # that was saved from an earlier edition of the lesson has another framing, and is no choice.
     left, arrived = lesson.view(number).display, editor.view.display
-    if name == lesson.name and (arrived.map, arrived.scale) == (left.map, left.scale):
+    is_same_lesson = name == lesson.name and before.xy_zoom == left.xy_zoom
+    if is_same_lesson and (arrived.map, arrived.scale) == (left.map, left.scale):
         editor.load([("map", before.map), ("scale", before.scale)])
 
 
