@@ -31,7 +31,10 @@ def test_a_flattering_level_is_marked_and_gets_no_green(visit):
     ]
     assert cell.locator(".better").count() == 0
     tab.go("")
-    assert (tab.cell("Hamming", "Range PSLL"), tab.cell("Slepian-3", "Spill")) == ("−7.48", "−1.67")
+    assert (tab.cell("Hamming", "Range PSLL"), tab.cell("Slepian-3", "Spill")) == (
+        "skirt −7.48",
+        "−1.67",
+    )
     tab.click("#more-columns")
     assert tab.cell("Slepian-3", "Tilt") == "12.00"
     assert tab.page.locator("#metrics-table .better").count() > 0
