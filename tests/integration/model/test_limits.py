@@ -116,7 +116,10 @@ def test_the_page_draws_any_mix_of_limits(page, seed):
         for name, values in options.items()
         if name in ("elements", "trials") or pick.random() < 0.5
     )
-    if "undrawn" in page.open(query).draw()["props"]:  # No taper could be built.
-        page.use("undrawn.data", page["undrawn.data"], None).draw()
-    assert page["range-cut.figure"]["data"], query
+    drawn = page.open(query).draw()
+    for _ in range(2):  # If no taper can be built, the page adds one, and then drops the hardware.
+        if "undrawn" in drawn["props"]:
+            drawn = page.use("undrawn.data", page["undrawn.data"], None).draw()
+    plot = "range-angle-map" if "view=learn" in query else "range-cut"  # Lesson 1 shows the map.
+    assert page[f"{plot}.figure"]["data"], query
     assert "nan" not in page.text("metrics-body").lower()

@@ -34,7 +34,7 @@ OPEN = {"id": "address", "value": "elements=8"}
 @pytest.mark.parametrize(
     ("edit", "cause"),
     [
-        (lambda page: page.type("elements", "9999"), "4 to 2048"),
+        (lambda page: page.type("elements", "9999"), "2 to 2048"),
         (lambda page: page.type("frequency", ""), "it is empty"),
         (lambda page: page.slide("nothing", 1), "no slider"),
         (lambda page: page.slide("elements", "nan"), "no slider"),
