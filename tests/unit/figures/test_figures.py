@@ -29,10 +29,18 @@ def named(figure, name):
 
 
 def pins(figure):
-    """Symbol, x, y and text of each point of the last trace."""
+    """Symbol, x, y and text of each point of the last trace, wherever its label has moved to."""
     trace = figure["data"][-1]
     texts = trace.get("text", [""] * len(trace["x"]))
-    return list(zip(trace["marker"]["symbol"], trace["x"], trace["y"], texts, strict=True))
+    found, marker = [], trace["marker"]
+    for size, *point in zip(
+        marker["size"], marker["symbol"], trace["x"], trace["y"], texts, strict=True
+    ):
+        if size or not found or found[-1][-1]:
+            found.append(point)
+        else:
+            found[-1][-1] = point[-1]
+    return found
 
 
 def pin(figure, symbol):
@@ -94,12 +102,14 @@ def test_a_spill_outside_the_map_gets_an_arrow():
     assert "°" in text
 
 
-@pytest.mark.parametrize("link", ["", f"{ZONES}&user-range=2m&spreading=on&bandwidth=1GHz"])
+@pytest.mark.parametrize(
+    "link", ["", "guides=on", f"{ZONES}&user-range=2m&spreading=on&bandwidth=1GHz&guides=on"]
+)
 def test_the_key_names_what_is_on_the_map(link):
     listed = {
         t["name"] for t in map_figure(evaluate_link(link), ALONE)["data"] if t.get("showlegend")
     }
-    assert {mark.name for mark in map_key(evaluate_link(f"{link}&guides=on"))} == listed
+    assert {mark.name for mark in map_key(evaluate_link(link))} == listed
 
 
 def test_zones_are_shapes_on_the_page_and_outlines_elsewhere():
