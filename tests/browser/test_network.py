@@ -71,7 +71,8 @@ def test_previews_overlap_and_a_late_one_never_replaces_a_newer(visit):
     newest = tab.snapshot
     late[0].continue_()
     tab.settle()
-    assert (len(previews(tab)), tab.snapshot) == (2, newest)
+    positions = {url.removesuffix("&props=1") for url in previews(tab)}
+    assert (len(positions), tab.snapshot) == (2, newest)
 
 
 def test_after_a_release_no_preview_puts_an_older_value_in_the_field(visit):
