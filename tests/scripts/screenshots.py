@@ -21,7 +21,7 @@ def screenshot(tab):
 
 
 def save(tab, name):
-    screenshot(tab).quantize(256, dither=Image.Dither.NONE).save(FOLDER / name, optimize=True)
+    screenshot(tab).save(FOLDER / name, optimize=True)
 
 
 def reset(tab):
@@ -61,6 +61,7 @@ def follow_tutorial(tab):
     corners = [(-1.5, 3), (1.5, 5)]
     tab.drag(*(tab.pixel("range-angle-map", angle, math.log10(m)) for angle, m in corners))
     tab.click("#design-for-zones")
+    tab.page.mouse.move(0, 0)
     save(tab, "zone.png")
 
 
@@ -80,8 +81,7 @@ def record_animation(tab):
         tab.settle()
     for frame in frames:
         frame.thumbnail((ANIMATION_WIDTH, ANIMATION_WIDTH), Image.Resampling.LANCZOS)
-    palette = frames[-1].quantize(192, Image.Quantize.FASTOCTREE)
-    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first, *rest = (frame.quantize(256, Image.Quantize.MAXCOVERAGE) for frame in frames)
     durations = [2000] + [160] * len(rest)
     first.save(FOLDER / "drag.gif", save_all=True, append_images=rest, duration=durations, loop=0)
 
