@@ -16,4 +16,16 @@
       if (plot) Plotly.Fx.unhover(plot);
     });
   }
+
+  // Plotly misses a pointer that leaves by way of a zone, and would bring its label back at each
+  // redraw. This tells it that the pointer has gone.
+  let lastPlot = null;
+  addEventListener("pointerover", ({ target, buttons }) => {
+    if (buttons) return;
+    const plot = target.closest?.(".js-plotly-plot");
+    if (plot !== lastPlot) {
+      lastPlot?.querySelector(".nsewdrag")?.dispatchEvent(new MouseEvent("mouseout"));
+    }
+    lastPlot = plot;
+  });
 }

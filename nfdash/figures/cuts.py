@@ -121,8 +121,9 @@ def cut_figure(evaluated: ViewResults, along: str, theme: Theme) -> Figure:
         unit = unit_for(view.scenario, limits, log=True)
         x = length_axis(theme, "Range ({unit})", limits, log=True, unit=unit)
     else:
-        x = axis(theme, f"{along.title()} (°)", limits)
-    y = axis(theme, gain_title(view), frame.heights, fixedrange=True)
+        x = axis(theme, f"{along.title()} (°)", limits, hoverformat=".2f")
+    digits = ".3f" if frame.linear else ".1f"
+    y = axis(theme, gain_title(view), frame.heights, fixedrange=True, hoverformat=digits)
     result = figure(theme, data, x, y)
     if not theme.standalone:  # The page's cuts have little height to spare.
         x["title"]["standoff"] = 0
@@ -169,8 +170,9 @@ def _curves(
 
 
 def _hover(view: ViewState, along: str, name: str) -> str:
-    position = length_hover("x", view.scenario) if along == "range" else "%{x:.2f}°"
-    level = "%{y:.3f}" if view.display.scale == "linear" else "%{y:.1f} dB"
+    """Return a curve's hover template. Only the axes' own formats give a true minus sign."""
+    position = length_hover("x", view.scenario) if along == "range" else "%{x}°"
+    level = "%{y}" if view.display.scale == "linear" else "%{y} dB"
     return f"{name}<br>{position}, {level}<extra></extra>"
 
 

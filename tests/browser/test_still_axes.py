@@ -111,6 +111,9 @@ def test_a_drawn_zone_is_designed_for_by_the_button_under_the_map(visit):
     assert button.count() == 0
     uniform, quiet = (float(tab.cell(row, "Zone peak").replace("−", "-")) for row in tab.table())
     assert quiet < uniform - 10
+    assert tab.page.locator(".hovertext").count() == 0  # The pointer is no longer on the map.
+    tab.page.mouse.move(*tab.pixel("angle-cut", -10, -22))
+    tab.until("/−[\\d.]+°, −[\\d.]+ dB/.test(document.querySelector('.hovertext')?.textContent)")
 
 
 def test_a_click_on_the_map_of_a_steered_beam_focuses_it(visit):
