@@ -246,7 +246,7 @@ def _markers(axes: Axes, trace: Trace) -> Any:
             style = {"facecolors": "none", "edgecolors": paint, "linewidths": 1}
         shape: Any = _SYMBOLS[symbol.removesuffix("-open")]
         dots = axes.scatter(
-            trace["x"][at], trace["y"][at], areas[at], marker=shape, **style, **limits
+            trace["x"][at], trace["y"][at], areas[at], marker=shape, zorder=98, **style, **limits
         )
     if scaled:
         axes.figure.colorbar(dots, label=marker["colorbar"]["title"]["text"])

@@ -28,6 +28,7 @@ from .style import (
     length_hover,
     line,
     markers,
+    round_ticks,
     taper_colours,
     translucent,
     unit_for,
@@ -38,6 +39,8 @@ _THINNED_ROW_HEIGHT = 0.12  # the height of a row of thinned elements, in amplit
 _MAX_MARKED_VALUES = 40  # values that can each have a dot
 _MIN_MM_M = 1e-3  # An array that is smaller than this may be drawn in µm.
 _MIN_ASPECT = 0.4  # a thinner array is still drawn in a frame of this shape
+# The axis holds a lead of this fraction of the aperture, so that it stays still as the focus moves.
+_USUAL_LEAD = 1 / 6
 _PHASE_LIMITS_DEG = (10, 30, 90, 180)
 
 
@@ -270,6 +273,28 @@ def _phase_dots(phases_rad: Array, magnitudes: Array, theme: Theme) -> tuple[Tra
     limit = _phase_limit(degrees)
     limits, ticks = (-1.08 * limit, 1.08 * limit), [-limit, 0, limit]
     return dots, axis(theme, "Phase (°)", limits, fixedrange=True, tickvals=ticks)
+
+
+def phase_lead_figure(evaluated: ViewResults, theme: Theme) -> Figure:
+    """Plot how many cycles each element is ahead of the last to send, before any taper's phase.
+
+    The phases are not wrapped, so steering shows as a ramp and focusing as a bowl.
+    """
+    beam = evaluated.view.scenario.beam
+    cycles = (beam.focus_phase - beam.focus_phase.min()) / (2 * np.pi)
+    colour = taper_colours(evaluated.view, theme)[evaluated.selected_index]
+    dots = markers(
+        np.arange(beam.count),
+        cycles,
+        {"size": theme.size / (4.5 if beam.count > 40 else 2), "color": colour},
+        name="Phase lead",
+        hovertemplate="element %{x}: %{y:.2f} cycles<extra></extra>",
+    )
+    top = float(np.ceil(max(cycles.max(), _USUAL_LEAD * beam.aperture)))
+    ticks = round_ticks(0, top, log=False, max_ticks=4)
+    x = axis(theme, "Element", (-1, beam.count), fixedrange=True)
+    y = axis(theme, "Lead (cycles)", (-0.08 * top, 1.08 * top), fixedrange=True, tickvals=ticks)
+    return figure(theme, [dots], x, y)
 
 
 def eigenvalue_figure(evaluated: ViewResults, theme: Theme) -> Figure:

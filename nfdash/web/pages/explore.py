@@ -15,9 +15,14 @@ from dash.development.base_component import Component
 from ...figures import maps
 from ...figures.band import band_figure
 from ...figures.cuts import cut_figure, elevation_figure
-from ...figures.elements import array_figure, eigenvalue_figure, weights_figure, weights_title
+from ...figures.elements import (
+    array_figure,
+    eigenvalue_figure,
+    phase_lead_figure,
+    weights_figure,
+    weights_title,
+)
 from ...figures.maps import focal_plane_figure, has_focal_plane
-from ...figures.phases import phase_lead_figure
 from ...figures.style import (
     Figure,
     Theme,

@@ -50,3 +50,9 @@ def test_the_waves_loop_evenly_from_any_scale():
     assert len(frames) >= 12
     assert changes.min() > 1
     assert changes.max() < 1.1 * changes.min()  # The last frame leads into the first as any other.
+
+
+def test_every_kind_of_marker_lies_over_the_map():
+    text = svg("map", "taper=uniform&elements=16&focus-range=inf&focus-angle=30")
+    arrow, spill = "fill: #ffffff; stroke: #000000", "fill: #ff5fd2"
+    assert text.index("<image") < min(text.index(arrow), text.index(spill))

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from nfdash.figures.elements import phase_lead_figure
 from nfdash.figures.maps import map_figure, map_key
-from nfdash.figures.phases import phase_lead_figure
 from nfdash.figures.style import Theme
 from nfdash.view.maps import close_up_note, wave_image
 from nfdash.view.results import evaluate_view, preview
