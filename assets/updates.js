@@ -4,7 +4,7 @@
   const { nfdash } = dash_clientside;
   const MAX_PREVIEWS = 3; // in flight, which hides the time of a round trip
   const PREVIEW_EVERY_MS = 20;
-  const PROPS_EVERY_MS = 350;
+  const PROPS_EVERY_MS = 300;
   // A request has this long before it is aborted. Quick edits in a row then still show their plots.
   const MIN_LIFE_MS = 600;
   const KEPT_CHARACTERS = 16e6;

@@ -29,7 +29,7 @@ from tests.support.harness import fetch, free_port, gunicorn
 CACHE_MB = 64
 LESSON = load_lessons()[0]["price"]
 PREVIEWS_A_SECOND, MAX_IN_FLIGHT = 10, 3
-PROPS_EVERY = 4  # At that rate, the page asks for the table with one preview in so many.
+PROPS_EVERY = 3  # At that rate, the page asks for the table with one preview in so many.
 EDITS = {
     "focus-angle": lambda rng: f"{rng.uniform(-30, 30):.3f}",
     "focus-range": lambda rng: f"{rng.uniform(0.008, 0.05):.6f}RD",
