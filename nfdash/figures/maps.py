@@ -188,19 +188,25 @@ def _wave_heatmap(view: ViewState, image: Image, theme: Theme) -> Trace:
     return _heatmap(image, scale_title(view), theme, z=z, zmin=-1, zmax=1, colorscale=WAVE_COLOURS)
 
 
-def _gain_hover(view: ViewState) -> str:
-    return "<br>%{z:.2f}" if view.display.scale == "linear" else "<br>%{z:.1f} dB"
+def _level_hover(scale: str, where: str) -> Trace:
+    """Return a hover with the place and its gain. Formats in a template would give hyphens."""
+    level = {"db": "<br>%{z} dB", "linear": "<br>%{z}", "waves": ""}[scale]
+    return {
+        "hovertemplate": f"{where}{level}<extra></extra>",
+        "xhoverformat": ".2f",
+        "yhoverformat": ".2f",
+        "zhoverformat": ".2f" if scale == "linear" else ".1f",
+    }
 
 
 def _hover(view: ViewState, image: Image, theme: Theme) -> Trace:
     """Return the map's hover. On the page, `meta` has assets/painting.js add the coordinates."""
     scenario, polar = view.scenario, _is_polar(view)
     if polar:
-        where = length_hover("customdata", scenario) + ", %{x:.2f}°"
+        where = length_hover("customdata", scenario) + ", %{x}°"
     else:
         where = length_hover("customdata[0]", scenario) + ", %{customdata[1]:.2f}°"
-    level = "" if _shows_waves(view) else _gain_hover(view)
-    hover: Trace = {"hovertemplate": f"{where}{level}<extra></extra>"}
+    hover = _level_hover(view.display.scale, where)
     if not theme.standalone:
         return hover | {"meta": "polar" if polar else "xy"}
     x, y = np.meshgrid(image.x, image.y)
@@ -420,10 +426,11 @@ def focal_plane_figure(evaluated: ViewResults, theme: Theme) -> Figure:
     view, scenario = evaluated.view, evaluated.view.scenario
     size = MAP_SIZE if theme.standalone else None
     image = focal_plane_image(evaluated.selected, view.display, evaluated.cache, size)
-    hover = "azimuth %{x:.2f}°, elevation %{y:.2f}°" + _gain_hover(view) + "<extra></extra>"
+    scale = "db" if _shows_waves(view) else view.display.scale
+    hover = _level_hover(scale, "azimuth %{x}°, elevation %{y}°")
     focus = np.array([scenario.focus_angle_deg, scenario.focus_elevation_deg])
     data = [
-        _gain_heatmap(view, image, theme) | ({} if theme.preview else {"hovertemplate": hover}),
+        _gain_heatmap(view, image, theme) | ({} if theme.preview else hover),
         annotations.HALF_POWER.line(image.half_power_contour().T, theme),
         *_focal_plane_zones(scenario, theme),
         labelled_points(

@@ -39,3 +39,7 @@ def test_a_prediction_by_click_and_a_map_that_lasts_in_present(visit):
     assert tab.text("#lesson-step") == "Predict"
     assert "map=xy" in tab.link
     assert tab.plot("range-angle-map", "plot._fullLayout.xaxis._length") > 300
+
+    switch(tab, "map-tools", "Range-angle")
+    tab.page.mouse.move(*tab.pixel("range-angle-map", -5, 0.5))
+    tab.until(r"/−[\d.]+°−[\d.]+ dB/.test(document.querySelector('.hovertext')?.textContent)")
