@@ -20,7 +20,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from .export import data
 from .model.evaluation import Evaluation, evaluate
 from .model.metrics import Values
 from .model.parameters import Parameter
@@ -116,7 +115,7 @@ def to_link(evaluation: Shown, address: str | None = None, **shown: Any) -> str:
         or else ``http://127.0.0.1:8050/``.
     **shown
         Display settings, named by their keys in a link with ``_`` for ``-``, such as ``map="xy"``,
-        ``floor=-40`` (dB) or ``user_range="2m"``. docs/dashboard.md lists the keys.
+        ``floor=-40`` (dB) or ``user_range="2m"``. docs/reference.md lists the keys.
 
     Returns
     -------
@@ -251,7 +250,9 @@ def sweep(
         for step in sweep_steps(scenario, factors):
             rows += step
             bar.update(len(step))
-    return data.sweep_rows(factors, rows, references)
+    from .export.data import sweep_rows  # The export package loads Plotly.
+
+    return sweep_rows(factors, rows, references)
 
 
 def show(

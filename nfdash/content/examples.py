@@ -1,4 +1,4 @@
-"""Load the gallery's examples, each a title, a sentence and a link. See docs/examples.md."""
+"""Load the gallery's examples, each a title, a sentence and a link. See docs/teaching.md."""
 
 import re
 import tomllib

@@ -83,7 +83,7 @@ def asset_urls(prefix: str, extension: str) -> list[str]:
     Each URL holds a digest of its file, so replicas agree on it and a changed file is fetched anew.
     """
     files = sorted(ASSETS.glob(f"*.{extension}"))
-    own = [f"{prefix}/assets/{file.name}?v={_digest(file.read_bytes())}" for file in files]
+    own = [f"{prefix}/assets/{file.name}?v={_file_digest(file)}" for file in files]
     return [f"{prefix}{_VENDOR}/{_BOOTSTRAP.name}", *own] if extension == "css" else own
 
 
@@ -97,11 +97,11 @@ def icon_url(name: str) -> str:
     return "data:image/svg+xml," + quote(svg.replace('"', "'"), safe=" '=/:<>")
 
 
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(_REVISION.encode() + content).hexdigest()[:10]
+def _file_digest(file: Path) -> str:
+    return hashlib.sha256(_REVISION.encode() + file.read_bytes()).hexdigest()[:10]
 
 
-def _url_names_content(content: bytes) -> bool:
+def _url_names_this_version() -> bool:
     """Return whether the current request's URL names the version of the file that is being sent.
 
     During a rolling upgrade, a page may ask one release for another release's file. If a cache kept
@@ -112,7 +112,9 @@ def _url_names_content(content: bytes) -> bool:
         modules = map(sys.modules.get, (package, f"{package}.{subpackage}"))
         versions = (re.sub(r"[^\w-]", "_", getattr(m, "__version__", "")) for m in modules)
         return any(f".v{version}m" in request.path for version in versions)
-    return request.path.startswith(_VENDOR) or request.args.get("v") == _digest(content)
+    if request.path.startswith(_VENDOR):
+        return True
+    return request.args.get("v") == _file_digest(ASSETS / request.path.removeprefix("/assets/"))
 
 
 def install(server: Flask) -> None:
@@ -134,7 +136,7 @@ def install(server: Flask) -> None:
             return response
         response.direct_passthrough = False
         response.set_data(response.get_data())  # A slow client then keeps no file open.
-        if _url_names_content(response.get_data()):
+        if _url_names_this_version():
             response.headers["Cache-Control"] = f"public, max-age={_YEAR_SECONDS}, immutable"
         else:
             response.headers["Cache-Control"] = "no-cache"

@@ -53,7 +53,7 @@ def test_a_zone_is_drawn_moved_typed_and_deleted(visit):
     assert zones(tab) == [pytest.approx([-11, -5, 3, 5], abs=0.2)]
     for angle in (-3, -7, -9):  # into the zone, where the hover must go on following
         tab.page.mouse.move(*tab.pixel(MAP, angle, math.log10(3.9)))
-        hover = "document.querySelector('.hovertext')?.textContent.match(/-([\\d.]+)°/)?.[1]"
+        hover = "document.querySelector('.hovertext')?.textContent.match(/[-−]([\\d.]+)°/)?.[1]"
         tab.until(f"Math.abs(Number({hover}) + {angle}) < 0.2")
     tab.toggle_section("zones")
     tab.type("zone", "-1, 1, 1 m, 2 m")

@@ -71,7 +71,10 @@ def test_a_metric_pushes_none_out_and_leaves_released_columns_in_place(seen, ver
     headings, row = (line.split(",") for line in seen["metrics.csv"].splitlines()[:2])
     *first, _ = (DATA / "metrics-1.csv").read_text().splitlines()[0].split(",")
     assert headings[: len(first)] == first
-    assert headings[-3:] == ["caveats", "mean_amplitude", "nfdash_format"]
+    assert headings.index("caveats") < headings.index("mean_amplitude")
+    if versions["metric"] > LATEST:  # Within one version, the order is that of the declarations.
+        assert headings[-2] == "mean_amplitude"
+    assert headings[-1] == "nfdash_format"
     assert row[-1] == str(versions["metric"])
 
 

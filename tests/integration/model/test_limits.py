@@ -1,12 +1,12 @@
 """Every corner of the limits gives finite numbers or a clear message."""
 
-import json
 import random
 from itertools import product
 
 import pytest
 
 from nfdash.model.tapers import FAMILIES, Taper
+from tests.support.limits import check
 
 CORNERS = list(product((0.0001, 10), (-80, 80), (0.1, 2)))
 SWITCHES = {
@@ -15,19 +15,6 @@ SWITCHES = {
     "frequency": ["1kHz", "10THz"],
 }
 NEAR_FOCUS_TAPERS = 12  # A near focus is much slower, so it gets only a sample.
-
-
-def check(client, query):
-    response = client.get("/api/metrics?" + query)
-    data = json.loads(response.text, parse_constant=pytest.fail)
-    if response.status_code != 200:
-        assert response.status_code == 400, query
-        assert data["error"].startswith(data["field"]), query
-        return
-    for taper in data["tapers"]:
-        missing = {key for key, value in taper["metrics"].items() if value is None}
-        assert missing == set(taper["undefined"])
-        assert 0 < taper["metrics"]["efficiency"] <= 1 + 1e-12
 
 
 def extremes(name):

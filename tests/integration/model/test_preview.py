@@ -33,9 +33,8 @@ def assert_within_a_db(actual, exact):
 def assert_previews_well(view):
     scenario, display, view_results = view.scenario, view.display, preview(view)
     designs = [design_taper(taper, scenario) for taper in view.tapers]
-    exact = measure_designs(
-        scenario, view.tapers, designs, keys=METRICS.keys() - {"ridge_depth_m", "spill_db"}
-    )
+    slow = {"ridge_depth_m", "spill_db", "directivity_dbi", "back_db"}
+    exact = measure_designs(scenario, view.tapers, designs, keys=METRICS.keys() - slow)
     results = list(view_results.results.values())
     assert view_results.approximate
     for result, truth in zip(results, exact, strict=True):

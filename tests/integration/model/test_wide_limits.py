@@ -9,7 +9,7 @@ import pytest
 from nfdash import InputError, Scenario, evaluate
 from nfdash.core.pattern import decibels
 from tests import direct
-from tests.integration.model.test_limits import check
+from tests.support.limits import check
 
 EDGES = {
     "elements": "2 3 9",

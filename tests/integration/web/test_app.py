@@ -193,8 +193,8 @@ def test_static_files_are_compressed_once_and_kept(client, monkeypatch):
 
 def test_the_host_can_lower_the_number_of_elements():
     page = hosted(max_elements=64)
-    assert "4 to 64" in page.client.get("/api/metrics?elements=65").json["error"]
-    assert "4 to 64" in page.open("elements=65").text("messages")
+    assert "2 to 64" in page.client.get("/api/metrics?elements=65").json["error"]
+    assert "2 to 64" in page.open("elements=65").text("messages")
     for edit in (
         lambda: page.slide("elements", 11),
         lambda: page.use("lesson-menu.value", "price"),
@@ -254,7 +254,7 @@ def test_an_address_that_is_not_http_is_not_shared(page):
 
 
 def test_a_message_stays_until_the_next_edit(page):
-    page.open("focus-range=100m").slide("elements", 2)
+    page.open("focus-range=0.1m").slide("elements", 9)
     page.draw()
     assert "clamped" in page.text("messages")
     page.click("pin")

@@ -37,7 +37,7 @@ def test_an_example_replaces_the_view_but_keeps_the_theme_and_the_modes(page):
 def test_an_unknown_example_leaves_the_view(page):
     before = page.open("elements=32").link
     assert page.click(card("gone")).link == before
-    assert "give paper, silence" in json.dumps(page.values)
+    assert f"give {', '.join(EXAMPLES)}" in json.dumps(page.values)
     assert page.get(addresses(page)["ring"].replace("ring", "gone")).status_code == 404
 
 

@@ -10,9 +10,9 @@ from scipy.io import savemat
 from nfdash import Scenario
 from nfdash.io.cells import AmbiguousFileError
 from tests.support import position_files
+from tests.support.codebooks import BLOCKS, BOOK, DEGREES, SIZES, numbered
 from tests.support.file_writers import saved, table, workbook
 from tests.support.weight_files import read
-from tests.unit.io.test_file_layouts import BLOCKS, BOOK, DEGREES, SIZES, numbered
 
 A, B, _ = SIZES
 PHASES, CODES = DEGREES[0], np.array([0, 3, 6, 1, 4])

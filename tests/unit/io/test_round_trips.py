@@ -6,16 +6,10 @@ from hypothesis import strategies as st
 
 from tests.support import file_writers
 from tests.support.round_trips import assert_read_back, random_weights, read
+from tests.support.weight_forms import WRITERS
 
 FEW = settings(max_examples=4, deadline=None)
 SEEDS = st.integers(0, 2**32)
-
-
-WRITERS = {
-    "real": file_writers.ANY | file_writers.REAL,
-    "positive": file_writers.POSITIVE,
-    "complex": file_writers.ANY | file_writers.COMPLEX,
-}
 
 
 @pytest.mark.parametrize(("kind", "form"), [(k, form) for k in WRITERS for form in WRITERS[k]])

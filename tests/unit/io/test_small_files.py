@@ -11,10 +11,10 @@ from nfdash.io import weights_from_bytes
 from nfdash.io.cells import AmbiguousFileError
 from tests.support import position_files
 from tests.support.file_writers import saved, table
+from tests.support.position_forms import FORMS, WAVELENGTH_M
 from tests.support.round_trips import assert_read_back, random_weights
 from tests.support.weight_files import W, read
-from tests.unit.io.test_positions import FORMS, WAVELENGTH_M
-from tests.unit.io.test_round_trips import WRITERS
+from tests.support.weight_forms import WRITERS
 
 # With so few elements, these cannot be told from a table that has a row for each element.
 TRANSPOSED = ("three rows", "matlab")

@@ -29,7 +29,7 @@ def test_a_small_preview_has_the_full_numbers_less_the_slow_ones():
     view = ViewState(hardware=Hardware(phase_bits=4, phase_error_deg=3, trials=10))
     quick, full = preview(view), evaluate_view(view)
     assert (quick.preview, quick.approximate, full.preview) == (True, False, False)
-    slow = dict.fromkeys(["ridge_depth_m", "spill_db"])
+    slow = dict.fromkeys(["ridge_depth_m", "spill_db", "directivity_dbi", "back_db"])
     assert quick.selected.metrics == pytest.approx(full.selected.metrics | slow, abs=0.005)
     assert (set(quick.selected.pending), quick.selected.undefined) == (set(slow), {})
     assert quick.selected.spread is None
