@@ -12,10 +12,9 @@ from ..model.metrics import SKIRT_OF
 from ..model.result import Result
 from ..model.scenario import Scenario
 from ..model.units import METRES, frequency_text, length_text
-from . import grating
 from .axes import cut_limits
 from .band import array_at_frequency, band_levels, frequency_hz
-from .notices import peaks_elsewhere, root_cause
+from .notices import describe_lobes, lobes_by_taper, peaks_elsewhere, root_cause
 from .results import ViewResults
 from .settings import ViewState
 
@@ -23,9 +22,6 @@ from .settings import ViewState
 _NOTICEABLE_DB = 1.0
 _NOTICEABLE_RATIO = 1.15
 _NOTICEABLE_TILT_DEG = 1.0
-# Besides the largest cost and the loss of gain, only a cost of this size is mentioned.
-_LARGE_COST_DB = 3.0
-_MAX_COSTS = 3
 # Two curves are compared at this many points on each side of the mainlobe.
 _POINTS_BESIDE_MAINLOBE = 16
 # With fewer elements than this in a row, the slider has little room to go down.
@@ -142,9 +138,9 @@ def trade(evaluated: ViewResults) -> str:
 def _grating_warning(evaluated: ViewResults) -> str:
     """Return a sentence on the grating lobes, if there are any, as the cuts may miss them."""
     scenario = evaluated.view.scenario
-    found = {} if root_cause(scenario) else grating.lobes_by_taper(evaluated)
+    found = {} if root_cause(scenario) else lobes_by_taper(evaluated)
     if lobes := found.get(evaluated.selected_index):
-        return f"It has {grating.describe(lobes, scenario).replace('-', '−')}. "
+        return f"It has {describe_lobes(lobes, scenario).replace('-', '−')}. "
     return ""
 
 
@@ -175,22 +171,26 @@ def _untapered(result: Result) -> str:
 
 
 def _comparison(evaluated: ViewResults) -> str:
-    """Return the most important gain, then the largest costs and the loss of gain."""
+    """Return the most important gain, and then at most two costs.
+
+    One is the largest. The other is a wider beam, or else the loss of gain.
+    """
     result, uniform = evaluated.selected, evaluated.reference()
     gain_change = _gain_change(result, uniform)
-    effects = [
+    wider = _size_change(result, uniform, "beamwidth_deg", "wide")
+    changes = [
         *_leak_changes(evaluated, result, uniform),
         *_sidelobe_changes(result, uniform),
-        *([gain_change] if gain_change else []),
+        gain_change,
         *_spill_changes(result, uniform),
-        *_size_changes(result, uniform),
+        wider,
+        _size_change(result, uniform, "beamdepth_m", "deep"),
     ]
+    effects = [effect for effect in changes if effect]
     best = next((effect.words for effect in effects if effect.cost_db < 0), "")
     costs = sorted((e for e in effects if e.cost_db > 0), key=lambda effect: -effect.cost_db)
-    others = [effect for effect in costs if effect is not gain_change]
-    large = [effect for effect in others if effect.cost_db >= _LARGE_COST_DB]
-    kept = [gain_change, *(large or others[:1])[: _MAX_COSTS - 1]]
-    worst = _listed([effect.words for effect in costs if effect in kept])
+    named = costs[:1] + [effect for effect in (wider, gain_change) if effect in costs[1:]]
+    worst = _listed([effect.words for effect in named[:2] if effect])
     return f"{best}, but {worst}" if best and worst else best or worst or "changes little"
 
 
@@ -284,16 +284,14 @@ def _spill_changes(result: Result, uniform: Result) -> Iterator[_Effect]:
         yield _Effect(words, change)
 
 
-def _size_changes(result: Result, uniform: Result) -> Iterator[_Effect]:
-    for key, adjective in (("beamwidth_deg", "wide"), ("beamdepth_m", "deep")):
-        ours, theirs = result.metrics[key], uniform.metrics[key]
-        if not (ours and theirs and ours > _NOTICEABLE_RATIO * theirs):
-            continue
-        if math.isinf(ours):
-            yield _Effect("loses the focus in range", math.inf)
-        else:
-            ratio = ours / theirs
-            yield _Effect(f"is {ratio:.1f} times as {adjective}", float(decibels(ratio)))
+def _size_change(result: Result, uniform: Result, key: str, adjective: str) -> _Effect | None:
+    ours, theirs = result.metrics[key], uniform.metrics[key]
+    if not (ours and theirs and ours > _NOTICEABLE_RATIO * theirs):
+        return None
+    if math.isinf(ours):
+        return _Effect("loses the focus in range", math.inf)
+    ratio = ours / theirs
+    return _Effect(f"is {ratio:.1f} times as {adjective}", float(decibels(ratio)))
 
 
 def _decibels(level: float) -> str:

@@ -14,10 +14,11 @@ from itertools import chain
 import numpy as np
 
 from ..core import closed_forms
-from ..core.geometry import fresnel_error, grating_angles
+from ..core.geometry import direction, fresnel_error, grating_angles
+from ..core.grating import MAX_LOBES
 from ..model import quiet
 from ..model.caching import Cache
-from ..model.evaluation import Evaluation
+from ..model.evaluation import Evaluation, GratingLobe, grating_lobes
 from ..model.hardware import error_floor_db
 from ..model.metrics import CAVEAT_MARGIN_DB, METRICS, Values
 from ..model.metrics_table import MetricsTable
@@ -27,7 +28,6 @@ from ..model.scenario import Scenario
 from ..model.synthesis import find_pointing
 from ..model.tapers import MAX_TAPERS, Taper, as_built
 from ..model.units import Fix, InputError, length_text, rounded, short
-from . import grating
 from .results import ViewResults
 from .settings import ViewState
 
@@ -59,6 +59,10 @@ _NULL_DB = 3.0
 _UNEVEN_DB = 3.0
 # Nearer to broadside than this, a Slepian and its mirror image hardly differ.
 _LOPSIDED_DEG = 1.0
+# The spacing that is offered against grating lobes is at most this many wavelengths.
+_USUAL_SPACING = 0.5
+# Of more grating lobes than this, only the highest is placed.
+_MAX_NAMED_LOBES = 3
 
 
 class Rank(IntEnum):
@@ -151,8 +155,8 @@ def _about_scenario(evaluation: Evaluation) -> Iterator[Notice]:
     if infinite and math.isfinite(scenario.focus_range_m):
         who = "" if len(infinite) == len(evaluation.tapers) else " for " + ", ".join(infinite)
         text = f"Beamdepth is infinite{who}: the gain never falls to half beyond the focus."
-        # A shorter limit means that the array, seen end on or tiny, cannot focus in range at all.
-        if (limit := closed_forms.depth_limit(beam)) > 1:
+        # An array that is tiny or seen end on has its limit where no beam forms.
+        if (limit := closed_forms.depth_limit(beam)) > max(_TOO_NEAR * beam.aperture, 1):
             within = length_text(limit * scenario.wavelength_m)
             text += f" An untapered beam has a finite depth only within about {within}."
         yield Notice(text, rank=Rank.REACH)
@@ -176,9 +180,9 @@ def _about_grating_lobes(evaluated: ViewResults) -> Iterator[Notice]:
     scenario = evaluated.view.scenario
     if root_cause(scenario):
         return
-    if found := grating.lobes_by_taper(evaluated):
+    if found := lobes_by_taper(evaluated):
         index = evaluated.selected_index if evaluated.selected_index in found else min(found)
-        lobes = f"{evaluated.label(index)} has {grating.describe(found[index], scenario)}"
+        lobes = f"{evaluated.label(index)} has {describe_lobes(found[index], scenario)}"
     elif len(angles := np.degrees(grating_angles(scenario.beam))):
         nearest = sorted(angles, key=lambda angle: abs(angle - scenario.focus_angle_deg))[:2]
         places = " and ".join(f"{angle:z.0f}°" for angle in sorted(nearest))
@@ -186,7 +190,85 @@ def _about_grating_lobes(evaluated: ViewResults) -> Iterator[Notice]:
     else:
         return
     text = f"{lobes}: the elements are too far apart for this focus."
-    yield Notice(text, grating.closer_spacing(evaluated), Rank.REACH)
+    yield Notice(text, _closer_spacing(evaluated), Rank.REACH)
+
+
+def lobes_by_taper(evaluated: ViewResults) -> dict[int, list[GratingLobe]]:
+    """Return the lobes of each taper that has any, by its index. A preview does not search."""
+    if evaluated.preview:
+        return {}
+    scenario, found = evaluated.view.scenario, grating_lobes(evaluated.evaluation, evaluated.cache)
+    kept = ([lobe for lobe in lobes if _is_from_spacing(lobe, scenario)] for lobes in found)
+    return {index: lobes for index, lobes in zip(evaluated.results, kept, strict=True) if lobes}
+
+
+def _is_from_spacing(lobe: GratingLobe, scenario: Scenario) -> bool:
+    """Tell a grating lobe from a high sidelobe, such as a taper with strong edges has.
+
+    The phases of neighbours have slipped by about a whole cycle at a grating lobe, and by much less
+    than half of one at a sidelobe. Positions from a file have no spacing to tell them by.
+    """
+    if scenario.shape == "custom":
+        return True
+    towards = direction(math.radians(lobe.angle_deg), math.radians(lobe.elevation_deg))
+    # Only a ring has neighbours that differ in z.
+    axes = slice(3 if scenario.shape == "ring" else 2)
+    apart = math.dist(towards[axes], scenario.beam.focus_direction[axes])
+    return apart * max(scenario.beam.spacings) > 0.5
+
+
+def describe_lobes(lobes: list[GratingLobe], scenario: Scenario) -> str:
+    """Describe lobes that come highest first, as in "a grating lobe of -0.5 dB at -30°"."""
+    level = f"{lobes[0].level_db:z.1f} dB"
+    places = [_lobe_place(lobe, scenario) for lobe in lobes]
+    if len(lobes) == 1:
+        return f"a grating lobe of {level} at {places[0]}"
+    count = f"{len(lobes)} or more" if len(lobes) == MAX_LOBES else str(len(lobes))
+    if len(lobes) > _MAX_NAMED_LOBES or scenario.beam.has_height:
+        return f"{count} grating lobes, the highest of {level} at {places[0]}"
+    return f"{count} grating lobes of up to {level}, at {', '.join(places[:-1])} and {places[-1]}"
+
+
+def _lobe_place(lobe: GratingLobe, scenario: Scenario) -> str:
+    angle = f"{lobe.angle_deg:z.0f}°"
+    if not scenario.beam.has_height:
+        return angle
+    return f"{angle} in angle and {lobe.elevation_deg:z.0f}° in elevation"
+
+
+def _closer_spacing(evaluated: ViewResults) -> Fix | None:
+    """Return the edit that brings the elements close enough to have no grating lobe.
+
+    There is none for positions from a file, which have no spacing, for a feed, which is made for
+    its own, or for a thinned array, whose gaps make lobes at any spacing.
+    """
+    view, scenario = evaluated.view, evaluated.view.scenario
+    has_feed = any(taper.definition.whole_feed for taper in view.tapers)
+    if scenario.shape == "custom" or has_feed or view.hardware.keep_elements:
+        return None
+    angle, elevation = scenario.beam.focus_angle, scenario.beam.focus_elevation
+    # Two directions can be opposite as a ring sees them, wherever the focus is.
+    across = 1 if scenario.shape == "ring" else abs(math.sin(angle)) * math.cos(elevation)
+    widest = min(_USUAL_SPACING, _widest_spacing(scenario.elements, across))
+    if scenario.rows > 1:
+        widest = min(widest, _widest_spacing(scenario.rows, abs(math.sin(elevation))))
+    spacing = math.floor(100 * widest) / 100
+    given = scenario.texts()
+    if spacing >= scenario.spacing and "row-spacing" not in given:
+        return None
+    pairs = [(name, short(spacing)) for name in ("spacing", *given.keys() & {"row-spacing"})]
+    if scenario.focus_range.unit == "RD":  # It would come nearer as the array shrinks.
+        pairs.append(("focus-range", str(scenario.nearest_focus(scenario.focus_range_m, "m", 4))))
+    return Fix(f"Space the elements {short(spacing)} λ apart", tuple(pairs))
+
+
+def _widest_spacing(count: int, cosine: float) -> float:
+    """Return the spacing d, in wavelengths, that keeps a grating lobe well beyond the horizon.
+
+    `cosine` is the focus's direction cosine along the row. The lobe is 1/d from it, and is kept two
+    beamwidths, 2/(N d), further out than the horizon, or half of 1/d on a very short row.
+    """
+    return (1 - min(2 / count, 0.5)) / (1 + cosine)
 
 
 def _about_taper(evaluated: ViewResults, index: int) -> Iterator[Notice]:
