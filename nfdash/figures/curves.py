@@ -54,7 +54,7 @@ _HOVER = {"hovertemplate": "%{hovertext}<extra></extra>"}
 
 def true_minus(text: str) -> str:
     """Return a sentence with a true minus sign in each negative number."""
-    return re.sub(r"(?<![\w-])-(?=\d)", "−", text)
+    return re.sub(r"(?<![^\s(])-(?=\d)", "−", text)
 
 
 def closed_form(key: str, view: ViewState | InputError) -> float | None:

@@ -25,7 +25,7 @@ from ..model.tapers import (
     parse_taper,
     supported_tapers,
 )
-from ..model.units import Distance, InputError, Number, quoted, rounded
+from ..model.units import Distance, Fix, InputError, Number, quoted, rounded
 from ..model.zones import Zone, read_zone, zone_around_user
 from .axes import keep_axes
 from .pins import MAX_PINS, Pin, pin_pairs
@@ -357,6 +357,19 @@ def _read_pin(text: str, max_elements: int) -> Pin:
     except InputError as error:
         raise InputError("pin", f"{quoted(text)} cannot be used; {error}") from None
     return pin
+
+
+def working_fix(view: ViewState, errors: Iterable[InputError], max_elements: int) -> Fix | None:
+    """Return the first of the errors' fixes that this view accepts, and that changes it.
+
+    A refused edit leaves the view as it was, so a fix that only takes the edit back is of no use.
+    """
+    for fix in (error.fix for error in errors if error.fix):
+        editor = ViewEditor(view, max_elements)
+        editor.load(fix.pairs)
+        if not editor.errors and editor.view != view:
+            return fix
+    return None
 
 
 def fitting_tapers(tapers: Iterable[Taper], scenario: Scenario) -> list[Taper]:

@@ -22,6 +22,7 @@ from ..server.config import ServerConfig
 from ..server.scheduler import Busy
 from ..server.static import ASSETS
 from ..view.axes import keep_axes
+from ..view.editing import working_fix
 from ..view.links import link_pairs, to_link
 from ..view.settings import OPENING_VIEW, ViewState
 from . import api, callbacks, design_forms, navbar, rollback, routes, state, widgets
@@ -188,7 +189,9 @@ def _perform_all(
         view = app_context().load_cached(session.link).view
         links.append(session.link)
     if edited or errors or notes:
-        widgets.show_toasts(errors, notes)
+        widgets.show_toasts(
+            errors, notes, working_fix(view, errors, app_context().settings.max_elements)
+        )
     return view, links
 
 

@@ -10,6 +10,7 @@ from dash import ctx, dcc, html, remount, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
+from ..figures.curves import true_minus
 from ..figures.style import CONFIG, Figure, quantize_figure
 from ..model.units import Fix, InputError
 from ..server import static
@@ -60,8 +61,7 @@ def hint(text: Any, **props: Any) -> Component:
 
 def typeset(text: str) -> str:
     """Give a sentence true minus signs, and keep each number on one line with its unit."""
-    text = re.sub(r"(?<![^\s(])-(?=\d)", "\N{MINUS SIGN}", text)
-    return re.sub(r"(?<=\d) (?=dB|%|[kMG]?Hz|[kmµ]?m\b)", "\N{NO-BREAK SPACE}", text)
+    return re.sub(r"(?<=\d) (?=dB|%|[kMG]?Hz|[kmµ]?m\b)", "\N{NO-BREAK SPACE}", true_minus(text))
 
 
 def fix_button(fix: Fix, place: int | str) -> Component:
@@ -178,18 +178,22 @@ def toast_layout() -> Component:
     )
 
 
-def show_toasts(errors: Sequence[InputError], notes: Sequence[str] = ()) -> None:
+def show_toasts(
+    errors: Sequence[InputError], notes: Sequence[str] = (), fix: Fix | None = None
+) -> None:
     """Replace the last message. Call this from inside a callback."""
-    set_props("messages", {"children": toast(errors, notes)})
+    set_props("messages", {"children": toast(errors, notes, fix)})
 
 
-def toast(errors: Sequence[InputError], notes: Sequence[str] = ()) -> Component | None:
-    """Return the children of "messages" that show these errors and notes."""
+def toast(
+    errors: Sequence[InputError], notes: Sequence[str] = (), fix: Fix | None = None
+) -> Component | None:
+    """Return the children of "messages" that show these errors and notes, and a fix's button."""
     lines = [
         html.P(text) for text in dict.fromkeys([*map(_error_text, errors[:_MAX_ERRORS]), *notes])
     ]
     alert = dbc.Alert(
-        lines,
+        [*lines, fix_button(fix, "toast")] if fix else lines,
         color="danger" if errors else "info",
         dismissable=True,
         duration=None if errors else _NOTE_MS,
