@@ -11,18 +11,19 @@ from dash.development.base_component import Component
 
 from ..figures import maps
 from ..figures.annotations import MarkerStyle
-from ..figures.style import Figure, quantize_figure
+from ..figures.style import Figure, Trace, quantize_figure, round_ticks
 from ..model.tapers import FAMILIES
 from ..model.units import InputError, rounded
 from ..model.zones import MAX_ZONES
 from ..view.axes import is_real_space, refitted
-from ..view.maps import shown_limits
+from ..view.maps import close_up_note, shown_limits
 from ..view.results import ViewResults
 from ..view.settings import PARAMETERS, ViewState
 from . import design_forms
 from .callbacks import ordered_callback
 from .controls import ControlFactory
 from .events import Box, Click, Relayout, from_log, limits_text, moved_shape, new_limits
+from .pages import Props
 from .state import PageEditor
 from .widgets import icon, icon_button
 
@@ -110,6 +111,46 @@ def map_key(evaluated: ViewResults) -> list[Component]:
         return html.Span(glyph, className=f"mark {style.dash or ''}", style={"color": style.colour})
 
     return [html.Span([swatch(style), style.name]) for style in maps.map_key(evaluated)]
+
+
+def colour_bar() -> Component:
+    """Return the map's colour bar. It is HTML, as Plotly would redraw its own throughout a drag."""
+    return html.Div(id="map-scale")
+
+
+def wave_tools() -> Component:
+    """Return the line under the map of the waves. assets/overlays.js reads its button."""
+    labels = [
+        html.Span("Pause", className="while-playing"),
+        html.Span("Play", className="while-paused"),
+    ]
+    button = dbc.Button(labels, id="pause-waves", color="tool", title="Stop or start the waves")
+    return html.Div([button, html.Span(id="waves-note")], id="wave-tools")
+
+
+def scale_props(view: ViewState, heatmap: Trace) -> Props:
+    """Return the colour bar and the waves' note, for a heatmap from `for_canvas`."""
+    low, high = heatmap["zmin"], heatmap["zmax"]
+    max_ticks = 2 if view.display.scale == "waves" else 6
+    ticks = [
+        html.Span(
+            f"{level:z.4g}".replace("-", "−"),
+            style={"bottom": f"{(level - low) / (high - low):.1%}"},
+        )
+        for level in round_ticks(low, high + 1e-9, log=False, max_ticks=max_ticks)
+    ]
+    stops = ", ".join(f"{colour} {fraction:.1%}" for fraction, colour in heatmap["colorscale"])
+    title = html.Div(maps.scale_title(view), className="title")
+    # The style sheets lay out the card by these classes.
+    kind = f"{view.display.scale} {'real-space' if is_real_space(view.display) else 'polar'}"
+    return {
+        "map-scale": {
+            "children": [html.Div(ticks, className="ticks"), title],
+            "style": {"--gradient": f"linear-gradient(to top, {stops})"},
+            "className": kind,
+        },
+        "waves-note": {"children": close_up_note(view.scenario, view.display)},
+    }
 
 
 def _map_buttons(view: ViewState) -> list[Component]:

@@ -309,7 +309,9 @@ def _main_controls(form: ControlFactory) -> list[Any]:
         html.H2("Focus"),
         *form.section("focus", custom),
         html.H2(taper_heading),
-        html.Div(hint(no_slepian) if no_slepian else presets, className="presets"),
+        html.Div(
+            hint(f"No Slepian: {no_slepian}.") if no_slepian else presets, className="presets"
+        ),
         *form.section("slepian", custom),
         _pin_button(),
     ]
@@ -335,10 +337,7 @@ def _hold_options(view: ViewState) -> dict[str, str]:
 
 def _size_text(view: ViewState) -> str:
     scenario = view.scenario
-    aperture, rayleigh = (
-        scenario.length_text(scenario.aperture_m, 3),
-        length_text(scenario.rayleigh_m),
-    )
+    aperture, rayleigh = length_text(scenario.aperture_m), length_text(scenario.rayleigh_m)
     across = " diagonally" if scenario.shape == "rectangle" else ""
     return f"Aperture {aperture}{across}\nRayleigh distance (RD) {rayleigh}"
 
