@@ -237,6 +237,7 @@ def _evaluate(
     keys: Collection[str] = METRICS,
     *,
     preview: bool,
+    selected_only: bool = False,
 ) -> ViewResults:
     """Measure the design of each taper's index, and record those that fail or are pending."""
     designs: dict[int, Design] = {}
@@ -254,17 +255,20 @@ def _evaluate(
     if placeholder:
         designs[len(view.tapers)] = design_taper(_UNIFORM, view.scenario)
         view = replace(view, tapers=(*view.tapers, _UNIFORM))
-    tapers = [view.tapers[index] for index in designs]
-    evaluation = evaluate_designs(
-        view.scenario,
-        tapers,
-        list(designs.values()),
-        view.hardware,
-        cache,
-        keys=keys,
-        preview=preview,
-    )
-    results = dict(zip(designs, evaluation.tapers, strict=True))
+
+    def measured(indices: list[int], keys: Collection[str]) -> dict[int, Result]:
+        tapers, chosen = [view.tapers[i] for i in indices], [designs[i] for i in indices]
+        evaluation = evaluate_designs(
+            view.scenario, tapers, chosen, view.hardware, cache, keys=keys, preview=preview
+        )
+        return dict(zip(indices, evaluation.tapers, strict=True))
+
+    others = [index for index in designs if index != view.selected]
+    if selected_only and others and view.selected in designs:
+        results = dict(sorted((measured([view.selected], keys) | measured(others, ())).items()))
+    else:
+        results = measured(list(designs), keys)
+    evaluation = Evaluation(view.scenario, view.hardware, tuple(results.values()))
     return ViewResults(view, evaluation, results, failures, cache, pending, placeholder)
 
 
@@ -296,19 +300,25 @@ def view_results_of(
 
 
 def preview(
-    view: ViewState, cache: Cache = no_cache, stale: ViewState | None = None
+    view: ViewState,
+    cache: Cache = no_cache,
+    stale: ViewState | None = None,
+    *,
+    selected_only: bool = False,
 ) -> ViewResults:
     """Evaluate a view quickly, by skipping the slow steps and approximating a large array.
 
     The result depends on `view` and `stale` alone, never on what the cache happens to hold. A quiet
     design keeps the weights that it has in `stale`, the view from before the drag. Without such a
-    view it is pending.
+    view it is pending. With `selected_only`, the metrics of the other tapers are left pending, as
+    the map and the cuts do not show them.
 
     Raises InputError if no taper can be built, and TimeLimitReached if a quiet design of `stale` is
     not in the cache. `evaluate_view(stale, cache)` puts it there.
     """
     cache = memoized(cache)
-    evaluated = _evaluate(view, partial(_preview_design, view, stale, cache), cache, preview=True)
+    design_of = partial(_preview_design, view, stale, cache)
+    evaluated = _evaluate(view, design_of, cache, preview=True, selected_only=selected_only)
     if any(_earlier_quiet_taper(stale, index) for index in evaluated.pending):
         raise TimeLimitReached
     outcomes = tuple(_evaluate_pin(pin, cache, with_time_limit(0, cache)) for pin in view.pins)

@@ -174,7 +174,10 @@ def _evaluate(render: RenderRequest, cache: Cache) -> tuple[ViewResults, bool]:
         evaluated = evaluate_view(render.view, cache, render.time_limit, keys)
         return evaluated, not (evaluated.unfinished or evaluated.failures)
     try:
-        return preview(render.view, cache, render.before_drag), True
+        evaluated = preview(
+            render.view, cache, render.before_drag, selected_only=render.figures_only
+        )
+        return evaluated, True
     except TimeLimitReached:
         return preview(render.view, cache), False
 
