@@ -41,10 +41,10 @@ def polar_gain(beam: FocusedArray, weights: Array, angles: Array, ranges: Array)
     )
     result = np.empty((len(u), len(angles)), np.float32)
     close = ~(smooth | clear)
-    result[close] = power(field(beam, weights, angles, u[close, None], fast=True))
+    result[close] = power(field(beam, weights, angles, u[close, None], fast=True, keep=True))
     if clear.any():
         columns, across = _nodes_for(angles, _angular_rate(beam, u[clear].max()))
-        values = field(beam, weights, columns, u[clear, None], fast=True)
+        values = field(beam, weights, columns, u[clear, None], fast=True, keep=True)
         result[clear] = _interpolated_power(values, np.eye(len(values), dtype=np.float32), across)
     if smooth.any():
         # There 0 ≤ d(r_n - r)/du ≤ 0.625 |p|². Taking out the phase of the middle rate, which
@@ -54,7 +54,7 @@ def polar_gain(beam: FocusedArray, weights: Array, angles: Array, ranges: Array)
         columns, across = _nodes_for(angles, _angular_rate(beam, u[smooth].max()))
         if beam.spreading:  # Interpolate r F, which is as large far away as it is near.
             down = (down * u[smooth, None] / rows).astype(np.float32)
-        values = field(beam, weights, columns, rows[:, None], fast=True)
+        values = field(beam, weights, columns, rows[:, None], fast=True, keep=True)
         values *= np.exp(1j * range_rate * rows[:, None])
         result[smooth] = _interpolated_power(values, down, across)
     return result

@@ -6,7 +6,9 @@ map as a matrix. Everything else that needs a pattern is built on those two.
 Weights are relative weights: the phase that focuses the array is added here.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +20,7 @@ FLOOR_DB = -200.0
 _MIN_RANGE = 1e-9  # wavelengths; this stands for the origin, which has no direction
 _CHUNK_BYTES = 1 << 17  # The working arrays of a chunk then stay in the processor's cache.
 _MIN_CHUNK = 8  # With fewer points in a chunk, the matrix products are mostly overhead.
+_MAX_KEPT_BYTES = 4 << 20  # for the cosines and sines of one set of points
 
 
 def field(
@@ -29,6 +32,7 @@ def field(
     freq_ratio: Array | None = None,
     *,
     fast: bool = False,
+    keep: bool = False,
 ) -> Array:
     """Return the complex field at each point, without the phase common to all elements.
 
@@ -38,7 +42,8 @@ def field(
     unless the array has an amplitude model. `weights` has shape (N,) or (T, N), and is real or
     complex. `angle` and `elevation` in radians, `inv_range` in 1/wavelengths and `freq_ratio`
     broadcast to a shape S. The result has shape S or (T, *S). `fast` works in single precision,
-    which is enough for plots.
+    which is enough for plots. `keep` caches the paths of a small array to these points, which
+    speeds up a later call with other weights or another focus. It does not change the result.
 
     `freq_ratio` gives each point its own k/k₀, for a `beam` that is itself at the carrier. It must
     vary either along with the other coordinates or on the last axes alone, where its values then
@@ -65,7 +70,7 @@ def field(
                 beam, part.elements, part.excitation, points[part.points], fast
             )
     else:
-        total = _sum(beam, elements, excitation, points, fast)
+        total = _sum(beam, elements, excitation, points, fast, keep=keep)
     return total.T.reshape(weights.shape[:-1] + shape)
 
 
@@ -114,6 +119,8 @@ def _sum(
     points: Array,
     fast: bool,
     freq_ratios: Array | None = None,
+    *,
+    keep: bool = False,
 ) -> Array:
     """Sum the field of (T, N) excitations at P points and F frequencies, shape (P F, T)."""
     real, complex_ = _types(fast)
@@ -125,12 +132,35 @@ def _sum(
     total = np.empty((len(points) * per_point, by_sine.shape[1]), real)
     rows_per_chunk = max(_CHUNK_BYTES // elements[0].nbytes, len(excitation), _MIN_CHUNK)
     step = max(1, rows_per_chunk // per_point)
+    chunks: Iterable[tuple[Array, Array]]
+    if keep and 0 < 2 * len(points) * elements[0].nbytes <= _MAX_KEPT_BYTES:
+        if not beam.has_amplitude_model:  # Only the amplitudes are scaled by those at the focus.
+            beam = replace(beam, focus_angle=0.0, focus_range=np.inf)
+        chunks = _kept_waves(beam, elements.tobytes(), points.tobytes(), len(points), real, step)
+    else:
+        chunks = _waves_in_chunks(beam, elements, points, freq_ratios, step)
+    for start, (cosine, sine) in zip(range(0, len(points), step), chunks, strict=True):
+        total[start * per_point : (start + step) * per_point] = cosine @ by_cosine + sine @ by_sine
+    return total.view(complex_)
+
+
+def _waves_in_chunks(
+    beam: FocusedArray, elements: Array, points: Array, freq_ratios: Array | None, step: int
+) -> Iterator[tuple[Array, Array]]:
+    """Yield the `_waves` of `step` points at a time."""
     for start in range(0, len(points), step):
         chunk = slice(start, start + step)
         chunk_ratios = None if freq_ratios is None else freq_ratios[chunk]
-        cosine, sine = _waves(beam, elements, points[chunk], chunk_ratios)
-        total[start * per_point : (start + step) * per_point] = cosine @ by_cosine + sine @ by_sine
-    return total.view(complex_)
+        yield _waves(beam, elements, points[chunk], chunk_ratios)
+
+
+@lru_cache(maxsize=5)  # A preview has up to three sets of points on its map, and two cuts.
+def _kept_waves(
+    beam: FocusedArray, elements: bytes, points: bytes, point_count: int, real: type, step: int
+) -> list[tuple[Array, Array]]:
+    element_terms: Array = np.frombuffer(elements, real).reshape(11, -1)
+    point_terms: Array = np.frombuffer(points, real).reshape(point_count, -1)
+    return list(_waves_in_chunks(beam, element_terms, point_terms, None, step))
 
 
 def _folded(beam: FocusedArray, excitation: Array) -> tuple[Array, Array]:

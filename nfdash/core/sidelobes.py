@@ -113,7 +113,7 @@ class Cut:
                 np.abs(np.arange(len(t)) - t.searchsorted(self.focus)) < _PRECISE_SEGMENTS * _ORDER
             )
         values = np.empty((len(weights), len(t)), complex)
-        values[:, precise] = field(self.beam, weights, *self.path(t[precise]))
+        values[:, precise] = field(self.beam, weights, *self.path(t[precise]), keep=True)
         if not precise.all():
             values[:, ~precise] = field(self.beam, weights, *self.path(t[~precise]), fast=True)
         return values[:, :-1].reshape(len(weights), -1, _ORDER), values[:, -1:]
