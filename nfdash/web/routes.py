@@ -21,7 +21,7 @@ from ..view.links import to_link
 from ..view.settings import ViewState
 from . import sidebar
 from .jobs import BACKGROUND_JOBS
-from .pages import Page, PageUpdate, RenderRequest, curves, explore, learn, paper, tradeoff
+from .pages import Page, PageUpdate, Props, RenderRequest, curves, explore, learn, paper, tradeoff
 from .state import Browser, Session, app_context
 
 # The keys are the pages' names in a link.
@@ -162,6 +162,13 @@ def _draw_during_drag(render: RenderRequest, options: Options, cache: Cache) -> 
     if options.props:
         update.props |= sidebar.props_during_drag(view, name)
     return update
+
+
+def as_plain_data(props: Props) -> Props:
+    """Return props with their components as dicts, which Dash writes out several times faster."""
+    option = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS  # A slider's marks have numbers.
+    plain: Props = orjson.loads(orjson.dumps(props, _component_data, option))
+    return plain
 
 
 def _component_data(component: Any) -> Any:
