@@ -38,7 +38,7 @@ from ...model.units import InputError
 from ...view.axes import has_cut
 from ...view.results import ViewResults, evaluate_view, preview
 from ...view.settings import ViewState
-from .. import grid, headline, jobs, map_scale, plot_tools, rollback, sidebar, table
+from .. import grid, headline, jobs, plot_tools, rollback, sidebar, table
 from ..controls import ControlFactory
 from ..state import app_context
 from ..widgets import attributes, card, graph
@@ -96,12 +96,12 @@ def layout() -> Component:
             "map",
             "Map",
             html.Div(
-                [map_graph, map_scale.colour_bar(), html.Div(id="scale-tools")],
+                [map_graph, plot_tools.colour_bar(), html.Div(id="scale-tools")],
                 id="map-body",
             ),
             html.Div(
                 [
-                    map_scale.wave_tools(),
+                    plot_tools.wave_tools(),
                     html.Div(id="map-key", className="keys"),
                     html.Div(id="map-buttons"),
                 ],
@@ -154,7 +154,7 @@ def draw(
         return update
     update.props = _props(evaluated, render.theme, update.figures) | extra_props(evaluated)
     if figure := update.figures.get("range-angle-map"):
-        update.props |= map_scale.props(render.view, figure["data"][0])
+        update.props |= plot_tools.scale_props(render.view, figure["data"][0])
     if not evaluated.preview:
         update.props |= rollback.report_outcome(render.view, evaluated)
         update.props["designing"] = {"children": []}
