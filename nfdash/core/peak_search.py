@@ -14,7 +14,7 @@ from . import closed_forms, tiles
 from .fast_sum import with_fast_sum
 from .geometry import Array, FocusedArray, Region, phase_rate
 from .grids import polar_gain
-from .pattern import field, focused, power
+from .pattern import field, focused, gain, power
 from .tiles import (
     AXES,
     MARGIN,
@@ -50,7 +50,10 @@ _WORK_LIMITS = (4e8, 2e9)
 _FRONT = (-np.pi / 2, np.pi / 2)
 _CLEARANCE = 1.0  # wavelengths; an element is no point source closer than that
 _ANGLES_PER_RADIAN = 2.0  # samples per radian of phase, for the envelope
-_MAX_ANGLES = 4096
+_MAX_ANGLES = 4096  # With more angles, the matrices that interpolate the field are too large.
+# A sparse array has so many high lobes that a search skips none. Up to this many paths to an arc,
+# it is quicker to sum the field at every angle.
+_MAX_PATHS_IN_ARC = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -305,11 +308,18 @@ def envelope(beam: FocusedArray, weights: Array, ranges: Array) -> Array:
     if beam.count > tiles.MAX_SOURCES:
         beam = with_fast_sum(beam)
     count = int(np.pi * _ANGLES_PER_RADIAN * phase_rate(beam, 1 / ranges.min())) + 64
-    if count > _MAX_ANGLES or beam.has_amplitude_model:
+    if beam.has_amplitude_model or count > max(_MAX_ANGLES, _MAX_PATHS_IN_ARC / beam.count):
         arcs = [Region(_FRONT, (distance, distance)) for distance in ranges]
         return np.array([find_peak(beam, weights[None], [arc], fast=True)[0].gain for arc in arcs])
-    levels = polar_gain(beam, weights, np.linspace(*_FRONT, count), ranges)
-    # A peak between samples is the vertex of the parabola through the nearest three.
+    angles = np.linspace(*_FRONT, count)
+    if count <= _MAX_ANGLES:
+        return _crests(polar_gain(beam, weights, angles, ranges))
+    rows = (gain(beam, weights, angles[None], 1 / distance, fast=True) for distance in ranges)
+    return np.concatenate([_crests(row) for row in rows])
+
+
+def _crests(levels: Array) -> Array:
+    """Return the top of each row, from the parabola through each peak and its two neighbours."""
     before, middle, after = levels[:, :-2], levels[:, 1:-1], levels[:, 2:]
     curvature = 2 * middle - before - after
     is_peak = (middle >= before) & (middle >= after) & (curvature > 0)

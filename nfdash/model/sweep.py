@@ -161,11 +161,15 @@ def check(scenario: Scenario) -> None:
     if scenario.shape not in ("line", "rectangle"):
         changes |= {"array": "line", "elements": str(min(scenario.count, Scenario.elements))}
     if scenario.beam.is_near_end_fire:
-        changes |= {"focus-angle": "0", "focus-elevation": "0"}
+        angles = {
+            "focus-angle": scenario.focus_angle_deg,
+            "focus-elevation": scenario.focus_elevation_deg,
+        }
+        changes |= {name: "0" for name, angle in angles.items() if angle}
     if scenario.beam.is_far:
         changes["focus-range"] = "0.05RD"
     fix = Fix("Use a line" if "array" in changes else "Move the focus", tuple(changes.items()))
-    raise InputError("array" if "array" in changes else "sweep", reason, fix if changes else None)
+    raise InputError(next(iter(changes), "spacing"), reason, fix if changes else None)
 
 
 def _measure(
