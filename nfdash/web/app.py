@@ -157,7 +157,7 @@ def dispatch(
     session.page = view.display.page
     reply = {
         "links": links,
-        "controls": controls,
+        "controls": routes.as_plain_data(controls),
         "updates": routes.addresses(view, session, browser),
     }
     stored = no_update if session.link == previous_link else state.to_store_data(session.link)
