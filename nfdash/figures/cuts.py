@@ -61,6 +61,8 @@ _HEADROOM_DB = 3
 _LINEAR_HEADROOM = 1.08
 _CAPTION_ROOM = 0.08  # of the plot's height
 _ENVELOPE_POINTS = 128
+# Each point of the envelope takes a long search on an array of more wavelengths than this.
+_WIDE_APERTURE = 1024
 _PIN_SLOTS = (4, 3, 5, 6, 11, 7)  # These colours of the palette are not the default tapers'.
 _PIN_DASHES = ("dash", "dashdot", "dot")
 
@@ -248,7 +250,8 @@ def _shading(
 
 
 def _envelope(evaluated: ViewResults, points: CutPoints, theme: Theme) -> Trace:
-    count = _ENVELOPE_POINTS // (4 if theme.preview else 1)
+    is_coarse = theme.preview or evaluated.view.scenario.beam.aperture > _WIDE_APERTURE
+    count = _ENVELOPE_POINTS // (4 if is_coarse else 1)
     focus_m = np.clip(evaluated.view.scenario.focus_range_m, points.x[0], points.x[-1])
     ranges_m = np.union1d(np.geomspace(points.x[0], points.x[-1], count), [focus_m])
     offset = evaluated.view.display.band_offset
