@@ -5,6 +5,7 @@ Where the beam is narrower than a pixel, extra samples keep its peak visible.
 """
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -109,7 +110,12 @@ def _nodes_for(points: Array, rate: float) -> tuple[Array, Array]:
     order = int(phase_span + 4 * phase_span ** (1 / 3)) + 8
     if order >= len(points):
         return points, np.eye(len(points), dtype=np.float32)
-    nodes, to_points = interpolation(points, order)
+    return _interpolation(np.asarray(points, float).tobytes(), order)
+
+
+@lru_cache(maxsize=8)  # A map's pixels stay the same for as long as its axes are still.
+def _interpolation(points: bytes, order: int) -> tuple[Array, Array]:
+    nodes, to_points = interpolation(np.frombuffer(points), order)
     return nodes, to_points.astype(np.float32)
 
 

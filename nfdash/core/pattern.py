@@ -20,6 +20,7 @@ FLOOR_DB = -200.0
 _MIN_RANGE = 1e-9  # wavelengths; this stands for the origin, which has no direction
 _CHUNK_BYTES = 1 << 17  # The working arrays of a chunk then stay in the processor's cache.
 _MIN_CHUNK = 8  # With fewer points in a chunk, the matrix products are mostly overhead.
+_ELEMENT_TERMS = 11  # the rows of `geometry.element_terms`
 _MAX_KEPT_BYTES = 4 << 20  # for the cosines and sines of one set of points
 
 
@@ -133,10 +134,11 @@ def _sum(
     rows_per_chunk = max(_CHUNK_BYTES // elements[0].nbytes, len(excitation), _MIN_CHUNK)
     step = max(1, rows_per_chunk // per_point)
     chunks: Iterable[tuple[Array, Array]]
-    if keep and 0 < 2 * len(points) * elements[0].nbytes <= _MAX_KEPT_BYTES:
+    size_bytes = 2 * len(points) * elements[0].nbytes
+    if keep and freq_ratios is None and 0 < size_bytes <= _MAX_KEPT_BYTES:
         if not beam.has_amplitude_model:  # Only the amplitudes are scaled by those at the focus.
             beam = replace(beam, focus_angle=0.0, focus_range=np.inf)
-        chunks = _kept_waves(beam, elements.tobytes(), points.tobytes(), len(points), real, step)
+        chunks = _kept_waves(beam, elements.tobytes(), points.tobytes(), len(points), fast, step)
     else:
         chunks = _waves_in_chunks(beam, elements, points, freq_ratios, step)
     for start, (cosine, sine) in zip(range(0, len(points), step), chunks, strict=True):
@@ -154,11 +156,13 @@ def _waves_in_chunks(
         yield _waves(beam, elements, points[chunk], chunk_ratios)
 
 
-@lru_cache(maxsize=5)  # A preview has up to three sets of points on its map, and two cuts.
+@lru_cache(maxsize=7)  # A preview has up to three sets of points on its map, and two on each cut.
 def _kept_waves(
-    beam: FocusedArray, elements: bytes, points: bytes, point_count: int, real: type, step: int
+    beam: FocusedArray, elements: bytes, points: bytes, point_count: int, fast: bool, step: int
 ) -> list[tuple[Array, Array]]:
-    element_terms: Array = np.frombuffer(elements, real).reshape(11, -1)
+    """Return `_waves_in_chunks` for element and point terms that are given as bytes."""
+    real, _ = _types(fast)
+    element_terms: Array = np.frombuffer(elements, real).reshape(_ELEMENT_TERMS, -1)
     point_terms: Array = np.frombuffer(points, real).reshape(point_count, -1)
     return list(_waves_in_chunks(beam, element_terms, point_terms, None, step))
 
@@ -225,12 +229,14 @@ def gain(
     elevation: ArrayLike | None = None,
     *,
     fast: bool = False,
+    keep: bool = False,
 ) -> Array:
     """Return G = |F(point)|² / |F(focus)|², a power ratio, with the shapes and units of `field`.
 
     References: Hussain et al., arXiv:2511.12733, Section II-B.
     """
-    return power(field(beam, focused(beam, weights), angle, inv_range, elevation, fast=fast))
+    scaled = focused(beam, weights)
+    return power(field(beam, scaled, angle, inv_range, elevation, fast=fast, keep=keep))
 
 
 def field_in_space(
