@@ -169,8 +169,8 @@ def usual(view: ViewState) -> list[str]:
     names = [name for name in EXPORTS if not (needs_sweep(name) or name.startswith("paper"))]
     if view.display.scale != "waves":
         names.remove("waves.gif")
-    # Excel needs files of its own only for labels that are not ASCII.
-    if all(taper.label.isascii() for taper in view.tapers):
+    # Excel needs files of its own only for labels that are not ASCII. A pin's often has ° or λ.
+    if not view.pins and all(taper.label.isascii() for taper in view.tapers):
         names = [name for name in names if "-excel" not in name]
     if view.display.page == "curves" or any(
         item.name in view.texts() for item in parameters_of(CurveAxes)
@@ -199,11 +199,8 @@ def export(name: str, evaluated: ViewResults, max_elements: int = MAX_ELEMENTS) 
 
 def remarks(name: str, evaluated: ViewResults) -> list[str]:
     """Return any warnings about that export, such as characters that a PNG cannot show."""
-    if (
-        name not in EXPORTS
-        or not name.endswith(".png")
-        or all(evaluated.label(index).isascii() for index in evaluated.results)
-    ):
+    labels = [*map(evaluated.label, evaluated.results), *evaluated.pin_labels]
+    if name not in EXPORTS or not name.endswith(".png") or "".join(labels).isascii():
         return []
     from .images import glyph_remark
 

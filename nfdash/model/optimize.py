@@ -228,7 +228,7 @@ def optimize(
     Parameters
     ----------
     scenario : Scenario
-        The array and its focus. The array must be a line.
+        The array and its focus. The array must be a line, with a finite focus within ±80°.
     specification : Specification
         The sidelobe level to minimise, and the limits to keep.
     progress : callable, optional
@@ -238,7 +238,9 @@ def optimize(
     -------
     Optimised
         `result` is the best design, with its taper, weights and metrics. `met` says whether it
-        keeps every limit. If no design does, the closest one is returned.
+        keeps every limit. If no design does, the closest one is returned. `start` is the Slepian
+        that it was refined from, `level` is the sidelobe level reached, and `warnings` says what
+        the beam paid for it. Each of `limits` has `key`, `bound`, `value`, `met` and `excess`.
 
     Raises
     ------

@@ -554,7 +554,7 @@ def parse_taper(spec: object) -> Taper:
     head, _, tail = str(spec).strip().partition(":")
     name = plain(head).replace("centered", "centred")
     if name == "file" or (name == "feed" and not is_packed_feed(str(spec))):
-        problem = f"{name}: with a path works only on the command line; import the file instead"
+        problem = f"{name}:PATH works only on the command line, in --taper; import the file instead"
         raise InputError("taper", problem)
     if name in IMPORTED:
         packed, _, label = tail.partition(":")
