@@ -10,7 +10,7 @@ Lengths are in wavelengths and angles in radians. `inv_range` is 1/r, which is 0
 
 import hashlib
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -212,7 +212,7 @@ class FocusedArray:
             return "ring"
         return "rectangle" if self.rows > 1 else "line"
 
-    @property
+    @cached_property
     def has_height(self) -> bool:
         """Whether the elements differ in y, so that the array can tell elevation from angle."""
         return bool(np.ptp(self.xyz[:, 1]))
@@ -398,6 +398,7 @@ class FocusedArray:
         return np.full_like(angle, 1 / self.focus_range)
 
 
+@lru_cache(maxsize=4)  # The headline and the table both ask for the notices.
 def fresnel_error(beam: FocusedArray) -> float:
     """Return the Fresnel model's largest phase error at the focus, in radians."""
     exact, fresnel = (replace(beam, fresnel=model).focus_phase for model in (False, True))

@@ -80,7 +80,8 @@ def cut_levels(results: list[Result], points: CutPoints, offset: float = 0) -> A
         np.array([result.relative_weights for result in results]),
         array_at_frequency(results[0], offset),
     )
-    return decibels(gain(beam, weights, *points.path, fast=results[0].preview))
+    is_preview = results[0].preview
+    return decibels(gain(beam, weights, *points.path, fast=is_preview, keep=is_preview))
 
 
 def pin_curve(result: Result, along: str, limits: Limits, offset: float) -> tuple[Array, Array]:
