@@ -15,7 +15,8 @@ def test_each_shape_opens_well_and_keeps_the_users_own_tapers(visit):
     assert list(tab.table()) == ["Uniform", "Slepian 2, 2", "Taylor 25, 4", "Hann"]
     assert tab.text("#messages") == ""
     tab.type("rows", "16")
-    assert_shows(tab, Scenario(32, focus_range="0.016RD", rows=16), "hann")
+    focus_m = Scenario(32, focus_range="0.016RD", rows=32).focus_range_m  # It is held in metres.
+    assert_shows(tab, Scenario(32, focus_range=focus_m, rows=16), "hann")
     assert tab.plot("focal-plane", "Math.max(...plot.data[0].z.flatMap(r => [...r]))") > -0.2
     for name in ("focal-plane", "weights"):
         assert tab.plot(name, TO_SCALE) == pytest.approx(1, abs=0.01)
@@ -51,7 +52,7 @@ def test_the_band_has_its_plot_its_slider_and_its_refusal(visit):
     tab = visit("?elements=96&focus-angle=40&taper=uniform")
     tab.toggle_section("field")
     tab.type("bandwidth", "1 GHz")
-    edge, before = float(tab.cell("Uniform", "Band edge")), tab.plot("angle-cut", "plot.data")
+    edge, before = tab.number("Uniform", "Band edge"), tab.plot("angle-cut", "plot.data")
     lowest = "(t => Math.min(t.y[0], t.y.at(-1)))(plot._fullData.find(t => t.name === 'Uniform'))"
     assert tab.plot("band", lowest) == pytest.approx(edge, abs=0.01)
     tab.type("band-offset", "1")

@@ -26,7 +26,7 @@ def test_it_opens_on_beamdepth_and_a_click_takes_explore_to_the_point(visit):
     tab.page.mouse.click(*tab.pixel("curves-plot", math.log10(x), math.log10(y)))
     tab.settle()
     assert f"focus-range={x:g}m" in tab.link
-    assert float(tab.cell("Hamming", "Beamdepth")) == pytest.approx(y, rel=0.005)
+    assert tab.number("Hamming", "Beamdepth") == pytest.approx(y, rel=0.005)
 
 
 def test_a_sliders_button_opens_its_curve_and_the_link_holds_the_axes(visit):

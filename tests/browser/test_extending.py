@@ -16,5 +16,6 @@ def test_the_chart_in_the_docs_follows_the_page(visit, tmp_path):
     with running([*command, "mine:server"], port, settings, cwd=tmp_path):
         tab = visit(f"http://127.0.0.1:{port}/")
         tab.type("elements", "48")
-        expected = [result.metrics["efficiency"] for result in evaluate(Scenario(48)).tapers]
+        scenario = Scenario(48, focus_range=Scenario().focus_range_m)
+        expected = [result.metrics["efficiency"] for result in evaluate(scenario).tapers]
         assert tab.plot("efficiencies", "plot.data[0].y") == pytest.approx(expected)

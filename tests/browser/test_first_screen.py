@@ -20,10 +20,10 @@ def test_it_says_what_it_is_and_its_suggestion_works(visit):
     assert "drag Elements N to the left, and watch the beam widen" in tab.text("#guide")
     assert "tilted by 12°" in tab.text("#subject")
     assert tab.page.evaluate(BOTTOM, ".table-card") <= 900
-    before = float(tab.cell("Slepian-3", "Beamwidth"))
+    before = tab.number("Slepian-3", "Beamwidth")
     tab.page.focus("#elements [role=slider]")
     tab.press(*["ArrowLeft"] * 4)
-    assert float(tab.cell("Slepian-3", "Beamwidth")) > before
+    assert tab.number("Slepian-3", "Beamwidth") > before
 
 
 def test_a_collapse_and_its_remedy_are_in_sight_on_a_small_screen(visit):

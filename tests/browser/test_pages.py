@@ -44,8 +44,8 @@ def test_a_designed_taper_joins_the_comparison_and_the_link(visit):
     tab.page.click("#design-start")
     tab.until("document.querySelector('#map-title').innerText === 'Optimised'")
     tab.settle()
-    assert float(tab.cell("Optimised", "Angle PSLL")) <= -25
-    assert float(tab.cell("Optimised", "Efficiency")) >= 0.6
+    assert tab.number("Optimised", "Angle PSLL") <= -25
+    assert tab.number("Optimised", "Efficiency") >= 0.6
     assert "Efficiency ≥ 0.6: met" in tab.text("#design-result")
     assert visit(tab.link).table() == tab.table()
     tab.type("max-psll-angle", "-40")

@@ -109,7 +109,7 @@ def test_a_drawn_zone_is_designed_for_by_the_button_under_the_map(visit):
     tab.click("#design-for-zones")
     assert "taper=quiet" in tab.link
     assert button.count() == 0
-    uniform, quiet = (float(tab.cell(row, "Zone peak").replace("−", "-")) for row in tab.table())
+    uniform, quiet = (tab.number(row, "Zone peak") for row in tab.table())
     assert quiet < uniform - 10
     assert tab.page.locator(".hovertext").count() == 0  # The pointer is no longer on the map.
     tab.page.mouse.move(*tab.pixel("angle-cut", -10, -22))

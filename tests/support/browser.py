@@ -149,6 +149,10 @@ class Tab:
         headings = self.page.eval_on_selector_all("#metrics-table thead th[id]", names)
         return self.table()[row][headings.index(heading)]
 
+    def number(self, row, heading):
+        """Return the value in a cell of the table, which writes a true minus sign."""
+        return float(self.cell(row, heading).replace("−", "-"))
+
     @property
     def snapshot(self):
         """A digest of the three main plots, and the text of the table."""

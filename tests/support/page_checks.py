@@ -14,15 +14,17 @@ def assert_shows(tab, scenario, spec):
     The plots are sent to 0.1 dB, and a curve's points to an eight-thousandth of its axis.
     """
     results = view_results_of(evaluate(scenario, spec))
-    result, values = results.selected, dict(results.selected.metrics)
-    for key in ("psll_range_db", "psll_angle_db"):
-        values[key] = values[SKIRT_OF[key]] if values[key] is None else values[key]
-    assert tab.table()[result.taper.label] == [
-        "–"
-        if values[key] is None
-        else METRICS[key].shown_in(scenario).format(values[key]).replace("-", "−")
-        for key in table_keys(values, more=False)
-    ]
+    result, values = results.selected, results.selected.metrics
+
+    def cell(key):
+        if values[key] is not None:
+            return METRICS[key].shown_in(scenario).format(values[key]).replace("-", "−")
+        if key.startswith("psll") and values[SKIRT_OF[key]] is not None:
+            return f"skirt {cell(SKIRT_OF[key])}"
+        return "–"
+
+    shown, expected = tab.table()[result.taper.label], [*map(cell, table_keys(values, more=False))]
+    assert shown == expected, (shown, expected)
 
     def field(degrees, metres):
         point = np.radians(degrees), metres / scenario.wavelength_m

@@ -8,7 +8,7 @@ import pytest
 from nfdash import Scenario, Taper, evaluate
 from nfdash.figures.sketch import sketch
 from nfdash.figures.style import Theme
-from nfdash.view.headline import subject, trade
+from nfdash.view.headline import _gain_change, subject, trade
 from tests.support.figures import evaluate_link
 
 SMALL = "elements=32&focus-range=0.03RD"
@@ -23,8 +23,7 @@ def test_the_papers_case():
     # is above the untapered sidelobe, so nothing is claimed there.
     assert trade(view_results) == (
         "Against equal weights, Slepian-3 lowers the sidelobes by 11 dB in range, but raises the "
-        "strongest level outside the focal region by 6 dB, loses 58 % of the gain and is 2.2 times "
-        "as wide."
+        "strongest level outside the focal region by 6 dB and is 2.2 times as wide."
     )
 
 
@@ -54,7 +53,7 @@ def test_the_subject_follows_the_settings(link, words):
         ("taper=uniform", "have sidelobes of −9 dB in range and −12 dB in angle."),
         ("taper=hamming", "lowers the sidelobes by 20 dB in angle, but"),
         ("elements=256&taper=hamming", "lowers the sidelobes by 27 dB in angle, but"),
-        ("phase-bits=2&taper=hamming", "loses 26 % of the gain"),
+        ("phase-bits=2&taper=kaiser:2", "loses 4 % of the gain"),
         ("elements=16&rows=16&frequency=28GHz&focus-range=0.4m&spacing=0.7&focus-elevation=35"
          "&taper=uniform", "a grating lobe of −0.5 dB at 0° in angle and −60° in elevation."),
         ("taper=nf-hamming", "dB in range, but raises the sidelobes by"),
@@ -129,3 +128,12 @@ def test_the_sketched_beam_runs_where_the_true_one_does(link, heading_deg):
 def test_a_panel_is_labelled_with_its_width_and_height():
     texts, _ = sketched("frequency=28GHz&elements=32&rows=16&focus-range=0.25m&taper=uniform")
     assert "array, 166 × 80.3 mm" in texts
+
+
+def test_the_loss_of_gain_is_against_equal_weights_on_the_same_hardware():
+    def loss(link):
+        view_results = evaluate_link(link)
+        return _gain_change(view_results.selected, view_results.reference())
+
+    assert loss("phase-bits=2&taper=hamming").words == "loses 26 % of the gain"
+    assert loss("keep-elements=64&taper=hamming") is None
