@@ -152,7 +152,8 @@ def figure(evaluation: Shown, name: str = "map", **shown: Any) -> "go.Figure":
         The cuts show every taper of a list, each normalised to its own focus and named by what
         sets it apart. The other plots show the last of the list.
     name : str, default "map"
-        "map", "range-cut", "angle-cut" or "weights", and where they apply, "focal-plane" or "band".
+        "map", "range-cut", "angle-cut" or "weights", and where they apply, "elevation-cut",
+        "focal-plane" or "band".
     **shown
         Display settings, as for `to_link`. The map shows the last taper, unless ``selected``
         gives the number of another, counted from 1.
