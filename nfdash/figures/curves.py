@@ -17,7 +17,7 @@ import numpy as np
 from ..core import closed_forms
 from ..core.geometry import Array
 from ..model.metrics import METRICS, Metric
-from ..model.units import METRES, InputError, frequency_unit
+from ..model.units import METRES, InputError, Number, frequency_unit
 from ..view.curve_tables import value_text
 from ..view.curve_values import present_value, unit_of
 from ..view.curves import Curves, Point
@@ -108,8 +108,12 @@ class _Scale:
             low, high = low - half, high + half
         return cls(low, high, log and low > 0)
 
-    def axis(self, theme: Theme, title: str, top: float = 1 + _MARGIN) -> Axis:
+    def axis(
+        self, theme: Theme, title: str, top: float = 1 + _MARGIN, *, whole: bool = False
+    ) -> Axis:
         ticks = round_ticks(self.at(-_MARGIN), self.at(1 + _MARGIN / 2), log=self.log, max_ticks=8)
+        if whole:
+            ticks = [tick for tick in ticks if math.isclose(tick, round(tick))]
         labels = [f"{tick:z.10g}".replace("-", "−") for tick in ticks]
         layout = axis(theme, title, (self.at(-_MARGIN), self.at(top)), log=self.log)
         return layout | {"tickvals": ticks, "ticktext": labels, "fixedrange": True}
@@ -198,12 +202,14 @@ def curves_figure(
     data += _closed_form_line(chart, y_scale)
     crosses = list(_crosses(chart, colours, y_scale))
     top = 1 + _MARGIN * (2 + len(crosses) if crosses else 1)
-    data += _present_line(chart, x_scale, y_scale.at(-_MARGIN), y_scale.at(top))
+    data += _present_line(chart, x_scale, y_scale, top)
     data += [_dots(chart, *pair) for pair in enumerate(colours)]
     data += [*crosses, *_legend_keys(chart, x_scale.at(-1), y_scale.at(-1))]
     unit = chart.x_unit[0]
     x_title = f"{curves.variable.label} ({unit})" if unit else curves.variable.label
-    x_axis, y_axis = x_scale.axis(theme, x_title), y_scale.axis(theme, chart.metric.heading, top)
+    kind = curves.variable.parameter.kind
+    x_axis = x_scale.axis(theme, x_title, whole=isinstance(kind, Number) and kind.whole)
+    y_axis = y_scale.axis(theme, chart.metric.heading, top)
     if not np.isfinite(heights).any():
         y_axis |= {"tickvals": [], "ticktext": []}
     if crosses:
@@ -272,20 +278,24 @@ def _closed_form_line(chart: _Chart, y_scale: _Scale) -> list[Trace]:
     return [line(x, y, theme.text_color, theme.line_width, "dash", **_explained("Closed form"))]
 
 
-def _present_line(chart: _Chart, x_scale: _Scale, bottom: float, top: float) -> list[Trace]:
+def _present_line(chart: _Chart, x_scale: _Scale, y_scale: _Scale, top: float) -> list[Trace]:
     """Mark the value that the view has now. A saved figure has no such moment."""
     present, theme = present_value(chart.curves.variable, chart.curves.view), chart.theme
     x = present.number / chart.x_unit[1] if present else math.nan
     if not present or theme.standalone or not x_scale.low <= x <= x_scale.high:
         return []
+    # The label stands at the foot of the line, or hangs from its head if a curve is down there.
+    ends = [y_scale.at(-_MARGIN), y_scale.at(top)]
+    levels = chart.y([point for point in chart.points if point.value == present])
+    y, side = (ends[1], "bottom") if any(levels < y_scale.at(_MARGIN)) else (ends[0], "top")
     label = {
         "text": [f" Now: {true_minus(value_text(chart.curves, present.number))} "],
-        "textposition": "top left" if x > x_scale.at(0.7) else "top right",
+        "textposition": f"{side} left" if x > x_scale.at(0.7) else f"{side} right",
         "textfont": {"color": theme.text_color},
     }
     return [
-        line([x, x], [bottom, top], translucent(theme.text_color, 0.45), 1),
-        markers([x], [bottom], {"size": 1, "color": theme.background}, **label),
+        line([x, x], ends, translucent(theme.text_color, 0.45), 1),
+        markers([x], [y], {"size": 1, "color": theme.background}, **label),
     ]
 
 
