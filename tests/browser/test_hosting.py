@@ -126,7 +126,7 @@ def test_the_page_needs_no_global_that_a_library_leaks(profile, site):
         page.add_init_script(STOP_THE_LEAK)
         page.goto(site)
         wait_for(page, DRAWN)
-        assert "-20.37" in page.inner_text("#metrics-table")
+        assert "−20.37" in page.inner_text("#metrics-table")
         assert errors == []
 
 
