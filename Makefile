@@ -10,7 +10,7 @@ SCRIPTS := $(wildcard assets/*.js assets/*.mjs assets/*/*.js assets/*/*.mjs)
 # The checks start many processes. Bytecode is written on first import, not at install.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run quick test test-all test-deploy bench load docs lowest image
+.PHONY: run quick test test-all test-slow test-deploy bench load docs lowest image
 .PHONY: lint unit-tests main-tests chromium apt-chromium
 
 run: .venv/has-app
@@ -20,14 +20,19 @@ run: .venv/has-app
 quick:
 	$(MAKE) --jobs 2 lint unit-tests
 
-# The same, and tests/integration and tests/browser. The only program that it installs is Chromium.
+# The same, and tests/integration and tests/browser but for those marked slow. The only program
+# that it installs is Chromium.
 test:
 	$(MAKE) --jobs 2 lint main-tests
 
 test-all: test
+	$(MAKE) test-slow
 	$(MAKE) test-deploy
 
-# What `make test` leaves out: Firefox, WebKit, nginx, Redis and packaging.
+test-slow: chromium
+	$(PYTEST) -m slow tests/unit tests/integration tests/browser
+
+# Firefox, WebKit, nginx, Redis and packaging.
 test-deploy: .venv/has-test
 	$(BIN)/python -m tests.scripts.prepare --all
 	$(PYTEST) tests/deploy
@@ -62,7 +67,7 @@ unit-tests: .venv/has-test
 	$(PYTEST) tests/unit
 
 main-tests: chromium
-	$(PYTEST) tests/unit tests/integration tests/browser
+	$(PYTEST) -m 'not slow' tests/unit tests/integration tests/browser
 
 # apt needs nothing from .venv, so it can work while .venv is filled.
 apt-chromium:

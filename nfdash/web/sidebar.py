@@ -337,7 +337,7 @@ def _hold_options(view: ViewState) -> dict[str, str]:
 
 def _size_text(view: ViewState) -> str:
     scenario = view.scenario
-    aperture = scenario.length_text(scenario.aperture_m, 3)
+    aperture = length_text(scenario.aperture_m)
     rayleigh = length_text(scenario.rayleigh_m)
     across = " diagonally" if scenario.shape == "rectangle" else ""
     return f"Aperture {aperture}{across}\nRayleigh distance (RD) {rayleigh}"

@@ -30,7 +30,7 @@ def test_each_shape_opens_well_and_keeps_the_users_own_tapers(visit):
     assert "ring" in tab.text("#sweep-refusal")
     tab.click("#view-explore")
     tab.click("#shape-line")
-    assert_shows(tab, Scenario(), "slepian:10,100")
+    assert_shows(tab, Scenario(), "hann")
 
 
 def test_another_medium_keeps_the_beam_and_gives_the_slider_its_frequencies(visit):

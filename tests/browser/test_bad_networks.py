@@ -5,6 +5,8 @@ import pytest
 from nfdash import Scenario
 from tests.support.page_checks import assert_shows
 
+pytestmark = pytest.mark.slow
+
 PORTAL = {"status": 200, "content_type": "text/html", "body": "<html><h1>Sign in</h1></html>"}
 # This records every message that the page shows about the network.
 RECORD_TROUBLE = """{

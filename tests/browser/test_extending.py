@@ -7,6 +7,8 @@ from nfdash import Scenario, evaluate
 from tests.support.harness import free_port, running
 from tests.support.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_chart_in_the_docs_follows_the_page(visit, tmp_path):
     text = (ROOT / "CONTRIBUTING.md").read_text("utf-8")

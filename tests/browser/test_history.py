@@ -1,7 +1,11 @@
 """Back and Forward, Reset, and what Learn keeps apart."""
 
+import pytest
+
 from nfdash import Scenario
 from tests.support.page_checks import assert_shows
+
+pytestmark = pytest.mark.slow
 
 
 def test_back_and_forward_undo_and_redo_with_one_step_to_a_drag(visit):

@@ -22,6 +22,8 @@ from tests.support.harness import (
 from tests.support.page_checks import assert_shows
 from tests.support.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
 HUB_PREFIX = "/user/ada%40example.test/proxy/8050"
 # As a browser does in a frame from another site, where third-party storage is blocked.
 BLOCK_STORAGE = """for (const name of ["sessionStorage", "localStorage"]) {

@@ -7,6 +7,8 @@ import pytest
 from nfdash import Scenario, evaluate
 from nfdash.content.lessons import load_lessons
 
+pytestmark = pytest.mark.slow
+
 LESSONS, _ = load_lessons()
 # The texts of each plot that lie on one another, by more than their boxes' empty edges.
 OVERPRINTED = """() => [...document.querySelectorAll('#explore .js-plotly-plot')].flatMap(plot => {

@@ -10,6 +10,8 @@ from tests.support.harness import free_port, running
 from tests.support.page_checks import assert_shows
 from tests.support.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
 # Delays each answer to an action by the next of these delays, in milliseconds.
 DELAYING = """(delays) => {
     const plain = window.fetch;

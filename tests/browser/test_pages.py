@@ -6,6 +6,8 @@ from axe_playwright_python.sync_playwright import Axe
 from nfdash import Scenario, evaluate
 from nfdash.web.sidebar import SECTIONS
 
+pytestmark = pytest.mark.slow
+
 SMALL = "?elements=32&focus-range=0.03RD"
 
 

@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 FIVE = "&".join(f"taper={t}" for t in ("uniform", "hamming", "hann", "taylor:30,4", "slepian:5,50"))
 BUSY = f"?elements=64&{FIVE}&phase-bits=4&phase-error=3"
 VIEWS = {

@@ -1,9 +1,12 @@
 """Links, downloads and uploads."""
 
 import numpy as np
+import pytest
 
 from tests.support.browser import PLAIN_HOST
 from tests.support.exports import LABEL
+
+pytestmark = pytest.mark.slow
 
 
 def download(tab, name, folder):

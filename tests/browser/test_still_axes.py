@@ -4,6 +4,8 @@ import math
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 MAP = "range-angle-map"
 RANGES = "[plot._fullLayout.xaxis.range, plot._fullLayout.yaxis.range]"
 

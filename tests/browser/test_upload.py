@@ -5,6 +5,8 @@ import pytest
 
 from tests.support.file_writers import table
 
+pytestmark = pytest.mark.slow
+
 CODES = np.outer(np.arange(3, 8), np.arange(8)) % 16 // 2  # five beams, for 3-bit shifters
 Y, Z = 10 * np.indices((4, 3)).reshape(2, -1)
 

@@ -8,6 +8,8 @@ import pytest
 
 from nfdash import Scenario, evaluate
 
+pytestmark = pytest.mark.slow
+
 MAP = "range-angle-map"
 ZONED = "?zone=-1,1,3m,5m&taper=uniform"
 

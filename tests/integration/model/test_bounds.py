@@ -10,6 +10,8 @@ from nfdash import Hardware, InputError, Scenario, evaluate
 from tests import direct
 from tests.support.quiet_designs import PAPER, direct_level_db
 
+pytestmark = pytest.mark.slow
+
 PANEL = Scenario(16, rows=8, focus_range="0.4m", spreading="on", zones="20,26,0.3m,0.6m")
 
 

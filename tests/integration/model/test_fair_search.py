@@ -6,6 +6,8 @@ from nfdash import Scenario, Specification, optimize
 from nfdash.model.specification import Bounds
 from tests import direct
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_skirt_just_under_the_caveat_counts_only_when_fair():
     parked = {"psll_angle_db": -61.9, "skirt_angle_db": -25.01}

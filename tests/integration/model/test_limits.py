@@ -8,6 +8,8 @@ import pytest
 from nfdash.model.tapers import FAMILIES, Taper
 from tests.support.limits import check
 
+pytestmark = pytest.mark.slow
+
 CORNERS = list(product((0.0001, 10), (-80, 80), (0.1, 2)))
 SWITCHES = {
     "model": ["exact", "fresnel"],

@@ -12,6 +12,8 @@ from nfdash.model.specification import Bounds, ranked_value
 from tests import direct
 from tests.support.metrics import assert_close
 
+pytestmark = pytest.mark.slow
+
 
 def test_it_beats_the_papers_design(cli_json):
     limits = [

@@ -17,6 +17,8 @@ from tests.support.links import loaded
 from tests.support.paths import DATA
 from tests.support.quiet_designs import PAPER, SMALL, assert_keeps_the_rules, direct_level_db
 
+pytestmark = pytest.mark.slow
+
 *CONVEX, STEPPED = json.loads((DATA / "reference-built.json").read_text())["cases"]
 BANDED = replace(SMALL, bandwidth_hz=3e9)
 

@@ -11,6 +11,8 @@ from nfdash.core.pattern import decibels
 from tests import direct
 from tests.support.limits import check
 
+pytestmark = pytest.mark.slow
+
 EDGES = {
     "elements": "2 3 9",
     "focus-range": "inf inf 1e15RD 1e4RD 30lambda 0.0001RD",
