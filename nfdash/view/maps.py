@@ -153,7 +153,9 @@ def _levels(
 ) -> Array:
     """Return a map in dB, shape (size, size).
 
-    A full map is rounded to 0.01 dB and cached. A preview is quicker to compute than to store.
+    A full map is cached in steps of 0.01 dB, and read as each step's middle. Rounding that to
+    0.1 dB then gives what rounding the level itself would. A preview is quicker to compute than
+    to store.
     """
     beam, weights = array_at_frequency(result, offset), result.relative_weights
     if result.preview:
@@ -161,10 +163,11 @@ def _levels(
 
     def compute() -> str:
         levels = decibels(draw(beam, weights, *limits, size))
-        return base64.b64encode(np.round(100 * levels).astype("<i2").tobytes()).decode()
+        return base64.b64encode(np.floor(100 * levels).astype("<i2").tobytes()).decode()
 
     packed = cache("picture", (beam, weights.tobytes(), draw.__name__, *limits, size), compute)
-    return np.frombuffer(base64.b64decode(packed), "<i2").reshape(size, size) / 100
+    steps = np.frombuffer(base64.b64decode(packed), "<i2").reshape(size, size)
+    return (steps + 0.5) / 100
 
 
 def _image(levels: Array, xs: Limits, ys: Limits, *, log: bool = False) -> Image:
