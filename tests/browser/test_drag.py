@@ -137,7 +137,8 @@ def test_an_update_that_is_no_longer_wanted_is_aborted(visit):
         tab.page.press("#elements-field", "Enter")
     tab.type("elements", "24")
     never_answered[0].abort()
-    assert aborted == [slow.value.url]
+    # Chromium can also report a callback as aborted although its whole answer was read.
+    assert [url for url in aborted if "/_picture/" in url] == [slow.value.url]
     assert "24 elements" in tab.text("#headline")
     assert tab.plot("range-angle-map", "plot.data[0].z.length") == 256
 

@@ -64,7 +64,7 @@ def test_behind_nginx_no_view_is_lost_when_a_replica_or_redis_stops(deployed, vi
             tab.type("focus-angle", str(angle))
             assert_shows(tab, Scenario(64, focus_angle_deg=angle), "slepian:10,100")
     tab.click("#share")
-    assert tab.page.input_value("#share-link").startswith(f"{deployed.address}/nfdash/?v=1")
+    assert tab.page.input_value("#share-link").startswith(f"{deployed.address}/nfdash/?v=4&")
     assert fetch(f"{deployed.address}/nfdash/api/metrics").status == 200
 
 
