@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from nfdash import InputError, Scenario, evaluate
 from nfdash.export import export
@@ -283,3 +284,11 @@ def test_an_edit_moves_the_setting_that_it_clashes_with_and_says_so(link, edit, 
     editor.set(*edit)
     assert (editor.errors, len(editor.notes)) == ([], 1)
     assert editor.notes[0].startswith(note)
+
+
+def test_a_mainlobe_that_holds_end_fire_has_a_width_wherever_it_is_steered():
+    # Four uniform elements fall to half power where the phase step from the focus's is `step`.
+    step = brentq(lambda x: (np.sin(2 * x) / (4 * np.sin(x / 2))) ** 2 - 0.5, 0.1, 1.5)
+    half_power_deg = np.degrees(np.arcsin(step / (2 * np.pi * 0.4) - np.sin(np.radians(60))))
+    result = uniform(4, focus_range="inf", focus_angle_deg=-60, spacing=0.4)
+    assert result.metrics["beamwidth_deg"] == pytest.approx(2 * (90 + half_power_deg), abs=0.01)
